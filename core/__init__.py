@@ -1,0 +1,1 @@
+"""Data types, settings, errors and plug-in lookup."""

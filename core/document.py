@@ -1,0 +1,126 @@
+"""The JSON form of records and events. Every report format works from it."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from gridsig.core.errors import GridsigError
+from gridsig.core.findings import Event
+from gridsig.core.record import AnalogChannel, Group, Notice, Record
+
+Entry = dict[str, Any]
+"""One element of the JSON document's `records`."""
+
+# Nine digits keep a microsecond in a quarter of an hour and drop the last bits, which differ between processors.
+_DIGITS = ".9g"
+
+
+def plain(value: Any) -> Any:
+    """The value in JSON's own types, with None for what is not a finite number."""
+    if value is None or type(value) in (str, int, bool):
+        return value
+    if isinstance(value, float | np.floating):
+        return float(format(value, _DIGITS)) + 0.0 if math.isfinite(value) else None
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [plain(item) for item in value]
+    if isinstance(value, complex):
+        return {"real": plain(value.real), "imag": plain(value.imag)}
+    if isinstance(value, np.generic):
+        return value.item()
+    return str(value)
+
+
+def error_entry(file: str, error: GridsigError, *, analysed: bool = True) -> Entry:
+    entry: Entry = {
+        "file": file,
+        "status": "error",
+        "error": {"code": error.code, "message": error.message},
+        "notices": [],
+        "record": None,
+    }
+    return entry | {"verdict": None, "events": [], "results": {}} if analysed else entry
+
+
+def record_entry(record: Record) -> Entry:
+    time_s = record.time_s
+    description = {
+        "format": record.format,
+        "station": record.station,
+        "device": record.device,
+        "start": record.start.isoformat(timespec="microseconds") if record.start else None,
+        "trigger_s": record.trigger_s,
+        "samples": record.samples,
+        "duration_s": record.duration_s,
+        "nominal_hz": _whole(record.nominal_hz),
+        "declared_hz": _whole(record.declared_hz),
+        "details": record.details,
+        "header": record.header,
+        "stretches": [
+            {"start_s": time_s[s.start], "end_s": time_s[s.stop - 1], "rate_hz": s.rate_hz, "waveform": s.waveform}
+            for s in record.stretches
+        ],
+        "analog_channels": [_channel(channel) for channel in record.analog],
+        "status_channels": [{"name": channel.name} for channel in record.status],
+        "groups": [_group(group, record) for group in record.groups],
+        "markers": [{"time_s": m.time_s, "name": m.name, "closed": m.closed} for m in record.markers],
+    }
+    notices = [notice_entry(notice) for notice in record.notices]
+    return {"file": record.file, "status": "ok", "error": None, "notices": notices, "record": plain(description)}
+
+
+def notice_entry(notice: Notice) -> dict[str, str]:
+    return {"code": notice.code, "message": notice.message}
+
+
+def event_entry(event: Event) -> dict[str, Any]:
+    common = {
+        "analyzer": event.analyzer,
+        "type": event.type,
+        "group": event.group,
+        "phase": event.phase,
+        "start_s": event.start_s,
+        "end_s": event.end_s,
+        "duration_s": event.duration_s,
+        "open_start": event.open_start,
+        "open_end": event.open_end,
+    }
+    entry: dict[str, Any] = plain(common | {key: value for key, value in event.details.items() if key not in common})
+    return entry
+
+
+def _whole(hertz: float | None) -> float | None:
+    return int(hertz) if hertz is not None and hertz == int(hertz) else hertz
+
+
+def _channel(channel: AnalogChannel) -> dict[str, Any]:
+    return {
+        "name": channel.name,
+        "unit": channel.unit,
+        "quantity": channel.quantity,
+        "phase": channel.phase,
+        "group": channel.group,
+        "min": np.fmin.reduce(channel.values),
+        "max": np.fmax.reduce(channel.values),
+        "primary_ratio": channel.ratio,
+        "skew_s": channel.skew_s,
+        "reason": channel.reason,
+    }
+
+
+def _group(group: Group, record: Record) -> dict[str, Any]:
+    return {
+        "name": group.name,
+        "quantity": group.quantity,
+        "channels": {phase: record.analog[index].name for phase, index in group.channels.items()},
+        "derived_phase": group.derived,
+        "unit": group.unit,
+        "secondary": group.secondary,
+        "live": group.live,
+        "rotation": group.rotation,
+        "voltage_group": group.voltage_group,
+        "reason": group.reason,
+    }

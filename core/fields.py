@@ -1,0 +1,89 @@
+"""Typed settings: how a field is declared, and how text or a TOML value becomes its type."""
+
+import cmath
+import dataclasses
+import types
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
+
+from gridsig.core.errors import UsageError
+
+T = TypeVar("T")
+
+_TRUTH = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
+_EXPECTED = {
+    bool: "true or false",
+    int: "a whole number",
+    float: "a number with a decimal point",
+    complex: "a complex number such as 3.2+17.6j",
+    str: "text",
+}
+
+
+def setting(default: T, help: str, unit: str = "", *, low: float | None = None, high: float | None = None) -> T:
+    """Declare a field of a settings dataclass, with its help text, unit and inclusive limits."""
+    return dataclasses.field(default=default, metadata={"help": help, "unit": unit, "low": low, "high": high})
+
+
+@dataclass(frozen=True)
+class Field:
+    key: str
+    kind: Any
+    choices: tuple[str, ...]
+    optional: bool
+    default: Any
+    help: str = ""
+    unit: str = ""
+    low: float | None = None
+    high: float | None = None
+
+    def parse(self, raw: object) -> Any:
+        if self.optional and (raw is None or str(raw).strip().lower() in ("", "auto")):
+            return None
+        if self.choices:
+            if (word := str(raw).strip().lower()) not in self.choices:
+                raise self._refusal(raw, "one of " + ", ".join(self.choices))
+            return word
+        try:
+            value = _convert(self.kind, raw)
+        except (ValueError, KeyError):
+            raise self._refusal(raw, _EXPECTED.get(self.kind, self.kind.__name__)) from None
+        if self.low is not None and value < self.low:
+            raise self._refusal(raw, f"at least {self.low:g}")
+        if self.high is not None and value > self.high:
+            raise self._refusal(raw, f"at most {self.high:g}")
+        return value
+
+    def _refusal(self, raw: object, expected: str) -> UsageError:
+        return UsageError("bad-setting", f"{self.key} must be {expected}, not {raw!r}")
+
+
+def _convert(kind: Any, raw: object) -> Any:
+    text = str(raw).strip()
+    if kind is bool:
+        return _TRUTH[text.lower()]
+    if kind is complex:
+        text = text.replace(" ", "").lower().replace("i", "j")
+        if "j" in text.rstrip(")")[:-1]:  # Engineers write 3+j17.
+            text = text.replace("j", "") + "j"
+    value = kind(text)
+    if isinstance(value, float | complex) and not cmath.isfinite(value):
+        raise ValueError(text)
+    return value
+
+
+@cache
+def fields_of(section: str, settings_type: type) -> dict[str, Field]:
+    """The fields of a settings dataclass, by full key."""
+    hints = get_type_hints(settings_type)
+    found = {}
+    for field in dataclasses.fields(settings_type):
+        kind = hints[field.name]
+        optional = get_origin(kind) in (Union, types.UnionType)
+        if optional:
+            kind = next(member for member in get_args(kind) if member is not type(None))
+        choices = get_args(kind) if get_origin(kind) is Literal else ()
+        key = f"{section}.{field.name}"
+        found[key] = Field(key, kind, choices, optional, field.default, **field.metadata)
+    return found

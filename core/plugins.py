@@ -1,0 +1,56 @@
+"""Find readers, analyzers and report formats through entry points, and load each only when it is used."""
+
+from collections.abc import Iterable
+from functools import cache
+from importlib import metadata
+from typing import Any, Literal
+
+from gridsig.core.errors import UsageError
+
+Kind = Literal["readers", "analyzers", "reports"]
+_SINGULAR = {"readers": "reader", "analyzers": "analyzer", "reports": "format"}
+
+
+@cache
+def _installed() -> Any:
+    return metadata.entry_points()
+
+
+@cache
+def _entry_points(kind: Kind) -> dict[str, metadata.EntryPoint]:
+    # Built-in plug-ins come first and keep their names, so that installing a package cannot change their results.
+    found: dict[str, metadata.EntryPoint] = {}
+    points = _installed().select(group=f"gridsig.{kind}")
+    for point in sorted(points, key=lambda point: (not point.value.startswith("gridsig."), point.name)):
+        found.setdefault(point.name, point)
+    return found
+
+
+def names(kind: Kind) -> list[str]:
+    return list(_entry_points(kind))
+
+
+def require(kind: Kind, name: str) -> None:
+    if name not in _entry_points(kind):
+        known = names(kind)
+        raise UsageError(
+            "unknown-plugin", f"no {_SINGULAR[kind]} {name!r}{suggestion(name, known)} (installed: {', '.join(known)})"
+        )
+
+
+@cache
+def load(kind: Kind, name: str) -> Any:
+    """The one instance of the class that the entry point names."""
+    require(kind, name)
+    try:
+        return _entry_points(kind)[name].load()()
+    except Exception as error:
+        raise UsageError("broken-plugin", f"the {_SINGULAR[kind]} {name!r} cannot be loaded: {error!r}") from error
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A clause naming the nearest known word, or nothing."""
+    from difflib import get_close_matches
+
+    nearest = get_close_matches(word, list(known), n=1, cutoff=0.5)
+    return f"; did you mean {nearest[0]!r}?" if nearest else ""

@@ -1,0 +1,155 @@
+"""A record as read from a file: its channels, their groups and its time axis."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Literal
+
+import numpy as np
+
+from gridsig.core.arrays import BoolArray, FloatArray, IntArray
+
+Quantity = Literal["voltage", "current", "other"]
+PHASES = ("A", "B", "C")
+LINE_PAIRS = ("AB", "BC", "CA")
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A guess or a repair: the problem, its likely cause and what was done."""
+
+    code: str
+    message: str
+
+
+@dataclass(frozen=True, eq=False)
+class AnalogChannel:
+    """One analog channel. `values` are in `unit` as the file scales them, with NaN for a missing sample."""
+
+    name: str
+    unit: str
+    values: FloatArray
+    phase_field: str = ""
+    circuit: str = ""
+    ratio: float = 1.0
+    """Multiplies `values` to give primary values."""
+    secondary: bool = False
+    """The values are secondary and the file gives no ratio to make them primary."""
+    skew_s: float = 0.0
+    resolution: float = 0.0
+    """One converter step in `unit`, or 0 where unknown."""
+    quantity: Quantity = "other"
+    phase: str | None = None
+    group: str | None = None
+    reason: str = ""
+    """Why the channel was understood this way. A reader fills it in to keep a channel out of every group."""
+
+
+@dataclass(frozen=True, eq=False)
+class StatusChannel:
+    """One binary channel, kept as its first state and the sample numbers at which it changes."""
+
+    name: str
+    initial: bool
+    changes: IntArray
+
+    def states(self, samples: int) -> BoolArray:
+        """The state at each of the record's `samples`."""
+        flips = np.zeros(samples, dtype=np.bool_)
+        flips[self.changes] = True
+        return np.logical_xor.accumulate(flips) ^ self.initial
+
+
+@dataclass(frozen=True)
+class Marker:
+    """An instant that the file itself names, such as an ATP switch operation."""
+
+    time_s: float
+    name: str
+    closed: bool
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Samples `start` to `stop` (exclusive), taken without a gap at about one rate."""
+
+    start: int
+    stop: int
+    rate_hz: float
+    even: bool = True
+    waveform: bool = True
+
+
+@dataclass(frozen=True)
+class Group:
+    """The channels of one bus voltage or of one circuit's currents."""
+
+    name: str
+    quantity: Quantity
+    channels: Mapping[str, int]
+    """Phase (A, B, C) or pair of phases (AB, BC, CA) to an index into `Record.analog`."""
+    scales: Mapping[str, float]
+    """For each phase, the factor from the channel's values to `unit`."""
+    unit: str
+    derived: str | None = None
+    """A phase that was not recorded and is taken as minus the sum of the other two."""
+    secondary: bool = False
+    live: bool = True
+    """At least one phase holds a power-frequency waveform."""
+    rotation: Literal["ABC", "ACB"] | None = None
+    """The measured phase order, where the phases were found 120° apart."""
+    voltage_group: str | None = None
+    reason: str = ""
+
+    @property
+    def phases(self) -> tuple[str, ...]:
+        return tuple(sorted([*self.channels, *filter(None, [self.derived])]))
+
+    @property
+    def line_to_line(self) -> bool:
+        return self.phases[0] in LINE_PAIRS
+
+    @property
+    def three_phase(self) -> bool:
+        return len(self.phases) == 3
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """One oscillographic record. `time_s` counts from its first sample."""
+
+    file: str
+    format: str
+    time_s: FloatArray
+    analog: tuple[AnalogChannel, ...]
+    status: tuple[StatusChannel, ...] = ()
+    station: str = ""
+    device: str = ""
+    start: datetime | None = None
+    trigger_s: float | None = None
+    declared_hz: float | None = None
+    nominal_hz: float | None = None
+    fundamental_hz: float | None = None
+    """The frequency of the waveforms, where it is too far from nominal to be found from there."""
+    header: str = ""
+    markers: tuple[Marker, ...] = ()
+    stretches: tuple[Stretch, ...] = ()
+    groups: tuple[Group, ...] = ()
+    notices: tuple[Notice, ...] = ()
+    details: Mapping[str, str] = field(default_factory=dict)
+    """Facts peculiar to the format, such as the revision or the code page."""
+
+    @property
+    def samples(self) -> int:
+        return len(self.time_s)
+
+    @property
+    def duration_s(self) -> float:
+        return float(self.time_s[-1] - self.time_s[0])
+
+    def live_groups(self, quantity: Quantity) -> list[Group]:
+        return [group for group in self.groups if group.quantity == quantity and group.live]
+
+    def voltage_of(self, currents: Group) -> Group | None:
+        """The live voltage group paired with a current group."""
+        return next((g for g in self.live_groups("voltage") if g.name == currents.voltage_group), None)
