@@ -1,0 +1,1 @@
+"""Pure array functions and a record's cached views."""

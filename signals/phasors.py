@@ -1,0 +1,105 @@
+"""Phasors, RMS values, harmonics and sequence components. Phasors here hold peak values against a cosine."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from gridsig.core.arrays import ComplexArray, FloatArray
+from gridsig.signals.filters import sliding_dot
+from gridsig.signals.runs import median
+
+ROTATOR = np.exp(2j * np.pi / 3)
+_TO_SEQUENCES = np.array([[1, 1, 1], [1, ROTATOR, ROTATOR**2], [1, ROTATOR**2, ROTATOR]]) / 3
+_REJECTED_HARMONICS = 7
+
+
+def harmonic_basis(length: int, period: float, orders: int) -> FloatArray:
+    """Columns cos and -sin for each order from 1, then a constant; angles count from the window's centre."""
+    angle = 2 * np.pi / period * (np.arange(length) - (length - 1) / 2)
+    turns = np.exp(-1j * angle[:, None] * np.arange(1, orders + 1))
+    return np.column_stack([turns.view(np.float64), np.ones(length)])
+
+
+@lru_cache(maxsize=64)
+def fourier_kernel(period: float) -> FloatArray:
+    """Columns that give the real and imaginary parts of the fundamental of one cycle.
+
+    With a whole number of samples a cycle this is the Fourier filter. Otherwise it is the least-squares filter
+    that still rejects DC and the low harmonics exactly.
+    """
+    length = round(period)
+    basis = harmonic_basis(length, period, max(1, min(_REJECTED_HARMONICS, (length - 2) // 2)))
+    return np.ascontiguousarray(np.linalg.solve(basis.T @ basis, basis.T)[:2].T, dtype=np.float64)
+
+
+def sliding_phasors(x: FloatArray, period: float, hop: int) -> ComplexArray:
+    """One-cycle phasors every `hop` samples, each with its angle at the centre of its own window."""
+    return sliding_dot(x, fourier_kernel(period), hop).view(np.complex128)[:, 0]
+
+
+def sliding_rms(x: FloatArray, period: float, hop: int) -> FloatArray:
+    """One-cycle RMS over the same windows as `sliding_phasors`, corrected for a fractional cycle."""
+    length = round(period)
+    ripple = harmonic_basis(length, period / 2, 1)
+    weights = np.linalg.solve(ripple.T @ ripple, ripple.T)[2:].T
+    return np.sqrt(np.maximum(sliding_dot(x * x, np.ascontiguousarray(weights, dtype=np.float64), hop)[:, 0], 0))
+
+
+def fit_phasor(x: FloatArray, period: float) -> tuple[complex, FloatArray]:
+    """The sinusoid nearest to `x`, of any length: its phasor at the first sample, and what it leaves over."""
+    turns = np.exp(-2j * np.pi / period * np.arange(len(x)))
+    plain, image = complex(x @ turns), complex(turns @ turns)
+    determinant = len(x) ** 2 - abs(image) ** 2
+    if determinant < 1e-9:
+        return 0j, x
+    phasor = 2 * (len(x) * plain - image * plain.conjugate()) / determinant
+    return phasor, x - (phasor.conjugate() * turns).real
+
+
+def harmonic_distortion(x: FloatArray, period: float, highest: int = 40) -> float:
+    """Total harmonic distortion over the whole cycles of `x`, as a share of the fundamental.
+
+    From three cycles on, each harmonic takes in the two lines beside it, as the subgroups of IEC 61000-4-7 do.
+    """
+    cycles = max(int((len(x) + 0.5) / period), 1)
+    fundamental, rest = fit_phasor(x[: round(cycles * period)], period)
+    lines = np.abs(np.fft.rfft(rest)) * 2 / len(rest)
+    wanted = (cycles * np.arange(2, highest + 1)[:, None] + ([-1, 0, 1] if cycles > 2 else [0])).ravel()
+    harmonics = lines[wanted[wanted < len(lines)]]
+    return float(np.sqrt(harmonics @ harmonics)) / abs(fundamental) if fundamental else float("nan")
+
+
+def sequences(abc: ComplexArray, rotation: str | None = "ABC") -> ComplexArray:
+    """Zero, positive and negative sequence from three phasors along the first axis."""
+    matrix = _TO_SEQUENCES[[0, 2, 1]] if rotation == "ACB" else _TO_SEQUENCES
+    components: ComplexArray = matrix @ abc
+    return components
+
+
+def steady_frequency_hz(x: FloatArray, rate_hz: float, guess_hz: float) -> float | None:
+    """The usual frequency of the strong cycles of `x`, from the phase advance between cycles.
+
+    Unambiguous within half of `guess_hz`. None where there are not two cycles to compare.
+    """
+    period = rate_hz / guess_hz
+    hop = max(1, round(period / 2))
+    phasors = sliding_phasors(x, period, hop)
+    lag = min(2, len(phasors) - 1)
+    if lag < 1:
+        return None
+    advance = phasors[lag:] * phasors[:-lag].conj() * np.exp(-2j * np.pi * lag * hop / period)
+    size = np.abs(advance)
+    if not size.max() > 0:
+        return None
+    return guess_hz + median(np.angle(advance[size >= 0.2 * size.max()])) * rate_hz / (2 * np.pi * lag * hop)
+
+
+def spectral_peak_hz(x: FloatArray, rate_hz: float, low_hz: float, high_hz: float) -> float | None:
+    """The strongest line between two frequencies, or None if the band holds no peak."""
+    size = 1 << int(np.ceil(np.log2(max(4 * len(x), 16))))
+    spectrum = np.abs(np.fft.rfft((x - x.mean()) * np.hanning(len(x)), size))
+    first, last = int(np.ceil(low_hz * size / rate_hz)), min(int(high_hz * size / rate_hz), len(spectrum) - 1)
+    if last - first < 2:
+        return None
+    peak = first + int(spectrum[first : last + 1].argmax())
+    return peak * rate_hz / size if first < peak < last and spectrum[peak] > 0 else None

@@ -1,0 +1,185 @@
+"""A record's waveforms in primary units, cut where they cannot be trusted, with the views that analyzers share."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gridsig.core.arrays import ComplexArray, FloatArray
+from gridsig.core.record import Group, Record, Stretch
+from gridsig.signals import phasors as ph
+from gridsig.signals.resample import interpolate
+from gridsig.signals.runs import true_runs
+
+FRAMES_A_CYCLE = 8
+SHORTEST_CYCLES = 1.5
+
+
+@dataclass(frozen=True, eq=False)
+class Waveforms:
+    """The phases of one group over evenly spaced samples with no gap and none missing.
+
+    A frame is a one-cycle window; frames start every `hop` samples.
+    """
+
+    group: Group
+    samples: FloatArray
+    """One row for each of `group.phases`, in `group.unit`."""
+    start_s: float
+    rate_hz: float
+    nominal_hz: float
+    frequency_hz: float
+    """The usual frequency of the group, to which the one-cycle filters are tuned."""
+    skew_s: FloatArray
+
+    @property
+    def length(self) -> int:
+        return int(self.samples.shape[1])
+
+    @property
+    def end_s(self) -> float:
+        return self.time_at(self.length - 1)
+
+    @property
+    def period(self) -> float:
+        """Samples a cycle."""
+        return self.rate_hz / self.frequency_hz
+
+    @property
+    def hop(self) -> int:
+        return max(1, round(self.rate_hz / self.nominal_hz / FRAMES_A_CYCLE))
+
+    @property
+    def frames_a_cycle(self) -> int:
+        return round(self.period / self.hop)
+
+    def time_at(self, sample: float) -> float:
+        return self.start_s + sample / self.rate_hz
+
+    def edge_s(self, sample: int) -> float:
+        """When a state that first shows in `sample` began: midway from the sample before, or at either end."""
+        return self.time_at(min(max(sample - 0.5, 0), self.length - 1))
+
+    def sample_at(self, time_s: float) -> int:
+        """The first sample at or after an instant."""
+        return min(max(int(np.ceil((time_s - self.start_s) * self.rate_hz - 1e-6)), 0), self.length)
+
+    def frame_centre(self, frame: float) -> float:
+        return frame * self.hop + (round(self.period) - 1) / 2
+
+    def frames_within(self, start: int, stop: int) -> slice:
+        """The frames that lie wholly between two samples."""
+        first = max(-(-start // self.hop), 0)
+        return slice(first, max((min(stop, self.length) - round(self.period)) // self.hop + 1, first))
+
+    @cached_property
+    def frame_times_s(self) -> FloatArray:
+        frames = np.arange(self.frames_within(0, self.length).stop, dtype=np.float64)
+        return self.start_s + (frames * self.hop + self.frame_centre(0)) / self.rate_hz
+
+    @cached_property
+    def phasors(self) -> ComplexArray:
+        """RMS phasors by phase and frame, free of skew, against a cosine at `frequency_hz` that peaks at time 0."""
+        local = np.stack([ph.sliding_phasors(x, self.period, self.hop) for x in self.samples])
+        omega = 2 * np.pi * self.frequency_hz
+        local *= np.exp(-1j * omega * self.frame_times_s)
+        local *= (np.exp(-1j * omega * self.skew_s) / np.sqrt(2))[:, None]
+        return local
+
+    @cached_property
+    def magnitudes(self) -> FloatArray:
+        return np.abs(self.phasors)
+
+    @cached_property
+    def sequences(self) -> ComplexArray:
+        """Zero, positive and negative sequence by frame. Three-phase groups only."""
+        return ph.sequences(self.phasors, self.group.rotation)
+
+    @cached_property
+    def rms(self) -> FloatArray:
+        return np.stack([ph.sliding_rms(x, self.period, self.hop) for x in self.samples])
+
+
+class Views:
+    """Gives each group's waveforms, computed once for all analyzers."""
+
+    def __init__(self, record: Record) -> None:
+        self._record = record
+        self._waveforms: dict[tuple[str, str], list[Waveforms]] = {}
+
+    def waveforms(self, group: Group) -> list[Waveforms]:
+        """The group's unbroken pieces in time order. Gaps, missing samples and slow stretches lie between them."""
+        key = (group.quantity, group.name)
+        if key not in self._waveforms:
+            self._waveforms[key] = self._build(group)
+        return self._waveforms[key]
+
+    def paired(self, currents: Waveforms) -> Waveforms | None:
+        """The bus voltages over the same samples and frames as a piece of currents, if they cover it."""
+        group = self._record.voltage_of(currents.group)
+        for piece in self.waveforms(group) if group else []:
+            first = round((currents.start_s - piece.start_s) * piece.rate_hz)
+            if piece.rate_hz != currents.rate_hz or first < 0 or first + currents.length > piece.length:
+                continue
+            if piece.length == currents.length:
+                return piece
+            samples = piece.samples[:, first : first + currents.length]
+            timing = (currents.start_s, piece.rate_hz, piece.nominal_hz, piece.frequency_hz)
+            return Waveforms(piece.group, samples, *timing, piece.skew_s)
+        return None
+
+    def _build(self, group: Group) -> list[Waveforms]:
+        record, nominal_hz = self._record, self._record.nominal_hz
+        if nominal_hz is None:
+            return []
+        pieces = [
+            (samples, start_s, stretch.rate_hz)
+            for stretch in record.stretches
+            if stretch.waveform
+            for samples, start_s in self._unbroken(group, stretch)
+            if samples.shape[1] >= SHORTEST_CYCLES * stretch.rate_hz / (record.fundamental_hz or nominal_hz)
+        ]
+        if not pieces:
+            return []
+        voltage = record.voltage_of(group)
+        if voltage and (voltages := self.waveforms(voltage)):
+            frequency_hz = voltages[0].frequency_hz
+        else:
+            frequency_hz = _usual_frequency_hz(pieces, record.fundamental_hz or nominal_hz)
+        skew_s = np.array([record.analog[group.channels[p]].skew_s if p in group.channels else 0 for p in group.phases])
+        return [Waveforms(group, *piece, nominal_hz, frequency_hz, skew_s.astype(np.float64)) for piece in pieces]
+
+    def _unbroken(self, group: Group, stretch: Stretch) -> Iterator[tuple[FloatArray, float]]:
+        time_s = self._record.time_s[stretch.start : stretch.stop]
+        samples = np.zeros((len(group.phases), len(time_s)))
+        for row, phase in zip(samples, group.phases, strict=True):
+            if phase in group.channels:
+                values = self._record.analog[group.channels[phase]].values
+                np.multiply(values[stretch.start : stretch.stop], group.scales[phase], out=row)
+        if group.derived:
+            samples[group.phases.index(group.derived)] = -samples.sum(axis=0)
+        if not stretch.even:
+            grid = time_s[0] + np.arange(int((time_s[-1] - time_s[0]) * stretch.rate_hz) + 1) / stretch.rate_hz
+            positions = np.interp(grid, time_s, np.arange(len(time_s)))
+            samples = np.stack([interpolate(row, positions) for row in samples])
+        if np.isfinite(samples.sum()):
+            yield samples, float(time_s[0])
+            return
+        for start, stop in true_runs(np.isfinite(samples.sum(axis=0)), shortest=8):
+            yield samples[:, start:stop], float(time_s[0]) + start / stretch.rate_hz
+
+
+def _usual_frequency_hz(pieces: list[tuple[FloatArray, float, float]], nominal_hz: float) -> float:
+    """Measured on the strongest phase early in the record: later on, a tripped line rings at its own frequency."""
+    heads = [(samples[:, : round(100 * rate_hz / nominal_hz)], rate_hz) for samples, _, rate_hz in pieces]
+    energies = [np.einsum("ij,ij->i", head, head) / rate_hz for head, rate_hz in heads]
+    piece = next(k for k, energy in enumerate(energies) if energy.max() >= 0.1 * max(map(np.max, energies)))
+    head, rate_hz = heads[piece]
+    x = head[energies[piece].argmax()]
+    found = ph.steady_frequency_hz(x, rate_hz, nominal_hz)
+    if found is None or abs(found / nominal_hz - 1) > 0.15:
+        return nominal_hz
+    if abs(found / nominal_hz - 1) > 0.002:  # Off nominal, the first filter lets some of the negative frequency in.
+        found = ph.steady_frequency_hz(x, rate_hz, found) or found
+    return round(found, 4)
