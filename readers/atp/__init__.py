@@ -1,0 +1,1 @@
+"""Output of the Alternative Transients Program."""

@@ -1,0 +1,46 @@
+"""What PL4 and LIS files have in common: variables named by two nodes, and a date stamp."""
+
+import re
+from datetime import datetime
+from enum import Enum
+
+import numpy as np
+
+from gridsig.core.arrays import FloatArray
+from gridsig.core.record import LINE_PAIRS, AnalogChannel
+
+STAMP = re.compile(r"([ \d]\d)-([A-Za-z]{3})-(\d\d)  ([ \d]\d)[:.](\d\d)[:.](\d\d)")
+_MONTHS = "janfebmaraprmayjunjulaugsepoctnovdec"
+_PLACEHOLDER = datetime(2018, 11, 11, 11)  # Some builds of ATP write this whatever the date.
+
+
+class Variable(Enum):
+    VOLTAGE = "V"
+    CURRENT = "A"
+    OTHER = ""
+
+
+def atp_channel(kind: Variable, first: str, second: str, values: FloatArray) -> AnalogChannel:
+    first, second = first.strip(), "" if second.strip() == "TERRA" else second.strip()
+    values[~np.isfinite(values)] = np.nan
+    name = f"{first}-{second}" if first and second else first or second
+    if kind is Variable.OTHER:
+        return AnalogChannel(name, "", values, reason="control, machine, power or energy variable")
+    if kind is Variable.VOLTAGE and first and second:
+        if first[:-1] == second[:-1] and (pair := (first[-1] + second[-1]).upper()) in LINE_PAIRS:
+            return AnalogChannel(name, "V", values, phase_field=pair, circuit=first[:-1].strip())
+        return AnalogChannel(name, "V", values, quantity="voltage", reason="voltage across a branch")
+    return AnalogChannel(name, kind.value, values)
+
+
+def run_date(text: str) -> datetime | None:
+    found = STAMP.search(text)
+    if not found:
+        return None
+    day, year, hour, minute, second = (int(found[k]) for k in (1, 3, 4, 5, 6))
+    month = _MONTHS.find(found[2].lower()) // 3 + 1
+    try:
+        moment = datetime(year + (1900 if year >= 70 else 2000), month, day, hour, minute, second)
+    except ValueError:
+        return None
+    return None if moment == _PLACEHOLDER else moment

@@ -1,0 +1,1 @@
+"""Quantity, phase and three-phase group of each channel."""

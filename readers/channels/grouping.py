@@ -1,0 +1,134 @@
+"""Form groups from what the labels suggest and the waveforms confirm."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from gridsig.core.errors import ReadError
+from gridsig.core.record import LINE_PAIRS, PHASES, AnalogChannel, Group, Notice, Quantity
+from gridsig.core.settings import GroupOverride
+from gridsig.readers.channels.candidates import HOLE, Candidate, candidates
+from gridsig.readers.channels.evidence import Evidence, phase_order
+from gridsig.readers.channels.labels import Label
+from gridsig.readers.channels.naming import stem
+
+_DEAD_SECONDARY_VOLTS = 2.0  # Peak; a voltage transformer gives 57 to 120 V, and a spare input picks up less than this.
+_DEAD_SHARE = 0.01  # Of the largest voltage in the record with the same scaling.
+_TRAILING_PHASE = re.compile(
+    r"(?:^[UVI]_?|[\W_\d]|PHASE|(?<=^.{5}))([ABC])(?:[NG]?$|-)|^[UVI]_?(AB|BC|CA|[ABC])(?![A-Z])"
+)
+
+
+@dataclass
+class Grouper:
+    channels: Sequence[AnalogChannel]
+    labels: Sequence[Label]
+    evidence: Sequence[Evidence]
+    free: set[int]
+    """Channels that may still join a group."""
+    groups: list[Group] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
+
+    def add_stated(self, stated: GroupOverride, file: str) -> None:
+        indices, backwards = {}, []
+        names = [channel.name for channel in self.channels]
+        for phase, key in stated.channels.items():
+            if key not in names and str(key).startswith("-"):
+                key = -key if isinstance(key, int) else key[1:]
+                backwards.append(phase)
+            index = key - 1 if isinstance(key, int) else names.index(key) if key in names else -1
+            if not 0 <= index < len(names):
+                cause = f"the settings put channel {key!r} in group {stated.name!r}, but the record has no such channel"
+                raise ReadError("bad-channel-map", f"{file}: {cause}")
+            indices[phase] = index
+        if indices:
+            candidate = Candidate(tuple(sorted(indices.items())), "", "settings", reversed=tuple(backwards))
+            quantity: Quantity = "voltage" if stated.quantity == "voltage" else "current"
+            self._add(candidate, quantity, stated.name, stated.voltage_group)
+
+    def add_sets(self) -> None:
+        for candidate in candidates(tuple(label if k in self.free else None for k, label in enumerate(self.labels))):
+            indices = [k for _, k in candidate.channels]
+            if not self.free.issuperset(indices) or len(set(indices)) < len(indices):
+                continue
+            named_plainly = len(indices) == 3 and candidate.reason.endswith("1/2/3") and self._stands_alone(candidate)
+            if candidate.needs_proof and self._order(candidate) is None and not named_plainly:
+                continue
+            if len(indices) == 2 and not all(self.evidence[k].kind == "waveform" for k in indices):
+                continue
+            self._add(candidate, self.labels[indices[0]].quantity, stem(candidate.template))
+
+    def add_single_phases(self) -> None:
+        """Lone channels are the record's subject only where it has no set; beside one they are auxiliary inputs."""
+        served = {group.quantity for group in self.groups if group.live}
+        for k in sorted(self.free):
+            label = self.labels[k]
+            if label.quantity not in served and self._is_live(k):
+                found = _TRAILING_PHASE.search(label.folded)
+                phase = label.field_phase or (found and (found[1] or found[2])) or "A"
+                self._add(Candidate(((phase, k),), "", "single phase"), label.quantity, label.name)
+
+    def _stands_alone(self, candidate: Candidate) -> bool:
+        """V1, V2, V3 are phases even when unbalanced, unless they are in phase, as three buses would be."""
+        rows = [self.evidence[k].cycles for _, k in candidate.channels]
+        if not re.match(f"(?i)[UVI]_?{HOLE}", candidate.template):
+            return False
+        if not any(self._is_live(k) for _, k in candidate.channels):
+            return len(candidate.template) == 2
+        products = [complex(a @ b.conj()) for a, b in zip(rows, (*rows[1:], rows[0]), strict=True)]
+        return any(product.real < 0.5 * abs(product) for product in products)
+
+    def _order(self, candidate: Candidate) -> str | None:
+        signs = {phase: -1.0 if phase in candidate.reversed else 1.0 for phase, _ in candidate.channels}
+        return phase_order({phase: self.evidence[k] for phase, k in candidate.channels}, signs)
+
+    def _is_live(self, k: int) -> bool:
+        channel, label, evidence = self.channels[k], self.labels[k], self.evidence[k]
+        if evidence.kind != "waveform" or label.quantity != "voltage":
+            return evidence.kind == "waveform"
+        if (channel.secondary or channel.ratio > 1) and channel.resolution and label.factor == 1 and label.unit == "V":
+            full_scale = 32768 * channel.resolution
+            return evidence.peak > min(_DEAD_SECONDARY_VOLTS, _DEAD_SHARE * full_scale)
+        alike = (
+            other.peak
+            for other, twin, its in zip(self.evidence, self.channels, self.labels, strict=True)
+            if its.quantity == "voltage"
+            and twin.unit == channel.unit
+            and 0 < twin.resolution < 1.5 * channel.resolution
+        )
+        return evidence.peak > _DEAD_SHARE * max(alike, default=0)
+
+    def _add(self, candidate: Candidate, quantity: Quantity, name: str, voltage_group: str | None = None) -> None:
+        channels = dict(candidate.channels)
+        first = next(iter(channels.values()))
+        order = self._order(candidate) if len(channels) > 1 else None
+        live = any(self._is_live(k) for k in channels.values())
+        all_phases = LINE_PAIRS if len(next(iter(channels))) == 2 else PHASES
+        derived = None
+        if len(channels) == 2 and (all_phases is LINE_PAIRS or (quantity == "current" and "B" not in channels)):
+            derived = next(phase for phase in all_phases if phase not in channels)
+            message = (
+                f"Phase {derived} of {name or quantity} is not recorded; "
+                "it was taken as minus the sum of the other two."
+            )
+            self.notices.append(Notice("derived-phase", message))
+        reason = candidate.reason
+        if reason != "settings" and len(channels) > 1:
+            kinds = {self.evidence[k].kind for k in channels.values()}
+            if live:
+                reason += f"; 120° apart in the order {order}" if order else "; not seen 120° apart"
+            else:
+                reason += (
+                    "; too few samples to confirm" if "unknown" in kinds else "; idle: no power-frequency waveform"
+                )
+        scales = {
+            phase: self.labels[k].factor * self.channels[k].ratio * (-1 if phase in candidate.reversed else 1)
+            for phase, k in channels.items()
+        }
+        self.free -= set(channels.values())
+        self.groups.append(
+            Group(
+                name, quantity, channels, scales, self.labels[first].unit, derived, self.channels[first].secondary,
+                live, None if order is None else "ABC" if order == "ABC" else "ACB", voltage_group, reason,
+            )
+        )  # fmt: skip

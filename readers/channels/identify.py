@@ -1,0 +1,177 @@
+"""Complete a record as read: its power frequency, which stretches are waveforms, and its groups."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gridsig.core.record import AnalogChannel, Group, Notice, Record, Stretch
+from gridsig.core.sections import ReadSettings
+from gridsig.core.settings import Settings, matches
+from gridsig.readers.channels.evidence import FEWEST_SAMPLES_A_CYCLE, STANDARD_HZ, Evidence, examine, power_frequency_hz
+from gridsig.readers.channels.grouping import Grouper
+from gridsig.readers.channels.labels import Label, label
+from gridsig.readers.channels.naming import named, paired
+from gridsig.readers.timeline import find_stretches
+
+_ROLE_REASONS = {
+    "neutral": "neutral or residual channel",
+    "not_waveform": "named as an RMS, phasor, DC or control value",
+    "computed": "named as a differential or incremental quantity",
+}
+_EVIDENCE_REASONS = {
+    "waveform": "in no set of phases",
+    "noise": "noise only",
+    "constant": "DC or slowly varying",
+    "unknown": "in no set of phases",
+}
+_UNEXAMINED = Evidence("unknown", np.zeros(0, dtype=np.complex128))
+
+
+def identify(record: Record, settings: Settings) -> Record:
+    notices = list(record.notices)
+    record = replace(record, stretches=record.stretches or find_stretches(record.time_s))
+    labels = _labels(record, notices)
+    stated = [group for rule in settings.rules for group in rule.groups]
+    ignored = [pattern for rule in settings.rules for pattern in rule.ignore]
+    analog = [
+        replace(channel, reason="ignored by the settings")
+        if any(matches(channel.name, p) for p in ignored)
+        else channel
+        for channel in record.analog
+    ]
+    free = {
+        k for k, its in enumerate(labels) if its.quantity != "other" and its.role == "phase" and not analog[k].reason
+    }
+    witnesses = [analog[k] for k in sorted(free, key=lambda k: (labels[k].quantity != "voltage", k))] or analog
+    nominal_hz, fundamental_hz = settings.section("read", ReadSettings).nominal_hz, None
+    if nominal_hz is None:
+        nominal_hz, fundamental_hz = _frequencies(record, witnesses, notices)
+    stretches = _waveform_stretches(record, fundamental_hz or nominal_hz, witnesses, notices)
+
+    evidence = [
+        examine(channel, stretches, fundamental_hz or nominal_hz)
+        if nominal_hz and (k in free or stated)
+        else _UNEXAMINED
+        for k, channel in enumerate(analog)
+    ]
+    grouper = Grouper(analog, labels, evidence, free)
+    for group in stated:
+        grouper.add_stated(group, record.file)
+    grouper.add_sets()
+    grouper.add_single_phases()
+    groups = sorted(grouper.groups, key=lambda group: min(group.channels.values()))
+    groups = paired(named(groups, labels), labels)
+    notices += grouper.notices + _group_notices(groups)
+    return replace(
+        record,
+        analog=_described(analog, labels, evidence, groups),
+        nominal_hz=nominal_hz,
+        fundamental_hz=fundamental_hz,
+        stretches=stretches,
+        groups=tuple(groups),
+        notices=tuple(notices),
+    )
+
+
+def _labels(record: Record, notices: list[Notice]) -> list[Label]:
+    labels = [label(c.name, c.unit, c.phase_field, c.circuit) for c in record.analog]
+    units, names = {channel.unit for channel in record.analog}, {its.folded for its in labels}
+    both_named = {"IA", "IB", "IC"} <= names and ({"UA", "UB", "UC"} <= names or {"VA", "VB", "VC"} <= names)
+    if both_named and len(units) == 1 and len({its.quantity for its in labels}) == 1:
+        message = f"Every channel has the unit {record.analog[0].unit}; quantities were taken from the names."
+        notices.append(Notice("units-ignored", message))
+        return [label(c.name, "", c.phase_field, c.circuit) for c in record.analog]
+    return labels
+
+
+def _frequencies(
+    record: Record, witnesses: Sequence[AnalogChannel], notices: list[Notice]
+) -> tuple[float | None, float | None]:
+    """The nominal frequency, and the waveforms' own if it is far from that."""
+    declared = record.declared_hz if record.declared_hz and 10 <= record.declared_hz <= 1000 else None
+    found = power_frequency_hz(record, witnesses)
+    if found and declared and found not in (declared, *STANDARD_HZ):
+        message = (
+            f"The waveforms are at {found:.1f} Hz, far from the declared {declared:g} Hz; "
+            "the filters were tuned to them."
+        )
+        notices.append(Notice("far-off-nominal", message))
+        return declared, found
+    if found and declared and found != declared:
+        message = f"The file declares {declared:g} Hz but the waveforms are at {found:g} Hz, which was used."
+        notices.append(Notice("line-frequency", message))
+    elif found and not declared:
+        message = f"The file declares no power frequency; {found:g} Hz was found from the waveforms."
+        notices.append(Notice("line-frequency", message))
+    return found or declared, None
+
+
+def _waveform_stretches(
+    record: Record, nominal_hz: float | None, witnesses: Sequence[AnalogChannel], notices: list[Notice]
+) -> tuple[Stretch, ...]:
+    fastest = max(stretch.rate_hz for stretch in record.stretches)
+
+    def is_waveform(stretch: Stretch) -> bool:
+        if not stretch.waveform or stretch.rate_hz < FEWEST_SAMPLES_A_CYCLE * (nominal_hz or 50):
+            return False
+        if stretch.rate_hz > 0.7 * fastest or stretch.stop - stretch.start < stretch.rate_hz / (nominal_hz or 50):
+            return True
+        # A slower segment may hold magnitudes, which stay on one side of zero.
+        pieces = [channel.values[stretch.start : stretch.stop] for channel in witnesses[:12]]
+        return any(
+            np.fmin.reduce(x) < -0.2 * np.fmax.reduce(x)
+            and np.fmax.reduce(np.abs(x)) > 0.05 * np.fmax.reduce(np.abs(c.values))
+            for x, c in zip(pieces, witnesses, strict=False)
+        )
+
+    stretches = tuple(replace(stretch, waveform=is_waveform(stretch)) for stretch in record.stretches)
+    slow = [s for s in stretches if not s.waveform and s.stop - s.start > 2]
+    if slow and any(stretch.waveform for stretch in stretches):
+        message = (
+            f"{len(slow)} stretches, the first from {record.time_s[slow[0].start]:.3f} s, hold magnitudes or too few "
+            "samples a cycle; they were not analysed."
+        )
+        notices.append(Notice("slow-segments", message))
+    if any(stretch.waveform and not stretch.even for stretch in stretches):
+        notices.append(
+            Notice("uneven-sampling", "The samples are unevenly spaced; they were interpolated to one rate.")
+        )
+    return stretches
+
+
+def _group_notices(groups: Sequence[Group]) -> list[Notice]:
+    notices = []
+    live = [group for group in groups if group.live]
+    if names := ", ".join(dict.fromkeys(group.name for group in live if group.rotation == "ACB")):
+        message = f"The phase order of {names} is A-C-B; sequence components follow that order."
+        notices.append(Notice("phase-order", message))
+    if names := ", ".join(group.name for group in live if group.reason.startswith("neighbouring")):
+        message = f"Channels {names} have no phase in their names; being 120° apart, they were lettered in file order."
+        notices.append(Notice("phases-guessed", message))
+    if any(group.secondary for group in live):
+        notices.append(Notice("secondary-values", "The file gives no transformer ratio; values are secondary."))
+    return notices
+
+
+def _described(
+    analog: Sequence[AnalogChannel], labels: Sequence[Label], evidence: Sequence[Evidence], groups: Sequence[Group]
+) -> tuple[AnalogChannel, ...]:
+    members = {k: (phase, group) for group in groups for phase, k in group.channels.items()}
+    described = []
+    for k, (channel, its) in enumerate(zip(analog, labels, strict=True)):
+        if k in members:
+            phase, group = members[k]
+            channel = replace(channel, quantity=group.quantity, phase=phase, group=group.name, reason=group.reason)
+        elif its.quantity == "other" and not channel.reason:
+            channel = replace(channel, reason="neither a voltage nor a current")
+        elif its.role == "neutral" and not channel.reason:
+            # A neutral channel belongs to the set that it follows.
+            before = [members[j][1] for j in range(k - 1, k - 3, -1) if j in members]
+            owner = next((group.name for group in before if group.quantity == its.quantity), None)
+            channel = replace(channel, quantity=its.quantity, phase="N", group=owner, reason=_ROLE_REASONS["neutral"])
+        elif not channel.reason:
+            reason = _ROLE_REASONS.get(its.role) or _EVIDENCE_REASONS[evidence[k].kind]
+            channel = replace(channel, quantity=its.quantity, reason=reason)
+        described.append(channel)
+    return tuple(described)

@@ -1,0 +1,91 @@
+"""What a channel's name, unit and phase field say about it."""
+
+import re
+import tomllib
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any, Literal
+
+from gridsig.core.record import LINE_PAIRS, PHASES, Quantity
+
+_LOOK_ALIKES = str.maketrans("АВСЕНКМОРТХУ", "ABCEHKMOPTXY")
+_CHANNEL_NUMBER = re.compile(r"^[A-Z]?\d{1,3}\s*[-:.)]\s*(?=[^\d\s])")
+_QUANTITIES: tuple[Quantity, Quantity] = ("voltage", "current")
+
+
+@dataclass(frozen=True)
+class Label:
+    name: str
+    folded: str
+    """The name in upper case and Latin letters, of the same length."""
+    circuit: str
+    quantity: Quantity
+    named_quantity: Quantity
+    factor: float
+    """From the channel's unit to `unit`."""
+    unit: str
+    field_phase: str | None
+    role: Literal["phase", "neutral", "not_waveform", "computed"]
+
+
+@cache
+def vocabulary() -> dict[str, Any]:
+    return tomllib.loads(Path(__file__).with_name("vocabulary.toml").read_text(encoding="utf-8"))
+
+
+@cache
+def pattern(*keys: str) -> re.Pattern[str]:
+    entry: Any = vocabulary()
+    for key in keys:
+        entry = entry[key]
+    return re.compile(entry.replace("\n", "").translate(_LOOK_ALIKES))
+
+
+def fold(text: str) -> str:
+    return "".join(upper if len(upper := letter.upper()) == 1 else letter for letter in text).translate(_LOOK_ALIKES)
+
+
+@lru_cache(maxsize=4096)
+def label(name: str, unit: str, phase_field: str, circuit: str) -> Label:
+    if numbered := _CHANNEL_NUMBER.match(fold(name)):
+        name = name[numbered.end() :]
+    folded = fold(name)
+    found = [(match.start(), q) for q in _QUANTITIES if (match := pattern("quantity", q).search(folded))]
+    named: Quantity = min(found)[1] if found else "other"
+    quantity, factor = _unit(unit.strip(" []()"))
+    base_unit = {"voltage": "V", "current": "A", "other": unit}[quantity]
+    if fold(unit) in map(fold, vocabulary()["units"]["silent"]):
+        quantity = named
+    field = fold(phase_field).strip()
+    in_neutral_field = field in vocabulary()["neutral_fields"]
+    role: Literal["phase", "neutral", "not_waveform", "computed"] = "phase"
+    if pattern("not_waveform").search(folded):
+        role = "not_waveform"
+    elif pattern("computed").search(folded):
+        role = "computed"
+    elif in_neutral_field or (pattern("neutral").search(folded) and _field_phase(field) is None):
+        role = "neutral"
+    return Label(name, folded, circuit, quantity, named, factor, base_unit, _field_phase(field), role)
+
+
+def _unit(unit: str) -> tuple[Quantity, float]:
+    for prefix, factor in vocabulary()["prefixes"].items():
+        for quantity in _QUANTITIES:
+            if unit.startswith(prefix) and fold(unit[len(prefix) :]) in map(fold, vocabulary()["units"][quantity]):
+                return quantity, factor
+    return "other", 1.0
+
+
+def _field_phase(field: str) -> str | None:
+    """Only the spellings that mean one thing: bare digits are often a port number, and B is also blue."""
+    field = re.sub(r"^(?:PHASE|PH|FASE)[ _]?|(?<=.)-?[NGE]$|相$", "", field)
+    field = re.sub(r"^[UVI](?=L?\d$|[ABC]{1,2}$)", lambda _: "L" if field[1].isdigit() else "", field)
+    for names, alphabets in (
+        (PHASES, (PHASES, ("R", "S", "T"), ("L1", "L2", "L3"))),
+        (LINE_PAIRS, (LINE_PAIRS, ("RS", "ST", "TR"), ("L12", "L23", "L31"), ("L1L2", "L2L3", "L3L1"))),
+    ):
+        for alphabet in alphabets:
+            if field in alphabet:
+                return names[alphabet.index(field)]
+    return None

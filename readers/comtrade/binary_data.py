@@ -1,0 +1,94 @@
+"""BINARY, BINARY32 and FLOAT32 data."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gridsig.core.record import Notice, StatusChannel
+from gridsig.readers.comtrade.config import Config
+from gridsig.readers.comtrade.table import Table
+from gridsig.readers.source import Source
+
+VALUE_TYPES = {"BINARY": "<i2", "BINARY32": "<i4", "FLOAT32": "<f4"}
+_NO_STAMP = 0xFFFFFFFF
+
+
+def row_type(data_type: str, analog: int, status: int) -> np.dtype[Any]:
+    words = (status + 15) // 16
+    fields = [("analog", VALUE_TYPES[data_type], (analog,)), ("status", "<u2", (words,))]
+    return np.dtype([("number", "<u4"), ("stamp", "<u4"), *fields])
+
+
+def read_binary(data: bytes | memoryview, config: Config, source: Source, notices: list[Notice]) -> Table:
+    data_type, rows = _rows(data, config, source)
+    if config.data_type in VALUE_TYPES and data_type != config.data_type:
+        notices.append(
+            Notice("data-type", f"{source.name} is declared {config.data_type} but was read as {data_type}.")
+        )
+    rows = _without_padding(rows)
+    if not len(rows):
+        raise source.refusal("no-samples", "the data hold no whole sample")
+    source.check_size(0, len(rows) * len(config.analog))
+    leftover = bytes(data[rows.nbytes :]).strip(b"\x1a\x00\r\n")
+    if leftover:
+        message = f"{source.name} ends inside a row at offset {rows.nbytes}; that row was left out."
+        notices.append(Notice("partial-row", message))
+    stamps = rows["stamp"].astype(np.float64)
+    absent = stamps == _NO_STAMP
+    if absent.sum() > 1:
+        stamps[absent] = np.nan
+    return Table(rows["number"], stamps, rows["analog"], _status(rows["status"], config.status), data_type)
+
+
+def _rows(data: bytes | memoryview, config: Config, source: Source) -> tuple[str, NDArray[Any]]:
+    """The rows in the declared layout, or in another of the standard's if only that one makes the numbers count."""
+    declared = config.data_type if config.data_type in VALUE_TYPES else "BINARY"
+    layouts = {}
+    for data_type in dict.fromkeys([declared, "BINARY", "BINARY32"]):
+        dtype = row_type(data_type, len(config.analog), len(config.status))
+        layouts[data_type] = rows = np.frombuffer(data, dtype, len(data) // dtype.itemsize)
+        if _counts(_without_padding(rows)) or (data_type == declared and len(rows) < 2):
+            if data_type == "BINARY32" != declared and _looks_like_floats(rows["analog"][:200]):
+                return "FLOAT32", rows.view(row_type("FLOAT32", len(config.analog), len(config.status)))
+            return data_type, rows
+    rows = layouts[declared]
+    fits = len(rows) == (config.rates[-1][1] if config.rates else 0)
+    if fits or len(np.unique(rows["number"][:200])) == 1:
+        return declared, rows
+    vendor = next((f" (the configuration says {line})" for line in config.extra_lines if "=" in line), "")
+    raise source.refusal(
+        "unknown-layout",
+        f"offset {rows.itemsize}: rows are not numbered as {declared} data of {len(config.analog)} analog and "
+        f"{len(config.status)} status channels would be; the layout is proprietary{vendor} or the files are no pair",
+    )
+
+
+def _counts(rows: NDArray[Any]) -> bool:
+    steps = np.diff(rows["number"][:200].astype(np.int64))
+    return len(steps) > 0 and int(np.count_nonzero((steps > 0) & (steps <= 64))) >= 0.8 * len(steps)
+
+
+def _looks_like_floats(words: NDArray[Any]) -> bool:
+    exponents = (words[words != 0] >> 23) & 0xFF
+    return len(exponents) > 0 and bool(np.all((exponents > 80) & (exponents < 160)))
+
+
+def _without_padding(rows: NDArray[Any]) -> NDArray[Any]:
+    """Trailing rows made only of 0x1A or NUL bytes are padding, and would read as an interruption."""
+    if len(rows) < 2 or rows[-1:].tobytes().strip(b"\x1a\x00"):
+        return rows
+    octets = rows.view(np.uint8).reshape(len(rows), -1)
+    real = np.flatnonzero(((octets != 0) & (octets != 0x1A)).any(axis=1))
+    return rows[: real[-1] + 1 if len(real) else 0]
+
+
+def _status(words: NDArray[Any], names: tuple[str, ...]) -> tuple[StatusChannel, ...]:
+    if not names:
+        return ()
+    rows = np.flatnonzero((words[1:] != words[:-1]).any(axis=1)) + 1
+    flips = words[rows] ^ words[rows - 1]
+    return tuple(
+        StatusChannel(name, bool(words[0, k // 16] >> k % 16 & 1), rows[flips[:, k // 16] >> k % 16 & 1 == 1])
+        for k, name in enumerate(names)
+    )

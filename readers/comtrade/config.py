@@ -1,0 +1,230 @@
+"""The configuration (.cfg) file."""
+
+import math
+import re
+from dataclasses import dataclass
+
+from gridsig.core.errors import ReadError
+from gridsig.core.record import Notice
+from gridsig.readers.source import Source
+from gridsig.readers.text import lines_of, plain_minus
+
+COUNTS_LINE = re.compile(
+    r'^[ \t"]*\d*[ \t]*A?[ \t"]*([,;\t])[ \t"]*(\d{1,9})[ \t]*A[ \t"]*(?:\1[ \t"]*(\d{0,9})[ \t]*D?)?[ \t",;]*$',
+    re.IGNORECASE,
+)
+_DATE = re.compile(r"\d+\s*[/.-]\s*\w+\s*[/.-]\s*\d+|\d:\d")
+_DATA_TYPES = {"ASCII": "ASCII", "BINARY": "BINARY", "BINARY16": "BINARY", "BINARY32": "BINARY32", "FLOAT32": "FLOAT32"}
+
+
+@dataclass(frozen=True)
+class AnalogLine:
+    name: str
+    phase: str
+    circuit: str
+    unit: str
+    multiplier: float
+    offset: float
+    skew_s: float
+    low: float | None
+    high: float | None
+    ratio: float
+    secondary: bool
+
+
+@dataclass(frozen=True)
+class Config:
+    station: str
+    device: str
+    revision: int
+    """The standard's revision whose rules apply: 1991, 1999 or 2013."""
+    analog: tuple[AnalogLine, ...]
+    status: tuple[str, ...]
+    line_hz: float | None
+    rates: tuple[tuple[float, int], ...]
+    """Rate and last sample number of each segment. A rate of 0 leaves time to the stamps."""
+    start: str
+    trigger: str
+    data_type: str | None
+    tick_s: float
+    time_code: str
+    extra_lines: tuple[str, ...]
+
+
+def number(field: str) -> float | None:
+    """A finite number, with a dash for the minus sign, a decimal comma or a Fortran exponent allowed."""
+    try:
+        value = float(field)
+    except ValueError:
+        try:
+            value = float(plain_minus(field).replace(",", ".").upper().replace("D", "E"))
+        except ValueError:
+            return None
+    return value if math.isfinite(value) else None
+
+
+def parse_config(text: str, source: Source, notices: list[Notice]) -> Config:
+    return _Parser(text, source, notices).parse()
+
+
+class _Parser:
+    def __init__(self, text: str, source: Source, notices: list[Notice]) -> None:
+        self.source, self.notices = source, notices
+        cleaned = lines_of(text.replace("\x1a", "").replace("\x00", "").replace("\ufeff", ""))
+        counts = next((k for k, line in enumerate(cleaned[:20]) if COUNTS_LINE.match(line)), None)
+        found = COUNTS_LINE.match(cleaned[counts]) if counts is not None else None
+        if counts is None or found is None:
+            raise source.refusal("bad-config", "line 2: expected the channel counts, such as 8,6A,2D")
+        self.delimiter, self.analog_count, self.status_count = found[1], int(found[2]), int(found[3] or 0)
+        self.title = next((line for line in reversed(cleaned[:counts]) if line.strip()), "")
+        self.lines = [
+            (position, fields)
+            for position, line in enumerate(cleaned[counts + 1 :], counts + 2)
+            if any(fields := self.split(line))
+        ]
+        self.next = 0
+
+    def split(self, line: str) -> list[str]:
+        if '"' in line:
+            import csv
+
+            try:
+                return [field.strip() for field in next(csv.reader([line], delimiter=self.delimiter), [])]
+            except csv.Error:
+                pass
+        return [field.strip() for field in line.split(self.delimiter)]
+
+    def parse(self) -> Config:
+        station, device, revision = self.identity()
+        self.recount()
+        analog = tuple(self.analog_line() for _ in range(self.analog_count))
+        status = tuple(self.status_name() for _ in range(self.status_count))
+        line_hz = number(self.take("the line frequency")[0]) if len(self.peek()) == 1 else None
+        rates = self.rates()
+        start, trigger = self.moment(), self.moment()
+        data_type = _DATA_TYPES.get("".join(self.peek()).upper().replace(" ", ""))
+        if self.peek() and number(self.peek()[0]) is None:
+            self.next += 1
+        rest = [[field for field in fields if field] for _, fields in self.lines[self.next :]]
+        multiplier = number(rest[0][0]) if rest and len(rest[0]) == 1 else None
+        nanoseconds = len(start.rpartition(".")[2]) > 6 and start.rpartition(".")[2].isdigit()
+        tick_s = (multiplier if multiplier and 1e-12 < multiplier < 1e12 else 1) * (1e-9 if nanoseconds else 1e-6)
+        time_code = rest[1][0] if revision == 2013 and len(rest) > 1 else ""
+        extra = tuple(",".join(fields) for fields in rest)
+        return Config(
+            station, device, revision, analog, status, line_hz or None, rates, start, trigger, data_type, tick_s,
+            time_code, extra,
+        )  # fmt: skip
+
+    def identity(self) -> tuple[str, str, int]:
+        fields = self.split(self.title)
+        while len(fields) > 2 and not fields[-1]:
+            fields.pop()
+        year = 1991
+        if len(fields) > 2 and re.fullmatch(r"(19|20)\d\d", fields[-1]):
+            year = int(fields.pop())
+        revision = 1991 if year < 1995 else 1999 if year < 2010 else 2013
+        if year not in (revision, 2001):  # 2001 is IEC 60255-24, the same format as 1999.
+            self.note("unofficial-revision", f"Revision {year} is not one of the standard's; read as {revision}.")
+        if len(fields) > 2:
+            self.note("station-commas", "The first line has extra commas; they were taken as part of the station name.")
+        device = fields.pop() if len(fields) > 1 else ""
+        return self.delimiter.join(fields), device, revision
+
+    def recount(self) -> None:
+        """Trust the channel lines that are there over the counts that are declared."""
+        listed = next((k for k in range(len(self.lines)) if self.starts_timing(k)), None)
+        if listed is None and len(self.lines) < self.analog_count + self.status_count:
+            raise self.fault(len(self.lines), "the file ends inside the channel list")
+        if listed is not None and listed != self.analog_count + self.status_count:
+            analog = next((k for k in range(listed) if _scale_position(self.lines[k][1]) is None), listed)
+            self.note(
+                "channel-count",
+                f"{self.source.name} declares {self.analog_count} analog and {self.status_count} status channels but "
+                f"lists {analog} and {listed - analog}; those listed were read.",
+            )
+            self.analog_count, self.status_count = analog, listed - analog
+        self.source.check_size(self.analog_count + self.status_count, 0)
+
+    def starts_timing(self, k: int) -> bool:
+        """Is this the line frequency, or the number of rates where the line frequency is blank?"""
+        fields = self.lines[k][1]
+        return not any(fields[1:]) and len(self.lines) > k + 1 and sum(map(bool, self.lines[k + 1][1])) <= 2
+
+    def analog_line(self) -> AnalogLine:
+        fields = self.take("an analog channel")
+        at = _scale_position(fields)
+        if at is None:
+            raise self.fault(self.next - 1, "an analog channel needs a unit, a multiplier and an offset")
+        labels = fields[1 : at - 1]
+        if at != 5:
+            self.note(
+                "field-count", "Some analog lines have too many or too few fields; each was read around its unit."
+            )
+        if len(labels) > 3:
+            labels = [*labels[:2], ""] if not any(labels[2:]) else [",".join(labels[:-2]), *labels[-2:]]
+        name, phase, circuit = [*labels, "", "", ""][:3]
+        multiplier, offset, skew, low, high, primary, secondary = map(number, [*fields[at:], *[""] * 6][:7])
+        in_secondary = "".join(fields[at + 7 : at + 8]).upper() == "S"
+        ratio = primary / secondary if in_secondary and primary and secondary else 1.0
+        ratio = ratio if 1e-9 < ratio < 1e9 else 1.0
+        if offset is None and "".join(fields[at + 1 : at + 2]):
+            self.note("bad-offset", f"The offset of channel {name} is not a number; 0 was used.")
+        return AnalogLine(
+            name, phase, circuit, fields[at - 1], multiplier or 0.0, offset or 0.0, (skew or 0.0) / 1e6, low, high,
+            ratio, in_secondary and ratio == 1,
+        )  # fmt: skip
+
+    def status_name(self) -> str:
+        fields = self.take("a status channel")
+        return fields[1] if len(fields) > 1 else ""
+
+    def rates(self) -> tuple[tuple[float, int], ...]:
+        if len(self.peek()) == 1 and number(self.peek()[0]) is not None:
+            self.next += 1  # The number of rates; the lines that follow say it better.
+        rates = []
+        while (fields := self.peek()) and not _DATE.search(",".join(fields)) and number(fields[0]) is not None:
+            rate, last = number(fields[0]), number(fields[1]) if len(fields) > 1 else 0
+            if rate is None or last is None or last < 0 or not (rate == 0 or 1e-9 < rate < 1e13):
+                raise self.fault(self.next, "expected a sampling rate and a last sample number")
+            rates.append((rate, int(min(last, 1e15))))
+            self.next += 1
+        if not rates and not self.peek():
+            raise self.fault(self.next, "the file ends before the sampling rate")
+        return tuple(rates)
+
+    def moment(self) -> str:
+        fields = self.peek()
+        if not fields or "".join(fields).upper() in _DATA_TYPES:
+            return ""
+        self.next += 1
+        return ",".join(fields)
+
+    def peek(self) -> list[str]:
+        return [field for field in self.lines[self.next][1] if field] if self.next < len(self.lines) else []
+
+    def take(self, what: str) -> list[str]:
+        if self.next >= len(self.lines):
+            raise self.fault(self.next, f"the file ends before {what}")
+        self.next += 1
+        return self.lines[self.next - 1][1]
+
+    def fault(self, k: int, cause: str) -> ReadError:
+        line = self.lines[min(k, len(self.lines) - 1)][0] if self.lines else 2
+        return self.source.refusal("bad-config", f"line {line}: {cause}")
+
+    def note(self, code: str, message: str) -> None:
+        if all(notice.code != code for notice in self.notices):
+            self.notices.append(Notice(code, message))
+
+
+def _scale_position(fields: list[str]) -> int | None:
+    """Where the multiplier stands: after the unit, which is no number, and before more numbers."""
+    filled = max((k for k, field in enumerate(fields, 1) if field), default=0)
+    for at in (5, 6, 4, 7, 8, 3):
+        # Out of its usual place, it is believed only with the whole tail of a 1991 or a later line behind it.
+        if (at == 5 or filled - at in (5, 8)) and len(fields) > at + 1 and number(fields[at]) is not None:
+            follows_unit = number(fields[at - 1]) is None or (at == 5 and fields[4] in ("0", "1"))
+            if follows_unit and any(number(field) is not None for field in fields[at + 1 : at + 3]):
+                return at
+    return None

@@ -1,0 +1,89 @@
+"""The default COMTRADE reader: a .cfg with its .dat, or a .cff."""
+
+from gridsig.core.record import Notice, Record
+from gridsig.core.sections import ReadSettings
+from gridsig.readers.comtrade.ascii_data import is_text, read_ascii
+from gridsig.readers.comtrade.binary_data import VALUE_TYPES, read_binary, row_type
+from gridsig.readers.comtrade.combined import SEPARATOR, from_base64, split_sections
+from gridsig.readers.comtrade.config import COUNTS_LINE, Config, parse_config
+from gridsig.readers.comtrade.dates import parse_moment
+from gridsig.readers.comtrade.table import Table
+from gridsig.readers.comtrade.timing import timeline
+from gridsig.readers.comtrade.values import analog_channels
+from gridsig.readers.source import Source
+from gridsig.readers.text import decode, lines_of, narrowed
+
+_HEADER_BYTES = 4000  # Relays append their whole settings to the header; the summary comes first.
+
+
+class ComtradeReader:
+    description = "COMTRADE 1991, 1999 and 2013: .cfg with .dat, or .cff"
+
+    def claims(self, source: Source, head: bytes) -> bool:
+        return any(COUNTS_LINE.match(line) for line in lines_of(narrowed(head).decode("latin-1"))[:20])
+
+    def read(self, source: Source, settings: ReadSettings) -> list[Record]:
+        notices: list[Notice] = []
+        raw = source.read_bytes()
+        sections = None
+        if source.suffix == ".cff" or SEPARATOR.search(narrowed(raw[:400])):
+            sections = split_sections(raw, source)
+            raw, header, data, data_source = sections.config, sections.header, sections.data, source
+        else:
+            companion = source.companion(".dat")
+            if companion is None:
+                raise source.refusal("no-data", "there is no .dat file of the same name beside it")
+            header_source = source.companion(".hdr")
+            header = header_source.head() if header_source else b""
+            data, data_source = companion.read_bytes(), companion
+
+        decoded = decode(raw, settings.encoding)
+        if decoded.guessed:
+            message = f"The text is not UTF-8; it was read as {decoded.encoding}. If names look wrong, use --encoding."
+            notices.append(Notice("encoding-guessed", message))
+        config = parse_config(decoded.text, source, notices)
+        if sections and sections.base64 and config.data_type in VALUE_TYPES:
+            row = row_type(config.data_type, len(config.analog), len(config.status))
+            data = from_base64(data, row.itemsize, source, notices)
+        table = _read_table(data, config, data_source, notices)
+        del data, sections
+        analog = analog_channels(table, config, notices)
+        time_s, stretches = timeline(table, config, analog, data_source, notices)
+
+        start = parse_moment(config.start, config.revision, notices)
+        trigger = parse_moment(config.trigger, config.revision)
+        trigger_s = (trigger - start).total_seconds() if start and trigger else None
+        if trigger_s is not None and not 0 <= trigger_s <= time_s[-1]:
+            notices.append(Notice("trigger-outside", "The trigger time lies outside the record and was not used."))
+            trigger_s = None
+        header_text = decode(header[:_HEADER_BYTES], decoded.encoding if decoded.guessed else settings.encoding).text
+        details = {"revision": str(config.revision), "data_type": table.data_type, "encoding": decoded.encoding}
+        return [
+            Record(
+                file=source.name,
+                format="comtrade",
+                time_s=time_s,
+                analog=analog,
+                status=table.status,
+                station=config.station,
+                device=config.device,
+                start=start,
+                trigger_s=trigger_s,
+                declared_hz=config.line_hz,
+                header="\n".join(line.rstrip() for line in lines_of(header_text)).strip("\x1a\x00\n "),
+                stretches=stretches,
+                notices=tuple(notices),
+                details=details | ({"time_code": config.time_code} if config.time_code else {}),
+            )
+        ]
+
+
+def _read_table(data: bytes, config: Config, source: Source, notices: list[Notice]) -> Table:
+    if not data:
+        raise source.refusal("no-samples", "the data are empty")
+    text = is_text(data)
+    table = (read_ascii if text else read_binary)(data, config, source, notices)
+    if config.data_type is None or text != (config.data_type == "ASCII"):
+        message = f"{source.name} is declared {config.data_type or '-'} but was read as {table.data_type}."
+        notices.append(Notice("data-type", message))
+    return table

@@ -1,0 +1,154 @@
+"""The time of each sample, from the declared rates and the stamps, which often disagree."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gridsig.core.arrays import FloatArray
+from gridsig.core.record import AnalogChannel, Notice, Stretch
+from gridsig.readers.comtrade.config import Config
+from gridsig.readers.comtrade.table import Table
+from gridsig.readers.source import Source
+from gridsig.readers.timeline import find_stretches
+from gridsig.signals.phasors import steady_frequency_hz
+from gridsig.signals.runs import median
+
+Timeline = tuple[FloatArray, tuple[Stretch, ...]]
+
+
+def timeline(
+    table: Table, config: Config, channels: Sequence[AnalogChannel], source: Source, notices: list[Notice]
+) -> Timeline:
+    rows = len(table.stamps)
+    segments = _segments(config, rows, source, notices)
+    ticks = _stamp_steps(table.stamps)
+    if not segments:
+        return _from_stamps(ticks, config.tick_s, source, notices)
+    steps = np.repeat([1 / rate for rate, _ in segments], [count for _, count in segments])[:-1]
+    breaks: list[int] = []
+    known = ticks[np.isfinite(ticks)]
+    if len(known) > 2 and (usual := median(known)) > 0:
+        scale = usual * config.tick_s / median(steps)
+        agree = abs(scale - 1) <= 1.01 / usual + 0.002
+        if not agree and _stamps_fit_better(scale, ticks, segments[0], config, channels):
+            message = "The time stamps disagree with the declared rate and fit the waveform better; they were used."
+            notices.append(Notice("stamps-disagree", message))
+            return _from_stamps(ticks, config.tick_s, source, notices)
+        if not agree:
+            message = f"The time stamps run at {scale:.4g} times the declared rate's step; the rate was used."
+            notices.append(Notice("stamps-disagree", message))
+        breaks = _insert_gaps(steps, ticks, config.tick_s / (1 if agree else scale), segments, notices)
+    elif rows > 2:
+        breaks = _insert_skipped_numbers(steps, table, notices)
+    if len(segments) == 1 and not breaks:
+        return np.arange(rows) / segments[0][0], (Stretch(0, rows, segments[0][0]),)
+    time_s = np.concatenate([[0], np.cumsum(steps)])
+    return time_s, find_stretches(time_s, 0, breaks)
+
+
+def _segments(config: Config, rows: int, source: Source, notices: list[Notice]) -> list[tuple[float, int]]:
+    """Rate and number of samples of each segment, made to add up to the rows that exist."""
+    ends = [last for _, last in config.rates]
+    if len(ends) > 1 and ends[-1] != rows and (sum(ends) == rows or ends != sorted(ends)):
+        ends = np.cumsum(ends).tolist()
+        notices.append(Notice("segment-counts", "The rate lines give counts, not last sample numbers; read as counts."))
+    declared = ends[-1] if ends else 0
+    if rows < declared:
+        message = (
+            f"{source.name} holds {rows} of the {declared} samples declared; the file was probably cut short. "
+            f"The {rows} were analysed."
+        )
+        notices.append(Notice("truncated-data", message))
+    elif rows > declared > 0:
+        message = f"{source.name} holds {rows} samples where {declared} are declared; all were read."
+        notices.append(Notice("extra-data", message))
+    counts = np.diff([0, *np.maximum.accumulate(np.minimum([*ends[:-1], rows], rows))]).tolist()
+    segments = [(rate, count) for (rate, _), count in zip(config.rates, counts, strict=False) if count]
+    return segments if all(rate for rate, _ in segments) else []
+
+
+def _stamp_steps(stamps: FloatArray) -> FloatArray:
+    """Ticks from each stamp to the next, with counters that overflow at 16 or 32 bits unwrapped."""
+    with np.errstate(all="ignore"):
+        ticks = np.diff(stamps)
+        if len(ticks) and not 0 <= ticks.min() <= ticks.max() < 2**31:
+            ticks[np.abs(ticks) > 1e18] = np.nan
+            span = 2**16 if np.fmax.reduce(np.abs(stamps)) < 2**16 else 2**32
+            ticks[ticks < -0.75 * span] += span
+            ticks[(ticks > 0.75 * span) & (span == 2**32) & (ticks < span)] -= span
+    return ticks
+
+
+def _from_stamps(ticks: FloatArray, tick_s: float, source: Source, notices: list[Notice]) -> Timeline:
+    forward = ticks > 0
+    if np.count_nonzero(forward) * 2 < len(ticks):
+        raise source.refusal("no-time", "no sampling rate is declared and the time stamps do not advance")
+    breaks = np.flatnonzero(~forward) + 1
+    if len(breaks):
+        message = (
+            f"The time stamps stall or go back at {len(breaks)} places; the usual step was used there, "
+            "and nothing was analysed across them."
+        )
+        notices.append(Notice("stamps-go-back", message))
+        ticks = np.where(forward, ticks, median(ticks[forward]))
+    time_s = np.concatenate([[0], np.cumsum(ticks)]) * tick_s
+    whole = bool(np.all(ticks == np.round(ticks))) and len(ticks) > 0 and median(ticks) > 2
+    return time_s, find_stretches(time_s, tick_s if whole else 0, breaks.tolist())
+
+
+def _stamps_fit_better(
+    scale: float, ticks: FloatArray, segment: tuple[float, int], config: Config, channels: Sequence[AnalogChannel]
+) -> bool:
+    """The standard trusts the rate; but a rate a few per cent off would show as a frequency event."""
+    rate_hz, count = segment
+    line_hz = config.line_hz
+    if not (0.8 < scale < 1.25 and line_hz and channels and 8 <= rate_hz / line_hz <= count and np.all(ticks > 0)):
+        return False
+    heads = [np.nan_to_num(channel.values[: min(count, round(20 * rate_hz / line_hz))]) for channel in channels]
+    found = steady_frequency_hz(max(heads, key=np.std), rate_hz, line_hz)
+    return found is not None and abs(found / scale - line_hz) < abs(found - line_hz)
+
+
+def _insert_gaps(
+    steps: FloatArray, ticks: FloatArray, tick_s: float, segments: list[tuple[float, int]], notices: list[Notice]
+) -> list[int]:
+    """Lengthen the steps where the stamps show a gap. Returns the samples that follow a gap or a step back."""
+    excess = ticks * tick_s - steps
+    odd = np.flatnonzero(np.abs(excess) > 0.75 * steps + 1.5 * tick_s)
+    if not len(odd) or len(odd) > 0.1 * len(steps):
+        return []
+    # One wrong stamp goes out and comes straight back.
+    echo = (np.diff(odd) == 1) & (np.abs(excess[odd[:-1]] + excess[odd[1:]]) < steps[odd[1:]])
+    odd = odd[~(np.append(echo, False) | np.append(False, echo))]
+    # Writers differ on which rate governs the step between two segments.
+    other = steps[np.minimum(odd + 1, len(steps) - 1)]
+    joins = np.isin(odd + 1, np.cumsum([count for _, count in segments]))
+    odd = odd[~(joins & (ticks[odd] >= 0) & (ticks[odd] * tick_s < 1.5 * other))]
+    gaps, back = odd[excess[odd] > 0], odd[ticks[odd] < 0]
+    steps[gaps] += excess[gaps]
+    if len(back):
+        message = (
+            f"The time stamps stall or go back at {len(back)} places; the usual step was used there, "
+            "and nothing was analysed across them."
+        )
+        notices.append(Notice("stamps-go-back", message))
+    if len(gaps):
+        message = (
+            f"The time stamps show {len(gaps)} gaps, {excess[gaps].sum():.6g} s in all; "
+            "nothing was analysed across them."
+        )
+        notices.append(Notice("time-gaps", message))
+    return [int(k) + 1 for k in (*gaps, *back)]
+
+
+def _insert_skipped_numbers(steps: FloatArray, table: Table, notices: list[Notice]) -> list[int]:
+    """With no stamps, only the sample numbers can show that rows were lost."""
+    with np.errstate(all="ignore"):
+        jumps = np.diff(table.numbers.astype(np.float64))
+    skips = np.flatnonzero((jumps > 1) & (jumps < 1e7))
+    if not len(skips) or np.count_nonzero(jumps == 1) < 0.9 * len(jumps) or np.any(jumps < 0):
+        return []
+    steps[skips] *= jumps[skips]
+    message = f"The sample numbers skip at {len(skips)} places, where rows were lost; nothing was analysed across them."
+    notices.append(Notice("time-gaps", message))
+    return [int(k) + 1 for k in skips]

@@ -1,0 +1,61 @@
+"""From a file to its records: choose the reader by content, read, and identify the channels."""
+
+from dataclasses import replace
+
+from gridsig.core import plugins
+from gridsig.core.errors import ReadError, UsageError
+from gridsig.core.record import Record
+from gridsig.core.sections import ReadSettings
+from gridsig.core.settings import Settings
+from gridsig.readers.base import Reader
+from gridsig.readers.channels.identify import identify
+from gridsig.readers.source import Source
+
+# A damaged file is no longer recognised by content; its extension then picks the reader that can say what is wrong.
+READER_BY_SUFFIX = {".cfg": "cfg", ".cff": "cfg", ".pl4": "pl4", ".lis": "lis"}
+
+
+def claimant(source: Source, head: bytes) -> str | None:
+    """The name of the reader that recognises the file. The likeliest is asked first, so the others need not load."""
+    likely = READER_BY_SUFFIX.get(source.suffix)
+    for name in sorted(plugins.names("readers"), key=lambda name: name != likely):
+        try:
+            reader: Reader = plugins.load("readers", name)
+        except UsageError:
+            continue  # A broken outside reader must not stop the others; `gridsig list` shows it.
+        if reader.claims(source, head):
+            return name
+    return None
+
+
+def read_records(source: Source, file: str, settings: Settings) -> list[Record]:
+    """The records in one file. Where there are several, the second is named `file#2`, and so on."""
+    options = settings.for_record(file, None).section("read", ReadSettings)
+    if source.suffix in (".dat", ".hdr", ".inf") and (config := source.companion(".cfg")):
+        source = config
+    head = source.head()
+    if not head:
+        raise source.refusal("no-samples", "the file is empty")
+    name = options.reader or claimant(source, head) or READER_BY_SUFFIX.get(source.suffix)
+    if name is None:
+        cause = (
+            "there is no .cfg file of the same name beside it"
+            if source.suffix == ".dat"
+            else "not a COMTRADE or ATP record"
+        )
+        raise source.refusal("not-a-record", cause)
+    reader: Reader = plugins.load("readers", name)
+    try:
+        records = reader.read(source, options)
+    except MemoryError:
+        raise source.refusal("too-large", "there is not enough memory to read it") from None
+    return [
+        prepared(replace(record, file=file if case == 1 else f"{file}#{case}"), settings)
+        for case, record in enumerate(records, 1)
+    ]
+
+
+def prepared(record: Record, settings: Settings) -> Record:
+    if not record.samples:
+        raise ReadError("no-samples", f"{record.file}: the record holds no samples")
+    return identify(record, settings.for_record(record.file, record.station))

@@ -1,0 +1,113 @@
+"""Bytes to text, in the code pages that recorders use.
+
+General detectors misread a few short names, so each likely code page is scored on how much its reading looks like
+the language that it serves.
+"""
+
+import codecs
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+
+_RUSSIAN_BY_FREQUENCY = "оеаинтсрвлкмдпуяызбгчйхжшюцщэфьъёіїє"
+_COMMON_ACCENTS = "áàâãçéêèíóôõúüñäößåøæëîïûù°ºªµ²³–—’“”±§"
+_COMMON_HANZI = (
+    "电压流相线路母开关保护变主高中低侧站段号零序差动跳闸合位置故障录波器装备用进出机发容抗网系统启告警信接地过速断重"
+    "联分支南北东西山河江海城新大小一二三四控制单元频率功无有角时间通道量入投退作复归远方同期对自厂配"
+)
+_MARKS = ((codecs.BOM_UTF8, "utf-8-sig"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
+_MINUS_SIGNS = re.compile("[\u2010-\u2015\u2212]")
+
+
+@dataclass(frozen=True)
+class Decoded:
+    text: str
+    encoding: str
+    guessed: bool = False
+
+
+def wide_encoding(raw: bytes) -> str | None:
+    """The UTF-16 variant, if the bytes are UTF-16 with a mark, or without one but plainly so."""
+    if raw[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
+        return "utf-16"
+    head = raw[:400]
+    for zeros, letters, name in ((head[1::2], head[::2], "utf-16-le"), (head[::2], head[1::2], "utf-16-be")):
+        if len(head) >= 16 and zeros.count(0) > 0.6 * len(zeros) and not letters.count(0) and b"\0\0" not in head:
+            return name
+    return None
+
+
+def narrowed(raw: bytes) -> bytes:
+    """Text whose digits and punctuation are single ASCII bytes, whichever way it was saved."""
+    if wide := wide_encoding(raw):
+        return raw.decode(wide, "replace").encode()
+    return raw.removeprefix(codecs.BOM_UTF8)
+
+
+def decode(raw: bytes, encoding: str | None = None) -> Decoded:
+    """A byte-order mark wins over `encoding`, which wins over detection."""
+    marked = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
+    if known := marked or encoding or wide_encoding(raw):
+        return Decoded(raw.decode(known, "replace"), known)
+    if raw.isascii():
+        return Decoded(raw.decode("ascii"), "ascii")
+    lenient = raw.decode("utf-8", "replace")
+    # Devices cut names at a byte count, which can leave half a character in text that is otherwise UTF-8.
+    broken = lenient.count("\ufffd")
+    if broken * 3 <= len(lenient) - len(lenient.encode("ascii", "ignore")) and broken <= 2 + len(lenient) // 1000:
+        return Decoded(lenient, "utf-8", guessed=broken > 0)
+    sample = b" ".join(field for field in re.split(rb"[,;\r\n]", raw[:200_000]) if not field.isascii())[:4000]
+    best = max(_SCORERS, key=lambda name: _SCORERS[name](sample.decode(name, "replace")))
+    return Decoded(raw.decode(best, "replace"), best, guessed=True)
+
+
+def lines_of(text: str) -> list[str]:
+    """Lines under any line end. Unlike `splitlines`, control characters in a name do not break a line."""
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").split("\n")
+
+
+def plain_minus(text: str) -> str:
+    """Word processors turn the minus sign into a dash."""
+    return text if text.isascii() else _MINUS_SIGNS.sub("-", text)
+
+
+def _words(text: str) -> list[tuple[str, str, str]]:
+    """Each run of non-ASCII characters, between the ASCII letters that touch it."""
+    return re.findall(r"(?:(?<=([A-Za-z]))|)([^\x00-\x7f]+)(?=([A-Za-z]?))", text)
+
+
+def _western_score(text: str) -> float:
+    score = 0.0
+    for before, run, after in _words(text):
+        each = (1.2 if before or after else 0.5) if len(run) <= 2 else -0.5
+        score += sum(each if letter.lower() in _COMMON_ACCENTS else -1 for letter in run)
+        score -= 1.5 * (before.isupper() and not after and run.islower() and before in "UI")
+    return score
+
+
+def _cyrillic_score(text: str) -> float:
+    score = 0.0
+    for before, run, after in _words(text):
+        for letter in run:
+            rank = _RUSSIAN_BY_FREQUENCY.find(letter.lower())
+            score += 1 - rank / 45 if rank >= 0 else 0.8 if letter == "№" else -2
+        score -= 0.7 * sum(a.islower() and b.isupper() for a, b in pairwise(run))
+        score -= before.islower() + after.islower()
+    return score
+
+
+def _chinese_score(text: str) -> float:
+    score = 0.0
+    for letter in "".join(run for _, run, _ in _words(text)):
+        pair = letter.encode("gb2312", "ignore")
+        score += 2.4 if letter in _COMMON_HANZI else -3 if len(pair) != 2 else 1.1 if pair[0] < 0xD8 else -0.5
+    return score
+
+
+_SCORERS: dict[str, Callable[[str], float]] = {
+    "cp1252": _western_score,
+    "cp1251": _cyrillic_score,
+    "cp866": _cyrillic_score,
+    "gb18030": _chinese_score,
+}
