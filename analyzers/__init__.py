@@ -1,0 +1,1 @@
+"""Records to findings, one subpackage for each analyzer."""

@@ -1,0 +1,68 @@
+"""What an analyzer plug-in provides, and what it is given."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Protocol, TypeVar
+
+from gridsig.core.errors import NotApplicable
+from gridsig.core.findings import Event, Findings
+from gridsig.core.record import Group, Quantity, Record
+from gridsig.core.settings import Settings
+from gridsig.signals.views import SHORTEST_CYCLES, Views
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Context:
+    """One record as one analyzer sees it."""
+
+    name: str
+    record: Record
+    views: Views
+    all_settings: Settings
+    findings: Mapping[str, Findings]
+    """The findings of the analyzers named in `needs`, for those that ran."""
+    phases: tuple[str, ...] = ()
+    """The phases that the user asked for; empty for all."""
+
+    def settings(self, settings_type: type[T], group: Group | None = None) -> T:
+        """The analyzer's own section, with the rules for this record and group applied."""
+        return self.all_settings.section(self.name, settings_type, group.name if group else None)
+
+    def wants(self, phase: str) -> bool:
+        return not self.phases or any(wanted in phase for wanted in self.phases)
+
+    def events(self, analyzer: str, *types: str) -> list[Event]:
+        found = self.findings[analyzer].events if analyzer in self.findings else ()
+        return [event for event in found if event.type in types]
+
+    def groups(self, quantity: Quantity) -> list[Group]:
+        """The groups with a waveform to analyse. Raises `NotApplicable`, saying why, if there is none."""
+        groups = [group for group in self.record.live_groups(quantity) if self.views.waveforms(group)]
+        if not groups:
+            raise _nothing_to_analyse(self.record, quantity)
+        return groups
+
+
+class Analyzer(Protocol):
+    """Optional attributes: `settings_type`, a frozen dataclass of `setting` fields, and `needs`, analyzer names."""
+
+    description: str
+
+    def analyze(self, context: Context) -> Findings: ...
+
+
+def _nothing_to_analyse(record: Record, quantity: Quantity) -> NotApplicable:
+    fastest = max(stretch.rate_hz for stretch in record.stretches)
+    if not any(stretch.waveform for stretch in record.stretches) and fastest > 0:
+        if "IOUT" in record.details:
+            reason = f"the listing is too coarse at IOUT = {record.details['IOUT']}; lower IOUT or use the PL4 file"
+        else:
+            reason = f"{fastest:.4g} samples a second are too few for a waveform"
+        return NotApplicable("too-coarse", reason)
+    if record.duration_s * (record.nominal_hz or 50) < SHORTEST_CYCLES:
+        return NotApplicable("too-short", "the record is shorter than a cycle and a half")
+    if all(channel.quantity != quantity for channel in record.analog):
+        return NotApplicable("no-channels", f"the record has no {quantity} channels")
+    return NotApplicable("no-waveform", f"no {quantity} channel holds a power-frequency waveform")

@@ -1,0 +1,1 @@
+"""Power-quality events: sags, swells, interruptions and transients."""

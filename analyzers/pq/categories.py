@@ -1,0 +1,40 @@
+"""Where an event stands in the dissertation's pre-classes, PRODIST, IEEE 1159 and the ITIC curve."""
+
+from gridsig.signals.itic import itic_position
+
+MOMENTARY_S, LONG_S, PRODIST_LONG_S = 3.0, 60.0, 180.0
+LONG_TYPES = {"sag": "undervoltage", "swell": "overvoltage", "interruption": "sustained_interruption"}
+
+
+def pre_class(duration_s: float, cycles: float) -> str:
+    if cycles < 1:
+        return "waveform_deviation"
+    return "momentary" if duration_s <= MOMENTARY_S else "temporary" if duration_s <= LONG_S else "long_duration"
+
+
+def variation_categories(kind: str, magnitude_pu: float, duration_s: float, cycles: float) -> dict[str, str | None]:
+    """`kind` is sag, swell or interruption, whatever the duration."""
+    prodist = None
+    if duration_s < PRODIST_LONG_S and (cycles >= 1 or kind == "interruption"):
+        prodist = {"sag": "A", "swell": "E", "interruption": "I"}[kind] + ("MT" if duration_s <= MOMENTARY_S else "TT")
+    if duration_s > LONG_S:
+        ieee = LONG_TYPES[kind].replace("_", " ")
+    elif duration_s > MOMENTARY_S:
+        ieee = f"temporary {kind}"
+    else:
+        ieee = f"{'momentary' if cycles > 30 or kind == 'interruption' else 'instantaneous'} {kind}"
+    return {"prodist": prodist, "ieee_1159": ieee, "itic": itic_position(magnitude_pu, duration_s)}
+
+
+def transient_categories(
+    kind: str, peak_pu: float, duration_s: float, frequency_hz: float | None
+) -> dict[str, str | None]:
+    ieee = None
+    if kind == "impulsive_transient":
+        ieee = f"{'millisecond' if duration_s > 1e-3 else 'microsecond'} impulsive transient"
+    elif kind == "oscillatory_transient" and frequency_hz:
+        band = "low" if frequency_hz < 5e3 else "medium" if frequency_hz < 5e5 else "high"
+        ieee = f"{band}-frequency oscillatory transient"
+    # An oscillation is at its peak for half of its own period, not for its whole length.
+    at_peak_s = min(duration_s, 0.5 / frequency_hz) if frequency_hz else duration_s
+    return {"prodist": None, "ieee_1159": ieee, "itic": itic_position(max(peak_pu, 1), at_peak_s)}

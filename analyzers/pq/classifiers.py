@@ -1,0 +1,161 @@
+"""The RMS, FFT and wavelet classifiers of one segment, and the decision between them."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from gridsig.analyzers.pq.conditioning import PUBLISHED_SAMPLES_A_CYCLE as CYCLE
+from gridsig.analyzers.pq.conditioning import Trace
+from gridsig.analyzers.pq.settings import PqSettings
+from gridsig.analyzers.pq.spans import Segment
+from gridsig.core.arrays import FloatArray
+from gridsig.signals.phasors import fit_phasor
+from gridsig.signals.resample import interpolate
+from gridsig.signals.runs import median
+from gridsig.signals.wavelets import band_energies
+
+DIRECTIONS = {"interruption": -1, "sag": -1, "swell": 1}
+
+# The dissertation's figures, for one cycle of 128 samples with a nominal peak of 1.
+UNIT_APPROXIMATION_ENERGY = 63.3
+APPROXIMATION_LIMITS = (0.74, 43.3, 76.0)
+DETAIL_LIMITS = {1.0: (0.0038, 0.0035), 0.5: (0.004, 0.01), 0.25: (0.12, 0.19)}
+ONE_CYCLE_THD, FIRST_CYCLE_THD, SECOND_CYCLE_THD, THD_DECAY = 0.49, 0.90, 0.20, 0.60
+SHORT_SEGMENT_DISTORTION = 0.05
+
+_FLAT_PU = 0.012
+
+
+@dataclass(frozen=True)
+class Vote:
+    type: str
+    amplitude_pu: float | None
+    ringing: bool = False
+
+
+@dataclass(frozen=True)
+class Decision:
+    type: str
+    amplitude_pu: float | None
+    ringing: bool
+    votes: dict[str, Vote]
+
+
+def classify(trace: Trace, segment: Segment, settings: PqSettings) -> Decision:
+    cycles = (segment.stop - segment.start + 1) / trace.period
+    if cycles >= 1 and (settings.published or not segment.burst):
+        votes = _whole_cycle_votes(trace, segment, cycles, settings)
+    else:
+        votes = _short_votes(trace, segment, cycles, settings)
+    amplitudes = (votes[name].amplitude_pu for name in ("fft", "rms", "wavelet") if name in votes)
+    amplitude = next((value for value in amplitudes if value is not None), None)
+    if segment.burst and not settings.published:
+        # The printed limits hold for one rate and no noise, so the burst's own shape decides.
+        return Decision(segment.burst.shape, amplitude, segment.burst.shape == "oscillatory_transient", votes)
+    kind = decide(votes, 0 if settings.published else settings.hysteresis_pu)
+    ringing = kind == "oscillatory_transient" or sum(vote.ringing for vote in votes.values()) >= 1 + (cycles >= 1)
+    return Decision(kind, amplitude, ringing, votes)
+
+
+def decide(votes: dict[str, Vote], tolerance_pu: float) -> str:
+    """The majority; a tie goes to the FFT, which also gives the amplitude.
+
+    A vote whose amplitude is within `tolerance_pu` of the FFT's counts with it: the two differ only in which side
+    of a limit they fell on, and the class must agree with the amplitude that is reported.
+    """
+    leader = votes.get("fft")
+
+    def counted(vote: Vote) -> str:
+        if leader and leader.amplitude_pu is not None and vote.amplitude_pu is not None:
+            return leader.type if abs(vote.amplitude_pu - leader.amplitude_pu) < tolerance_pu else vote.type
+        return vote.type
+
+    tally = Counter(counted(vote) for vote in votes.values())
+    return max(tally, key=lambda kind: (tally[kind], leader and kind == leader.type), default="waveform_deviation")
+
+
+def level_type(amplitude: float, limits: tuple[float, float, float]) -> str:
+    interruption, sag, swell = limits
+    if amplitude < interruption:
+        return "interruption"
+    return "sag" if amplitude <= sag else "swell" if amplitude >= swell else "steady"
+
+
+def _limits(settings: PqSettings) -> tuple[float, float, float]:
+    return settings.interruption_pu, settings.sag_pu, settings.swell_pu
+
+
+def _cycle(trace: Trace, start: float, count: int = CYCLE) -> FloatArray:
+    """Samples from `start` at the 128 a cycle for which the limits were made."""
+    return interpolate(trace.x, np.minimum(start + np.arange(count) * (trace.period / CYCLE), len(trace.x) - 1))
+
+
+def _whole_cycle_votes(trace: Trace, segment: Segment, cycles: float, settings: PqSettings) -> dict[str, Vote]:
+    start, settled = (segment.start, None) if settings.published else _telling_cycle(trace, segment, settings)
+    cycle = _cycle(trace, start)
+    if not settings.published:
+        cycle -= cycle.mean()  # Charge trapped on an open line is no supply voltage.
+    fundamental, distortion = _spectrum(cycle)
+    approximation, details = band_energies(cycle, settings.wavelet, 5)
+    rms = float(np.sqrt(2 * (cycle @ cycle) / CYCLE))
+    wavelet = float(np.sqrt(approximation / UNIT_APPROXIMATION_ENERGY))
+    fft = fundamental if settled is None else settled
+    limits = _limits(settings)
+    if not settings.published:
+        amplitudes = {"rms": rms, "fft": fft, "wavelet": wavelet}
+        return {name: Vote(level_type(value, limits), value) for name, value in amplitudes.items()}
+
+    fft_ringing = distortion >= ONE_CYCLE_THD
+    if cycles >= 2:
+        second = _spectrum(_cycle(trace, start + trace.period))[1]
+        fft_ringing = distortion >= FIRST_CYCLE_THD and second >= SECOND_CYCLE_THD and distortion - second >= THD_DECAY
+    return {
+        "rms": Vote(level_type(rms, limits), rms),
+        "fft": Vote(level_type(fft, limits), fft, fft_ringing),
+        "wavelet": Vote(level_type(approximation, APPROXIMATION_LIMITS), wavelet, _over(details, 1.0)),
+    }
+
+
+def _spectrum(cycle: FloatArray) -> tuple[float, float]:
+    """The fundamental's amplitude, and the THD in per cent."""
+    lines = np.abs(np.fft.rfft(cycle)) * (2 / CYCLE)
+    return float(lines[1]), 100 * float(np.sqrt(lines[2:] @ lines[2:]) / max(lines[1], 1e-12))
+
+
+def _over(details: list[float], cycles: float) -> bool:
+    return details[0] >= DETAIL_LIMITS[cycles][0] and details[1] >= DETAIL_LIMITS[cycles][1]
+
+
+def _telling_cycle(trace: Trace, segment: Segment, settings: PqSettings) -> tuple[float, float | None]:
+    """Where to classify a segment, and its fundamental: the median if it is flat, else its extreme."""
+    frames = trace.waves.frames_within(segment.start + 1, segment.stop - 1)
+    level = trace.level[frames]
+    if not len(level):
+        return (segment.start + segment.stop - trace.period) / 2, None
+    usual = median(level)
+    low = usual < 1 if not settings.sag_pu < usual < settings.swell_pu else 1 - level.min() > level.max() - 1
+    extreme = int(level.argmin() if low else level.argmax())
+    # A decaying offset or the last of the ringing moves the first frames and means nothing for the level.
+    settling = extreme < trace.waves.frames_a_cycle / 2 and len(level) > trace.waves.frames_a_cycle
+    if abs(level[extreme] - usual) < _FLAT_PU * (1 + settling) + 5 * trace.noise * np.sqrt(2 / trace.period):
+        return (frames.start + len(level) // 2) * trace.waves.hop, usual
+    return (frames.start + extreme) * trace.waves.hop, float(level[extreme])
+
+
+def _short_votes(trace: Trace, segment: Segment, cycles: float, settings: PqSettings) -> dict[str, Vote]:
+    """Does the segment oscillate? RMS needs a cycle to answer, the FFT half and the wavelet a quarter."""
+    votes = {}
+    if cycles >= (0.5 if settings.published or segment.burst else 0.4):
+        phasor, rest = fit_phasor(trace.x[segment.start : segment.stop], trace.period)
+        distorted = np.sqrt(2 * np.mean(rest**2)) > SHORT_SEGMENT_DISTORTION * abs(phasor)
+        kind = "oscillatory_transient" if distorted else "waveform_deviation"
+        if not settings.published and not segment.burst:
+            kind = level_type(abs(phasor), _limits(settings))  # IEEE 1159 counts variations from half a cycle.
+        votes["fft"] = Vote(kind, abs(phasor))
+    if cycles >= 0.25:
+        share = 0.5 if cycles >= 0.5 else 0.25
+        phasor, rest = fit_phasor(_cycle(trace, segment.start, round(share * CYCLE)), CYCLE)
+        oscillates = _over(band_energies(rest, settings.wavelet, 2)[1], share)
+        votes["wavelet"] = Vote("oscillatory_transient" if oscillates else "waveform_deviation", abs(phasor))
+    return votes

@@ -1,0 +1,96 @@
+"""Conditioning: the optional filter, rate and converter, then each phase scaled to a nominal peak of 1."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from gridsig.analyzers.pq.settings import PqSettings
+from gridsig.core.arrays import ComplexArray, FloatArray
+from gridsig.signals.changes import cycle_difference
+from gridsig.signals.filters import butterworth, quantise
+from gridsig.signals.resample import interpolate
+from gridsig.signals.views import Waveforms
+
+PUBLISHED_SAMPLES_A_CYCLE = 128
+_CONVERTER_SPAN_PU = 2.0
+_LEAST_NOISE_PU = 2e-4  # Keeps thresholds finite on noise-free simulations.
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """One phase of a piece of waveforms, in per unit."""
+
+    waves: Waveforms
+    row: int
+    reference: float
+    """RMS, in the group's unit."""
+
+    @property
+    def period(self) -> float:
+        return self.waves.period
+
+    @cached_property
+    def x(self) -> FloatArray:
+        scaled: FloatArray = self.waves.samples[self.row] * (1 / (np.sqrt(2) * self.reference))
+        return scaled
+
+    @cached_property
+    def level(self) -> FloatArray:
+        """The fundamental of each frame."""
+        scaled: FloatArray = self.waves.magnitudes[self.row] / self.reference
+        return scaled
+
+    @property
+    def phasors(self) -> ComplexArray:
+        row: ComplexArray = self.waves.phasors[self.row]
+        return row
+
+    @cached_property
+    def departures(self) -> FloatArray:
+        """For each cycle after the first, its largest difference from the cycle before."""
+        length = int(np.ceil(self.period))
+        difference = cycle_difference(self.x, self.period, length, len(self.x))
+        largest: FloatArray = np.maximum.reduceat(
+            np.abs(difference, out=difference), np.arange(0, len(difference), length)
+        )
+        return largest
+
+    @cached_property
+    def ripple(self) -> float:
+        """The largest difference from the cycle before that an ordinary live cycle shows."""
+        centres = (np.arange(len(self.departures)) + 0.5) * np.ceil(self.period) / self.waves.hop
+        live = self.level[np.minimum(centres.astype(np.intp), len(self.level) - 1)] > 0.5
+        live[-1] &= not 0 < len(self.x) % np.ceil(self.period) < self.period / 2  # A few samples are no cycle.
+        usual = np.sort(self.departures[live] if live.any() else self.departures)
+        return float(usual[int(0.3 * (len(usual) - 1))])
+
+    @cached_property
+    def noise(self) -> float:
+        """The standard deviation of one sample, if the ripple is the largest of a cycle of Gaussian differences."""
+        return max(self.ripple / float(np.sqrt(3 * np.log(self.period))), _LEAST_NOISE_PU)
+
+    def edge_s(self, sample: int) -> float:
+        inside = 0 < sample < len(self.x)
+        return self.waves.edge_s(sample) + float(self.waves.skew_s[self.row]) * inside
+
+
+def conditioned(waves: Waveforms, settings: PqSettings, references: FloatArray) -> Waveforms:
+    rate_hz = settings.rate_hz or (
+        PUBLISHED_SAMPLES_A_CYCLE * waves.nominal_hz if settings.published else waves.rate_hz
+    )
+    samples = waves.samples
+    if settings.filter_order:
+        cutoff_hz = min(settings.filter_hz or 0.4 * rate_hz, 0.49 * waves.rate_hz)
+        # One cycle repeated in front lets the filter settle, so that its start is not taken for a transient.
+        lead = np.stack([interpolate(x, np.arange(-3 * round(waves.period), 0) % waves.period) for x in samples])
+        filtered = butterworth(np.hstack([lead, samples]), settings.filter_order, cutoff_hz, waves.rate_hz)
+        samples = filtered[:, lead.shape[1] :]
+    if abs(rate_hz / waves.rate_hz - 1) > 1e-3:
+        positions = np.arange(0, waves.length - 1, waves.rate_hz / rate_hz, dtype=np.float64)
+        samples = np.stack([interpolate(x, positions) for x in samples])
+    else:
+        rate_hz = waves.rate_hz
+    if settings.converter_bits:
+        samples = quantise(samples, settings.converter_bits, _CONVERTER_SPAN_PU * np.sqrt(2) * np.nanmax(references))
+    return waves if samples is waves.samples else replace(waves, samples=samples, rate_hz=rate_hz)

@@ -1,0 +1,185 @@
+"""The voltage that counts as 1 pu."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from gridsig.analyzers.pq.settings import PqSettings
+from gridsig.core.arrays import BoolArray, FloatArray, IntArray
+from gridsig.core.record import Notice
+from gridsig.signals.runs import median, quantile, true_runs
+from gridsig.signals.views import Waveforms
+
+_STEADY = 0.012  # Change in half a cycle.
+_BALANCED = 1.1  # Highest phase over lowest.
+_HIGHEST_SWELL = 1.85
+_DEAD = 0.1
+_WINDOW_CYCLES = 12
+_LONGEST_OPENING_SAG_S = 0.45
+_LOW_VOLTAGES = (0.5**0.5, 1, 100 / 3**0.5, 110 / 3**0.5, 100, 110, 120, 127, 220, 230, 277)
+_SYSTEM_KV = (
+    0.4,
+    0.69,
+    4.16,
+    6.6,
+    10,
+    11,
+    12.47,
+    13.8,
+    20,
+    22,
+    33,
+    34.5,
+    66,
+    69,
+    110,
+    132,
+    138,
+    220,
+    230,
+    345,
+    400,
+    500,
+    525,
+)
+
+
+@dataclass(frozen=True)
+class Reference:
+    levels: FloatArray
+    """RMS for each phase; NaN for a phase that is dead throughout."""
+    source: Literal["declared", "steady", "estimated"]
+    steady: FloatArray
+    """What each phase measures in the steady window."""
+    piece: int
+    frames: slice
+    """The steady window."""
+
+
+def find_reference(
+    pieces: Sequence[Waveforms], settings: PqSettings, trigger_s: float | None, notices: list[Notice]
+) -> Reference:
+    group = pieces[0].group
+    magnitudes = np.hstack([piece.magnitudes for piece in pieces])
+    peaks = magnitudes.max(axis=1)
+    live = peaks > _DEAD * median(peaks[peaks > _DEAD * peaks.max()]) if peaks.max() > 0 else peaks >= 0
+    level = magnitudes[live].max(axis=0)
+    energised = level >= 0.15 * quantile(level, 0.98)
+    steady = np.concatenate([_steady_frames(piece, live) for piece in pieces]) & energised
+    if not steady[: 3 * pieces[0].frames_a_cycle].any() and steady.sum() < 0.5 * energised.sum():
+        steady &= _lasting(steady, level, _WINDOW_CYCLES * pieces[0].frames_a_cycle)
+    balanced = level <= _BALANCED * magnitudes[live].min(axis=0)
+    source: Literal["declared", "steady", "estimated"] = "steady"
+    if (steady & balanced).any():
+        frames = np.flatnonzero(steady & balanced)
+    elif steady.any() and balanced[:2].all() and level[0] > 0.5 * level[steady].max():
+        frames = np.arange(2)  # Triggered after little more than a cycle.
+    elif steady.any():
+        frames, source = np.flatnonzero(steady), "estimated"
+    else:
+        frames, source = np.flatnonzero(level >= quantile(level, 0.8)), "estimated"
+    frames = frames[level[frames] * _HIGHEST_SWELL >= quantile(level[frames], 1 - min(4 / len(frames), 0.5))]
+    doubts: list[Notice] = []
+    first = _normal_frame(pieces, level, frames, trigger_s, doubts) if steady.any() else int(frames[0])
+
+    offsets = np.cumsum([0, *(piece.magnitudes.shape[1] for piece in pieces)])
+    piece = int(np.searchsorted(offsets, first, "right")) - 1
+    following = frames[frames >= first][: _WINDOW_CYCLES * pieces[piece].frames_a_cycle]
+    count = np.count_nonzero((following == first + np.arange(len(following))) & (following < offsets[piece + 1]))
+    window = slice(int(first - offsets[piece]), int(first - offsets[piece] + count))
+    measured = np.sort(magnitudes[:, following if not steady.any() else following[:count]], axis=1)
+    measured = measured[:, measured.shape[1] // 2]
+
+    if settings.nominal_kv:
+        phase_share = np.sqrt(3) if len(group.phases) > 1 and not group.line_to_line else 1
+        return Reference(
+            np.full(len(peaks), 1e3 * settings.nominal_kv / phase_share), "declared", measured, piece, window
+        )
+    levels = measured
+    if source == "estimated":
+        levels = np.full(len(peaks), _common_level(pieces[piece], window, measured[live]))
+        message = (
+            f"{group.name} is never steady and balanced, so its reference voltage is an estimate; "
+            "set pq.nominal_kv to be sure."
+        )
+        doubts = [Notice("reference-estimated", message)]
+    if dead := ", ".join(phase for phase, alive in zip(group.phases, live, strict=True) if not alive):
+        message = (
+            f"Phase {dead} of {group.name} is dead throughout (not connected, or interrupted) and was not assessed."
+        )
+        doubts.append(Notice("dead-phase", message))
+    notices += doubts
+    return Reference(np.where(live & (levels > 0), levels, np.nan), source, measured, piece, window)
+
+
+def _steady_frames(piece: Waveforms, live: BoolArray) -> BoolArray:
+    """Frames that start half a cycle in which no phase changes, at about the power frequency."""
+    phasors, magnitudes = piece.phasors[live], piece.magnitudes[live]
+    lag = min(max(piece.frames_a_cycle // 2, 1), magnitudes.shape[1] - 1)
+    steady = np.zeros(magnitudes.shape[1], dtype=np.bool_)
+    if lag:
+        scale = magnitudes[:, :-lag].max(axis=0)
+        middle = magnitudes[:, lag // 2 : magnitudes.shape[1] - lag + lag // 2]
+        change = np.maximum(np.abs(magnitudes[:, lag:] - magnitudes[:, :-lag]), np.abs(middle - magnitudes[:, :-lag]))
+        turn = np.abs(phasors[:, lag:] - phasors[:, :-lag]).max(axis=0)
+        steady[:-lag] = (change.max(axis=0) < _STEADY * scale) & (turn < 0.25 * scale)
+        if len(steady) > 6 * lag:  # The crest of a beat is level for a moment too.
+            steady[:-2] &= steady[1:-1] & steady[2:]
+    return steady
+
+
+def _lasting(steady: BoolArray, level: FloatArray, frames: int) -> BoolArray:
+    """In a record that is mostly in motion, only a long level stretch is a steady state and not the turn of a swing."""
+    lasting = np.zeros_like(steady)
+    for first, stop in true_runs(steady, shortest=frames):
+        lasting[first:stop] = np.ptp(level[first : first + frames]) < _STEADY * level[first]
+    return lasting
+
+
+def _normal_frame(
+    pieces: Sequence[Waveforms], level: FloatArray, frames: IntArray, trigger_s: float | None, notices: list[Notice]
+) -> int:
+    """Where the normal voltage is: at the start, unless the record opens inside an event and then leaves it."""
+    levels = level[frames]
+    span = _WINDOW_CYCLES * pieces[0].frames_a_cycle
+    opening = median(levels[: pieces[0].frames_a_cycle])
+    closing = median(levels[-min(span, len(levels) // 4 + 1) :])
+    if 0.9 < opening / closing < 1.1:
+        return int(frames[0])
+    times_s = np.concatenate([piece.frame_times_s for piece in pieces])
+    at_opening, at_closing = (frames[np.abs(levels / its - 1) < 0.03] for its in (opening, closing))
+    if at_opening[-1] > at_closing[0]:
+        return int(frames[0])
+    left_s = times_s[at_opening[-1]]
+    standard = [_is_standard(its, pieces[0]) for its in (opening, closing)]
+    longer = len(at_closing) > len(at_opening) and left_s - times_s[0] < _LONGEST_OPENING_SAG_S
+    if closing > opening:
+        later = standard[1] if standard[0] != standard[1] else longer
+    else:
+        triggered = trigger_s is not None and abs(trigger_s - left_s) < 0.1 and trigger_s > 0.02
+        later = standard == [False, True] and longer and not triggered and opening < 1.45 * closing
+    if later or closing > opening:
+        message = (
+            f"{pieces[0].group.name} ends at {closing / opening:.2f} times the level at which it starts; the level at "
+            f"{times_s[at_closing[0] if later else frames[0]]:.3f} s was taken as normal. Set pq.nominal_kv to be sure."
+        )
+        notices.append(Notice("reference-ambiguous", message))
+    return int(at_closing[-span:][0] if later else frames[0])
+
+
+def _is_standard(volts: float, piece: Waveforms) -> bool:
+    system = volts * (1 if piece.group.line_to_line else np.sqrt(3)) / 1e3
+    return any(abs(volts / v - 1) < 0.022 for v in _LOW_VOLTAGES) or any(
+        abs(system / kv - 1) < 0.022 for kv in _SYSTEM_KV
+    )
+
+
+def _common_level(piece: Waveforms, window: slice, measured: FloatArray) -> float:
+    """An earth fault on an unearthed system leaves the positive sequence whole; otherwise trust the middle phase."""
+    if len(measured) == 3 or piece.group.three_phase:
+        _, positive, negative = (median(np.abs(row)) for row in piece.sequences[:, window])
+        if negative < 0.03 * positive and measured.max() > _BALANCED * measured.min():
+            return positive
+    return float(np.sort(measured)[len(measured) // 2])

@@ -1,0 +1,148 @@
+"""Adaptive segmentation: the level finds each variation, and the waveform gives its edges and inner boundaries."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from gridsig.analyzers.pq.conditioning import Trace
+from gridsig.analyzers.pq.settings import PqSettings
+from gridsig.analyzers.pq.spans import Segment, Span
+from gridsig.analyzers.pq.transients import ringing_after
+from gridsig.signals.changes import locate_change
+from gridsig.signals.phasors import fit_phasor
+from gridsig.signals.runs import median, true_runs
+from gridsig.signals.wavelets import level1_detail
+
+_LEAST_STEP_PU = 0.02
+_LEAST_CONTRAST = 1.15
+_INNER_STEP_PU = 0.06
+_DETAIL_SIGMAS = 7
+_LEAST_DETAIL_PU = 0.02
+_MOST_INNER_BOUNDARIES = 8
+
+
+@dataclass(frozen=True)
+class _Edge:
+    sample: int
+    gradual: bool = False
+
+
+def variations(trace: Trace, settings: PqSettings) -> list[Span]:
+    crossings = _crossings(trace, settings)
+    edges: dict[tuple[int, int, bool], _Edge] = {}
+    previous: _Edge | None = None
+    for anchor, crossing, key in sorted(crossings):
+        edges[key] = _edge(trace, anchor, crossing, key[2], previous, settings)
+        if 0 < edges[key].sample < len(trace.x):
+            previous = edges[key]
+
+    runs: list[tuple[int, _Edge, _Edge]] = []
+    for direction, number, _ in sorted((key for key in edges if key[2]), key=lambda key: edges[key].sample):
+        start, end = edges[direction, number, True], edges[direction, number, False]
+        if end.sample <= start.sample:
+            continue
+        if runs and runs[-1][0] == direction and start.sample - runs[-1][2].sample < trace.period / 2 - 2:
+            start = runs.pop()[1]
+        runs.append((direction, start, end))
+    return [
+        Span(_segments(trace, start, end.sample, settings), direction, start.gradual, end.gradual)
+        for direction, start, end in runs
+        if end.sample - start.sample >= 0.45 * trace.period - 1
+    ]
+
+
+def _crossings(trace: Trace, settings: PqSettings) -> list[tuple[int, int, tuple[int, int, bool]]]:
+    """For each start and end: the frame to search around, the frame of the crossing, and which edge it is."""
+    found = []
+    for direction, limit in ((-1, settings.sag_pu), (1, settings.swell_pu)):
+        beyond = direction * (trace.level - limit)
+        if beyond.max() <= 0:
+            continue
+        hysteresis = min(settings.hysteresis_pu, abs(1 - limit) / 2)
+        for number, (first, stop) in enumerate(true_runs(beyond > -hysteresis)):
+            if beyond[first:stop].max() > 0:
+                entered = first + int((beyond[first:stop] > 0).argmax())
+                # After a step to just beyond the limit, ringing or noise can put the crossing off.
+                anchor = first if entered - first <= 2 * trace.waves.frames_a_cycle else entered
+                # Likewise a step back to just inside the limit ends the event, though the hysteresis lags.
+                left = stop - int((beyond[first:stop] > 0)[::-1].argmax())
+                left = left if stop - left <= 2 * trace.waves.frames_a_cycle else stop
+                found += [(anchor, entered, (direction, number, True)), (left, stop, (direction, number, False))]
+    return found
+
+
+def _edge(trace: Trace, anchor: int, crossing: int, opens: bool, previous: _Edge | None, settings: PqSettings) -> _Edge:
+    waves, period, length = trace.waves, trace.period, len(trace.x)
+    before = previous.sample if previous and not previous.gradual else None
+    if anchor == (0 if opens else len(trace.level)) == crossing:
+        return _outer_edge(trace, opens, before, settings)
+    centre, reach = waves.frame_centre(anchor - 0.5), period / 2 + waves.hop
+    if previous and before is not None and centre < before + period / 2:
+        return previous  # The level wavers while a change passes through its window.
+    first = max(round(centre - reach), 0 if before is None else before + round(period / 4))
+    last = round(max(centre, min(waves.frame_centre(crossing - 0.5), centre + period / 4)) + reach)
+    change = locate_change(trace.x, period, first, min(last, length), trace.noise, before)
+    if change and change.step >= _LEAST_STEP_PU and change.contrast >= _LEAST_CONTRAST:
+        return _Edge(change.sample)
+    if crossing == len(trace.level):
+        return _Edge(length)
+    return _Edge(max(round(waves.frame_centre(crossing - 0.5)), previous.sample if previous else 0), gradual=True)
+
+
+def _outer_edge(trace: Trace, opens: bool, before: int | None, settings: PqSettings) -> _Edge:
+    """The first or last frame is disturbed: the record cuts the event, unless part of that cycle is normal."""
+    x, period = trace.x, trace.period
+    first, last = (round(period / 4), round(period)) if opens else (len(x) - round(period), len(x) - round(period / 4))
+    if before is None or before + period / 4 < first:
+        change = locate_change(x, period, first, last, trace.noise, before)
+        if change and change.step >= 2 * _LEAST_STEP_PU and change.contrast >= 2:
+            outside = abs(fit_phasor(x[: change.sample] if opens else x[change.sample :], period)[0])
+            if settings.sag_pu < outside < settings.swell_pu:
+                return _Edge(change.sample)
+    return _Edge(0 if opens else len(x))
+
+
+def _segments(trace: Trace, start: _Edge, stop: int, settings: PqSettings) -> tuple[Segment, ...]:
+    bounds = [start.sample, *_inner_boundaries(trace, start.sample, stop, settings), stop]
+    segments = []
+    for first, last in pairwise(bounds):
+        abrupt = first > start.sample or not (start.gradual or first == 0)
+        if abrupt and (ringing := ringing_after(trace, first, last, settings)):
+            segments.append(ringing)
+            first = ringing.stop
+        segments.append(Segment(first, last))
+    return tuple(segments)
+
+
+def _inner_boundaries(trace: Trace, start: int, stop: int, settings: PqSettings) -> list[int]:
+    """Changes inside a variation: steps of the phasor, and bursts of wavelet detail above the record's own noise."""
+    waves, period = trace.waves, trace.period
+    if stop - start < 2 * period:
+        return []
+    found: list[int] = []
+
+    def is_clear(sample: float, cycles: float) -> bool:
+        return all(abs(sample - other) >= cycles * period for other in (start, stop, *found))
+
+    frames, lag = waves.frames_within(start, stop), waves.frames_a_cycle
+    phasors = trace.phasors[frames] / trace.reference
+    steps = np.abs(phasors[lag:] - phasors[:-lag])
+    if len(steps) and steps.max() > _INNER_STEP_PU:
+        threshold = max(_INNER_STEP_PU, 3 * median(steps) if len(steps) > 4 * lag else 0)
+        peaks = [a + int(steps[a:b].argmax()) for a, b in true_runs(steps > threshold)]
+        for peak in sorted(sorted(peaks, key=lambda k: -steps[k])[:_MOST_INNER_BOUNDARIES]):
+            centre, before = waves.frame_centre(frames.start + peak + lag / 2), max([start, *found])
+            first, last = round(max(centre - period / 2, before + period / 2)), round(centre + period / 2)
+            change = locate_change(trace.x[:stop], period, first, last, trace.noise, before)
+            if change and change.step > _INNER_STEP_PU / 2 and change.contrast > 2 and is_clear(change.sample, 0.5):
+                found.append(change.sample)
+
+    detail, newest = level1_detail(trace.x[start:stop], settings.wavelet)
+    size = np.abs(detail)
+    if len(size):
+        loud = size > max(_DETAIL_SIGMAS * median(size) / 0.6745, _LEAST_DETAIL_PU)
+        for first, _ in true_runs(loud, bridge=round(period / 4)):
+            if len(found) < _MOST_INNER_BOUNDARIES and is_clear(start + newest + 2 * first, 1):
+                found.append(start + newest + 2 * first)
+    return sorted(found)

@@ -1,0 +1,36 @@
+"""Settings of the power-quality analyzer."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from gridsig.core.errors import UsageError
+from gridsig.core.fields import setting
+from gridsig.signals.wavelets import is_discrete_wavelet
+
+
+@dataclass(frozen=True)
+class PqSettings:
+    preset: Literal["adaptive", "published"] = setting("adaptive", "Thresholds from the record, or as printed")
+    nominal_kv: float | None = setting(
+        None, "Nominal RMS voltage, line to line unless the group has one phase; else the steady level", "kV", low=1e-9
+    )
+    sag_pu: float = setting(0.9, "A sag is under this level", "pu", low=0.01, high=0.999)
+    swell_pu: float = setting(1.1, "A swell is over this level", "pu", low=1.001)
+    interruption_pu: float = setting(0.1, "An interruption is under this level", "pu", low=0, high=0.9)
+    hysteresis_pu: float = setting(0.02, "How far back inside its limit the level must come", "pu", low=0, high=0.1)
+    transient_pu: float = setting(0.08, "Least departure from the waveform that is a transient", "pu", low=0.001)
+    wavelet: str = setting("db4", "Mother wavelet, by its PyWavelets name")
+    filter_order: int = setting(0, "Order of the Butterworth anti-alias filter; 0 for none", low=0, high=12)
+    filter_hz: float | None = setting(None, "Its cut-off; else 0.4 of the analysis rate", "Hz", low=100)
+    rate_hz: float | None = setting(None, "Resample to this rate (published: 128 a cycle)", "Hz", low=600, high=1e7)
+    converter_bits: int = setting(0, "Bits of a simulated converter spanning ±2 pu; 0 for none", low=0, high=32)
+
+    def __post_init__(self) -> None:
+        if self.wavelet != "db4" and not is_discrete_wavelet(self.wavelet):
+            raise UsageError("bad-setting", f"pq.wavelet must be a discrete wavelet such as db4, not {self.wavelet!r}")
+        if self.interruption_pu >= self.sag_pu:
+            raise UsageError("bad-setting", "pq.interruption_pu must be under pq.sag_pu")
+
+    @property
+    def published(self) -> bool:
+        return self.preset == "published"

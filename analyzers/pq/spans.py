@@ -1,0 +1,43 @@
+"""What segmentation hands to classification."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Shape = Literal["oscillatory_transient", "impulsive_transient", "waveform_deviation"]
+
+
+@dataclass(frozen=True)
+class Burst:
+    """A short departure from the periodic waveform."""
+
+    shape: Shape
+    peak_pu: float
+    frequency_hz: float | None = None
+
+
+@dataclass(frozen=True)
+class Segment:
+    """Samples `start` to `stop` (exclusive) between two boundaries."""
+
+    start: int
+    stop: int
+    burst: Burst | None = None
+
+
+@dataclass(frozen=True)
+class Span:
+    """One physical disturbance on one phase."""
+
+    segments: tuple[Segment, ...]
+    direction: int
+    """-1 for a low level, 1 for a high one, 0 for a transient alone."""
+    gradual_start: bool = False
+    gradual_end: bool = False
+
+    @property
+    def start(self) -> int:
+        return self.segments[0].start
+
+    @property
+    def stop(self) -> int:
+        return self.segments[-1].stop
