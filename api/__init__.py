@@ -1,0 +1,40 @@
+"""Analyse power-system oscillography: `read` a record, or `analyze` it. Names load on first use."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from gridsig.core.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from gridsig.analysis import Analysis
+    from gridsig.analyzers.base import Context
+    from gridsig.core.errors import GridsigError, NotApplicable, ReadError, UsageError
+    from gridsig.core.fields import setting
+    from gridsig.core.findings import Event, Findings
+    from gridsig.core.record import AnalogChannel, Notice, Record, StatusChannel
+    from gridsig.single import analyze, read
+
+_HOMES = {
+    "analysis": ("Analysis",),
+    "analyzers.base": ("Context",),
+    "core.errors": ("GridsigError", "NotApplicable", "ReadError", "UsageError"),
+    "core.fields": ("setting",),
+    "core.findings": ("Event", "Findings"),
+    "core.record": ("AnalogChannel", "Notice", "Record", "StatusChannel"),
+    "single": ("analyze", "read"),
+}
+__all__ = [
+    "AnalogChannel", "Analysis", "Context", "Event", "Findings", "GridsigError", "NotApplicable", "Notice",
+    "ReadError", "Record", "StatusChannel", "UsageError", "__version__", "analyze", "read", "setting",
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"gridsig.{module}"), name)
+    raise AttributeError(f"module 'gridsig' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

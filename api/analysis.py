@@ -1,0 +1,87 @@
+"""Run the analyzers over one record."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from gridsig.analyzers.base import Analyzer, Context
+from gridsig.analyzers.verdict import verdict
+from gridsig.core import plugins
+from gridsig.core.document import Entry, event_entry, notice_entry, plain, record_entry
+from gridsig.core.errors import NotApplicable
+from gridsig.core.findings import Event, Findings, Verdict
+from gridsig.core.record import Notice, Record
+from gridsig.core.settings import Settings
+from gridsig.signals.views import Views
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """Everything found in one record. `results` has an entry for each analyzer, with its `status`."""
+
+    record: Record = field(repr=False)
+    verdict: Verdict
+    events: tuple[Event, ...]
+    results: Mapping[str, Mapping[str, Any]] = field(repr=False)
+    notices: tuple[Notice, ...]
+
+    def to_dict(self) -> Entry:
+        """The record's entry in the JSON report."""
+        return record_entry(self.record) | {
+            "notices": [notice_entry(notice) for notice in self.notices],
+            "verdict": {"type": self.verdict.type, "text": self.verdict.text, "clauses": plain(self.verdict.clauses)},
+            "events": [event_entry(event) for event in self.events],
+            "results": plain(self.results),
+        }
+
+
+def run_analyzers(
+    record: Record,
+    settings: Settings,
+    names: Sequence[str] = (),
+    phases: Sequence[str] = (),
+    views: Views | None = None,
+) -> Analysis:
+    """Run the named analyzers, or all. One that another needs runs too, but is reported only if it was named."""
+    wanted = [name for name in plugins.names("analyzers") if not names or name in names]
+    base = Context(
+        "", record, views or Views(record), settings.for_record(record.file, record.station), {}, tuple(phases)
+    )
+    findings: dict[str, Findings] = {}
+    results: dict[str, Mapping[str, Any]] = {}
+
+    def run(name: str) -> None:
+        if name in results:
+            return
+        results[name] = {}  # Ends a circle of needs.
+        try:
+            analyzer: Analyzer = plugins.load("analyzers", name)
+            needs = getattr(analyzer, "needs", ())
+            for needed in needs:
+                run(needed)
+            given = {needed: findings[needed] for needed in needs if needed in findings}
+            found = analyzer.analyze(replace(base, name=name, findings=given))
+            events = [_checked(event, name) for event in found.events]
+            results[name] = {"status": "ok", **{key: value for key, value in found.results.items() if key != "status"}}
+            findings[name] = replace(found, events=events)
+        except NotApplicable as reason:
+            results[name] = {"status": "skipped", "code": reason.code, "reason": reason.message}
+        except Exception as error:  # One analyzer's bug must not cost the others' findings.
+            results[name] = {"status": "failed", "reason": " ".join(f"{type(error).__name__}: {error}".split())}
+
+    for name in wanted:
+        run(name)
+    reported = [findings[name] for name in wanted if name in findings]
+    events = sorted(
+        (event for found in reported for event in found.events if event.phase is None or base.wants(event.phase)),
+        key=lambda event: (event.start_s, event.analyzer, event.group or "", event.phase or ""),
+    )
+    shown = {name: results[name] for name in wanted}
+    notices = dict.fromkeys([*record.notices, *(notice for found in reported for notice in found.notices)])
+    return Analysis(record, verdict(record, events, shown), tuple(events), shown, tuple(notices))
+
+
+def _checked(event: Event, analyzer: str) -> Event:
+    if not float("-inf") < event.start_s <= event.end_s < float("inf"):
+        raise ValueError(f"a {event.type} event runs from {event.start_s} to {event.end_s} s")
+    return replace(event, analyzer=analyzer, start_s=float(event.start_s), end_s=float(event.end_s))

@@ -1,0 +1,42 @@
+"""Writing that never leaves half a file in place of a good one."""
+
+import os
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from gridsig.core.errors import GridsigError, UsageError
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """Write beside `path` and move into place once complete. A device or pipe is written directly."""
+    if path.is_dir():
+        raise UsageError("bad-output", f"{path} is a folder")
+    direct = path.exists() and not path.is_file()
+    final = path if direct else path.resolve()
+    draft = final if direct else final.with_name(f".{final.name}.part")
+    try:
+        file = draft.open("wb")
+    except OSError as error:
+        raise UsageError("bad-output", f"{path} cannot be written: {error.strerror}") from None
+    try:
+        with file:
+            yield file
+            file.flush()
+            if not direct:
+                os.fsync(file.fileno())
+        if not direct:
+            if final.exists():
+                draft.chmod(stat.S_IMODE(final.stat().st_mode))
+            draft.replace(final)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise GridsigError("write-failed", f"{path} was not written: {error.strerror}") from None
+    finally:
+        if not direct:
+            with suppress(OSError):
+                draft.unlink(missing_ok=True)

@@ -1,0 +1,62 @@
+"""What is to be done with each record of a batch, and doing it for one file."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from gridsig.core import plugins
+from gridsig.core.document import Entry, error_entry, record_entry
+from gridsig.core.errors import GridsigError, ReadError, UsageError
+from gridsig.core.record import PHASES, Record
+from gridsig.core.sections import ReadSettings
+from gridsig.core.settings import Settings
+from gridsig.discovery import Target
+from gridsig.readers.dispatch import read_records
+
+
+@dataclass(frozen=True)
+class Job:
+    settings: Settings
+    analyzers: tuple[str, ...] = ()
+    phases: tuple[str, ...] = ()
+    analyse: bool = True
+    """False to describe the records only."""
+
+    @classmethod
+    def checked(cls, settings: Settings, analyzers: Sequence[str] = (), phases: Sequence[str] = ()) -> "Job":
+        analyzers = [analyzers] if isinstance(analyzers, str) else analyzers
+        for name in analyzers:
+            plugins.require("analyzers", name)
+        if reader := settings.section("read", ReadSettings).reader:
+            plugins.require("readers", reader)
+        if unknown := [phase for phase in phases if phase.upper() not in PHASES]:
+            raise UsageError("bad-phase", f"no phase {unknown[0]!r}; the phases are A, B and C")
+        return cls(settings, tuple(analyzers), tuple(phase.upper() for phase in phases))
+
+    def run(self, target: Target) -> list[Entry]:
+        """The entries for one file. Nothing that a file holds makes this raise."""
+        try:
+            return [self._entry(record) for record in read_target(target, self.settings)]
+        except GridsigError as error:
+            return [self.failure(target, error)]
+        except Exception as error:
+            cause = " ".join(f"{type(error).__name__}: {error}".split())
+            return [self.failure(target, GridsigError("internal-error", f"{target.source.name}: unexpected {cause}"))]
+
+    def failure(self, target: Target, error: GridsigError) -> Entry:
+        return error_entry(target.file, error, analysed=self.analyse)
+
+    def _entry(self, record: Record) -> Entry:
+        if not self.analyse:
+            return record_entry(record)
+        from gridsig.analysis import run_analyzers
+
+        return run_analyzers(record, self.settings, self.analyzers, self.phases).to_dict()
+
+
+def read_target(target: Target, settings: Settings) -> list[Record]:
+    if target.error:
+        raise target.error
+    records = read_records(target.source, target.file, settings)
+    if target.case is not None and not 1 <= target.case <= len(records):
+        raise ReadError("not-found", f"{target.file}: there is no case {target.case}; the file holds {len(records)}")
+    return records if target.case is None else [records[target.case - 1]]

@@ -1,0 +1,42 @@
+"""`gridsig info`."""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from gridsig.cli import options
+from gridsig.cli.outcome import Outcome
+from gridsig.cli.output import emit, refuse_to_overwrite_input, text_width, wants_colour
+from gridsig.core import plugins
+from gridsig.core.settings import Settings
+from gridsig.discovery import discover
+from gridsig.job import Job
+from gridsig.reports.base import ReportOptions
+
+
+@click.command("info", short_help="Show what is in a file, and how each channel was understood.")
+@options.paths
+@click.option("--format", "format_name", type=click.Choice(["text", "json"]), help="Default: text.")
+@options.output
+@options.verbose
+@options.with_settings
+def command(
+    paths: tuple[str, ...], format_name: str | None, output: Path | None, verbose: bool, settings: Settings
+) -> None:
+    """Show what is in each record, how each channel was understood, and why.
+
+    \b
+    Examples:
+      gridsig info event.cfg
+      gridsig info event.cfg --encoding cp866 --verbose
+    """
+    job = replace(Job.checked(settings), analyse=False)
+    format_name = format_name or ("json" if output and output.suffix.lower() == ".json" else "text")
+    refuse_to_overwrite_input(output, paths)
+    style = ReportOptions(verbose=verbose, width=text_width(output), colour=wants_colour(output))
+    outcome = Outcome()
+    entries = outcome.watch(entry for target in discover(paths) for entry in job.run(target))
+    emit(plugins.load("reports", format_name).render(entries, style), output, for_people=format_name == "text")
+    sys.exit(outcome.exit_code)

@@ -1,0 +1,51 @@
+"""`gridsig list`."""
+
+from collections.abc import Iterator
+
+import click
+
+from gridsig.cli.output import emit, text_width, wants_colour
+from gridsig.core import plugins
+from gridsig.core.errors import UsageError
+from gridsig.core.fields import Field
+from gridsig.core.settings import known_fields
+from gridsig.reports.base import ReportOptions
+from gridsig.reports.blocks import Block, Facts, Heading, Table
+from gridsig.reports.terminal import lay_out
+
+_KINDS: dict[plugins.Kind, str] = {"readers": "Readers", "analyzers": "Analyzers", "reports": "Formats"}
+
+
+@click.command("list", short_help="List readers, analyzers, formats and settings.")
+def command() -> None:
+    """List the installed readers, analyzers and formats, and every setting with its unit and default.
+
+    \b
+    Example:
+      gridsig list
+    """
+    emit([lay_out(_blocks(), ReportOptions(width=text_width(None), colour=wants_colour(None)))], None, for_people=True)
+
+
+def _blocks() -> Iterator[Block]:
+    for kind, title in _KINDS.items():
+        yield Heading(title)
+        yield Facts([(name, _description(kind, name)) for name in plugins.names(kind)])
+    yield Heading("Settings")
+    rows = [[key, _default(field), field.unit, _meaning(field)] for key, field in known_fields().items()]
+    yield Table(["Key", "Default", "Unit", "Meaning"], rows, "=<<<")
+
+
+def _description(kind: plugins.Kind, name: str) -> str:
+    try:
+        return str(getattr(plugins.load(kind, name), "description", ""))
+    except UsageError as error:
+        return error.message
+
+
+def _default(field: Field) -> str:
+    return "auto" if field.default is None else str(field.default).lower()
+
+
+def _meaning(field: Field) -> str:
+    return f"{field.help}: {', '.join(field.choices)}" if field.choices else field.help

@@ -1,0 +1,53 @@
+"""The `gridsig` command."""
+
+import os
+from importlib import import_module
+from typing import Any
+
+import click
+
+from gridsig.core.errors import GridsigError, UsageError
+from gridsig.core.version import VERSION
+
+EXIT_DIFFERS, EXIT_USAGE, EXIT_UNREAD = 1, 2, 3
+_COMMANDS = {"analyze": "analyze", "info": "info", "list": "listing"}
+THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+
+
+class _Commands(click.Group):
+    """Loads a command's module only when it is called, and turns our errors into one line."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        # The arrays are too small to gain from threads, which take longer to start than a record takes to analyse.
+        for variable in THREAD_VARIABLES:
+            os.environ.setdefault(variable, "1")
+        return import_module(f"gridsig.cli.{_COMMANDS[cmd_name]}").command if cmd_name in _COMMANDS else None
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except GridsigError as error:
+            complain(error.message)
+            ctx.exit(EXIT_USAGE if isinstance(error, UsageError) else EXIT_UNREAD)
+
+
+def complain(message: str) -> None:
+    from gridsig.reports.safe_text import printable
+
+    click.echo(f"gridsig: {printable(message)}", err=True)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(VERSION, "--version", prog_name="gridsig", message="%(prog)s %(version)s")
+def main() -> None:
+    """Analyse power-system oscillography: COMTRADE records and ATP output.
+
+    \b
+    Examples:
+      gridsig analyze event.cfg
+      gridsig analyze archive/ -o events.csv
+      gridsig info event.cfg
+    """

@@ -1,0 +1,78 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import click
+
+from gridsig.core import plugins
+from gridsig.core.errors import UsageError
+from gridsig.core.settings import known_fields, load_settings
+
+Command = Callable[..., None]
+
+
+def complete_plugin(kind: plugins.Kind) -> Callable[[click.Context, click.Parameter, str], list[str]]:
+    return lambda _context, _parameter, typed: [name for name in plugins.names(kind) if name.startswith(typed)]
+
+
+def _complete_setting(_context: click.Context, _parameter: click.Parameter, typed: str) -> list[str]:
+    return [f"{key}=" for key in known_fields() if key.startswith(typed)]
+
+
+paths = click.argument(
+    "paths", metavar="PATH...", nargs=-1, required=True, type=click.Path(allow_dash=True, readable=False)
+)
+output = click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path, readable=False),
+    metavar="FILE",
+    help="Write here; the extension gives the format.",
+)
+verbose = click.option("-v", "--verbose", is_flag=True, help="Leave nothing out of the text report.")
+analyzers = click.option(
+    "--analyzer", "analyzers", multiple=True, metavar="NAME", shell_complete=complete_plugin("analyzers"),
+    help="Run only this analyzer. Repeatable.",
+)  # fmt: skip
+
+
+def with_settings(command: Command) -> Command:
+    """Adds the options that make up the settings, and passes the result as `settings`."""
+
+    @click.option("--config", type=click.Path(path_type=Path), metavar="FILE", help="Settings file (TOML).")
+    @click.option(
+        "--set", "assignments", multiple=True, metavar="KEY=VALUE", shell_complete=_complete_setting,
+        help="Change one setting; `gridsig list` shows them. Repeatable.",
+    )  # fmt: skip
+    @click.option("--reader", metavar="NAME", shell_complete=complete_plugin("readers"), help="Use this reader.")
+    @click.option("--encoding", metavar="NAME", help="Code page of the records' text, such as cp1251.")
+    @wraps(command)
+    def wrapper(
+        config: Path | None, assignments: tuple[str, ...], reader: str | None, encoding: str | None, **rest: Any
+    ) -> None:
+        overrides = {key: value for key, value in (("read.reader", reader), ("read.encoding", encoding)) if value}
+        for assignment in assignments:
+            key, equals, value = assignment.partition("=")
+            if not equals:
+                raise UsageError("bad-setting", f"--set takes KEY=VALUE, not {assignment!r}")
+            overrides[key.strip()] = value
+        command(settings=load_settings(config, overrides), **rest)
+
+    return wrapper
+
+
+def report_format(name: str | None, output: Path | None) -> str:
+    """The format asked for, else the one that the output's extension implies, else text."""
+    if name:
+        plugins.require("reports", name)
+        return name
+    suffix = output.suffix.lower() if output else ""
+    if not suffix:
+        return "text"
+    for candidate in sorted(plugins.names("reports"), key=lambda known: known != suffix[1:]):
+        if suffix in getattr(plugins.load("reports", candidate), "suffixes", ()):
+            return candidate
+    raise UsageError("unknown-format", f"no format goes with the extension {suffix}; name one with --format")

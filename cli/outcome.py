@@ -1,0 +1,40 @@
+"""Watch a batch's entries go by, to report failures as they come and to choose the exit code."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from gridsig.cli.main import EXIT_DIFFERS, EXIT_UNREAD, complain
+from gridsig.core.document import Entry
+
+
+@dataclass
+class Outcome:
+    fail_on: Sequence[str] = ()
+    failed: bool = False
+    matched: bool = False
+
+    def watch(self, entries: Iterable[Entry]) -> Iterator[Entry]:
+        for entry in entries:
+            if entry["error"]:
+                self._fail(located(entry["file"], entry["error"]["message"]))
+            for name, result in entry.get("results", {}).items():
+                if result["status"] == "failed":
+                    self._fail(f"{entry['file']}: the {name} analyzer failed: {result['reason']}")
+            self.matched |= any(
+                event["type"] in self.fail_on or "any" in self.fail_on for event in entry.get("events", ())
+            )
+            yield entry
+
+    @property
+    def exit_code(self) -> int:
+        return EXIT_UNREAD if self.failed else EXIT_DIFFERS if self.matched else 0
+
+    def _fail(self, message: str) -> None:
+        self.failed = True
+        complain(message)
+
+
+def located(file: str, message: str) -> str:
+    """A reader names the file without its folder; in a batch the whole path is needed."""
+    name, _, cause = message.partition(": ")
+    return f"{file}: {cause if cause and file.endswith(name) else message}"

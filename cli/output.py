@@ -1,0 +1,63 @@
+"""Send a report to a file or to standard output."""
+
+import os
+import shutil
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+from gridsig.core.errors import GridsigError, UsageError
+from gridsig.files import replacing
+from gridsig.readers.dispatch import claimant
+from gridsig.readers.source import Source, is_zip
+
+_PIPED_WIDTH = 100
+
+
+def text_width(output: Path | None) -> int:
+    """A file or pipe gets the same bytes whatever the terminal, unless COLUMNS says otherwise."""
+    if output is None and (sys.stdout.isatty() or "COLUMNS" in os.environ):
+        return min(shutil.get_terminal_size((_PIPED_WIDTH, 24)).columns, 160)
+    return _PIPED_WIDTH
+
+
+def wants_colour(output: Path | None) -> bool:
+    plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
+    if output is not None or plain or not sys.stdout.isatty():
+        return False
+    if sys.platform == "win32":
+        from rich.console import detect_legacy_windows
+
+        return not detect_legacy_windows()
+    return True
+
+
+def refuse_to_overwrite_input(output: Path | None, inputs: Iterable[str | Path | None]) -> None:
+    if output is None or not output.is_file():
+        return
+    source = Source(output)
+    head = source.head()
+    named = any(path and Path(path).exists() and output.samefile(path) for path in inputs)
+    companion = source.suffix in (".dat", ".hdr", ".inf") and source.companion(".cfg")
+    if named or companion or is_zip(head) or claimant(source, head):
+        raise UsageError("bad-output", f"{output} is an input or a record, and will not be overwritten")
+
+
+def emit(pieces: Iterable[str], output: Path | None, *, for_people: bool = False) -> None:
+    """Files and data are always UTF-8. Text for people follows the console's code page, and never fails on it."""
+    if output is not None:
+        with replacing(output) as file:
+            for piece in pieces:
+                file.write(piece.encode("utf-8", "replace"))
+        return
+    encoding = (sys.stdout.encoding or "utf-8") if for_people else "utf-8"
+    for piece in pieces:
+        try:
+            sys.stdout.buffer.write(piece.encode(encoding, "replace"))
+            sys.stdout.buffer.flush()
+        except OSError as error:
+            # Python flushes again at exit, and would complain again.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            if isinstance(error, BrokenPipeError) or (sys.platform == "win32" and error.errno == 22):
+                sys.exit(0)  # The reader, such as `head`, has all that it wants.
+            raise GridsigError("write-failed", f"the report was not written: {error.strerror}") from None

@@ -1,0 +1,1 @@
+"""Findings to text, CSV, JSON and HTML, and record export."""

@@ -1,0 +1,27 @@
+"""What a report-format plug-in provides."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Protocol
+
+from gridsig.core.document import Entry
+
+
+@dataclass(frozen=True)
+class ReportOptions:
+    language: str = "en"
+    verbose: bool = False
+    header: bool = True
+    excel: bool = False
+    """CSV with semicolons, decimal commas and a byte-order mark."""
+    width: int = 100
+    colour: bool = False
+
+
+class Report(Protocol):
+    description: str
+    suffixes: tuple[str, ...]
+    """File extensions from which `-o` infers this format."""
+
+    def render(self, entries: Iterable[Entry], options: ReportOptions) -> Iterator[str]:
+        """The report in pieces, taking the entries one at a time."""

@@ -1,0 +1,32 @@
+"""The pieces that a readable report is made of. Their text is final: translated, with numbers formatted."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    tone: Literal["plain", "verdict", "error", "note", "notice"] = "plain"
+
+
+@dataclass(frozen=True)
+class Facts:
+    pairs: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    align: str
+    """For each column: < left, > right, = left and never wrapped; l or r for one that a narrow terminal may drop."""
+
+
+Block = Heading | Paragraph | Facts | Table

@@ -1,0 +1,82 @@
+"""The CSV report: a row for each event, or one for a record with none. The columns never vary."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime, timedelta
+from typing import Any
+
+from gridsig.core.document import Entry
+from gridsig.reports.base import ReportOptions
+from gridsig.reports.json_report import dumps
+from gridsig.reports.safe_text import spreadsheet_text
+
+RECORD_COLUMNS = ("file", "station", "record_start", "status", "verdict_type", "verdict")
+EVENT_COLUMNS = (
+    "analyzer", "type", "group", "phase", "start_time", "start_s", "end_s", "duration_s", "open_start", "open_end",
+    "cause", "magnitude_pu", "pre_class", "with_damped_oscillatory_transient", "phase_jump_deg", "prodist",
+    "ieee_1159", "itic", "frequency_hz", "rocof_hz_s", "fault_type", "current_rms_a", "direction", "distance_km",
+    "dead_time_s", "slip_hz", "pole_slips",
+)  # fmt: skip
+COLUMNS = (*RECORD_COLUMNS, *EVENT_COLUMNS, "details", "notices", "error")
+
+
+class CsvReport:
+    description = "One row for each event; the same columns on every run"
+    suffixes = (".csv",)
+
+    def render(self, entries: Iterable[Entry], options: ReportOptions) -> Iterator[str]:
+        if options.header:
+            yield "\ufeff" * options.excel + _lines([COLUMNS], options)
+        for entry in entries:
+            yield _lines(([_cell(row.get(column), options) for column in COLUMNS] for row in _rows(entry)), options)
+
+
+def _rows(entry: Entry) -> Iterator[dict[str, Any]]:
+    record, verdict = entry["record"] or {}, entry["verdict"] or {}
+    failures = [f"{name} failed: {r['reason']}" for name, r in entry["results"].items() if r["status"] == "failed"]
+    common = {
+        "file": entry["file"],
+        "station": record.get("station"),
+        "record_start": record.get("start"),
+        "status": entry["status"],
+        "verdict_type": verdict.get("type"),
+        "verdict": verdict.get("text"),
+        "notices": " ".join(dict.fromkeys(notice["code"] for notice in entry["notices"])),
+        "error": entry["error"]["message"] if entry["error"] else "; ".join(failures),
+    }
+    for event in entry["events"]:
+        rest = {
+            key: value
+            for key, value in event.items()
+            if key not in EVENT_COLUMNS and not isinstance(value, list | dict)
+        }
+        when = absolute_time(record["start"], event["start_s"])
+        yield event | common | {"start_time": when, "details": dumps(rest) if rest else None}
+    if not entry["events"]:
+        yield common
+
+
+def absolute_time(start: str | None, offset_s: float) -> str | None:
+    try:
+        return start and (datetime.fromisoformat(start) + timedelta(seconds=offset_s)).isoformat(
+            timespec="microseconds"
+        )
+    except OverflowError:
+        return None
+
+
+def _cell(value: object, options: ReportOptions) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int | float):
+        return str(value).replace(".", ",") if options.excel else str(value)
+    return spreadsheet_text(str(value))
+
+
+def _lines(rows: Iterable[Sequence[str]], options: ReportOptions) -> str:
+    text = io.StringIO()
+    csv.writer(text, delimiter=";" if options.excel else ",", lineterminator="\n").writerows(rows)
+    return text.getvalue()

@@ -1,0 +1,16 @@
+"""Text from a record is shown, never obeyed."""
+
+import re
+
+# Terminal controls, direction overrides, and the lone surrogates that undecodable file names give.
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    return _CONTROLS.sub(lambda found: " " if found[0] in "\t\r\n" else "?", text)
+
+
+def spreadsheet_text(text: str) -> str:
+    """A leading apostrophe keeps a spreadsheet from taking the cell for a formula."""
+    text = printable(text)
+    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@", "＝", "＋", "－", "＠")) else text

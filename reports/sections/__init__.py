@@ -1,0 +1,1 @@
+"""The parts of the technical report, as blocks that the text and HTML formats both render."""

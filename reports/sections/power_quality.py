@@ -1,0 +1,135 @@
+"""The dissertation's technical report, for each voltage group."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from gridsig.core.document import Entry
+from gridsig.reports.blocks import Block, Facts, Heading, Paragraph, Table
+from gridsig.reports.sections.record import more
+from gridsig.reports.wording import UNKNOWN, Wording
+
+_MOST_ROWS = 12
+_MOST_GROUPS = 2
+_SOURCES = {"steady": "the steady level", "declared": "the declared nominal", "estimated": "an estimate"}
+_PRE_CLASSES = {"waveform_deviation": "sub-cycle", "long_duration": "long"}
+
+
+def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
+    groups = entry["results"]["pq"]["groups"]
+    events = {
+        group["group"]: [e for e in entry["events"] if e["analyzer"] == "pq" and e["group"] == group["group"]]
+        for group in groups
+    }
+    detailed = groups if verbose else sorted(groups, key=lambda g: -_severity(events[g["group"]]))[:_MOST_GROUPS]
+    for group in groups:
+        if group in detailed:
+            yield Heading(f"{say('Power quality')}: {group['group']}")
+            yield from _group(group, events[group["group"]], say, verbose)
+    if rest := [group for group in groups if group not in detailed]:
+        yield Heading(say("Power quality: other groups"))
+        rows = [
+            [g["group"], say.scaled(g["reference_v"], g["unit"]), str(len(events[g["group"]])), _worst(g, say)]
+            for g in rest
+        ]
+        yield Table([say("Group"), say("Steady state"), say("Events"), say("Worst")], rows, "<>><")
+
+
+def _severity(events: list[Entry]) -> float:
+    return max((abs(event["magnitude_pu"] - 1) * ("deviation_pu" not in event) + 0.01 for event in events), default=0)
+
+
+def _worst(group: dict[str, Any], say: Wording) -> str:
+    worst = max(group["polyphase_events"], key=lambda event: abs(event["magnitude_pu"] - 1), default=None)
+    return _polyphase(worst, say) if worst else UNKNOWN
+
+
+def _polyphase(event: dict[str, Any], say: Wording) -> str:
+    duration = say.duration(event["duration_s"], at_least=event["open_start"] or event["open_end"])
+    level = say.number(event["magnitude_pu"], ".3f", "pu")
+    return f"{say.term(event['type'])} {'+'.join(event['phases'])}, {level}, {duration}"
+
+
+def _group(group: dict[str, Any], events: list[Entry], say: Wording, verbose: bool) -> Iterator[Block]:
+    phases, unit = group["phases"], group["unit"]
+    basis = ["line to line" if group["line_to_line"] else "phase to earth", *(["secondary"] * group["secondary"])]
+    reference = [
+        f"{say.scaled(group['reference_v'], unit)} RMS",
+        *map(say, basis),
+        say(_SOURCES[group["reference_source"]]),
+    ]
+    facts = [
+        (say("Reference"), "; ".join(reference)),
+        (say("Steady state"), "  ".join(f"{p['phase']} {say.scaled(p['steady_v'], unit)}" for p in phases)),
+        (say("THD"), "  ".join(f"{p['phase']} {say.number(p['thd_pct'], '.2f', '%')}" for p in phases)),
+    ]
+    if group["unbalance_pct"] is not None:
+        facts[-1] = (
+            facts[-1][0],
+            f"{facts[-1][1]}; {say('unbalance')} {say.number(group['unbalance_pct'], '.2f', '%')}",
+        )
+    counts = ", ".join(f"{p['phase']} {p['events']}" for p in phases)
+    facts.append((say("Events"), f"{len(events)} ({counts})"))
+    listed = [event for event in events if verbose or event.get("cause") != "swing"]
+    joint = [e for e in group["polyphase_events"] if len(e["phases"]) > 1]
+    if joint and len(listed) == len(events):
+        facts.append(
+            (say("Polyphase"), " | ".join(_polyphase(event, say) for event in joint[: None if verbose else 2]))
+        )
+    yield Facts(facts)
+    if len(listed) < len(events):
+        yield Paragraph(say(f"{len(events) - len(listed)} of these are the envelope of the power swing."), "note")
+    shown = (
+        listed
+        if verbose
+        else sorted(listed, key=lambda e: (e.get("cause") == "disconnection", -_severity([e])))[:_MOST_ROWS]
+    )
+    shown = [event for event in listed if event in shown]
+    if shown:
+        yield from _events(shown, say, verbose)
+        yield from more(len(listed) - len(shown), say)
+
+
+def _events(events: list[Entry], say: Wording, verbose: bool) -> Iterator[Block]:
+    rows = []
+    for event in events:
+        rows.append(
+            [
+                event["phase"],
+                *_timing(event, say, event["open_start"] or event["open_end"]),
+                "±" + say.number(event["deviation_pu"], ".3f")
+                if "deviation_pu" in event
+                else say.number(event["magnitude_pu"], ".3f"),
+                say.term(event.get("cause")),
+                event["prodist"] or UNKNOWN,
+                say.term(event["itic"]),
+                say.number(event.get("phase_jump_deg"), "+.0f"),
+                say.term(event["ieee_1159"]),
+            ]
+        )
+        for segment in event["segments"] if verbose and len(event["segments"]) > 1 else []:
+            rows.append(["", *_timing(segment, say, False), say.number(segment["magnitude_pu"], ".3f"), *[""] * 5])
+    columns = [
+        say("Phase"), say("Start s"), say("End s"), say("Duration"), say("Pre-class"), say("Class"), say("Ampl. pu"),
+        say("Cause"), "PRODIST", "ITIC", say("Jump °"), "IEEE 1159",
+    ]  # fmt: skip
+    yield Table(columns, rows, "<>>><<>lllrl")
+    notes = []
+    if any(event["with_damped_oscillatory_transient"] for event in events):
+        notes.append(say("* with damped oscillatory transient"))
+    if any(event["open_start"] or event["open_end"] for event in events):
+        notes.append(say("> cut short by the record"))
+    if any("deviation_pu" in event for event in events):
+        notes.append(say("± departure from the waveform"))
+    if notes:
+        yield Paragraph("; ".join(notes), "note")
+
+
+def _timing(item: Entry, say: Wording, cut: bool) -> list[str]:
+    ringing = item["with_damped_oscillatory_transient"] and item["type"] != "oscillatory_transient"
+    return [
+        say.instant(item["start_s"]),
+        say.instant(item["end_s"]),
+        say.duration(item["end_s"] - item["start_s"], at_least=cut),
+        say(_PRE_CLASSES.get(item["pre_class"]) or item["pre_class"]),
+        say.term(item["type"]) + "*" * ringing,
+    ]

@@ -1,0 +1,96 @@
+"""What the record is, how its channels were understood, and the notices."""
+
+from collections.abc import Iterator
+
+from gridsig.core.document import Entry
+from gridsig.reports.blocks import Block, Facts, Heading, Paragraph, Table
+from gridsig.reports.wording import UNKNOWN, Wording
+
+_FORMATS = {"comtrade": "COMTRADE", "atp-pl4": "ATP PL4", "atp-lis": "ATP LIS"}
+
+
+def overview(entry: Entry, say: Wording) -> Facts:
+    record = entry["record"]
+    rates = sorted({stretch["rate_hz"] for stretch in record["stretches"] if stretch["rate_hz"]}, reverse=True)
+    revision = " ".join(filter(None, (record["details"].get(key) for key in ("revision", "data_type", "flavour"))))
+    sampling = [
+        f"{_FORMATS.get(record['format'], record['format'])} {revision}".strip(),
+        say.duration(record["duration_s"]),
+        *([say(f"{rates[0]:.6g} samples/s" if rates[0] < 1e6 else f"{rates[0]:.0f} samples/s")] if rates else []),
+        *([say.number(record["nominal_hz"], "g", "Hz")] if record["nominal_hz"] else []),
+    ]
+    channels = say(f"{len(record['analog_channels'])} analog, {len(record['status_channels'])} status")
+    return Facts(
+        [
+            (say("File"), entry["file"]),
+            (say("Station"), " / ".join(dict.fromkeys(filter(None, (record["station"], record["device"])))) or UNKNOWN),
+            (say("Date"), (record["start"] or UNKNOWN).replace("T", " ")),
+            (say("Record"), "; ".join(sampling)),
+            (say("Channels"), channels),
+        ]
+    )
+
+
+def channels(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
+    record = entry["record"]
+    yield Heading(say("Groups"))
+    rows = [
+        [
+            group["name"],
+            say.term(group["quantity"]),
+            " ".join(sorted([*group["channels"], *filter(None, [group["derived_phase"]])])),
+            group["voltage_group"] or "",
+            "; ".join(map(say, group["reason"].split("; "))),
+        ]
+        for group in record["groups"]
+    ]
+    if rows:
+        yield Table([say("Group"), say("Quantity"), say("Phases"), say("Bus"), say("Reason")], rows, "<<<<<")
+    else:
+        yield Paragraph(say("No channels form a group."))
+    yield Heading(say("Analog channels"))
+    columns = ["#", say("Name"), say("Unit"), say("Min"), say("Max"), say("Phase"), say("Understood as")]
+    rows = [
+        [
+            str(number),
+            channel["name"],
+            channel["unit"],
+            say.number(channel["min"], ".5g"),
+            say.number(channel["max"], ".5g"),
+            channel["phase"] or "",
+            f"{say.term(channel['quantity'])}, {channel['group']}" if channel["group"] else say(channel["reason"]),
+        ]
+        for number, channel in enumerate(record["analog_channels"], 1)
+    ]
+    yield Table(columns, rows, "><<rr<<")
+    if len(record["stretches"]) > 1:
+        yield Heading(say("Stretches"))
+        rows = [
+            [
+                say.instant(s["start_s"]),
+                say.instant(s["end_s"]),
+                say.number(s["rate_hz"], ".6g"),
+                say("yes" if s["waveform"] else "no"),
+            ]
+            for s in record["stretches"][: None if verbose else 20]
+        ]
+        yield Table([say("Start s"), say("End s"), say("Rate Hz"), say("Waveform")], rows, ">>><")
+        yield from more(len(record["stretches"]) - len(rows), say)
+    if names := [channel["name"] for channel in record["status_channels"]]:
+        yield Heading(say("Status channels"))
+        yield Paragraph(", ".join(names[: None if verbose else 24]))
+        yield from more(0 if verbose else len(names) - 24, say)
+    if record["header"] and verbose:
+        yield Heading(say("Header"))
+        yield from (Paragraph(line) for line in record["header"].split("\n") if line)
+
+
+def notices(entry: Entry, say: Wording) -> Iterator[Block]:
+    if entry["notices"]:
+        yield Heading(say("Notices"))
+        yield from (Paragraph(say(notice["message"]), "notice") for notice in entry["notices"])
+
+
+def more(count: int, say: Wording) -> Iterator[Block]:
+    if count > 0:
+        yield Paragraph(say(f"{count} more with --verbose."), "note")

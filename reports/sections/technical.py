@@ -1,0 +1,82 @@
+"""The whole report of one record, in reading order."""
+
+from collections.abc import Callable, Iterator
+
+from gridsig.core.document import Entry
+from gridsig.reports.blocks import Block, Heading, Paragraph, Table
+from gridsig.reports.sections import power_quality, record
+from gridsig.reports.wording import Wording
+
+_SECTIONS: dict[str, Callable[[Entry, Wording, bool], Iterator[Block]]] = {"pq": power_quality.blocks}
+_COMMON_FIELDS = ("analyzer", "type", "group", "phase", "start_s", "end_s", "duration_s", "open_start", "open_end")
+
+
+def verdict_text(entry: Entry, say: Wording) -> str:
+    if entry["error"]:
+        return say(entry["error"]["message"])
+    text = "; ".join(", ".join(say(phrase) for phrase in clause) for clause in entry["verdict"]["clauses"])
+    return text[:1].upper() + text[1:]
+
+
+def record_blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
+    if entry["error"]:
+        yield Paragraph(f"{say('Not read')}: {verdict_text(entry, say)}", "error")
+        return
+    if "verdict" not in entry:
+        yield record.overview(entry, say)
+        yield from record.channels(entry, say, verbose)
+    else:
+        yield Paragraph(verdict_text(entry, say), "verdict")
+        yield record.overview(entry, say)
+        yield from _findings(entry, say, verbose)
+    yield from record.notices(entry, say)
+
+
+def _findings(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
+    results = entry["results"]
+    for name in dict.fromkeys([*_SECTIONS, *results]):
+        if name in results and results[name]["status"] == "ok":
+            yield from _SECTIONS[name](entry, say, verbose) if name in _SECTIONS else _outside(entry, name, say)
+    left_out: dict[tuple[str, str], list[str]] = {}
+    for name, result in results.items():
+        if result["status"] != "ok":
+            left_out.setdefault((result["status"], result["reason"]), []).append(name)
+    if left_out:
+        yield Heading(say("Not analysed"))
+    for (status, reason), names in left_out.items():
+        yield Paragraph(
+            f"{', '.join(names)} ({say.term(status)}): {say(reason)}", "error" if status == "failed" else "plain"
+        )
+
+
+def _outside(entry: Entry, name: str, say: Wording) -> Iterator[Block]:
+    """The findings of an analyzer that has no section of its own."""
+    yield Heading(name)
+    if facts := _scalars(entry["results"][name], ("status",), say):
+        yield Paragraph(facts)
+    rows = [
+        [
+            e["type"],
+            e["group"] or "",
+            e["phase"] or "",
+            say.instant(e["start_s"]),
+            say.instant(e["end_s"]),
+            _scalars(e, _COMMON_FIELDS, say),
+        ]
+        for e in entry["events"]
+        if e["analyzer"] == name
+    ]
+    if rows:
+        yield Table(
+            [say("Event"), say("Group"), say("Phase"), say("Start s"), say("End s"), say("Details")], rows, "<<<>><"
+        )
+    elif not facts:
+        yield Paragraph(say("No events."))
+
+
+def _scalars(fields: Entry, but: tuple[str, ...], say: Wording) -> str:
+    return "; ".join(
+        f"{key} = {say.number(value, '.6g') if isinstance(value, float) else value}"
+        for key, value in fields.items()
+        if key not in but and isinstance(value, str | int | float)
+    )

@@ -1,0 +1,104 @@
+"""Lay blocks out as lines of text. Nothing in a block is read as markup or as a terminal control."""
+
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
+
+from rich.cells import cell_len, chop_cells
+
+from gridsig.reports.base import ReportOptions
+from gridsig.reports.blocks import Block, Facts, Heading, Paragraph, Table
+from gridsig.reports.safe_text import printable
+
+_STYLES = {"verdict": "1", "error": "31", "note": "2", "notice": "33", "heading": "1;36", "label": "2"}
+_INDENT = "  "
+_NARROWEST_COLUMN = 9
+
+
+def lay_out(blocks: Iterable[Block], options: ReportOptions) -> str:
+    lines: list[str] = []
+    indent = ""
+    for block in blocks:
+        width = max(options.width, 40) - len(indent)
+        if isinstance(block, Heading):
+            lines += [*([""] if lines else []), *_styled(_wrap(block.text, options.width), "heading", options)]
+            indent = _INDENT
+        elif isinstance(block, Paragraph):
+            lines += [indent + line for line in _paragraph(block, width, options)]
+        elif isinstance(block, Facts):
+            lines += [indent + line for line in _facts(block, width, options)]
+        else:
+            lines += [indent + line for line in _table(block, width, options)]
+    return "".join(line.rstrip() + "\n" for line in lines)
+
+
+def _styled(lines: list[str], tone: str, options: ReportOptions) -> list[str]:
+    return [f"\x1b[{_STYLES[tone]}m{line}\x1b[0m" for line in lines] if options.colour and tone in _STYLES else lines
+
+
+def _wrap(text: str, width: int) -> list[str]:
+    text = printable(text)
+    if cell_len(text) <= width:
+        return [text]
+    narrowed = max(width * len(text) // cell_len(text), 1)
+    wrapped = textwrap.wrap(text, narrowed, break_on_hyphens=False, break_long_words=False)
+    return [piece for line in wrapped for piece in chop_cells(line, max(width, 2))] or [""]
+
+
+def _paragraph(block: Paragraph, width: int, options: ReportOptions) -> list[str]:
+    if block.tone == "notice":
+        first, *rest = _wrap(block.text, width - 2)
+        return _styled([f"- {first}", *(f"  {line}" for line in rest)], block.tone, options)
+    lines = _styled(_wrap(block.text, width), block.tone, options)
+    return [*lines, ""] if block.tone == "verdict" else lines
+
+
+def _facts(block: Facts, width: int, options: ReportOptions) -> Iterator[str]:
+    margin = max(cell_len(label) for label, _ in block.pairs) + 2
+    for label, value in block.pairs:
+        # A path stays whole, so that it can be copied.
+        first, *rest = [printable(value)] if " " not in value else _wrap(value, width - margin)
+        yield _styled([_padded(label, margin, "<")], "label", options)[0] + first
+        yield from (" " * margin + line for line in rest)
+
+
+def _table(table: Table, width: int, options: ReportOptions) -> Iterator[str]:
+    rows = [[printable(cell) for cell in row] for row in (table.columns, *table.rows)]
+    widths = {k: max(cell_len(row[k]) for row in rows) for k in range(len(table.columns))}
+    optional = [k for k in widths if table.align[k] in "lr"]
+    for k in optional:
+        if all(row[k] in ("", "-") for row in rows[1:]):
+            del widths[k]
+
+    def excess(gap: int) -> int:
+        return sum(widths.values()) + gap * (len(widths) - 1) - width
+
+    for k in reversed(optional):
+        if excess(2) > 0:
+            widths.pop(k, None)
+    gap = 1 if excess(2) > 0 >= excess(1) else 2
+    wrappable = [k for k in widths if table.align[k] == "<"]
+    while (
+        excess(gap) > 0 and wrappable and widths[widest := max(wrappable, key=widths.__getitem__)] > _NARROWEST_COLUMN
+    ):
+        widths[widest] -= max(1, excess(gap) // (2 * len(wrappable)))
+    for number, row in enumerate(rows):
+        lines = _row_lines([(row[k], size, table.align[k]) for k, size in widths.items()], gap)
+        yield from lines if number else _styled(lines, "label", options)
+
+
+def _row_lines(cells: Sequence[tuple[str, int, str]], gap: int) -> list[str]:
+    wrapped = [_wrap(text, size) for text, size, _ in cells]
+    return [
+        (" " * gap)
+        .join(
+            _padded(parts[n] if n < len(parts) else "", size, align)
+            for parts, (_, size, align) in zip(wrapped, cells, strict=True)
+        )
+        .rstrip()
+        for n in range(max(map(len, wrapped)))
+    ]
+
+
+def _padded(text: str, width: int, align: str) -> str:
+    space = " " * (width - cell_len(text))
+    return space + text if align in ">r" else text + space
