@@ -46,7 +46,7 @@ class Context:
 
 
 class Analyzer(Protocol):
-    """Optional attributes: `settings_type`, a frozen dataclass of `setting` fields, and `needs`, analyzer names."""
+    """Optional attributes: `settings_type` (a frozen dataclass of `setting` fields), `needs` and `event_types`."""
 
     description: str
 

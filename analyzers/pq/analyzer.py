@@ -1,16 +1,19 @@
 """The power-quality pipeline: conditioning, segmentation, classification, decision."""
 
 from dataclasses import replace
+from typing import get_args
 
 import numpy as np
 
 from gridsig.analyzers.base import Context
 from gridsig.analyzers.pq import published
+from gridsig.analyzers.pq.categories import LONG_TYPES
 from gridsig.analyzers.pq.conditioning import Trace, conditioned
 from gridsig.analyzers.pq.events import describe
 from gridsig.analyzers.pq.reference import find_reference
 from gridsig.analyzers.pq.segmentation import variations
 from gridsig.analyzers.pq.settings import PqSettings
+from gridsig.analyzers.pq.spans import Shape
 from gridsig.analyzers.pq.summary import group_summary
 from gridsig.analyzers.pq.transients import stand_alone
 from gridsig.core.findings import Event, Findings
@@ -20,6 +23,7 @@ from gridsig.core.record import Notice
 class PowerQualityAnalyzer:
     description = "Sags, swells, interruptions and transients on each phase; THD and unbalance"
     settings_type = PqSettings
+    event_types = (*LONG_TYPES, *LONG_TYPES.values(), *get_args(Shape))
 
     def analyze(self, context: Context) -> Findings:
         events: list[Event] = []

@@ -25,6 +25,7 @@ ONE_CYCLE_THD, FIRST_CYCLE_THD, SECOND_CYCLE_THD, THD_DECAY = 0.49, 0.90, 0.20, 
 SHORT_SEGMENT_DISTORTION = 0.05
 
 _FLAT_PU = 0.012
+_SETTLING = 0.15
 
 
 @dataclass(frozen=True)
@@ -137,8 +138,9 @@ def _telling_cycle(trace: Trace, segment: Segment, settings: PqSettings) -> tupl
     low = usual < 1 if not settings.sag_pu < usual < settings.swell_pu else 1 - level.min() > level.max() - 1
     extreme = int(level.argmin() if low else level.argmax())
     # A decaying offset or the last of the ringing moves the first frames and means nothing for the level.
-    settling = extreme < trace.waves.frames_a_cycle / 2 and len(level) > trace.waves.frames_a_cycle
-    if abs(level[extreme] - usual) < _FLAT_PU * (1 + settling) + 5 * trace.noise * np.sqrt(2 / trace.period):
+    flat = _FLAT_PU + 5 * trace.noise * np.sqrt(2 / trace.period)
+    settled = level[min(trace.waves.frames_a_cycle, len(level) // 2) :]
+    if abs(level[extreme] - usual) < flat + _SETTLING * max(usual, 0.33) * (np.abs(settled - usual).max() < flat):
         return (frames.start + len(level) // 2) * trace.waves.hop, usual
     return (frames.start + extreme) * trace.waves.hop, float(level[extreme])
 

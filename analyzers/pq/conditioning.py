@@ -83,7 +83,8 @@ def conditioned(waves: Waveforms, settings: PqSettings, references: FloatArray) 
     if settings.filter_order:
         cutoff_hz = min(settings.filter_hz or 0.4 * rate_hz, 0.49 * waves.rate_hz)
         # One cycle repeated in front lets the filter settle, so that its start is not taken for a transient.
-        lead = np.stack([interpolate(x, np.arange(-3 * round(waves.period), 0) % waves.period) for x in samples])
+        repeated = np.mod(np.arange(-3 * round(waves.period), 0), waves.period, dtype=np.float64)
+        lead = np.stack([interpolate(x, repeated) for x in samples])
         filtered = butterworth(np.hstack([lead, samples]), settings.filter_order, cutoff_hz, waves.rate_hz)
         samples = filtered[:, lead.shape[1] :]
     if abs(rate_hz / waves.rate_hz - 1) > 1e-3:

@@ -25,6 +25,7 @@ def analog_channels(table: Table, config: Config, notices: list[Notice]) -> tupl
             values *= line.multiplier
             values += line.offset
             if max(abs(line.multiplier), abs(line.offset)) > 1e12:
+                step = 0.0
                 values[~(np.abs(values) < _NO_MEASUREMENT)] = np.nan
             channels.append(
                 AnalogChannel(
