@@ -11,8 +11,11 @@ from gridsig.core.errors import GridsigError, UsageError
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
-    """Write beside `path` and move into place once complete. A device or pipe is written directly."""
+def replacing(path: Path, *, durable: bool = True) -> Iterator[BinaryIO]:
+    """Write beside `path` and move into place once complete. A device or pipe is written directly.
+
+    With `durable`, the bytes reach the disk before the move, so that a power cut cannot leave an empty file.
+    """
     if path.is_dir():
         raise UsageError("bad-output", f"{path} is a folder")
     direct = path.exists() and not path.is_file()
@@ -26,7 +29,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         with file:
             yield file
             file.flush()
-            if not direct:
+            if durable and not direct:
                 os.fsync(file.fileno())
         if not direct:
             if final.exists():

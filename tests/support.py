@@ -13,8 +13,8 @@ from jsonschema import Draft202012Validator
 
 from gridsig.cli.main import main
 from gridsig.core.record import AnalogChannel, Record
+from gridsig.fixtures.banks.synthetic import voltages
 from gridsig.fixtures.cases import Conditions, Signals
-from gridsig.fixtures.synthetic import voltages
 from gridsig.reports.comtrade_export import comtrade_files
 
 ROOT = Path(__file__).parent.parent

@@ -4,7 +4,7 @@ from support import PEAK_V, codes, record_of, volts
 
 import gridsig
 from gridsig.analyzers.pq.classifiers import APPROXIMATION_LIMITS, Vote, decide, level_type
-from gridsig.fixtures.synthetic import Variation
+from gridsig.fixtures.banks.synthetic import Variation
 
 TIME_S = np.arange(2304) / 3840
 

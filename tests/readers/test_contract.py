@@ -10,8 +10,8 @@ from support import record_of, volts
 
 import gridsig
 from gridsig.core import plugins
+from gridsig.fixtures.banks.synthetic import Variation
 from gridsig.fixtures.pl4_writer import pl4_file
-from gridsig.fixtures.synthetic import Variation
 from gridsig.readers.source import Source
 from gridsig.reports.comtrade_export import comtrade_files
 

@@ -1,0 +1,53 @@
+"""`gridsig simulate`."""
+
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Any
+
+import click
+
+from gridsig.cli.progress import tracked
+from gridsig.core.errors import UsageError
+from gridsig.fixtures.banks import catalog
+from gridsig.fixtures.cases import Conditions
+
+_BANK_LINES = "\n".join(f"  {name:12} {description}" for name, description in catalog.BANKS.items())
+_HELP = f"""Write a bank of simulated records, with what is true of each in truth.json.
+
+\b
+Banks:
+{_BANK_LINES}
+
+\b
+Examples:
+  gridsig simulate feeder -o bank/ --limit 20
+  gridsig simulate line -o bank/ --only "fault-0*" --snr 45 --rate 1920 --format pl4
+"""
+
+
+@click.command("simulate", help=_HELP, short_help="Write a bank of simulated records with their truth.")
+@click.argument("bank", type=click.Choice(list(catalog.BANKS)), metavar="BANK")
+@click.option(
+    "-o", "--output", required=True, type=click.Path(path_type=Path), metavar="DIR", help="Folder to write to."
+)
+@click.option(
+    "--format", "file_format", type=click.Choice(list(catalog.FORMATS)), default="comtrade", show_default=True
+)
+@click.option(
+    "--snr", "--noise", "snr_db", type=click.FloatRange(0), metavar="DB", help="Signal to noise; inf for none."
+)
+@click.option("--harmonics", "harmonics_pct", type=click.FloatRange(0, 50), metavar="PCT", help="THD of the sources.")
+@click.option("--unbalance", "unbalance_pct", type=click.FloatRange(0, 50), metavar="PCT", help="Negative sequence.")
+@click.option("--rate", "rate_hz", type=click.FloatRange(600, 2e5), metavar="HZ", help="Sampling rate.")
+@click.option("--bits", type=click.IntRange(4, 32), help="Converter bits.")
+@click.option("--seed", type=click.IntRange(0), default=0, show_default=True)
+@click.option("--only", metavar="PATTERN", default="*", help="Only the cases whose names match.")
+@click.option("--limit", type=click.IntRange(1), metavar="N", help="Only N cases, from all over the bank.")
+def command(bank: str, output: Path, file_format: str, only: str, limit: int | None, **options: Any) -> None:
+    conditions = Conditions(**options)
+    every = catalog.cases(bank, conditions)
+    chosen = catalog.spread([case for case in every if fnmatchcase(case.name, only)], limit)
+    if not chosen:
+        raise UsageError("no-cases", f"no case matches {only!r}; names run from {every[0].name} to {every[-1].name}")
+    catalog.write_bank(bank, tracked(chosen, bank, len(chosen)), conditions, output, file_format)
+    click.echo(f"Wrote {len(chosen)} records and truth.json to {output}", err=True)
