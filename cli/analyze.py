@@ -27,6 +27,7 @@ from gridsig.reports.base import ReportOptions
 @options.output
 @options.analyzers
 @click.option("--phase", "phases", multiple=True, metavar="A|B|C", help="Report only this phase. Repeatable.")
+@click.option("--fail-on", multiple=True, metavar="TYPE", help="Exit 1 if an event of this type, or `any`, is found.")
 @click.option("--no-header", is_flag=True, help="CSV without its header, for appending.")
 @options.verbose
 @options.with_settings
@@ -36,6 +37,7 @@ def command(
     output: Path | None,
     analyzers: tuple[str, ...],
     phases: tuple[str, ...],
+    fail_on: tuple[str, ...],
     no_header: bool,
     verbose: bool,
     settings: Settings,
@@ -51,7 +53,7 @@ def command(
     format_name = options.report_format(format_name, output)
     refuse_to_overwrite_input(output, paths)
     style = ReportOptions(verbose=verbose, header=not no_header, width=text_width(output), colour=wants_colour(output))
-    outcome = Outcome()
+    outcome = Outcome.failing_on(fail_on)
     entries = outcome.watch(entry for target in discover(paths) for entry in job.run(target))
     emit(plugins.load("reports", format_name).render(entries, style), output, for_people=format_name == "text")
     sys.exit(outcome.exit_code)

@@ -33,7 +33,7 @@ def command(
       gridsig info event.cfg --encoding cp866 --verbose
     """
     job = replace(Job.checked(settings), analyse=False)
-    format_name = format_name or ("json" if output and output.suffix.lower() == ".json" else "text")
+    format_name = options.text_or_json(format_name, output)
     refuse_to_overwrite_input(output, paths)
     style = ReportOptions(verbose=verbose, width=text_width(output), colour=wants_colour(output))
     outcome = Outcome()

@@ -76,3 +76,7 @@ def report_format(name: str | None, output: Path | None) -> str:
         if suffix in getattr(plugins.load("reports", candidate), "suffixes", ()):
             return candidate
     raise UsageError("unknown-format", f"no format goes with the extension {suffix}; name one with --format")
+
+
+def text_or_json(name: str | None, output: Path | None) -> str:
+    return name or ("json" if output and output.suffix.lower() == ".json" else "text")

@@ -4,7 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from gridsig.cli.main import EXIT_DIFFERS, EXIT_UNREAD, complain
+from gridsig.core import plugins
 from gridsig.core.document import Entry
+from gridsig.core.errors import UsageError
 
 
 @dataclass
@@ -12,6 +14,18 @@ class Outcome:
     fail_on: Sequence[str] = ()
     failed: bool = False
     matched: bool = False
+
+    @classmethod
+    def failing_on(cls, types: Sequence[str]) -> "Outcome":
+        """A mistyped type would never match, so it is refused, unless an analyzer does not declare its types."""
+        declared = [
+            getattr(plugins.load("analyzers", n), "event_types", None) for n in plugins.names("analyzers") if types
+        ]
+        known = ["any", *(kind for kinds in declared for kind in kinds or ())]
+        for kind in types:
+            if kind not in known and None not in declared:
+                raise UsageError("unknown-event-type", f"no event type {kind!r}{plugins.suggestion(kind, known)}")
+        return cls(types)
 
     def watch(self, entries: Iterable[Entry]) -> Iterator[Entry]:
         for entry in entries:

@@ -21,4 +21,34 @@ class ReadSettings:
             raise UsageError("bad-setting", f"{self.encoding!r} is not a known text encoding") from None
 
 
-SECTIONS: dict[str, type] = {"read": ReadSettings}
+@dataclass(frozen=True)
+class LineSettings:
+    """The protected line, in primary ohms at nominal frequency."""
+
+    z1_ohm: complex | None = setting(None, "Positive-sequence impedance of the whole line, such as 3.2+17.6j", "Ω")
+    z0_ohm: complex | None = setting(None, "Zero-sequence impedance of the whole line", "Ω")
+    length_km: float | None = setting(None, "Length of the line", "km", low=1e-3)
+    source_z1_ohm: complex | None = setting(None, "Impedance of the source behind the relay", "Ω")
+    remote_z1_ohm: complex | None = setting(None, "Impedance of the source beyond the far end", "Ω")
+
+    def __post_init__(self) -> None:
+        for key, value in (("z1_ohm", self.z1_ohm), ("z0_ohm", self.z0_ohm)):
+            if value is not None and (value.imag <= 0 or value.real < 0):
+                raise UsageError("bad-setting", f"line.{key} must be R+Xj with X above 0, such as 3.2+17.6j")
+
+
+@dataclass(frozen=True)
+class CheckSettings:
+    """How far a result may move before `gridsig check` reports it."""
+
+    time_s: float = setting(0.001, "Tolerance of instants and durations", "s", low=0)
+    magnitude_pu: float = setting(0.005, "Tolerance of per-unit values", "pu", low=0)
+    frequency_hz: float = setting(0.01, "Tolerance of power and swing frequencies", "Hz", low=0)
+    rocof_hz_s: float = setting(0.1, "Tolerance of ROCOF", "Hz/s", low=0)
+    distance_km: float = setting(0.2, "Tolerance of distances", "km", low=0)
+    angle_deg: float = setting(1.0, "Tolerance of angles", "°", low=0)
+    share_pct: float = setting(0.2, "Tolerance of percentages, in points", "%", low=0)
+    relative_pct: float = setting(1.0, "Tolerance of all other numbers, relative to the stored value", "%", low=0)
+
+
+SECTIONS: dict[str, type] = {"read": ReadSettings, "line": LineSettings, "check": CheckSettings}

@@ -1,0 +1,1 @@
+"""Stored results, and how to compare new ones with them."""

@@ -1,0 +1,112 @@
+"""The differences between a stored result and today's, as lines a person can read."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from gridsig.core.sections import CheckSettings
+from gridsig.regression.baseline import Snapshot, load, stored_files, stored_name
+
+Fields = Mapping[str, Any]
+
+
+def compare_all(
+    folder: Path, snapshots: Iterable[Snapshot], tolerances: CheckSettings, analyzers: Sequence[str]
+) -> Iterator[tuple[str, list[str]]]:
+    """Each record's name and its differences, including the records that only one side has."""
+    stored = stored_files(folder)
+    for current in snapshots:
+        path = stored.pop(stored_name(current["file"]), None)
+        found = list(differences(load(path), current, tolerances, analyzers)) if path else ["new record: no baseline"]
+        yield current["file"], found
+    for name in stored:
+        yield name, ["missing record: it has a baseline but was not found"]
+
+
+def differences(
+    old: Snapshot, new: Snapshot, tolerances: CheckSettings, analyzers: Sequence[str] = ()
+) -> Iterator[str]:
+    """Only what the baseline holds is compared, so a field or an analyzer added by a later release changes nothing."""
+    if old["record"]["error"] != new["record"]["error"]:
+        yield f"was {_state(old)}, is now {_state(new)}"
+        return
+    if old["record"] != {key: new["record"].get(key) for key in old["record"]}:
+        yield "record: " + "; ".join(
+            f"{k} {v} -> {new['record'].get(k)}" for k, v in old["record"].items() if v != new["record"].get(k)
+        )
+    if old["analyzers"].keys() == new["analyzers"].keys() and old["verdict"] != new["verdict"]:
+        yield f"verdict: {old['verdict']} -> {new['verdict']}"
+    for name, before in old["analyzers"].items():
+        if analyzers and name not in analyzers:
+            continue
+        after = new["analyzers"].get(name, {"status": "not run", "groups": {}, "events": []})
+        if before["status"] != after["status"]:
+            yield f"{name}: {before['status']} -> {after['status']}"
+        yield from _event_differences(before["events"], after["events"], tolerances)
+        for group, fields in before["groups"].items():
+            if changes := _changes(fields, after["groups"].get(group, {}), tolerances):
+                yield f"{name} on {group}: {changes if group in after['groups'] else 'no longer analysed'}"
+
+
+def _state(snapshot: Snapshot) -> str:
+    return f"unreadable ({snapshot['record']['error']})" if snapshot["record"]["error"] else "readable"
+
+
+def _event_differences(old: Sequence[Fields], new: Sequence[Fields], tolerances: CheckSettings) -> Iterator[str]:
+    """Events of one type, group and phase are paired nearest first."""
+    kinds: dict[tuple[Any, ...], list[int]] = {}
+    for j, event in enumerate(new):
+        kinds.setdefault(_kind(event), []).append(j)
+    pairs = sorted(
+        (abs(a["start_s"] - new[j]["start_s"]), i, j) for i, a in enumerate(old) for j in kinds.get(_kind(a), ())
+    )
+    partners: dict[int, int] = {}
+    taken: set[int] = set()
+    for _, i, j in pairs:
+        if i not in partners and j not in taken:
+            partners[i] = j
+            taken.add(j)
+    for i, event in enumerate(old):
+        if i not in partners:
+            yield f"vanished: {_named(event)}"
+        elif changes := _changes(event, new[partners[i]], tolerances):
+            yield f"{'moved' if changes.startswith(('start_s', 'end_s')) else 'changed'}: {_named(event)}: {changes}"
+    yield from (f"appeared: {_named(event)}" for j, event in enumerate(new) if j not in taken)
+
+
+def _kind(event: Fields) -> tuple[Any, ...]:
+    return event["type"], event.get("group"), event.get("phase")
+
+
+def _named(event: Fields) -> str:
+    where = " ".join(filter(None, (event.get("group"), event.get("phase"))))
+    return f"{event['type']}{f' on {where}' if where else ''} at {event['start_s']:.4f} s"
+
+
+def _changes(old: Fields, new: Fields, tolerances: CheckSettings) -> str:
+    return "; ".join(
+        f"{key} {_shown(value)} -> {_shown(new.get(key))}"
+        for key, value in old.items()
+        if key != "duration_s" and not _agree(key, value, new.get(key), tolerances)
+    )
+
+
+def _shown(value: object) -> str:
+    return f"{value:.6g}" if isinstance(value, float) else "null" if value is None else str(value)
+
+
+def _agree(key: str, old: object, new: object, tolerances: CheckSettings) -> bool:
+    if not (isinstance(old, int | float) and isinstance(new, int | float) and float in (type(old), type(new))):
+        return old == new
+    by_unit = {
+        "_hz_s": tolerances.rocof_hz_s,
+        "_s": tolerances.time_s,
+        "_pu": tolerances.magnitude_pu,
+        # A transient's own frequency is hundreds of hertz, and is held to the relative tolerance.
+        "_hz": tolerances.frequency_hz if abs(old) < 100 else None,
+        "_km": tolerances.distance_km,
+        "_deg": tolerances.angle_deg,
+        "_pct": tolerances.share_pct,
+    }
+    allowed = next((limit for unit, limit in by_unit.items() if key.endswith(unit)), None)
+    return abs(new - old) <= (tolerances.relative_pct / 100 * abs(old) + 1e-6 if allowed is None else allowed)
