@@ -4,6 +4,7 @@ import glob
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from gridsig.core.errors import ReadError
@@ -42,6 +43,13 @@ def discover(paths: Iterable[str]) -> Iterator[Target]:
             previous, previous_suffix = key, source.suffix
         if not found:
             yield Target(path, Source(Path(path)), ReadError("no-records", f"{path}: no record was found there"))
+
+
+def single_target(path: str) -> Target:
+    target, *others = islice(discover([path]), 2)
+    if others:
+        raise ReadError("several-records", f"{path}: there are several records; name one, such as {target.file}")
+    return target
 
 
 def _expand(text: str) -> Iterator[Target]:

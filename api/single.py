@@ -2,14 +2,12 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from itertools import islice
 from typing import Any
 
 from gridsig.analysis import Analysis, run_analyzers
-from gridsig.core.errors import ReadError
 from gridsig.core.record import Record
 from gridsig.core.settings import load_settings
-from gridsig.discovery import discover
+from gridsig.discovery import single_target
 from gridsig.job import Job, read_target
 from gridsig.readers.comtrade.package import from_package, is_package_object
 from gridsig.readers.dispatch import prepared
@@ -47,8 +45,4 @@ def _record(source: Any, job: Job) -> Record:
         return source if source.groups or source.nominal_hz else prepared(source, job.settings)
     if is_package_object(source):
         return prepared(from_package(source), job.settings)
-    path = os.fspath(source)
-    target, *others = islice(discover([path]), 2)
-    if others:
-        raise ReadError("several-records", f"{path}: there are several records; name one, such as {target.file}")
-    return read_target(target, job.settings)[0]
+    return read_target(single_target(os.fspath(source)), job.settings)[0]

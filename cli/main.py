@@ -10,7 +10,9 @@ from gridsig.core.errors import GridsigError, UsageError
 from gridsig.core.version import VERSION
 
 EXIT_DIFFERS, EXIT_USAGE, EXIT_UNREAD = 1, 2, 3
-_COMMANDS = {name: name for name in ("analyze", "info", "check", "simulate", "validate")} | {"list": "listing"}
+_COMMANDS = {name: name for name in ("analyze", "info", "export", "check", "simulate", "validate")} | {
+    "list": "listing"
+}
 THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 

@@ -33,6 +33,7 @@ output = click.option(
     help="Write here; the extension gives the format.",
 )
 verbose = click.option("-v", "--verbose", is_flag=True, help="Leave nothing out of the text report.")
+excel = click.option("--excel", is_flag=True, help="CSV with semicolons, decimal commas and a byte-order mark.")
 analyzers = click.option(
     "--analyzer", "analyzers", multiple=True, metavar="NAME", shell_complete=complete_plugin("analyzers"),
     help="Run only this analyzer. Repeatable.",

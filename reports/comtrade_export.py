@@ -12,6 +12,8 @@ from gridsig.core.record import AnalogChannel, Record
 from gridsig.reports.safe_text import printable
 
 DataType = Literal["ASCII", "BINARY", "BINARY32", "FLOAT32"]
+DATA_TYPES: dict[str, DataType] = {"comtrade": "BINARY32", "comtrade-16": "BINARY", "comtrade-ascii": "ASCII"}
+"""By the name that the command line uses."""
 # The largest count used, the mark for a missing sample, and the stored type.
 _STORAGE: dict[str, tuple[int, float, str]] = {
     "ASCII": (99998, 99999, "<i4"),

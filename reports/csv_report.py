@@ -27,9 +27,9 @@ class CsvReport:
 
     def render(self, entries: Iterable[Entry], options: ReportOptions) -> Iterator[str]:
         if options.header:
-            yield "\ufeff" * options.excel + _lines([COLUMNS], options)
+            yield "\ufeff" * options.excel + csv_lines([COLUMNS], options)
         for entry in entries:
-            yield _lines(([_cell(row.get(column), options) for column in COLUMNS] for row in _rows(entry)), options)
+            yield csv_lines(([_cell(row.get(column), options) for column in COLUMNS] for row in _rows(entry)), options)
 
 
 def _rows(entry: Entry) -> Iterator[dict[str, Any]]:
@@ -76,7 +76,7 @@ def _cell(value: object, options: ReportOptions) -> str:
     return spreadsheet_text(str(value))
 
 
-def _lines(rows: Iterable[Sequence[str]], options: ReportOptions) -> str:
+def csv_lines(rows: Iterable[Sequence[str]], options: ReportOptions) -> str:
     text = io.StringIO()
     csv.writer(text, delimiter=";" if options.excel else ",", lineterminator="\n").writerows(rows)
     return text.getvalue()

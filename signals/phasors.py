@@ -76,22 +76,27 @@ def sequences(abc: ComplexArray, rotation: str | None = "ABC") -> ComplexArray:
     return components
 
 
-def steady_frequency_hz(x: FloatArray, rate_hz: float, guess_hz: float) -> float | None:
-    """The usual frequency of the strong cycles of `x`, from the phase advance between cycles.
+def cycle_frequencies_hz(x: FloatArray, rate_hz: float, guess_hz: float) -> FloatArray:
+    """The frequency at each half cycle where `x` is strong, from the phase advance over a cycle.
 
-    Unambiguous within half of `guess_hz`. None where there are not two cycles to compare.
+    Unambiguous within half of `guess_hz`.
     """
     period = rate_hz / guess_hz
     hop = max(1, round(period / 2))
     phasors = sliding_phasors(x, period, hop)
     lag = min(2, len(phasors) - 1)
     if lag < 1:
-        return None
+        return np.empty(0)
     advance = phasors[lag:] * phasors[:-lag].conj() * np.exp(-2j * np.pi * lag * hop / period)
     size = np.abs(advance)
-    if not size.max() > 0:
-        return None
-    return guess_hz + median(np.angle(advance[size >= 0.2 * size.max()])) * rate_hz / (2 * np.pi * lag * hop)
+    hertz: FloatArray = guess_hz + np.angle(advance[size > 0.2 * size.max()]) * rate_hz / (2 * np.pi * lag * hop)
+    return hertz
+
+
+def steady_frequency_hz(x: FloatArray, rate_hz: float, guess_hz: float) -> float | None:
+    """The median of `cycle_frequencies_hz`, or None where there are not two cycles to compare."""
+    hertz = cycle_frequencies_hz(x, rate_hz, guess_hz)
+    return median(hertz) if len(hertz) else None
 
 
 def spectral_peak_hz(x: FloatArray, rate_hz: float, low_hz: float, high_hz: float) -> float | None:

@@ -10,10 +10,11 @@ from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.core.record import Group, Record, Stretch
 from gridsig.signals import phasors as ph
 from gridsig.signals.resample import interpolate
-from gridsig.signals.runs import true_runs
+from gridsig.signals.runs import median, true_runs
 
 FRAMES_A_CYCLE = 8
 SHORTEST_CYCLES = 1.5
+_OPENING_HALF_CYCLES = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,15 +172,21 @@ class Views:
 
 
 def _usual_frequency_hz(pieces: list[tuple[FloatArray, float, float]], nominal_hz: float) -> float:
-    """Measured on the strongest phase early in the record: later on, a tripped line rings at its own frequency."""
+    """Measured on the strongest phase, before anything happens: later on, a tripped line rings at its own frequency."""
     heads = [(samples[:, : round(100 * rate_hz / nominal_hz)], rate_hz) for samples, _, rate_hz in pieces]
     energies = [np.einsum("ij,ij->i", head, head) / rate_hz for head, rate_hz in heads]
     piece = next(k for k, energy in enumerate(energies) if energy.max() >= 0.1 * max(map(np.max, energies)))
     head, rate_hz = heads[piece]
-    x = head[energies[piece].argmax()]
-    found = ph.steady_frequency_hz(x, rate_hz, nominal_hz)
-    if found is None or abs(found / nominal_hz - 1) > 0.15:
-        return nominal_hz
-    if abs(found / nominal_hz - 1) > 0.002:  # Off nominal, the first filter lets some of the negative frequency in.
-        found = ph.steady_frequency_hz(x, rate_hz, found) or found
-    return round(found, 4)
+    found = nominal_hz
+    for _ in range(2):  # Off nominal, the first pass lets some of the negative frequency in.
+        hertz = ph.cycle_frequencies_hz(head[energies[piece].argmax()], rate_hz, found)
+        if not len(hertz):
+            break
+        opening = hertz[:_OPENING_HALF_CYCLES]
+        agree = np.abs(opening - median(opening[:6])) < 0.003 * nominal_hz
+        opening = opening[: len(opening) if agree.all() else agree.argmin()]
+        steady = len(opening) >= min(6, len(hertz))
+        guess, found = found, median(opening) if steady else median(hertz)
+        if abs(found / guess - 1) < 0.002:
+            break
+    return round(found, 4) if abs(found / nominal_hz - 1) <= 0.15 else nominal_hz

@@ -66,3 +66,11 @@ def test_every_record_is_analysed_or_refused_as_expected(records):
             continue
         SCHEMA.validate({"schema_version": 1, "gridsig_version": "", "records": [entry]})
         assert all(result["status"] != "failed" for result in entry["results"].values()), (name, entry["results"])
+
+
+@pytest.mark.parametrize(("pattern", "hertz"), [("2019_03_28_*/HR*.CFG", 59.95), ("2020_07_14_*/*kV.CFG", 49.97)])
+def test_pre_fault_frequency_agrees_with_the_relays_headers(records, pattern, hertz):
+    analyses = [gridsig.analyze(path) for path in (records / "comtrade/oscilografia").glob(pattern)]
+    found = [analysis.results["frequency"]["groups"][0]["pre_event_hz"] for analysis in analyses]
+    assert found == pytest.approx([hertz] * 2, abs=0.02)
+    assert not [event for analysis in analyses for event in analysis.events if event.analyzer == "frequency"]

@@ -4,10 +4,13 @@ from collections.abc import Callable, Iterator
 
 from gridsig.core.document import Entry
 from gridsig.reports.blocks import Block, Heading, Paragraph, Table
-from gridsig.reports.sections import power_quality, record
+from gridsig.reports.sections import frequency, power_quality, record
 from gridsig.reports.wording import Wording
 
-_SECTIONS: dict[str, Callable[[Entry, Wording, bool], Iterator[Block]]] = {"pq": power_quality.blocks}
+_SECTIONS: dict[str, Callable[[Entry, Wording, bool], Iterator[Block]]] = {
+    "pq": power_quality.blocks,
+    "frequency": frequency.blocks,
+}
 _COMMON_FIELDS = ("analyzer", "type", "group", "phase", "start_s", "end_s", "duration_s", "open_start", "open_end")
 
 

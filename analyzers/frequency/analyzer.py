@@ -1,0 +1,64 @@
+"""Frequency figures and events for each voltage group."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from gridsig.analyzers.base import Context
+from gridsig.analyzers.frequency.events import frequency_events, prodist_times
+from gridsig.analyzers.frequency.front_end import source_row
+from gridsig.analyzers.frequency.settings import FrequencySettings
+from gridsig.analyzers.frequency.tracking import Track, tracks
+from gridsig.core.findings import Event, Findings
+from gridsig.core.record import Notice
+
+
+class FrequencyAnalyzer:
+    description = "Frequency and ROCOF; under- and overfrequency (81) and overexcitation (24)"
+    settings_type = FrequencySettings
+    needs = ("pq",)
+    event_types = ("underfrequency", "overfrequency", "rocof", "overexcitation")
+
+    def analyze(self, context: Context) -> Findings:
+        pq_groups = context.findings["pq"].results["groups"] if "pq" in context.findings else []
+        references = {summary["group"]: summary["reference_v"] for summary in pq_groups}
+        events: list[Event] = []
+        summaries, notices = [], []
+        for group in context.groups("voltage"):
+            settings = context.settings(FrequencySettings, group)
+            found = tracks(context.record, context.views, group, settings)
+            reference_v = references.get(group.name, np.nan)
+            events += [event for track in found for event in frequency_events(track, reference_v, settings)]
+            summaries.append(_summary(found, settings))
+            if not settings.front_end:
+                message = (
+                    "Frequency was estimated on raw samples, so noise, unbalance and phase jumps show as deviations."
+                )
+                notices.append(Notice("raw-frequency", message))
+        return Findings(events, {"groups": summaries}, notices)
+
+
+def _summary(found: Sequence[Track], settings: FrequencySettings) -> dict[str, Any]:
+    waves = found[0].waves
+    time_s, hertz, rocof = (
+        np.concatenate([getattr(t, name) for t in found]) for name in ("time_s", "frequency_hz", "rocof_hz_s")
+    )
+    known = np.flatnonzero(np.isfinite(hertz))
+    steepest = int(np.nanargmax(np.abs(rocof))) if np.isfinite(rocof).any() else None
+    nadir = known[hertz[known].argmin()] if len(known) else None
+    row = source_row(waves)
+    return {
+        "group": waves.group.name,
+        "method": settings.method,
+        "signal": "positive_sequence" if row is None else waves.group.phases[row],
+        "pre_event_hz": found[0].opening_hz,
+        "lowest_hz": None if nadir is None else hertz[nadir],
+        "highest_hz": hertz[known].max() if len(known) else None,
+        "mean_hz": hertz[known].mean() if len(known) else None,
+        "nadir_s": None if nadir is None else time_s[nadir],
+        "largest_rocof_hz_s": None if steepest is None else rocof[steepest],
+        "reason": None if len(known) else "there are not seven undisturbed cycles in a row",
+        "blanks": [vars(blank) for track in found for blank in track.blanks],
+        "prodist": prodist_times(found) if waves.nominal_hz == 60 else None,
+    }

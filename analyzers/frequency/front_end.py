@@ -1,0 +1,72 @@
+"""The filtered fundamental that frequency is measured on, and where it jumps."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
+from gridsig.signals.filters import sliding_dot
+from gridsig.signals.phasors import sequences
+from gridsig.signals.runs import median
+from gridsig.signals.views import Waveforms
+
+FILTER_CYCLES = 3
+_LEAST_JUMP = 0.003  # About half a degree, which would read as 20 mHz.
+_CERTAIN_JUMP = 0.04
+_JUMP_OVER_NOISE = 5
+
+
+def source_row(waves: Waveforms) -> int | None:
+    """None for the positive sequence; else the strongest phase, where the group is no confirmed three-phase set."""
+    return None if waves.group.three_phase and waves.group.rotation else int(waves.magnitudes.sum(axis=1).argmax())
+
+
+def frame_phasors(waves: Waveforms) -> ComplexArray:
+    row = source_row(waves)
+    phasors: ComplexArray = waves.sequences[1] if row is None else waves.phasors[row]
+    return phasors
+
+
+@lru_cache(maxsize=16)
+def _kernel(period: float) -> FloatArray:
+    """Three one-cycle averages in a row: a triple null at every harmonic, wide enough for an off-nominal one."""
+    length = int(FILTER_CYCLES * period)
+    cycles = (np.arange(length) - (length - 1) / 2) / period
+    spline = np.where(np.abs(cycles) < 0.5, 0.75 - cycles**2, (1.5 - np.abs(cycles)) ** 2 / 2)
+    taps = np.sqrt(2) / spline.sum() * spline * np.exp(-2j * np.pi * cycles)
+    return np.column_stack([taps.real, taps.imag])
+
+
+def filtered_fundamental(waves: Waveforms, hop: int) -> tuple[FloatArray, ComplexArray]:
+    """Instants every `hop` samples, with the filter's delay removed, and the RMS phasor at each."""
+    kernel, row = _kernel(waves.period), source_row(waves)
+    rows = slice(None) if row is None else slice(row, row + 1)
+    local = np.stack([sliding_dot(x, kernel, hop).view(np.complex128)[:, 0] for x in waves.samples[rows]])
+    omega = 2 * np.pi * waves.frequency_hz
+    local *= np.exp(-1j * omega * waves.skew_s[rows])[:, None]
+    time_s = waves.start_s + (np.arange(local.shape[1], dtype=np.float64) * hop + (len(kernel) - 1) / 2) / waves.rate_hz
+    return time_s, (sequences(local, waves.group.rotation)[1] if row is None else local[0]) * np.exp(
+        -1j * omega * time_s
+    )
+
+
+def jumps(waves: Waveforms, live: BoolArray) -> BoolArray:
+    """The frames at which the phasor steps in size or angle.
+
+    The third difference of its logarithm is blind to an offset, a ramp and, nearly, a swing of frequency. An average
+    and a lag of half a cycle cancel the ripple that harmonics and the negative sequence leave off nominal.
+    """
+    phasors, lag = frame_phasors(waves), max(round(waves.period / waves.hop / 2), 1)
+    found = np.zeros(len(phasors), dtype=np.bool_)
+    if len(phasors) < 4 * lag:
+        return found
+    smooth = np.convolve(phasors, np.ones(lag), "valid")
+    safe = np.where(np.abs(smooth) < 1e-50, 1e-50, smooth)
+    advance = safe[lag:] / safe[:-lag]
+    bend = advance[lag:] / advance[:-lag]
+    size = np.abs(bend[lag:] / bend[:-lag] - 1)
+    inner = slice(2 * lag - 1, 2 * lag - 1 + len(size))
+    noise = median(size[live[inner]]) if live[inner].any() else 0
+    least = _LEAST_JUMP * (1 if source_row(waves) is None else 3)  # One phase alone ripples more off nominal.
+    found[inner] = size > np.clip(_JUMP_OVER_NOISE * noise, least, _CERTAIN_JUMP)
+    return found

@@ -1,0 +1,148 @@
+"""Frequency and its rate of change through a record, with no value where there is no trustworthy one."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from gridsig.analyzers.frequency import estimators
+from gridsig.analyzers.frequency.front_end import FILTER_CYCLES, filtered_fundamental, frame_phasors, jumps
+from gridsig.analyzers.frequency.ring_down import ring_down_frames
+from gridsig.analyzers.frequency.settings import FrequencySettings
+from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
+from gridsig.core.errors import NotApplicable
+from gridsig.core.record import Group, Record
+from gridsig.signals.runs import median, quantile, true_runs, widened
+from gridsig.signals.views import Views, Waveforms
+
+Reason = Literal["phase_jump", "low_voltage", "ring_down"]
+SLOPE_CYCLES = 4
+_ROCOF_CYCLES = 2
+_PRE_EVENT_S = 0.1
+# Each estimator, and the sample that its answer at n describes, counted from n, for an order.
+_PUBLISHED: dict[str, tuple[Callable[[ComplexArray, float, int], FloatArray], Callable[[int], float]]] = {
+    "derivative": (estimators.derivative, lambda order: 0.5),
+    "newton": (estimators.newton, lambda order: -order / 2),
+    "linear-prediction": (estimators.linear_prediction, lambda order: 0),
+}
+
+
+@dataclass(frozen=True)
+class Blank:
+    start_s: float
+    end_s: float
+    reason: Reason
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """One unbroken piece of a group. NaN stands for no value."""
+
+    waves: Waveforms
+    time_s: FloatArray
+    frequency_hz: FloatArray
+    rocof_hz_s: FloatArray
+    volts: FloatArray
+    blanks: list[Blank]
+    opening_hz: float | None
+    """The frequency before anything happens, if the piece opens undisturbed."""
+
+
+def tracks(record: Record, views: Views, group: Group, settings: FrequencySettings) -> list[Track]:
+    pieces = views.waveforms(group)
+    normal = max(quantile(np.abs(frame_phasors(piece)), 0.9) for piece in pieces)
+    # A bus that is dead for most of the record is still normal at the level at which it starts.
+    normal = max(normal, median(np.abs(frame_phasors(pieces[0])[: pieces[0].frames_a_cycle])))
+    fed = [
+        piece for c in record.live_groups("current") if c.voltage_group == group.name for piece in views.waveforms(c)
+    ]
+    return [_track(piece, normal, fed, settings) for piece in pieces]
+
+
+def _track(waves: Waveforms, normal: float, currents: Sequence[Waveforms], settings: FrequencySettings) -> Track:
+    frame_s, level = waves.frame_times_s, np.abs(frame_phasors(waves))
+    low = level <= settings.least_voltage_pu * normal
+    causes: dict[Reason, BoolArray] = {"low_voltage": low}
+    if settings.front_end:
+        stepped = jumps(waves, ~low)
+        # A flag reaches at least half a cycle past its step, so this keeps the step out of every window.
+        reach = round((FILTER_CYCLES + SLOPE_CYCLES - 1) / 2 * waves.period / waves.hop)
+        causes["ring_down"] = ring_down_frames(waves, normal, low, stepped, currents)
+        causes["phase_jump"] = widened(stepped, reach, reach)
+        time_s, frequency_hz = _filtered_estimate(waves, settings)
+        disturbed = stepped | low
+    else:
+        time_s, frequency_hz = _raw_estimate(waves, settings)
+        disturbed = low
+    blank = np.logical_or.reduce(list(causes.values()))
+    frequency_hz[np.interp(time_s, frame_s, blank) > 0] = np.nan
+    lag = max(round(_ROCOF_CYCLES / 2 / waves.frequency_hz / (time_s[1] - time_s[0])), 1)
+    rocof_hz_s = np.full(len(time_s), np.nan)
+    if len(time_s) > 2 * lag:
+        rocof_hz_s[lag:-lag] = (frequency_hz[2 * lag :] - frequency_hz[: -2 * lag]) / (time_s[2 * lag] - time_s[0])
+    volts = np.interp(time_s, frame_s, level)
+    return Track(waves, time_s, frequency_hz, rocof_hz_s, volts, _blanks(waves, causes), _opening_hz(waves, disturbed))
+
+
+def _filtered_estimate(waves: Waveforms, settings: FrequencySettings) -> tuple[FloatArray, FloatArray]:
+    hop = max(round(waves.period / 4), 1)
+    time_s, phasors = filtered_fundamental(waves, hop)
+    step_s, frequency_hz = hop / waves.rate_hz, np.full(len(time_s), np.nan)
+    if settings.method == "phasor":
+        lag = round(SLOPE_CYCLES / 2 * waves.period / hop)
+        if len(time_s) > 2 * lag:
+            angle = np.concatenate([[0], np.cumsum(np.angle(phasors[1:] * phasors[:-1].conj()))])
+            frequency_hz[lag:-lag] = waves.frequency_hz + (angle[2 * lag :] - angle[: -2 * lag]) / (
+                4 * np.pi * lag * step_s
+            )
+    elif len(time_s):
+        estimate, described = _PUBLISHED[settings.method]
+        # The polynomials are nearly exact on a slowly turning phasor; linear prediction needs it to oscillate.
+        carrier_hz = waves.frequency_hz * (settings.method == "linear-prediction")
+        u = phasors * np.exp(2j * np.pi * carrier_hz * time_s)
+        frequency_hz = estimate(u, 1 / step_s, settings.chosen_order) + waves.frequency_hz - carrier_hz
+        time_s = time_s + described(settings.chosen_order) * step_s
+    # Empty places out to both ends of the piece keep an export's time axis whole.
+    first_s = float(time_s[0]) if len(time_s) else waves.start_s
+    before = int((first_s - waves.start_s) / step_s)
+    after = max(int((waves.end_s - first_s) / step_s) + 1 - len(time_s), 0)
+    padded = np.concatenate([np.full(before, np.nan), frequency_hz, np.full(after, np.nan)])
+    return first_s + (np.arange(len(padded), dtype=np.float64) - before) * step_s, padded
+
+
+def _raw_estimate(waves: Waveforms, settings: FrequencySettings) -> tuple[FloatArray, FloatArray]:
+    if not waves.group.three_phase:
+        raise NotApplicable("needs-three-phases", "the published estimators need three phases, or the front end")
+    estimate, described = _PUBLISHED[settings.method]
+    u = estimators.clarke(waves.samples[[0, 2, 1]] if waves.group.rotation == "ACB" else waves.samples)
+    time_s = (
+        waves.start_s + (np.arange(waves.length, dtype=np.float64) + described(settings.chosen_order)) / waves.rate_hz
+    )
+    return time_s, estimate(u, waves.rate_hz, settings.chosen_order)
+
+
+def _blanks(waves: Waveforms, causes: dict[Reason, BoolArray]) -> list[Blank]:
+    """Each unbroken blank, under the cause that accounts for most of it."""
+    frame_s, found = waves.frame_times_s, []
+    for first, stop in true_runs(np.logical_or.reduce(list(causes.values()))):
+        shares = {
+            reason: mask[first:stop].mean() * (0.2 if reason == "phase_jump" else 1) for reason, mask in causes.items()
+        }
+        end_s = waves.end_s if stop == len(frame_s) else float(frame_s[stop - 1])
+        found.append(
+            Blank(float(frame_s[first]) if first else waves.start_s, end_s, max(shares, key=shares.__getitem__))
+        )
+    return found
+
+
+def _opening_hz(waves: Waveforms, disturbed: BoolArray) -> float | None:
+    """The slope of the angle over the opening frames. Recorders often keep too few cycles for the full filter."""
+    count = int(disturbed.argmax()) - waves.frames_a_cycle // 2 if disturbed.any() else len(disturbed)
+    count = min(count, round(_PRE_EVENT_S * waves.rate_hz / waves.hop))
+    if count < waves.frames_a_cycle:
+        return None
+    phasors, time_s = frame_phasors(waves)[:count], waves.frame_times_s[:count]
+    angle = np.concatenate([[0], np.cumsum(np.angle(phasors[1:] * phasors[:-1].conj()))])
+    centred = time_s - time_s.mean()
+    return waves.frequency_hz + float(centred @ angle / (centred @ centred)) / (2 * np.pi)

@@ -1,0 +1,69 @@
+"""Frequency figures and events."""
+
+from collections.abc import Iterator
+
+from gridsig.core.document import Entry
+from gridsig.reports.blocks import Block, Heading, Paragraph, Table
+from gridsig.reports.sections.record import more
+from gridsig.reports.wording import UNKNOWN, Wording
+
+_MOST_GROUPS, _MOST_EVENTS, _MOST_BLANKS = 3, 6, 2
+
+
+def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
+    groups = entry["results"]["frequency"]["groups"]
+    shown = groups[: None if verbose else _MOST_GROUPS]
+    yield Heading(say("Frequency"))
+    columns = [say(title) for title in ("Group", "Before Hz", "Lowest", "at s", "Highest", "Mean", "ROCOF Hz/s")]
+    rows = [
+        [
+            group["group"],
+            *(
+                say.number(group[key], ".3f")
+                for key in ("pre_event_hz", "lowest_hz", "nadir_s", "highest_hz", "mean_hz")
+            ),
+            say.number(group["largest_rocof_hz_s"], "+.2f"),
+        ]
+        for group in shown
+    ]
+    yield Table(columns, rows, "<>>>>>>")
+    yield from more(len(groups) - len(shown), say)
+    for group in groups if verbose else groups[:1]:
+        yield from _remarks(group, say, verbose)
+    events = [e for e in entry["events"] if e["analyzer"] == "frequency"]
+    listed = [event for event in events if verbose or event.get("cause") != "swing"]
+    if listed:
+        rows = [_event_row(event, say) for event in listed[: None if verbose else _MOST_EVENTS]]
+        yield Table([say(t) for t in ("Event", "Group", "Start s", "End s", "Duration", "Extreme")], rows, "<<>>>>")
+        yield from more(len(listed) - len(rows), say)
+    if len(listed) < len(events):
+        yield Paragraph(say(f"{len(events) - len(listed)} frequency excursions belong to the power swing."), "note")
+
+
+def _remarks(group: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
+    blanks = [
+        f"{say.number(b['start_s'], '.2f')}-{say.number(b['end_s'], '.2f', 's')} ({say.term(b['reason'])})"
+        for b in group["blanks"]
+    ]
+    if blanks or group["reason"]:
+        kept = blanks if verbose or len(blanks) <= _MOST_BLANKS else [*blanks[:_MOST_BLANKS], "..."]
+        yield Paragraph(f"{say('No value')}, {group['group']}: {'; '.join(kept) or say(group['reason'])}", "note")
+    for limit in group["prodist"] or ():
+        if limit["beyond_s"]:
+            text = (
+                f"PRODIST: {limit['beyond_s']:.2f} s beyond {limit['limit_hz']:g} Hz, "
+                f"where {limit['allowed_s']:g} s are allowed"
+            )
+            yield Paragraph(say(text), "notice" if limit["exceeded"] else "note")
+
+
+def _event_row(event: Entry, say: Wording) -> list[str]:
+    forms = (("rocof_hz_s", "+.2f", "Hz/s"), ("volts_per_hertz_pu", ".3f", "pu"), ("frequency_hz", ".3f", "Hz"))
+    return [
+        say.term(event["type"]),
+        event["group"],
+        say.instant(event["start_s"]),
+        say.instant(event["end_s"]),
+        say.duration(event["duration_s"], at_least=event["open_start"] or event["open_end"]),
+        next((say.number(event[key], spec, unit) for key, spec, unit in forms if key in event), UNKNOWN),
+    ]
