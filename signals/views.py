@@ -183,9 +183,9 @@ def _usual_frequency_hz(pieces: list[tuple[FloatArray, float, float]], nominal_h
         if not len(hertz):
             break
         opening = hertz[:_OPENING_HALF_CYCLES]
-        agree = np.abs(opening - median(opening[:6])) < 0.003 * nominal_hz
+        agree = np.abs(opening - median(opening[:3])) < 0.003 * nominal_hz
         opening = opening[: len(opening) if agree.all() else agree.argmin()]
-        steady = len(opening) >= min(6, len(hertz))
+        steady = len(opening) >= min(3, len(hertz))
         guess, found = found, median(opening) if steady else median(hertz)
         if abs(found / guess - 1) < 0.002:
             break

@@ -68,8 +68,8 @@ def find_reference(
     level = magnitudes[live].max(axis=0)
     energised = level >= 0.15 * quantile(level, 0.98)
     steady = np.concatenate([_steady_frames(piece, live) for piece in pieces]) & energised
-    if not steady[: 3 * pieces[0].frames_a_cycle].any() and steady.sum() < 0.5 * energised.sum():
-        steady &= _lasting(steady, level, _WINDOW_CYCLES * pieces[0].frames_a_cycle)
+    if not _opens_steady(steady, magnitudes, pieces[0].frames_a_cycle) and steady.sum() < 0.5 * energised.sum():
+        steady &= _lasting(steady, level, 3 * _WINDOW_CYCLES * pieces[0].frames_a_cycle)
     balanced = level <= _BALANCED * magnitudes[live].min(axis=0)
     source: Literal["declared", "steady", "estimated"] = "steady"
     if (steady & balanced).any():
@@ -128,6 +128,13 @@ def _steady_frames(piece: Waveforms, live: BoolArray) -> BoolArray:
         if len(steady) > 6 * lag:  # The crest of a beat is level for a moment too.
             steady[:-2] &= steady[1:-1] & steady[2:]
     return steady
+
+
+def _opens_steady(steady: BoolArray, magnitudes: FloatArray, cycle: int) -> bool:
+    """A few level cycles count if a step ends them, but not if they are the crest of a swing that moves on."""
+    opening = magnitudes[:, : _WINDOW_CYCLES * cycle]
+    stepped = opening.shape[1] <= cycle or np.abs(opening[:, cycle:] - opening[:, :-cycle]).max() > 0.08 * opening.max()
+    return bool(steady[: 3 * cycle].any() and (stepped or steady[: 6 * cycle].mean() > 0.7))
 
 
 def _lasting(steady: BoolArray, level: FloatArray, frames: int) -> BoolArray:
