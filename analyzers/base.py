@@ -7,6 +7,7 @@ from typing import Protocol, TypeVar
 from gridsig.core.errors import NotApplicable
 from gridsig.core.findings import Event, Findings
 from gridsig.core.record import Group, Quantity, Record
+from gridsig.core.sections import LineSettings
 from gridsig.core.settings import Settings
 from gridsig.signals.views import SHORTEST_CYCLES, Views
 
@@ -29,6 +30,10 @@ class Context:
     def settings(self, settings_type: type[T], group: Group | None = None) -> T:
         """The analyzer's own section, with the rules for this record and group applied."""
         return self.all_settings.section(self.name, settings_type, group.name if group else None)
+
+    def line(self, group: Group | None) -> LineSettings:
+        """The data of the line that a current group measures."""
+        return self.all_settings.section("line", LineSettings, group.name if group else None)
 
     def wants(self, phase: str) -> bool:
         return not self.phases or any(wanted in phase for wanted in self.phases)

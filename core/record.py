@@ -52,6 +52,7 @@ class StatusChannel:
     name: str
     initial: bool
     changes: IntArray
+    role: Literal["trip", "breaker"] | None = None
 
     def states(self, samples: int) -> BoolArray:
         """The state at each of the record's `samples`."""
@@ -100,6 +101,8 @@ class Group:
     """The measured phase order, where the phases were found 120° apart."""
     voltage_group: str | None = None
     reason: str = ""
+    remote: bool = False
+    """Measured at the far end of the line and sent to this relay."""
 
     @property
     def phases(self) -> tuple[str, ...]:

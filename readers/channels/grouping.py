@@ -9,7 +9,7 @@ from gridsig.core.record import LINE_PAIRS, PHASES, AnalogChannel, Group, Notice
 from gridsig.core.settings import GroupOverride
 from gridsig.readers.channels.candidates import HOLE, Candidate, candidates
 from gridsig.readers.channels.evidence import Evidence, phase_order
-from gridsig.readers.channels.labels import Label
+from gridsig.readers.channels.labels import Label, pattern
 from gridsig.readers.channels.naming import stem
 
 _DEAD_SECONDARY_VOLTS = 2.0  # Peak; a voltage transformer gives 57 to 120 V, and a spare input picks up less than this.
@@ -130,5 +130,6 @@ class Grouper:
             Group(
                 name, quantity, channels, scales, self.labels[first].unit, derived, self.channels[first].secondary,
                 live, None if order is None else "ABC" if order == "ABC" else "ACB", voltage_group, reason,
+                bool(pattern("remote").search(self.labels[first].folded)),
             )
         )  # fmt: skip

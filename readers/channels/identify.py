@@ -10,7 +10,7 @@ from gridsig.core.sections import ReadSettings
 from gridsig.core.settings import Settings, matches
 from gridsig.readers.channels.evidence import FEWEST_SAMPLES_A_CYCLE, STANDARD_HZ, Evidence, examine, power_frequency_hz
 from gridsig.readers.channels.grouping import Grouper
-from gridsig.readers.channels.labels import Label, label
+from gridsig.readers.channels.labels import Label, label, status_role
 from gridsig.readers.channels.naming import named, paired
 from gridsig.readers.timeline import find_stretches
 
@@ -66,6 +66,7 @@ def identify(record: Record, settings: Settings) -> Record:
     return replace(
         record,
         analog=_described(analog, labels, evidence, groups),
+        status=tuple(replace(c, role=role) if (role := status_role(c.name)) else c for c in record.status),
         nominal_hz=nominal_hz,
         fundamental_hz=fundamental_hz,
         stretches=stretches,

@@ -69,6 +69,20 @@ def label(name: str, unit: str, phase_field: str, circuit: str) -> Label:
     return Label(name, folded, circuit, quantity, named, factor, base_unit, _field_phase(field), role)
 
 
+@lru_cache(maxsize=4096)
+def status_role(name: str) -> Literal["trip", "breaker"] | None:
+    folded = fold(name)
+    if pattern("status", "other").search(folded):
+        return None
+    return (
+        "trip"
+        if pattern("status", "trip").search(folded)
+        else "breaker"
+        if pattern("status", "breaker").search(folded)
+        else None
+    )
+
+
 def _unit(unit: str) -> tuple[Quantity, float]:
     for prefix, factor in vocabulary()["prefixes"].items():
         for quantity in _QUANTITIES:

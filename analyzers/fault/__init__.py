@@ -1,0 +1,1 @@
+"""Faults, breaker operations and transformer inrush."""

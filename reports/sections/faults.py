@@ -1,0 +1,110 @@
+"""Faults and inrush."""
+
+from collections.abc import Iterator
+
+from gridsig.core.document import Entry
+from gridsig.reports.blocks import Block, Facts, Heading, Paragraph, Table
+from gridsig.reports.sections.record import more
+from gridsig.reports.wording import UNKNOWN, Wording
+
+_MOST_FAULTS, _MOST_BAYS = 2, 3
+
+
+def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
+    faults = [event for event in entry["events"] if event["type"] == "fault" and event["analyzer"] == "fault"]
+    principals = [event for event in faults if event["principal"]]
+    shown = principals if verbose else sorted(principals, key=lambda event: -event["current_rms_a"])[:_MOST_FAULTS]
+    for fault in sorted(shown, key=lambda event: event["start_s"]):
+        number = f" {fault['fault_number']}" * (len(principals) > 1)
+        yield Heading(f"{say('Fault')}{number}: {fault['group']}")
+        yield Facts(list(_facts(fault, say)))
+        others = [e for e in faults if e["fault_number"] == fault["fault_number"] and e is not fault]
+        yield from _other_bays(sorted(others, key=lambda event: -event["current_rms_a"]), say, verbose)
+    yield from more(len(principals) - len(shown), say)
+    if inrushes := [event for event in entry["events"] if event["type"] == "inrush"]:
+        yield Heading(say("Inrush"))
+        rows = [
+            [
+                event["group"],
+                "+".join(event["phases"]),
+                say.instant(event["start_s"]),
+                say.duration(event["duration_s"], at_least=event["open_end"]),
+                say.scaled(event["current_peak_a"], event["unit"]),
+                say.number(event["second_harmonic_pct"], ".0f", "%"),
+            ]
+            for event in inrushes[: None if verbose else _MOST_BAYS]
+        ]
+        yield Table(
+            [say(t) for t in ("Group", "Phases", "Start s", "Duration", "Peak", "2nd harmonic")], rows, "<<>>>>"
+        )
+        yield from more(len(inrushes) - len(rows), say)
+
+
+def _kind(kind: str | None) -> str:
+    return "-".join(kind) if kind else UNKNOWN
+
+
+def _facts(fault: Entry, say: Wording) -> Iterator[tuple[str, str]]:
+    def amps(key: str) -> str:
+        return say.scaled(fault[key], fault["unit"])
+
+    first, *later = fault["segments"]
+    kinds = [
+        _kind(first["fault_type"]),
+        *(f"{_kind(s['fault_type'])} ({say.number(s['start_s'], '.4f', 's')})" for s in later),
+    ]
+    yield say("Type"), "; ".join([" > ".join(kinds), *([say.term(fault["direction"])] if fault["direction"] else [])])
+    duration = say.duration(fault["duration_s"], at_least=fault["open_start"] or fault["open_end"])
+    yield say("Time"), f"{say.instant(fault['start_s'])} - {say.number(fault['end_s'], '.4f', 's')}; {duration}"
+    current = [
+        f"{amps('current_rms_a')} RMS",
+        f"{say('peak')} {amps('current_peak_a')}",
+        f"{say('load')} {amps('load_current_a')}",
+    ]
+    if fault["dc_offset_pct"] is not None:
+        current.append(f"{say('DC offset')} {say.number(fault['dc_offset_pct'], '.0f', '%')}")
+    yield say("Current"), "; ".join(current + [say("secondary")] * fault["secondary"])
+    if fault["positive_sequence_a"] is not None:
+        yield (
+            say("Sequences"),
+            f"I1 {amps('positive_sequence_a')}  I2 {amps('negative_sequence_a')}  I0 {amps('zero_sequence_a')}",
+        )
+    if fault["residual_voltage_pu"] is not None:
+        yield say("Voltage"), say.number(fault["residual_voltage_pu"], ".2f", "pu")
+    if fault["loop"]:
+        ohms = (
+            f"R {say.number(fault['loop_resistance_ohm'], '.2f')}  X "
+            f"{say.number(fault['loop_reactance_ohm'], '.2f', 'ohm')}"
+        )
+        yield say("Loop"), f"{_kind(fault['loop'])}: {ohms}"
+    yield say("Distance"), "; ".join(_distance(fault, say))
+    if fault["doubts"]:
+        yield say("Doubts"), ", ".join(map(say.term, fault["doubts"]))
+
+
+def _distance(fault: Entry, say: Wording) -> Iterator[str]:
+    def far(figures: Entry) -> str:
+        return (
+            say.number(100 * figures["pu"], ".1f", "%")
+            if figures["km"] is None
+            else say.number(figures["km"], ".1f", "km")
+        )
+
+    methods = sorted(fault["distances"] or {}, key=lambda method: method != fault["distance_method"])
+    yield from (f"{far(fault['distances'][method])} ({say(method)})" for method in methods)
+    if fault["distance_spread_km"] is not None:
+        yield f"{say('spread')} {say.number(fault['distance_spread_km'], '.1f', 'km')}"
+    if fault["distance_reason"]:
+        yield say(fault["distance_reason"])
+
+
+def _other_bays(others: list[Entry], say: Wording, verbose: bool) -> Iterator[Block]:
+    parts = []
+    for event in others[: None if verbose else _MOST_BAYS]:
+        words = [event["group"], say.scaled(event["current_rms_a"], event["unit"])]
+        words += [say.term(event["direction"])] * bool(event["direction"])
+        words += [say.number(event["distance_km"], ".1f", "km")] * (event["distance_km"] is not None)
+        parts.append(" ".join(words))
+    if parts:
+        rest = [say(f"{len(others) - len(parts)} more")] * (len(others) > len(parts))
+        yield Paragraph(f"{say('Also seen on')}: {'; '.join(parts + rest)}", "note")
