@@ -7,7 +7,7 @@ import numpy as np
 
 from gridsig.analyzers.base import Context
 from gridsig.core.arrays import FloatArray
-from gridsig.core.errors import UsageError
+from gridsig.core.errors import NotApplicable, UsageError
 from gridsig.core.plugins import suggestion
 from gridsig.core.record import Group, Quantity, Record
 from gridsig.core.settings import Settings
@@ -91,9 +91,38 @@ def _frequency(context: Context, name: str | None) -> Columns:
     return [(key, np.concatenate([getattr(t, key) for t in found])) for key in ("time_s", "frequency_hz", "rocof_hz_s")]
 
 
+def _impedance(context: Context, name: str | None) -> Columns:
+    from gridsig.analyzers.swing.analyzer import terminals
+    from gridsig.analyzers.swing.motion import smooth_frames
+
+    group = _chosen(context, "current", name)
+    ends = [end for end in terminals(replace(context, name="swing")) if end.currents and end.name == group.name]
+    if not ends:
+        raise NotApplicable("no-voltages", f"the currents of {group.name} have no voltages to go with them")
+    parts = []
+    for end in ends:
+        sources = end.sources(smooth_frames(end, ()))
+        parts.append(
+            {
+                "time_s": end.time_s,
+                "resistance_ohm": end.impedance.real,
+                "reactance_ohm": end.impedance.imag,
+                "speed_ohm_s": end.impedance_speed,
+                "p_mw": end.power.real / 1e6,
+                "q_mvar": end.power.imag / 1e6,
+                "swing_centre_voltage_kv": end.centre_volts / 1e3,
+                "source_angle_deg": np.degrees(end.machine_angle(sources))
+                if sources
+                else np.full(len(end.time_s), np.nan),
+            }
+        )
+    return [(key, np.concatenate([part[key] for part in parts])) for key in parts[0]]
+
+
 SERIES: dict[str, Callable[[Context, str | None], Columns]] = {
     "samples": _samples,
     "rms": lambda context, name: _by_frame(context, name, _rms_columns),
     "phasors": lambda context, name: _by_frame(context, name, _phasor_columns),
     "frequency": _frequency,
+    "impedance": _impedance,
 }

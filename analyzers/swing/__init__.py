@@ -1,0 +1,1 @@
+"""Power swings, loss of synchronism, and what a distance relay would have done."""

@@ -1,0 +1,64 @@
+"""The thesis's detector and classifier, on voltages in per unit."""
+
+import numpy as np
+
+from gridsig.core.arrays import BoolArray, FloatArray
+from gridsig.signals.runs import true_runs
+
+SIGMAS = 1.2
+_RIPPLE_MARGIN = 1.05
+_NOISE_MARGIN = 1.5
+_CHUNK_CYCLES = 32
+
+
+def distances(v: FloatArray) -> FloatArray:
+    """Between successive points of the plane (first difference, v): equations 5 to 7. Element k is sample k + 2."""
+    d = np.diff(v, axis=-1)
+    return np.hypot(np.diff(d, axis=-1), d[..., 1:])
+
+
+def _over_printed(distance: FloatArray, cycle: int) -> BoolArray:
+    """Equations 8 to 13: over the mean plus 1.2 standard deviations of the last cycle, the present sample included."""
+    sums, squares = (np.cumsum(np.pad(x, ((0, 0), (1, 0))), axis=1) for x in (distance, distance**2))
+    mean = (sums[:, cycle:] - sums[:, :-cycle]) / cycle
+    variance = (squares[:, cycle:] - squares[:, :-cycle] - cycle * mean**2) / (cycle - 1)
+    over = np.zeros(distance.shape[1], dtype=np.bool_)
+    over[cycle - 1 :] = (distance[:, cycle - 1 :] > mean + SIGMAS * np.sqrt(np.maximum(variance, 0))).any(axis=0)
+    return over
+
+
+def _over_ripple(distance: FloatArray, cycle: int) -> BoolArray:
+    """Over the largest distance of the two cycles before, with a margin for the noise that they show."""
+    blocks = distance.shape[1] // cycle
+    over = np.zeros(distance.shape[1], dtype=np.bool_)
+    if blocks > 2:
+        cycles = distance[:, : blocks * cycle].reshape(len(distance), blocks, cycle)
+        peaks, unrest = cycles.max(axis=2), np.abs(np.diff(cycles, axis=1)).max(axis=2)
+        limit = _RIPPLE_MARGIN * np.maximum(peaks[:, :-2], peaks[:, 1:-1]) + _NOISE_MARGIN * unrest[:, :-1].max(axis=0)
+        over[2 * cycle : blocks * cycle] = (cycles[:, 2:] > limit[:, :, None]).any(axis=0).ravel()
+    return over
+
+
+def detect(v: FloatArray, cycle: int, *, as_printed: bool) -> int | None:
+    """The sample at which a transient is first declared."""
+    # The method stops at its first detection, so the record is taken a piece at a time.
+    for start in range(0, v.shape[1], _CHUNK_CYCLES * cycle):
+        distance = distances(v[:, start : start + (_CHUNK_CYCLES + 3) * cycle + 2])
+        if (
+            distance.shape[1] > cycle
+            and (over := (_over_printed if as_printed else _over_ripple)(distance, cycle)).any()
+        ):
+            return start + int(over.argmax()) + 2
+    return None
+
+
+def classify(v: FloatArray, detected: int, cycle: int) -> int | None:
+    """The sample at which P = d + jv has stayed for a quarter cycle under its earlier maxima: equations 14 to 19."""
+    first = max(detected - 8 * cycle, 0)
+    x = v[first : detected + 2 * cycle + 1]
+    d, now = np.diff(x), detected - first
+    size, angle = np.hypot(d, x[1:]), np.arctan2(x[1:] * np.sign(d), np.abs(d))
+    under = (size[now:] < size[: now - 1].max()) & (angle[now:] < angle[: now - 1].max())
+    quarter = max(round(cycle / 4), 1)
+    runs = true_runs(under, shortest=quarter)
+    return detected + runs[0][0] + quarter if runs else None

@@ -1,0 +1,97 @@
+"""The shape of a slow movement: where it is smooth, when it is under way, and where it turns."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gridsig.analyzers.swing.quantities import Terminal
+from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
+from gridsig.core.findings import Event
+from gridsig.signals.runs import median, true_runs, widened
+
+_UNBALANCED_VOLTS, _UNBALANCED_AMPS = 0.08, 0.2
+_STEP = 0.04  # Third difference, over the largest value. A slip of 7 Hz gives half of this.
+_LONGEST_PAUSE_S = 2.0
+
+
+def smooth_frames(terminal: Terminal, others: Sequence[Event]) -> BoolArray:
+    """Frames that can belong to a swing: balanced, energised, and clear of faults, inrush and switching."""
+    cycle, time_s = terminal.cycle, terminal.time_s
+    rough = terminal.voltage_unbalance > _UNBALANCED_VOLTS + min(median(terminal.voltage_unbalance[:cycle]), 0.03)
+    level = np.abs(terminal.volts)
+    if terminal.currents:
+        size = np.abs(terminal.amps)
+        rough |= terminal.negative_amps > _UNBALANCED_AMPS * size + 0.05 * size.max()
+        rough |= (level < 0.3 * level.max()) & (size < 0.3 * size.max())
+    else:
+        for first, stop in true_runs(level < 0.1 * level.max(), shortest=round(0.4 / terminal.step_s)):
+            rough[first:stop] = True
+    for phasors in (terminal.volts, terminal.amps):
+        rough |= _steps(phasors, max(cycle // 2, 1))
+    for event in others:
+        rough[slice(*np.searchsorted(time_s, [event.start_s, event.end_s]))] = True
+    return ~widened(rough, cycle, cycle)
+
+
+def _steps(phasors: ComplexArray, lag: int) -> BoolArray:
+    found = np.zeros(len(phasors), dtype=np.bool_)
+    if len(phasors) > 3 * lag and (scale := np.abs(phasors).max()):
+        third = np.abs(
+            phasors[3 * lag :] - 3 * phasors[2 * lag : -lag] + 3 * phasors[lag : -2 * lag] - phasors[: -3 * lag]
+        )
+        found[3 * lag // 2 :][: len(third)] = third > max(_STEP * scale, 4 * median(third))
+    return found
+
+
+def movements(x: ComplexArray | FloatArray, smooth: BoolArray, terminal: Terminal) -> list[slice]:
+    """The stretches in which `x` is on the move, with their pauses and rough patches bridged."""
+    lag = 3 * terminal.cycle
+    if len(x) <= 2 * lag:
+        return []
+    speed = np.abs(x[lag:] - x[:-lag]) * ~widened(~smooth, lag, 0)[:-lag]
+    # The difference over half a cycle is mostly noise.
+    noise = float(np.abs(np.diff(x[:: max(terminal.cycle // 2, 1)], 3)).min(initial=0))
+    moving = speed > max(0.08 * float(speed.max()), 3 * noise)
+    runs = true_runs(moving, bridge=round(_LONGEST_PAUSE_S / terminal.step_s), shortest=lag)
+    return [
+        slice(_departure(x, smooth, first, lag), min(stop + lag, len(x)) if stop + 2 * lag < len(x) else len(x))
+        for first, stop in runs
+    ]
+
+
+def _departure(x: ComplexArray | FloatArray, smooth: BoolArray, first: int, lag: int) -> int:
+    """The frame at which a movement that shows by `first + lag` sets out."""
+    if first == 0 or not smooth[first - 1]:
+        return first
+    moved = np.abs(x[first : first + 2 * lag] - x[first])
+    return first + max(int(np.argmax(moved > 0.15 * moved[lag])) - 1, 0)
+
+
+def turning_points(x: FloatArray, least: float) -> list[int]:
+    """The alternating peaks and troughs that `x` then retreats from by at least `least`, without its ends."""
+    rising = np.diff(x) > 0
+    candidates = [0, *(np.flatnonzero(rising[1:] != rising[:-1]) + 1).tolist(), len(x) - 1]
+    values = x[candidates].tolist()
+    points: list[int] = []
+    low = high = way = 0
+    for k, value in enumerate(values):
+        low, high = (k if value < values[low] else low), (k if value > values[high] else high)
+        if way <= 0 and value - values[low] >= least:
+            points += [candidates[low]] * bool(way)
+            way, high = 1, k
+        elif way >= 0 and values[high] - value >= least:
+            points += [candidates[high]] * bool(way)
+            way, low = -1, k
+    return points
+
+
+def oscillation(time_s: FloatArray, x: FloatArray, turns: Sequence[int]) -> tuple[float | None, float | None]:
+    """Frequency and damping ratio from the times and sizes of successive half-swings."""
+    if len(turns) < 2:
+        return None, None
+    frequency_hz = 0.5 / float(np.mean(np.diff(time_s[turns])))
+    legs = np.abs(np.diff(x[turns]))
+    if len(legs) < 2:
+        return frequency_hz, None
+    decrement = -float(np.polyfit(np.arange(len(legs)), np.log(legs), 1)[0])
+    return frequency_hz, decrement / float(np.hypot(np.pi, decrement))

@@ -1,0 +1,98 @@
+"""Replay of a distance relay (ANSI 21) on the six loops."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from gridsig.analyzers.swing.blocking import relay_time_s
+from gridsig.analyzers.swing.quantities import Terminal
+from gridsig.analyzers.swing.settings import Characteristic, SwingSettings
+from gridsig.core.arrays import BoolArray, ComplexArray
+from gridsig.signals.loops import LOOPS, loop_amps, loop_volts
+from gridsig.signals.runs import true_runs
+
+_LEAST_AMPS = 0.05  # Of the largest loop current.
+_SECURITY_CYCLES = 0.5  # An instantaneous zone still waits this long, as the filter settles.
+_LISTED_ENTRIES = 10
+
+
+def _mho(z: ComplexArray, reach: complex) -> BoolArray:
+    return np.abs(z - reach / 2) <= abs(reach) / 2 * 1.000001
+
+
+def _quadrilateral(z: ComplexArray, reach: complex, settings: SwingSettings) -> BoolArray:
+    sideways = np.abs(z.real - z.imag * reach.real / reach.imag)
+    return (
+        (z.imag <= reach.imag)
+        & (z.imag >= -0.25 * np.abs(z.real))
+        & (sideways <= settings.resistive_reach * reach.imag)
+    )
+
+
+SHAPES: dict[Characteristic, Callable[[ComplexArray, complex, complex, SwingSettings], BoolArray]] = {
+    "mho": lambda z, reach, _z1, _: _mho(z, reach),
+    "impedance": lambda z, reach, _z1, _: np.abs(z) <= abs(reach),
+    # A reactance line alone would take in the load, so a mho circle starts it.
+    "reactance": lambda z, reach, z1, s: (z.imag <= reach.imag) & _mho(z, max(s.zone3_reach, s.zone2_reach) * z1),
+    "quadrilateral": lambda z, reach, _z1, s: _quadrilateral(z, reach, s),
+}
+
+
+class Relay:
+    def __init__(self, terminal: Terminal, z1: complex, settings: SwingSettings) -> None:
+        assert terminal.currents is not None
+        self.terminal, self.z1, self.settings = terminal, z1, settings
+        volts = loop_volts(terminal.voltages.phasors, terminal.voltages.group.line_to_line)
+        amps = loop_amps(terminal.currents.phasors, z1, terminal.line.z0_ohm)
+        flowing = np.abs(amps) > _LEAST_AMPS * np.abs(amps).max()
+        flowing[:3] &= terminal.line.z0_ohm is not None
+        self.impedances = np.divide(
+            volts, amps, out=np.full(amps.shape, np.nan + 0j), where=flowing & np.isfinite(volts)
+        )
+        self._inside: dict[Characteristic, list[BoolArray]] = {}
+
+    def inside(self, shape: Characteristic) -> list[BoolArray]:
+        """For each zone, by loop and frame."""
+        if shape not in self._inside:
+            test = SHAPES[shape]
+            self._inside[shape] = [
+                test(self.impedances, r * self.z1, self.z1, self.settings) for r, _ in self.settings.zones
+            ]
+        return self._inside[shape]
+
+    def trip(self, shape: Characteristic, blocked: BoolArray | None = None) -> dict[str, Any]:
+        """The first zone to time out, and when. Timers run only while the relay is not blocked."""
+        trips = []
+        for zone, (inside, (_, delay_s)) in enumerate(zip(self.inside(shape), self.settings.zones, strict=True), 1):
+            frames = max(round(delay_s / self.terminal.step_s), round(_SECURITY_CYCLES * self.terminal.cycle))
+            picked = np.logical_or.reduce(inside) & (True if blocked is None else ~blocked)
+            if picked.any() and (runs := true_runs(picked, shortest=frames + 1)):
+                trips.append((relay_time_s(self.terminal, runs[0][0] + frames), zone))
+        trip_s, first = min(trips, default=(None, None))
+        return {"would_trip": bool(trips), "trip_s": trip_s, "trip_zone": first}
+
+    def zones(self, shape: Characteristic) -> list[dict[str, Any]]:
+        found = []
+        for zone, (inside, (reach, delay_s)) in enumerate(zip(self.inside(shape), self.settings.zones, strict=True), 1):
+            runs = true_runs(np.logical_or.reduce(inside), shortest=2)
+            entries = [
+                {
+                    "start_s": relay_time_s(self.terminal, first),
+                    "duration_s": (stop - first) * self.terminal.step_s,
+                    "loops": [loop for loop, row in zip(LOOPS, inside[:, first:stop], strict=True) if row.any()],
+                }
+                for first, stop in runs[:_LISTED_ENTRIES]
+            ]
+            longest_s = max((stop - first for first, stop in runs), default=0) * self.terminal.step_s
+            found.append(
+                {
+                    "zone": zone,
+                    "reach": reach,
+                    "delay_s": delay_s,
+                    "times_entered": len(runs),
+                    "longest_s": longest_s,
+                    "entries": entries,
+                }
+            )
+        return found

@@ -1,0 +1,89 @@
+"""Power swings, the blocking methods and the relay replay."""
+
+from collections.abc import Iterator
+
+from gridsig.core.document import Entry
+from gridsig.reports.blocks import Block, Facts, Heading, Paragraph, Table
+from gridsig.reports.wording import UNKNOWN, Wording
+
+
+def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
+    swings = [event for event in entry["events"] if event["analyzer"] == "swing"]
+    for swing in swings:
+        yield Heading(f"{say('Power swing')}: {swing['group']}")
+        yield Facts(list(_facts(swing, say)))
+    for end in entry["results"]["swing"]["groups"]:
+        entered = end["relay"] and any(zone["times_entered"] for zone in end["relay"]["zones"])
+        if swings or verbose or entered:
+            yield Heading(f"{say('Relay replay')}: {end['group']}")
+            if end["relay"]:
+                yield from _relay(end["relay"], say)
+            if swings or verbose:
+                yield _methods(end, say)
+
+
+def _facts(swing: Entry, say: Wording) -> Iterator[tuple[str, str]]:
+    duration = say.duration(swing["duration_s"], at_least=swing["open_start"] or swing["open_end"])
+    yield say("Type"), "; ".join([say.term(swing["type"]), *[say("after a fault")] * swing["follows_fault"]])
+    yield say("Time"), f"{say.instant(swing['start_s'])} - {say.number(swing['end_s'], '.4f', 's')}; {duration}"
+    if swing["type"] == "unstable_swing":
+        yield say("Slip"), f"{say.number(swing['slip_hz'], '.2f', 'Hz')}; {say('pole slips')} {swing['pole_slips']}"
+    else:
+        damping = None if swing["damping_ratio"] is None else 100 * swing["damping_ratio"]
+        yield (
+            say("Oscillation"),
+            f"{say.number(swing['oscillation_hz'], '.2f', 'Hz')}; {say('damping')} {say.number(damping, '.1f', '%')}",
+        )
+        if swing["largest_angle_deg"] is not None:
+            yield say("Largest angle"), say.number(swing["largest_angle_deg"], ".0f") + "°"
+    if swing["lowest_power_mw"] is not None:
+        yield say("Power"), say(f"{swing['lowest_power_mw']:.1f} to {swing['highest_power_mw']:.1f} MW")
+    yield say("Lowest voltage"), say.number(swing["lowest_voltage_pu"], ".2f", "pu")
+    if swing["electrical_centre_pu"] is not None:
+        where = "on the line" if swing["electrical_centre_on_line"] else "off the line"
+        yield say("Electrical centre"), f"{say(where)}; {say.number(100 * swing['electrical_centre_pu'], '.0f', '%')}"
+    if swing["also_seen_on"]:
+        yield say("Also seen on"), ", ".join(swing["also_seen_on"])
+    if swing["reason"]:
+        yield say("Not known"), say(swing["reason"])
+
+
+def _trip(result: Entry, say: Wording) -> str:
+    return say(f"zone {result['trip_zone']} at {result['trip_s']:.3f} s") if result["would_trip"] else say("no trip")
+
+
+def _relay(relay: Entry, say: Wording) -> Iterator[Block]:
+    rows = [
+        [
+            str(zone["zone"]),
+            say.number(100 * zone["reach"], ".0f", "%"),
+            str(zone["times_entered"]),
+            say.instant(zone["entries"][0]["start_s"] if zone["entries"] else None),
+            say.duration(zone["longest_s"] or None),
+            " ".join(zone["entries"][0]["loops"]) if zone["entries"] else UNKNOWN,
+        ]
+        for zone in relay["zones"]
+    ]
+    yield Table([say(t) for t in ("Zone", "Reach", "Entries", "First s", "Longest", "Loops")], rows, ">>>>><")
+    yield Paragraph(f"{say('With no blocking')} ({say(relay['characteristic'])}): {_trip(relay, say)}")
+    if relay["out_of_step_trip_s"] is not None:
+        yield Paragraph(f"{say('Out-of-step trip (78)')}: {say.number(relay['out_of_step_trip_s'], '.3f', 's')}")
+
+
+def _methods(end: Entry, say: Wording) -> Table:
+    rows = [
+        [
+            say(name),
+            say(method["reason"])
+            if method["operated"] is None
+            else say.number(method["operated_s"], ".3f", "s")
+            if method["operated"]
+            else say("no"),
+            (say.number(method["released_s"], ".3f", "s") if method["released_s"] else say("no"))
+            if method.get("blocked_at_fault")
+            else UNKNOWN,
+            _trip(method, say) if "would_trip" in method else UNKNOWN,
+        ]
+        for name, method in end["methods"].items()
+    ]
+    return Table([say(t) for t in ("Method (68)", "Blocks", "Released", "Relay")], rows, "<<ll")
