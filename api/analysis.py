@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from gridsig.analyzers.base import Analyzer, Context
+from gridsig.analyzers.causes import with_causes
 from gridsig.analyzers.verdict import verdict
 from gridsig.core import plugins
 from gridsig.core.document import Entry, event_entry, notice_entry, plain, record_entry
@@ -12,6 +13,7 @@ from gridsig.core.errors import NotApplicable
 from gridsig.core.findings import Event, Findings, Verdict
 from gridsig.core.record import Notice, Record
 from gridsig.core.settings import Settings
+from gridsig.core.timeline import timeline
 from gridsig.signals.views import Views
 
 
@@ -31,6 +33,7 @@ class Analysis:
             "notices": [notice_entry(notice) for notice in self.notices],
             "verdict": {"type": self.verdict.type, "text": self.verdict.text, "clauses": plain(self.verdict.clauses)},
             "events": [event_entry(event) for event in self.events],
+            "timeline": plain(timeline(self.record, self.events)),
             "results": plain(self.results),
         }
 
@@ -74,8 +77,9 @@ def run_analyzers(
     reported = [findings[name] for name in wanted if name in findings]
     events = sorted(
         (event for found in reported for event in found.events if event.phase is None or base.wants(event.phase)),
-        key=lambda event: (event.start_s, event.analyzer, event.group or "", event.phase or ""),
+        key=lambda event: event.start_s,
     )
+    events = with_causes(record, events)
     shown = {name: results[name] for name in wanted}
     notices = dict.fromkeys([*record.notices, *(notice for found in reported for notice in found.notices)])
     return Analysis(record, verdict(record, events, shown), tuple(events), shown, tuple(notices))

@@ -42,7 +42,7 @@ def error_entry(file: str, error: GridsigError, *, analysed: bool = True) -> Ent
         "notices": [],
         "record": None,
     }
-    return entry | {"verdict": None, "events": [], "results": {}} if analysed else entry
+    return entry | {"verdict": None, "events": [], "timeline": [], "results": {}} if analysed else entry
 
 
 def record_entry(record: Record) -> Entry:
@@ -64,7 +64,9 @@ def record_entry(record: Record) -> Entry:
             for s in record.stretches
         ],
         "analog_channels": [_channel(channel) for channel in record.analog],
-        "status_channels": [{"name": channel.name} for channel in record.status],
+        "status_channels": [
+            {"name": c.name, "role": c.role, "initial": c.initial, "changes": len(c.changes)} for c in record.status
+        ],
         "groups": [_group(group, record) for group in record.groups],
         "markers": [{"time_s": m.time_s, "name": m.name, "closed": m.closed} for m in record.markers],
     }

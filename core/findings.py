@@ -1,6 +1,6 @@
 """What analyzers find, and the whole analysis of one record."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -50,4 +50,9 @@ class Verdict:
 
     @property
     def text(self) -> str:
-        return "; ".join(", ".join(phrases) for phrases in self.clauses)
+        return sentence(self.clauses)
+
+
+def sentence(clauses: Iterable[Iterable[str]]) -> str:
+    text = "; ".join(", ".join(phrases) for phrases in clauses)
+    return text[:1].upper() + text[1:]

@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from support import SCHEMA, of_type
+from support import SCHEMA, of_type, run
 
 import gridsig
 
@@ -74,3 +74,17 @@ def test_pre_fault_frequency_agrees_with_the_relays_headers(records, pattern, he
     found = [analysis.results["frequency"]["groups"][0]["pre_event_hz"] for analysis in analyses]
     assert found == pytest.approx([hertz] * 2, abs=0.02)
     assert not [event for analysis in analyses for event in analysis.events if event.analyzer == "frequency"]
+
+
+def test_the_real_loss_of_synchronism_fits_two_screens(records):
+    path = records / "comtrade/Esticonv/2.cfg"
+    (swing,) = of_type(gridsig.analyze(path), "unstable_swing", "stable_swing", "fault")
+    assert (swing.type, swing.group[-3:], swing.open_start) == ("unstable_swing", "ВЛ7", True)
+    assert 0.8 < swing.details["slip_hz"] < 1
+    assert len(run("analyze", path).stdout.splitlines()) < 80
+
+
+def test_high_impedance_faults_and_inrush(records):
+    for path in (records / "faults/2021_12_16").glob("*.ZIC"):
+        assert [event.details["fault_type"] for event in of_type(gridsig.analyze(path), "fault")] == ["AG"]
+    assert gridsig.analyze(next((records / "faults/case26").glob("*.CFG"))).verdict.type == "inrush"

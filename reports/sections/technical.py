@@ -3,11 +3,14 @@
 from collections.abc import Callable, Iterator
 
 from gridsig.core.document import Entry
+from gridsig.core.findings import sentence
 from gridsig.reports.blocks import Block, Heading, Paragraph, Table
-from gridsig.reports.sections import frequency, power_quality, record
+from gridsig.reports.sections import faults, frequency, power_quality, record, swings, timeline
 from gridsig.reports.wording import Wording
 
 _SECTIONS: dict[str, Callable[[Entry, Wording, bool], Iterator[Block]]] = {
+    "fault": faults.blocks,
+    "swing": swings.blocks,
     "pq": power_quality.blocks,
     "frequency": frequency.blocks,
 }
@@ -17,8 +20,7 @@ _COMMON_FIELDS = ("analyzer", "type", "group", "phase", "start_s", "end_s", "dur
 def verdict_text(entry: Entry, say: Wording) -> str:
     if entry["error"]:
         return say(entry["error"]["message"])
-    text = "; ".join(", ".join(say(phrase) for phrase in clause) for clause in entry["verdict"]["clauses"])
-    return text[:1].upper() + text[1:]
+    return sentence(map(say, clause) for clause in entry["verdict"]["clauses"])
 
 
 def record_blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
@@ -40,6 +42,7 @@ def _findings(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
     for name in dict.fromkeys([*_SECTIONS, *results]):
         if name in results and results[name]["status"] == "ok":
             yield from _SECTIONS[name](entry, say, verbose) if name in _SECTIONS else _outside(entry, name, say)
+    yield from timeline.blocks(entry, say, verbose)
     left_out: dict[tuple[str, str], list[str]] = {}
     for name, result in results.items():
         if result["status"] != "ok":

@@ -25,7 +25,7 @@ def check(tmp_path):
 
 
 def test_our_samples_match_their_baseline():
-    done = run("check", SAMPLES, "--baseline", ROOT / "tests/baseline")
+    done = run("check", SAMPLES, "--baseline", ROOT / "tests/baseline", "--config", SAMPLES / "settings.toml")
     assert done.exit_code == 0, done.stdout
 
 
