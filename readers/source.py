@@ -19,6 +19,8 @@ MAX_CHANNELS = 20_000
 MAX_SAMPLES = 1_000_000_000
 """Samples of all analog channels together."""
 HEAD_BYTES = 8192
+_MANY_MEMBERS = 32
+_KEPT_OPEN: "dict[tuple[Path, int, int], ZipFile]" = {}
 _ESSENTIAL = (".cfg", ".dat")  # Companions worth listing a whole folder for, when their case is unusual.
 
 
@@ -35,7 +37,7 @@ class Source:
 
     @property
     def suffix(self) -> str:
-        return PurePosixPath(self.name).suffix.lower()
+        return os.path.splitext(self.name)[1].lower()  # noqa: PTH122 - asked often, and several times faster.
 
     def head(self) -> bytes:
         """The first bytes, enough to tell the format."""
@@ -47,8 +49,9 @@ class Source:
     def companion(self, suffix: str) -> "Source | None":
         """The file of the same name with another extension, in whatever case it is written."""
         if self.member is not None:
-            wanted = str(PurePosixPath(self.member).with_suffix(suffix)).casefold()
-            found = [name for name in members(self.path) if name.casefold() == wanted]
+            wanted = self.member[: len(self.member) - len(self.suffix)] + suffix
+            with _opened_zip(self.path) as archive:
+                found = _zip_index(archive).get(wanted.casefold(), [])
             exact = [name for name in found if PurePosixPath(name).stem == PurePosixPath(self.member).stem]
             return Source(self.path, (exact or found)[0]) if found else None
         for spelling in (suffix, suffix.upper()):
@@ -111,13 +114,31 @@ def _folder_index(folder: Path, _changed_ns: int) -> dict[str, str]:
         return {entry.name.casefold(): entry.name for entry in entries if entry.name[-4:].lower() in _ESSENTIAL}
 
 
+@lru_cache(maxsize=1)
+def _zip_index(archive: "ZipFile") -> dict[str, list[str]]:
+    index: dict[str, list[str]] = {}
+    for name in archive.namelist():
+        index.setdefault(name.casefold(), []).append(name)
+    return index
+
+
 @contextmanager
 def _opened_zip(path: Path) -> "Iterator[ZipFile]":
+    """A zip of many records stays open, or its directory would be read again for every member."""
     import zipfile
 
     try:
-        with zipfile.ZipFile(path) as archive:
-            yield archive
+        status = path.stat()
+        key = (path.absolute(), status.st_mtime_ns, status.st_size)
+        archive = _KEPT_OPEN.get(key) or zipfile.ZipFile(path)
+        if len(archive.filelist) <= _MANY_MEMBERS:
+            with archive:
+                yield archive
+            return
+        if key not in _KEPT_OPEN:
+            _KEPT_OPEN.clear()
+            _KEPT_OPEN[key] = archive
+        yield archive
     except (ReadError, MemoryError):
         raise
     except Exception as error:  # Each decompressor has its own exceptions.

@@ -42,7 +42,7 @@ def examine(channel: AnalogChannel, stretches: Sequence[Stretch], frequency_hz: 
     ]
     if not parts:
         return Evidence("unknown", np.zeros(0, dtype=np.complex128))
-    cycles, power, mean = (np.concatenate(part) for part in zip(*parts, strict=True))
+    cycles, power, mean = parts[0] if len(parts) == 1 else (np.concatenate(p) for p in zip(*parts, strict=True))
     fundamental = np.abs(cycles) ** 2 / 2
     alternating = float((power - mean**2).sum())
     # A step in an RMS channel has a fundamental for one cycle; a waveform has it for two running.
@@ -58,9 +58,9 @@ def _cycle_figures(x: FloatArray, period: float) -> tuple[ComplexArray, FloatArr
     length = round(period)
     cycles = x[: len(x) // length * length].reshape(-1, length)
     phasors = (cycles @ fourier_kernel(period)).view(np.complex128)[:, 0]
-    power, mean = np.einsum("ij,ij->i", cycles, cycles) / length, cycles.sum(axis=1) / length
-    lost = np.isnan(power)
-    phasors[lost], power[lost], mean[lost] = 0, 0, 0
+    power, mean = np.vecdot(cycles, cycles) / length, cycles @ np.full(length, 1 / length)
+    if (lost := np.isnan(power)).any():
+        phasors[lost], power[lost], mean[lost] = 0, 0, 0
     return phasors, power, mean
 
 
@@ -75,7 +75,7 @@ def phase_order(members: dict[str, Evidence], signs: dict[str, float]) -> Litera
         return None
     alike = sizes.min(axis=0) > np.maximum(0.5 * sizes.max(axis=0), 0.01 * sizes.max())
     lags = np.degrees(np.angle(rows[:-1, alike] * rows[1:, alike].conj()))
-    forward, backward = (np.all(np.abs(lags - lag) < 25, axis=0).sum() for lag in (120, -120))
+    forward, backward = (np.count_nonzero((np.abs(lags - lag) < 25).all(axis=0)) for lag in (120, -120))
     if max(forward, backward) < max(0.3 * alike.sum(), 1):
         return None
     return "ABC" if forward >= backward else "ACB"
@@ -116,10 +116,10 @@ def _first_strong_cycles(x: FloatArray, length: int, count: int) -> FloatArray:
     """Up to `count` cycles from where the channel comes alive."""
     cycles = x[: len(x) // max(length, 1) * length].reshape(-1, max(length, 1))
     if len(cycles) > count:
-        power = np.nan_to_num(np.einsum("ij,ij->i", cycles, cycles) - cycles.sum(axis=1) ** 2 / length)
+        power = np.fmax(np.vecdot(cycles, cycles) - (cycles @ np.ones(length)) ** 2 / length, 0)
         first = int(np.argmax(power >= 0.1 * power.max()))
         x = x[min(first + (first > 0), len(cycles) - count) * length :][: count * length]
-    return np.nan_to_num(x)
+    return np.where(np.isnan(x), 0, x)
 
 
 def _is_mostly(x: FloatArray, rate_hz: float, frequency_hz: float, resolution: float) -> bool:

@@ -35,8 +35,7 @@ def read_binary(data: bytes | memoryview, config: Config, source: Source, notice
         message = f"{source.name} ends inside a row at offset {rows.nbytes}; that row was left out."
         notices.append(Notice("partial-row", message))
     stamps = rows["stamp"].astype(np.float64)
-    absent = stamps == _NO_STAMP
-    if absent.sum() > 1:
+    if np.count_nonzero(absent := stamps == _NO_STAMP) > 1:
         stamps[absent] = np.nan
     return Table(rows["number"], stamps, rows["analog"], _status(rows["status"], config.status), data_type)
 

@@ -1,6 +1,7 @@
 """The time of each sample, from the declared rates and the stamps, which often disagree."""
 
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -24,6 +25,8 @@ def timeline(
     ticks = _stamp_steps(table.stamps)
     if not segments:
         return _from_stamps(ticks, config.tick_s, source, notices)
+    if len(segments) == 1 and _all_agree(ticks, 1 / segments[0][0] / config.tick_s):
+        return _even(rows, segments[0][0])
     steps = np.repeat([1 / rate for rate, _ in segments], [count for _, count in segments])[:-1]
     breaks: list[int] = []
     known = ticks[np.isfinite(ticks)]
@@ -41,9 +44,20 @@ def timeline(
     elif rows > 2:
         breaks = _insert_skipped_numbers(steps, table, notices)
     if len(segments) == 1 and not breaks:
-        return np.arange(rows) / segments[0][0], (Stretch(0, rows, segments[0][0]),)
+        return _even(rows, segments[0][0])
     time_s = np.concatenate([[0], np.cumsum(steps)])
     return time_s, find_stretches(time_s, 0, breaks)
+
+
+def _all_agree(ticks: FloatArray, step_ticks: float) -> bool:
+    """The usual case, worth a short cut: every stamp is within its rounding of the declared step."""
+    return len(ticks) > 0 and max(step_ticks - 1, 0) < ticks.min() and ticks.max() < step_ticks + 1
+
+
+def _even(rows: int, rate_hz: float) -> Timeline:
+    time_s = np.arange(rows, dtype=np.float64)
+    time_s /= rate_hz
+    return time_s, (Stretch(0, rows, rate_hz),)
 
 
 def _segments(config: Config, rows: int, source: Source, notices: list[Notice]) -> list[tuple[float, int]]:
@@ -62,7 +76,7 @@ def _segments(config: Config, rows: int, source: Source, notices: list[Notice]) 
     elif rows > declared > 0:
         message = f"{source.name} holds {rows} samples where {declared} are declared; all were read."
         notices.append(Notice("extra-data", message))
-    counts = np.diff([0, *np.maximum.accumulate(np.minimum([*ends[:-1], rows], rows))]).tolist()
+    counts = [b - a for a, b in pairwise(accumulate([0, *(min(end, rows) for end in ends[:-1]), rows], max))]
     segments = [(rate, count) for (rate, _), count in zip(config.rates, counts, strict=False) if count]
     return segments if all(rate for rate, _ in segments) else []
 

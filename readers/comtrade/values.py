@@ -16,9 +16,10 @@ _NO_MEASUREMENT = 1e30  # FLOAT32 marks a missing sample with the most negative 
 
 def analog_channels(table: Table, config: Config, notices: list[Notice]) -> tuple[AnalogChannel, ...]:
     with np.errstate(all="ignore"):
-        block = np.ascontiguousarray(table.analog.T, dtype=np.float64)
+        block = np.empty(table.analog.shape[::-1])
         channels, missing = [], []
-        for values, line in zip(block, config.analog, strict=True):
+        for values, raw, line in zip(block, table.analog.T, config.analog, strict=True):
+            values[:] = raw
             if lost := _blank_missing(values, line, table.data_type, config.revision):
                 missing.append((line.name, lost))
             step = abs(line.multiplier) if _is_counted(table.analog, values) else 0.0
@@ -43,8 +44,10 @@ def analog_channels(table: Table, config: Config, notices: list[Notice]) -> tupl
 
 
 def _is_counted(raw: NDArray[Any], values: FloatArray) -> bool:
+    if raw.dtype.kind == "i":
+        return True
     some = values[:: len(values) // 50 + 1]
-    return raw.dtype.kind == "i" or not np.any(np.abs(some - np.round(some)) > 0)
+    return not np.any(np.abs(some - np.round(some)) > 0)
 
 
 def _blank_missing(values: FloatArray, line: AnalogLine, data_type: str, revision: int) -> int:
