@@ -8,6 +8,7 @@ from gridsig.core.version import VERSION as __version__
 if TYPE_CHECKING:
     from gridsig.analysis import Analysis
     from gridsig.analyzers.base import Context
+    from gridsig.batch.public import analyze_batch
     from gridsig.core.errors import GridsigError, NotApplicable, ReadError, UsageError
     from gridsig.core.fields import setting
     from gridsig.core.findings import Event, Findings
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "analysis": ("Analysis",),
     "analyzers.base": ("Context",),
+    "batch.public": ("analyze_batch",),
     "core.errors": ("GridsigError", "NotApplicable", "ReadError", "UsageError"),
     "core.fields": ("setting",),
     "core.findings": ("Event", "Findings"),
@@ -25,7 +27,8 @@ _HOMES = {
 }
 __all__ = [
     "AnalogChannel", "Analysis", "Context", "Event", "Findings", "GridsigError", "NotApplicable", "Notice",
-    "ReadError", "Record", "StatusChannel", "UsageError", "__version__", "analyze", "read", "setting",
+    "ReadError", "Record", "StatusChannel", "UsageError", "__version__", "analyze", "analyze_batch", "read",
+    "setting",
 ]  # fmt: skip
 
 

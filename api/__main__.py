@@ -1,6 +1,6 @@
 """`python -m gridsig`."""
 
-from gridsig.cli.main import main
+from gridsig.cli.main import start
 
 if __name__ == "__main__":
-    main(prog_name="gridsig")
+    start()

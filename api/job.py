@@ -13,6 +13,16 @@ from gridsig.discovery import Target
 from gridsig.readers.dispatch import read_records
 
 
+@dataclass
+class Task:
+    """A target on its way through a batch."""
+
+    target: Target
+    entries: list[Entry] | None = None
+    fingerprint: str | None = None
+    """Under which the result is to be kept for a resumed run."""
+
+
 @dataclass(frozen=True)
 class Job:
     settings: Settings

@@ -5,12 +5,14 @@ from pathlib import Path
 
 import click
 
+from gridsig.batch.run import Resources
 from gridsig.cli import options
+from gridsig.cli.batches import batch_entries, with_standard_input
 from gridsig.cli.outcome import Outcome
 from gridsig.cli.output import emit, refuse_to_overwrite_input, text_width, wants_colour
 from gridsig.core import plugins
+from gridsig.core.errors import UsageError
 from gridsig.core.settings import Settings
-from gridsig.discovery import discover
 from gridsig.job import Job
 from gridsig.reports.base import ReportOptions
 
@@ -22,15 +24,18 @@ from gridsig.reports.base import ReportOptions
     "format_name",
     metavar="NAME",
     shell_complete=options.complete_plugin("reports"),
-    help="text (the default), csv or json.",
+    help="text (the default), csv, json or jsonl.",
 )
 @options.output
 @options.analyzers
 @click.option("--phase", "phases", multiple=True, metavar="A|B|C", help="Report only this phase. Repeatable.")
 @click.option("--fail-on", multiple=True, metavar="TYPE", help="Exit 1 if an event of this type, or `any`, is found.")
 @click.option("--no-header", is_flag=True, help="CSV without its header, for appending.")
+@options.excel
 @options.verbose
 @options.with_settings
+@options.with_resources
+@click.option("--resume", is_flag=True, help="With -o: take finished and unchanged records from the last run.")
 def command(
     paths: tuple[str, ...],
     format_name: str | None,
@@ -39,21 +44,30 @@ def command(
     phases: tuple[str, ...],
     fail_on: tuple[str, ...],
     no_header: bool,
+    excel: bool,
     verbose: bool,
     settings: Settings,
+    resources: Resources,
+    resume: bool,
 ) -> None:
     """Analyse records and write the report.
+
+    A PATH is a file, a folder, a zip or a pattern; - reads paths from standard input.
 
     \b
     Examples:
       gridsig analyze event.cfg
-      gridsig analyze event.cfg --format json --set pq.nominal_kv=13.8
+      gridsig analyze event.cfg --set line.z1_ohm=3.2+17.6j --set line.z0_ohm=9.9+43.2j --set line.length_km=36.4
+      gridsig analyze archive/ -o events.csv --resume
     """
     job = Job.checked(settings, analyzers, phases)
     format_name = options.report_format(format_name, output)
+    if resume and output is None:
+        raise UsageError("bad-output", "--resume needs -o FILE, beside which it keeps its results")
     refuse_to_overwrite_input(output, paths)
-    style = ReportOptions(verbose=verbose, header=not no_header, width=text_width(output), colour=wants_colour(output))
+    style = ReportOptions("en", verbose, not no_header, excel, text_width(output), wants_colour(output))
     outcome = Outcome.failing_on(fail_on)
-    entries = outcome.watch(entry for target in discover(paths) for entry in job.run(target))
-    emit(plugins.load("reports", format_name).render(entries, style), output, for_people=format_name == "text")
+    with batch_entries(job, with_standard_input(paths), resources, output, resume) as entries:
+        pieces = plugins.load("reports", format_name).render(outcome.watch(entries), style)
+        emit(pieces, output, for_people=format_name == "text")
     sys.exit(outcome.exit_code)

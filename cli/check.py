@@ -5,14 +5,15 @@ from pathlib import Path
 
 import click
 
+from gridsig.batch.run import Resources
 from gridsig.cli import options
+from gridsig.cli.batches import batch_entries, with_standard_input
 from gridsig.cli.main import EXIT_DIFFERS, EXIT_UNREAD, complain
 from gridsig.cli.outcome import Outcome
 from gridsig.cli.output import emit, refuse_to_overwrite_input
 from gridsig.core.errors import UsageError
 from gridsig.core.sections import CheckSettings
 from gridsig.core.settings import Settings
-from gridsig.discovery import discover
 from gridsig.job import Job
 from gridsig.regression import baseline
 from gridsig.regression.compare import compare_all
@@ -36,6 +37,7 @@ _ABSENT = ("not-found", "no-records")
 @click.option("--junit", type=click.Path(path_type=Path), metavar="FILE", help="Also write JUnit XML.")
 @options.analyzers
 @options.with_settings
+@options.with_resources
 def command(
     paths: tuple[str, ...],
     folder: Path,
@@ -43,6 +45,7 @@ def command(
     junit: Path | None,
     analyzers: tuple[str, ...],
     settings: Settings,
+    resources: Resources,
 ) -> None:
     """Compare today's results with stored ones, within the check.* tolerances. Exits 1 on a difference.
 
@@ -54,9 +57,12 @@ def command(
     if not update and not folder.is_dir():
         raise UsageError("bad-baseline", f"{folder} does not exist; create it with --update")
     refuse_to_overwrite_input(junit, paths)
-    job, root = Job.checked(settings, analyzers), baseline.common_root(paths)
-    entries = Outcome().watch(entry for target in discover(paths) for entry in job.run(target))
-    snapshots = {(its := baseline.snapshot(entry, root))["file"]: its for entry in entries}
+    named = list(with_standard_input(paths))
+    if not named:
+        raise UsageError("no-records", "standard input names no records")
+    root = baseline.common_root(named)
+    with batch_entries(Job.checked(settings, analyzers), named, resources) as entries:
+        snapshots = {(its := baseline.snapshot(entry, root))["file"]: its for entry in Outcome().watch(entries)}
     present = [its for its in snapshots.values() if its["record"]["error"] not in _ABSENT]
     failed = any(part["status"] == "failed" for its in present for part in its["analyzers"].values())
     broken = failed or len(present) < len(snapshots)

@@ -6,12 +6,13 @@ from pathlib import Path
 
 import click
 
+from gridsig.batch.run import Resources
 from gridsig.cli import options
+from gridsig.cli.batches import batch_entries, with_standard_input
 from gridsig.cli.outcome import Outcome
 from gridsig.cli.output import emit, refuse_to_overwrite_input, text_width, wants_colour
 from gridsig.core import plugins
 from gridsig.core.settings import Settings
-from gridsig.discovery import discover
 from gridsig.job import Job
 from gridsig.reports.base import ReportOptions
 
@@ -37,6 +38,7 @@ def command(
     refuse_to_overwrite_input(output, paths)
     style = ReportOptions(verbose=verbose, width=text_width(output), colour=wants_colour(output))
     outcome = Outcome()
-    entries = outcome.watch(entry for target in discover(paths) for entry in job.run(target))
-    emit(plugins.load("reports", format_name).render(entries, style), output, for_people=format_name == "text")
+    with batch_entries(job, with_standard_input(paths), Resources()) as entries:
+        pieces = plugins.load("reports", format_name).render(outcome.watch(entries), style)
+        emit(pieces, output, for_people=format_name == "text")
     sys.exit(outcome.exit_code)

@@ -1,19 +1,21 @@
 """The `gridsig` command."""
 
+import gc
 import os
+import sys
 from importlib import import_module
 from typing import Any
 
 import click
 
+from gridsig.core import threads
 from gridsig.core.errors import GridsigError, UsageError
 from gridsig.core.version import VERSION
 
-EXIT_DIFFERS, EXIT_USAGE, EXIT_UNREAD = 1, 2, 3
+EXIT_DIFFERS, EXIT_USAGE, EXIT_UNREAD, EXIT_INTERRUPTED = 1, 2, 3, 130
 _COMMANDS = {name: name for name in ("analyze", "info", "export", "check", "simulate", "validate")} | {
     "list": "listing"
 }
-THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
 class _Commands(click.Group):
@@ -23,14 +25,14 @@ class _Commands(click.Group):
         return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        # The arrays are too small to gain from threads, which take longer to start than a record takes to analyse.
-        for variable in THREAD_VARIABLES:
-            os.environ.setdefault(variable, "1")
         return import_module(f"gridsig.cli.{_COMMANDS[cmd_name]}").command if cmd_name in _COMMANDS else None
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
+        except KeyboardInterrupt:
+            complain("interrupted; a batch that was writing with -o can be finished with --resume")
+            ctx.exit(EXIT_INTERRUPTED)
         except GridsigError as error:
             complain(error.message)
             ctx.exit(EXIT_USAGE if isinstance(error, UsageError) else EXIT_UNREAD)
@@ -39,7 +41,7 @@ class _Commands(click.Group):
 def complain(message: str) -> None:
     from gridsig.reports.safe_text import printable
 
-    click.echo(f"gridsig: {printable(message)}", err=True)
+    print(f"gridsig: {printable(message)}", file=sys.stderr, flush=True)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -53,3 +55,16 @@ def main() -> None:
       gridsig analyze archive/ -o events.csv
       gridsig info event.cfg
     """
+
+
+def start() -> None:
+    """The command as a process of its own, which a shell loop pays for at every file."""
+    # The arrays are too small to gain from threads, which take longer to start than a record takes to analyse.
+    for variable in threads.VARIABLES:
+        os.environ.setdefault(variable, "1")
+    # Imports make no garbage, and the collector would search them again and again, and once more at exit.
+    gc.set_threshold(50_000)
+    try:
+        main(prog_name="gridsig")
+    finally:
+        gc.freeze()

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from gridsig.batch.run import TIMEOUT_S, Resources
 from gridsig.core import plugins
 from gridsig.core.errors import UsageError
 from gridsig.core.settings import known_fields, load_settings
@@ -61,6 +62,30 @@ def with_settings(command: Command) -> Command:
                 raise UsageError("bad-setting", f"--set takes KEY=VALUE, not {assignment!r}")
             overrides[key.strip()] = value
         command(settings=load_settings(config, overrides), **rest)
+
+    return wrapper
+
+
+def with_resources(command: Command) -> Command:
+    """Adds the options that say where a batch runs, and passes the result as `resources`."""
+
+    @click.option(
+        "-j",
+        "--jobs",
+        type=click.IntRange(1),
+        metavar="N",
+        help="Worker processes. Default: every core, if the batch is worth it.",
+    )
+    @click.option(
+        "--timeout",
+        type=click.FloatRange(0, min_open=True),
+        metavar="SECONDS",
+        help=f"Give a record up after this long. Default: {TIMEOUT_S:g} in a worker.",
+    )
+    @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler, such as tcp://head:8786.")
+    @wraps(command)
+    def wrapper(jobs: int | None, timeout: float | None, scheduler: str | None, **rest: Any) -> None:
+        command(resources=Resources(jobs, timeout, scheduler), **rest)
 
     return wrapper
 

@@ -53,8 +53,12 @@ def emit(pieces: Iterable[str], output: Path | None, *, for_people: bool = False
     encoding = (sys.stdout.encoding or "utf-8") if for_people else "utf-8"
     for piece in pieces:
         try:
-            sys.stdout.buffer.write(piece.encode(encoding, "replace"))
-            sys.stdout.buffer.flush()
+            if sys.stdout.isatty():  # Through the text layer, which a progress bar or a Windows console may hold.
+                shown = sys.stdout.encoding or "utf-8"
+                sys.stdout.write(piece.encode(shown, "replace").decode(shown))
+            else:
+                sys.stdout.buffer.write(piece.encode(encoding, "replace"))
+            sys.stdout.flush()
         except OSError as error:
             # Python flushes again at exit, and would complain again.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,16 +1,19 @@
 """A progress bar on standard error, where that is a terminal."""
 
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from typing import TypeVar
 
 T = TypeVar("T")
 
 
-def tracked(items: Iterable[T], title: str, total: int | None = None) -> Iterator[T]:
+def tracked(items: Iterable[T], title: str, count: Callable[[], int]) -> Generator[T, None, None]:
+    """`count` may be slow, as on a large archive: it runs beside the work."""
     if not sys.stderr.isatty():
         yield from items
         return
+    from threading import Thread
+
     from rich import progress
     from rich.console import Console
 
@@ -21,8 +24,13 @@ def tracked(items: Iterable[T], title: str, total: int | None = None) -> Iterato
         progress.TextColumn("{task.fields[rate]}"),
         progress.TimeRemainingColumn(),
     )
-    with progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task(title, total=total, rate="")
+    console = Console(stderr=True, soft_wrap=True)
+    # A report that goes to the same terminal is printed above the bar.
+    with progress.Progress(
+        *columns, console=console, transient=True, redirect_stdout=sys.stdout.isatty(), refresh_per_second=4
+    ) as bar:
+        task = bar.add_task(title, total=None, rate="")
+        Thread(target=lambda: bar.update(task, total=count()), daemon=True).start()
         for item in items:
             yield item
             speed = bar.tasks[0].speed

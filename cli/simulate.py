@@ -49,5 +49,5 @@ def command(bank: str, output: Path, file_format: str, only: str, limit: int | N
     chosen = catalog.spread([case for case in every if fnmatchcase(case.name, only)], limit)
     if not chosen:
         raise UsageError("no-cases", f"no case matches {only!r}; names run from {every[0].name} to {every[-1].name}")
-    catalog.write_bank(bank, tracked(chosen, bank, len(chosen)), conditions, output, file_format)
+    catalog.write_bank(bank, tracked(chosen, bank, chosen.__len__), conditions, output, file_format)
     click.echo(f"Wrote {len(chosen)} records and truth.json to {output}", err=True)

@@ -39,7 +39,7 @@ def command(parts: tuple[str, ...], quick: bool, seed: int, format_name: str | N
       gridsig validate pq --format json
     """
     refuse_to_overwrite_input(output, ())
-    trial = Trial(quick, seed, lambda cases, title: tracked(cases, title, len(cases)))
+    trial = Trial(quick, seed, lambda cases, title: tracked(cases, title, cases.__len__))
     cards = {
         part: list(import_module(f"gridsig.fixtures.validation.{part}").scorecards(trial)) for part in parts or PARTS
     }

@@ -8,7 +8,7 @@ from typing import Any, Literal
 from gridsig.core.errors import UsageError
 
 Kind = Literal["readers", "analyzers", "reports"]
-_SINGULAR = {"readers": "reader", "analyzers": "analyzer", "reports": "format"}
+_SINGULAR: dict[Kind, str] = {"readers": "reader", "analyzers": "analyzer", "reports": "format"}
 
 
 @cache
@@ -28,6 +28,12 @@ def _entry_points(kind: Kind) -> dict[str, metadata.EntryPoint]:
 
 def names(kind: Kind) -> list[str]:
     return list(_entry_points(kind))
+
+
+def versions() -> list[tuple[str, str, str | None]]:
+    """Every plug-in with the version of its package: a change in any may change a result."""
+    points = [point for kind in _SINGULAR for point in _entry_points(kind).values()]
+    return [(point.name, point.value, point.dist.version if point.dist else None) for point in points]
 
 
 def require(kind: Kind, name: str) -> None:

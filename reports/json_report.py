@@ -18,6 +18,17 @@ def dumps(value: object, indent: int | None = None) -> str:
     return text if text.isascii() else _UNSAFE.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
 
 
+def _laid_out(entry: Entry) -> str:
+    """A line for each key and each event: easy to read and to diff, and several times faster than indenting."""
+
+    def value(key: str) -> str:
+        if key == "events" and entry[key]:
+            return "[\n  " + ",\n  ".join(map(dumps, entry[key])) + "\n ]"
+        return dumps(entry[key])
+
+    return "{" + ",\n ".join(f'"{key}": {value(key)}' for key in entry) + "}"
+
+
 class JsonReport:
     description = "One JSON document with everything"
     suffixes = (".json",)
@@ -25,5 +36,13 @@ class JsonReport:
     def render(self, entries: Iterable[Entry], options: ReportOptions) -> Iterator[str]:
         yield dumps(_VERSIONS)[:-1] + ', "records": ['
         for number, entry in enumerate(entries):
-            yield (",\n" if number else "\n") + dumps(entry, indent=1)
+            yield (",\n" if number else "\n") + _laid_out(entry)
         yield "\n]}\n"
+
+
+class JsonLinesReport:
+    description = "JSON Lines: each record's entry on a line, with the versions"
+    suffixes = (".jsonl", ".ndjson")
+
+    def render(self, entries: Iterable[Entry], options: ReportOptions) -> Iterator[str]:
+        return (dumps(_VERSIONS | entry) + "\n" for entry in entries)

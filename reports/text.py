@@ -1,20 +1,33 @@
-"""The text report."""
+"""The text report: the whole of one record, or a line for each of many and then their totals."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain, islice
 
 from gridsig.core.document import Entry
 from gridsig.reports.base import ReportOptions
-from gridsig.reports.sections.technical import record_blocks
+from gridsig.reports.safe_text import printable
+from gridsig.reports.sections.batch import Totals
+from gridsig.reports.sections.technical import record_blocks, verdict_text
 from gridsig.reports.terminal import lay_out
 from gridsig.reports.wording import Wording
 
 
 class TextReport:
-    description = "The technical report, for reading"
+    description = "The technical report, for reading; a line for each record of a batch"
     suffixes = (".txt",)
 
     def render(self, entries: Iterable[Entry], options: ReportOptions) -> Iterator[str]:
-        say = Wording(options.language)
-        for number, entry in enumerate(entries):
-            rule = f"\n{'-' * options.width}\n" if number else ""
-            yield rule + lay_out(record_blocks(entry, say, options.verbose), options)
+        say, rest = Wording(options.language), iter(entries)
+        first = list(islice(rest, 2))
+        totals = Totals(say) if len(first) > 1 and "verdict" in first[0] else None
+        for number, entry in enumerate(chain(first, rest)):
+            if totals:
+                totals.add(entry)
+            if totals and not options.verbose:
+                prefix = f"{say('Not read')}: " if entry["error"] else ""
+                yield printable(f"{entry['file']}: {prefix}{verdict_text(entry, say)}") + "\n"
+            else:
+                rule = f"\n{'-' * options.width}\n" if number else ""
+                yield rule + lay_out(record_blocks(entry, say, options.verbose), options)
+        if totals:
+            yield "\n" + lay_out(totals.blocks(), options)

@@ -1,0 +1,1 @@
+"""Many records in one run: in order, in parallel, and resumable."""

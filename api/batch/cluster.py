@@ -1,0 +1,79 @@
+"""The same batch on Dask distributed, over a shared file system."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from gridsig.core.document import Entry
+from gridsig.core.errors import GridsigError, UsageError
+from gridsig.core.version import VERSION
+from gridsig.discovery import Target
+from gridsig.job import Job, Task
+
+_IN_FLIGHT_A_THREAD = 8
+_CONNECT_S, _FIRST_WORKER_S = 15, 120
+
+
+def on_cluster(job: Job, tasks: Iterable[Task], address: str, timeout_s: float) -> Iterator[Task]:
+    """The tasks in their own order, each with its entries. Dask runs the tasks of a lost worker again elsewhere."""
+    with _connected(address) as client:
+        pending: deque[tuple[Task, Any]] = deque()
+        limit = 0
+        for number, task in enumerate(tasks):
+            if number % 256 == 0:  # Workers may join or leave.
+                limit = _IN_FLIGHT_A_THREAD * max(sum(client.nthreads().values()), 1)
+            future = None
+            if task.entries is None:
+                target = replace(
+                    task.target, source=replace(task.target.source, path=task.target.source.path.absolute())
+                )
+                future = client.submit(_run, job, target, VERSION, pure=False, priority=-number)
+            pending.append((task, future))
+            while len(pending) >= limit:
+                yield _finished(client, job, *pending.popleft(), timeout_s)
+        while pending:
+            yield _finished(client, job, *pending.popleft(), timeout_s)
+
+
+def _connected(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise UsageError("no-dask", "--scheduler needs Dask: install gridsig with its [cluster] extra") from None
+    try:
+        client = Client(address, timeout=_CONNECT_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise UsageError("no-scheduler", f"no Dask scheduler answers at {address}: {error}") from None
+    try:
+        client.wait_for_workers(1, timeout=_FIRST_WORKER_S)
+    except TimeoutError:
+        client.close()
+        raise GridsigError("no-workers", f"the scheduler at {address} has no workers") from None
+    return client
+
+
+def _run(job: Job, target: Target, version: str) -> list[Entry]:
+    if version != VERSION:
+        raise RuntimeError(f"the worker has gridsig {VERSION}, not {version}")
+    return job.run(target)
+
+
+def _finished(client: Any, job: Job, task: Task, future: Any, timeout_s: float) -> Task:
+    if future is None:
+        return task
+    try:
+        task.entries = future.result(timeout=timeout_s)
+    except Exception as error:
+        # With no cluster left every record would fail in turn; stopping leaves a run that can be resumed.
+        if client.status != "running" or not client.nthreads():
+            raise GridsigError("no-workers", "the cluster has gone; finish the run with --resume") from None
+        future.cancel()
+        if isinstance(error, TimeoutError):
+            code, cause = "timeout", f"it was not finished after {timeout_s:g} s; --timeout allows more"
+        elif type(error).__name__ == "KilledWorker":
+            code, cause = "worker-died", "the process that was analysing it died"
+        else:
+            code, cause = "cluster-error", " ".join(f"{type(error).__name__}: {error}".split())
+        task.entries = [job.failure(task.target, task.target.source.refusal(code, cause))]
+    return task

@@ -1,0 +1,97 @@
+"""The resume file: each record's result, kept under a fingerprint of its files and of the job."""
+
+import hashlib
+import json
+import os
+import sqlite3
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from gridsig.core import plugins
+from gridsig.core.document import Entry
+from gridsig.core.errors import GridsigError, UsageError
+from gridsig.core.version import VERSION
+from gridsig.discovery import Target
+from gridsig.job import Job
+
+FORMAT_VERSION = 1
+_APPLICATION_ID = 0x67736967  # "gsig"
+
+
+class Journal:
+    def __init__(self, path: Path, job: Job) -> None:
+        self.path = path
+        self.is_new = not path.exists()
+        self._job = repr((VERSION, plugins.versions(), job))
+        with self._translated():
+            self._database = sqlite3.connect(path, isolation_level=None, timeout=1)
+        try:
+            self._prepare()
+        except BaseException:
+            self._database.close()
+            raise
+
+    def _prepare(self) -> None:
+        with self._translated():
+            run = self._database.execute
+            # An exclusive lock keeps out a second run, and lets the log work on a network drive.
+            run("PRAGMA locking_mode = EXCLUSIVE")
+            (owner,), (version,), (tables,) = (
+                run(query).fetchone()
+                for query in ("PRAGMA application_id", "PRAGMA user_version", "SELECT count(*) FROM sqlite_master")
+            )
+            if tables and (owner != _APPLICATION_ID or version > FORMAT_VERSION):
+                raise UsageError("bad-resume-file", f"{self.path} is not a resume file that this gridsig can use")
+            run("PRAGMA journal_mode = WAL")
+            run("PRAGMA synchronous = NORMAL")
+            run(f"PRAGMA application_id = {_APPLICATION_ID}")
+            run(f"PRAGMA user_version = {FORMAT_VERSION}")
+            run("CREATE TABLE IF NOT EXISTS results (name BLOB PRIMARY KEY, fingerprint TEXT, entries BLOB)")
+
+    def fingerprint(self, target: Target) -> str:
+        """Sizes and times of change, as build tools use: reading every file would cost much of what is saved."""
+        source = target.source
+        companions = [source.companion(s) for s in (".cfg", ".dat", ".hdr")] if source.member is None else []
+        states = []
+        for its in filter(None, (source, *companions)):
+            with suppress(OSError):
+                status = its.path.stat()
+                states.append((its.path.name, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+        return hashlib.sha256(ascii((self._job, source.member, states)).encode()).hexdigest()[:32]
+
+    def stored(self, target: Target, fingerprint: str) -> list[Entry] | None:
+        with self._translated():
+            query = "SELECT entries FROM results WHERE name = ? AND fingerprint = ?"
+            row = self._database.execute(query, (_key(target), fingerprint)).fetchone()
+        try:
+            entries: list[Entry] | None = row and json.loads(zlib.decompress(row[0]))
+        except (zlib.error, ValueError):
+            return None
+        return entries
+
+    def store(self, target: Target, fingerprint: str, entries: list[Entry]) -> None:
+        """Failures are not kept: a dead worker or a locked file deserves another try."""
+        if all(e["status"] == "ok" and all(r["status"] != "failed" for r in e["results"].values()) for e in entries):
+            packed = zlib.compress(json.dumps(entries, separators=(",", ":")).encode(), 1)
+            with self._translated():
+                self._database.execute("REPLACE INTO results VALUES (?, ?, ?)", (_key(target), fingerprint, packed))
+
+    def close(self) -> None:
+        with suppress(sqlite3.Error):
+            self._database.close()
+
+    @contextmanager
+    def _translated(self) -> Iterator[None]:
+        try:
+            yield
+        except sqlite3.OperationalError as error:
+            cause = "another run is using it" if "locked" in str(error) else f"{error}; make room and use --resume"
+            raise GridsigError("write-failed", f"{self.path} cannot be written: {cause}") from None
+        except sqlite3.DatabaseError as error:
+            raise UsageError("bad-resume-file", f"{self.path} is damaged ({error}); delete it to start again") from None
+
+
+def _key(target: Target) -> bytes:
+    return os.fsencode(target.file if target.case is None else f"{target.file}#{target.case}")
