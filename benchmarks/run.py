@@ -1,0 +1,192 @@
+"""gridsig beside its peers: `python benchmarks/run.py [record] [start] [long] [archive]`. Unix only."""
+
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import platform
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import comtrade
+import numpy as np
+from usual import RATE_HZ, write
+
+import gridsig
+from gridsig.core.sections import ReadSettings
+from gridsig.readers.comtrade.reader import ComtradeReader
+from gridsig.readers.source import Source
+
+GRIDSIG = str(Path(sys.executable).with_name("gridsig"))
+# A child's peak memory counts from its parent's, so a small process stands between.
+LAUNCHER = (
+    "import os, subprocess, sys; p = subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL); _, s, "
+    "u = os.wait4(p.pid, 0); print(u.ru_maxrss); sys.exit(s)"
+)
+
+
+def medians(calls: dict[str, Callable[[], object]], rounds: int) -> dict[str, float]:
+    """In milliseconds. The calls take turns, so that a busy moment slows all alike."""
+    times: dict[str, list[float]] = {name: [] for name in calls}
+    for _ in range(rounds):
+        for name, call in calls.items():
+            call()
+            start = time.perf_counter()
+            call()
+            times[name].append(1e3 * (time.perf_counter() - start))
+    return {name: statistics.median(found) for name, found in times.items()}
+
+
+def show(work: str, measured: str, figure: float, target: float, *, at_least: bool = True) -> None:
+    met = figure >= target if at_least else figure <= target
+    print(
+        f"| {work} | {measured} | {figure:.2f} | {'≥' if at_least else '≤'} {target:g} | {'met' if met else 'MISSED'} |"
+    )
+
+
+def peer_read(path: Path) -> comtrade.Comtrade:
+    return comtrade.load(str(path), use_numpy_arrays=True, use_double_precision=True)
+
+
+def peer_dips(path: Path) -> list[object]:
+    from daqopen.channelbuffer import AcqBuffer
+    from pqopen.eventdetector import EventController, EventDetectorLevelHigh, EventDetectorLevelLow
+    from pqopen.powersystem import PowerSystem
+
+    loaded = peer_read(path)
+    volts, nominal = loaded.analog[:3], 230e3 / np.sqrt(3)
+    buffers, clock = [AcqBuffer() for _ in volts], AcqBuffer(dtype=np.int64)
+    system = PowerSystem(
+        zcd_channel=buffers[0], input_samplerate=RATE_HZ, nominal_frequency=60, zcd_threshold=nominal / 20
+    )
+    for buffer in buffers:
+        system.add_phase(u_channel=buffer)
+    system._update_calc_channels()
+    controller = EventController(time_channel=clock, sample_rate=RATE_HZ)
+    for phase in "123":
+        channel = system.output_channels[f"U{phase}_hp_rms"]
+        controller.add_event_detector(EventDetectorLevelLow(0.9 * nominal, 0.02 * nominal, channel))
+        controller.add_event_detector(EventDetectorLevelHigh(1.1 * nominal, 0.02 * nominal, channel))
+    microseconds, block, events = (np.asarray(loaded.time) * 1e6).astype(np.int64), RATE_HZ // 20, []
+    for start in range(0, len(microseconds), block):
+        for buffer, x in zip((*buffers, clock), (*volts, microseconds), strict=True):
+            buffer.put_data(x[start : start + block])
+        system.process()
+        events += controller.process()
+    return events
+
+
+def record(folder: Path) -> None:
+    binary, text = write(folder / "binary.cfg"), write(folder / "ascii.cfg", data_type="ASCII")
+    assert peer_dips(binary), "the peer must find the sag"
+    assert gridsig.analyze(binary).verdict.type == "fault"
+    ms = medians(
+        {
+            "binary": lambda: gridsig.read(binary),
+            "decode": lambda: ComtradeReader().read(Source(binary), ReadSettings()),
+            "peer binary": lambda: peer_read(binary),
+            "ascii": lambda: gridsig.read(text),
+            "peer ascii": lambda: peer_read(text),
+            "pq": lambda: gridsig.analyze(binary, analyzers=["pq"]),
+            "all": lambda: gridsig.analyze(binary),
+            "peers": lambda: peer_dips(binary),
+        },
+        30,
+    )
+    for work, ours, theirs, target in (
+        ("Read binary, times as fast as `comtrade`", "binary", "peer binary", 8),
+        ("The same without finding frequency, phases and groups", "decode", "peer binary", 8),
+        ("Read ASCII, times as fast as `comtrade`", "ascii", "peer ascii", 4),
+        ("Read and `pq`, times as fast as `comtrade` + pqopen-lib", "pq", "peers", 3),
+        ("Read and all four analyzers, against the same", "all", "peers", 1),
+    ):
+        show(work, f"{ms[ours]:.1f} ms against {ms[theirs]:.1f} ms", ms[theirs] / ms[ours], target)
+
+
+def start(folder: Path) -> None:
+    path, plain = write(folder / "one.cfg"), {k: v for k, v in os.environ.items() if k != "OPENBLAS_NUM_THREADS"}
+
+    def process(*command: object) -> Callable[[], object]:
+        return lambda: subprocess.run(list(map(str, command)), stdout=subprocess.DEVNULL, check=True, env=plain)
+
+    ms = medians(
+        {"ours": process(GRIDSIG, "analyze", path), "numpy": process(sys.executable, "-c", "import numpy")}, 15
+    )
+    show(
+        "One `gridsig analyze` process, over `import numpy`",
+        f"{ms['ours']:.0f} ms against {ms['numpy']:.0f} ms",
+        ms["ours"] / ms["numpy"],
+        3,
+        at_least=False,
+    )
+
+
+def measured(*arguments: object) -> tuple[float, float]:
+    """Seconds, and the peak megabytes of the largest process."""
+    began = time.perf_counter()
+    done = subprocess.run(
+        [sys.executable, "-c", LAUNCHER, GRIDSIG, "analyze", *map(str, arguments)], capture_output=True, check=True
+    )
+    return time.perf_counter() - began, int(done.stdout) / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def long(folder: Path) -> None:
+    runs = {seconds: measured(write(folder / "long.cfg", seconds)) for seconds in (120, 1200)}
+    show(
+        "A 1,200 s record's time over a 120 s one's",
+        f"{runs[1200][0]:.1f} s against {runs[120][0]:.1f} s",
+        runs[1200][0] / runs[120][0],
+        11,
+        at_least=False,
+    )
+    for seconds, (_, megabytes) in runs.items():
+        allowed = 4 * 6 * 8 * seconds * RATE_HZ / 1e6 + 150
+        show(
+            f"Peak memory at {seconds:,} s, over 4 × samples + 150 MB",
+            f"{megabytes:.0f} MB of {allowed:.0f} MB",
+            megabytes / allowed,
+            1,
+            at_least=False,
+        )
+
+
+def archive(folder: Path) -> None:
+    original = write(folder / "original.cfg")
+    for count in (2000, 20000):
+        (folder / str(count)).mkdir()
+        for number in range(count):
+            for suffix in (".cfg", ".dat"):
+                (folder / str(count) / f"{number:05d}{suffix}").hardlink_to(original.with_suffix(suffix))
+    one, two, many = (
+        measured(folder / str(n), "--jobs", jobs, "-o", folder / "out.csv")
+        for n, jobs in ((2000, 1), (2000, 2), (20000, 2))
+    )
+    show("2,000 records, two workers against one", f"{two[0]:.1f} s against {one[0]:.1f} s", one[0] / two[0], 1.7)
+    show(
+        "20,000 records' time over 2,000's",
+        f"{many[0]:.0f} s against {two[0]:.1f} s",
+        many[0] / two[0],
+        11,
+        at_least=False,
+    )
+    show(
+        "20,000 records' peak memory over 2,000's",
+        f"{many[1]:.0f} MB against {two[1]:.0f} MB",
+        many[1] / two[1],
+        1.2,
+        at_least=False,
+    )
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (record, start, long, archive)}
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, numpy {np.__version__}\n")
+    print("| Work | Measured | Ratio | Target | |\n|---|---|---|---|---|")
+    for name in sys.argv[1:] or parts:
+        with tempfile.TemporaryDirectory() as scratch:
+            parts[name](Path(scratch))
