@@ -15,7 +15,14 @@ from gridsig.analyzers.swing.settings import SwingSettings
 from gridsig.analyzers.swing.voltage_only import swings_in_voltage
 from gridsig.core.arrays import BoolArray, IntArray
 from gridsig.core.findings import Event, Findings
+from gridsig.core.record import Notice
 from gridsig.signals.runs import quantile
+
+_MID_SWING = Notice(
+    "mid-swing",
+    "The record begins in mid-swing, so its normal voltage is not known; per-unit figures that do not come from "
+    "pq.nominal_kv are estimates.",
+)
 
 
 class SwingAnalyzer:
@@ -38,6 +45,7 @@ class SwingAnalyzer:
                     for end in _replayed(ends, [terminal for _, terminal in principals], faults, context)
                 ]
             },
+            [_MID_SWING] * any(event.open_start for event, _ in principals),
         )
 
 
