@@ -53,27 +53,8 @@ def run_analyzers(
     findings: dict[str, Findings] = {}
     results: dict[str, Mapping[str, Any]] = {}
 
-    def run(name: str) -> None:
-        if name in results:
-            return
-        results[name] = {}  # Ends a circle of needs.
-        try:
-            analyzer: Analyzer = plugins.load("analyzers", name)
-            needs = getattr(analyzer, "needs", ())
-            for needed in needs:
-                run(needed)
-            given = {needed: findings[needed] for needed in needs if needed in findings}
-            found = analyzer.analyze(replace(base, name=name, findings=given))
-            events = [_checked(event, name) for event in found.events]
-            results[name] = {"status": "ok", **{key: value for key, value in found.results.items() if key != "status"}}
-            findings[name] = replace(found, events=events)
-        except NotApplicable as reason:
-            results[name] = {"status": "skipped", "code": reason.code, "reason": reason.message}
-        except Exception as error:  # One analyzer's bug must not cost the others' findings.
-            results[name] = {"status": "failed", "reason": " ".join(f"{type(error).__name__}: {error}".split())}
-
     for name in wanted:
-        run(name)
+        _run(name, base, findings, results)
     reported = [findings[name] for name in wanted if name in findings]
     events = sorted(
         (event for found in reported for event in found.events if event.phase is None or base.wants(event.phase)),
@@ -83,6 +64,26 @@ def run_analyzers(
     shown = {name: results[name] for name in wanted}
     notices = dict.fromkeys([*record.notices, *(notice for found in reported for notice in found.notices)])
     return Analysis(record, verdict(record, events, shown), tuple(events), shown, tuple(notices))
+
+
+def _run(name: str, base: Context, findings: dict[str, Findings], results: dict[str, Mapping[str, Any]]) -> None:
+    if name in results:
+        return
+    results[name] = {}  # Ends a circle of needs.
+    try:
+        analyzer: Analyzer = plugins.load("analyzers", name)
+        needs = getattr(analyzer, "needs", ())
+        for needed in needs:
+            _run(needed, base, findings, results)
+        given = {needed: findings[needed] for needed in needs if needed in findings}
+        found = analyzer.analyze(replace(base, name=name, findings=given))
+        events = [_checked(event, name) for event in found.events]
+        results[name] = {"status": "ok", **{key: value for key, value in found.results.items() if key != "status"}}
+        findings[name] = replace(found, events=events)
+    except NotApplicable as reason:
+        results[name] = {"status": "skipped", "code": reason.code, "reason": reason.message}
+    except Exception as error:  # One analyzer's bug must not cost the others' findings.
+        results[name] = {"status": "failed", "reason": " ".join(f"{type(error).__name__}: {error}".split())}
 
 
 def _checked(event: Event, analyzer: str) -> Event:

@@ -63,7 +63,7 @@ def start() -> None:
     for variable in threads.VARIABLES:
         os.environ.setdefault(variable, "1")
     # Imports make no garbage, and the collector would search them again and again, and once more at exit.
-    gc.set_threshold(50_000)
+    gc.set_threshold(20_000, 2, 10)
     try:
         main(prog_name="gridsig")
     finally:
