@@ -11,6 +11,7 @@ from gridsig.core.sections import ReadSettings
 from gridsig.core.settings import Settings
 from gridsig.discovery import Target
 from gridsig.readers.dispatch import read_records
+from gridsig.signals.views import Views
 
 
 @dataclass
@@ -30,6 +31,8 @@ class Job:
     phases: tuple[str, ...] = ()
     analyse: bool = True
     """False to describe the records only."""
+    figures: str | None = None
+    """The language in which each entry is to carry its figures, as SVG."""
 
     @classmethod
     def checked(cls, settings: Settings, analyzers: Sequence[str] = (), phases: Sequence[str] = ()) -> "Job":
@@ -60,7 +63,13 @@ class Job:
             return record_entry(record)
         from gridsig.analysis import run_analyzers
 
-        return run_analyzers(record, self.settings, self.analyzers, self.phases).to_dict()
+        views = Views(record)
+        entry = run_analyzers(record, self.settings, self.analyzers, self.phases, views).to_dict()
+        if self.figures is None:
+            return entry
+        from gridsig.drawing import with_figures
+
+        return with_figures(record, entry, views, self.settings, self.figures)
 
 
 def read_target(target: Target, settings: Settings) -> list[Record]:

@@ -1,6 +1,7 @@
 """`gridsig analyze`."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -9,7 +10,8 @@ from gridsig.batch.run import Resources
 from gridsig.cli import options
 from gridsig.cli.batches import batch_entries, with_standard_input
 from gridsig.cli.outcome import Outcome
-from gridsig.cli.output import emit, refuse_to_overwrite_input, text_width, wants_colour
+from gridsig.cli.output import emit, page_keeper, refuse_to_overwrite_input, text_width, wants_colour
+from gridsig.cli.plot import Plot
 from gridsig.core import plugins
 from gridsig.core.errors import UsageError
 from gridsig.core.settings import Settings
@@ -24,12 +26,16 @@ from gridsig.reports.base import ReportOptions
     "format_name",
     metavar="NAME",
     shell_complete=options.complete_plugin("reports"),
-    help="text (the default), csv, json or jsonl.",
+    help="text (the default), csv, json, jsonl or html.",
 )
 @options.output
 @options.analyzers
 @click.option("--phase", "phases", multiple=True, metavar="A|B|C", help="Report only this phase. Repeatable.")
 @click.option("--fail-on", multiple=True, metavar="TYPE", help="Exit 1 if an event of this type, or `any`, is found.")
+@options.language
+@click.option(
+    "--plot", type=click.Path(path_type=Path), metavar="FILE", help="Also draw the figure: .png, .svg or .pdf."
+)
 @click.option("--no-header", is_flag=True, help="CSV without its header, for appending.")
 @options.excel
 @options.verbose
@@ -43,6 +49,8 @@ def command(
     analyzers: tuple[str, ...],
     phases: tuple[str, ...],
     fail_on: tuple[str, ...],
+    language: str,
+    plot: Path | None,
     no_header: bool,
     excel: bool,
     verbose: bool,
@@ -58,6 +66,7 @@ def command(
     Examples:
       gridsig analyze event.cfg
       gridsig analyze event.cfg --set line.z1_ohm=3.2+17.6j --set line.z0_ohm=9.9+43.2j --set line.length_km=36.4
+      gridsig analyze event.cfg -o report.html --lang pt --plot event.png
       gridsig analyze archive/ -o events.csv --resume
     """
     job = Job.checked(settings, analyzers, phases)
@@ -65,9 +74,16 @@ def command(
     if resume and output is None:
         raise UsageError("bad-output", "--resume needs -o FILE, beside which it keeps its results")
     refuse_to_overwrite_input(output, paths)
-    style = ReportOptions("en", verbose, not no_header, excel, text_width(output), wants_colour(output))
+    report = plugins.load("reports", format_name)
+    job = replace(job, figures=language) if getattr(report, "with_figures", False) else job
+    figure = Plot(plot, job, language) if plot else None
+    style = ReportOptions(
+        language, verbose, not no_header, excel, text_width(output), wants_colour(output), page_keeper(output)
+    )
     outcome = Outcome.failing_on(fail_on)
     with batch_entries(job, with_standard_input(paths), resources, output, resume) as entries:
-        pieces = plugins.load("reports", format_name).render(outcome.watch(entries), style)
+        pieces = report.render(outcome.watch(figure.watch(entries) if figure else entries), style)
         emit(pieces, output, for_people=format_name == "text")
+    if figure:
+        figure.write()
     sys.exit(outcome.exit_code)

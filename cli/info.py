@@ -21,10 +21,16 @@ from gridsig.reports.base import ReportOptions
 @options.paths
 @click.option("--format", "format_name", type=click.Choice(["text", "json"]), help="Default: text.")
 @options.output
+@options.language
 @options.verbose
 @options.with_settings
 def command(
-    paths: tuple[str, ...], format_name: str | None, output: Path | None, verbose: bool, settings: Settings
+    paths: tuple[str, ...],
+    format_name: str | None,
+    output: Path | None,
+    language: str,
+    verbose: bool,
+    settings: Settings,
 ) -> None:
     """Show what is in each record, how each channel was understood, and why.
 
@@ -36,7 +42,7 @@ def command(
     job = replace(Job.checked(settings), analyse=False)
     format_name = options.text_or_json(format_name, output)
     refuse_to_overwrite_input(output, paths)
-    style = ReportOptions(verbose=verbose, width=text_width(output), colour=wants_colour(output))
+    style = ReportOptions(language, verbose, width=text_width(output), colour=wants_colour(output))
     outcome = Outcome()
     with batch_entries(job, with_standard_input(paths), Resources()) as entries:
         pieces = plugins.load("reports", format_name).render(outcome.watch(entries), style)

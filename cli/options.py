@@ -34,6 +34,9 @@ output = click.option(
     help="Write here; the extension gives the format.",
 )
 verbose = click.option("-v", "--verbose", is_flag=True, help="Leave nothing out of the text report.")
+language = click.option(
+    "--lang", "language", type=click.Choice(["en", "pt"]), default="en", help="Language of text and HTML. Default: en."
+)
 excel = click.option("--excel", is_flag=True, help="CSV with semicolons, decimal commas and a byte-order mark.")
 analyzers = click.option(
     "--analyzer", "analyzers", multiple=True, metavar="NAME", shell_complete=complete_plugin("analyzers"),

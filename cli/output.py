@@ -3,8 +3,10 @@
 import os
 import shutil
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
+from urllib.parse import quote
 
 from gridsig.core.errors import GridsigError, UsageError
 from gridsig.files import replacing
@@ -41,6 +43,22 @@ def refuse_to_overwrite_input(output: Path | None, inputs: Iterable[str | Path |
     companion = source.suffix in (".dat", ".hdr", ".inf") and source.companion(".cfg")
     if named or companion or is_zip(head) or claimant(source, head):
         raise UsageError("bad-output", f"{output} is an input or a record, and will not be overwritten")
+
+
+def page_keeper(output: Path | None) -> Callable[[str, str], str] | None:
+    """The pages of a large batch go into a folder named after the report."""
+    if output is None or (output.exists() and not output.is_file()):
+        return None
+
+    def keep(name: str, page: str) -> str:
+        folder = output.with_name(f"{output.stem}_records")
+        with suppress(OSError):  # Writing the page says what is wrong.
+            folder.mkdir(exist_ok=True)
+        with replacing(folder / name, durable=False) as file:
+            file.write(page.encode("utf-8", "replace"))
+        return quote(os.fsencode(f"{folder.name}/{name}"))
+
+    return keep
 
 
 def emit(pieces: Iterable[str], output: Path | None, *, for_people: bool = False) -> None:

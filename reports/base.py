@@ -1,6 +1,6 @@
 """What a report-format plug-in provides."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -16,6 +16,8 @@ class ReportOptions:
     """CSV with semicolons, decimal commas and a byte-order mark."""
     width: int = 100
     colour: bool = False
+    keep_page: Callable[[str, str], str] | None = None
+    """Stores a named page beside the report and gives the link to it; None when the report goes to a pipe."""
 
 
 class Report(Protocol):

@@ -28,5 +28,12 @@ class Table:
     align: str
     """For each column: < left, > right, = left and never wrapped; l or r for one that a narrow terminal may drop."""
 
+    @property
+    def telling(self) -> list[int]:
+        """The columns but for optional ones with nothing in them."""
+        return [
+            k for k, how in enumerate(self.align) if how not in "lr" or any(r[k] not in ("", "-") for r in self.rows)
+        ]
+
 
 Block = Heading | Paragraph | Facts | Table

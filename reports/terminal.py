@@ -63,11 +63,8 @@ def _facts(block: Facts, width: int, options: ReportOptions) -> Iterator[str]:
 
 def _table(table: Table, width: int, options: ReportOptions) -> Iterator[str]:
     rows = [[printable(cell) for cell in row] for row in (table.columns, *table.rows)]
-    widths = {k: max(cell_len(row[k]) for row in rows) for k in range(len(table.columns))}
+    widths = {k: max(cell_len(row[k]) for row in rows) for k in table.telling}
     optional = [k for k in widths if table.align[k] in "lr"]
-    for k in optional:
-        if all(row[k] in ("", "-") for row in rows[1:]):
-            del widths[k]
 
     def excess(gap: int) -> int:
         return sum(widths.values()) + gap * (len(widths) - 1) - width

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from gridsig.reports.translation import translated
+
 UNKNOWN = "-"
 
 
@@ -11,7 +13,7 @@ class Wording:
 
     def __call__(self, text: str) -> str:
         """A sentence or label of ours, written in English, in the reader's language."""
-        return text
+        return text if self.language == "en" or not text else translated(text, self.language) or text
 
     def term(self, key: str | None) -> str:
         """A JSON value such as `sustained_interruption`, as words."""

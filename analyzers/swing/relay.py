@@ -39,6 +39,17 @@ SHAPES: dict[Characteristic, Callable[[ComplexArray, complex, complex, SwingSett
 }
 
 
+def zone_outlines(z1: complex, settings: SwingSettings) -> list[ComplexArray]:
+    """The edge of each zone, by bisection along rays from its middle, so that what is drawn is what is tested."""
+    rays, outlines = np.exp(1j * np.linspace(0, 2 * np.pi, 361)), []
+    for share, _ in settings.zones:
+        reach, radii = share * z1, np.zeros(len(rays))
+        for step in 16 * abs(reach) * 0.5 ** np.arange(18):
+            radii += step * SHAPES[settings.characteristic](reach / 2 + (radii + step) * rays, reach, z1, settings)
+        outlines.append(reach / 2 + radii * rays)
+    return outlines
+
+
 class Relay:
     def __init__(self, terminal: Terminal, z1: complex, settings: SwingSettings) -> None:
         assert terminal.currents is not None

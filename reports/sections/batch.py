@@ -66,6 +66,10 @@ class Totals:
         yield Table(
             [say("Verdict"), say("Records")], [[say.term(k), str(n)] for k, n in self.verdicts.most_common()], "<>"
         )
+        yield from self.details()
+
+    def details(self) -> Iterator[Block]:
+        say = self.say
         if stations := sorted(self.stations.items(), key=lambda pair: -pair[1].total()):
             yield Heading(say("By station"))
             rows = [

@@ -49,7 +49,7 @@ def _remarks(group: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
         kept = blanks if verbose or len(blanks) <= _MOST_BLANKS else [*blanks[:_MOST_BLANKS], "..."]
         yield Paragraph(f"{say('No value')}, {group['group']}: {'; '.join(kept) or say(group['reason'])}", "note")
     for limit in group["prodist"] or ():
-        if limit["beyond_s"]:
+        if limit["beyond_s"] >= 0.005 or limit["exceeded"]:
             text = (
                 f"PRODIST: {limit['beyond_s']:.2f} s beyond {limit['limit_hz']:g} Hz, "
                 f"where {limit['allowed_s']:g} s are allowed"

@@ -1,0 +1,97 @@
+"""Choose what a record's figures show, and gather it from the analyzers."""
+
+import numpy as np
+
+from gridsig.analyzers.base import Context
+from gridsig.analyzers.frequency.settings import FrequencySettings
+from gridsig.analyzers.frequency.tracking import tracks
+from gridsig.analyzers.swing.quantities import Terminal
+from gridsig.analyzers.swing.relay import zone_outlines
+from gridsig.analyzers.swing.settings import SwingSettings
+from gridsig.core.document import Entry
+from gridsig.core.errors import GridsigError
+from gridsig.core.record import Group, Record
+from gridsig.core.settings import Settings
+from gridsig.reports.plots.figures import inline_figures, whole_figure
+from gridsig.reports.plots.scene import LineEnd, Scene
+from gridsig.reports.wording import Wording
+from gridsig.signals.loops import LOOPS, loop_amps, loop_volts
+from gridsig.signals.views import Views
+
+
+def with_figures(record: Record, entry: Entry, views: Views, settings: Settings, language: str) -> Entry:
+    try:
+        return entry | {"figures": inline_figures(_scene(record, entry, views, settings, language))}
+    except Exception as error:  # A fault in drawing must not cost the findings.
+        notice = {"code": "no-plots", "message": f"The plots could not be drawn: {error!r}."}
+        return entry | {"notices": [*entry["notices"], notice]}
+
+
+def figure_file(record: Record, entry: Entry, settings: Settings, language: str, file_format: str) -> bytes:
+    try:
+        return whole_figure(_scene(record, entry, Views(record), settings, language), file_format)
+    except Exception as error:
+        raise GridsigError("no-plots", f"{record.file}: the plots could not be drawn: {error!r}") from error
+
+
+def _scene(record: Record, entry: Entry, views: Views, settings: Settings, language: str) -> Scene:
+    context = Context("swing", record, views, settings.for_record(record.file, record.station), {})
+    main = _main_event(entry)
+    bus, circuit = _groups(record, views, main)
+    frequency = []
+    if bus and entry["results"].get("frequency", {}).get("status") == "ok":
+        options = context.all_settings.section("frequency", FrequencySettings, bus.name)
+        frequency = [(track.time_s, track.frequency_hz) for track in tracks(record, views, bus, options)]
+    voltages, currents = (views.waveforms(group) if group else [] for group in (bus, circuit))
+    end = _line_end(context, circuit, main) if circuit and main else None
+    return Scene(record, entry, Wording(language), main, voltages, currents, frequency, end)
+
+
+def _main_event(entry: Entry) -> Entry | None:
+    """The largest of the events that the verdict is named for."""
+
+    def size(event: Entry) -> tuple[bool, bool, float]:
+        departure = event.get("deviation_pu") or abs(event.get("magnitude_pu", 1) - 1)
+        return event.get("principal", True), not event.get("cause"), event.get("current_peak_a") or departure
+
+    return max((e for e in entry["events"] if e["type"] == entry["verdict"]["type"]), key=size, default=None)
+
+
+def _groups(record: Record, views: Views, main: Entry | None) -> tuple[Group | None, Group | None]:
+    name = main["group"] if main else None
+    usable = [group for group in record.groups if group.live and views.waveforms(group)]
+    usable.sort(key=lambda group: (group.name != name, group.remote, group.rotation is None))
+    buses, circuits = ([g for g in usable if g.quantity == quantity] for quantity in ("voltage", "current"))
+    if circuits and circuits[0].name == name:
+        return next((bus for bus in buses if bus.name == circuits[0].voltage_group), next(iter(buses), None)), circuits[
+            0
+        ]
+    bus = next(iter(buses), None)
+    return bus, next((c for c in circuits if bus and c.voltage_group == bus.name), next(iter(circuits), None))
+
+
+def _line_end(context: Context, circuit: Group, main: Entry) -> LineEnd | None:
+    swinging = main["analyzer"] == "swing"
+    if main["group"] != circuit.name or not (swinging or (main["analyzer"], main["type"]) == ("fault", "fault")):
+        return None
+    currents = next(piece for piece in context.views.waveforms(circuit) if piece.end_s >= main["end_s"] - 1e-6)
+    voltages = context.views.paired(currents)
+    if voltages is None or voltages.group.three_phase != circuit.three_phase:
+        return None
+    line, settings = context.line(circuit), context.settings(SwingSettings, circuit)
+    end = Terminal.of(voltages, currents, line, settings)
+    half_s = 0.5 / currents.frequency_hz
+    locus, loop = end.impedance[(end.time_s >= main["start_s"] + half_s) & (end.time_s <= main["end_s"])], None
+    if not swinging:
+        if (loop := main["loop"]) not in LOOPS or not circuit.three_phase:
+            return None
+        # From the last window before the fault to the last before a pole opens.
+        frames = currents.frame_times_s
+        during = (frames >= main["start_s"] - 1.2 * half_s) & (
+            frames <= max(main["window_end_s"] - half_s, main["start_s"])
+        )
+        volts = loop_volts(voltages.phasors[:, during], voltages.group.line_to_line)[LOOPS.index(loop)]
+        amps = loop_amps(currents.phasors[:, during], line.z1_ohm, line.z0_ohm)[LOOPS.index(loop)]
+        locus = np.divide(volts, amps, out=np.full(len(amps), np.nan + 0j), where=amps != 0)
+    z1 = line.z1_ohm if end.primary else None
+    return LineEnd(end.time_s, end.power, locus, loop, end.primary, z1, zone_outlines(z1, settings) if z1 else [])

@@ -1,0 +1,47 @@
+"""`--plot`: the figure of one record, or the magnitude-duration plot of a batch, as a file."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from gridsig.core.document import Entry
+from gridsig.core.errors import UsageError
+from gridsig.discovery import single_target
+from gridsig.files import replacing
+from gridsig.job import Job, read_target
+from gridsig.reports.wording import Wording
+
+_FORMATS = ("png", "svg", "pdf")
+
+
+class Plot:
+    def __init__(self, path: Path, job: Job, language: str) -> None:
+        self.path, self.job, self.language, self.format = path, job, language, path.suffix[1:].lower()
+        if self.format not in _FORMATS:
+            raise UsageError("bad-output", f"--plot writes .png, .svg or .pdf, not {path.name}")
+        if not path.parent.is_dir():
+            raise UsageError("bad-output", f"{path} cannot be written: there is no folder {path.parent}")
+        from gridsig.reports.plots.tolerance import Points
+
+        self.points, self.count = Points(), 0
+        self.entry: Entry | None = None
+
+    def watch(self, entries: Iterable[Entry]) -> Iterator[Entry]:
+        for entry in entries:
+            self.count += 1
+            self.entry = self.entry if entry["error"] else entry
+            self.points.add(entry["events"])
+            yield entry
+
+    def write(self) -> None:
+        from gridsig.drawing import figure_file
+        from gridsig.reports.plots.figures import archive_figure
+
+        if self.entry is None:
+            return
+        if self.count == 1:
+            record = read_target(single_target(self.entry["file"]), self.job.settings)[0]
+            picture = figure_file(record, self.entry, self.job.settings, self.language, self.format)
+        else:
+            picture = archive_figure(self.points, Wording(self.language), self.format)
+        with replacing(self.path) as file:
+            file.write(picture)

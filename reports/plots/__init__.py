@@ -1,0 +1,1 @@
+"""Figures. Only HTML and --plot load this package, and with it matplotlib."""
