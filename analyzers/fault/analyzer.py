@@ -10,7 +10,8 @@ from gridsig.analyzers.base import Context
 from gridsig.analyzers.fault.bay import Bay
 from gridsig.analyzers.fault.breaker import breaker_events, operations, trip_times
 from gridsig.analyzers.fault.creeping import creeping_fault
-from gridsig.analyzers.fault.detection import Fault, disturbances
+from gridsig.analyzers.fault.criteria import Fault
+from gridsig.analyzers.fault.detection import disturbances
 from gridsig.analyzers.fault.extent import abrupt_frames
 from gridsig.analyzers.fault.figures import fault_event
 from gridsig.analyzers.fault.inrush import Inrush

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gridsig.analyzers.fault.bay import Bay, State
-from gridsig.analyzers.fault.detection import Fault
+from gridsig.analyzers.fault.criteria import Fault
 from gridsig.analyzers.fault.phase_selection import fault_type, faulted_rows
 
 _LEAST_EARTH_CURRENT = 0.15  # 3I0 over the load.

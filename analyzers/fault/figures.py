@@ -7,7 +7,8 @@ import numpy as np
 
 from gridsig.analyzers.fault import location
 from gridsig.analyzers.fault.bay import Bay, State
-from gridsig.analyzers.fault.detection import Fault, state_before
+from gridsig.analyzers.fault.criteria import Fault
+from gridsig.analyzers.fault.detection import state_before
 from gridsig.analyzers.fault.phase_selection import direction, fault_type
 from gridsig.analyzers.fault.settings import FaultSettings
 from gridsig.core.arrays import ComplexArray, FloatArray

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,8 +11,8 @@ from gridsig.core.arrays import FloatArray
 from gridsig.core.document import Entry
 from gridsig.core.record import AnalogChannel, StatusChannel
 from gridsig.reports.plots.scene import LineEnd, Scene
+from gridsig.reports.plots.shading import MOST_MARKS, own_events, shade
 from gridsig.reports.plots.style import (
-    AMBER,
     BLUE,
     GREY,
     INK,
@@ -30,7 +30,7 @@ from gridsig.signals.wavelets import level1_detail
 
 Window = tuple[float, float]
 _COLUMNS = 700
-_MOST_RAW, _MOST_STATUS, _MOST_MARKS = 6, 12, 200
+_MOST_RAW, _MOST_STATUS = 6, 12
 _MOST_CYCLES = 100  # Beyond this the cycles run together, and only their envelope is drawn.
 _NOTABLE_HZ = 0.1
 
@@ -91,54 +91,9 @@ def _legend(axes: Axes) -> None:
     )
 
 
-def _shade(axes: Axes, scene: Scene, events: Sequence[Entry], *, named: bool = True) -> None:
-    """Instants are lines. Events that overlap make one band, which is grey for a line that is merely switched off."""
-    across, lasting = axes.get_xaxis_transform(), [event for event in events if event["duration_s"]]
-    for kind in dict.fromkeys(event["type"] for event in events if not event["duration_s"]):
-        instants = [event["start_s"] for event in events if event["type"] == kind][:_MOST_MARKS]
-        dashes: Literal["--", ":"] = "--" if kind == "breaker_open" else ":"
-        axes.vlines(instants, 0, 1, INK, dashes, label=scene.say.term(kind) * named, transform=across, linewidth=0.8)
-    swings = [event for event in lasting if event["analyzer"] == "swing"]
-    dead = [event for event in lasting if event.get("disconnected")]
-    others = [event for event in lasting if event["analyzer"] != "swing" and not event.get("disconnected")]
-    for own, colour, opacity in ((swings, BLUE, 0.07), (dead, GREY, 0.15), (others, AMBER, 0.2)):
-        kinds = dict.fromkeys("disconnection" if own is dead else event["type"] for event in own)
-        if name := shortened(", ".join(map(scene.say.term, kinds)), 32):
-            axes.broken_barh(
-                _bands(own), (0, 1), transform=across, color=colour, alpha=opacity, label=name * named, zorder=0.6
-            )
-
-
-def _bands(events: Sequence[Entry]) -> list[tuple[float, float]]:
-    """Starts and lengths."""
-    spans: list[list[float]] = []
-    for event in sorted(events, key=lambda event: event["start_s"]):
-        if spans and event["start_s"] <= spans[-1][1]:
-            spans[-1][1] = max(spans[-1][1], event["end_s"])
-        else:
-            spans.append([event["start_s"], event["end_s"]])
-    return [(start, end - start) for start, end in spans[: 10 * _MOST_MARKS]]
-
-
-def _own_events(scene: Scene, pieces: Sequence[Waveforms]) -> list[Entry]:
-    """A swing stands for the sags and swells of its envelope."""
-    swings = [event for event in scene.entry["events"] if event["analyzer"] == "swing"]
-    own = scene.events("pq" if pieces[0].group.quantity == "voltage" else "fault", pieces)
-    openings = [event["start_s"] for event in scene.entry["events"] if event["type"] == "breaker_open"]
-    return swings + [part for event in own if event.get("cause") != "swing" for part in _parts(event, openings)]
-
-
-def _parts(event: Entry, openings: Sequence[float]) -> list[Entry]:
-    """A fault's sag that runs on into the disconnection is a sag until the breaker opens."""
-    at_s = next((t for t in openings if event["start_s"] < t < event["end_s"]), None)
-    if at_s is None or not event.get("disconnected") or event["cause"] != "fault":
-        return [event]
-    return [event | {"end_s": at_s, "type": "sag", "disconnected": False}, event | {"start_s": at_s}]
-
-
 def _waveforms(scene: Scene, pieces: Sequence[Waveforms], window: Window, axes: Axes) -> None:
     group = pieces[0].group
-    cuts = [(piece, piece.sample_at(window[0]), piece.sample_at(window[1]) + 1) for piece in pieces[:_MOST_MARKS]]
+    cuts = [(piece, piece.sample_at(window[0]), piece.sample_at(window[1]) + 1) for piece in pieces[:MOST_MARKS]]
     parts = [(piece, first, piece.samples[:, first:stop]) for piece, first, stop in cuts]
     divisor, unit = prefixed(max(max(x.max(initial=0), -x.min(initial=0)) for _, _, x in parts), group.unit)
     for piece, first, samples in parts:
@@ -156,9 +111,7 @@ def _waveforms(scene: Scene, pieces: Sequence[Waveforms], window: Window, axes: 
             else:
                 times, values = min_max_envelope(time_s, x, 2 * columns)
                 axes.plot(times, values / divisor, label=phase, **look)
-    _shade(
-        axes, scene, [e for e in _own_events(scene, pieces) if e["start_s"] <= window[1] and e["end_s"] >= window[0]]
-    )
+    shade(axes, scene, [e for e in own_events(scene, pieces) if e["start_s"] <= window[1] and e["end_s"] >= window[0]])
     title = f"{scene.say(group.quantity.capitalize())}: {shortened(group.name, 28)}"
     label(axes, scene.say, title, f"{unit} ({scene.say('secondary')})" if group.secondary else unit)
     _legend(axes)
@@ -170,7 +123,7 @@ def _raw(scene: Scene, channel: AnalogChannel, axes: Axes) -> None:
 
 
 def _per_unit(scene: Scene, quality: Entry) -> Iterator[tuple[Waveforms, int, str, float]]:
-    for piece in scene.voltages[:_MOST_MARKS]:
+    for piece in scene.voltages[:MOST_MARKS]:
         for phase in quality["phases"]:
             if phase["reference_v"]:
                 yield piece, piece.group.phases.index(phase["phase"]), phase["phase"], phase["reference_v"]
@@ -189,10 +142,10 @@ def _rms(scene: Scene, quality: Entry, axes: Axes) -> None:
         if not event["cause"] or event["cause"] in ("fault", "inrush")
     ]
     edges = sorted({s[key] for event in events for s in event["segments"] for key in ("start_s", "end_s")})
-    if edges := [edge for edge in edges if 0 < edge < scene.record.duration_s][:_MOST_MARKS]:
+    if edges := [edge for edge in edges if 0 < edge < scene.record.duration_s][:MOST_MARKS]:
         across = axes.get_xaxis_transform()
         axes.vlines(edges, 0, 1, INK, ":", label=scene.say("segment boundaries"), transform=across, linewidth=0.6)
-    _shade(axes, scene, _own_events(scene, scene.voltages), named=False)
+    shade(axes, scene, own_events(scene, scene.voltages), named=False)
     label(axes, scene.say, scene.say("RMS voltage"), "pu")
     _legend(axes)
 
@@ -202,19 +155,19 @@ def _wavelet(scene: Scene, quality: Entry, axes: Axes) -> None:
         detail, newest = level1_detail(piece.samples[row], quality["wavelet"])
         time_s = piece.start_s + (newest + 2 * np.arange(len(detail))) / piece.rate_hz
         _trace(axes, time_s, np.abs(detail) / (np.sqrt(2) * reference), phase_colour(phase))
-    _shade(axes, scene, _own_events(scene, scene.voltages), named=False)
+    shade(axes, scene, own_events(scene, scene.voltages), named=False)
     label(axes, scene.say, scene.say(f"Wavelet detail ({quality['wavelet']}, level 1)"), "pu")
 
 
 def _frequency(scene: Scene, axes: Axes) -> None:
-    for time_s, hertz in scene.frequency[:_MOST_MARKS]:
+    for time_s, hertz in scene.frequency[:MOST_MARKS]:
         _trace(axes, time_s, hertz, INK)
     low, high = axes.get_ylim()
     margin = max(_NOTABLE_HZ - (high - low) / 2, 0)
     axes.set_ylim(low - margin, high + margin)
     label(axes, scene.say, scene.say("Frequency"), "Hz")
     if events := [event for event in scene.events("frequency", scene.voltages) if event.get("cause") != "swing"]:
-        _shade(axes, scene, events)
+        shade(axes, scene, events)
         _legend(axes)
 
 
@@ -224,7 +177,7 @@ def _power(scene: Scene, end: LineEnd, axes: Axes) -> None:
     _trace(axes, end.time_s, end.power.imag / divisor, PURPLE, "Q")
     if scene.main and (slips := scene.main.get("slip_times_s")):
         axes.plot(slips, np.zeros(len(slips)), "v", color=ORANGE, markersize=4, label=scene.say("pole slips"))
-    _shade(axes, scene, _own_events(scene, scene.currents), named=False)
+    shade(axes, scene, own_events(scene, scene.currents), named=False)
     label(
         axes, scene.say, scene.say("Positive-sequence power"), "MW, Mvar" if end.primary else scene.say("of the peak")
     )
