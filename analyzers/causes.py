@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from gridsig.core.findings import Event
+from gridsig.core.findings import LOW_VOLTAGE_TYPES, Event
 from gridsig.core.record import Record
 
 _EFFECTS = ("pq", "frequency")
-_LOW = ("sag", "interruption", "undervoltage", "sustained_interruption")
 _GONE_PU = 0.5
 
 
@@ -35,7 +34,7 @@ def with_causes(record: Record, events: Sequence[Event]) -> list[Event]:
     def tied(event: Event) -> Event:
         details = {**event.details, "cause": cause(event)}
         if event.analyzer == "pq":
-            details["disconnected"] = event.type in _LOW and any(
+            details["disconnected"] = event.type in LOW_VOLTAGE_TYPES and any(
                 bus == event.group and event.overlaps(start_s + 3 * cycle_s, end_s) for bus, start_s, end_s in outages
             )
         return replace(event, details=details)
@@ -53,7 +52,9 @@ def _outages(record: Record, events: Sequence[Event], cycle_s: float) -> list[tu
         )
         end_s = min(closings, default=record.duration_s)
         bus, after_s = buses.get(opening.group or ""), min(opening.start_s + 5 * cycle_s, end_s - cycle_s)
-        lost = (e for e in events if e.type in _LOW and e.group == bus and e.details["magnitude_pu"] < _GONE_PU)
+        lost = (
+            e for e in events if e.type in LOW_VOLTAGE_TYPES and e.group == bus and e.details["magnitude_pu"] < _GONE_PU
+        )
         # A line that rings down keeps some voltage for a while, but is still low when the breaker recloses.
         if any(
             e.start_s < end_s and e.end_s > max(after_s, end_s - 10 * cycle_s - (end_s - after_s) / 2) for e in lost

@@ -6,6 +6,8 @@ from typing import Any
 
 from gridsig.core.record import Notice
 
+LOW_VOLTAGE_TYPES = ("sag", "interruption", "undervoltage", "sustained_interruption")
+
 
 @dataclass(frozen=True)
 class Event:

@@ -7,11 +7,10 @@ import numpy as np
 
 from gridsig.analyzers.pq.categories import LONG_S, LONG_TYPES
 from gridsig.analyzers.pq.reference import Reference
-from gridsig.core.findings import Event
+from gridsig.core.findings import LOW_VOLTAGE_TYPES, Event
 from gridsig.signals.phasors import harmonic_distortion, sequences
 from gridsig.signals.views import Waveforms
 
-_LOW = ("sag", "interruption", "undervoltage", "sustained_interruption")
 _HIGH = ("swell", "overvoltage")
 
 
@@ -55,7 +54,7 @@ def group_summary(
 def polyphase_events(events: Sequence[Event], phase_count: int) -> list[dict[str, Any]]:
     """As in IEC 61000-4-30: from the first phase out to the last one back; an interruption needs every phase."""
     found = []
-    for types, extreme in ((_LOW, min), (_HIGH, max)):
+    for types, extreme in ((LOW_VOLTAGE_TYPES, min), (_HIGH, max)):
         clusters: list[list[Event]] = []
         for event in sorted((e for e in events if e.type in types), key=lambda e: e.start_s):
             if clusters and event.start_s <= max(member.end_s for member in clusters[-1]):

@@ -21,7 +21,6 @@ class Label:
     """The name in upper case and Latin letters, of the same length."""
     circuit: str
     quantity: Quantity
-    named_quantity: Quantity
     factor: float
     """From the channel's unit to `unit`."""
     unit: str
@@ -66,7 +65,7 @@ def label(name: str, unit: str, phase_field: str, circuit: str) -> Label:
         role = "computed"
     elif in_neutral_field or (pattern("neutral").search(folded) and _field_phase(field) is None):
         role = "neutral"
-    return Label(name, folded, circuit, quantity, named, factor, base_unit, _field_phase(field), role)
+    return Label(name, folded, circuit, quantity, factor, base_unit, _field_phase(field), role)
 
 
 @lru_cache(maxsize=4096)
