@@ -58,7 +58,7 @@ def test_a_fault_s_page_shows_and_prints(opened):
 
 def test_names_stay_text(opened, tmp_path):
     record = record_of(volts(Variation("sag", "A", 0.2, 0.3, 0.5)))
-    analog = tuple(replace(channel, name=f"Bus <b>$母线$ 1 {channel.name}") for channel in record.analog)
+    analog = tuple(replace(channel, circuit="<b>$母线$") for channel in record.analog)
     path = save(replace(record, station=HOSTILE, analog=analog), tmp_path / "a.cfg")
     page = opened(path, SAMPLES / "sag.cfg")
     assert HOSTILE in page.inner_text("#index")
