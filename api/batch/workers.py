@@ -8,17 +8,34 @@ import threading
 import time
 from collections import deque
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
+from gridsig.core import threads
 from gridsig.core.document import Entry
 from gridsig.core.errors import GridsigError
-from gridsig.core.threads import one_thread_each
 from gridsig.job import Job, Task
 
 _QUEUED_A_WORKER = 2  # The second hides the round trip.
 _WAITING_A_WORKER = 32  # Finished results held back by a slow one before them.
+
+
+@contextmanager
+def _worker_environment() -> Iterator[None]:
+    """For the processes that are started inside it."""
+    # A spawned Python would import from the current folder, and run somebody's signal.py in place of its own.
+    wanted = dict.fromkeys((*threads.VARIABLES, "PYTHONSAFEPATH"), "1")
+    before = {name: os.environ.get(name) for name in wanted}
+    os.environ.update(wanted)
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                del os.environ[name]
+            else:
+                os.environ[name] = value
 
 
 class _Worker:
@@ -26,7 +43,7 @@ class _Worker:
         context = multiprocessing.get_context("spawn")
         self.connection, theirs = context.Pipe()
         self.process = context.Process(target=_serve, args=(theirs, job), daemon=True)
-        with one_thread_each():
+        with _worker_environment():
             self.process.start()
         theirs.close()
         self.tasks: deque[Task] = deque()

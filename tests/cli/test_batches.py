@@ -83,6 +83,15 @@ def test_workers_give_the_same_bytes_as_one_process(archive):
     assert (one.stdout, one.stderr, one.returncode) == (two.stdout, two.stderr, 3)
 
 
+def test_workers_import_nothing_from_the_current_folder(archive):
+    (archive / "signal.py").write_text("raise SystemExit(1)")
+    # The installed command starts without the current folder on its path; `python -m` does not.
+    script = "import sys; sys.path.pop(0); from gridsig.cli.main import start; start()"
+    command = [sys.executable, "-c", script, "analyze", ".", "--jobs", "2"]
+    done = subprocess.run(command, cwd=archive, capture_output=True, check=False)
+    assert (done.returncode, done.stderr) == (0, b"")
+
+
 def test_batches_from_python(archive):
     assert list(gridsig.analyze_batch(archive)) == entries("analyze", archive)
 
