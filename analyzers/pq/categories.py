@@ -1,6 +1,6 @@
 """Where an event stands in the dissertation's pre-classes, PRODIST, IEEE 1159 and the ITIC curve."""
 
-from gridsig.signals.itic import itic_position
+from gridsig.signals.itic import itic_position, rated_duration_s
 
 MOMENTARY_S, LONG_S, PRODIST_LONG_S = 3.0, 60.0, 180.0
 LONG_TYPES = {"sag": "undervoltage", "swell": "overvoltage", "interruption": "sustained_interruption"}
@@ -35,6 +35,5 @@ def transient_categories(
     elif kind == "oscillatory_transient" and frequency_hz:
         band = "low" if frequency_hz < 5e3 else "medium" if frequency_hz < 5e5 else "high"
         ieee = f"{band}-frequency oscillatory transient"
-    # An oscillation is at its peak for half of its own period, not for its whole length.
-    at_peak_s = min(duration_s, 0.5 / frequency_hz) if frequency_hz else duration_s
+    at_peak_s = rated_duration_s(duration_s, frequency_hz)
     return {"prodist": None, "ieee_1159": ieee, "itic": itic_position(max(peak_pu, 1), at_peak_s)}

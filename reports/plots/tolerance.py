@@ -10,7 +10,7 @@ from matplotlib.ticker import NullLocator
 from gridsig.core.document import Entry
 from gridsig.reports.plots.style import BLUE, GREY, ORANGE, label
 from gridsig.reports.wording import Wording
-from gridsig.signals.itic import LOWER, UPPER
+from gridsig.signals.itic import LOWER, UPPER, rated_duration_s
 
 _SHORTEST_S, _LONGEST_S, _HIGHEST_PU = 1e-4, 1e3, 3.0
 
@@ -29,7 +29,8 @@ class Points:
                 and not event["disconnected"]
                 and event["cause"] not in ("swing", "disconnection")
             ):
-                decades = log10(min(max(event["duration_s"], _SHORTEST_S), _LONGEST_S))
+                duration_s = rated_duration_s(event["duration_s"], event.get("frequency_hz"))
+                decades = log10(min(max(duration_s, _SHORTEST_S), _LONGEST_S))
                 # The curve rates a transient by its peak, and takes no account of one that stays under the crest.
                 level = min(max(event["magnitude_pu"], "deviation_pu" in event), _HIGHEST_PU)
                 cut = event["open_start"] or event["open_end"]

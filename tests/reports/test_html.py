@@ -5,12 +5,14 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from archives import make_archive
-from support import SAG, SAMPLES, record_of, run, save, volts
+from support import SAG, SAMPLES, entries, record_of, run, save, volts
 
 from gridsig.analyzers.swing.relay import zone_outlines
 from gridsig.analyzers.swing.settings import SwingSettings
 from gridsig.fixtures.banks.synthetic import Variation
+from gridsig.reports.plots.tolerance import Points
 from gridsig.signals.envelope import min_max_band, min_max_envelope
+from gridsig.signals.itic import itic_position
 
 CONFIG = ("--config", SAMPLES / "settings.toml")
 PLOTS = {
@@ -45,6 +47,16 @@ def test_a_record_gets_the_plots_that_say_something_about_it(name, expected):
     html = page(SAMPLES / f"{name}.cfg", *CONFIG)
     assert plots(html) == expected
     assert html.index("<h1>") < html.index("<h2>") < html.index("<svg")
+
+
+def test_a_ringing_is_drawn_on_the_side_of_the_curve_where_it_is_rated(tmp_path):
+    samples = volts(Variation("", "A", 0.199, 9, 1, 0, 0.6, 900, 0.006))
+    [event] = entries("analyze", save(record_of(samples), tmp_path / "ringing.cfg"))[0]["events"]
+    assert (event["itic"], itic_position(event["magnitude_pu"], event["duration_s"])) == ("within", "above")
+    points = Points()
+    points.add([event])
+    [(decades, level, *_)] = points.cells
+    assert itic_position(level, 10**decades) == "within"
 
 
 def test_the_same_input_gives_the_same_bytes():
