@@ -1,6 +1,7 @@
 """One sentence for a record, drawn from all analyzers."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from math import isclose
 from typing import Any
 
 from gridsig.core.findings import Event, Verdict
@@ -14,6 +15,7 @@ _TRANSIENTS = ("oscillatory_transient", "impulsive_transient", "waveform_deviati
 _BUILT_IN = ("pq", "frequency", "fault", "swing")
 _BRIEF_PU = 0.1
 _UNBALANCED_PCT = 40
+_SAME_CURRENT = 0.02
 
 
 def verdict(record: Record, events: Sequence[Event], results: Mapping[str, Mapping[str, Any]]) -> Verdict:
@@ -55,7 +57,9 @@ def _current_remarks(groups: Sequence[Mapping[str, Any]]) -> Iterator[list[str]]
     for group in sorted(groups, key=lambda group: -max(group["opening_current_a"], group["closing_current_a"]))[:1]:
         first, last = (_amps(group[key], group["unit"]) for key in ("opening_current_a", "closing_current_a"))
         if group["first_step_s"] is not None:
-            yield [f"current changes at {group['first_step_s']:.2f} s", f"from {first} to {last}"]
+            returns = isclose(group["opening_current_a"], group["closing_current_a"], rel_tol=_SAME_CURRENT)
+            outcome = f"and returns to {last}" if returns else f"from {first} to {last}"
+            yield [f"current changes at {group['first_step_s']:.2f} s", outcome]
         elif (group["unbalance_pct"] or 0) > _UNBALANCED_PCT:
             yield ["the currents are unbalanced from the start"]
 

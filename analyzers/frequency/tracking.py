@@ -16,7 +16,7 @@ from gridsig.core.record import Group, Record
 from gridsig.signals.runs import median, quantile, true_runs, widened
 from gridsig.signals.views import Views, Waveforms
 
-Reason = Literal["phase_jump", "low_voltage", "ring_down"]
+Reason = Literal["voltage_step", "low_voltage", "ring_down"]
 SLOPE_CYCLES = 4
 _ROCOF_CYCLES = 2
 _PRE_EVENT_S = 0.1
@@ -69,7 +69,7 @@ def _track(waves: Waveforms, normal: float, currents: Sequence[Waveforms], setti
         # A flag reaches at least half a cycle past its step, so this keeps the step out of every window.
         reach = round((FILTER_CYCLES + SLOPE_CYCLES - 1) / 2 * waves.period / waves.hop)
         causes["ring_down"] = ring_down_frames(waves, normal, low, stepped, currents)
-        causes["phase_jump"] = widened(stepped, reach, reach)
+        causes["voltage_step"] = widened(stepped, reach, reach)
         time_s, frequency_hz = _filtered_estimate(waves, settings)
         disturbed = stepped | low
     else:
@@ -127,7 +127,8 @@ def _blanks(waves: Waveforms, causes: dict[Reason, BoolArray]) -> list[Blank]:
     frame_s, found = waves.frame_times_s, []
     for first, stop in true_runs(np.logical_or.reduce(list(causes.values()))):
         shares = {
-            reason: mask[first:stop].mean() * (0.2 if reason == "phase_jump" else 1) for reason, mask in causes.items()
+            reason: mask[first:stop].mean() * (0.2 if reason == "voltage_step" else 1)
+            for reason, mask in causes.items()
         }
         end_s = waves.end_s if stop == len(frame_s) else float(frame_s[stop - 1])
         found.append(

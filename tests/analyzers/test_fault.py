@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from line_cases import cut, drawn, planned, tripped
-from support import SAMPLES, codes, of_type, run
+from support import PEAK_V, SAMPLES, codes, of_type, record_of, run, volts
 
 import gridsig
 from gridsig import AnalogChannel
@@ -141,6 +141,14 @@ def test_a_voltage_that_goes_with_the_breaker_is_a_disconnected_line():
 def test_a_quiet_record_says_so():
     assert analyse(drawn("quiet-000")).verdict.text == "No disturbance found"
     assert "current changes at" in analyse(drawn("energisation-000")).verdict.text
+
+
+@pytest.mark.parametrize(("until_s", "outcome"), [(0.4, "and returns to 100 A"), (9, "from 100 A to 140 A")])
+def test_a_passing_load_is_told_from_a_lasting_one(until_s, outcome):
+    samples = volts(harmonics_pct=0)
+    time_s = np.arange(samples.shape[1]) / 3840
+    amps = samples / PEAK_V * np.sqrt(2) * np.where((time_s > 0.2) & (time_s < until_s), 140, 100)
+    assert gridsig.analyze(record_of(samples, amps)).verdict.text.endswith(outcome)
 
 
 def test_the_report_leads_with_the_verdict_and_has_the_sequence_of_events():

@@ -74,7 +74,7 @@ def test_overexcitation():
 
 
 @pytest.mark.parametrize(
-    ("level", "jump", "reason"), [(0.5, 40, "phase_jump"), (1, 3, "phase_jump"), (0, 0, "low_voltage")]
+    ("level", "jump", "reason"), [(0.5, 40, "voltage_step"), (1, 3, "voltage_step"), (0, 0, "low_voltage")]
 )
 def test_a_fault_is_a_blank_with_its_reason(level, jump, reason):
     analysis, group = analyse(volts(Variation("", "ABC", 0.4, 0.5, level, jump), duration_s=1, rate_hz=RATE_HZ))
