@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gridsig.core.errors import GridsigError
-from gridsig.core.findings import Event
+from gridsig.core.findings import Event, Verdict
 from gridsig.core.record import AnalogChannel, Group, Notice, Record
 
 Entry = dict[str, Any]
@@ -76,6 +76,18 @@ def record_entry(record: Record) -> Entry:
 
 def notice_entry(notice: Notice) -> dict[str, str]:
     return {"code": notice.code, "message": notice.message}
+
+
+def verdict_entry(verdict: Verdict) -> dict[str, Any]:
+    return {
+        "type": verdict.type,
+        "text": verdict.text,
+        "clauses": plain(verdict.clauses),
+        "cause": verdict.cause,
+        "fault_type": verdict.fault_type,
+        "certainty": verdict.certainty,
+        "reasons": plain(verdict.reasons),
+    }
 
 
 def event_entry(event: Event) -> dict[str, Any]:

@@ -1,12 +1,45 @@
 """What analyzers find, and the whole analysis of one record."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, fields, is_dataclass
+from enum import IntEnum, auto
+from functools import cache
+from typing import Any, Literal, Self
 
-from gridsig.core.record import Notice
+from gridsig.core.messages import _
+from gridsig.core.record import Notice, Quantity, Record
 
 LOW_VOLTAGE_TYPES = ("sag", "interruption", "undervoltage", "sustained_interruption")
+FAULT_TYPES = ("fault", "earth_fault", "arcing_fault")
+CAUSES = (
+    "short_circuit", "remote_fault", "earth_fault", "arcing_fault", "inrush", "motor_start", "capacitor_switching",
+    "load_change", "energisation", "de_energisation", "swing", "oscillation", "frequency_excursion", "quiet", "unknown",
+)  # fmt: skip
+Certainty = Literal["sure", "likely", "unsure"]
+
+
+class Rank(IntEnum):
+    """The order of clauses in a verdict."""
+
+    LOSS_OF_SYNCHRONISM = auto()
+    FAULT = auto()
+    SWING = auto()
+    PLANT = auto()
+    SWITCHING = auto()
+    VOLTAGE = auto()
+    FREQUENCY = auto()
+    TRANSIENT = auto()
+    """Told only when there is nothing of an earlier rank."""
+    OTHER = auto()
+
+
+@dataclass(frozen=True)
+class Clause:
+    """A few phrases on the events of one type."""
+
+    type: str
+    phrases: Sequence[str]
+    rank: Rank = Rank.OTHER
 
 
 @dataclass(frozen=True)
@@ -33,6 +66,54 @@ class Event:
     def overlaps(self, start_s: float, end_s: float, margin_s: float = 0.0) -> bool:
         return self.start_s <= end_s + margin_s and self.end_s >= start_s - margin_s
 
+    @classmethod
+    def clauses(cls, events: Sequence[Self], story: "Story") -> Iterable[Clause]:
+        """What the verdict says of a record's events of this class. A subclass words its own."""
+        return [Clause(kind, [kind.replace("_", " ")]) for kind in dict.fromkeys(event.type for event in events)]
+
+
+class _Derived(dict[str, Any]):
+    """Details made from typed fields, and so to be made again when one is replaced."""
+
+
+@dataclass(frozen=True)
+class TypedEvent(Event):
+    """An event whose details are the fields of its subclass, in their order."""
+
+    def __post_init__(self) -> None:
+        if not self.details or isinstance(self.details, _Derived):
+            own = _field_names(type(self))[len(_field_names(Event)) :]
+            object.__setattr__(self, "details", _Derived({name: _untyped(getattr(self, name)) for name in own}))
+
+
+@cache
+def _field_names(kind: Any) -> tuple[str, ...]:
+    return tuple(its.name for its in fields(kind))
+
+
+def _untyped(value: Any) -> Any:
+    if value is None or isinstance(value, str | float | int):
+        return value
+    if isinstance(value, list | tuple):
+        return [_untyped(item) for item in value]
+    if isinstance(value, Mapping):
+        return {key: _untyped(item) for key, item in value.items()}
+    kind: Any = type(value)
+    return {name: _untyped(getattr(value, name)) for name in _field_names(kind)} if is_dataclass(kind) else value
+
+
+@dataclass(frozen=True)
+class Story:
+    """What an event may consult to word its clause."""
+
+    record: Record
+    events: Sequence[Event]
+
+    def placed(self, what: str, event: Event, quantity: Quantity) -> str:
+        """The group is named only where the record has several."""
+        several = len(self.record.live_groups(quantity)) > 1
+        return _("{what} on {group}", what=what, group=event.group) if several and event.group else what
+
 
 @dataclass(frozen=True)
 class Findings:
@@ -49,6 +130,11 @@ class Verdict:
 
     type: str
     clauses: Sequence[Sequence[str]]
+    cause: str = "unknown"
+    """What started the story: one of `CAUSES`."""
+    fault_type: str | None = None
+    certainty: Certainty = "unsure"
+    reasons: Sequence[str] = ()
 
     @property
     def text(self) -> str:

@@ -11,11 +11,12 @@ MAY_IMPORT = {
     "core": set(),
     "signals": {"core"},
     "readers": {"core", "signals"},
-    "analyzers": {"core", "signals"},
+    "diagnosis": {"core", "signals"},
+    "analyzers": {"core", "signals", "diagnosis"},
     "reports": {"core", "signals"},
-    "api": {"core", "signals", "readers", "analyzers", "reports"},
-    "fixtures": {"core", "signals", "readers", "analyzers", "reports", "api"},
-    "cli": {"core", "signals", "readers", "analyzers", "reports", "api", "fixtures"},
+    "api": {"core", "signals", "readers", "diagnosis", "analyzers", "reports"},
+    "fixtures": {"core", "signals", "readers", "diagnosis", "analyzers", "reports", "api"},
+    "cli": {"core", "signals", "readers", "diagnosis", "analyzers", "reports", "api", "fixtures"},
 }
 
 

@@ -1,0 +1,53 @@
+"""Sentences that keep their template and values, so that a report can put them into another language."""
+
+from collections.abc import Mapping
+
+Value = str | int | float
+
+
+class Message(str):
+    """English text, usable as any string. A value that is itself a message is translated in its turn."""
+
+    template: str
+    plural: str | None
+    """The template for more than one, chosen by the value named `count`."""
+    values: Mapping[str, Value]
+
+    def __new__(cls, template: str, plural: str | None, values: Mapping[str, Value]) -> "Message":
+        chosen = template if plural is None or values["count"] == 1 else plural
+        message = super().__new__(cls, chosen.format_map(values))
+        message.template, message.plural, message.values = template, plural, values
+        return message
+
+    def __reduce__(self) -> tuple[type["Message"], tuple[str, str | None, Mapping[str, Value]]]:
+        return Message, (self.template, self.plural, self.values)
+
+
+def _(template: str, /, **values: Value) -> Message:
+    """`_("cleared in {time}", time=duration(0.052))`. The template must be a literal, for extraction."""
+    return Message(template, None, values)
+
+
+def ngettext(template: str, plural: str, count: int, /, **values: Value) -> Message:
+    return Message(template, plural, {"count": count, **values})
+
+
+def later(template: str) -> str:
+    """Marks a template for extraction where its values are not known yet; pass it to `_` when they are."""
+    return template
+
+
+def duration(seconds: float) -> Message:
+    if seconds < 0.00995:
+        return _("{value:.1f} ms", value=seconds * 1e3)
+    if seconds < 0.9995:
+        return _("{value:.0f} ms", value=seconds * 1e3)
+    return _("{value:.1f} s", value=seconds) if seconds < 99.95 else _("{value:.0f} s", value=seconds)
+
+
+def current(amps: float, unit: str, secondary: bool = False) -> Message:
+    if amps >= 999.5 and unit == "A":
+        text = _("{value:.1f} kA", value=amps / 1e3)
+    else:
+        text = _("{value:.3g} {unit}", value=amps, unit=unit) if unit else _("{value:.3g}", value=amps)
+    return _("{current} secondary", current=text) if secondary else text

@@ -1,0 +1,1 @@
+"""What happened, decided once: trust, states, evidence, causes."""
