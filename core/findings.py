@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass
 from enum import IntEnum, auto
-from functools import cache
 from typing import Any, Literal, Self
 
 from gridsig.core.messages import _
@@ -82,13 +81,8 @@ class TypedEvent(Event):
 
     def __post_init__(self) -> None:
         if not self.details or isinstance(self.details, _Derived):
-            own = _field_names(type(self))[len(_field_names(Event)) :]
+            own = [its.name for its in fields(self) if its.name not in Event.__dataclass_fields__]
             object.__setattr__(self, "details", _Derived({name: _untyped(getattr(self, name)) for name in own}))
-
-
-@cache
-def _field_names(kind: Any) -> tuple[str, ...]:
-    return tuple(its.name for its in fields(kind))
 
 
 def _untyped(value: Any) -> Any:
@@ -98,8 +92,7 @@ def _untyped(value: Any) -> Any:
         return [_untyped(item) for item in value]
     if isinstance(value, Mapping):
         return {key: _untyped(item) for key, item in value.items()}
-    kind: Any = type(value)
-    return {name: _untyped(getattr(value, name)) for name in _field_names(kind)} if is_dataclass(kind) else value
+    return {its.name: _untyped(getattr(value, its.name)) for its in fields(value)} if is_dataclass(kind) else value
 
 
 @dataclass(frozen=True)
