@@ -92,7 +92,7 @@ def _untyped(value: Any) -> Any:
         return [_untyped(item) for item in value]
     if isinstance(value, Mapping):
         return {key: _untyped(item) for key, item in value.items()}
-    return {its.name: _untyped(getattr(value, its.name)) for its in fields(value)} if is_dataclass(kind) else value
+    return {its.name: _untyped(getattr(value, its.name)) for its in fields(value)} if is_dataclass(value) else value
 
 
 @dataclass(frozen=True)
