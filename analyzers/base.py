@@ -6,6 +6,7 @@ from typing import Protocol, TypeVar
 
 from gridsig.core.errors import NotApplicable
 from gridsig.core.findings import Event, Findings
+from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Group, Quantity, Record
 from gridsig.core.sections import LineSettings
 from gridsig.core.settings import Settings
@@ -62,12 +63,27 @@ def _nothing_to_analyse(record: Record, quantity: Quantity) -> NotApplicable:
     fastest = max(stretch.rate_hz for stretch in record.stretches)
     if not any(stretch.waveform for stretch in record.stretches) and fastest > 0:
         if "IOUT" in record.details:
-            reason = f"the listing is too coarse at IOUT = {record.details['IOUT']}; lower IOUT or use the PL4 file"
+            reason = _(
+                "the listing is too coarse at IOUT = {iout}; lower IOUT or use the PL4 file",
+                iout=record.details["IOUT"],
+            )
         else:
-            reason = f"{fastest:.4g} samples a second are too few for a waveform"
+            reason = ngettext(
+                "{rate} sample a second is too few for a waveform",
+                "{rate} samples a second are too few for a waveform",
+                1 if round(fastest, 3) == 1 else 2,
+                rate=_("{value:.4g}", value=fastest),
+            )
         return NotApplicable("too-coarse", reason)
     if record.duration_s * (record.nominal_hz or 50) < SHORTEST_CYCLES:
-        return NotApplicable("too-short", "the record is shorter than a cycle and a half")
+        return NotApplicable("too-short", _("the record is shorter than a cycle and a half"))
     if all(channel.quantity != quantity for channel in record.analog):
-        return NotApplicable("no-channels", f"the record has no {quantity} channels")
-    return NotApplicable("no-waveform", f"no {quantity} channel holds a power-frequency waveform")
+        lacks = (
+            _("the record has no voltage channels")
+            if quantity == "voltage"
+            else _("the record has no current channels")
+        )
+        return NotApplicable("no-channels", lacks)
+    if quantity == "voltage":
+        return NotApplicable("no-waveform", _("no voltage channel holds a power-frequency waveform"))
+    return NotApplicable("no-waveform", _("no current channel holds a power-frequency waveform"))

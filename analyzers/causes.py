@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from gridsig.analyzers.effects import Effect, VoltageEffect
 from gridsig.core.findings import LOW_VOLTAGE_TYPES, Event
 from gridsig.core.record import Record
 
-_EFFECTS = ("pq", "frequency")
 _GONE_PU = 0.5
 
 
@@ -21,7 +21,7 @@ def with_causes(record: Record, events: Sequence[Event]) -> list[Event]:
         def begins_in(start_s: float, end_s: float, cycles_after: float) -> bool:
             return start_s - cycle_s <= event.start_s <= end_s + cycles_after * cycle_s
 
-        if event.analyzer == "pq":
+        if isinstance(event, VoltageEffect):
             cut_off = any(bus == event.group and begins_in(start_s, end_s, 3) for bus, start_s, end_s in outages)
             if any(begins_in(f.start_s, f.end_s, -1.5 if cut_off else 3) for f in faults):
                 return "fault"
@@ -31,15 +31,15 @@ def with_causes(record: Record, events: Sequence[Event]) -> list[Event]:
                 return "inrush"
         return "swing" if any(begins_in(s.start_s, s.end_s, 3) for s in swings) else None
 
-    def tied(event: Event) -> Event:
-        details = {**event.details, "cause": cause(event)}
-        if event.analyzer == "pq":
-            details["disconnected"] = event.type in LOW_VOLTAGE_TYPES and any(
-                bus == event.group and event.overlaps(start_s + 3 * cycle_s, end_s) for bus, start_s, end_s in outages
-            )
-        return replace(event, details=details)
+    def tied(event: Effect) -> Event:
+        if not isinstance(event, VoltageEffect):
+            return replace(event, cause=cause(event))
+        disconnected = event.type in LOW_VOLTAGE_TYPES and any(
+            bus == event.group and event.overlaps(start_s + 3 * cycle_s, end_s) for bus, start_s, end_s in outages
+        )
+        return replace(event, cause=cause(event), disconnected=disconnected)
 
-    return [tied(event) if event.analyzer in _EFFECTS else event for event in events]
+    return [tied(event) if isinstance(event, Effect) else event for event in events]
 
 
 def _outages(record: Record, events: Sequence[Event], cycle_s: float) -> list[tuple[str | None, float, float]]:
@@ -53,7 +53,12 @@ def _outages(record: Record, events: Sequence[Event], cycle_s: float) -> list[tu
         end_s = min(closings, default=record.duration_s)
         bus, after_s = buses.get(opening.group or ""), min(opening.start_s + 5 * cycle_s, end_s - cycle_s)
         lost = (
-            e for e in events if e.type in LOW_VOLTAGE_TYPES and e.group == bus and e.details["magnitude_pu"] < _GONE_PU
+            e
+            for e in events
+            if isinstance(e, VoltageEffect)
+            and e.type in LOW_VOLTAGE_TYPES
+            and e.group == bus
+            and e.magnitude_pu < _GONE_PU
         )
         # A line that rings down keeps some voltage for a while, but is still low when the breaker recloses.
         if any(

@@ -63,7 +63,8 @@ def run_analyzers(
     events = with_causes(record, events)
     shown = {name: results[name] for name in wanted}
     notices = dict.fromkeys([*record.notices, *(notice for found in reported for notice in found.notices)])
-    return Analysis(record, verdict(record, events, shown), tuple(events), shown, tuple(notices))
+    remarks = [remark for found in reported for remark in found.remarks]
+    return Analysis(record, verdict(record, events, shown, remarks), tuple(events), shown, tuple(notices))
 
 
 def _run(name: str, base: Context, findings: dict[str, Findings], results: dict[str, Mapping[str, Any]]) -> None:

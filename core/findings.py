@@ -115,6 +115,8 @@ class Findings:
     events: Sequence[Event] = ()
     results: Mapping[str, Any] = field(default_factory=dict)
     notices: Sequence[Notice] = ()
+    remarks: Sequence[Sequence[str]] = ()
+    """Clauses for a record with no event, which keep it from being wholly quiet."""
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from gridsig.analyzers.fault.breaker import breaker_events, operations, trip_tim
 from gridsig.analyzers.fault.creeping import creeping_fault
 from gridsig.analyzers.fault.criteria import Fault
 from gridsig.analyzers.fault.detection import disturbances
+from gridsig.analyzers.fault.events import InrushEvent, current_remarks
 from gridsig.analyzers.fault.extent import abrupt_frames
 from gridsig.analyzers.fault.figures import fault_event
 from gridsig.analyzers.fault.inrush import Inrush
@@ -45,7 +46,8 @@ class FaultAnalyzer:
             for doubt in event.details.get("doubts", ())
             if doubt in _DOUBTS and event.details["principal"]
         ]
-        return Findings(events, {"groups": [_summary(its[0], context) for its in bays.values()]}, notices)
+        summaries = [_summary(its[0], context) for its in bays.values()]
+        return Findings(events, {"groups": summaries}, notices, list(current_remarks(summaries)))
 
 
 def _bays(context: Context, group: Group) -> list[Bay]:
@@ -111,7 +113,7 @@ def _inrush_event(bay: Bay, inrush: Inrush) -> Event:
         "second_harmonic_pct": 100 * inrush.second_harmonic,
     }
     times_s = currents.edge_s(inrush.start), currents.edge_s(inrush.stop)
-    return Event("inrush", *times_s, currents.group.name, None, False, inrush.stop >= currents.length, details)
+    return InrushEvent("inrush", *times_s, currents.group.name, None, False, inrush.stop >= currents.length, details)
 
 
 def _related(faults: list[Event], groups: Sequence[Group], context: Context) -> list[Event]:

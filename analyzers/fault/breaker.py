@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridsig.analyzers.fault.bay import Bay
+from gridsig.analyzers.fault.events import BreakerEvent
 from gridsig.analyzers.fault.extent import onset_sample, stop_sample
 from gridsig.core.findings import Event
 from gridsig.core.record import Record
@@ -100,12 +101,12 @@ def breaker_events(
         opened_s[operation.phase] = time_s
         trip = next((trip for trip in trips if max(time_s - _LONGEST_BREAKER_S, closed_s) <= trip[0] < time_s), None)
         details = {"trip_channel": trip and trip[1], "breaker_time_s": trip and time_s - trip[0]}
-        yield Event("breaker_open", time_s, time_s, group, operation.phase, details=details)
+        yield BreakerEvent("breaker_open", time_s, time_s, group, operation.phase, details=details)
     for closing in closings:
         first = closing[0][0]
         onsets_s = [fault.start_s for fault in faults if -0.03 <= fault.start_s - first.time_s <= 0.1]
         start_s = min([first.time_s, *onsets_s])  # The poles may strike before they touch.
-        yield Event(
+        yield BreakerEvent(
             "reclose", start_s, closing[-1][0].time_s, group, None, first.unseen,
             details={
                 "phases": sorted(operation.phase for operation, _ in closing),

@@ -9,6 +9,7 @@ from gridsig.analyzers.fault import location
 from gridsig.analyzers.fault.bay import Bay, State
 from gridsig.analyzers.fault.criteria import Fault
 from gridsig.analyzers.fault.detection import state_before
+from gridsig.analyzers.fault.events import FaultEvent
 from gridsig.analyzers.fault.phase_selection import direction, fault_type
 from gridsig.analyzers.fault.settings import FaultSettings
 from gridsig.core.arrays import ComplexArray, FloatArray
@@ -72,7 +73,7 @@ def fault_event(bay: Bay, fault: Fault, line: LineSettings, settings: FaultSetti
     if swinging and settings.location == "best":  # Only this method needs no steady state before the fault.
         settings = replace(settings, location="modified-takagi")
     details |= _located(bay, kind, before, during, details["direction"], line, settings)
-    return Event(
+    return FaultEvent(
         "fault", currents.edge_s(fault.start), currents.edge_s(fault.stop), currents.group.name, None,
         fault.start == 0, fault.stop >= currents.length, details,
     )  # fmt: skip

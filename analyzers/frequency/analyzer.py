@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from gridsig.analyzers.base import Context
-from gridsig.analyzers.frequency.events import frequency_events, prodist_times
+from gridsig.analyzers.frequency.elements import frequency_events, prodist_times
 from gridsig.analyzers.frequency.front_end import source_row
 from gridsig.analyzers.frequency.settings import FrequencySettings
 from gridsig.analyzers.frequency.tracking import Track, tracks
 from gridsig.core.findings import Event, Findings
+from gridsig.core.messages import _
 from gridsig.core.record import Notice
 
 
@@ -32,7 +33,7 @@ class FrequencyAnalyzer:
             events += [event for track in found for event in frequency_events(track, reference_v, settings)]
             summaries.append(_summary(found, settings))
             if not settings.front_end:
-                message = (
+                message = _(
                     "Frequency was estimated on raw samples, so noise, unbalance and phase jumps show as deviations."
                 )
                 notices.append(Notice("raw-frequency", message))
@@ -58,7 +59,7 @@ def _summary(found: Sequence[Track], settings: FrequencySettings) -> dict[str, A
         "mean_hz": hertz[known].mean() if len(known) else None,
         "nadir_s": None if nadir is None else time_s[nadir],
         "largest_rocof_hz_s": None if steepest is None else rocof[steepest],
-        "reason": None if len(known) else "there are not seven undisturbed cycles in a row",
+        "reason": None if len(known) else _("there are not seven undisturbed cycles in a row"),
         "blanks": [vars(blank) for track in found for blank in track.blanks],
         "prodist": prodist_times(found) if waves.nominal_hz == 60 else None,
     }

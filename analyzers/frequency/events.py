@@ -1,81 +1,66 @@
-"""Definite-time elements in the manner of ANSI 81 and 24, and PRODIST's time limits."""
+"""The frequency events, and what the verdict says of them."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from dataclasses import dataclass
+from typing import Self
 
-import numpy as np
+from gridsig.analyzers.effects import Effect
+from gridsig.core.findings import Clause, Rank, Story
+from gridsig.core.messages import _, later
 
-from gridsig.analyzers.frequency.settings import FrequencySettings
-from gridsig.analyzers.frequency.tracking import Track
-from gridsig.core.arrays import FloatArray
-from gridsig.core.findings import Event
-from gridsig.signals.runs import latched_runs
-
-# Module 8: the frequency, and how long the system may stay beyond it.
-PRODIST_LIMITS = (
-    (66.0, 0.0),
-    (63.5, 10.0),
-    (62.0, 30.0),
-    (60.5, 30.0),
-    (59.5, 30.0),
-    (58.5, 10.0),
-    (57.5, 5.0),
-    (56.5, 0.0),
-)
-_RESET = 0.95  # Of the pick-up's distance from normal.
-_LONGEST_BLANK_S = 0.5
+_NAMES = {
+    "underfrequency": later("underfrequency"),
+    "overfrequency": later("overfrequency"),
+    "rocof": later("fast change of frequency"),
+    "overexcitation": later("overexcitation"),
+}
 
 
-def frequency_events(track: Track, reference_v: float, settings: FrequencySettings) -> Iterator[Event]:
-    nominal_hz = track.waves.nominal_hz
-    deviation = track.frequency_hz - nominal_hz
-    flux = track.volts / reference_v * nominal_hz / np.maximum(track.frequency_hz, 1)
-    elements = (
-        ("underfrequency", -deviation, settings.under_hz, settings.delay_s),
-        ("overfrequency", deviation, settings.over_hz, settings.delay_s),
-        ("rocof", -track.rocof_hz_s, settings.rocof_hz_s, settings.rocof_delay_s),
-        ("rocof", track.rocof_hz_s, settings.rocof_hz_s, settings.rocof_delay_s),
-        ("overexcitation", flux - 1, settings.volts_per_hertz_pu - 1, settings.volts_per_hertz_delay_s),
-    )
-    for kind, measure, pick_up, delay_s in elements:
-        for first, last, open_start, open_end in _excursions(track.time_s, measure, pick_up, delay_s):
-            extreme = first + int(np.nanargmax(measure[first : last + 1]))
-            details: dict[str, Any] = {"frequency_hz": track.frequency_hz[extreme]}
-            if kind == "rocof":
-                details["rocof_hz_s"] = track.rocof_hz_s[extreme]
-            elif kind == "overexcitation":
-                details["volts_per_hertz_pu"] = flux[extreme]
-            start_s = track.waves.start_s if open_start else track.time_s[first]
-            end_s = track.waves.end_s if open_end else track.time_s[last]
-            details |= {"extreme_s": track.time_s[extreme], "operate_s": track.time_s[first] + delay_s}
-            yield Event(kind, start_s, end_s, track.waves.group.name, None, open_start, open_end, details)
+@dataclass(frozen=True, kw_only=True)
+class FrequencyEvent(Effect):
+    """An element's pick-up. The figures are those at `extreme_s`."""
+
+    frequency_hz: float
+    extreme_s: float
+    operate_s: float
+
+    @property
+    def severity(self) -> float:
+        return -self.frequency_hz if self.type == "underfrequency" else self.frequency_hz
+
+    @property
+    def extreme(self) -> str:
+        return _("{value:.2f} Hz", value=self.frequency_hz)
+
+    @classmethod
+    def clauses(cls, events: Sequence[Self], story: Story) -> Iterator[Clause]:
+        for kind, name in _NAMES.items():
+            if found := [event for event in events if event.type == kind and not event.cause]:
+                worst = max(found, key=lambda event: event.severity)
+                yield Clause(kind, [_(name), worst.extreme, worst.lasting], Rank.FREQUENCY)
 
 
-def _excursions(
-    time_s: FloatArray, measure: FloatArray, pick_up: float, delay_s: float
-) -> Iterator[tuple[int, int, bool, bool]]:
-    """First and last index, and whether the record cuts each. Short blanks inside an excursion are bridged."""
-    if not np.fmax.reduce(measure) > pick_up:
-        return
-    step_s = time_s[1] - time_s[0]
-    known = np.flatnonzero(np.isfinite(measure))
-    for part in np.split(known, np.flatnonzero(np.diff(known) * step_s > _LONGEST_BLANK_S) + 1):
-        for a, b in latched_runs(measure[part] > pick_up, measure[part] > _RESET * pick_up):
-            if (b - a) * step_s >= delay_s:
-                first, last = int(part[a]), int(part[b - 1])
-                open_start = first == known[0] and time_s[first] - time_s[0] < 0.2
-                yield first, last, bool(open_start), bool(last == known[-1] and time_s[-1] - time_s[last] < 0.2)
+@dataclass(frozen=True, kw_only=True)
+class Rocof(FrequencyEvent):
+    rocof_hz_s: float
+
+    @property
+    def severity(self) -> float:
+        return abs(self.rocof_hz_s)
+
+    @property
+    def extreme(self) -> str:
+        return _("{value:.2f} Hz/s", value=self.rocof_hz_s)
 
 
-def prodist_times(tracks: Sequence[Track]) -> list[dict[str, Any]]:
-    """How long the frequency stayed beyond each limit for 60 Hz systems."""
-    rows = []
-    for limit_hz, allowed_s in PRODIST_LIMITS:
-        side = 1 if limit_hz > 60 else -1
-        beyond_s = sum(
-            np.count_nonzero(side * (t.frequency_hz - limit_hz) > 0) * (t.time_s[1] - t.time_s[0]) for t in tracks
-        )
-        rows.append(
-            {"limit_hz": limit_hz, "allowed_s": allowed_s, "beyond_s": beyond_s, "exceeded": beyond_s > allowed_s}
-        )
-    return rows
+@dataclass(frozen=True, kw_only=True)
+class Overexcitation(FrequencyEvent):
+    volts_per_hertz_pu: float
+
+    @property
+    def severity(self) -> float:
+        return self.volts_per_hertz_pu
+
+    @property
+    def extreme(self) -> str:
+        return _("{value:.2f} pu", value=self.volts_per_hertz_pu)

@@ -12,6 +12,7 @@ from gridsig.analyzers.frequency.ring_down import ring_down_frames
 from gridsig.analyzers.frequency.settings import FrequencySettings
 from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
 from gridsig.core.errors import NotApplicable
+from gridsig.core.messages import _
 from gridsig.core.record import Group, Record
 from gridsig.signals.runs import median, quantile, true_runs, widened
 from gridsig.signals.views import Views, Waveforms
@@ -113,7 +114,7 @@ def _filtered_estimate(waves: Waveforms, settings: FrequencySettings) -> tuple[F
 
 def _raw_estimate(waves: Waveforms, settings: FrequencySettings) -> tuple[FloatArray, FloatArray]:
     if not waves.group.three_phase:
-        raise NotApplicable("needs-three-phases", "the published estimators need three phases, or the front end")
+        raise NotApplicable("needs-three-phases", _("the published estimators need three phases, or the front end"))
     estimate, described = _PUBLISHED[settings.method]
     u = estimators.clarke(waves.samples[[0, 2, 1]] if waves.group.rotation == "ACB" else waves.samples)
     time_s = (

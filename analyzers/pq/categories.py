@@ -1,19 +1,36 @@
 """Where an event stands in the dissertation's pre-classes, PRODIST, IEEE 1159 and the ITIC curve."""
 
+from dataclasses import dataclass
+
 from gridsig.signals.itic import itic_position, rated_duration_s
 
 MOMENTARY_S, LONG_S, PRODIST_LONG_S = 3.0, 60.0, 180.0
 LONG_TYPES = {"sag": "undervoltage", "swell": "overvoltage", "interruption": "sustained_interruption"}
 
 
-def pre_class(duration_s: float, cycles: float) -> str:
+@dataclass(frozen=True)
+class Extent:
+    duration_s: float
+    cycles: float
+
+
+@dataclass(frozen=True)
+class Categories:
+    prodist: str | None
+    ieee_1159: str | None
+    itic: str | None
+
+
+def pre_class(extent: Extent) -> str:
+    duration_s, cycles = extent.duration_s, extent.cycles
     if cycles < 1:
         return "waveform_deviation"
     return "momentary" if duration_s <= MOMENTARY_S else "temporary" if duration_s <= LONG_S else "long_duration"
 
 
-def variation_categories(kind: str, magnitude_pu: float, duration_s: float, cycles: float) -> dict[str, str | None]:
+def variation_categories(kind: str, magnitude_pu: float, extent: Extent) -> Categories:
     """`kind` is sag, swell or interruption, whatever the duration."""
+    duration_s, cycles = extent.duration_s, extent.cycles
     prodist = None
     if duration_s < PRODIST_LONG_S and (cycles >= 1 or kind == "interruption"):
         prodist = {"sag": "A", "swell": "E", "interruption": "I"}[kind] + ("MT" if duration_s <= MOMENTARY_S else "TT")
@@ -23,12 +40,10 @@ def variation_categories(kind: str, magnitude_pu: float, duration_s: float, cycl
         ieee = f"temporary {kind}"
     else:
         ieee = f"{'momentary' if cycles > 30 or kind == 'interruption' else 'instantaneous'} {kind}"
-    return {"prodist": prodist, "ieee_1159": ieee, "itic": itic_position(magnitude_pu, duration_s)}
+    return Categories(prodist, ieee, itic_position(magnitude_pu, duration_s))
 
 
-def transient_categories(
-    kind: str, peak_pu: float, duration_s: float, frequency_hz: float | None
-) -> dict[str, str | None]:
+def transient_categories(kind: str, peak_pu: float, duration_s: float, frequency_hz: float | None) -> Categories:
     ieee = None
     if kind == "impulsive_transient":
         ieee = f"{'millisecond' if duration_s > 1e-3 else 'microsecond'} impulsive transient"
@@ -36,4 +51,4 @@ def transient_categories(
         band = "low" if frequency_hz < 5e3 else "medium" if frequency_hz < 5e5 else "high"
         ieee = f"{band}-frequency oscillatory transient"
     at_peak_s = rated_duration_s(duration_s, frequency_hz)
-    return {"prodist": None, "ieee_1159": ieee, "itic": itic_position(max(peak_pu, 1), at_peak_s)}
+    return Categories(None, ieee, itic_position(max(peak_pu, 1), at_peak_s))

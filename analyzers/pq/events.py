@@ -1,101 +1,127 @@
-"""From a span and the decisions on its segments to one event."""
+"""The power-quality events, and what the verdict says of them."""
 
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Self
 
-import numpy as np
+from gridsig.analyzers.effects import VoltageEffect
+from gridsig.core.findings import Clause, Rank, Story
+from gridsig.core.messages import _, later, ngettext
 
-from gridsig.analyzers.pq import categories
-from gridsig.analyzers.pq.classifiers import DIRECTIONS, Decision, classify
-from gridsig.analyzers.pq.conditioning import Trace
-from gridsig.analyzers.pq.settings import PqSettings
-from gridsig.analyzers.pq.spans import Segment, Span
-from gridsig.core.findings import Event
-from gridsig.signals.phasors import fit_phasor
+_NAMES = {
+    "sag": later("sag"),
+    "swell": later("swell"),
+    "interruption": later("interruption"),
+    "undervoltage": later("undervoltage"),
+    "overvoltage": later("overvoltage"),
+    "sustained_interruption": later("sustained interruption"),
+    "oscillatory_transient": later("oscillatory transient"),
+    "impulsive_transient": later("impulsive transient"),
+    "waveform_deviation": later("waveform deviation"),
+}
+_SHALLOW_PU = 0.1
+_TOGETHER_S = 0.02
 
-_LEAST_LEVEL_FOR_ANGLE_PU = 0.1
+
+@dataclass(frozen=True, kw_only=True)
+class Ballot:
+    """One classifier's answer."""
+
+    type: str
+    magnitude_pu: float | None
+    with_damped_oscillatory_transient: bool
 
 
-def describe(trace: Trace, span: Span, settings: PqSettings) -> Event | None:
-    """None if the classifiers find no segment of a variation beyond the limits."""
-    decisions = [classify(trace, segment, settings) for segment in span.segments]
-    start_s, end_s = trace.edge_s(span.start), trace.edge_s(span.stop)
-    duration_s, cycles = end_s - start_s, (span.stop - span.start + 1) / trace.period
-    burst = span.segments[0].burst
-    if span.direction:
-        pairs = [
-            (d, s) for d, s in zip(decisions, span.segments, strict=True) if DIRECTIONS.get(d.type) == span.direction
+@dataclass(frozen=True, kw_only=True)
+class Stage:
+    """One segment of an event, as classified."""
+
+    start_s: float
+    end_s: float
+    pre_class: str | None
+    type: str
+    magnitude_pu: float | None
+    with_damped_oscillatory_transient: bool
+    frequency_hz: float | None
+    votes: Mapping[str, Ballot]
+
+
+@dataclass(frozen=True, kw_only=True)
+class VoltageEvent(VoltageEffect):
+    pre_class: str | None
+    with_damped_oscillatory_transient: bool = False
+    prodist: str | None
+    ieee_1159: str | None
+    itic: str | None
+    votes: Mapping[str, str]
+    segments: Sequence[Stage]
+
+    def _with(self, events: Sequence[Self]) -> list[Self]:
+        return [event for event in events if event.overlaps(self.start_s, self.end_s, _TOGETHER_S)]
+
+    def _heading(self, name: str, together: Sequence[Self], story: Story) -> str:
+        phases = sorted({e.phase or "" for e in together if (e.type, e.group) == (self.type, self.group)})
+        # The plural is for other languages.
+        what = ngettext(
+            "{what} in phase {phases}", "{what} in phase {phases}", len(phases), what=name, phases="+".join(phases)
+        )
+        return story.placed(what, self, "voltage")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Variation(VoltageEvent):
+    """A sag, swell or interruption of any length, on one phase."""
+
+    phase_jump_deg: float | None
+    gradual_start: bool
+    gradual_end: bool
+    transients_on_phases: Sequence[str] = ()
+
+    @classmethod
+    def clauses(cls, events: Sequence[Self], story: Story) -> Iterator[Clause]:
+        found = [event for event in events if not event.cause]
+        if not found:
+            return
+        worst = max(found, key=lambda event: (1 - event.magnitude_pu > _SHALLOW_PU, abs(event.magnitude_pu - 1)))
+        together = worst._with(found)
+        phrases = [
+            worst._heading(_(_NAMES[worst.type]), together, story),
+            _("{value:.2f} pu", value=worst.magnitude_pu),
+            worst.lasting,
         ]
-        if not pairs:
-            return None
-        settled = [pair for pair in pairs if not pair[1].burst] or pairs
-        worst = max((decision for decision, _ in settled), key=lambda d: span.direction * (d.amplitude_pu or 0))
-        kind, magnitude = worst.type, worst.amplitude_pu or 0.0
-        details: dict[str, Any] = {
-            "phase_jump_deg": _phase_jump_deg(trace, span, settled[0][1]),
-            **categories.variation_categories(kind, magnitude, duration_s, cycles),
-            "gradual_start": span.gradual_start,
-            "gradual_end": span.gradual_end,
-        }
-        kind = categories.LONG_TYPES[kind] if duration_s > categories.LONG_S else kind
-    elif burst:
-        worst = decisions[0]
-        if worst.type == "steady" and not worst.ringing:
-            return None
-        kind = "oscillatory_transient" if worst.type == "steady" or worst.type in DIRECTIONS else worst.type
-        magnitude = float(np.abs(trace.x[span.start : span.stop]).max())
-        details = {
-            "deviation_pu": burst.peak_pu,
-            "frequency_hz": burst.frequency_hz,
-            **categories.transient_categories(kind, magnitude, duration_s, burst.frequency_hz),
-        }
-    else:
-        return None
-    common = {
-        "magnitude_pu": magnitude,
-        "pre_class": categories.pre_class(duration_s, cycles),
-        "with_damped_oscillatory_transient": bool(span.direction) and any(d.ringing for d in decisions),
-    }
-    rest = {
-        "votes": {name: vote.type for name, vote in worst.votes.items()},
-        "segments": [_segment(trace, *pair) for pair in zip(span.segments, decisions, strict=True)],
-    }
-    waves = trace.waves
-    return Event(
-        kind, start_s, end_s, waves.group.name, waves.group.phases[trace.row], span.start == 0,
-        span.stop == len(trace.x), common | details | rest,
-    )  # fmt: skip
+        highest_pu = max(event.magnitude_pu for event in together if event.group == worst.group)
+        if worst.type.endswith("interruption") and worst.open_start and not worst.open_end:
+            phrases = [
+                worst._heading(_("no voltage"), together, story),
+                _("energised at {time:.3f} s", time=worst.end_s),
+            ]
+        elif worst.magnitude_pu < 1 < highest_pu:
+            phrases.append(_("with a swell to {value:.2f} pu", value=highest_pu))
+        yield Clause(worst.type, phrases + _more(len(found) - len(together)), Rank.VOLTAGE)
 
 
-def _segment(trace: Trace, segment: Segment, decision: Decision) -> dict[str, Any]:
-    start_s, end_s = trace.edge_s(segment.start), trace.edge_s(segment.stop)
-    return {
-        "start_s": start_s,
-        "end_s": end_s,
-        "pre_class": categories.pre_class(end_s - start_s, (segment.stop - segment.start + 1) / trace.period),
-        "type": decision.type,
-        "magnitude_pu": decision.amplitude_pu,
-        "with_damped_oscillatory_transient": decision.ringing,
-        "frequency_hz": segment.burst.frequency_hz if segment.burst else None,
-        "votes": {
-            name: {
-                "type": vote.type,
-                "magnitude_pu": vote.amplitude_pu,
-                "with_damped_oscillatory_transient": vote.ringing,
-            }
-            for name, vote in decision.votes.items()
-        },
-    }
+@dataclass(frozen=True, kw_only=True)
+class Transient(VoltageEvent):
+    """A short departure from the waveform of one phase. `magnitude_pu` is the waveform's peak."""
+
+    deviation_pu: float
+    frequency_hz: float | None
+
+    @classmethod
+    def clauses(cls, events: Sequence[Self], story: Story) -> Iterator[Clause]:
+        found = [event for event in events if not event.cause]
+        if not found:
+            return
+        worst = max(found, key=lambda event: event.deviation_pu)
+        together = worst._with(found)
+        phrases = [
+            worst._heading(_(_NAMES[worst.type]), together, story),
+            _("{value:.2f} pu", value=worst.deviation_pu),
+        ]
+        if worst.frequency_hz:
+            phrases.append(_("{value:.0f} Hz", value=worst.frequency_hz))
+        yield Clause(worst.type, phrases + _more(len(found) - len(together)), Rank.TRANSIENT)
 
 
-def _phase_jump_deg(trace: Trace, span: Span, segment: Segment) -> float | None:
-    """The angle of the first settled cycle against the last one before the event; negative if it lags."""
-    period = trace.period
-    before = span.start - round(period) - 1
-    if before < 0 or span.gradual_start or segment.stop - segment.start < period / 2:
-        return None
-    start = segment.start + int(np.clip(segment.stop - segment.start - period, 0, period / 4))
-    old = fit_phasor(trace.x[before : before + round(period)], period)[0]
-    new = fit_phasor(trace.x[start : min(start + round(period), segment.stop)], period)[0]
-    if min(abs(old), abs(new)) < _LEAST_LEVEL_FOR_ANGLE_PU:
-        return None
-    return float(np.degrees(np.angle(new / old * np.exp(-2j * np.pi * (start - before) / period))))
+def _more(count: int) -> list[str]:
+    return [ngettext("{count} more voltage event", "{count} more voltage events", count)] if count else []

@@ -8,6 +8,7 @@ import numpy as np
 
 from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.core.arrays import BoolArray, FloatArray, IntArray
+from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Notice
 from gridsig.signals.runs import median, quantile, true_runs
 from gridsig.signals.views import Waveforms
@@ -100,14 +101,19 @@ def find_reference(
     levels = measured
     if source == "estimated":
         levels = np.full(len(peaks), _common_level(pieces[piece], window, measured[live]))
-        message = (
-            f"{group.name} is never steady and balanced, so its reference voltage is an estimate; "
-            "set pq.nominal_kv to be sure."
+        message = _(
+            "{group} is never steady and balanced, so its reference voltage is an estimate; "
+            "set pq.nominal_kv to be sure.",
+            group=group.name,
         )
         doubts = [Notice("reference-estimated", message)]
-    if dead := ", ".join(phase for phase, alive in zip(group.phases, live, strict=True) if not alive):
-        message = (
-            f"Phase {dead} of {group.name} is dead throughout (not connected, or interrupted) and was not assessed."
+    if dead := [phase for phase, alive in zip(group.phases, live, strict=True) if not alive]:
+        message = ngettext(
+            "Phase {phases} of {group} is dead throughout (not connected, or interrupted) and was not assessed.",
+            "Phases {phases} of {group} are dead throughout (not connected, or interrupted) and were not assessed.",
+            len(dead),
+            phases=", ".join(dead),
+            group=group.name,
         )
         doubts.append(Notice("dead-phase", message))
     notices += doubts
@@ -168,9 +174,12 @@ def _normal_frame(
         triggered = trigger_s is not None and abs(trigger_s - left_s) < 0.1 and trigger_s > 0.02
         later = standard == [False, True] and longer and not triggered and opening < 1.45 * closing
     if later or closing > opening:
-        message = (
-            f"{pieces[0].group.name} ends at {closing / opening:.2f} times the level at which it starts; the level at "
-            f"{times_s[at_closing[0] if later else frames[0]]:.3f} s was taken as normal. Set pq.nominal_kv to be sure."
+        message = _(
+            "{group} ends at {ratio:.2f} times the level at which it starts; the level at {time:.3f} s was taken as "
+            "normal. Set pq.nominal_kv to be sure.",
+            group=pieces[0].group.name,
+            ratio=closing / opening,
+            time=float(times_s[at_closing[0] if later else frames[0]]),
         )
         notices.append(Notice("reference-ambiguous", message))
     return int(at_closing[-span:][0] if later else frames[0])
@@ -186,7 +195,7 @@ def _is_standard(volts: float, piece: Waveforms) -> bool:
 def _common_level(piece: Waveforms, window: slice, measured: FloatArray) -> float:
     """An earth fault on an unearthed system leaves the positive sequence whole; otherwise trust the middle phase."""
     if len(measured) == 3 or piece.group.three_phase:
-        _, positive, negative = (median(np.abs(row)) for row in piece.sequences[:, window])
+        positive, negative = (median(np.abs(row)) for row in piece.sequences[1:, window])
         if negative < 0.03 * positive and measured.max() > _BALANCED * measured.min():
             return positive
     return float(np.sort(measured)[len(measured) // 2])

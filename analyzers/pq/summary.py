@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from gridsig.analyzers.pq.categories import LONG_S, LONG_TYPES
+from gridsig.analyzers.pq.events import VoltageEvent
 from gridsig.analyzers.pq.reference import Reference
-from gridsig.core.findings import LOW_VOLTAGE_TYPES, Event
+from gridsig.core.findings import LOW_VOLTAGE_TYPES
 from gridsig.signals.phasors import harmonic_distortion, sequences
 from gridsig.signals.views import Waveforms
 
@@ -15,7 +16,7 @@ _HIGH = ("swell", "overvoltage")
 
 
 def group_summary(
-    waves: Waveforms, reference: Reference, phases: Sequence[str], events: Sequence[Event]
+    waves: Waveforms, reference: Reference, phases: Sequence[str], events: Sequence[VoltageEvent]
 ) -> dict[str, Any]:
     group, frames = waves.group, reference.frames
     window = slice(frames.start * waves.hop, (frames.stop - 1) * waves.hop + round(waves.period))
@@ -51,11 +52,11 @@ def group_summary(
     }
 
 
-def polyphase_events(events: Sequence[Event], phase_count: int) -> list[dict[str, Any]]:
+def polyphase_events(events: Sequence[VoltageEvent], phase_count: int) -> list[dict[str, Any]]:
     """As in IEC 61000-4-30: from the first phase out to the last one back; an interruption needs every phase."""
     found = []
     for types, extreme in ((LOW_VOLTAGE_TYPES, min), (_HIGH, max)):
-        clusters: list[list[Event]] = []
+        clusters: list[list[VoltageEvent]] = []
         for event in sorted((e for e in events if e.type in types), key=lambda e: e.start_s):
             if clusters and event.start_s <= max(member.end_s for member in clusters[-1]):
                 clusters[-1].append(event)
@@ -74,7 +75,7 @@ def polyphase_events(events: Sequence[Event], phase_count: int) -> list[dict[str
                     "duration_s": end_s - start_s,
                     "open_start": any(event.open_start for event in cluster),
                     "open_end": any(event.open_end for event in cluster),
-                    "magnitude_pu": extreme(event.details["magnitude_pu"] for event in cluster),
+                    "magnitude_pu": extreme(event.magnitude_pu for event in cluster),
                 }
             )
     return sorted(found, key=lambda summary: summary["start_s"])

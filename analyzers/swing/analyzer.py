@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
 from gridsig.analyzers.base import Context
 from gridsig.analyzers.swing.detection import Swing, swings_in_power
+from gridsig.analyzers.swing.events import SwingEvent
 from gridsig.analyzers.swing.motion import smooth_frames
 from gridsig.analyzers.swing.quantities import Terminal
 from gridsig.analyzers.swing.replay import replay
@@ -15,14 +16,23 @@ from gridsig.analyzers.swing.settings import SwingSettings
 from gridsig.analyzers.swing.voltage_only import swings_in_voltage
 from gridsig.core.arrays import BoolArray, IntArray
 from gridsig.core.findings import Event, Findings
+from gridsig.core.messages import _
 from gridsig.core.record import Notice
 from gridsig.signals.runs import quantile
 
 _MID_SWING = Notice(
     "mid-swing",
-    "The record begins in mid-swing, so its normal voltage is not known; per-unit figures that do not come from "
-    "pq.nominal_kv are estimates.",
+    _(
+        "The record begins in mid-swing, so its normal voltage is not known; per-unit figures that do not come from "
+        "pq.nominal_kv are estimates."
+    ),
 )
+
+
+@runtime_checkable
+class _SeenOnSeveralBays(Protocol):
+    @property
+    def principal(self) -> bool: ...
 
 
 class SwingAnalyzer:
@@ -69,7 +79,9 @@ def _settings(terminal: Terminal, context: Context) -> SwingSettings:
     return context.settings(SwingSettings, (terminal.currents or terminal.voltages).group)
 
 
-def _swings(terminal: Terminal, disturbances: Sequence[Event], context: Context) -> Iterator[tuple[Event, Terminal]]:
+def _swings(
+    terminal: Terminal, disturbances: Sequence[Event], context: Context
+) -> Iterator[tuple[SwingEvent, Terminal]]:
     settings, level = _settings(terminal, context), np.abs(terminal.volts)
     if np.ptp(level) < settings.least_voltage_change_pu * level.max():
         return
@@ -78,7 +90,7 @@ def _swings(terminal: Terminal, disturbances: Sequence[Event], context: Context)
         yield _event(terminal, swing, smooth, disturbances), terminal
 
 
-def _event(terminal: Terminal, swing: Swing, smooth: BoolArray, disturbances: Sequence[Event]) -> Event:
+def _event(terminal: Terminal, swing: Swing, smooth: BoolArray, disturbances: Sequence[Event]) -> SwingEvent:
     frames, waves, time_s = swing.frames, terminal.voltages, terminal.time_s
     level, open_end = np.abs(terminal.volts), frames.stop == len(time_s)
     opening = level[: 2 * terminal.cycle]
@@ -89,65 +101,72 @@ def _event(terminal: Terminal, swing: Swing, smooth: BoolArray, disturbances: Se
     cause = next((f for f in disturbances if f.type == "fault" and -0.05 < time_s[frames.start] - f.end_s < 0.25), None)
     usable = np.flatnonzero(smooth[frames]) + frames.start
     normal = quantile(level, 0.98) if open_start else quantile(level[: terminal.cycle], 0.5)
-    details: dict[str, Any] = {
-        "oscillation_hz": swing.oscillation_hz,
-        "damping_ratio": swing.damping_ratio,
-        "slip_hz": swing.slip_hz,
-        "pole_slips": len(swing.slips_s),
-        "slip_times_s": swing.slips_s,
-        "lowest_voltage_pu": level[usable].min() / max(normal, 0.5 * level.max()),
-        **_power_figures(terminal, swing, usable),
-        "follows_fault": cause is not None,
-        "voltage_group": waves.group.name,
-        "reason": swing.reason,
-    }
-    kind = "unstable_swing" if swing.unstable else "stable_swing"
-    end_s = waves.end_s if open_end else float(time_s[frames.stop - 1])
-    return Event(
-        kind, cause.end_s if cause else start_s, end_s, terminal.name, None, open_start and not cause, open_end, details
+    event = SwingEvent(
+        "unstable_swing" if swing.unstable else "stable_swing",
+        cause.end_s if cause else start_s,
+        waves.end_s if open_end else float(time_s[frames.stop - 1]),
+        terminal.name,
+        open_start=open_start and not cause,
+        open_end=open_end,
+        oscillation_hz=swing.oscillation_hz,
+        damping_ratio=swing.damping_ratio,
+        slip_hz=swing.slip_hz,
+        pole_slips=len(swing.slips_s),
+        slip_times_s=swing.slips_s,
+        lowest_voltage_pu=float(level[usable].min() / max(normal, 0.5 * level.max())),
+        follows_fault=cause is not None,
+        voltage_group=waves.group.name,
+        reason=swing.reason,
+    )
+    return _with_power_figures(event, terminal, swing, usable) if terminal.currents else event
+
+
+def _with_power_figures(event: SwingEvent, terminal: Terminal, swing: Swing, usable: IntArray) -> SwingEvent:
+    megawatts, centre_pu = terminal.power.real[usable] / 1e6, _electrical_centre_pu(terminal, swing)
+    return replace(
+        event,
+        lowest_power_mw=float(megawatts.min()) if terminal.primary else None,
+        highest_power_mw=float(megawatts.max()) if terminal.primary else None,
+        highest_current_a=float(np.abs(terminal.amps[usable]).max()),
+        largest_angle_deg=_largest_angle_deg(swing),
+        electrical_centre_pu=centre_pu,
+        electrical_centre_on_line=None if centre_pu is None else 0 <= centre_pu <= 1,
     )
 
 
-def _power_figures(terminal: Terminal, swing: Swing, usable: IntArray) -> dict[str, Any]:
-    keys = ("lowest_power_mw", "highest_power_mw", "highest_current_a", "largest_angle_deg", "electrical_centre_pu")
-    figures: dict[str, Any] = dict.fromkeys((*keys, "electrical_centre_on_line"))
-    if not terminal.currents:
-        return figures
-    figures["highest_current_a"] = np.abs(terminal.amps[usable]).max()
-    if terminal.primary:
-        megawatts = terminal.power.real[usable] / 1e6
-        figures |= {"lowest_power_mw": megawatts.min(), "highest_power_mw": megawatts.max()}
-    if swing.slips_s or len(swing.angles):
-        figures["largest_angle_deg"] = (
-            180.0 if swing.slips_s else np.degrees(np.abs(np.angle(np.exp(1j * swing.angles))).max())
-        )
+def _largest_angle_deg(swing: Swing) -> float | None:
+    if swing.slips_s:
+        return 180.0
+    return float(np.degrees(np.abs(np.angle(np.exp(1j * swing.angles))).max())) if len(swing.angles) else None
+
+
+def _electrical_centre_pu(terminal: Terminal, swing: Swing) -> float | None:
     z1 = terminal.line.z1_ohm
-    if z1 and terminal.primary and (swing.slips_s or swing.sources):
-        if swing.slips_s:
-            centre = complex(terminal.impedance[np.abs(terminal.time_s - swing.slips_s[0]).argmin()])
-        elif swing.sources:
-            centre = (swing.sources[1] - swing.sources[0]) / 2
-        share = (centre / z1).real
-        figures |= {"electrical_centre_pu": share, "electrical_centre_on_line": bool(0 <= share <= 1)}
-    return figures
+    if not z1 or not terminal.primary:
+        return None
+    if swing.slips_s:
+        return float((terminal.impedance[np.abs(terminal.time_s - swing.slips_s[0]).argmin()] / z1).real)
+    return float(((swing.sources[1] - swing.sources[0]) / 2 / z1).real) if swing.sources else None
 
 
-def _joined(found: list[tuple[Event, Terminal]]) -> list[tuple[Event, Terminal]]:
+def _joined(found: list[tuple[SwingEvent, Terminal]]) -> list[tuple[SwingEvent, Terminal]]:
     """A swing is named for the circuit that shows it best: one with currents, that slips, and that carries most."""
 
-    def rank(pair: tuple[Event, Terminal]) -> tuple[bool, bool, bool, float]:
+    def rank(pair: tuple[SwingEvent, Terminal]) -> tuple[bool, bool, bool, float]:
         event, terminal = pair
-        amps = event.details["highest_current_a"]
+        amps = event.highest_current_a
         local = not (terminal.currents and terminal.currents.group.remote)
-        return amps is not None, event.details["pole_slips"] > 0, local, amps or -event.details["lowest_voltage_pu"]
+        return amps is not None, event.pole_slips > 0, local, amps or -event.lowest_voltage_pu
 
-    principals: list[tuple[Event, Terminal]] = []
+    principals: list[tuple[SwingEvent, Terminal]] = []
     for event, terminal in sorted(found, key=rank, reverse=True):
         k = next((k for k, (other, _) in enumerate(principals) if event.overlaps(other.start_s, other.end_s)), None)
         if k is None:
-            principals.append((replace(event, details={**event.details, "also_seen_on": []}), terminal))
-        elif event.group not in (principals[k][0].group, *principals[k][0].details["also_seen_on"]):
-            principals[k][0].details["also_seen_on"].append(event.group)
+            principals.append((event, terminal))
+            continue
+        principal, its_terminal = principals[k]
+        if terminal.name not in (principal.group, *principal.also_seen_on):
+            principals[k] = replace(principal, also_seen_on=[*principal.also_seen_on, terminal.name]), its_terminal
     return principals
 
 
@@ -158,7 +177,7 @@ def _replayed(
     faulted = [
         end
         for f in faults
-        if f.details["principal"]
+        if isinstance(f, _SeenOnSeveralBays) and f.principal
         for end in ends
         if end.name == f.group and end.time_s[-1] > f.start_s
     ]

@@ -9,11 +9,12 @@ from gridsig.analyzers.swing.motion import movements, oscillation, turning_point
 from gridsig.analyzers.swing.quantities import Terminal
 from gridsig.analyzers.swing.settings import SwingSettings
 from gridsig.core.arrays import BoolArray, FloatArray
+from gridsig.core.messages import _
 from gridsig.signals.runs import moving_mean, true_runs
 
 SLOWEST_HZ, FASTEST_HZ = 0.05, 8.5
 _LEAST_TRAVEL = np.radians(25)
-UNFINISHED = "the record ends before the angle turns back or a pole slips"
+UNFINISHED = _("the record ends before the angle turns back or a pole slips")
 TURN = 0.1  # Of the range.
 
 

@@ -10,6 +10,7 @@ from gridsig.analyzers.swing.quantities import Terminal
 from gridsig.analyzers.swing.relay import SHAPES, Relay
 from gridsig.analyzers.swing.settings import SwingSettings
 from gridsig.core.findings import Event
+from gridsig.core.messages import _
 
 METHODS = ("first-difference-printed", "first-difference", "concentric", "sequence-angle", "swing-centre-voltage")
 
@@ -20,15 +21,15 @@ def replay(terminal: Terminal, faults: Sequence[Event], settings: SwingSettings)
         "first-difference-printed": blocking.by_first_difference(terminal, as_printed=True),
         "first-difference": blocking.by_first_difference(terminal, as_printed=False),
     }
-    lacking = "needs currents"
+    lacking = _("needs currents")
     if terminal.currents:
         ran["swing-centre-voltage"] = blocking.by_centre_voltage(terminal, settings)
-        lacking = "needs line.z1_ohm" if terminal.primary else "needs primary volts and amps"
+        lacking = _("needs line.z1_ohm") if terminal.primary else _("needs primary volts and amps")
     relay = None
     if z1 and terminal.currents:
         ran["concentric"] = blocking.by_concentric(terminal, z1, settings)
         ran["sequence-angle"] = blocking.by_sequence_and_angle(terminal, z1, settings)
-        lacking = "needs three phases"
+        lacking = _("needs three phases")
         if terminal.currents.group.three_phase and terminal.voltages.group.three_phase:
             relay = Relay(terminal, z1, settings)
     shape = settings.characteristic

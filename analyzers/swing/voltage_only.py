@@ -17,6 +17,7 @@ from gridsig.analyzers.swing.motion import movements, oscillation, turning_point
 from gridsig.analyzers.swing.quantities import Terminal
 from gridsig.analyzers.swing.settings import SwingSettings
 from gridsig.core.arrays import BoolArray, FloatArray
+from gridsig.core.messages import _
 from gridsig.signals.runs import moving_mean, true_runs
 
 _SHALLOWEST_SLIP = 0.04
@@ -44,7 +45,7 @@ def _from_voltage(terminal: Terminal, frames: slice, usable: BoolArray, whole_le
     bounds = [0, *turns, len(level) - 1]
     dips = [k for k in range(1, len(bounds) - 1) if level[bounds[k]] < level[bounds[k - 1]]]
     dips = [k for k in dips if level[bounds[k - 1 : k + 2 : 2]].min() - level[bounds[k]] > 0.12 * np.ptp(level)]
-    reason = "without currents, the power, the angle between the machines and the electrical centre cannot be known"
+    reason = _("without currents, the power, the angle between the machines and the electrical centre cannot be known")
     slips_s: list[float] = []
     turned: list[float] = []
     gaps = np.append(np.diff(time_s) > 2 * terminal.step_s, False)

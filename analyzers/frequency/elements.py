@@ -1,0 +1,92 @@
+"""Definite-time elements in the manner of ANSI 81 and 24, and PRODIST's time limits."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, TypedDict
+
+import numpy as np
+
+from gridsig.analyzers.frequency.events import FrequencyEvent, Overexcitation, Rocof
+from gridsig.analyzers.frequency.settings import FrequencySettings
+from gridsig.analyzers.frequency.tracking import Track
+from gridsig.core.arrays import FloatArray
+from gridsig.signals.runs import latched_runs
+
+# Module 8: the frequency, and how long the system may stay beyond it.
+PRODIST_LIMITS = (
+    (66.0, 0.0),
+    (63.5, 10.0),
+    (62.0, 30.0),
+    (60.5, 30.0),
+    (59.5, 30.0),
+    (58.5, 10.0),
+    (57.5, 5.0),
+    (56.5, 0.0),
+)
+_RESET = 0.95  # Of the pick-up's distance from normal.
+_LONGEST_BLANK_S = 0.5
+
+
+class _Figures(TypedDict):
+    frequency_hz: float
+    extreme_s: float
+    operate_s: float
+
+
+def frequency_events(track: Track, reference_v: float, settings: FrequencySettings) -> Iterator[FrequencyEvent]:
+    nominal_hz = track.waves.nominal_hz
+    deviation = track.frequency_hz - nominal_hz
+    flux = track.volts / reference_v * nominal_hz / np.maximum(track.frequency_hz, 1)
+    elements = (
+        ("underfrequency", -deviation, settings.under_hz, settings.delay_s),
+        ("overfrequency", deviation, settings.over_hz, settings.delay_s),
+        ("rocof", -track.rocof_hz_s, settings.rocof_hz_s, settings.rocof_delay_s),
+        ("rocof", track.rocof_hz_s, settings.rocof_hz_s, settings.rocof_delay_s),
+        ("overexcitation", flux - 1, settings.volts_per_hertz_pu - 1, settings.volts_per_hertz_delay_s),
+    )
+    for kind, measure, pick_up, delay_s in elements:
+        for first, last, open_start, open_end in _excursions(track.time_s, measure, pick_up, delay_s):
+            extreme = first + int(np.nanargmax(measure[first : last + 1]))
+            start_s = track.waves.start_s if open_start else float(track.time_s[first])
+            end_s = track.waves.end_s if open_end else float(track.time_s[last])
+            place = (kind, start_s, end_s, track.waves.group.name, None, open_start, open_end)
+            figures = _Figures(
+                frequency_hz=float(track.frequency_hz[extreme]),
+                extreme_s=float(track.time_s[extreme]),
+                operate_s=float(track.time_s[first]) + delay_s,
+            )
+            if kind == "rocof":
+                yield Rocof(*place, **figures, rocof_hz_s=float(track.rocof_hz_s[extreme]))
+            elif kind == "overexcitation":
+                yield Overexcitation(*place, **figures, volts_per_hertz_pu=float(flux[extreme]))
+            else:
+                yield FrequencyEvent(*place, **figures)
+
+
+def _excursions(
+    time_s: FloatArray, measure: FloatArray, pick_up: float, delay_s: float
+) -> Iterator[tuple[int, int, bool, bool]]:
+    """First and last index, and whether the record cuts each. Short blanks inside an excursion are bridged."""
+    if not np.fmax.reduce(measure) > pick_up:
+        return
+    step_s = time_s[1] - time_s[0]
+    known = np.flatnonzero(np.isfinite(measure))
+    for part in np.split(known, np.flatnonzero(np.diff(known) * step_s > _LONGEST_BLANK_S) + 1):
+        for a, b in latched_runs(measure[part] > pick_up, measure[part] > _RESET * pick_up):
+            if (b - a) * step_s >= delay_s:
+                first, last = int(part[a]), int(part[b - 1])
+                open_start = first == known[0] and time_s[first] - time_s[0] < 0.2
+                yield first, last, bool(open_start), bool(last == known[-1] and time_s[-1] - time_s[last] < 0.2)
+
+
+def prodist_times(tracks: Sequence[Track]) -> list[dict[str, Any]]:
+    """How long the frequency stayed beyond each limit for 60 Hz systems."""
+    rows = []
+    for limit_hz, allowed_s in PRODIST_LIMITS:
+        side = 1 if limit_hz > 60 else -1
+        beyond_s = sum(
+            np.count_nonzero(side * (t.frequency_hz - limit_hz) > 0) * (t.time_s[1] - t.time_s[0]) for t in tracks
+        )
+        rows.append(
+            {"limit_hz": limit_hz, "allowed_s": allowed_s, "beyond_s": beyond_s, "exceeded": beyond_s > allowed_s}
+        )
+    return rows

@@ -1,0 +1,104 @@
+"""From a span and the decisions on its segments to one event."""
+
+import numpy as np
+
+from gridsig.analyzers.pq import categories
+from gridsig.analyzers.pq.classifiers import DIRECTIONS, Decision, classify
+from gridsig.analyzers.pq.conditioning import Trace
+from gridsig.analyzers.pq.events import Ballot, Stage, Transient, Variation
+from gridsig.analyzers.pq.settings import PqSettings
+from gridsig.analyzers.pq.spans import Segment, Span
+from gridsig.signals.phasors import fit_phasor
+
+_LEAST_LEVEL_FOR_ANGLE_PU = 0.1
+
+
+def variation(trace: Trace, span: Span, settings: PqSettings) -> Variation | None:
+    """None if the classifiers find no segment beyond the limits."""
+    decided = [(classify(trace, segment, settings), segment) for segment in span.segments]
+    beyond = [pair for pair in decided if DIRECTIONS.get(pair[0].type) == span.direction]
+    if not beyond:
+        return None
+    settled = [pair for pair in beyond if not pair[1].burst] or beyond
+    worst = max((decision for decision, _ in settled), key=lambda d: span.direction * (d.amplitude_pu or 0))
+    magnitude, extent = worst.amplitude_pu or 0.0, _extent(trace, span.start, span.stop)
+    classes = categories.variation_categories(worst.type, magnitude, extent)
+    return Variation(
+        categories.LONG_TYPES[worst.type] if extent.duration_s > categories.LONG_S else worst.type,
+        *_place(trace, span),
+        magnitude_pu=magnitude,
+        pre_class=categories.pre_class(extent),
+        with_damped_oscillatory_transient=any(decision.ringing for decision, _ in decided),
+        prodist=classes.prodist,
+        ieee_1159=classes.ieee_1159,
+        itic=classes.itic,
+        votes={name: vote.type for name, vote in worst.votes.items()},
+        segments=[_stage(trace, segment, decision) for decision, segment in decided],
+        phase_jump_deg=_phase_jump_deg(trace, span, settled[0][1]),
+        gradual_start=span.gradual_start,
+        gradual_end=span.gradual_end,
+    )
+
+
+def transient(trace: Trace, span: Span, settings: PqSettings) -> Transient | None:
+    """None if the classifiers find the span steady."""
+    (segment,) = span.segments
+    burst, decision = segment.burst, classify(trace, segment, settings)
+    if not burst or (decision.type == "steady" and not decision.ringing):
+        return None
+    kind = "oscillatory_transient" if decision.type == "steady" or decision.type in DIRECTIONS else decision.type
+    magnitude, extent = float(np.abs(trace.x[span.start : span.stop]).max()), _extent(trace, span.start, span.stop)
+    classes = categories.transient_categories(kind, magnitude, extent.duration_s, burst.frequency_hz)
+    return Transient(
+        kind,
+        *_place(trace, span),
+        magnitude_pu=magnitude,
+        pre_class=categories.pre_class(extent),
+        prodist=classes.prodist,
+        ieee_1159=classes.ieee_1159,
+        itic=classes.itic,
+        votes={name: vote.type for name, vote in decision.votes.items()},
+        segments=[_stage(trace, segment, decision)],
+        deviation_pu=burst.peak_pu,
+        frequency_hz=burst.frequency_hz,
+    )
+
+
+def _place(trace: Trace, span: Span) -> tuple[float, float, str, str, bool, bool]:
+    """The fields that every event has after its type."""
+    group, edges_s = trace.waves.group, (trace.edge_s(span.start), trace.edge_s(span.stop))
+    return *edges_s, group.name, group.phases[trace.row], span.start == 0, span.stop == len(trace.x)
+
+
+def _extent(trace: Trace, start: int, stop: int) -> categories.Extent:
+    return categories.Extent(trace.edge_s(stop) - trace.edge_s(start), (stop - start + 1) / trace.period)
+
+
+def _stage(trace: Trace, segment: Segment, decision: Decision) -> Stage:
+    return Stage(
+        start_s=trace.edge_s(segment.start),
+        end_s=trace.edge_s(segment.stop),
+        pre_class=categories.pre_class(_extent(trace, segment.start, segment.stop)),
+        type=decision.type,
+        magnitude_pu=decision.amplitude_pu,
+        with_damped_oscillatory_transient=decision.ringing,
+        frequency_hz=segment.burst.frequency_hz if segment.burst else None,
+        votes={
+            name: Ballot(type=vote.type, magnitude_pu=vote.amplitude_pu, with_damped_oscillatory_transient=vote.ringing)
+            for name, vote in decision.votes.items()
+        },
+    )
+
+
+def _phase_jump_deg(trace: Trace, span: Span, segment: Segment) -> float | None:
+    """The angle of the first settled cycle against the last one before the event; negative if it lags."""
+    period = trace.period
+    before = span.start - round(period) - 1
+    if before < 0 or span.gradual_start or segment.stop - segment.start < period / 2:
+        return None
+    start = segment.start + int(np.clip(segment.stop - segment.start - period, 0, period / 4))
+    old = fit_phasor(trace.x[before : before + round(period)], period)[0]
+    new = fit_phasor(trace.x[start : min(start + round(period), segment.stop)], period)[0]
+    if min(abs(old), abs(new)) < _LEAST_LEVEL_FOR_ANGLE_PU:
+        return None
+    return float(np.degrees(np.angle(new / old * np.exp(-2j * np.pi * (start - before) / period))))

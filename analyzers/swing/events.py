@@ -1,0 +1,47 @@
+"""The swing event, and what the verdict says of it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+from gridsig.core.findings import Clause, Rank, Story, TypedEvent
+from gridsig.core.messages import _, ngettext
+
+
+@dataclass(frozen=True, kw_only=True)
+class SwingEvent(TypedEvent):
+    oscillation_hz: float | None
+    damping_ratio: float | None
+    slip_hz: float | None
+    pole_slips: int
+    slip_times_s: Sequence[float]
+    lowest_voltage_pu: float
+    lowest_power_mw: float | None = None
+    highest_power_mw: float | None = None
+    highest_current_a: float | None = None
+    largest_angle_deg: float | None = None
+    electrical_centre_pu: float | None = None
+    electrical_centre_on_line: bool | None = None
+    follows_fault: bool
+    voltage_group: str
+    reason: str | None
+    """What cannot be known."""
+    also_seen_on: Sequence[str] = ()
+
+    @classmethod
+    def clauses(cls, events: Sequence[Self], story: Story) -> Iterator[Clause]:
+        for kind, rank in (("unstable_swing", Rank.LOSS_OF_SYNCHRONISM), ("stable_swing", Rank.SWING)):
+            if event := next((event for event in events if event.type == kind), None):
+                yield Clause(kind, list(event._phrases(story)), rank)
+
+    def _phrases(self, story: Story) -> Iterator[str]:
+        if self.type == "stable_swing":
+            name = _("stable power swing") if self.oscillation_hz else _("power swing")
+        else:
+            name = _("loss of synchronism") if self.pole_slips else _("machines drifting apart")
+        yield story.placed(name, self, "voltage" if self.highest_current_a is None else "current")
+        if self.pole_slips:
+            yield ngettext("{count} pole slip", "{count} pole slips", self.pole_slips)
+        if hertz := self.slip_hz or self.oscillation_hz:
+            yield _("{value:.2f} Hz", value=float(hertz))
+        yield _("voltage down to {value:.2f} pu", value=self.lowest_voltage_pu)
