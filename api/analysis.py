@@ -8,7 +8,7 @@ from gridsig.analyzers.base import Analyzer, Context
 from gridsig.analyzers.causes import with_causes
 from gridsig.analyzers.verdict import verdict
 from gridsig.core import plugins
-from gridsig.core.document import Entry, event_entry, notice_entry, plain, record_entry, verdict_entry
+from gridsig.core.document import Entry, event_entry, notice_entry, record_entry, verdict_entry
 from gridsig.core.errors import NotApplicable
 from gridsig.core.findings import Event, Findings, Verdict
 from gridsig.core.record import Notice, Record
@@ -29,13 +29,14 @@ class Analysis:
 
     def to_dict(self) -> Entry:
         """The record's entry in the JSON report."""
-        return record_entry(self.record) | {
-            "notices": [notice_entry(notice) for notice in self.notices],
-            "verdict": verdict_entry(self.verdict),
-            "events": [event_entry(event) for event in self.events],
-            "timeline": plain(timeline(self.record, self.events)),
-            "results": plain(self.results),
-        }
+        return record_entry(
+            self.record,
+            notices=[notice_entry(notice) for notice in self.notices],
+            verdict=verdict_entry(self.verdict),
+            events=[event_entry(event) for event in self.events],
+            timeline=timeline(self.record, self.events),
+            results=self.results,
+        )
 
 
 def run_analyzers(

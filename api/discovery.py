@@ -8,6 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from gridsig.core.errors import ReadError
+from gridsig.core.messages import _, about, system_cause
 from gridsig.readers.dispatch import claimant
 from gridsig.readers.source import Source, is_zip, members
 
@@ -42,13 +43,15 @@ def discover(paths: Iterable[str]) -> Iterator[Target]:
                 yield target
             previous, previous_suffix = key, source.suffix
         if not found:
-            yield Target(path, Source(Path(path)), ReadError("no-records", f"{path}: no record was found there"))
+            yield Target(path, Source(Path(path)), ReadError("no-records", about(path, _("no record was found there"))))
 
 
 def single_target(path: str) -> Target:
     target, *others = islice(discover([path]), 2)
     if others:
-        raise ReadError("several-records", f"{path}: there are several records; name one, such as {target.file}")
+        raise ReadError(
+            "several-records", about(path, _("there are several records; name one, such as {file}", file=target.file))
+        )
     return target
 
 
@@ -70,7 +73,7 @@ def _expand(text: str) -> Iterator[Target]:
             else:
                 yield from _file(match, source, named=source.suffix == ".dat" and bool(source.companion(".cfg")))
     else:
-        yield Target(text, Source(path), ReadError("not-found", f"{text}: no such file or folder"))
+        yield Target(text, Source(path), ReadError("not-found", about(text, _("no such file or folder"))))
 
 
 def _folder(folder: Path) -> Iterator[Target]:
@@ -83,7 +86,7 @@ def _folder(folder: Path) -> Iterator[Target]:
                 if entry.name[-4:].lower() not in _COMPANIONS or entry.is_dir()
             )
     except OSError as error:
-        yield Target(str(folder), Source(folder), ReadError("unreadable", f"{folder}: {error.strerror}"))
+        yield Target(str(folder), Source(folder), ReadError("unreadable", about(folder, system_cause(error))))
         return
     for name, is_folder in entries:
         path = folder / name
@@ -120,7 +123,9 @@ def _archive(file: str, path: Path) -> Iterator[Target]:
 def _member(file: str, archive: Path, name: str) -> Target:
     source = Source(archive, name)
     try:
-        missing = None if name in members(archive) else ReadError("not-found", f"{file}: no such file in the zip")
+        missing = (
+            None if name in members(archive) else ReadError("not-found", about(file, _("no such file in the zip")))
+        )
     except ReadError:
-        missing = ReadError("not-found", f"{file}: no such file or folder")
+        missing = ReadError("not-found", about(file, _("no such file or folder")))
     return Target(file, source, missing)

@@ -8,8 +8,9 @@ from gridsig.analyzers.frequency.tracking import tracks
 from gridsig.analyzers.swing.quantities import Terminal
 from gridsig.analyzers.swing.relay import zone_outlines
 from gridsig.analyzers.swing.settings import SwingSettings
-from gridsig.core.document import Entry
+from gridsig.core.document import Entry, finished
 from gridsig.core.errors import GridsigError
+from gridsig.core.messages import _, about
 from gridsig.core.record import Group, Record
 from gridsig.core.settings import Settings
 from gridsig.reports.plots.figures import inline_figures, whole_figure
@@ -23,15 +24,17 @@ def with_figures(record: Record, entry: Entry, views: Views, settings: Settings,
     try:
         return entry | {"figures": inline_figures(_scene(record, entry, views, settings, language))}
     except Exception as error:  # A fault in drawing must not cost the findings.
-        notice = {"code": "no-plots", "message": f"The plots could not be drawn: {error!r}."}
-        return entry | {"notices": [*entry["notices"], notice]}
+        notice = {"code": "no-plots", "message": _("The plots could not be drawn: {error}.", error=repr(error))}
+        return finished(entry | {"notices": [*entry["notices"], notice]})
 
 
 def figure_file(record: Record, entry: Entry, settings: Settings, language: str, file_format: str) -> bytes:
     try:
         return whole_figure(_scene(record, entry, Views(record), settings, language), file_format)
     except Exception as error:
-        raise GridsigError("no-plots", f"{record.file}: the plots could not be drawn: {error!r}") from error
+        raise GridsigError(
+            "no-plots", about(record.file, _("the plots could not be drawn: {error}", error=repr(error)))
+        ) from error
 
 
 def _scene(record: Record, entry: Entry, views: Views, settings: Settings, language: str) -> Scene:

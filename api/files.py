@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from gridsig.core.errors import GridsigError, UsageError
+from gridsig.core.messages import _, system_cause
 
 
 @contextmanager
@@ -17,14 +18,16 @@ def replacing(path: Path, *, durable: bool = True) -> Iterator[BinaryIO]:
     With `durable`, the bytes reach the disk before the move, so that a power cut cannot leave an empty file.
     """
     if path.is_dir():
-        raise UsageError("bad-output", f"{path} is a folder")
+        raise UsageError("bad-output", _("{path} is a folder", path=str(path)))
     direct = path.exists() and not path.is_file()
     final = path if direct else path.resolve()
     draft = final if direct else final.with_name(f".{final.name}.part")
     try:
         file = draft.open("wb")
     except OSError as error:
-        raise UsageError("bad-output", f"{path} cannot be written: {error.strerror}") from None
+        raise UsageError(
+            "bad-output", _("{path} cannot be written: {cause}", path=str(path), cause=system_cause(error))
+        ) from None
     try:
         with file:
             yield file
@@ -38,7 +41,9 @@ def replacing(path: Path, *, durable: bool = True) -> Iterator[BinaryIO]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise GridsigError("write-failed", f"{path} was not written: {error.strerror}") from None
+        raise GridsigError(
+            "write-failed", _("{path} was not written: {cause}", path=str(path), cause=system_cause(error))
+        ) from None
     finally:
         if not direct:
             with suppress(OSError):

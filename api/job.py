@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from gridsig.core import plugins
 from gridsig.core.document import Entry, error_entry, record_entry
 from gridsig.core.errors import GridsigError, ReadError, UsageError
+from gridsig.core.messages import _, about
 from gridsig.core.record import PHASES, Record
 from gridsig.core.sections import ReadSettings
 from gridsig.core.settings import Settings
@@ -42,7 +43,7 @@ class Job:
         if reader := settings.section("read", ReadSettings).reader:
             plugins.require("readers", reader)
         if unknown := [phase for phase in phases if phase.upper() not in PHASES]:
-            raise UsageError("bad-phase", f"no phase {unknown[0]!r}; the phases are A, B and C")
+            raise UsageError("bad-phase", _("no phase {phase!r}; the phases are A, B and C", phase=unknown[0]))
         return cls(settings, tuple(analyzers), tuple(phase.upper() for phase in phases))
 
     def run(self, target: Target) -> list[Entry]:
@@ -53,7 +54,12 @@ class Job:
             return [self.failure(target, error)]
         except Exception as error:
             cause = " ".join(f"{type(error).__name__}: {error}".split())
-            return [self.failure(target, GridsigError("internal-error", f"{target.source.name}: unexpected {cause}"))]
+            return [
+                self.failure(
+                    target,
+                    GridsigError("internal-error", about(target.source.name, _("unexpected {cause}", cause=cause))),
+                )
+            ]
 
     def failure(self, target: Target, error: GridsigError) -> Entry:
         return error_entry(target.file, error, analysed=self.analyse)
@@ -77,5 +83,10 @@ def read_target(target: Target, settings: Settings) -> list[Record]:
         raise target.error
     records = read_records(target.source, target.file, settings)
     if target.case is not None and not 1 <= target.case <= len(records):
-        raise ReadError("not-found", f"{target.file}: there is no case {target.case}; the file holds {len(records)}")
+        raise ReadError(
+            "not-found",
+            about(
+                target.file, _("there is no case {case}; the file holds {cases}", case=target.case, cases=len(records))
+            ),
+        )
     return records if target.case is None else [records[target.case - 1]]

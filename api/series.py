@@ -8,6 +8,7 @@ import numpy as np
 from gridsig.analyzers.base import Context
 from gridsig.core.arrays import FloatArray
 from gridsig.core.errors import NotApplicable, UsageError
+from gridsig.core.messages import _
 from gridsig.core.plugins import suggestion
 from gridsig.core.record import Group, Quantity, Record
 from gridsig.core.settings import Settings
@@ -21,7 +22,13 @@ def series(name: str, record: Record, settings: Settings, group: str | None = No
     known = [g.name for g in record.groups]
     if group is not None and group not in known:
         raise UsageError(
-            "unknown-group", f"no group {group!r}{suggestion(group, known)} (there are: {', '.join(known)})"
+            "unknown-group",
+            _(
+                "no group {group!r}{hint} (there are: {known})",
+                group=group,
+                hint=suggestion(group, known),
+                known=", ".join(known),
+            ),
         )
     return SERIES[name](
         Context(name, record, Views(record), settings.for_record(record.file, record.station), {}), group
@@ -41,7 +48,10 @@ def _chosen(context: Context, quantity: Quantity, name: str | None) -> Group:
     """The named group, or the first that is a confirmed three-phase set."""
     groups = [group for group in context.groups(quantity) if name in (None, group.name)]
     if not groups:
-        raise UsageError("unknown-group", f"{name!r} is not a {quantity} group with a waveform")
+        raise UsageError(
+            "unknown-group",
+            _("{name!r} is not a {quantity} group with a waveform", name=str(name), quantity=_(quantity)),
+        )
     return max(groups, key=lambda group: group.rotation is not None)
 
 
@@ -98,7 +108,9 @@ def _impedance(context: Context, name: str | None) -> Columns:
     group = _chosen(context, "current", name)
     ends = [end for end in terminals(replace(context, name="swing")) if end.currents and end.name == group.name]
     if not ends:
-        raise NotApplicable("no-voltages", f"the currents of {group.name} have no voltages to go with them")
+        raise NotApplicable(
+            "no-voltages", _("the currents of {name} have no voltages to go with them", name=group.name)
+        )
     parts = []
     for end in ends:
         sources = end.sources(smooth_frames(end, ()))

@@ -14,6 +14,7 @@ from gridsig.cli.output import emit, page_keeper, refuse_to_overwrite_input, tex
 from gridsig.cli.plot import Plot
 from gridsig.core import plugins
 from gridsig.core.errors import UsageError
+from gridsig.core.messages import _
 from gridsig.core.settings import Settings
 from gridsig.job import Job
 from gridsig.reports.base import ReportOptions
@@ -72,7 +73,7 @@ def command(
     job = Job.checked(settings, analyzers, phases)
     format_name = options.report_format(format_name, output)
     if resume and output is None:
-        raise UsageError("bad-output", "--resume needs -o FILE, beside which it keeps its results")
+        raise UsageError("bad-output", _("--resume needs -o FILE, beside which it keeps its results"))
     refuse_to_overwrite_input(output, paths)
     report = plugins.load("reports", format_name)
     job = replace(job, figures=language) if getattr(report, "with_figures", False) else job

@@ -8,6 +8,7 @@ from gridsig.cli import options
 from gridsig.cli.main import complain
 from gridsig.cli.output import emit, refuse_to_overwrite_input
 from gridsig.core.errors import GridsigError, NotApplicable, UsageError
+from gridsig.core.messages import _, about
 from gridsig.core.record import Record
 from gridsig.core.settings import Settings
 from gridsig.discovery import single_target
@@ -53,7 +54,7 @@ def command(
     is_config = output is not None and output.suffix.lower() == ".cfg"
     data_type = DATA_TYPES.get(format_name or ("comtrade" if is_config else "csv"))
     if data_type and (name != "samples" or group or not is_config):
-        raise UsageError("bad-output", "COMTRADE takes the whole record: use --series samples -o NAME.cfg")
+        raise UsageError("bad-output", _("COMTRADE takes the whole record: use --series samples -o NAME.cfg"))
     record = read_target(target, Job.checked(settings).settings)[0]
     for notice in record.notices:
         complain(f"{file}: {notice.message}")
@@ -64,7 +65,9 @@ def command(
     try:
         columns = series(name, record, settings, group)
     except NotApplicable as reason:
-        raise GridsigError(reason.code, f"{file}: no {name} series: {reason.message}") from None
+        raise GridsigError(
+            reason.code, about(file, _("no {name} series: {reason}", name=name, reason=reason.message))
+        ) from None
     emit(series_csv(columns, ReportOptions(excel=excel)), output)
 
 
@@ -72,7 +75,7 @@ def _write_comtrade(record: Record, data_type: DataType, config: Path, source: S
     paths = (config, config.with_suffix(".DAT" if config.suffix.isupper() else ".dat"))
     inputs = [its.path for its in (source, source.companion(".cfg"), source.companion(".dat")) if its]
     if any(path.exists() and path.samefile(other) for path in paths for other in inputs):
-        raise UsageError("bad-output", f"{config} is the input, and will not be overwritten")
+        raise UsageError("bad-output", _("{config} is the input, and will not be overwritten", config=str(config)))
     config_bytes, data_bytes = comtrade_files(record, data_type)
     with replacing(paths[0]) as config_file, replacing(paths[1]) as data_file:
         config_file.write(config_bytes)

@@ -4,14 +4,19 @@ import gc
 import os
 import sys
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from gridsig.core import threads
 from gridsig.core.errors import GridsigError, UsageError
+from gridsig.core.messages import _
 from gridsig.core.version import VERSION
 
+if TYPE_CHECKING:
+    from gridsig.reports.wording import Wording
+
+LANGUAGE = "gridsig.language"
 EXIT_DIFFERS, EXIT_USAGE, EXIT_UNREAD, EXIT_INTERRUPTED = 1, 2, 3, 130
 _COMMANDS = {name: name for name in ("analyze", "info", "export", "check", "simulate", "validate")} | {
     "list": "listing"
@@ -31,17 +36,25 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except KeyboardInterrupt:
-            complain("interrupted; a batch that was writing with -o can be finished with --resume")
+            complain(_("interrupted; a batch that was writing with -o can be finished with --resume"))
             ctx.exit(EXIT_INTERRUPTED)
         except GridsigError as error:
             complain(error.message)
             ctx.exit(EXIT_USAGE if isinstance(error, UsageError) else EXIT_UNREAD)
 
 
+def wording() -> "Wording":
+    """In the language that the running command was given."""
+    from gridsig.reports.wording import Wording
+
+    context = click.get_current_context(silent=True)
+    return Wording(context.meta.get(LANGUAGE, "en") if context else "en")
+
+
 def complain(message: str) -> None:
     from gridsig.reports.safe_text import printable
 
-    print(f"gridsig: {printable(message)}", file=sys.stderr, flush=True)
+    print(f"gridsig: {printable(wording()(message))}", file=sys.stderr, flush=True)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

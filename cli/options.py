@@ -8,8 +8,10 @@ from typing import Any
 import click
 
 from gridsig.batch.run import TIMEOUT_S, Resources
+from gridsig.cli.main import LANGUAGE
 from gridsig.core import plugins
 from gridsig.core.errors import UsageError
+from gridsig.core.messages import _
 from gridsig.core.settings import known_fields, load_settings
 
 Command = Callable[..., None]
@@ -35,8 +37,10 @@ output = click.option(
 )
 verbose = click.option("-v", "--verbose", is_flag=True, help="Leave nothing out of the text report.")
 language = click.option(
-    "--lang", "language", type=click.Choice(["en", "pt"]), default="en", help="Language of text and HTML. Default: en."
-)
+    "--lang", "language", type=click.Choice(["en", "pt"]), default="en", is_eager=True,
+    callback=lambda context, _option, value: context.meta.setdefault(LANGUAGE, value),
+    help="Language of text, HTML and errors. Default: en.",
+)  # fmt: skip
 excel = click.option("--excel", is_flag=True, help="CSV with semicolons, decimal commas and a byte-order mark.")
 analyzers = click.option(
     "--analyzer", "analyzers", multiple=True, metavar="NAME", shell_complete=complete_plugin("analyzers"),
@@ -62,7 +66,7 @@ def with_settings(command: Command) -> Command:
         for assignment in assignments:
             key, equals, value = assignment.partition("=")
             if not equals:
-                raise UsageError("bad-setting", f"--set takes KEY=VALUE, not {assignment!r}")
+                raise UsageError("bad-setting", _("--set takes KEY=VALUE, not {assignment!r}", assignment=assignment))
             overrides[key.strip()] = value
         command(settings=load_settings(config, overrides), **rest)
 
@@ -104,7 +108,9 @@ def report_format(name: str | None, output: Path | None) -> str:
     for candidate in sorted(plugins.names("reports"), key=lambda known: known != suffix[1:]):
         if suffix in getattr(plugins.load("reports", candidate), "suffixes", ()):
             return candidate
-    raise UsageError("unknown-format", f"no format goes with the extension {suffix}; name one with --format")
+    raise UsageError(
+        "unknown-format", _("no format goes with the extension {suffix}; name one with --format", suffix=suffix)
+    )
 
 
 def text_or_json(name: str | None, output: Path | None) -> str:

@@ -3,10 +3,12 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from gridsig.cli.main import EXIT_DIFFERS, EXIT_UNREAD, complain
+from gridsig.cli.main import EXIT_DIFFERS, EXIT_UNREAD, complain, wording
 from gridsig.core import plugins
 from gridsig.core.document import Entry
 from gridsig.core.errors import UsageError
+from gridsig.core.findings import FAULT_TYPES
+from gridsig.core.messages import _, about
 
 
 @dataclass
@@ -24,16 +26,18 @@ class Outcome:
         known = ["any", *(kind for kinds in declared for kind in kinds or ())]
         for kind in types:
             if kind not in known and None not in declared:
-                raise UsageError("unknown-event-type", f"no event type {kind!r}{plugins.suggestion(kind, known)}")
-        return cls(types)
+                hint = plugins.suggestion(kind, known)
+                raise UsageError("unknown-event-type", _("no event type {kind!r}{hint}", kind=kind, hint=hint))
+        return cls([*types, *(FAULT_TYPES if "fault" in types else ())])
 
     def watch(self, entries: Iterable[Entry]) -> Iterator[Entry]:
         for entry in entries:
             if entry["error"]:
-                self._fail(located(entry["file"], entry["error"]["message"]))
+                self._fail(located(entry["file"], wording().of(entry)(entry["error"]["message"])))
             for name, result in entry.get("results", {}).items():
                 if result["status"] == "failed":
-                    self._fail(f"{entry['file']}: the {name} analyzer failed: {result['reason']}")
+                    cause = _("the {name} analyzer failed: {reason}", name=name, reason=result["reason"])
+                    self._fail(about(entry["file"], cause))
             self.matched |= any(
                 event["type"] in self.fail_on or "any" in self.fail_on for event in entry.get("events", ())
             )
@@ -50,5 +54,5 @@ class Outcome:
 
 def located(file: str, message: str) -> str:
     """A reader names the file without its folder; in a batch the whole path is needed."""
-    name, _, cause = message.partition(": ")
+    name, _colon, cause = message.partition(": ")
     return f"{file}: {cause if cause and file.endswith(name) else message}"

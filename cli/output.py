@@ -9,6 +9,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from gridsig.core.errors import GridsigError, UsageError
+from gridsig.core.messages import _, system_cause
 from gridsig.files import replacing
 from gridsig.readers.dispatch import claimant
 from gridsig.readers.source import Source, is_zip
@@ -42,7 +43,9 @@ def refuse_to_overwrite_input(output: Path | None, inputs: Iterable[str | Path |
     named = any(path and Path(path).exists() and output.samefile(path) for path in inputs)
     companion = source.suffix in (".dat", ".hdr", ".inf") and source.companion(".cfg")
     if named or companion or is_zip(head) or claimant(source, head):
-        raise UsageError("bad-output", f"{output} is an input or a record, and will not be overwritten")
+        raise UsageError(
+            "bad-output", _("{output} is an input or a record, and will not be overwritten", output=str(output))
+        )
 
 
 def page_keeper(output: Path | None) -> Callable[[str, str], str] | None:
@@ -82,4 +85,6 @@ def emit(pieces: Iterable[str], output: Path | None, *, for_people: bool = False
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             if isinstance(error, BrokenPipeError) or (sys.platform == "win32" and error.errno == 22):
                 sys.exit(0)  # The reader, such as `head`, has all that it wants.
-            raise GridsigError("write-failed", f"the report was not written: {error.strerror}") from None
+            raise GridsigError(
+                "write-failed", _("the report was not written: {cause}", cause=system_cause(error))
+            ) from None

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from gridsig.core.document import Entry
 from gridsig.core.errors import UsageError
+from gridsig.core.messages import _
 from gridsig.discovery import single_target
 from gridsig.files import replacing
 from gridsig.job import Job, read_target
@@ -17,9 +18,12 @@ class Plot:
     def __init__(self, path: Path, job: Job, language: str) -> None:
         self.path, self.job, self.language, self.format = path, job, language, path.suffix[1:].lower()
         if self.format not in _FORMATS:
-            raise UsageError("bad-output", f"--plot writes .png, .svg or .pdf, not {path.name}")
+            raise UsageError("bad-output", _("--plot writes .png, .svg or .pdf, not {name}", name=path.name))
         if not path.parent.is_dir():
-            raise UsageError("bad-output", f"{path} cannot be written: there is no folder {path.parent}")
+            raise UsageError(
+                "bad-output",
+                _("{path} cannot be written: there is no folder {folder}", path=str(path), folder=str(path.parent)),
+            )
         from gridsig.reports.plots.tolerance import Points
 
         self.points, self.count = Points(), 0

@@ -8,6 +8,7 @@ import numpy as np
 
 from gridsig.core.errors import GridsigError
 from gridsig.core.findings import Event, Verdict
+from gridsig.core.messages import Message, Value
 from gridsig.core.record import AnalogChannel, Group, Notice, Record
 
 Entry = dict[str, Any]
@@ -17,21 +18,50 @@ Entry = dict[str, Any]
 _DIGITS = ".9g"
 
 
-def plain(value: Any) -> Any:
-    """The value in JSON's own types, with None for what is not a finite number."""
+def finished(fields: Mapping[str, Any]) -> Entry:
+    """The entry in JSON's own types. Its sentences are English; `messages` holds what it takes to translate them."""
+    messages = dict(fields.get("messages", {}))
+    entry: Entry = plain({key: value for key, value in fields.items() if key != "messages"}, messages)
+    return entry | {"messages": messages}
+
+
+def plain(value: Any, messages: dict[str, Any] | None = None) -> Any:
+    """The value in JSON's own types, with None for what is not a finite number. Sentences are noted in `messages`."""
     if value is None or type(value) in (str, int, bool):
         return value
     if isinstance(value, float | np.floating):
         return float(format(value, _DIGITS)) + 0.0 if math.isfinite(value) else None
     if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
+        return {str(key): plain(item, messages) for key, item in value.items()}
     if isinstance(value, list | tuple | np.ndarray):
-        return [plain(item) for item in value]
+        return [plain(item, messages) for item in value]
     if isinstance(value, complex):
-        return {"real": plain(value.real), "imag": plain(value.imag)}
+        return {"real": plain(value.real, messages), "imag": plain(value.imag, messages)}
     if isinstance(value, np.generic):
         return value.item()
+    if isinstance(value, Message) and messages is not None:
+        _keep(value, messages)
     return str(value)
+
+
+def _keep(message: Message, messages: dict[str, Any]) -> None:
+    """Note the template and values under the English text. A sentence with no values is its own template."""
+    if message == message.template or message in messages:
+        return
+    values = {name: _kept_value(value, messages) for name, value in message.values.items()}
+    if None in values.values():
+        return
+    short = {name: float(format(value, ".6g")) for name, value in values.items() if isinstance(value, float)}
+    # Rounding twice must not change a figure from one language to the other.
+    if Message(message.template, message.plural, {**message.values, **short}) == message:
+        values |= short
+    messages.setdefault(str(message), {"template": message.template, "values": values})
+
+
+def _kept_value(value: Value, messages: dict[str, Any]) -> Any:
+    if isinstance(value, Message):
+        return {"message": plain(value, messages)}
+    return float(value) if isinstance(value, float) and math.isfinite(value) else plain(value, messages)
 
 
 def error_entry(file: str, error: GridsigError, *, analysed: bool = True) -> Entry:
@@ -42,10 +72,11 @@ def error_entry(file: str, error: GridsigError, *, analysed: bool = True) -> Ent
         "notices": [],
         "record": None,
     }
-    return entry | {"verdict": None, "events": [], "timeline": [], "results": {}} if analysed else entry
+    return finished(entry | {"verdict": None, "events": [], "timeline": [], "results": {}} if analysed else entry)
 
 
-def record_entry(record: Record) -> Entry:
+def record_entry(record: Record, **analysis: Any) -> Entry:
+    """`analysis` gives further keys, or replaces the notices."""
     time_s = record.time_s
     description = {
         "format": record.format,
@@ -71,7 +102,8 @@ def record_entry(record: Record) -> Entry:
         "markers": [{"time_s": m.time_s, "name": m.name, "closed": m.closed} for m in record.markers],
     }
     notices = [notice_entry(notice) for notice in record.notices]
-    return {"file": record.file, "status": "ok", "error": None, "notices": notices, "record": plain(description)}
+    entry = {"file": record.file, "status": "ok", "error": None, "notices": notices, "record": description}
+    return finished(entry | analysis)
 
 
 def notice_entry(notice: Notice) -> dict[str, str]:
@@ -82,11 +114,11 @@ def verdict_entry(verdict: Verdict) -> dict[str, Any]:
     return {
         "type": verdict.type,
         "text": verdict.text,
-        "clauses": plain(verdict.clauses),
+        "clauses": verdict.clauses,
         "cause": verdict.cause,
         "fault_type": verdict.fault_type,
         "certainty": verdict.certainty,
-        "reasons": plain(verdict.reasons),
+        "reasons": verdict.reasons,
     }
 
 
@@ -102,8 +134,7 @@ def event_entry(event: Event) -> dict[str, Any]:
         "open_start": event.open_start,
         "open_end": event.open_end,
     }
-    entry: dict[str, Any] = plain(common | {key: value for key, value in event.details.items() if key not in common})
-    return entry
+    return common | {key: value for key, value in event.details.items() if key not in common}
 
 
 def _whole(hertz: float | None) -> float | None:

@@ -8,15 +8,16 @@ from functools import cache
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from gridsig.core.errors import UsageError
+from gridsig.core.messages import _
 
 T = TypeVar("T")
 
 _TRUTH = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 _EXPECTED = {
-    bool: "true or false",
-    int: "a whole number",
-    float: "a number with a decimal point",
-    complex: "a complex number such as 3.2+17.6j",
+    bool: _("true or false"),
+    int: _("a whole number"),
+    float: _("a number with a decimal point"),
+    complex: _("a complex number such as 3.2+17.6j"),
     str: "text",
 }
 
@@ -43,20 +44,22 @@ class Field:
             return None
         if self.choices:
             if (word := str(raw).strip().lower()) not in self.choices:
-                raise self._refusal(raw, "one of " + ", ".join(self.choices))
+                raise self._refusal(raw, _("one of {choices}", choices=", ".join(self.choices)))
             return word
         try:
             value = _convert(self.kind, raw)
         except (ValueError, KeyError):
             raise self._refusal(raw, _EXPECTED.get(self.kind, self.kind.__name__)) from None
         if self.low is not None and value < self.low:
-            raise self._refusal(raw, f"at least {self.low:g}")
+            raise self._refusal(raw, _("at least {limit:g}", limit=self.low))
         if self.high is not None and value > self.high:
-            raise self._refusal(raw, f"at most {self.high:g}")
+            raise self._refusal(raw, _("at most {limit:g}", limit=self.high))
         return value
 
     def _refusal(self, raw: object, expected: str) -> UsageError:
-        return UsageError("bad-setting", f"{self.key} must be {expected}, not {raw!r}")
+        return UsageError(
+            "bad-setting", _("{key} must be {expected}, not {raw}", key=self.key, expected=expected, raw=repr(raw))
+        )
 
 
 def _convert(kind: Any, raw: object) -> Any:

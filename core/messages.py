@@ -28,13 +28,24 @@ def _(template: str, /, **values: Value) -> Message:
     return Message(template, None, values)
 
 
-def ngettext(template: str, plural: str, count: int, /, **values: Value) -> Message:
+def ngettext(template: str, plural: str, count: float, /, **values: Value) -> Message:
     return Message(template, plural, {"count": count, **values})
 
 
 def later(template: str) -> str:
     """Marks a template for extraction where its values are not known yet; pass it to `_` when they are."""
     return template
+
+
+def about(name: object, cause: str) -> Message:
+    """What is wrong with a file."""
+    return _("{name}: {cause}", name=str(name), cause=cause)
+
+
+def system_cause(error: OSError) -> str:
+    """The system's words, as a message where they are the usual ones."""
+    usual = (_("Permission denied"), _("No such file or directory"), _("No space left on device"), _("Is a directory"))
+    return next((text for text in usual if text == error.strerror), error.strerror or str(error))
 
 
 def duration(seconds: float) -> Message:

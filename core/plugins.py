@@ -6,9 +6,10 @@ from importlib import metadata
 from typing import Any, Literal
 
 from gridsig.core.errors import UsageError
+from gridsig.core.messages import _
 
 Kind = Literal["readers", "analyzers", "reports"]
-_SINGULAR: dict[Kind, str] = {"readers": "reader", "analyzers": "analyzer", "reports": "format"}
+_SINGULAR: dict[Kind, str] = {"readers": _("reader"), "analyzers": _("analyzer"), "reports": _("format")}
 
 
 @cache
@@ -40,7 +41,14 @@ def require(kind: Kind, name: str) -> None:
     if name not in _entry_points(kind):
         known = names(kind)
         raise UsageError(
-            "unknown-plugin", f"no {_SINGULAR[kind]} {name!r}{suggestion(name, known)} (installed: {', '.join(known)})"
+            "unknown-plugin",
+            _(
+                "no {kind} {name!r}{hint} (installed: {known})",
+                kind=_SINGULAR[kind],
+                name=name,
+                hint=suggestion(name, known),
+                known=", ".join(known),
+            ),
         )
 
 
@@ -51,7 +59,10 @@ def load(kind: Kind, name: str) -> Any:
     try:
         return _entry_points(kind)[name].load()()
     except Exception as error:
-        raise UsageError("broken-plugin", f"the {_SINGULAR[kind]} {name!r} cannot be loaded: {error!r}") from error
+        raise UsageError(
+            "broken-plugin",
+            _("the {kind} {name!r} cannot be loaded: {error}", kind=_SINGULAR[kind], name=name, error=repr(error)),
+        ) from error
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -59,4 +70,4 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     from difflib import get_close_matches
 
     nearest = get_close_matches(word, list(known), n=1, cutoff=0.5)
-    return f"; did you mean {nearest[0]!r}?" if nearest else ""
+    return _("; did you mean {name!r}?", name=nearest[0]) if nearest else ""

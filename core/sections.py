@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from gridsig.core.errors import UsageError
 from gridsig.core.fields import setting
+from gridsig.core.messages import _
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,9 @@ class ReadSettings:
             if self.encoding:
                 b"a".decode(codecs.lookup(self.encoding).name, "ignore")
         except (LookupError, ValueError):
-            raise UsageError("bad-setting", f"{self.encoding!r} is not a known text encoding") from None
+            raise UsageError(
+                "bad-setting", _("{encoding!r} is not a known text encoding", encoding=str(self.encoding))
+            ) from None
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,7 @@ class LineSettings:
     def __post_init__(self) -> None:
         for key, value in (("z1_ohm", self.z1_ohm), ("z0_ohm", self.z0_ohm)):
             if value is not None and (value.imag <= 0 or value.real < 0):
-                raise UsageError("bad-setting", f"line.{key} must be R+Xj with X above 0, such as 3.2+17.6j")
+                raise UsageError("bad-setting", _("line.{key} must be R+Xj with X above 0, such as 3.2+17.6j", key=key))
 
 
 @dataclass(frozen=True)

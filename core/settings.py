@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from gridsig.core import plugins
 from gridsig.core.errors import UsageError
 from gridsig.core.fields import Field, fields_of
+from gridsig.core.messages import _, about, system_cause
 from gridsig.core.record import LINE_PAIRS, PHASES
 from gridsig.core.sections import SECTIONS
 
@@ -115,20 +116,22 @@ def _from_file(path: Path) -> Settings:
         table = tomllib.loads("\n".join(text.rstrip("\x1a\x00").splitlines()) + "\n")
         version = table.pop("format_version", FORMAT_VERSION)
         if str(version) != str(FORMAT_VERSION):
-            raise UsageError("bad-setting", f"format_version {version!r} needs a newer gridsig")
+            raise UsageError("bad-setting", _("format_version {version} needs a newer gridsig", version=repr(version)))
         rules = tuple(_rule(dict(entry)) for entry in _tables(table.pop("match", []), "match"))
         return Settings(_checked(table), rules)
     except OSError as error:
-        raise UsageError("bad-config", f"{path}: {error.strerror}") from None
+        raise UsageError("bad-config", about(path, system_cause(error))) from None
     except UnicodeDecodeError as error:
-        raise UsageError("bad-config", f"{path}: byte {error.start} is not UTF-8; save the file as UTF-8") from None
+        raise UsageError(
+            "bad-config", about(path, _("byte {offset} is not UTF-8; save the file as UTF-8", offset=error.start))
+        ) from None
     except (tomllib.TOMLDecodeError, UsageError) as error:
         raise UsageError("bad-config", f"{path}: {error}") from None
 
 
 def _tables(value: object, name: str) -> list[dict[str, Any]]:
     if not isinstance(value, list) or not all(isinstance(entry, dict) for entry in value):
-        raise UsageError("bad-setting", f"write each {name} table as [[{name}]], with double brackets")
+        raise UsageError("bad-setting", _("write each {name} table as [[{name}]], with double brackets", name=name))
     return value
 
 
@@ -143,9 +146,11 @@ def _rule(table: dict[str, Any]) -> Rule:
 def _group(table: dict[str, Any]) -> GroupOverride:
     name, quantity, voltage = table.pop("name", None), table.pop("quantity", None), table.pop("voltage_group", None)
     if not name or quantity not in ("voltage", "current"):
-        raise UsageError("bad-setting", 'each [[match.groups]] needs a name and quantity = "voltage" or "current"')
+        raise UsageError("bad-setting", _('each [[match.groups]] needs a name and quantity = "voltage" or "current"'))
     if not (table.keys() <= set(PHASES) or table.keys() <= set(LINE_PAIRS)):
-        raise UsageError("bad-setting", f"group {name!r}: name its channels under A, B, C or under AB, BC, CA")
+        raise UsageError(
+            "bad-setting", _("group {name!r}: name its channels under A, B, C or under AB, BC, CA", name=name)
+        )
     return GroupOverride(str(name), quantity, table, voltage)
 
 
@@ -164,7 +169,7 @@ def _checked(table: Mapping[str, object]) -> dict[str, Any]:
         settings_type = section_type(name)
         declared = fields_of(name, settings_type).get(key) if settings_type else None
         if declared is None:
-            hint = plugins.suggestion(key, known_fields()) or "; `gridsig list` shows them all"
-            raise UsageError("unknown-setting", f"no setting {key!r}{hint}")
+            hint = plugins.suggestion(key, known_fields()) or _("; `gridsig list` shows them all")
+            raise UsageError("unknown-setting", _("no setting {key!r}{hint}", key=key, hint=hint))
         values[key] = declared.parse(raw)
     return values

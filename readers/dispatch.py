@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from gridsig.core import plugins
 from gridsig.core.errors import ReadError, UsageError
+from gridsig.core.messages import _, about
 from gridsig.core.record import Record
 from gridsig.core.sections import ReadSettings
 from gridsig.core.settings import Settings
@@ -35,20 +36,20 @@ def read_records(source: Source, file: str, settings: Settings) -> list[Record]:
         source = config
     head = source.head()
     if not head:
-        raise source.refusal("no-samples", "the file is empty")
+        raise source.refusal("no-samples", _("the file is empty"))
     name = options.reader or claimant(source, head) or READER_BY_SUFFIX.get(source.suffix)
     if name is None:
         cause = (
-            "there is no .cfg file of the same name beside it"
+            _("there is no .cfg file of the same name beside it")
             if source.suffix == ".dat"
-            else "not a COMTRADE or ATP record"
+            else _("not a COMTRADE or ATP record")
         )
         raise source.refusal("not-a-record", cause)
     reader: Reader = plugins.load("readers", name)
     try:
         records = reader.read(source, options)
     except MemoryError:
-        raise source.refusal("too-large", "there is not enough memory to read it") from None
+        raise source.refusal("too-large", _("there is not enough memory to read it")) from None
     return [
         prepared(replace(record, file=file if case == 1 else f"{file}#{case}"), settings)
         for case, record in enumerate(records, 1)
@@ -57,5 +58,5 @@ def read_records(source: Source, file: str, settings: Settings) -> list[Record]:
 
 def prepared(record: Record, settings: Settings) -> Record:
     if not record.samples:
-        raise ReadError("no-samples", f"{record.file}: the record holds no samples")
+        raise ReadError("no-samples", about(record.file, _("the record holds no samples")))
     return identify(record, settings.for_record(record.file, record.station))

@@ -9,6 +9,7 @@ from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING
 
 from gridsig.core.errors import ReadError
+from gridsig.core.messages import _, about, system_cause
 
 if TYPE_CHECKING:
     from zipfile import ZipFile
@@ -66,14 +67,23 @@ class Source:
         name = names.get(self.path.with_suffix(suffix).name.casefold())
         return Source(self.path.with_name(name)) if name else None
 
-    def refusal(self, code: str, cause: str) -> ReadError:
-        return ReadError(code, f"{self.name}: {cause}")
+    def refusal(self, code: str, cause: str, *, line: int | None = None, offset: int | None = None) -> ReadError:
+        if line is not None:
+            cause = _("line {line}: {cause}", line=line, cause=cause)
+        if offset is not None:
+            cause = _("offset {offset}: {cause}", offset=offset, cause=cause)
+        return ReadError(code, about(self.name, cause))
 
     def check_size(self, channels: int, samples: int) -> None:
         if channels > MAX_CHANNELS:
-            raise self.refusal("too-large", f"{channels} channels are over the limit of {MAX_CHANNELS}")
+            raise self.refusal(
+                "too-large",
+                _("{channels} channels are over the limit of {limit}", channels=channels, limit=MAX_CHANNELS),
+            )
         if samples > MAX_SAMPLES:
-            raise self.refusal("too-large", f"{samples} samples are over the limit of {MAX_SAMPLES}")
+            raise self.refusal(
+                "too-large", _("{samples} samples are over the limit of {limit}", samples=samples, limit=MAX_SAMPLES)
+            )
 
     def _read(self, count: int | None) -> bytes:
         if self.member is not None:
@@ -85,17 +95,19 @@ class Source:
                     return stream.read(count or archive.getinfo(self.member).file_size)
         try:
             if not self.path.is_file():
-                raise self.refusal("not-found", "not a regular file" if self.path.exists() else "no such file")
+                raise self.refusal("not-found", _("not a regular file") if self.path.exists() else _("no such file"))
             with self.path.open("rb") as file:
                 if count is None:
                     self._check_bytes(os.fstat(file.fileno()).st_size, MAX_FILE_BYTES)
                 return file.read(count)
         except OSError as error:
-            raise self.refusal("unreadable", error.strerror or str(error)) from None
+            raise self.refusal("unreadable", system_cause(error)) from None
 
     def _check_bytes(self, size: int, limit: int) -> None:
         if size > limit:
-            raise self.refusal("too-large", f"{size} bytes are over the limit of {limit >> 30} GiB")
+            raise self.refusal(
+                "too-large", _("{size} bytes are over the limit of {limit} GiB", size=size, limit=limit >> 30)
+            )
 
 
 def is_zip(head: bytes) -> bool:
@@ -142,4 +154,4 @@ def _opened_zip(path: Path) -> "Iterator[ZipFile]":
     except (ReadError, MemoryError):
         raise
     except Exception as error:  # Each decompressor has its own exceptions.
-        raise ReadError("bad-zip", f"{path.name}: the zip cannot be read ({error})") from None
+        raise ReadError("bad-zip", about(path.name, _("the zip cannot be read ({error})", error=str(error)))) from None

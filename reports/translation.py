@@ -1,46 +1,59 @@
-"""Translate our finished English sentences through a catalog, so that entries and stored results need no language."""
+"""Put a message into another language through its gettext catalog, `locale/LANGUAGE.po`.
 
+The catalog is read as it is written, so there is no compiled copy to build, ship or let go stale.
+"""
+
+import gettext
+import json
 import re
-from functools import cache, lru_cache
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from string import Formatter
+from typing import Any
 
-_NUMBER = r"[-+]?\d+(?:\.\d+)?(?:e[-+]?\d+)?"
-# A number; a number with its unit; phases; a name, kept as it is; and a phrase that is translated in turn.
-_PLACES = {"n": _NUMBER, "q": _NUMBER + r"(?: [^\s,]{1,4})?", "p": r"[ABCG+-]+", "s": ".*?", "t": ".+?"}
-_PLACE = re.compile(r"\{([nqpst])\}")
-_LONGEST = 2000
+_FIELD = re.compile(r'(?m)^(msgid|msgid_plural|msgstr)(?:\[\d+\])? ((?:".*"\s*)+)')
+
+
+@dataclass(frozen=True)
+class Catalog:
+    forms: Mapping[str, list[str]]
+    """For each English template its translation, or one for each plural form."""
+    plural_form: Callable[[int], int]
+
+    @classmethod
+    def parsed(cls, po: str) -> "Catalog":
+        found: dict[str, list[str]] = {}
+        forms: list[str] = []
+        for keyword, lines in _FIELD.findall(po):
+            text = "".join(map(json.loads, lines.strip().split("\n")))
+            if keyword == "msgid":
+                found[text] = forms = []
+            elif keyword == "msgstr":
+                forms.append(text)
+        rule = re.findall(r"plural=([^;\n]+)", found.pop("")[0])[0]
+        return cls({english: forms for english, forms in found.items() if all(forms)}, gettext.c2py(rule))
+
+    def translated(self, template: str, values: Mapping[str, Any]) -> str | None:
+        """None for what the catalog lacks, such as an outside plug-in's words."""
+        if not (forms := self.forms.get(template)):
+            return None
+        count = values.get("count", 1) if len(forms) > 1 else 1
+        # The rules of gettext know only whole numbers; a fraction takes the plural.
+        form = forms[self.plural_form(int(count) if count % 1 == 0 else 2)] if len(forms) > 1 else forms[0]
+        try:
+            return _DecimalComma().vformat(form, (), values)
+        except (LookupError, TypeError, ValueError):  # Stored by a release whose message had other values.
+            return None
+
+
+class _DecimalComma(Formatter):
+    def format_field(self, value: Any, format_spec: str) -> str:
+        text = format(value, format_spec)
+        return text if isinstance(value, str) else text.replace(".", ",")
 
 
 @cache
-def catalog(language: str) -> dict[str, str]:
-    import tomllib
-    from importlib.resources import files
-
-    return tomllib.loads(files("gridsig.reports").joinpath(f"{language}.toml").read_text(encoding="utf-8"))
-
-
-@cache
-def _templates(language: str) -> list[tuple[re.Pattern[str], list[str], str]]:
-    """Those with the most words of their own come first."""
-    found = []
-    for english in sorted(filter(_PLACE.search, catalog(language)), key=lambda text: -len(_PLACE.sub("", text))):
-        parts = _PLACE.split(english)
-        pattern = "".join(f"({_PLACES[part]})" if k % 2 else re.escape(part) for k, part in enumerate(parts))
-        found.append((re.compile(pattern, re.DOTALL), parts[1::2], catalog(language)[english]))
-    return found
-
-
-@lru_cache(maxsize=2048)
-def translated(text: str, language: str) -> str | None:
-    """None for text that the catalog lacks, such as an outside plug-in's."""
-    if text in catalog(language):
-        return catalog(language)[text]
-    for pattern, kinds, template in _templates(language) if len(text) < _LONGEST else ():
-        if found := pattern.fullmatch(text):
-            values = [_filling(kind, value, language) for kind, value in zip(kinds, found.groups(), strict=True)]
-            if None not in values:
-                return _PLACE.sub("{}", template).format(*values)
-    return None
-
-
-def _filling(kind: str, value: str, language: str) -> str | None:
-    return translated(value, language) if kind == "t" else value.replace(".", ",") if kind in "nq" else value
+def catalog(language: str) -> Catalog:
+    return Catalog.parsed(files("gridsig.reports").joinpath(f"locale/{language}.po").read_text(encoding="utf-8"))

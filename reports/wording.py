@@ -1,8 +1,12 @@
 """Words and numbers in the reader's language."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
-from gridsig.reports.translation import translated
+from gridsig.core.document import Entry
+from gridsig.core.messages import Message, ngettext
+from gridsig.reports.terms import PLURALS, words
 
 UNKNOWN = "-"
 
@@ -10,14 +14,39 @@ UNKNOWN = "-"
 @dataclass(frozen=True)
 class Wording:
     language: str = "en"
+    messages: Mapping[str, Any] = field(default_factory=dict)
+    """The templates and values of one entry's sentences."""
+
+    def of(self, entry: Entry) -> "Wording":
+        """The wording that can also translate this entry's sentences."""
+        return Wording(self.language, entry.get("messages", {}))
 
     def __call__(self, text: str) -> str:
         """A sentence or label of ours, written in English, in the reader's language."""
-        return text if self.language == "en" or not text else translated(text, self.language) or text
+        if self.language == "en" or not text:
+            return text
+        from gridsig.reports.translation import catalog
 
-    def term(self, key: str | None) -> str:
+        template, values = text, {}
+        if isinstance(text, Message):
+            template = text.template
+            values = {name: self(its) if isinstance(its, Message) else its for name, its in text.values.items()}
+        elif stored := self.messages.get(text):
+            template = stored["template"]
+            values = {
+                name: self(its["message"]) if isinstance(its, dict) else its for name, its in stored["values"].items()
+            }
+        return catalog(self.language).translated(template, values) or text
+
+    def each(self, *labels: str) -> list[str]:
+        return [self(label) for label in labels]
+
+    def term(self, key: str | None, count: int = 1) -> str:
         """A JSON value such as `sustained_interruption`, as words."""
-        return self(key.replace("_", " ")) if key else UNKNOWN
+        if not key:
+            return UNKNOWN
+        one = words(key)
+        return self(ngettext(one, PLURALS[one], count) if one in PLURALS else one)
 
     def number(self, value: float | None, spec: str, unit: str = "") -> str:
         if value is None:

@@ -57,8 +57,18 @@ def test_analysing_one_record_loads_nothing_heavy():
         f"from gridsig.cli.main import main\ntry: main(['analyze', {str(SAG)!r}])\nexcept SystemExit: pass"
     )
     assert "gridsig.analyzers.pq.analyzer" in loaded
-    heavy = {"scipy", "matplotlib", "jinja2", "comtrade", "dask", "distributed", "multiprocessing", "rich.console"}
-    assert not loaded & (heavy | {"gridsig.fixtures", "gridsig.readers.atp.lis"})
+    heavy = {
+        "scipy",
+        "matplotlib",
+        "jinja2",
+        "comtrade",
+        "dask",
+        "distributed",
+        "multiprocessing",
+        "rich.console",
+        "babel",
+    }
+    assert not loaded & (heavy | {"gridsig.fixtures", "gridsig.reports.translation", "gridsig.readers.atp.lis"})
 
 
 def test_importing_the_package_does_not_load_numpy():

@@ -7,6 +7,7 @@ from typing import Any
 
 from gridsig.core.document import Entry
 from gridsig.core.errors import GridsigError, UsageError
+from gridsig.core.messages import _
 from gridsig.core.version import VERSION
 from gridsig.discovery import Target
 from gridsig.job import Job, Task
@@ -40,16 +41,18 @@ def _connected(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise UsageError("no-dask", "--scheduler needs Dask: install gridsig with its [cluster] extra") from None
+        raise UsageError("no-dask", _("--scheduler needs Dask: install gridsig with its [cluster] extra")) from None
     try:
         client = Client(address, timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise UsageError("no-scheduler", f"no Dask scheduler answers at {address}: {error}") from None
+        raise UsageError(
+            "no-scheduler", _("no Dask scheduler answers at {address}: {error}", address=address, error=str(error))
+        ) from None
     try:
         client.wait_for_workers(1, timeout=_FIRST_WORKER_S)
     except TimeoutError:
         client.close()
-        raise GridsigError("no-workers", f"the scheduler at {address} has no workers") from None
+        raise GridsigError("no-workers", _("the scheduler at {address} has no workers", address=address)) from None
     return client
 
 
@@ -67,12 +70,16 @@ def _finished(client: Any, job: Job, task: Task, future: Any, timeout_s: float) 
     except Exception as error:
         # With no cluster left every record would fail in turn; stopping leaves a run that can be resumed.
         if client.status != "running" or not client.nthreads():
-            raise GridsigError("no-workers", "the cluster has gone; finish the run with --resume") from None
+            raise GridsigError("no-workers", _("the cluster has gone; finish the run with --resume")) from None
         future.cancel()
+        cause: str
         if isinstance(error, TimeoutError):
-            code, cause = "timeout", f"it was not finished after {timeout_s:g} s; --timeout allows more"
+            code, cause = (
+                "timeout",
+                _("it was not finished after {seconds:g} s; --timeout allows more", seconds=timeout_s),
+            )
         elif type(error).__name__ == "KilledWorker":
-            code, cause = "worker-died", "the process that was analysing it died"
+            code, cause = "worker-died", _("the process that was analysing it died")
         else:
             code, cause = "cluster-error", " ".join(f"{type(error).__name__}: {error}".split())
         task.entries = [job.failure(task.target, task.target.source.refusal(code, cause))]

@@ -12,6 +12,7 @@ from pathlib import Path
 from gridsig.core import plugins
 from gridsig.core.document import Entry
 from gridsig.core.errors import GridsigError, UsageError
+from gridsig.core.messages import _
 from gridsig.core.version import VERSION
 from gridsig.discovery import Target
 from gridsig.job import Job
@@ -43,7 +44,9 @@ class Journal:
                 for query in ("PRAGMA application_id", "PRAGMA user_version", "SELECT count(*) FROM sqlite_master")
             )
             if tables and (owner != _APPLICATION_ID or version > FORMAT_VERSION):
-                raise UsageError("bad-resume-file", f"{self.path} is not a resume file that this gridsig can use")
+                raise UsageError(
+                    "bad-resume-file", _("{path} is not a resume file that this gridsig can use", path=str(self.path))
+                )
             run("PRAGMA journal_mode = WAL")
             run("PRAGMA synchronous = NORMAL")
             run(f"PRAGMA application_id = {_APPLICATION_ID}")
@@ -87,10 +90,19 @@ class Journal:
         try:
             yield
         except sqlite3.OperationalError as error:
-            cause = "another run is using it" if "locked" in str(error) else f"{error}; make room and use --resume"
-            raise GridsigError("write-failed", f"{self.path} cannot be written: {cause}") from None
+            cause = (
+                _("another run is using it")
+                if "locked" in str(error)
+                else _("{error}; make room and use --resume", error=str(error))
+            )
+            raise GridsigError(
+                "write-failed", _("{path} cannot be written: {cause}", path=str(self.path), cause=cause)
+            ) from None
         except sqlite3.DatabaseError as error:
-            raise UsageError("bad-resume-file", f"{self.path} is damaged ({error}); delete it to start again") from None
+            raise UsageError(
+                "bad-resume-file",
+                _("{path} is damaged ({error}); delete it to start again", path=str(self.path), error=str(error)),
+            ) from None
 
 
 def _key(target: Target) -> bytes:

@@ -15,6 +15,7 @@ from typing import Any
 from gridsig.core import threads
 from gridsig.core.document import Entry
 from gridsig.core.errors import GridsigError
+from gridsig.core.messages import _
 from gridsig.job import Job, Task
 
 _QUEUED_A_WORKER = 2  # The second hides the round trip.
@@ -117,14 +118,18 @@ def _collect(job: Job, workers: list[_Worker], timeout_s: float) -> None:
             try:
                 entries: list[Entry] | None = worker.connection.recv()
             except (EOFError, OSError):
-                _replace(job, workers, worker, "worker-died", "the process that was analysing it died")
+                _replace(job, workers, worker, "worker-died", _("the process that was analysing it died"))
                 continue
             worker.ready, worker.since = True, time.monotonic()
             if entries is not None:
                 worker.tasks.popleft().entries = entries
         elif worker.ready and time.monotonic() > worker.since + timeout_s:
             _replace(
-                job, workers, worker, "timeout", f"it was not finished after {timeout_s:g} s; --timeout allows more"
+                job,
+                workers,
+                worker,
+                "timeout",
+                _("it was not finished after {seconds:g} s; --timeout allows more", seconds=timeout_s),
             )
 
 
@@ -133,7 +138,7 @@ def _replace(job: Job, workers: list[_Worker], worker: _Worker, code: str, cause
     workers.remove(worker)
     if not worker.ready and (worker.process.exitcode or 0) > 0:
         raise GridsigError(
-            "no-workers", "a worker process cannot start; use --jobs 1, or guard the script with __main__"
+            "no-workers", _("a worker process cannot start; use --jobs 1, or guard the script with __main__")
         )
     if worker.ready:
         lost = worker.tasks.popleft()

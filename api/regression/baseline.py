@@ -8,6 +8,7 @@ from typing import Any
 
 from gridsig.core.document import Entry
 from gridsig.core.errors import UsageError
+from gridsig.core.messages import _, about, system_cause
 from gridsig.files import replacing
 from gridsig.reports.json_report import dumps
 
@@ -25,7 +26,7 @@ def common_root(paths: Sequence[str]) -> Path:
     try:
         return Path(os.path.commonpath(folders))
     except ValueError:
-        raise UsageError("bad-path", "the paths of one check must lie on one drive") from None
+        raise UsageError("bad-path", _("the paths of one check must lie on one drive")) from None
 
 
 def snapshot(entry: Entry, root: Path) -> Snapshot:
@@ -82,12 +83,17 @@ def load(path: Path) -> Snapshot:
     try:
         stored: Snapshot = json.loads(path.read_bytes())
         if stored["format_version"] > FORMAT_VERSION:
-            raise UsageError("bad-baseline", f"{path}: format version {stored['format_version']} needs a newer gridsig")
+            raise UsageError(
+                "bad-baseline",
+                about(path, _("format version {version} needs a newer gridsig", version=stored["format_version"])),
+            )
         for part in stored["analyzers"].values():
-            _ = part["status"], dict(part["groups"]), [(e["type"], float(e["start_s"])) for e in part["events"]]
-        _ = stored["file"], stored["verdict"], stored["record"]["error"]
+            _needed = part["status"], dict(part["groups"]), [(e["type"], float(e["start_s"])) for e in part["events"]]
+        _required = stored["file"], stored["verdict"], stored["record"]["error"]
     except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
-        raise UsageError("bad-baseline", f"{path}: not a readable baseline ({error}); --update rewrites it") from None
+        raise UsageError(
+            "bad-baseline", about(path, _("not a readable baseline ({error}); --update rewrites it", error=str(error)))
+        ) from None
     return stored
 
 
@@ -102,7 +108,9 @@ def update(folder: Path, snapshots: Sequence[Snapshot]) -> tuple[int, int]:
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            raise UsageError("bad-output", f"{path.parent} cannot be made: {error.strerror}") from None
+            raise UsageError(
+                "bad-output", _("{folder} cannot be made: {cause}", folder=str(path.parent), cause=system_cause(error))
+            ) from None
         with replacing(path) as file:
             file.write(content)
         written += 1

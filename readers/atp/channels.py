@@ -7,6 +7,7 @@ from enum import Enum
 import numpy as np
 
 from gridsig.core.arrays import FloatArray
+from gridsig.core.messages import _
 from gridsig.core.record import LINE_PAIRS, AnalogChannel
 
 STAMP = re.compile(r"([ \d]\d)-([A-Za-z]{3})-(\d\d)  ([ \d]\d)[:.](\d\d)[:.](\d\d)")
@@ -25,11 +26,11 @@ def atp_channel(kind: Variable, first: str, second: str, values: FloatArray) -> 
     values[~np.isfinite(values)] = np.nan
     name = f"{first}-{second}" if first and second else first or second
     if kind is Variable.OTHER:
-        return AnalogChannel(name, "", values, reason="control, machine, power or energy variable")
+        return AnalogChannel(name, "", values, reason=_("control, machine, power or energy variable"))
     if kind is Variable.VOLTAGE and first and second:
         if first[:-1] == second[:-1] and (pair := (first[-1] + second[-1]).upper()) in LINE_PAIRS:
             return AnalogChannel(name, "V", values, phase_field=pair, circuit=first[:-1].strip())
-        return AnalogChannel(name, "V", values, quantity="voltage", reason="voltage across a branch")
+        return AnalogChannel(name, "V", values, quantity="voltage", reason=_("voltage across a branch"))
     return AnalogChannel(name, kind.value, values)
 
 

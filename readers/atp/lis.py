@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gridsig.core.errors import ReadError
+from gridsig.core.messages import _
 from gridsig.core.record import Marker, Notice, Record
 from gridsig.core.sections import ReadSettings
 from gridsig.readers.atp.channels import Variable, atp_channel, run_date
@@ -49,15 +50,19 @@ class LisReader:
             if kill:
                 line = text.count("\n", 0, kill.start()) + 1
                 raise source.refusal(
-                    "atp-error", f"line {line}: ATP stopped with KILL = {kill[1]} and wrote no waveform"
+                    "atp-error", _("ATP stopped with KILL = {kill} and wrote no waveform", kill=kill[1]), line=line
                 )
             if refusals:
                 raise refusals[0]
-            cause = "this ATP listing has no time-step table (a line or cable parameter run has none)"
+            cause = _("this ATP listing has no time-step table (a line or cable parameter run has none)")
             raise source.refusal("no-waveform", cause)
-        notices = [Notice("case-left-out", f"A case was left out. {refusal}") for refusal in refusals]
+        notices = [
+            Notice("case-left-out", _("A case was left out. {cause}", cause=refusal.message)) for refusal in refusals
+        ]
         if kill:
-            notices.append(Notice("atp-error", f"ATP stopped with KILL = {kill[1]}; the run may be incomplete."))
+            notices.append(
+                Notice("atp-error", _("ATP stopped with KILL = {kill}; the run may be incomplete.", kill=kill[1]))
+            )
         return [replace(record, notices=(*record.notices, *notices)) for record in records]
 
 
@@ -68,9 +73,9 @@ def _case(listing: Listing, preamble: str, source: Source) -> Record:
     source.check_size(count, 0)
     heading = next((k for k in range(start, min(start + 60, listing.stop)) if _HEADING.match(lines[k])), None)
     if heading is None or not count:
-        raise source.refusal("no-waveform", f"line {start + 1}: the time-step table has no variables")
+        raise source.refusal("no-waveform", _("the time-step table has no variables"), line=start + 1)
     if "F [Hz]" in lines[heading]:
-        raise source.refusal("frequency-scan", f"line {heading + 1}: this is an ATP frequency scan, not a waveform")
+        raise source.refusal("frequency-scan", _("this is an ATP frequency scan, not a waveform"), line=heading + 1)
     kinds: list[Variable] = []
     for found in filter(None, map(_CLASS.match, lines[start:heading])):
         kind = Variable.VOLTAGE if "voltage differences" in found[2] else Variable.OTHER
@@ -79,7 +84,7 @@ def _case(listing: Listing, preamble: str, source: Source) -> Record:
 
     notices: list[Notice] = []
     if any(re.match(r" *Branch (power|energy)", line) for line in lines[start:heading]):
-        message = "The listing says that some voltage or current columns hold power or energy, but not which."
+        message = _("The listing says that some voltage or current columns hold power or energy, but not which.")
         notices.append(Notice("power-columns", message))
     body = replace(listing, start=heading)
     steps, printed_s, values, messages = table_rows(body, count, source, notices)

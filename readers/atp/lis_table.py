@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridsig.core.arrays import FloatArray
+from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Notice
 from gridsig.readers.source import Source
 
@@ -68,9 +69,14 @@ def table_rows(
             messages.append(line)
     whole = [k for k, row in enumerate(rows) if len(row) == count + 1]
     if len(whole) < 2:
-        raise source.refusal("no-samples", f"line {listing.start + 1}: the time-step table has no two whole rows")
+        raise source.refusal("no-samples", _("the time-step table has no two whole rows"), line=listing.start + 1)
     if len(whole) < len(rows):
-        message = f"{source.name} has {len(rows) - len(whole)} incomplete rows in its table; they were left out."
+        message = ngettext(
+            "{file} has {count} incomplete row in its table; it was left out.",
+            "{file} has {count} incomplete rows in its table; they were left out.",
+            len(rows) - len(whole),
+            file=source.name,
+        )
         notices.append(Notice("damaged-rows", message))
     source.check_size(0, len(whole) * count)
     fields = [rows[k] for k in whole]
@@ -80,7 +86,7 @@ def table_rows(
         table = np.array([[fortran_number(field) for field in row] for row in fields], dtype=np.float64)
     table[~(np.abs(table) < 1e30)] = np.nan
     if not np.all(np.diff(table[:, 0]) >= 0):
-        raise source.refusal("bad-data", f"line {listing.start + 1}: time does not advance in the time-step table")
+        raise source.refusal("bad-data", _("time does not advance in the time-step table"), line=listing.start + 1)
     return np.array(steps, dtype=np.float64)[whole], table[:, 0], np.ascontiguousarray(table[:, 1:].T), messages
 
 

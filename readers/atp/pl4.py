@@ -7,6 +7,7 @@ import numpy as np
 
 from gridsig.core.arrays import FloatArray
 from gridsig.core.errors import ReadError
+from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Notice, Record
 from gridsig.core.sections import ReadSettings
 from gridsig.readers.atp.channels import STAMP, Variable, atp_channel, run_date
@@ -36,13 +37,16 @@ class Pl4Reader:
         if not self.claims(source, raw[:64]):
             raise source.refusal(
                 "unsupported",
-                "offset 0: this is not a binary PL4 that gridsig reads (it may be text or Fortran unformatted); "
-                "set NEWPL4=2, L4BYTE=1 and a blank FMTPL4 in ATP's STARTUP file and run the case again",
+                _(
+                    "this is not a binary PL4 that gridsig reads (it may be text or Fortran unformatted); set "
+                    "NEWPL4=2, L4BYTE=1 and a blank FMTPL4 in ATP's STARTUP file and run the case again"
+                ),
+                offset=0,
             )
         try:
             header = _pisa_header(raw, source) if raw.startswith(PISA_MARK) else _c_like_header(raw, source)
         except struct.error:
-            raise source.refusal("bad-header", f"offset {len(raw)}: the file ends inside its header") from None
+            raise source.refusal("bad-header", _("the file ends inside its header"), offset=len(raw)) from None
         notices: list[Notice] = []
         time_s, *columns = _columns(raw, header, source, notices)
         tick_s = 2 * float(np.spacing(np.float32(np.abs(time_s).max())))
@@ -71,7 +75,7 @@ def _pisa_header(raw: bytes, source: Source) -> _Header:
         raise _scan(source)
     start, count = 20 + 4 * words, twice_channels // 2
     if words < 11 or count < 1 or not start + 16 * count <= first - 1 <= len(raw):
-        raise source.refusal("bad-header", "offset 20: the header's counts do not fit the file")
+        raise source.refusal("bad-header", _("the header's counts do not fit the file"), offset=20)
     source.check_size(count, 0)
     entries = (raw[at : at + 16] for at in range(start, start + 16 * count, 16))
     variables = [(PISA_CODES.get(e[:4].strip(), Variable.OTHER), _name(e[4:10]), _name(e[10:])) for e in entries]
@@ -83,7 +87,7 @@ def _c_like_header(raw: bytes, source: Source) -> _Header:
     count = twice_channels // 2
     pairs_at = 47 + 6 * (auxiliary + nodes) + 4 * max(machines, 0)
     if min(nodes, auxiliary) < 0 or count < 1 or not pairs_at + 8 * count <= first - 1 <= len(raw):
-        raise source.refusal("bad-header", "offset 19: the header's counts do not fit the file")
+        raise source.refusal("bad-header", _("the header's counts do not fit the file"), offset=19)
     source.check_size(count, 0)
     if last > first and b"IHSPL4" in raw[last - 1 : last + 4096]:
         raise _scan(source)
@@ -114,14 +118,23 @@ def _columns(raw: bytes, header: _Header, source: Source, notices: list[Notice])
         sound = np.append(True, np.diff(time_s) >= 0)[:rows] & (np.abs(time_s) < 1e9)
     kept = rows if sound.all() else int(sound.argmin())
     if kept < 2:
-        raise source.refusal("no-samples", f"offset {header.first}: the file holds no time steps")
+        raise source.refusal("no-samples", _("the file holds no time steps"), offset=header.first)
     if not finished:
-        message = (
-            f"{source.name} does not end where its header says; the run may have been cut short. {kept} rows were read."
+        message = ngettext(
+            "{file} does not end where its header says; the run may have been cut short. {count} row was read.",
+            "{file} does not end where its header says; the run may have been cut short. {count} rows were read.",
+            kept,
+            file=source.name,
         )
         notices.append(Notice("truncated-data", message))
     if kept < rows:
-        message = f"Time goes back after row {kept} of {source.name}; the {rows - kept} rows from there were left out."
+        message = ngettext(
+            "Time goes back after row {row} of {file}; the {count} row from there was left out.",
+            "Time goes back after row {row} of {file}; the {count} rows from there were left out.",
+            rows - kept,
+            row=kept,
+            file=source.name,
+        )
         notices.append(Notice("stale-rows", message))
     return columns[:, :kept]
 
@@ -131,4 +144,4 @@ def _name(field: bytes) -> str:
 
 
 def _scan(source: Source) -> ReadError:
-    return source.refusal("frequency-scan", "this is an ATP frequency scan, not a waveform")
+    return source.refusal("frequency-scan", _("this is an ATP frequency scan, not a waveform"))

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
+from gridsig.core.messages import _
 from gridsig.core.record import LINE_PAIRS, PHASES
 from gridsig.readers.channels.labels import Label, fold, vocabulary
 
@@ -49,7 +50,7 @@ def _candidates(labels: Sequence[tuple[int, Label]]) -> Iterator[Candidate]:
         if len({label.quantity for _, label in trio}) == 1 and trio[2][0] - trio[0][0] == 2:
             channels = tuple(zip(PHASES, (k for k, _ in trio), strict=True))
             name = f"{trio[0][1].name} to {trio[2][1].name}"
-            yield Candidate(channels, name, "neighbouring channels, lettered in file order", needs_proof=True)
+            yield Candidate(channels, name, _("neighbouring channels, lettered in file order"), needs_proof=True)
     for alphabet in (*worded, *numbered):
         yield from _by_name(voltages, alphabet, LINE_PAIRS, size=2, needs_proof=alphabet in numbered)
     for alphabet in (PHASES, ("L1", "L2", "L3"), ("R", "S", "T"), ("1", "2", "3")):
@@ -80,7 +81,9 @@ def _by_name(
             # Channels with the same name form their sets in file order.
             for trio in zip(*members.values(), strict=False):
                 channels = tuple((phase, k) for phase, (k, _) in zip(members, trio, strict=True))
-                yield Candidate(channels, trio[0][1], f"names differ only in {spelt}", needs_proof, backwards)
+                yield Candidate(
+                    channels, trio[0][1], _("names differ only in {letters}", letters=spelt), needs_proof, backwards
+                )
 
 
 def _templates(label: Label, token: str) -> Iterator[tuple[str, str]]:
@@ -110,5 +113,5 @@ def _by_field(labels: Sequence[tuple[int, Label]]) -> Iterator[Candidate]:
                 names = [member.name for _, member in members.values()]
                 common = "".join(a if a == b == c else HOLE for a, b, c in zip(*names, strict=False))
                 channels = tuple(sorted((p, index) for p, (index, _) in members.items()))
-                yield Candidate(channels, common, "phase fields")
+                yield Candidate(channels, common, _("phase fields"))
                 members.clear()

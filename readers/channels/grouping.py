@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from gridsig.core.errors import ReadError
+from gridsig.core.messages import _
 from gridsig.core.record import LINE_PAIRS, PHASES, AnalogChannel, Group, Notice, Quantity
 from gridsig.core.settings import GroupOverride
 from gridsig.readers.channels.candidates import HOLE, Candidate, candidates
@@ -38,11 +39,15 @@ class Grouper:
                 backwards.append(phase)
             index = key - 1 if isinstance(key, int) else names.index(key) if key in names else -1
             if not 0 <= index < len(names):
-                cause = f"the settings put channel {key!r} in group {stated.name!r}, but the record has no such channel"
+                cause = _(
+                    "the settings put channel {key!r} in group {group!r}, but the record has no such channel",
+                    key=key,
+                    group=stated.name,
+                )
                 raise ReadError("bad-channel-map", f"{file}: {cause}")
             indices[phase] = index
         if indices:
-            candidate = Candidate(tuple(sorted(indices.items())), "", "settings", reversed=tuple(backwards))
+            candidate = Candidate(tuple(sorted(indices.items())), "", _("settings"), reversed=tuple(backwards))
             quantity: Quantity = "voltage" if stated.quantity == "voltage" else "current"
             self._add(candidate, quantity, stated.name, stated.voltage_group)
 
@@ -66,7 +71,7 @@ class Grouper:
             if label.quantity not in served and self._is_live(k):
                 found = _TRAILING_PHASE.search(label.folded)
                 phase = label.field_phase or (found and (found[1] or found[2])) or "A"
-                self._add(Candidate(((phase, k),), "", "single phase"), label.quantity, label.name)
+                self._add(Candidate(((phase, k),), "", _("single phase")), label.quantity, label.name)
 
     def _stands_alone(self, candidate: Candidate) -> bool:
         """V1, V2, V3 are phases even when unbalanced, unless they are in phase, as three buses would be."""
@@ -107,20 +112,21 @@ class Grouper:
         derived = None
         if len(channels) == 2 and (all_phases is LINE_PAIRS or (quantity == "current" and "B" not in channels)):
             derived = next(phase for phase in all_phases if phase not in channels)
-            message = (
-                f"Phase {derived} of {name or quantity} is not recorded; "
-                "it was taken as minus the sum of the other two."
+            message = _(
+                "Phase {phase} of {group} is not recorded; it was taken as minus the sum of the other two.",
+                phase=derived,
+                group=name or _(quantity),
             )
             self.notices.append(Notice("derived-phase", message))
         reason = candidate.reason
         if reason != "settings" and len(channels) > 1:
-            kinds = {self.evidence[k].kind for k in channels.values()}
             if live:
-                reason += f"; 120° apart in the order {order}" if order else "; not seen 120° apart"
+                proof = _("120° apart in the order {order}", order=order) if order else _("not seen 120° apart")
+            elif any(self.evidence[k].kind == "unknown" for k in channels.values()):
+                proof = _("too few samples to confirm")
             else:
-                reason += (
-                    "; too few samples to confirm" if "unknown" in kinds else "; idle: no power-frequency waveform"
-                )
+                proof = _("idle: no power-frequency waveform")
+            reason = _("{names}; {proof}", names=reason, proof=proof)
         scales = {
             phase: self.labels[k].factor * self.channels[k].ratio * (-1 if phase in candidate.reversed else 1)
             for phase, k in channels.items()

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from gridsig.core.messages import _, ngettext
 from gridsig.core.record import AnalogChannel, Group, Notice, Record, Stretch
 from gridsig.core.sections import ReadSettings
 from gridsig.core.settings import Settings, matches
@@ -15,15 +16,15 @@ from gridsig.readers.channels.naming import named, paired
 from gridsig.readers.timeline import find_stretches
 
 _ROLE_REASONS = {
-    "neutral": "neutral or residual channel",
-    "not_waveform": "named as an RMS, phasor, DC or control value",
-    "computed": "named as a differential or incremental quantity",
+    "neutral": _("neutral or residual channel"),
+    "not_waveform": _("named as an RMS, phasor, DC or control value"),
+    "computed": _("named as a differential or incremental quantity"),
 }
 _EVIDENCE_REASONS = {
-    "waveform": "in no set of phases",
-    "noise": "noise only",
-    "constant": "DC or slowly varying",
-    "unknown": "in no set of phases",
+    "waveform": _("in no set of phases"),
+    "noise": _("noise only"),
+    "constant": _("DC or slowly varying"),
+    "unknown": _("in no set of phases"),
 }
 _UNEXAMINED = Evidence("unknown", np.zeros(0, dtype=np.complex128))
 
@@ -35,7 +36,7 @@ def identify(record: Record, settings: Settings) -> Record:
     stated = [group for rule in settings.rules for group in rule.groups]
     ignored = [pattern for rule in settings.rules for pattern in rule.ignore]
     analog = [
-        replace(channel, reason="ignored by the settings")
+        replace(channel, reason=_("ignored by the settings"))
         if any(matches(channel.name, p) for p in ignored)
         else channel
         for channel in record.analog
@@ -80,7 +81,9 @@ def _labels(record: Record, notices: list[Notice]) -> list[Label]:
     units, names = {channel.unit for channel in record.analog}, {its.folded for its in labels}
     both_named = {"IA", "IB", "IC"} <= names and ({"UA", "UB", "UC"} <= names or {"VA", "VB", "VC"} <= names)
     if both_named and len(units) == 1 and len({its.quantity for its in labels}) == 1:
-        message = f"Every channel has the unit {record.analog[0].unit}; quantities were taken from the names."
+        message = _(
+            "Every channel has the unit {unit}; quantities were taken from the names.", unit=record.analog[0].unit
+        )
         notices.append(Notice("units-ignored", message))
         return [label(c.name, "", c.phase_field, c.circuit) for c in record.analog]
     return labels
@@ -93,17 +96,23 @@ def _frequencies(
     declared = record.declared_hz if record.declared_hz and 10 <= record.declared_hz <= 1000 else None
     found = power_frequency_hz(record, witnesses)
     if found and declared and found not in (declared, *STANDARD_HZ):
-        message = (
-            f"The waveforms are at {found:.1f} Hz, far from the declared {declared:g} Hz; "
-            "the filters were tuned to them."
+        message = _(
+            "The waveforms are at {found:.1f} Hz, far from the declared {declared:g} Hz; the filters were tuned to "
+            "them.",
+            found=found,
+            declared=declared,
         )
         notices.append(Notice("far-off-nominal", message))
         return declared, found
     if found and declared and found != declared:
-        message = f"The file declares {declared:g} Hz but the waveforms are at {found:g} Hz, which was used."
+        message = _(
+            "The file declares {declared:g} Hz but the waveforms are at {found:g} Hz, which was used.",
+            declared=declared,
+            found=found,
+        )
         notices.append(Notice("line-frequency", message))
     elif found and not declared:
-        message = f"The file declares no power frequency; {found:g} Hz was found from the waveforms."
+        message = _("The file declares no power frequency; {found:g} Hz was found from the waveforms.", found=found)
         notices.append(Notice("line-frequency", message))
     return found or declared, None
 
@@ -129,14 +138,17 @@ def _waveform_stretches(
     stretches = tuple(replace(stretch, waveform=is_waveform(stretch)) for stretch in record.stretches)
     slow = [s for s in stretches if not s.waveform and s.stop - s.start > 2]
     if slow and any(stretch.waveform for stretch in stretches):
-        message = (
-            f"{len(slow)} stretches, the first from {record.time_s[slow[0].start]:.3f} s, hold magnitudes or too few "
-            "samples a cycle; they were not analysed."
+        message = ngettext(
+            "{count} stretch, from {time:.3f} s, holds magnitudes or too few samples a cycle; it was not analysed.",
+            "{count} stretches, the first from {time:.3f} s, hold magnitudes or too few samples a cycle; they were "
+            "not analysed.",
+            len(slow),
+            time=record.time_s[slow[0].start],
         )
         notices.append(Notice("slow-segments", message))
     if any(stretch.waveform and not stretch.even for stretch in stretches):
         notices.append(
-            Notice("uneven-sampling", "The samples are unevenly spaced; they were interpolated to one rate.")
+            Notice("uneven-sampling", _("The samples are unevenly spaced; they were interpolated to one rate."))
         )
     return stretches
 
@@ -145,13 +157,16 @@ def _group_notices(groups: Sequence[Group]) -> list[Notice]:
     notices = []
     live = [group for group in groups if group.live]
     if names := ", ".join(dict.fromkeys(group.name for group in live if group.rotation == "ACB")):
-        message = f"The phase order of {names} is A-C-B; sequence components follow that order."
+        message = _("The phase order of {names} is A-C-B; sequence components follow that order.", names=names)
         notices.append(Notice("phase-order", message))
     if names := ", ".join(group.name for group in live if group.reason.startswith("neighbouring")):
-        message = f"Channels {names} have no phase in their names; being 120° apart, they were lettered in file order."
+        message = _(
+            "Channels {names} have no phase in their names; being 120° apart, they were lettered in file order.",
+            names=names,
+        )
         notices.append(Notice("phases-guessed", message))
     if any(group.secondary for group in live):
-        notices.append(Notice("secondary-values", "The file gives no transformer ratio; values are secondary."))
+        notices.append(Notice("secondary-values", _("The file gives no transformer ratio; values are secondary.")))
     return notices
 
 
@@ -165,7 +180,7 @@ def _described(
             phase, group = members[k]
             channel = replace(channel, quantity=group.quantity, phase=phase, group=group.name, reason=group.reason)
         elif its.quantity == "other" and not channel.reason:
-            channel = replace(channel, reason="neither a voltage nor a current")
+            channel = replace(channel, reason=_("neither a voltage nor a current"))
         elif its.role == "neutral" and not channel.reason:
             # A neutral channel belongs to the set that it follows.
             before = [members[j][1] for j in range(k - 1, k - 3, -1) if j in members]

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridsig.core.arrays import FloatArray
+from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Notice
 from gridsig.readers.comtrade.config import Config, number
 from gridsig.readers.comtrade.table import Table, status_channel
@@ -43,21 +44,35 @@ def read_ascii(data: bytes, config: Config, source: Source, notices: list[Notice
         rows = np.delete(rows, blank[-surplus:], axis=1) if len(blank) >= surplus else rows
     if rows.shape[1] == 1 + analog + status and np.any(np.diff(rows[:, 1]) < 0):
         notices.append(
-            Notice("column-count", f"{source.name} has no column of time stamps; the declared rate was used.")
+            Notice(
+                "column-count", _("{file} has no column of time stamps; the declared rate was used.", file=source.name)
+            )
         )
         rows = np.insert(rows.astype(np.float64), 1, np.nan, axis=1)
     if rows.shape[1] < 2 + analog:
-        cause = f"line {skipped + 1}: {rows.shape[1]} fields, where {analog} analog channels need {2 + analog}"
-        raise source.refusal("bad-data", cause)
+        cause = _(
+            "{fields}, where {needed}",
+            fields=ngettext("{count} field", "{count} fields", rows.shape[1]),
+            needed=ngettext(
+                "{count} analog channel needs {fields}",
+                "{count} analog channels need {fields}",
+                analog,
+                fields=2 + analog,
+            ),
+        )
+        raise source.refusal("bad-data", cause, line=skipped + 1)
     if rows.shape[1] != 2 + analog + status:
-        message = (
-            f"{source.name} has {rows.shape[1]} columns where {2 + analog + status} are declared; "
-            "they were matched to the channels from the left."
+        message = _(
+            "{file} has {columns} columns where {declared} are declared; they were matched to the channels from the "
+            "left.",
+            file=source.name,
+            columns=rows.shape[1],
+            declared=2 + analog + status,
         )
         notices.append(Notice("column-count", message))
     states = rows[:, 2 + analog : 2 + analog + status]
     if states.size and (states.max() > 1 or states.min() < 0):
-        notices.append(Notice("status-values", "Some status values are neither 0 nor 1; any but 0 was taken as 1."))
+        notices.append(Notice("status-values", _("Some status values are neither 0 nor 1; any but 0 was taken as 1.")))
     channels = tuple(status_channel(name, column) for name, column in zip(config.status, states.T, strict=False))
     return Table(rows[:, 0], rows[:, 1].astype(np.float64), rows[:, 2 : 2 + analog], channels, "ASCII")
 
@@ -74,17 +89,19 @@ def _plain(data: bytes, source: Source, notices: list[Notice]) -> tuple[bytes, i
         data = plain_minus(text).replace("\xa0", " ").encode("ascii", "replace")
     first = _ROW_START.search(data)
     if first is None:
-        raise source.refusal("no-samples", "the data hold no row of numbers")
+        raise source.refusal("no-samples", _("the data hold no row of numbers"))
     if data[: first.start()].strip(_PADDING + b",;"):
-        notices.append(Notice("data-heading", f"{source.name} starts with a heading, which was passed over."))
+        notices.append(
+            Notice("data-heading", _("{file} starts with a heading, which was passed over.", file=source.name))
+        )
     skipped, data = data.count(b"\n", 0, first.start()), data[first.start() :]
     line = data[:100_000].partition(b"\n")[0].strip()
     if b'"' in data[:100_000]:
         data = re.sub(rb'"([^"\r\n]*)"', _unquoted, data).replace(b'"', b"")
     if b";" in line.rstrip(b";"):
         if _THOUSANDS.search(data) and not re.search(rb"\d{4}|\.(?!\d{3})|(?<!\d)0\.", data):
-            cause = f"line {skipped + 1}: the points may separate thousands or decimals; save the numbers without them"
-            raise source.refusal("bad-data", cause)
+            cause = _("the points may separate thousands or decimals; save the numbers without them")
+            raise source.refusal("bad-data", cause, line=skipped + 1)
         data = data.replace(b",", b".").replace(b";", b",")
     elif b"\t" in line and not re.search(rb",\s|\s,", line):
         data = data.replace(b",", b".").replace(b"\t", b",")
@@ -120,10 +137,10 @@ def _ragged_rows(data: bytes, declared: int, skipped: int, source: Source, notic
     widths = Counter(len(fields) for _, fields in lines)
     width = declared if widths[declared] * 4 > len(lines) else widths.most_common(1)[0][0]
     if len(lines) > 1 and len(lines[-1][1]) < width:
-        message = f"{source.name} ends inside line {lines.pop()[0]}; that row was left out."
+        message = _("{file} ends inside line {line}; that row was left out.", file=source.name, line=lines.pop()[0])
         notices.append(Notice("partial-row", message))
     if len(lines) * width > 4 * len(data):
-        raise source.refusal("bad-data", f"line {skipped + 1}: the rows do not agree on the number of fields")
+        raise source.refusal("bad-data", _("the rows do not agree on the number of fields"), line=skipped + 1)
     rows = np.full((len(lines), width), np.nan)
     damaged = []
     for row, (position, fields) in zip(rows, lines, strict=True):
@@ -135,11 +152,14 @@ def _ragged_rows(data: bytes, declared: int, skipped: int, source: Source, notic
         if any(value is None and field.strip() for value, field in zip(values, fields, strict=False)):
             damaged.append(position)
     if len(damaged) * 2 > len(lines):
-        raise source.refusal("bad-data", f"line {damaged[0]}: most rows are not {width} numbers")
+        raise source.refusal("bad-data", _("most rows are not {width} numbers", width=width), line=damaged[0])
     if damaged:
-        message = (
-            f"{source.name} has {len(damaged)} damaged rows, the first on line {damaged[0]}; "
-            "what could not be read counts as missing."
+        message = ngettext(
+            "{file} has {count} damaged row, on line {line}; what could not be read counts as missing.",
+            "{file} has {count} damaged rows, the first on line {line}; what could not be read counts as missing.",
+            len(damaged),
+            file=source.name,
+            line=damaged[0],
         )
         notices.append(Notice("damaged-rows", message))
     return rows

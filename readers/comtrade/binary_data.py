@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gridsig.core.messages import _
 from gridsig.core.record import Notice, StatusChannel
 from gridsig.readers.comtrade.config import Config
 from gridsig.readers.comtrade.table import Table
@@ -24,15 +25,25 @@ def read_binary(data: bytes | memoryview, config: Config, source: Source, notice
     data_type, rows = _rows(data, config, source)
     if config.data_type in VALUE_TYPES and data_type != config.data_type:
         notices.append(
-            Notice("data-type", f"{source.name} is declared {config.data_type} but was read as {data_type}.")
+            Notice(
+                "data-type",
+                _(
+                    "{file} is declared {declared} but was read as {actual}.",
+                    file=source.name,
+                    declared=config.data_type,
+                    actual=data_type,
+                ),
+            )
         )
     rows = _without_padding(rows)
     if not len(rows):
-        raise source.refusal("no-samples", "the data hold no whole sample")
+        raise source.refusal("no-samples", _("the data hold no whole sample"))
     source.check_size(0, len(rows) * len(config.analog))
     leftover = bytes(data[rows.nbytes :]).strip(b"\x1a\x00\r\n")
     if leftover:
-        message = f"{source.name} ends inside a row at offset {rows.nbytes}; that row was left out."
+        message = _(
+            "{file} ends inside a row at offset {offset}; that row was left out.", file=source.name, offset=rows.nbytes
+        )
         notices.append(Notice("partial-row", message))
     stamps = rows["stamp"].astype(np.float64)
     if np.count_nonzero(absent := stamps == _NO_STAMP) > 1:
@@ -55,11 +66,18 @@ def _rows(data: bytes | memoryview, config: Config, source: Source) -> tuple[str
     fits = len(rows) == (config.rates[-1][1] if config.rates else 0)
     if fits or len(np.unique(rows["number"][:200])) == 1:
         return declared, rows
-    vendor = next((f" (the configuration says {line})" for line in config.extra_lines if "=" in line), "")
+    vendor = next((_(" (the configuration says {line})", line=line) for line in config.extra_lines if "=" in line), "")
     raise source.refusal(
         "unknown-layout",
-        f"offset {rows.itemsize}: rows are not numbered as {declared} data of {len(config.analog)} analog and "
-        f"{len(config.status)} status channels would be; the layout is proprietary{vendor} or the files are no pair",
+        _(
+            "rows are not numbered as {declared} data of {analog} analog and {status} status channels would be; the "
+            "layout is proprietary{vendor} or the files are no pair",
+            declared=declared,
+            analog=len(config.analog),
+            status=len(config.status),
+            vendor=vendor,
+        ),
+        offset=rows.itemsize,
     )
 
 

@@ -4,6 +4,7 @@ import base64
 import re
 from dataclasses import dataclass
 
+from gridsig.core.messages import _
 from gridsig.core.record import Notice
 from gridsig.readers.source import Source
 from gridsig.readers.text import narrowed
@@ -30,7 +31,7 @@ def split_sections(raw: bytes, source: Source) -> Sections:
         kind, start = found[1].upper(), found.end()
         if kind == b"DAT":  # Binary data may hold anything, so the search stops here.
             return Sections(texts[b"CFG"], texts.get(b"HDR", b""), raw[start:], b"base64" in found[2].lower())
-    raise source.refusal("no-data", f"offset {len(raw)}: the file ends before its DAT section")
+    raise source.refusal("no-data", _("the file ends before its DAT section"), offset=len(raw))
 
 
 def from_base64(data: bytes, row_bytes: int, source: Source, notices: list[Notice]) -> bytes:
@@ -38,7 +39,7 @@ def from_base64(data: bytes, row_bytes: int, source: Source, notices: list[Notic
     try:
         lines = [base64.b64decode(line.strip(b'"\x1a')) for line in data.split()]
     except ValueError as error:
-        raise source.refusal("bad-data", f"the DAT section is not valid base64 ({error})") from None
-    message = "The data are in base64, which is not standard; they were decoded, but status bits may be misplaced."
+        raise source.refusal("bad-data", _("the DAT section is not valid base64 ({error})", error=str(error))) from None
+    message = _("The data are in base64, which is not standard; they were decoded, but status bits may be misplaced.")
     notices.append(Notice("base64-data", message))
     return b"".join(line[:row_bytes] for line in lines) if data.lstrip().startswith(b'"') else b"".join(lines)

@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 
 from gridsig.core.errors import ReadError
+from gridsig.core.messages import _
 from gridsig.core.record import Notice
 from gridsig.readers.source import Source
 from gridsig.readers.text import lines_of, plain_minus
@@ -74,7 +75,7 @@ class _Parser:
         counts = next((k for k, line in enumerate(cleaned[:20]) if COUNTS_LINE.match(line)), None)
         found = COUNTS_LINE.match(cleaned[counts]) if counts is not None else None
         if counts is None or found is None:
-            raise source.refusal("bad-config", "line 2: expected the channel counts, such as 8,6A,2D")
+            raise source.refusal("bad-config", _("expected the channel counts, such as 8,6A,2D"), line=2)
         self.delimiter, self.analog_count, self.status_count = found[1], int(found[2]), int(found[3] or 0)
         self.title = next((line for line in reversed(cleaned[:counts]) if line.strip()), "")
         self.lines = [
@@ -99,7 +100,7 @@ class _Parser:
         self.recount()
         analog = tuple(self.analog_line() for _ in range(self.analog_count))
         status = tuple(self.status_name() for _ in range(self.status_count))
-        line_hz = number(self.take("the line frequency")[0]) if len(self.peek()) == 1 else None
+        line_hz = number(self.take(_("the line frequency"))[0]) if len(self.peek()) == 1 else None
         rates = self.rates()
         start, trigger = self.moment(), self.moment()
         data_type = _DATA_TYPES.get("".join(self.peek()).upper().replace(" ", ""))
@@ -125,9 +126,14 @@ class _Parser:
             year = int(fields.pop())
         revision = 1991 if year < 1995 else 1999 if year < 2010 else 2013
         if year not in (revision, 2001):  # 2001 is IEC 60255-24, the same format as 1999.
-            self.note("unofficial-revision", f"Revision {year} is not one of the standard's; read as {revision}.")
+            self.note(
+                "unofficial-revision",
+                _("Revision {year} is not one of the standard's; read as {revision}.", year=year, revision=revision),
+            )
         if len(fields) > 2:
-            self.note("station-commas", "The first line has extra commas; they were taken as part of the station name.")
+            self.note(
+                "station-commas", _("The first line has extra commas; they were taken as part of the station name.")
+            )
         device = fields.pop() if len(fields) > 1 else ""
         return self.delimiter.join(fields), device, revision
 
@@ -135,13 +141,20 @@ class _Parser:
         """Trust the channel lines that are there over the counts that are declared."""
         listed = next((k for k in range(len(self.lines)) if self.starts_timing(k)), None)
         if listed is None and len(self.lines) < self.analog_count + self.status_count:
-            raise self.fault(len(self.lines), "the file ends inside the channel list")
+            raise self.fault(len(self.lines), _("the file ends inside the channel list"))
         if listed is not None and listed != self.analog_count + self.status_count:
             analog = next((k for k in range(listed) if _scale_position(self.lines[k][1]) is None), listed)
             self.note(
                 "channel-count",
-                f"{self.source.name} declares {self.analog_count} analog and {self.status_count} status channels but "
-                f"lists {analog} and {listed - analog}; those listed were read.",
+                _(
+                    "{file} declares {analog_count} analog and {status_count} status channels but lists {analog} and "
+                    "{status}; those listed were read.",
+                    file=self.source.name,
+                    analog_count=self.analog_count,
+                    status_count=self.status_count,
+                    analog=analog,
+                    status=listed - analog,
+                ),
             )
             self.analog_count, self.status_count = analog, listed - analog
         self.source.check_size(self.analog_count + self.status_count, 0)
@@ -152,14 +165,14 @@ class _Parser:
         return not any(fields[1:]) and len(self.lines) > k + 1 and sum(map(bool, self.lines[k + 1][1])) <= 2
 
     def analog_line(self) -> AnalogLine:
-        fields = self.take("an analog channel")
+        fields = self.take(_("an analog channel"))
         at = _scale_position(fields)
         if at is None:
-            raise self.fault(self.next - 1, "an analog channel needs a unit, a multiplier and an offset")
+            raise self.fault(self.next - 1, _("an analog channel needs a unit, a multiplier and an offset"))
         labels = fields[1 : at - 1]
         if at != 5:
             self.note(
-                "field-count", "Some analog lines have too many or too few fields; each was read around its unit."
+                "field-count", _("Some analog lines have too many or too few fields; each was read around its unit.")
             )
         if len(labels) > 3:
             labels = [*labels[:2], ""] if not any(labels[2:]) else [",".join(labels[:-2]), *labels[-2:]]
@@ -169,14 +182,14 @@ class _Parser:
         ratio = primary / secondary if in_secondary and primary and secondary else 1.0
         ratio = ratio if 1e-9 < ratio < 1e9 else 1.0
         if offset is None and "".join(fields[at + 1 : at + 2]):
-            self.note("bad-offset", f"The offset of channel {name} is not a number; 0 was used.")
+            self.note("bad-offset", _("The offset of channel {name} is not a number; 0 was used.", name=name))
         return AnalogLine(
             name, phase, circuit, fields[at - 1], multiplier or 0.0, offset or 0.0, (skew or 0.0) / 1e6, low, high,
             ratio, in_secondary and ratio == 1,
         )  # fmt: skip
 
     def status_name(self) -> str:
-        fields = self.take("a status channel")
+        fields = self.take(_("a status channel"))
         return fields[1] if len(fields) > 1 else ""
 
     def rates(self) -> tuple[tuple[float, int], ...]:
@@ -186,11 +199,11 @@ class _Parser:
         while (fields := self.peek()) and not _DATE.search(",".join(fields)) and number(fields[0]) is not None:
             rate, last = number(fields[0]), number(fields[1]) if len(fields) > 1 else 0
             if rate is None or last is None or last < 0 or not (rate == 0 or 1e-9 < rate < 1e13):
-                raise self.fault(self.next, "expected a sampling rate and a last sample number")
+                raise self.fault(self.next, _("expected a sampling rate and a last sample number"))
             rates.append((rate, int(min(last, 1e15))))
             self.next += 1
         if not rates and not self.peek():
-            raise self.fault(self.next, "the file ends before the sampling rate")
+            raise self.fault(self.next, _("the file ends before the sampling rate"))
         return tuple(rates)
 
     def moment(self) -> str:
@@ -205,13 +218,13 @@ class _Parser:
 
     def take(self, what: str) -> list[str]:
         if self.next >= len(self.lines):
-            raise self.fault(self.next, f"the file ends before {what}")
+            raise self.fault(self.next, _("the file ends before {what}", what=what))
         self.next += 1
         return self.lines[self.next - 1][1]
 
     def fault(self, k: int, cause: str) -> ReadError:
         line = self.lines[min(k, len(self.lines) - 1)][0] if self.lines else 2
-        return self.source.refusal("bad-config", f"line {line}: {cause}")
+        return self.source.refusal("bad-config", cause, line=line)
 
     def note(self, code: str, message: str) -> None:
         if all(notice.code != code for notice in self.notices):

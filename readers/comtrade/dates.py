@@ -3,6 +3,7 @@
 import re
 from datetime import datetime, timedelta
 
+from gridsig.core.messages import _
 from gridsig.core.record import Notice
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -33,8 +34,14 @@ def parse_moment(text: str, revision: int, notices: list[Notice] | None = None) 
             except (ValueError, OverflowError):
                 continue
             if order != orders[0]:
-                message = f"The date {text} has day and month the other way round; read as {moment.date()}."
+                message = _(
+                    "The date {text} has day and month the other way round; read as {date}.",
+                    text=text,
+                    date=str(moment.date()),
+                )
                 notices.append(Notice("date-order", message))
             return moment
-    notices.append(Notice("bad-date", f"The start time '{text}' is not a date; times are from the first sample only."))
+    notices.append(
+        Notice("bad-date", _("The start time '{text}' is not a date; times are from the first sample only.", text=text))
+    )
     return None

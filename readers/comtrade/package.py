@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from gridsig.core.errors import ReadError
+from gridsig.core.messages import _, about, ngettext
 from gridsig.core.record import AnalogChannel, Notice, Record
 from gridsig.core.sections import ReadSettings
 from gridsig.readers.comtrade.table import status_channel
@@ -24,7 +25,9 @@ class PackageReader:
         import comtrade
 
         if source.member is not None:
-            raise source.refusal("unsupported", "the comtrade package cannot read inside a zip; use the default reader")
+            raise source.refusal(
+                "unsupported", _("the comtrade package cannot read inside a zip; use the default reader")
+            )
         data = source.companion(".dat") if source.suffix != ".cff" else None
         paths = [str(source.path), *([str(data.path)] if data else [])]
         options = {"encoding": settings.encoding} if settings.encoding else {}
@@ -33,7 +36,7 @@ class PackageReader:
                 warnings.simplefilter("ignore")
                 loaded = comtrade.load(*paths, use_numpy_arrays=True, use_double_precision=True, **options)
         except Exception as error:
-            cause = f"the comtrade package failed ({error!r}); try the default reader"
+            cause = _("the comtrade package failed ({error}); try the default reader", error=repr(error))
             raise source.refusal("bad-data", cause) from None
         return [from_package(loaded)]
 
@@ -48,12 +51,17 @@ def from_package(loaded: Any) -> Record:
     # The package pads a short file with zeros, which would look like an interruption.
     rows = int(np.flatnonzero(time_s)[-1]) + 1 if time_s.any() else 0
     if not rows:
-        raise ReadError("no-samples", f"{Path(file).name}: the comtrade package found no samples")
+        raise ReadError("no-samples", about(Path(file).name, _("the comtrade package found no samples")))
     notices = []
     if rows < len(time_s):
-        message = (
-            f"{Path(file).name} holds {rows} of the {len(time_s)} samples declared; the file was probably cut short. "
-            f"The {rows} were analysed."
+        message = ngettext(
+            "{file} holds {count} of the {declared} samples declared; the file was probably cut short. That one was "
+            "analysed.",
+            "{file} holds {count} of the {declared} samples declared; the file was probably cut short. The {count} "
+            "were analysed.",
+            rows,
+            file=Path(file).name,
+            declared=len(time_s),
         )
         notices.append(Notice("truncated-data", message))
     rates = loaded.cfg.sample_rates

@@ -1,5 +1,6 @@
 """The default COMTRADE reader: a .cfg with its .dat, or a .cff."""
 
+from gridsig.core.messages import _
 from gridsig.core.record import Notice, Record
 from gridsig.core.sections import ReadSettings
 from gridsig.readers.comtrade.ascii_data import is_text, read_ascii
@@ -32,14 +33,17 @@ class ComtradeReader:
         else:
             companion = source.companion(".dat")
             if companion is None:
-                raise source.refusal("no-data", "there is no .dat file of the same name beside it")
+                raise source.refusal("no-data", _("there is no .dat file of the same name beside it"))
             header_source = source.companion(".hdr")
             header = header_source.head() if header_source else b""
             data, data_source = companion.read_bytes(), companion
 
         decoded = decode(raw, settings.encoding)
         if decoded.guessed:
-            message = f"The text is not UTF-8; it was read as {decoded.encoding}. If names look wrong, use --encoding."
+            message = _(
+                "The text is not UTF-8; it was read as {encoding}. If names look wrong, use --encoding.",
+                encoding=decoded.encoding,
+            )
             notices.append(Notice("encoding-guessed", message))
         config = parse_config(decoded.text, source, notices)
         if sections and sections.base64 and config.data_type in VALUE_TYPES:
@@ -54,7 +58,7 @@ class ComtradeReader:
         trigger = parse_moment(config.trigger, config.revision)
         trigger_s = (trigger - start).total_seconds() if start and trigger else None
         if trigger_s is not None and not 0 <= trigger_s <= time_s[-1]:
-            notices.append(Notice("trigger-outside", "The trigger time lies outside the record and was not used."))
+            notices.append(Notice("trigger-outside", _("The trigger time lies outside the record and was not used.")))
             trigger_s = None
         header_text = decode(header[:_HEADER_BYTES], decoded.encoding if decoded.guessed else settings.encoding).text
         details = {"revision": str(config.revision), "data_type": table.data_type, "encoding": decoded.encoding}
@@ -80,10 +84,15 @@ class ComtradeReader:
 
 def _read_table(data: bytes, config: Config, source: Source, notices: list[Notice]) -> Table:
     if not data:
-        raise source.refusal("no-samples", "the data are empty")
+        raise source.refusal("no-samples", _("the data are empty"))
     text = is_text(data)
     table = (read_ascii if text else read_binary)(data, config, source, notices)
     if config.data_type is None or text != (config.data_type == "ASCII"):
-        message = f"{source.name} is declared {config.data_type or '-'} but was read as {table.data_type}."
+        message = _(
+            "{file} is declared {declared} but was read as {actual}.",
+            file=source.name,
+            declared=config.data_type or "-",
+            actual=table.data_type,
+        )
         notices.append(Notice("data-type", message))
     return table

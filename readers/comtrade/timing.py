@@ -6,6 +6,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from gridsig.core.arrays import FloatArray
+from gridsig.core.messages import _, ngettext
 from gridsig.core.record import AnalogChannel, Notice, Stretch
 from gridsig.readers.comtrade.config import Config
 from gridsig.readers.comtrade.table import Table
@@ -34,11 +35,13 @@ def timeline(
         scale = usual * config.tick_s / median(steps)
         agree = abs(scale - 1) <= 1.01 / usual + 0.002
         if not agree and _stamps_fit_better(scale, ticks, segments[0], config, channels):
-            message = "The time stamps disagree with the declared rate and fit the waveform better; they were used."
+            message = _("The time stamps disagree with the declared rate and fit the waveform better; they were used.")
             notices.append(Notice("stamps-disagree", message))
             return _from_stamps(ticks, config.tick_s, source, notices)
         if not agree:
-            message = f"The time stamps run at {scale:.4g} times the declared rate's step; the rate was used."
+            message = _(
+                "The time stamps run at {scale:.4g} times the declared rate's step; the rate was used.", scale=scale
+            )
             notices.append(Notice("stamps-disagree", message))
         breaks = _insert_gaps(steps, ticks, config.tick_s / (1 if agree else scale), segments, notices)
     elif rows > 2:
@@ -65,16 +68,29 @@ def _segments(config: Config, rows: int, source: Source, notices: list[Notice]) 
     ends = [last for _, last in config.rates]
     if len(ends) > 1 and ends[-1] != rows and (sum(ends) == rows or ends != sorted(ends)):
         ends = np.cumsum(ends).tolist()
-        notices.append(Notice("segment-counts", "The rate lines give counts, not last sample numbers; read as counts."))
+        notices.append(
+            Notice("segment-counts", _("The rate lines give counts, not last sample numbers; read as counts."))
+        )
     declared = ends[-1] if ends else 0
     if rows < declared:
-        message = (
-            f"{source.name} holds {rows} of the {declared} samples declared; the file was probably cut short. "
-            f"The {rows} were analysed."
+        message = ngettext(
+            "{file} holds {count} of the {declared} samples declared; the file was probably cut short. That one was "
+            "analysed.",
+            "{file} holds {count} of the {declared} samples declared; the file was probably cut short. The {count} "
+            "were analysed.",
+            rows,
+            file=source.name,
+            declared=declared,
         )
         notices.append(Notice("truncated-data", message))
     elif rows > declared > 0:
-        message = f"{source.name} holds {rows} samples where {declared} are declared; all were read."
+        message = ngettext(
+            "{file} holds {rows} samples where {count} is declared; all were read.",
+            "{file} holds {rows} samples where {count} are declared; all were read.",
+            declared,
+            file=source.name,
+            rows=rows,
+        )
         notices.append(Notice("extra-data", message))
     counts = [b - a for a, b in pairwise(accumulate([0, *(min(end, rows) for end in ends[:-1]), rows], max))]
     segments = [(rate, count) for (rate, _), count in zip(config.rates, counts, strict=False) if count]
@@ -96,13 +112,10 @@ def _stamp_steps(stamps: FloatArray) -> FloatArray:
 def _from_stamps(ticks: FloatArray, tick_s: float, source: Source, notices: list[Notice]) -> Timeline:
     forward = ticks > 0
     if np.count_nonzero(forward) * 2 < len(ticks):
-        raise source.refusal("no-time", "no sampling rate is declared and the time stamps do not advance")
+        raise source.refusal("no-time", _("no sampling rate is declared and the time stamps do not advance"))
     breaks = np.flatnonzero(~forward) + 1
     if len(breaks):
-        message = (
-            f"The time stamps stall or go back at {len(breaks)} places; the usual step was used there, "
-            "and nothing was analysed across them."
-        )
+        message = _stalled(len(breaks))
         notices.append(Notice("stamps-go-back", message))
         ticks = np.where(forward, ticks, median(ticks[forward]))
     time_s = np.concatenate([[0], np.cumsum(ticks)]) * tick_s
@@ -141,15 +154,14 @@ def _insert_gaps(
     gaps, back = odd[excess[odd] > 0], odd[ticks[odd] < 0]
     steps[gaps] += excess[gaps]
     if len(back):
-        message = (
-            f"The time stamps stall or go back at {len(back)} places; the usual step was used there, "
-            "and nothing was analysed across them."
-        )
+        message = _stalled(len(back))
         notices.append(Notice("stamps-go-back", message))
     if len(gaps):
-        message = (
-            f"The time stamps show {len(gaps)} gaps, {excess[gaps].sum():.6g} s in all; "
-            "nothing was analysed across them."
+        message = ngettext(
+            "The time stamps show {count} gap, of {lost:.6g} s; nothing was analysed across it.",
+            "The time stamps show {count} gaps, {lost:.6g} s in all; nothing was analysed across them.",
+            len(gaps),
+            lost=excess[gaps].sum(),
         )
         notices.append(Notice("time-gaps", message))
     return [int(k) + 1 for k in (*gaps, *back)]
@@ -163,6 +175,20 @@ def _insert_skipped_numbers(steps: FloatArray, table: Table, notices: list[Notic
     if not len(skips) or np.count_nonzero(jumps == 1) < 0.9 * len(jumps) or np.any(jumps < 0):
         return []
     steps[skips] *= jumps[skips]
-    message = f"The sample numbers skip at {len(skips)} places, where rows were lost; nothing was analysed across them."
+    message = ngettext(
+        "The sample numbers skip at {count} place, where rows were lost; nothing was analysed across it.",
+        "The sample numbers skip at {count} places, where rows were lost; nothing was analysed across them.",
+        len(skips),
+    )
     notices.append(Notice("time-gaps", message))
     return [int(k) + 1 for k in skips]
+
+
+def _stalled(places: int) -> str:
+    return ngettext(
+        "The time stamps stall or go back at {count} place; the usual step was used there, and nothing was analysed "
+        "across it.",
+        "The time stamps stall or go back at {count} places; the usual step was used there, and nothing was analysed "
+        "across them.",
+        places,
+    )

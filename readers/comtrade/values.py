@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridsig.core.arrays import BoolArray, FloatArray
+from gridsig.core.messages import ngettext
 from gridsig.core.record import AnalogChannel, Notice
 from gridsig.readers.comtrade.config import AnalogLine, Config
 from gridsig.readers.comtrade.table import Table
@@ -35,9 +36,12 @@ def analog_channels(table: Table, config: Config, notices: list[Notice]) -> tupl
                 )
             )  # fmt: skip
     if missing:
-        message = (
-            f"{sum(lost for _, lost in missing)} samples are marked as missing, in {len(missing)} channels "
-            f"(first: {missing[0][0]}); they were left out."
+        message = ngettext(
+            "{count} sample is marked as missing, in {channels} ({name}); it was left out.",
+            "{count} samples are marked as missing, in {channels} (first: {name}); they were left out.",
+            sum(lost for _, lost in missing),
+            channels=ngettext("{count} channel", "{count} channels", len(missing)),
+            name=missing[0][0],
         )
         notices.append(Notice("missing-samples", message))
     return tuple(channels)

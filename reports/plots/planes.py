@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from gridsig.core.document import Entry
+from gridsig.core.messages import _
 from gridsig.reports.plots.scene import LineEnd, Scene
 from gridsig.reports.plots.style import AMBER, BLUE, GREY, INK, ORANGE, Panel, label, phase_colour, prefixed
 from gridsig.reports.plots.tolerance import Points, draw_tolerance
@@ -101,9 +102,9 @@ def _first_difference(scene: Scene, swing: Entry, axes: Axes) -> None:
         else first
     )
     for starts, colour, width, name in (
-        (np.linspace(min(first, last), last, 30), BLUE, 0.3, "during the swing"),
-        ([lowest], ORANGE, 1.3, "lowest voltage"),
-        ([0], INK, 1.3, "first cycle"),
+        (np.linspace(min(first, last), last, 30), BLUE, 0.3, _("during the swing")),
+        ([lowest], ORANGE, 1.3, _("lowest voltage")),
+        ([0], INK, 1.3, _("first cycle")),
     ):
         for start in starts:
             v = piece.samples[row, int(start) : int(start) + cycle + 2] / peak

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 
 from gridsig.core.arrays import FloatArray
 from gridsig.core.document import Entry
+from gridsig.core.messages import _
 from gridsig.core.record import AnalogChannel, StatusChannel
 from gridsig.reports.plots.scene import LineEnd, Scene
 from gridsig.reports.plots.shading import MOST_MARKS, own_events, shade
@@ -156,7 +157,7 @@ def _wavelet(scene: Scene, quality: Entry, axes: Axes) -> None:
         time_s = piece.start_s + (newest + 2 * np.arange(len(detail))) / piece.rate_hz
         _trace(axes, time_s, np.abs(detail) / (np.sqrt(2) * reference), phase_colour(phase))
     shade(axes, scene, own_events(scene, scene.voltages), named=False)
-    label(axes, scene.say, scene.say(f"Wavelet detail ({quality['wavelet']}, level 1)"), "pu")
+    label(axes, scene.say, scene.say(_("Wavelet detail ({wavelet}, level 1)", wavelet=quality["wavelet"])), "pu")
 
 
 def _frequency(scene: Scene, axes: Axes) -> None:

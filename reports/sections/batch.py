@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from gridsig.core.document import Entry
+from gridsig.core.messages import _, ngettext
 from gridsig.reports.blocks import Block, Heading, Paragraph, Table
 from gridsig.reports.sections.technical import verdict_text
 from gridsig.reports.wording import UNKNOWN, Wording
@@ -26,7 +27,9 @@ class Totals:
         kind = entry["verdict"]["type"] if entry["verdict"] else "error"
         self.verdicts[kind] += 1
         reasons = [
-            f"{name}: {result['reason']}" for name, result in entry["results"].items() if result["status"] == "failed"
+            f"{name}: {self.say.of(entry)(result['reason'])}"
+            for name, result in entry["results"].items()
+            if result["status"] == "failed"
         ]
         if entry["error"] or reasons:
             self.failed += 1
@@ -60,9 +63,13 @@ class Totals:
                 found[ranking] = severity, event, figure
         return found
 
+    @property
+    def heading(self) -> str:
+        return self.say(ngettext("{count} record", "{count} records", self.verdicts.total()))
+
     def blocks(self) -> Iterator[Block]:
         say = self.say
-        yield Heading(say(f"{self.verdicts.total()} records"))
+        yield Heading(self.heading)
         yield Table(
             [say("Verdict"), say("Records")], [[say.term(k), str(n)] for k, n in self.verdicts.most_common()], "<>"
         )
@@ -76,13 +83,13 @@ class Totals:
                 [
                     name or UNKNOWN,
                     str(kinds.total()),
-                    ", ".join(f"{n} {say.term(kind)}" for kind, n in kinds.most_common()),
+                    ", ".join(f"{n} {say.term(kind, n)}" for kind, n in kinds.most_common()),
                 ]
                 for name, kinds in stations[:_MOST_STATIONS]
             ]
             yield Table([say("Station"), say("Records"), say("Verdicts")], rows, "<><")
             if len(stations) > len(rows):
-                yield Paragraph(say(f"{len(stations) - len(rows)} more"), "note")
+                yield Paragraph(say(_("{count} more", count=len(stations) - len(rows))), "note")
         if self.worst:
             yield Heading(say("Worst events"))
             rows = [row for ranking in sorted(self.worst) for _, _, row in sorted(self.worst[ranking], reverse=True)]
@@ -91,4 +98,4 @@ class Totals:
             yield Heading(say("Files that failed"))
             yield from (Paragraph(f"{file}: {reason}", "notice") for file, reason in self.failures)
             if self.failed > len(self.failures):
-                yield Paragraph(say(f"{self.failed - len(self.failures)} more"), "note")
+                yield Paragraph(say(_("{count} more", count=self.failed - len(self.failures))), "note")

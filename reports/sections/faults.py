@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from gridsig.core.document import Entry
+from gridsig.core.messages import _
 from gridsig.reports.blocks import Block, Facts, Heading, Paragraph, Table
 from gridsig.reports.sections.record import more
 from gridsig.reports.wording import UNKNOWN, Wording
@@ -34,9 +35,7 @@ def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
             ]
             for event in inrushes[: None if verbose else _MOST_BAYS]
         ]
-        yield Table(
-            [say(t) for t in ("Group", "Phases", "Start s", "Duration", "Peak", "2nd harmonic")], rows, "<<>>>>"
-        )
+        yield Table(say.each("Group", "Phases", "Start s", "Duration", "Peak", "2nd harmonic"), rows, "<<>>>>")
         yield from more(len(inrushes) - len(rows), say)
 
 
@@ -106,5 +105,5 @@ def _other_bays(others: list[Entry], say: Wording, verbose: bool) -> Iterator[Bl
         words += [say.number(event["distance_km"], ".1f", "km")] * (event["distance_km"] is not None)
         parts.append(" ".join(words))
     if parts:
-        rest = [say(f"{len(others) - len(parts)} more")] * (len(others) > len(parts))
+        rest = [say(_("{count} more", count=len(others) - len(parts)))] * (len(others) > len(parts))
         yield Paragraph(f"{say('Also seen on')}: {'; '.join(parts + rest)}", "note")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from gridsig.core.document import Entry
+from gridsig.core.messages import _, ngettext
 from gridsig.reports.blocks import Block, Heading, Paragraph, Table
 from gridsig.reports.sections.record import more
 from gridsig.reports.wording import UNKNOWN, Wording
@@ -14,7 +15,7 @@ def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
     groups = entry["results"]["frequency"]["groups"]
     shown = groups[: None if verbose else _MOST_GROUPS]
     yield Heading(say("Frequency"))
-    columns = [say(title) for title in ("Group", "Before Hz", "Lowest", "at s", "Highest", "Mean", "ROCOF Hz/s")]
+    columns = say.each("Group", "Before Hz", "Lowest", "at s", "Highest", "Mean", "ROCOF Hz/s")
     rows = [
         [
             group["group"],
@@ -34,10 +35,15 @@ def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
     listed = [event for event in events if verbose or event.get("cause") != "swing"]
     if listed:
         rows = [_event_row(event, say) for event in listed[: None if verbose else _MOST_EVENTS]]
-        yield Table([say(t) for t in ("Event", "Group", "Start s", "End s", "Duration", "Extreme")], rows, "<<>>>>")
+        yield Table(say.each("Event", "Group", "Start s", "End s", "Duration", "Extreme"), rows, "<<>>>>")
         yield from more(len(listed) - len(rows), say)
     if len(listed) < len(events):
-        yield Paragraph(say(f"{len(events) - len(listed)} frequency excursions belong to the power swing."), "note")
+        note = ngettext(
+            "{count} frequency excursion belongs to the power swing.",
+            "{count} frequency excursions belong to the power swing.",
+            len(events) - len(listed),
+        )
+        yield Paragraph(say(note), "note")
 
 
 def _remarks(group: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
@@ -50,9 +56,11 @@ def _remarks(group: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
         yield Paragraph(f"{say('No value')}, {group['group']}: {'; '.join(kept) or say(group['reason'])}", "note")
     for limit in group["prodist"] or ():
         if limit["beyond_s"] >= 0.005 or limit["exceeded"]:
-            text = (
-                f"PRODIST: {limit['beyond_s']:.2f} s beyond {limit['limit_hz']:g} Hz, "
-                f"where {limit['allowed_s']:g} s are allowed"
+            text = _(
+                "PRODIST: {beyond:.2f} s beyond {limit:g} Hz, where {allowed:g} s are allowed",
+                beyond=limit["beyond_s"],
+                limit=limit["limit_hz"],
+                allowed=limit["allowed_s"],
             )
             yield Paragraph(say(text), "notice" if limit["exceeded"] else "note")
 

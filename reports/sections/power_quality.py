@@ -4,14 +4,15 @@ from collections.abc import Iterator
 from typing import Any
 
 from gridsig.core.document import Entry
+from gridsig.core.messages import _, ngettext
 from gridsig.reports.blocks import Block, Facts, Heading, Paragraph, Table
 from gridsig.reports.sections.record import more
 from gridsig.reports.wording import UNKNOWN, Wording
 
 _MOST_ROWS = 12
 _MOST_GROUPS = 2
-_SOURCES = {"steady": "the steady level", "declared": "the declared nominal", "estimated": "an estimate"}
-_PRE_CLASSES = {"waveform_deviation": "sub-cycle", "long_duration": "long"}
+_SOURCES = {"steady": _("the steady level"), "declared": _("the declared nominal"), "estimated": _("an estimate")}
+_PRE_CLASSES = {"waveform_deviation": _("sub-cycle"), "long_duration": _("long")}
 
 
 def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
@@ -51,7 +52,10 @@ def _polyphase(event: dict[str, Any], say: Wording) -> str:
 
 def _group(group: dict[str, Any], events: list[Entry], say: Wording, verbose: bool) -> Iterator[Block]:
     phases, unit = group["phases"], group["unit"]
-    basis = ["line to line" if group["line_to_line"] else "phase to earth", *(["secondary"] * group["secondary"])]
+    basis = [
+        _("line to line") if group["line_to_line"] else _("phase to earth"),
+        *([_("secondary")] * group["secondary"]),
+    ]
     reference = [
         f"{say.scaled(group['reference_v'], unit)} RMS",
         *map(say, basis),
@@ -77,7 +81,12 @@ def _group(group: dict[str, Any], events: list[Entry], say: Wording, verbose: bo
         )
     yield Facts(facts)
     if len(listed) < len(events):
-        yield Paragraph(say(f"{len(events) - len(listed)} of these are the envelope of the power swing."), "note")
+        note = ngettext(
+            "{count} of these is the envelope of the power swing.",
+            "{count} of these are the envelope of the power swing.",
+            len(events) - len(listed),
+        )
+        yield Paragraph(say(note), "note")
     shown = (
         listed
         if verbose

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from gridsig.core.document import Entry
+from gridsig.core.messages import _, ngettext
 from gridsig.reports.blocks import Block, Facts, Heading, Paragraph, Table
 from gridsig.reports.wording import UNKNOWN, Wording
 
@@ -16,18 +17,25 @@ def overview(entry: Entry, say: Wording) -> Facts:
     sampling = [
         f"{_FORMATS.get(record['format'], record['format'])} {revision}".strip(),
         say.duration(record["duration_s"]),
-        *([say(f"{rates[0]:.6g} samples/s" if rates[0] < 1e6 else f"{rates[0]:.0f} samples/s")] if rates else []),
+        *([say(_rate(rates[0]))] if rates else []),
         *([say.number(record["nominal_hz"], "g", "Hz")] if record["nominal_hz"] else []),
     ]
-    channels = say(f"{len(record['analog_channels'])} analog, {len(record['status_channels'])} status")
+    analog = ngettext("{count} analog", "{count} analog", len(record["analog_channels"]))
+    status = ngettext("{count} status", "{count} status", len(record["status_channels"]))
     return Facts(
         [
             (say("File"), entry["file"]),
             (say("Station"), " / ".join(dict.fromkeys(filter(None, (record["station"], record["device"])))) or UNKNOWN),
             (say("Date"), (record["start"] or UNKNOWN).replace("T", " ")),
             (say("Record"), "; ".join(sampling)),
-            (say("Channels"), channels),
+            (say("Channels"), f"{say(analog)}, {say(status)}"),
         ]
+    )
+
+
+def _rate(hertz: float) -> str:
+    return ngettext(
+        "{count:.12g} sample/s", "{count:.12g} samples/s", float(f"{hertz:.6g}") if hertz < 1e6 else round(hertz)
     )
 
 
@@ -40,7 +48,7 @@ def channels(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
             say.term(group["quantity"]),
             " ".join(sorted([*group["channels"], *filter(None, [group["derived_phase"]])])),
             group["voltage_group"] or "",
-            "; ".join(map(say, group["reason"].split("; "))),
+            say(group["reason"]),
         ]
         for group in record["groups"]
     ]
@@ -93,4 +101,4 @@ def notices(entry: Entry, say: Wording) -> Iterator[Block]:
 
 def more(count: int, say: Wording) -> Iterator[Block]:
     if count > 0:
-        yield Paragraph(say(f"{count} more with --verbose."), "note")
+        yield Paragraph(say(_("{count} more with --verbose.", count=count)), "note")

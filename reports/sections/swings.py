@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from gridsig.core.document import Entry
+from gridsig.core.messages import _
 from gridsig.reports.blocks import Block, Facts, Heading, Paragraph, Table
 from gridsig.reports.wording import UNKNOWN, Wording
 
@@ -37,10 +38,11 @@ def _facts(swing: Entry, say: Wording) -> Iterator[tuple[str, str]]:
         if swing["largest_angle_deg"] is not None:
             yield say("Largest angle"), say.number(swing["largest_angle_deg"], ".0f") + "°"
     if swing["lowest_power_mw"] is not None:
-        yield say("Power"), say(f"{swing['lowest_power_mw']:.1f} to {swing['highest_power_mw']:.1f} MW")
+        span = _("{low:.1f} to {high:.1f} MW", low=swing["lowest_power_mw"], high=swing["highest_power_mw"])
+        yield say("Power"), say(span)
     yield say("Lowest voltage"), say.number(swing["lowest_voltage_pu"], ".2f", "pu")
     if swing["electrical_centre_pu"] is not None:
-        where = "on the line" if swing["electrical_centre_on_line"] else "off the line"
+        where = _("on the line") if swing["electrical_centre_on_line"] else _("off the line")
         yield say("Electrical centre"), f"{say(where)}; {say.number(100 * swing['electrical_centre_pu'], '.0f', '%')}"
     if swing["also_seen_on"]:
         yield say("Also seen on"), ", ".join(swing["also_seen_on"])
@@ -49,7 +51,9 @@ def _facts(swing: Entry, say: Wording) -> Iterator[tuple[str, str]]:
 
 
 def _trip(result: Entry, say: Wording) -> str:
-    return say(f"zone {result['trip_zone']} at {result['trip_s']:.3f} s") if result["would_trip"] else say("no trip")
+    if not result["would_trip"]:
+        return say("no trip")
+    return say(_("zone {zone} at {time:.3f} s", zone=result["trip_zone"], time=result["trip_s"]))
 
 
 def _relay(relay: Entry, say: Wording) -> Iterator[Block]:
@@ -64,7 +68,7 @@ def _relay(relay: Entry, say: Wording) -> Iterator[Block]:
         ]
         for zone in relay["zones"]
     ]
-    yield Table([say(t) for t in ("Zone", "Reach", "Entries", "First s", "Longest", "Loops")], rows, ">>>>><")
+    yield Table(say.each("Zone", "Reach", "Entries", "First s", "Longest", "Loops"), rows, ">>>>><")
     yield Paragraph(f"{say('With no blocking')} ({say(relay['characteristic'])}): {_trip(relay, say)}")
     if relay["out_of_step_trip_s"] is not None:
         yield Paragraph(f"{say('Out-of-step trip (78)')}: {say.number(relay['out_of_step_trip_s'], '.3f', 's')}")
@@ -86,4 +90,4 @@ def _methods(end: Entry, say: Wording) -> Table:
         ]
         for name, method in end["methods"].items()
     ]
-    return Table([say(t) for t in ("Method (68)", "Blocks", "Released", "Relay")], rows, "<<ll")
+    return Table(say.each("Method (68)", "Blocks", "Released", "Relay"), rows, "<<ll")

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 from gridsig.core.document import Entry
 from gridsig.core.findings import sentence
+from gridsig.core.messages import _
 from gridsig.reports.blocks import Block, Heading, Paragraph, Table
 from gridsig.reports.sections import faults, frequency, power_quality, record, swings, timeline
 from gridsig.reports.wording import Wording
@@ -14,16 +15,19 @@ _SECTIONS: dict[str, Callable[[Entry, Wording, bool], Iterator[Block]]] = {
     "pq": power_quality.blocks,
     "frequency": frequency.blocks,
 }
+_TITLES = {"fault": _("Fault"), "swing": _("Power swing"), "pq": _("Power quality"), "frequency": _("Frequency")}
 _COMMON_FIELDS = ("analyzer", "type", "group", "phase", "start_s", "end_s", "duration_s", "open_start", "open_end")
 
 
 def verdict_text(entry: Entry, say: Wording) -> str:
+    say = say.of(entry)
     if entry["error"]:
         return say(entry["error"]["message"])
     return sentence(map(say, clause) for clause in entry["verdict"]["clauses"])
 
 
 def record_blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
+    say = say.of(entry)
     if entry["error"]:
         yield Paragraph(f"{say('Not read')}: {verdict_text(entry, say)}", "error")
         return
@@ -46,7 +50,9 @@ def _findings(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
     left_out: dict[tuple[str, str], list[str]] = {}
     for name, result in results.items():
         if result["status"] != "ok":
-            left_out.setdefault((result["status"], result["reason"]), []).append(name)
+            left_out.setdefault((result["status"], result["reason"]), []).append(
+                say(_TITLES[name]) if name in _TITLES else name
+            )
     if left_out:
         yield Heading(say("Not analysed"))
     for (status, reason), names in left_out.items():

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from gridsig.core.document import Entry
+from gridsig.core.messages import _
 from gridsig.reports.blocks import Block, Heading, Table
 from gridsig.reports.sections.record import more
 from gridsig.reports.wording import Wording
 
 _MOST_ROWS, _MOST_NAMES = 12, 2
 _BOUNCE_S = 0.005
-_STATES = {"event": ("ends", "begins"), "switch": ("opens", "closes")}
+_STATES = {"event": (_("ends"), _("begins")), "switch": (_("opens"), _("closes"))}
 
 
 def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
@@ -32,7 +33,7 @@ def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
         names = [_name(item, entry, say) for item in alike]
         shown += len(names)
         if not verbose and len(names) > _MOST_NAMES:
-            names[_MOST_NAMES:] = [say(f"{len(names) - _MOST_NAMES} more")]
+            names[_MOST_NAMES:] = [say(_("{count} more", count=len(names) - _MOST_NAMES))]
         rows.append(
             [say.instant(time_s), say.term("finding" if source == "event" else source), say(state), "; ".join(names)]
         )
@@ -44,7 +45,7 @@ def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
 def _state(item: Entry) -> str:
     if item["source"] == "event" and item["name"] in ("breaker_open", "reclose"):
         return ""
-    return _STATES.get(item["source"], ("off", "on"))[int(item["on"])]
+    return _STATES.get(item["source"], (_("off"), _("on")))[int(item["on"])]
 
 
 def _settled(items: list[Entry]) -> list[Entry]:
@@ -71,7 +72,7 @@ def _name(item: Entry, entry: Entry, say: Wording) -> str:
     event = entry["events"][item["event"]]
     which = event["phase"] or event.get("fault_type") or "+".join(event.get("phases") or ())
     text = f"{say.term(event['type'])} {which}".strip() + (f", {event['group']}" if event["group"] else "")
-    for key, label in (("breaker_time_s", "after the trip"), ("dead_time_s", "dead time")):
+    for key, label in (("breaker_time_s", _("after the trip")), ("dead_time_s", _("dead time"))):
         if event.get(key):
             text += f" ({say.duration(event[key])} {say(label)})"
     return text
