@@ -74,7 +74,7 @@ def _groups(record: Record, views: Views, main: Entry | None) -> tuple[Group | N
 
 
 def _line_end(context: Context, circuit: Group, main: Entry) -> LineEnd | None:
-    swinging = main["analyzer"] == "swing"
+    swinging = main["type"] in ("stable_swing", "unstable_swing")
     if main["group"] != circuit.name or not (swinging or (main["analyzer"], main["type"]) == ("fault", "fault")):
         return None
     currents = next(piece for piece in context.views.waveforms(circuit) if piece.end_s >= main["end_s"] - 1e-6)

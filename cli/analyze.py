@@ -32,7 +32,12 @@ from gridsig.reports.base import ReportOptions
 @options.output
 @options.analyzers
 @click.option("--phase", "phases", multiple=True, metavar="A|B|C", help="Report only this phase. Repeatable.")
-@click.option("--fail-on", multiple=True, metavar="TYPE", help="Exit 1 if an event of this type, or `any`, is found.")
+@click.option(
+    "--fail-on",
+    multiple=True,
+    metavar="TYPE",
+    help="Exit 1 on an event of this type, or `any`; `fault` includes earth and arcing faults.",
+)
 @options.language
 @click.option(
     "--plot", type=click.Path(path_type=Path), metavar="FILE", help="Also draw the figure: .png, .svg or .pdf."

@@ -6,6 +6,15 @@ from typing import Literal
 
 
 @dataclass(frozen=True)
+class Headline:
+    """The verdict, and under it the cause with its certainty and the reasons."""
+
+    text: str
+    cause: str = ""
+    reasons: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
 class Heading:
     text: str
 
@@ -13,7 +22,7 @@ class Heading:
 @dataclass(frozen=True)
 class Paragraph:
     text: str
-    tone: Literal["plain", "verdict", "error", "note", "notice"] = "plain"
+    tone: Literal["plain", "error", "note", "notice"] = "plain"
 
 
 @dataclass(frozen=True)
@@ -36,4 +45,4 @@ class Table:
         ]
 
 
-Block = Heading | Paragraph | Facts | Table
+Block = Headline | Heading | Paragraph | Facts | Table

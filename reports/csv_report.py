@@ -18,7 +18,8 @@ EVENT_COLUMNS = (
     "ieee_1159", "itic", "frequency_hz", "rocof_hz_s", "fault_type", "current_rms_a", "direction", "distance_km",
     "dead_time_s", "slip_hz", "pole_slips",
 )  # fmt: skip
-COLUMNS = (*RECORD_COLUMNS, *EVENT_COLUMNS, "details", "notices", "error")
+DIAGNOSIS_COLUMNS = ("verdict_cause", "verdict_fault_type", "certainty", "reasons")
+COLUMNS = (*RECORD_COLUMNS, *EVENT_COLUMNS, "details", "notices", "error", *DIAGNOSIS_COLUMNS)
 
 
 class CsvReport:
@@ -44,6 +45,10 @@ def _rows(entry: Entry) -> Iterator[dict[str, Any]]:
         "verdict": verdict.get("text"),
         "notices": " ".join(dict.fromkeys(notice["code"] for notice in entry["notices"])),
         "error": entry["error"]["message"] if entry["error"] else "; ".join(failures),
+        "verdict_cause": verdict.get("cause"),
+        "verdict_fault_type": verdict.get("fault_type"),
+        "certainty": verdict.get("certainty"),
+        "reasons": "; ".join(verdict.get("reasons", ())),
     }
     for event in entry["events"]:
         rest = {

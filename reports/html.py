@@ -100,7 +100,8 @@ def _figures(entry: Entry) -> dict[str, float | None]:
     dips = [e for e in events if e["analyzer"] == "pq" and "deviation_pu" not in e and not e["disconnected"]]
     fault = max(faults, key=lambda event: event["current_rms_a"], default=None)
     dip = min((event for event in dips if event["magnitude_pu"] < 1), key=lambda e: e["magnitude_pu"], default=None)
-    main = fault or dip
+    named = (e for e in entry["events"] if e["type"] == entry["verdict"]["type"] and e.get("principal", True))
+    main = fault or next((e for e in named if e["analyzer"] != "pq"), dip)
     return {
         "lowest_pu": dip["magnitude_pu"] if dip else None,
         "current_a": fault["current_rms_a"] if fault else None,

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from rich.cells import cell_len, chop_cells
 
 from gridsig.reports.base import ReportOptions
-from gridsig.reports.blocks import Block, Facts, Heading, Paragraph, Table
+from gridsig.reports.blocks import Block, Facts, Heading, Headline, Paragraph, Table
 from gridsig.reports.safe_text import printable
 
 _STYLES = {"verdict": "1", "error": "31", "note": "2", "notice": "33", "heading": "1;36", "label": "2"}
@@ -19,7 +19,9 @@ def lay_out(blocks: Iterable[Block], options: ReportOptions) -> str:
     indent = ""
     for block in blocks:
         width = max(options.width, 40) - len(indent)
-        if isinstance(block, Heading):
+        if isinstance(block, Headline):
+            lines += _headline(block, width, options)
+        elif isinstance(block, Heading):
             lines += [*([""] if lines else []), *_styled(_wrap(block.text, options.width), "heading", options)]
             indent = _INDENT
         elif isinstance(block, Paragraph):
@@ -44,12 +46,19 @@ def _wrap(text: str, width: int) -> list[str]:
     return [piece for line in wrapped for piece in chop_cells(line, max(width, 2))] or [""]
 
 
+def _bullet(text: str, width: int) -> list[str]:
+    first, *rest = _wrap(text, width - 2)
+    return [f"- {first}", *(f"  {line}" for line in rest)]
+
+
+def _headline(block: Headline, width: int, options: ReportOptions) -> list[str]:
+    cause = _wrap(block.cause, width) if block.cause else []
+    reasons = [line for reason in block.reasons for line in _bullet(reason, width)]
+    return [*_styled(_wrap(block.text, width), "verdict", options), *cause, *reasons, ""]
+
+
 def _paragraph(block: Paragraph, width: int, options: ReportOptions) -> list[str]:
-    if block.tone == "notice":
-        first, *rest = _wrap(block.text, width - 2)
-        return _styled([f"- {first}", *(f"  {line}" for line in rest)], block.tone, options)
-    lines = _styled(_wrap(block.text, width), block.tone, options)
-    return [*lines, ""] if block.tone == "verdict" else lines
+    return _styled((_bullet if block.tone == "notice" else _wrap)(block.text, width), block.tone, options)
 
 
 def _facts(block: Facts, width: int, options: ReportOptions) -> Iterator[str]:

@@ -70,5 +70,12 @@ class Wording:
         text = self.number(seconds * 1e3, ".1f", "ms") if seconds < 1 else self.number(seconds, ".3f", "s")
         return ">" * at_least + text
 
+    def span(self, event: Entry) -> str:
+        duration = self.duration(event["duration_s"], at_least=event["open_start"] or event["open_end"])
+        return f"{self.instant(event['start_s'])} - {self.number(event['end_s'], '.4f', 's')}; {duration}"
+
+    def phases(self, fault_type: str | None) -> str:
+        return "-".join(fault_type) if fault_type else UNKNOWN
+
     def instant(self, seconds: float | None) -> str:
         return self.number(seconds, ".4f")

@@ -49,7 +49,7 @@ class Scene:
 
     @property
     def swinging(self) -> bool:
-        return self.main is not None and self.main["analyzer"] == "swing"
+        return self.main is not None and self.main["type"] in ("stable_swing", "unstable_swing")
 
     @property
     def faulted(self) -> bool:

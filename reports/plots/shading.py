@@ -14,6 +14,7 @@ from gridsig.reports.plots.style import (
     INK,
     shortened,
 )
+from gridsig.reports.sections.feeder import TYPES as FEEDER_TYPES
 from gridsig.signals.views import Waveforms
 
 MOST_MARKS = 200
@@ -49,11 +50,24 @@ def _bands(events: Sequence[Entry]) -> list[tuple[float, float]]:
 
 
 def own_events(scene: Scene, pieces: Sequence[Waveforms]) -> list[Entry]:
-    """A swing stands for the sags and swells of its envelope."""
+    """A swing or an earth fault stands for its sags and swells. What befalls a whole feeder is on all its plots."""
     swings = [event for event in scene.entry["events"] if event["analyzer"] == "swing"]
     own = scene.events("pq" if pieces[0].group.quantity == "voltage" else "fault", pieces)
+    shown = {its[0].group.name for its in (scene.voltages, scene.currents) if its}
+    wide = [e for e in feeder_events(scene) if e["group"] in shown or e.get("principal")]
+    earthed = [(event["start_s"], event["end_s"]) for event in wide if event["type"] == "earth_fault"]
+
+    def stood_for(event: Entry) -> bool:
+        middle_s = (event["start_s"] + event["end_s"]) / 2
+        in_earth_fault = event["analyzer"] == "pq" and any(start <= middle_s <= end for start, end in earthed)
+        return in_earth_fault or event.get("cause") in ("swing", "oscillation") or event["type"] in FEEDER_TYPES
+
     openings = [event["start_s"] for event in scene.entry["events"] if event["type"] == "breaker_open"]
-    return swings + [part for event in own if event.get("cause") != "swing" for part in _parts(event, openings)]
+    return swings + wide + [part for event in own if not stood_for(event) for part in _parts(event, openings)]
+
+
+def feeder_events(scene: Scene) -> list[Entry]:
+    return [event for event in scene.entry["events"] if event["analyzer"] == "fault" and event["type"] in FEEDER_TYPES]
 
 
 def _parts(event: Entry, openings: Sequence[float]) -> list[Entry]:

@@ -27,7 +27,7 @@ class Points:
             if (
                 event["analyzer"] == "pq"
                 and not event["disconnected"]
-                and event["cause"] not in ("swing", "disconnection")
+                and event["cause"] not in ("swing", "oscillation", "disconnection")
             ):
                 duration_s = rated_duration_s(event["duration_s"], event.get("frequency_hz"))
                 decades = log10(min(max(duration_s, _SHORTEST_S), _LONGEST_S))

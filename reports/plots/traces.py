@@ -12,7 +12,7 @@ from gridsig.core.document import Entry
 from gridsig.core.messages import _
 from gridsig.core.record import AnalogChannel, StatusChannel
 from gridsig.reports.plots.scene import LineEnd, Scene
-from gridsig.reports.plots.shading import MOST_MARKS, own_events, shade
+from gridsig.reports.plots.shading import MOST_MARKS, feeder_events, own_events, shade
 from gridsig.reports.plots.style import (
     BLUE,
     GREY,
@@ -72,6 +72,8 @@ def close_up(scene: Scene) -> Window | None:
 
 def waveforms(scene: Scene, window: Window) -> Iterator[Panel]:
     yield from (Panel(partial(_waveforms, scene, p, window)) for p in (scene.voltages, scene.currents) if p)
+    if scene.main and scene.main["type"] in ("earth_fault", "arcing_fault") and (scene.voltages or scene.currents):
+        yield from _residuals(scene, window)
 
 
 def _trace(axes: Axes, time_s: FloatArray, x: FloatArray, colour: str, name: str | None = None) -> None:
@@ -121,6 +123,40 @@ def _waveforms(scene: Scene, pieces: Sequence[Waveforms], window: Window, axes: 
 def _raw(scene: Scene, channel: AnalogChannel, axes: Axes) -> None:
     _trace(axes, scene.record.time_s, channel.values, BLUE)
     label(axes, scene.say, channel.name, channel.unit)
+    if events := feeder_events(scene):
+        shade(axes, scene, events)
+        _legend(axes)
+
+
+def _residuals(scene: Scene, window: Window) -> Iterator[Panel]:
+    """What an earth fault shows in: a recorded residual channel, or else the sum of the phases."""
+    for quantity, pieces in (("voltage", scene.voltages), ("current", scene.currents)):
+        group = pieces[0].group if pieces else None
+        recorded = [c for c in scene.record.analog if (c.phase, c.quantity) == ("N", quantity)]
+        if recorded := [c for c in recorded if group is None or c.group in (group.name, None)]:
+            yield Panel(partial(_recorded_residual, scene, recorded[0], window), 0.9)
+        elif group and group.three_phase and not group.line_to_line and not group.derived:
+            yield Panel(partial(_summed_residual, scene, pieces, window), 0.9)
+
+
+def _recorded_residual(scene: Scene, channel: AnalogChannel, window: Window, axes: Axes) -> None:
+    shown = (scene.record.time_s >= window[0]) & (scene.record.time_s <= window[1])
+    _trace(axes, scene.record.time_s[shown], channel.values[shown], PURPLE)
+    shade(axes, scene, feeder_events(scene), named=False)
+    title = scene.say("Residual voltage" if channel.quantity == "voltage" else "Residual current")
+    label(axes, scene.say, f"{title}: {channel.name}", channel.unit)
+
+
+def _summed_residual(scene: Scene, pieces: Sequence[Waveforms], window: Window, axes: Axes) -> None:
+    group = pieces[0].group
+    cuts = [(piece, piece.sample_at(window[0]), piece.sample_at(window[1]) + 1) for piece in pieces[:MOST_MARKS]]
+    sums = [(piece, first, piece.samples[:, first:stop].sum(axis=0)) for piece, first, stop in cuts]
+    divisor, unit = prefixed(max(np.abs(part[2]).max(initial=0) for part in sums), group.unit)
+    for piece, first, x in sums:
+        _trace(axes, piece.time_at(first) + np.arange(len(x)) / piece.rate_hz, x / divisor, PURPLE)
+    shade(axes, scene, feeder_events(scene), named=False)
+    title = scene.say("Residual voltage" if group.quantity == "voltage" else "Residual current")
+    label(axes, scene.say, f"{title}: A+B+C", unit)
 
 
 def _per_unit(scene: Scene, quality: Entry) -> Iterator[tuple[Waveforms, int, str, float]]:
@@ -140,7 +176,7 @@ def _rms(scene: Scene, quality: Entry, axes: Axes) -> None:
     events = [
         event
         for event in scene.events("pq", scene.voltages)
-        if not event["cause"] or event["cause"] in ("fault", "inrush")
+        if event["cause"] not in ("swing", "oscillation", "disconnection")
     ]
     edges = sorted({s[key] for event in events for s in event["segments"] for key in ("start_s", "end_s")})
     if edges := [edge for edge in edges if 0 < edge < scene.record.duration_s][:MOST_MARKS]:

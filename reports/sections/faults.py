@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from gridsig.core.document import Entry
 from gridsig.core.messages import _
 from gridsig.reports.blocks import Block, Facts, Heading, Paragraph, Table
+from gridsig.reports.sections import feeder
 from gridsig.reports.sections.record import more
-from gridsig.reports.wording import UNKNOWN, Wording
+from gridsig.reports.wording import Wording
 
 _MOST_FAULTS, _MOST_BAYS = 2, 3
 
@@ -22,6 +23,7 @@ def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
         others = [e for e in faults if e["fault_number"] == fault["fault_number"] and e is not fault]
         yield from _other_bays(sorted(others, key=lambda event: -event["current_rms_a"]), say, verbose)
     yield from more(len(principals) - len(shown), say)
+    yield from feeder.blocks(entry, say, verbose)
     if inrushes := [event for event in entry["events"] if event["type"] == "inrush"]:
         yield Heading(say("Inrush"))
         rows = [
@@ -39,22 +41,17 @@ def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
         yield from more(len(inrushes) - len(rows), say)
 
 
-def _kind(kind: str | None) -> str:
-    return "-".join(kind) if kind else UNKNOWN
-
-
 def _facts(fault: Entry, say: Wording) -> Iterator[tuple[str, str]]:
     def amps(key: str) -> str:
         return say.scaled(fault[key], fault["unit"])
 
     first, *later = fault["segments"]
     kinds = [
-        _kind(first["fault_type"]),
-        *(f"{_kind(s['fault_type'])} ({say.number(s['start_s'], '.4f', 's')})" for s in later),
+        say.phases(first["fault_type"]),
+        *(f"{say.phases(s['fault_type'])} ({say.number(s['start_s'], '.4f', 's')})" for s in later),
     ]
     yield say("Type"), "; ".join([" > ".join(kinds), *([say.term(fault["direction"])] if fault["direction"] else [])])
-    duration = say.duration(fault["duration_s"], at_least=fault["open_start"] or fault["open_end"])
-    yield say("Time"), f"{say.instant(fault['start_s'])} - {say.number(fault['end_s'], '.4f', 's')}; {duration}"
+    yield say("Time"), say.span(fault)
     current = [
         f"{amps('current_rms_a')} RMS",
         f"{say('peak')} {amps('current_peak_a')}",
@@ -75,7 +72,7 @@ def _facts(fault: Entry, say: Wording) -> Iterator[tuple[str, str]]:
             f"R {say.number(fault['loop_resistance_ohm'], '.2f')}  X "
             f"{say.number(fault['loop_reactance_ohm'], '.2f', 'ohm')}"
         )
-        yield say("Loop"), f"{_kind(fault['loop'])}: {ohms}"
+        yield say("Loop"), f"{say.phases(fault['loop'])}: {ohms}"
     yield say("Distance"), "; ".join(_distance(fault, say))
     if fault["doubts"]:
         yield say("Doubts"), ", ".join(map(say.term, fault["doubts"]))

@@ -5,15 +5,25 @@ from collections.abc import Iterator
 from gridsig.core.document import Entry
 from gridsig.core.messages import _
 from gridsig.reports.blocks import Block, Facts, Heading, Paragraph, Table
+from gridsig.reports.sections.record import more
 from gridsig.reports.wording import UNKNOWN, Wording
+
+_MOST_OSCILLATIONS = 6
 
 
 def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
-    swings = [event for event in entry["events"] if event["analyzer"] == "swing"]
+    events = [event for event in entry["events"] if event["analyzer"] == "swing"]
+    swings = [event for event in events if event["type"] != "oscillation"]
     for swing in swings:
         yield Heading(f"{say('Power swing')}: {swing['group']}")
         yield Facts(list(_facts(swing, say)))
-    for end in entry["results"]["swing"]["groups"]:
+    oscillations = [event for event in events if event["type"] == "oscillation"]
+    if oscillations:
+        yield Heading(say("Sustained oscillation"))
+        rows = [_oscillation_row(event, say) for event in oscillations[: None if verbose else _MOST_OSCILLATIONS]]
+        yield Table(say.each("Group", "Quantity", "Start s", "Duration", "Frequency", "Depth"), rows, "<<>>>>")
+        yield from more(len(oscillations) - len(rows), say)
+    for end in entry["results"]["swing"].get("groups", ()):
         entered = end["relay"] and any(zone["times_entered"] for zone in end["relay"]["zones"])
         if swings or verbose or entered:
             yield Heading(f"{say('Relay replay')}: {end['group']}")
@@ -23,10 +33,20 @@ def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
                 yield _methods(end, say)
 
 
+def _oscillation_row(event: Entry, say: Wording) -> list[str]:
+    return [
+        event["group"] or UNKNOWN,
+        say.term(event["quantity"]),
+        say.instant(event["start_s"]),
+        say.duration(event["duration_s"], at_least=event["open_start"] or event["open_end"]),
+        say.number(event["frequency_hz"], ".2f", "Hz"),
+        say.number(event["depth_pct"], ".1f", "%"),
+    ]
+
+
 def _facts(swing: Entry, say: Wording) -> Iterator[tuple[str, str]]:
-    duration = say.duration(swing["duration_s"], at_least=swing["open_start"] or swing["open_end"])
     yield say("Type"), "; ".join([say.term(swing["type"]), *[say("after a fault")] * swing["follows_fault"]])
-    yield say("Time"), f"{say.instant(swing['start_s'])} - {say.number(swing['end_s'], '.4f', 's')}; {duration}"
+    yield say("Time"), say.span(swing)
     if swing["type"] == "unstable_swing":
         yield say("Slip"), f"{say.number(swing['slip_hz'], '.2f', 'Hz')}; {say('pole slips')} {swing['pole_slips']}"
     else:

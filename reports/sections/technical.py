@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from gridsig.core.document import Entry
 from gridsig.core.findings import sentence
 from gridsig.core.messages import _
-from gridsig.reports.blocks import Block, Heading, Paragraph, Table
+from gridsig.reports.blocks import Block, Heading, Headline, Paragraph, Table
 from gridsig.reports.sections import faults, frequency, power_quality, record, swings, timeline
 from gridsig.reports.wording import Wording
 
@@ -35,10 +35,21 @@ def record_blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
         yield record.overview(entry, say)
         yield from record.channels(entry, say, verbose)
     else:
-        yield Paragraph(verdict_text(entry, say), "verdict")
+        yield _headline(entry, say)
         yield record.overview(entry, say)
         yield from _findings(entry, say, verbose)
     yield from record.notices(entry, say)
+
+
+def _headline(entry: Entry, say: Wording) -> Headline:
+    verdict, text = entry["verdict"], verdict_text(entry, say)
+    if "cause" not in verdict:  # Stored by release 0.1.0.
+        return Headline(text)
+    cause = say.term(verdict["cause"]) + (f", {say.phases(verdict['fault_type'])}" if verdict["fault_type"] else "")
+    line = _("Cause: {cause}; certainty: {certainty}", cause=cause, certainty=say.term(verdict["certainty"]))
+    return Headline(
+        text, say(_("Cause: unknown") if verdict["cause"] == "unknown" else line), say.each(*verdict["reasons"])
+    )
 
 
 def _findings(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from gridsig.core.document import Entry
-from gridsig.core.messages import _
+from gridsig.core.messages import _, ngettext
 from gridsig.reports.blocks import Block, Heading, Table
 from gridsig.reports.sections.record import more
 from gridsig.reports.wording import Wording
@@ -75,4 +75,6 @@ def _name(item: Entry, entry: Entry, say: Wording) -> str:
     for key, label in (("breaker_time_s", _("after the trip")), ("dead_time_s", _("dead time"))):
         if event.get(key):
             text += f" ({say.duration(event[key])} {say(label)})"
+    if event["analyzer"] == "fault" and event.get("strikes", 0) > 1:
+        text += f" ({say(ngettext('{count} strike', '{count} strikes', event['strikes']))})"
     return text
