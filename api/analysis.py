@@ -14,6 +14,7 @@ from gridsig.core.findings import Event, Findings, Verdict
 from gridsig.core.record import Notice, Record
 from gridsig.core.settings import Settings
 from gridsig.core.timeline import timeline
+from gridsig.diagnosis.trust import trusted_views
 from gridsig.signals.views import Views
 
 
@@ -49,7 +50,7 @@ def run_analyzers(
     """Run the named analyzers, or all. One that another needs runs too, but is reported only if it was named."""
     wanted = [name for name in plugins.names("analyzers") if not names or name in names]
     base = Context(
-        "", record, views or Views(record), settings.for_record(record.file, record.station), {}, tuple(phases)
+        "", record, views or trusted_views(record), settings.for_record(record.file, record.station), {}, tuple(phases)
     )
     findings: dict[str, Findings] = {}
     results: dict[str, Mapping[str, Any]] = {}
@@ -63,7 +64,9 @@ def run_analyzers(
     )
     events = with_causes(record, events)
     shown = {name: results[name] for name in wanted}
-    notices = dict.fromkeys([*record.notices, *(notice for found in reported for notice in found.notices)])
+    notices = dict.fromkeys(
+        [*record.notices, *base.views.notices, *(notice for found in reported for notice in found.notices)]
+    )
     remarks = [remark for found in reported for remark in found.remarks]
     return Analysis(record, verdict(record, events, shown, remarks), tuple(events), shown, tuple(notices))
 

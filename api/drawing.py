@@ -13,6 +13,7 @@ from gridsig.core.errors import GridsigError
 from gridsig.core.messages import _, about
 from gridsig.core.record import Group, Record
 from gridsig.core.settings import Settings
+from gridsig.diagnosis.trust import trusted_views
 from gridsig.reports.plots.figures import inline_figures, whole_figure
 from gridsig.reports.plots.scene import LineEnd, Scene
 from gridsig.reports.wording import Wording
@@ -30,7 +31,7 @@ def with_figures(record: Record, entry: Entry, views: Views, settings: Settings,
 
 def figure_file(record: Record, entry: Entry, settings: Settings, language: str, file_format: str) -> bytes:
     try:
-        return whole_figure(_scene(record, entry, Views(record), settings, language), file_format)
+        return whole_figure(_scene(record, entry, trusted_views(record), settings, language), file_format)
     except Exception as error:
         raise GridsigError(
             "no-plots", about(record.file, _("the plots could not be drawn: {error}", error=repr(error)))

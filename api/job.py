@@ -10,9 +10,9 @@ from gridsig.core.messages import _, about
 from gridsig.core.record import PHASES, Record
 from gridsig.core.sections import ReadSettings
 from gridsig.core.settings import Settings
+from gridsig.diagnosis.trust import trusted_views
 from gridsig.discovery import Target
 from gridsig.readers.dispatch import read_records
-from gridsig.signals.views import Views
 
 
 @dataclass
@@ -69,7 +69,7 @@ class Job:
             return record_entry(record)
         from gridsig.analysis import run_analyzers
 
-        views = Views(record)
+        views = trusted_views(record)
         entry = run_analyzers(record, self.settings, self.analyzers, self.phases, views).to_dict()
         if self.figures is None:
             return entry

@@ -12,7 +12,8 @@ from gridsig.core.messages import _
 from gridsig.core.plugins import suggestion
 from gridsig.core.record import Group, Quantity, Record
 from gridsig.core.settings import Settings
-from gridsig.signals.views import Views, Waveforms
+from gridsig.diagnosis.trust import trusted_views
+from gridsig.signals.views import Waveforms
 
 Columns = list[tuple[str, FloatArray]]
 
@@ -31,7 +32,7 @@ def series(name: str, record: Record, settings: Settings, group: str | None = No
             ),
         )
     return SERIES[name](
-        Context(name, record, Views(record), settings.for_record(record.file, record.station), {}), group
+        Context(name, record, trusted_views(record), settings.for_record(record.file, record.station), {}), group
     )
 
 

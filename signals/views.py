@@ -1,15 +1,17 @@
 """A record's waveforms in primary units, cut where they cannot be trusted, with the views that analyzers share."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from gridsig.core.arrays import ComplexArray, FloatArray
-from gridsig.core.record import Group, Record, Stretch
+from gridsig.core.messages import _, ngettext
+from gridsig.core.record import Group, Notice, Record, Stretch
 from gridsig.signals import phasors as ph
-from gridsig.signals.resample import interpolate
+from gridsig.signals.joining import Chain, bridge, chains, on_one_axis
 from gridsig.signals.runs import median, true_runs
 
 FRAMES_A_CYCLE = 8
@@ -33,6 +35,8 @@ class Waveforms:
     frequency_hz: float
     """The usual frequency of the group, to which the one-cycle filters are tuned."""
     skew_s: FloatArray
+    seams_s: tuple[tuple[float, float], ...] = ()
+    """From when to when samples were interpolated, over a short hole or a change of rate. No detail there is real."""
 
     @property
     def length(self) -> int:
@@ -102,19 +106,53 @@ class Waveforms:
         return np.stack([ph.sliding_rms(x, self.period, self.hop) for x in self.samples])
 
 
+@dataclass(frozen=True)
+class Omission:
+    """Samples `start` to `stop` (exclusive) of some analog channels, which say nothing of the network."""
+
+    start: int
+    stop: int
+    channels: frozenset[int]
+    notice: Notice
+
+
 class Views:
     """Gives each group's waveforms, computed once for all analyzers."""
 
-    def __init__(self, record: Record) -> None:
+    def __init__(self, record: Record, omissions: Sequence[Omission] = ()) -> None:
         self._record = record
-        self._waveforms: dict[tuple[str, str], list[Waveforms]] = {}
+        self._omissions = omissions
+        self._waveforms: dict[tuple[str, str, tuple[int, ...]], list[Waveforms]] = {}
+        self._holes_s: set[float] = set()
 
     def waveforms(self, group: Group) -> list[Waveforms]:
-        """The group's unbroken pieces in time order. Gaps, missing samples and slow stretches lie between them."""
-        key = (group.quantity, group.name)
+        """The group's unbroken pieces in time order. Gaps, omissions and slow stretches lie between them."""
+        key = (group.quantity, group.name, tuple(group.channels.values()))
         if key not in self._waveforms:
             self._waveforms[key] = self._build(group)
         return self._waveforms[key]
+
+    @property
+    def notices(self) -> list[Notice]:
+        """What was left out of the waveforms given so far, and what was interpolated."""
+        notices = list(dict.fromkeys(omission.notice for omission in self._omissions))
+        if chain := next((chain for chain in self._chains if chain.changes_rate), None):
+            message = _(
+                "The sampling rate changes; the slower parts were interpolated to {rate:.0f} samples a second "
+                "and show no finer detail than they were recorded with.",
+                rate=chain.rate_hz,
+            )
+            notices.append(Notice("rate-change", message))
+        if self._holes_s:
+            message = ngettext(
+                "A hole of at most a quarter of a cycle, at {time:.3f} s, was bridged by interpolation.",
+                "{count} holes of at most a quarter of a cycle, the first at {time:.3f} s, "
+                "were bridged by interpolation.",
+                len(self._holes_s),
+                time=min(self._holes_s),
+            )
+            notices.append(Notice("holes-bridged", message))
+        return notices
 
     def paired(self, currents: Waveforms) -> Waveforms | None:
         """The bus voltages over the same samples and frames as a piece of currents, if they cover it."""
@@ -126,59 +164,96 @@ class Views:
             if piece.length == currents.length:
                 return piece
             samples = piece.samples[:, first : first + currents.length]
-            timing = (currents.start_s, piece.rate_hz, piece.nominal_hz, piece.frequency_hz)
-            return Waveforms(piece.group, samples, *timing, piece.skew_s)
+            return replace(piece, samples=samples, start_s=currents.start_s)
         return None
+
+    @property
+    def _cycle_s(self) -> float:
+        return 1 / (self._record.fundamental_hz or self._record.nominal_hz or 50)
+
+    @cached_property
+    def _chains(self) -> list[Chain]:
+        return chains(self._record, self._cycle_s)
 
     def _build(self, group: Group) -> list[Waveforms]:
         record, nominal_hz = self._record, self._record.nominal_hz
         if nominal_hz is None:
             return []
+        seams_s: list[tuple[float, float]] = []
         pieces = [
-            (samples, start_s, stretch.rate_hz)
-            for stretch in record.stretches
-            if stretch.waveform
-            for samples, start_s in self._unbroken(group, stretch)
-            if samples.shape[1] >= SHORTEST_CYCLES * stretch.rate_hz / (record.fundamental_hz or nominal_hz)
+            (samples, start_s, chain.rate_hz)
+            for chain in self._chains
+            for samples, start_s in self._unbroken(group, chain, seams_s)
+            if samples.shape[1] >= SHORTEST_CYCLES * chain.rate_hz * self._cycle_s
         ]
         if not pieces:
             return []
-        voltage = record.voltage_of(group)
-        if voltage and (voltages := self.waveforms(voltage)):
-            frequency_hz = voltages[0].frequency_hz
-        else:
-            frequency_hz = _usual_frequency_hz(pieces, record.fundamental_hz or nominal_hz)
+        frequency_hz = self._lent_frequency_hz(group) or _usual_frequency_hz(
+            pieces, record.fundamental_hz or nominal_hz
+        )
         skew_s = np.array([record.analog[group.channels[p]].skew_s if p in group.channels else 0 for p in group.phases])
-        return [Waveforms(group, *piece, nominal_hz, frequency_hz, skew_s.astype(np.float64)) for piece in pieces]
+        return [
+            Waveforms(group, *piece, nominal_hz, frequency_hz, skew_s.astype(np.float64), tuple(seams_s))
+            for piece in pieces
+        ]
 
-    def _unbroken(self, group: Group, stretch: Stretch) -> Iterator[tuple[FloatArray, float]]:
-        time_s = self._record.time_s[stretch.start : stretch.stop]
-        samples = np.zeros((len(group.phases), len(time_s)))
-        for row, phase in zip(samples, group.phases, strict=True):
-            if phase in group.channels:
-                values = self._record.analog[group.channels[phase]].values
-                np.multiply(values[stretch.start : stretch.stop], group.scales[phase], out=row)
-        if group.derived:
-            samples[group.phases.index(group.derived)] = -samples.sum(axis=0)
-        if not stretch.even:
-            grid = time_s[0] + np.arange(int((time_s[-1] - time_s[0]) * stretch.rate_hz) + 1) / stretch.rate_hz
-            positions = np.interp(grid, time_s, np.arange(len(time_s)))
-            samples = np.stack([interpolate(row, positions) for row in samples])
+    def _lent_frequency_hz(self, group: Group) -> float | None:
+        """Currents are tuned as their bus is. A residual, which is mostly noise, is tuned as the phases are."""
+        record = self._record
+        lenders = [record.voltage_of(group)]
+        if group.phases == ("N",):
+            lenders += [
+                g for g in (*record.live_groups("voltage"), *record.live_groups("current")) if g.phases != ("N",)
+            ]
+        return next((pieces[0].frequency_hz for g in lenders if g and (pieces := self.waveforms(g))), None)
+
+    def _unbroken(
+        self, group: Group, chain: Chain, seams_s: list[tuple[float, float]]
+    ) -> Iterator[tuple[FloatArray, float]]:
+        time_s, parts = self._record.time_s, [self._recorded(group, stretch) for stretch in chain.stretches]
+        holes_s = [
+            (float(time_s[stretch.start + start - 1]), float(time_s[stretch.start + stop]))
+            for stretch, part in zip(chain.stretches, parts, strict=True)
+            for start, stop in bridge(part, stretch.rate_hz * self._cycle_s)
+        ]
+        samples = on_one_axis(chain, time_s, parts)
+        for earlier, later in pairwise(chain.stretches):
+            from_s, to_s = float(time_s[earlier.stop - 1]), float(time_s[later.start])
+            lost = (to_s - from_s) * min(earlier.rate_hz, later.rate_hz) > 1.5
+            (holes_s if lost else seams_s).append((from_s, to_s))
+        if len(parts) > 1:
+            bridge(samples, chain.rate_hz * self._cycle_s)
+        seams_s += holes_s
+        self._holes_s.update(from_s for from_s, _to_s in holes_s)
         if np.isfinite(samples.sum()):
-            yield samples, float(time_s[0])
+            yield samples, chain.start_s
             return
         for start, stop in true_runs(np.isfinite(samples.sum(axis=0)), shortest=8):
-            yield samples[:, start:stop], float(time_s[0]) + start / stretch.rate_hz
+            yield samples[:, start:stop], chain.start_s + start / chain.rate_hz
+
+    def _recorded(self, group: Group, stretch: Stretch) -> FloatArray:
+        """One row for each phase, with NaN for a sample that is missing or omitted."""
+        samples = np.zeros((len(group.phases), stretch.stop - stretch.start))
+        for row, phase in zip(samples, group.phases, strict=True):
+            if (index := group.channels.get(phase)) is None:
+                continue
+            np.multiply(self._record.analog[index].values[stretch.start : stretch.stop], group.scales[phase], out=row)
+            for omission in self._omissions:
+                if index in omission.channels:
+                    row[max(omission.start - stretch.start, 0) : max(omission.stop - stretch.start, 0)] = np.nan
+        if group.derived:
+            samples[group.phases.index(group.derived)] = -samples.sum(axis=0)
+        return samples
 
 
 def _usual_frequency_hz(pieces: list[tuple[FloatArray, float, float]], nominal_hz: float) -> float:
     """Measured on the strongest phase, before anything happens: later on, a tripped line rings at its own frequency."""
-    heads = [(samples[:, : round(100 * rate_hz / nominal_hz)], rate_hz) for samples, _, rate_hz in pieces]
+    heads = [(samples[:, : round(100 * rate_hz / nominal_hz)], rate_hz) for samples, _start_s, rate_hz in pieces]
     energies = [np.einsum("ij,ij->i", head, head) / rate_hz for head, rate_hz in heads]
     piece = next(k for k, energy in enumerate(energies) if energy.max() >= 0.1 * max(map(np.max, energies)))
     head, rate_hz = heads[piece]
     found = nominal_hz
-    for _ in range(2):  # Off nominal, the first pass lets some of the negative frequency in.
+    for _pass in range(2):  # Off nominal, the first pass lets some of the negative frequency in.
         hertz = ph.cycle_frequencies_hz(head[energies[piece].argmax()], rate_hz, found)
         if not len(hertz):
             break

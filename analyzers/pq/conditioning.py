@@ -14,6 +14,7 @@ from gridsig.signals.views import Waveforms
 
 PUBLISHED_SAMPLES_A_CYCLE = 128
 _CONVERTER_SPAN_PU = 2.0
+_SEAM_MARGIN_CYCLES = 0.25
 _LEAST_NOISE_PU = 2e-4  # Keeps thresholds finite on noise-free simulations.
 
 
@@ -69,6 +70,12 @@ class Trace:
     def noise(self) -> float:
         """The standard deviation of one sample, if the ripple is the largest of a cycle of Gaussian differences."""
         return max(self.ripple / float(np.sqrt(3 * np.log(self.period))), _LEAST_NOISE_PU)
+
+    def on_a_seam(self, start: int, stop: int) -> bool:
+        """Whether these samples lie wholly at a place where samples were interpolated."""
+        margin_s = _SEAM_MARGIN_CYCLES / self.waves.frequency_hz
+        from_s, to_s = self.waves.time_at(start), self.waves.time_at(stop - 1)
+        return any(first_s - margin_s <= from_s and to_s <= last_s + margin_s for first_s, last_s in self.waves.seams_s)
 
     def edge_s(self, sample: int) -> float:
         inside = 0 < sample < len(self.x)

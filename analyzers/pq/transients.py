@@ -39,6 +39,8 @@ def stand_alone(trace: Trace, variations: Sequence[Span], settings: PqSettings) 
         extents = true_runs(size[lead : last + 3 * length] > min(floor, threshold), bridge=round(period / 6))
         extents = [(lead + a, lead + b) for a, b in extents if lead + b > first and lead + a < last]
         start, stop = extents[0][0], extents[-1][1]
+        if trace.on_a_seam(start, stop):
+            continue
         burst = _burst(residual[start:stop], trace)
         # With neighbours on one side only, a lasting change looks like a deviation that ends with the record.
         if burst.shape != "waveform_deviation" or length < start < stop < len(size) - length:

@@ -158,8 +158,8 @@ def _insert_gaps(
         notices.append(Notice("stamps-go-back", message))
     if len(gaps):
         message = ngettext(
-            "The time stamps show {count} gap, of {lost:.6g} s; nothing was analysed across it.",
-            "The time stamps show {count} gaps, {lost:.6g} s in all; nothing was analysed across them.",
+            "The time stamps show {count} gap, of {lost:.6g} s; only a very short one is bridged.",
+            "The time stamps show {count} gaps, {lost:.6g} s in all; only very short ones are bridged.",
             len(gaps),
             lost=excess[gaps].sum(),
         )
@@ -176,8 +176,8 @@ def _insert_skipped_numbers(steps: FloatArray, table: Table, notices: list[Notic
         return []
     steps[skips] *= jumps[skips]
     message = ngettext(
-        "The sample numbers skip at {count} place, where rows were lost; nothing was analysed across it.",
-        "The sample numbers skip at {count} places, where rows were lost; nothing was analysed across them.",
+        "The sample numbers skip at {count} place, where rows were lost; only a very short gap is bridged.",
+        "The sample numbers skip at {count} places, where rows were lost; only very short gaps are bridged.",
         len(skips),
     )
     notices.append(Notice("time-gaps", message))
