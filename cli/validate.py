@@ -20,7 +20,7 @@ from gridsig.reports.blocks import Block, Heading, Paragraph, Table
 from gridsig.reports.json_report import dumps
 from gridsig.reports.terminal import lay_out
 
-PARTS = ("pq", "frequency", "fault", "swing")
+PARTS = ("pq", "frequency", "fault", "swing", "cause")
 _FORMAT_VERSION = 1
 
 
@@ -37,6 +37,7 @@ def command(parts: tuple[str, ...], quick: bool, seed: int, format_name: str | N
     Examples:
       gridsig validate --quick
       gridsig validate pq --format json
+      gridsig validate cause --seed 1
     """
     refuse_to_overwrite_input(output, ())
     trial = Trial(quick, seed, lambda cases, title: tracked(cases, title, cases.__len__))
@@ -56,14 +57,16 @@ def command(parts: tuple[str, ...], quick: bool, seed: int, format_name: str | N
 
 
 def _as_json(card: Scorecard) -> dict[str, object]:
-    return vars(card) | {"targets": [vars(target) | {"met": target.met} for target in card.targets]}
+    targets = [vars(target) | {"met": target.met} for target in card.targets]
+    return {"title": card.title, "rows": card.rows, "targets": targets, "note": card.note}
 
 
 def _blocks(card: Scorecard) -> Iterator[Block]:
     yield Heading(card.title)
     if card.rows:
         align = "".join("<" if isinstance(value, str) else ">" for value in card.rows[0].values())
-        yield Table(list(card.rows[0]), [[_cell(value) for value in row.values()] for row in card.rows], align)
+        titles = [card.short_titles.get(title, title) for title in card.rows[0]]
+        yield Table(titles, [[_cell(value) for value in row.values()] for row in card.rows], align)
     for target in card.targets:
         limit = f"{'at least' if target.at_least else 'at most'} {target.limit:g}"
         text = f"{'met' if target.met else 'MISSED'}: {target.name}: {_cell(target.ours)} ({limit})"
