@@ -12,6 +12,7 @@ from gridsig.cli.main import EXIT_DIFFERS, EXIT_UNREAD, complain
 from gridsig.cli.outcome import Outcome
 from gridsig.cli.output import emit, refuse_to_overwrite_input
 from gridsig.core.errors import UsageError
+from gridsig.core.messages import _
 from gridsig.core.sections import CheckSettings
 from gridsig.core.settings import Settings
 from gridsig.job import Job
@@ -55,11 +56,11 @@ def command(
       gridsig check records/ --baseline baselines/ --junit results.xml --set check.time_s=0.002
     """
     if not update and not folder.is_dir():
-        raise UsageError("bad-baseline", f"{folder} does not exist; create it with --update")
+        raise UsageError("bad-baseline", _("{folder} does not exist; create it with --update", folder=str(folder)))
     refuse_to_overwrite_input(junit, paths)
     named = list(with_standard_input(paths))
     if not named:
-        raise UsageError("no-records", "standard input names no records")
+        raise UsageError("no-records", _("standard input names no records"))
     root = baseline.common_root(named)
     with batch_entries(Job.checked(settings, analyzers), named, resources) as entries:
         snapshots = {(its := baseline.snapshot(entry, root))["file"]: its for entry in Outcome().watch(entries)}
@@ -68,7 +69,7 @@ def command(
     broken = failed or len(present) < len(snapshots)
     if update:
         if broken:
-            complain("the baseline was left as it was")
+            complain(_("the baseline was left as it was"))
             sys.exit(EXIT_UNREAD)
         written, removed = baseline.update(folder, present)
         emit([f"{len(present)} records: {written} baselines written, {removed} removed\n"], None, for_people=True)

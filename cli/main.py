@@ -10,7 +10,7 @@ import click
 
 from gridsig.core import threads
 from gridsig.core.errors import GridsigError, UsageError
-from gridsig.core.messages import _
+from gridsig.core.messages import Message, _
 from gridsig.core.version import VERSION
 
 if TYPE_CHECKING:
@@ -54,7 +54,11 @@ def wording() -> "Wording":
 def complain(message: str) -> None:
     from gridsig.reports.safe_text import printable
 
-    print(f"gridsig: {printable(wording()(message))}", file=sys.stderr, flush=True)
+    print(
+        f"gridsig: {printable(wording()(message) if isinstance(message, Message) else message)}",
+        file=sys.stderr,
+        flush=True,
+    )
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

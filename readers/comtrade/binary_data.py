@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from gridsig.core.messages import _
 from gridsig.core.record import Notice, StatusChannel
-from gridsig.readers.comtrade.config import Config
+from gridsig.readers.comtrade.config import Config, channel_counts
 from gridsig.readers.comtrade.table import Table
 from gridsig.readers.source import Source
 
@@ -70,11 +70,10 @@ def _rows(data: bytes | memoryview, config: Config, source: Source) -> tuple[str
     raise source.refusal(
         "unknown-layout",
         _(
-            "rows are not numbered as {declared} data of {analog} analog and {status} status channels would be; the "
+            "rows are not numbered as {declared} data of {channels} would be; the "
             "layout is proprietary{vendor} or the files are no pair",
             declared=declared,
-            analog=len(config.analog),
-            status=len(config.status),
+            channels=channel_counts(len(config.analog), len(config.status)),
             vendor=vendor,
         ),
         offset=rows.itemsize,

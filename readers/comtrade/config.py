@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 
 from gridsig.core.errors import ReadError
-from gridsig.core.messages import _
+from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Notice
 from gridsig.readers.source import Source
 from gridsig.readers.text import lines_of, plain_minus
@@ -147,11 +147,9 @@ class _Parser:
             self.note(
                 "channel-count",
                 _(
-                    "{file} declares {analog_count} analog and {status_count} status channels but lists {analog} and "
-                    "{status}; those listed were read.",
+                    "{file} declares {channels} but lists {analog} and {status}; those listed were read.",
                     file=self.source.name,
-                    analog_count=self.analog_count,
-                    status_count=self.status_count,
+                    channels=channel_counts(self.analog_count, self.status_count),
                     analog=analog,
                     status=listed - analog,
                 ),
@@ -241,3 +239,11 @@ def _scale_position(fields: list[str]) -> int | None:
             if follows_unit and any(number(field) is not None for field in fields[at + 1 : at + 3]):
                 return at
     return None
+
+
+def channel_counts(analog: int, status: int) -> str:
+    return _(
+        "{analog} and {status}",
+        analog=ngettext("{count} analog channel", "{count} analog channels", analog),
+        status=ngettext("{count} status channel", "{count} status channels", status),
+    )

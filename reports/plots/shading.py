@@ -54,7 +54,8 @@ def own_events(scene: Scene, pieces: Sequence[Waveforms]) -> list[Entry]:
     swings = [event for event in scene.entry["events"] if event["analyzer"] == "swing"]
     own = scene.events("pq" if pieces[0].group.quantity == "voltage" else "fault", pieces)
     shown = {its[0].group.name for its in (scene.voltages, scene.currents) if its}
-    wide = [e for e in feeder_events(scene) if e["group"] in shown or e.get("principal")]
+    shown |= {group.name for group in scene.record.groups if group.voltage_group in shown}
+    wide = [e for e in feeder_events(scene) if e["group"] in shown or e is scene.main]
     earthed = [(event["start_s"], event["end_s"]) for event in wide if event["type"] == "earth_fault"]
 
     def stood_for(event: Entry) -> bool:
