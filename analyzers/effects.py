@@ -1,16 +1,21 @@
 """Events that another event may explain."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from gridsig.core.findings import TypedEvent
 from gridsig.core.messages import _, duration
+
+Cause = Literal[
+    "fault", "disconnection", "energisation", "inrush", "motor_start", "capacitor_switching", "swing", "oscillation"
+]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Effect(TypedEvent):
     """The verdict tells the cause, where there is one, and leaves the effect out."""
 
-    cause: str | None = None
+    cause: Cause | None = None
 
     @property
     def lasting(self) -> str:

@@ -39,10 +39,19 @@ def sliding_phasors(x: FloatArray, period: float, hop: int) -> ComplexArray:
 
 def sliding_rms(x: FloatArray, period: float, hop: int) -> FloatArray:
     """One-cycle RMS over the same windows as `sliding_phasors`, corrected for a fractional cycle."""
-    length = round(period)
-    ripple = harmonic_basis(length, period / 2, 1)
-    weights = np.linalg.solve(ripple.T @ ripple, ripple.T)[2:].T
-    return np.sqrt(np.maximum(sliding_dot(x * x, np.ascontiguousarray(weights, dtype=np.float64), hop)[:, 0], 0))
+    return np.sqrt(np.maximum(sliding_dot(x * x, _mean_kernel(period, 2), hop)[:, 0], 0))
+
+
+def sliding_mean(x: FloatArray, period: float, hop: int) -> FloatArray:
+    """The offset in each of those windows."""
+    return sliding_dot(x, _mean_kernel(period, 1), hop)[:, 0]
+
+
+@lru_cache(maxsize=64)
+def _mean_kernel(period: float, order: int) -> FloatArray:
+    """A one-cycle mean that is blind to one harmonic, even if the cycle is no whole number of samples."""
+    ripple = harmonic_basis(round(period), period / order, 1)
+    return np.ascontiguousarray(np.linalg.solve(ripple.T @ ripple, ripple.T)[2:].T, dtype=np.float64)
 
 
 def fit_phasor(x: FloatArray, period: float) -> tuple[complex, FloatArray]:

@@ -105,6 +105,12 @@ class Waveforms:
     def rms(self) -> FloatArray:
         return np.stack([ph.sliding_rms(x, self.period, self.hop) for x in self.samples])
 
+    @cached_property
+    def ac_rms(self) -> FloatArray:
+        """Without each frame's offset, which is the recorder's or a trapped charge, and no supply voltage."""
+        offsets = np.stack([ph.sliding_mean(x, self.period, self.hop) for x in self.samples])
+        return np.sqrt(np.maximum(self.rms**2 - offsets**2, 0))
+
 
 @dataclass(frozen=True)
 class Omission:

@@ -1,30 +1,35 @@
 """The power-quality pipeline: conditioning, segmentation, classification, decision."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import get_args
 
 import numpy as np
 
 from gridsig.analyzers.base import Context
-from gridsig.analyzers.pq import published
+from gridsig.analyzers.pq import outages, published
 from gridsig.analyzers.pq.categories import LONG_TYPES
 from gridsig.analyzers.pq.conditioning import Trace, conditioned
 from gridsig.analyzers.pq.description import transient, variation
-from gridsig.analyzers.pq.events import Transient, Variation, VoltageEvent
-from gridsig.analyzers.pq.reference import find_reference
+from gridsig.analyzers.pq.events import ENERGISATION, Transient, Variation, VoltageEvent
+from gridsig.analyzers.pq.modulation import with_trains_joined
+from gridsig.analyzers.pq.polyphase import polyphase_events
+from gridsig.analyzers.pq.reference import Reference, find_reference
 from gridsig.analyzers.pq.segmentation import variations
 from gridsig.analyzers.pq.settings import PqSettings
-from gridsig.analyzers.pq.spans import Shape
+from gridsig.analyzers.pq.spans import Shape, Span
 from gridsig.analyzers.pq.summary import group_summary
 from gridsig.analyzers.pq.transients import stand_alone
-from gridsig.core.findings import Findings
-from gridsig.core.record import Notice
+from gridsig.core.findings import Event, Findings
+from gridsig.core.record import Group, Notice
+from gridsig.signals.views import Waveforms
 
 
 class PowerQualityAnalyzer:
     description = "Sags, swells, interruptions and transients on each phase; THD and unbalance"
     settings_type = PqSettings
-    event_types = (*LONG_TYPES, *LONG_TYPES.values(), *get_args(Shape))
+    needs = ("fault",)
+    event_types = (*LONG_TYPES, *LONG_TYPES.values(), *get_args(Shape), ENERGISATION)
 
     def analyze(self, context: Context) -> Findings:
         events: list[VoltageEvent] = []
@@ -36,27 +41,79 @@ class PowerQualityAnalyzer:
             reference = find_reference(pieces, settings, context.record.trigger_s, notices)
             if np.isnan(reference.levels).all():
                 continue
+            traces = [_traces(conditioned(piece, settings, reference.levels), reference) for piece in pieces]
             phases = [phase for phase in group.phases if context.wants(phase)]
-            found: list[VoltageEvent] = []
-            for piece in pieces:
-                waves = conditioned(piece, settings, reference.levels)
-                traces = [Trace(waves, row, level) for row, level in enumerate(reference.levels.tolist()) if level > 0]
-                own = [event for trace in traces for event in _phase_events(trace, settings)]
-                found += [e for e in _coupled(own, 1 / waves.frequency_hz) if e.phase in phases]
+            found = [e for e in _group_events(traces, _switchings(context, group), settings) if e.phase in phases]
             limits = {"interruption": settings.interruption_pu, "sag": settings.sag_pu, "swell": settings.swell_pu}
-            summary = group_summary(pieces[reference.piece], reference, phases, found)
-            summaries.append(summary | {"preset": settings.preset, "wavelet": settings.wavelet, "limits_pu": limits})
+            summary = group_summary(pieces[reference.piece], reference, phases, found) | {
+                "polyphase_events": [vars(event) for event in polyphase_events(found, traces, settings)],
+                "preset": settings.preset,
+                "wavelet": settings.wavelet,
+                "limits_pu": limits,
+            }
+            summaries.append(summary)
             events += found
         return Findings(events, {"groups": summaries}, notices)
 
 
-def _phase_events(trace: Trace, settings: PqSettings) -> list[VoltageEvent]:
-    if settings.published:
-        spans = published.disturbances(trace, settings)
-        return [e for span in spans if (e := (variation if span.direction else transient)(trace, span, settings))]
-    confirmed = [(span, event) for span in variations(trace, settings) if (event := variation(trace, span, settings))]
-    bursts = stand_alone(trace, [span for span, _ in confirmed], settings)
-    return [*(e for _, e in confirmed), *(e for span in bursts if (e := transient(trace, span, settings)))]
+def _traces(waves: Waveforms, reference: Reference) -> list[Trace]:
+    return [Trace(waves, row, level) for row, level in enumerate(reference.levels.tolist()) if level > 0]
+
+
+def _switchings(context: Context, bus: Group) -> list[Event]:
+    circuits = {group.name for group in context.record.live_groups("current") if group.voltage_group == bus.name}
+    return [event for event in context.events("fault", "fault", "breaker_open", "reclose") if event.group in circuits]
+
+
+def _group_events(
+    pieces: Sequence[Sequence[Trace]], switchings: Sequence[Event], settings: PqSettings
+) -> Iterator[VoltageEvent]:
+    opened = list(outages.openings(switchings))
+    # A bolted fault at the first sample leaves no voltage either.
+    waiting = not settings.published and not any(event.type == "fault" and event.open_start for event in switchings)
+    for traces in pieces:
+        live_from = outages.first_live_sample(traces, settings) if waiting else 0
+        waiting = live_from == len(traces[0].x)
+        if waiting and traces is pieces[-1]:
+            live_from = 0
+        spans = [(published.disturbances if settings.published else variations)(trace, settings) for trace in traces]
+        lost = outages.disconnections(traces, spans, opened, settings)
+        found: list[VoltageEvent] = []
+        for trace, own, off in zip(traces, spans, lost, strict=True):
+            if settings.published:
+                found += _published_events(trace, own, off, settings)
+            else:
+                found += _phase_events(trace, own, off, outages.before_energisation(trace, own, live_from), settings)
+        yield from _coupled(found, 1 / traces[0].waves.frequency_hz)
+
+
+def _published_events(
+    trace: Trace, spans: Sequence[Span], lost: Sequence[Span], settings: PqSettings
+) -> Iterator[VoltageEvent]:
+    """The printed method knows no breaker, so its events are left whole and only marked."""
+    for span in spans:
+        if event := (variation if span.direction else transient)(trace, span, settings):
+            off = [its for its in lost if span.direction < 0 and span.start < its.stop and span.stop > its.start]
+            begins_off = any(span.start >= its.start for its in off)
+            yield replace(event, disconnected=bool(off), cause="disconnection" if begins_off else None)
+
+
+def _phase_events(
+    trace: Trace, spans: Sequence[Span], lost: Sequence[Span], unlit: Span | None, settings: PqSettings
+) -> Iterator[VoltageEvent]:
+    dead = [span for span in lost if not unlit or span.start >= unlit.stop]
+    for span in dead:
+        if event := variation(trace, span, settings):
+            yield replace(event, cause="disconnection", disconnected=True, phase_jump_deg=None)
+    if unlit and (event := variation(trace, unlit, settings)):
+        yield replace(event.unclassed(), type=ENERGISATION, cause="energisation", disconnected=True)
+        dead.append(unlit)
+    live = outages.outside(spans, dead, trace.period)
+    confirmed = [(span, event) for span in live if (event := variation(trace, span, settings))]
+    yield from with_trains_joined(trace, [event for _, event in confirmed])
+    for span in stand_alone(trace, [*dead, *(span for span, _ in confirmed)], settings):
+        if burst := transient(trace, span, settings):
+            yield burst
 
 
 def _coupled(events: list[VoltageEvent], cycle_s: float) -> list[VoltageEvent]:

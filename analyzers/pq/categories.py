@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from gridsig.signals.itic import itic_position, rated_duration_s
+from gridsig.signals.itic import itic_position, ringing_position
 
 MOMENTARY_S, LONG_S, PRODIST_LONG_S = 3.0, 60.0, 180.0
 LONG_TYPES = {"sag": "undervoltage", "swell": "overvoltage", "interruption": "sustained_interruption"}
@@ -12,6 +12,8 @@ LONG_TYPES = {"sag": "undervoltage", "swell": "overvoltage", "interruption": "su
 class Extent:
     duration_s: float
     cycles: float
+    cut_short: bool
+    """By the record, so that it may have outlasted any class with an upper limit."""
 
 
 @dataclass(frozen=True)
@@ -21,11 +23,14 @@ class Categories:
     itic: str | None
 
 
-def pre_class(extent: Extent) -> str:
-    duration_s, cycles = extent.duration_s, extent.cycles
-    if cycles < 1:
+def pre_class(extent: Extent) -> str | None:
+    if extent.duration_s > LONG_S:
+        return "long_duration"
+    if extent.cut_short:
+        return None
+    if extent.cycles < 1:
         return "waveform_deviation"
-    return "momentary" if duration_s <= MOMENTARY_S else "temporary" if duration_s <= LONG_S else "long_duration"
+    return "momentary" if extent.duration_s <= MOMENTARY_S else "temporary"
 
 
 def variation_categories(kind: str, magnitude_pu: float, extent: Extent) -> Categories:
@@ -40,15 +45,18 @@ def variation_categories(kind: str, magnitude_pu: float, extent: Extent) -> Cate
         ieee = f"temporary {kind}"
     else:
         ieee = f"{'momentary' if cycles > 30 or kind == 'interruption' else 'instantaneous'} {kind}"
-    return Categories(prodist, ieee, itic_position(magnitude_pu, duration_s))
+    itic = itic_position(magnitude_pu, duration_s)
+    if extent.cut_short:
+        stays = itic == itic_position(magnitude_pu, LONG_S)
+        return Categories(None, ieee if duration_s > LONG_S else None, itic if stays else None)
+    return Categories(prodist, ieee, itic)
 
 
-def transient_categories(kind: str, peak_pu: float, duration_s: float, frequency_hz: float | None) -> Categories:
+def transient_categories(kind: str, peak_pu: float, extent: Extent, frequency_hz: float | None) -> Categories:
     ieee = None
-    if kind == "impulsive_transient":
-        ieee = f"{'millisecond' if duration_s > 1e-3 else 'microsecond'} impulsive transient"
+    if kind == "impulsive_transient" and (extent.duration_s > 1e-3 or not extent.cut_short):
+        ieee = f"{'millisecond' if extent.duration_s > 1e-3 else 'microsecond'} impulsive transient"
     elif kind == "oscillatory_transient" and frequency_hz:
         band = "low" if frequency_hz < 5e3 else "medium" if frequency_hz < 5e5 else "high"
         ieee = f"{band}-frequency oscillatory transient"
-    at_peak_s = rated_duration_s(duration_s, frequency_hz)
-    return Categories(None, ieee, itic_position(max(peak_pu, 1), at_peak_s))
+    return Categories(None, ieee, ringing_position(peak_pu, extent.duration_s, frequency_hz))

@@ -49,12 +49,15 @@ def classify(trace: Trace, segment: Segment, settings: PqSettings) -> Decision:
         votes = _whole_cycle_votes(trace, segment, cycles, settings)
     else:
         votes = _short_votes(trace, segment, cycles, settings)
-    amplitudes = (votes[name].amplitude_pu for name in ("fft", "rms", "wavelet") if name in votes)
+    order = ("fft", "rms", "wavelet") if settings.published else ("rms", "fft", "wavelet")
+    amplitudes = (votes[name].amplitude_pu for name in order if name in votes)
     amplitude = next((value for value in amplitudes if value is not None), None)
     if segment.burst and not settings.published:
         # The printed limits hold for one rate and no noise, so the burst's own shape decides.
         return Decision(segment.burst.shape, amplitude, segment.burst.shape == "oscillatory_transient", votes)
-    kind = decide(votes, 0 if settings.published else settings.hysteresis_pu)
+    # The standards define a variation by its RMS, so the other two cannot outvote that.
+    by_rms = None if settings.published else votes.get("rms")
+    kind = by_rms.type if by_rms else decide(votes, 0 if settings.published else settings.hysteresis_pu)
     ringing = kind == "oscillatory_transient" or sum(vote.ringing for vote in votes.values()) >= 1 + (cycles >= 1)
     return Decision(kind, amplitude, ringing, votes)
 
@@ -101,10 +104,9 @@ def _whole_cycle_votes(trace: Trace, segment: Segment, cycles: float, settings: 
     approximation, details = band_energies(cycle, settings.wavelet, 5)
     rms = float(np.sqrt(2 * (cycle @ cycle) / CYCLE))
     wavelet = float(np.sqrt(approximation / UNIT_APPROXIMATION_ENERGY))
-    fft = fundamental if settled is None else settled
     limits = _limits(settings)
     if not settings.published:
-        amplitudes = {"rms": rms, "fft": fft, "wavelet": wavelet}
+        amplitudes = {"rms": rms if settled is None else settled, "fft": fundamental, "wavelet": wavelet}
         return {name: Vote(level_type(value, limits), value) for name, value in amplitudes.items()}
 
     fft_ringing = distortion >= ONE_CYCLE_THD
@@ -113,7 +115,7 @@ def _whole_cycle_votes(trace: Trace, segment: Segment, cycles: float, settings: 
         fft_ringing = distortion >= FIRST_CYCLE_THD and second >= SECOND_CYCLE_THD and distortion - second >= THD_DECAY
     return {
         "rms": Vote(level_type(rms, limits), rms),
-        "fft": Vote(level_type(fft, limits), fft, fft_ringing),
+        "fft": Vote(level_type(fundamental, limits), fundamental, fft_ringing),
         "wavelet": Vote(level_type(approximation, APPROXIMATION_LIMITS), wavelet, _over(details, 1.0)),
     }
 
@@ -129,7 +131,7 @@ def _over(details: list[float], cycles: float) -> bool:
 
 
 def _telling_cycle(trace: Trace, segment: Segment, settings: PqSettings) -> tuple[float, float | None]:
-    """Where to classify a segment, and its fundamental: the median if it is flat, else its extreme."""
+    """Where to classify a segment, and its level: the median if it is flat, else its extreme."""
     frames = trace.waves.frames_within(segment.start + 1, segment.stop - 1)
     level = trace.level[frames]
     if not len(level):
@@ -139,14 +141,15 @@ def _telling_cycle(trace: Trace, segment: Segment, settings: PqSettings) -> tupl
     extreme = int(level.argmin() if low else level.argmax())
     # A decaying offset or the last of the ringing moves the first frames and means nothing for the level.
     flat = _FLAT_PU + 5 * trace.noise * np.sqrt(2 / trace.period)
-    settled = level[min(trace.waves.frames_a_cycle, len(level) // 2) :]
-    if abs(level[extreme] - usual) < flat + _SETTLING * max(usual, 0.33) * (np.abs(settled - usual).max() < flat):
+    departure = trace.fundamental[frames] - median(trace.fundamental[frames])
+    settles = np.abs(departure[min(trace.waves.frames_a_cycle, len(level) // 2) :]).max() < flat
+    if (-departure.min() if low else departure.max()) < flat + _SETTLING * max(usual, 0.33) * settles:
         return (frames.start + len(level) // 2) * trace.waves.hop, usual
     return (frames.start + extreme) * trace.waves.hop, float(level[extreme])
 
 
 def _short_votes(trace: Trace, segment: Segment, cycles: float, settings: PqSettings) -> dict[str, Vote]:
-    """Does the segment oscillate? RMS needs a cycle to answer, the FFT half and the wavelet a quarter."""
+    """Does the segment oscillate? The FFT needs half a cycle to answer and the wavelet a quarter."""
     votes = {}
     if cycles >= (0.5 if settings.published or segment.burst else 0.4):
         phasor, rest = fit_phasor(trace.x[segment.start : segment.stop], trace.period)
@@ -154,6 +157,9 @@ def _short_votes(trace: Trace, segment: Segment, cycles: float, settings: PqSett
         kind = "oscillatory_transient" if distorted else "waveform_deviation"
         if not settings.published and not segment.burst:
             kind = level_type(abs(phasor), _limits(settings))  # IEEE 1159 counts variations from half a cycle.
+            rms = float(np.sqrt(abs(phasor) ** 2 + trace.above_noise(2 * np.mean(rest**2))))
+            if rms - abs(phasor) > _FLAT_PU:  # Else the fit is the better measure, since the edges barely move it.
+                votes["rms"] = Vote(level_type(rms, _limits(settings)), rms)
         votes["fft"] = Vote(kind, abs(phasor))
     if cycles >= 0.25:
         share = 0.5 if cycles >= 0.5 else 0.25

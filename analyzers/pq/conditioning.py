@@ -15,6 +15,7 @@ from gridsig.signals.views import Waveforms
 PUBLISHED_SAMPLES_A_CYCLE = 128
 _CONVERTER_SPAN_PU = 2.0
 _SEAM_MARGIN_CYCLES = 0.25
+_CLEAR_OF_NOISE = 3
 _LEAST_NOISE_PU = 2e-4  # Keeps thresholds finite on noise-free simulations.
 
 
@@ -36,11 +37,21 @@ class Trace:
         scaled: FloatArray = self.waves.samples[self.row] * (1 / (np.sqrt(2) * self.reference))
         return scaled
 
+    @property
+    def phase(self) -> str:
+        return self.waves.group.phases[self.row]
+
     @cached_property
-    def level(self) -> FloatArray:
-        """The fundamental of each frame."""
+    def fundamental(self) -> FloatArray:
         scaled: FloatArray = self.waves.magnitudes[self.row] / self.reference
         return scaled
+
+    @cached_property
+    def level(self) -> FloatArray:
+        """The true RMS of each frame."""
+        rest = (self.waves.ac_rms[self.row] / self.reference) ** 2 - self.fundamental**2
+        level: FloatArray = np.sqrt(self.fundamental**2 + self.above_noise(rest))
+        return level
 
     @property
     def phasors(self) -> ComplexArray:
@@ -61,7 +72,7 @@ class Trace:
     def ripple(self) -> float:
         """The largest difference from the cycle before that an ordinary live cycle shows."""
         centres = (np.arange(len(self.departures)) + 0.5) * np.ceil(self.period) / self.waves.hop
-        live = self.level[np.minimum(centres.astype(np.intp), len(self.level) - 1)] > 0.5
+        live = self.fundamental[np.minimum(centres.astype(np.intp), len(self.fundamental) - 1)] > 0.5
         live[-1] &= not 0 < len(self.x) % np.ceil(self.period) < self.period / 2  # A few samples are no cycle.
         usual = np.sort(self.departures[live] if live.any() else self.departures)
         return float(usual[int(0.3 * (len(usual) - 1))])
@@ -70,6 +81,11 @@ class Trace:
     def noise(self) -> float:
         """The standard deviation of one sample, if the ripple is the largest of a cycle of Gaussian differences."""
         return max(self.ripple / float(np.sqrt(3 * np.log(self.period))), _LEAST_NOISE_PU)
+
+    def above_noise(self, square_pu: FloatArray) -> FloatArray:
+        """A mean square without the recorder's noise, which would lift a dead line off zero."""
+        noise = 2 * self.noise**2
+        return np.where(square_pu > _CLEAR_OF_NOISE * noise, square_pu - noise, 0)
 
     def on_a_seam(self, start: int, stop: int) -> bool:
         """Whether these samples lie wholly at a place where samples were interpolated."""

@@ -21,7 +21,7 @@ def variation(trace: Trace, span: Span, settings: PqSettings) -> Variation | Non
         return None
     settled = [pair for pair in beyond if not pair[1].burst] or beyond
     worst = max((decision for decision, _ in settled), key=lambda d: span.direction * (d.amplitude_pu or 0))
-    magnitude, extent = worst.amplitude_pu or 0.0, _extent(trace, span.start, span.stop)
+    magnitude, extent = worst.amplitude_pu or 0.0, _extent(trace, span.start, span.stop, settings)
     classes = categories.variation_categories(worst.type, magnitude, extent)
     return Variation(
         categories.LONG_TYPES[worst.type] if extent.duration_s > categories.LONG_S else worst.type,
@@ -33,7 +33,7 @@ def variation(trace: Trace, span: Span, settings: PqSettings) -> Variation | Non
         ieee_1159=classes.ieee_1159,
         itic=classes.itic,
         votes={name: vote.type for name, vote in worst.votes.items()},
-        segments=[_stage(trace, segment, decision) for decision, segment in decided],
+        segments=[_stage(trace, segment, decision, settings) for decision, segment in decided],
         phase_jump_deg=_phase_jump_deg(trace, span, settled[0][1]),
         gradual_start=span.gradual_start,
         gradual_end=span.gradual_end,
@@ -47,8 +47,11 @@ def transient(trace: Trace, span: Span, settings: PqSettings) -> Transient | Non
     if not burst or (decision.type == "steady" and not decision.ringing):
         return None
     kind = "oscillatory_transient" if decision.type == "steady" or decision.type in DIRECTIONS else decision.type
-    magnitude, extent = float(np.abs(trace.x[span.start : span.stop]).max()), _extent(trace, span.start, span.stop)
-    classes = categories.transient_categories(kind, magnitude, extent.duration_s, burst.frequency_hz)
+    magnitude, extent = (
+        float(np.abs(trace.x[span.start : span.stop]).max()),
+        _extent(trace, span.start, span.stop, settings),
+    )
+    classes = categories.transient_categories(kind, magnitude, extent, burst.frequency_hz)
     return Transient(
         kind,
         *_place(trace, span),
@@ -58,7 +61,7 @@ def transient(trace: Trace, span: Span, settings: PqSettings) -> Transient | Non
         ieee_1159=classes.ieee_1159,
         itic=classes.itic,
         votes={name: vote.type for name, vote in decision.votes.items()},
-        segments=[_stage(trace, segment, decision)],
+        segments=[_stage(trace, segment, decision, settings)],
         deviation_pu=burst.peak_pu,
         frequency_hz=burst.frequency_hz,
     )
@@ -66,19 +69,20 @@ def transient(trace: Trace, span: Span, settings: PqSettings) -> Transient | Non
 
 def _place(trace: Trace, span: Span) -> tuple[float, float, str, str, bool, bool]:
     """The fields that every event has after its type."""
-    group, edges_s = trace.waves.group, (trace.edge_s(span.start), trace.edge_s(span.stop))
-    return *edges_s, group.name, group.phases[trace.row], span.start == 0, span.stop == len(trace.x)
+    edges_s = trace.edge_s(span.start), trace.edge_s(span.stop)
+    return *edges_s, trace.waves.group.name, trace.phase, span.start == 0, span.stop == len(trace.x)
 
 
-def _extent(trace: Trace, start: int, stop: int) -> categories.Extent:
-    return categories.Extent(trace.edge_s(stop) - trace.edge_s(start), (stop - start + 1) / trace.period)
+def _extent(trace: Trace, start: int, stop: int, settings: PqSettings) -> categories.Extent:
+    cut_short = not settings.published and (start == 0 or stop == len(trace.x))
+    return categories.Extent(trace.edge_s(stop) - trace.edge_s(start), (stop - start + 1) / trace.period, cut_short)
 
 
-def _stage(trace: Trace, segment: Segment, decision: Decision) -> Stage:
+def _stage(trace: Trace, segment: Segment, decision: Decision, settings: PqSettings) -> Stage:
     return Stage(
         start_s=trace.edge_s(segment.start),
         end_s=trace.edge_s(segment.stop),
-        pre_class=categories.pre_class(_extent(trace, segment.start, segment.stop)),
+        pre_class=categories.pre_class(_extent(trace, segment.start, segment.stop, settings)),
         type=decision.type,
         magnitude_pu=decision.amplitude_pu,
         with_damped_oscillatory_transient=decision.ringing,

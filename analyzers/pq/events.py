@@ -1,13 +1,14 @@
 """The power-quality events, and what the verdict says of them."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 from gridsig.analyzers.effects import VoltageEffect
 from gridsig.core.findings import Clause, Rank, Story
-from gridsig.core.messages import _, later, ngettext
+from gridsig.core.messages import _, duration, later, ngettext
 
+ENERGISATION = "energisation"
 _NAMES = {
     "sag": later("sag"),
     "swell": later("swell"),
@@ -70,34 +71,44 @@ class VoltageEvent(VoltageEffect):
 
 @dataclass(frozen=True, kw_only=True)
 class Variation(VoltageEvent):
-    """A sag, swell or interruption of any length, on one phase."""
+    """A sag, swell or interruption of any length, on one phase; or the dead time before an energisation."""
 
     phase_jump_deg: float | None
     gradual_start: bool
     gradual_end: bool
     transients_on_phases: Sequence[str] = ()
+    repeats: int = 1
+    """More than 1 for a regular train, which spans them all and has the figures of the worst."""
+
+    def unclassed(self) -> Self:
+        """For what the standards' classes were not made for."""
+        return replace(self, pre_class=None, prodist=None, ieee_1159=None, itic=None)
 
     @classmethod
     def clauses(cls, events: Sequence[Self], story: Story) -> Iterator[Clause]:
-        found = [event for event in events if not event.cause]
-        if not found:
-            return
-        worst = max(found, key=lambda event: (1 - event.magnitude_pu > _SHALLOW_PU, abs(event.magnitude_pu - 1)))
-        together = worst._with(found)
-        phrases = [
-            worst._heading(_(_NAMES[worst.type]), together, story),
-            _("{value:.2f} pu", value=worst.magnitude_pu),
-            worst.lasting,
-        ]
-        highest_pu = max(event.magnitude_pu for event in together if event.group == worst.group)
-        if worst.type.endswith("interruption") and worst.open_start and not worst.open_end:
-            phrases = [
-                worst._heading(_("no voltage"), together, story),
-                _("energised at {time:.3f} s", time=worst.end_s),
-            ]
-        elif worst.magnitude_pu < 1 < highest_pu:
-            phrases.append(_("with a swell to {value:.2f} pu", value=highest_pu))
-        yield Clause(worst.type, phrases + _more(len(found) - len(together)), Rank.VOLTAGE)
+        if dead := [event for event in events if event.type == ENERGISATION]:
+            last = max(dead, key=lambda event: event.end_s)
+            heading = last._heading(_("no voltage"), last._with(dead), story)
+            yield Clause(ENERGISATION, [heading, _("energised at {time:.3f} s", time=last.end_s)], Rank.VOLTAGE)
+        # The fault analyzer's events tell of a disconnection, unless they were not asked for.
+        told = any(event.type in ("fault", "breaker_open") for event in story.events)
+        if found := [e for e in events if not e.cause or (e.cause == "disconnection" and not told)]:
+            worst = max(found, key=lambda event: (1 - event.magnitude_pu > _SHALLOW_PU, abs(event.magnitude_pu - 1)))
+            together = worst._with(found)
+            yield Clause(
+                worst.type, [*worst._phrases(together, story), *_more(len(found) - len(together))], Rank.VOLTAGE
+            )
+
+    def _phrases(self, together: Sequence[Self], story: Story) -> Iterator[str]:
+        yield self._heading(_(_NAMES[self.type]), together, story)
+        yield _("{value:.2f} pu", value=self.magnitude_pu)
+        if self.repeats > 1:
+            yield _("{repeats} times in {time}", repeats=self.repeats, time=duration(self.duration_s))
+        else:
+            yield self.lasting
+        highest_pu = max(event.magnitude_pu for event in together if event.group == self.group)
+        if self.magnitude_pu < 1 < highest_pu:
+            yield _("with a swell to {value:.2f} pu", value=highest_pu)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from gridsig.analyzers.pq.modulation import opens_in_motion
 from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.core.arrays import BoolArray, FloatArray, IntArray
 from gridsig.core.messages import _, ngettext
@@ -17,6 +18,7 @@ _STEADY = 0.012  # Change in half a cycle.
 _BALANCED = 1.1  # Highest phase over lowest.
 _HIGHEST_SWELL = 1.85
 _DEAD = 0.1
+_RESTING = 0.25  # Of the record; the turn of a slow swing is level for less.
 _WINDOW_CYCLES = 12
 _LONGEST_OPENING_SAG_S = 0.45
 _LOW_VOLTAGES = (0.5**0.5, 1, 100 / 3**0.5, 110 / 3**0.5, 100, 110, 120, 127, 220, 230, 277)
@@ -69,7 +71,10 @@ def find_reference(
     level = magnitudes[live].max(axis=0)
     energised = level >= 0.15 * quantile(level, 0.98)
     steady = np.concatenate([_steady_frames(piece, live) for piece in pieces]) & energised
-    if not _opens_steady(steady, magnitudes, pieces[0].frames_a_cycle) and steady.sum() < 0.5 * energised.sum():
+    swinging = not settings.published and energised[0] and opens_in_motion(magnitudes[live].min(axis=0))
+    if swinging:
+        steady &= _at_rest(level, 3 * _WINDOW_CYCLES * pieces[0].frames_a_cycle)
+    elif not _opens_steady(steady, magnitudes, pieces[0].frames_a_cycle) and steady.sum() < 0.5 * energised.sum():
         steady &= _lasting(steady, level, 3 * _WINDOW_CYCLES * pieces[0].frames_a_cycle)
     balanced = level <= _BALANCED * magnitudes[live].min(axis=0)
     source: Literal["declared", "steady", "estimated"] = "steady"
@@ -90,7 +95,9 @@ def find_reference(
     following = frames[frames >= first][: _WINDOW_CYCLES * pieces[piece].frames_a_cycle]
     count = np.count_nonzero((following == first + np.arange(len(following))) & (following < offsets[piece + 1]))
     window = slice(int(first - offsets[piece]), int(first - offsets[piece] + count))
-    measured = np.sort(magnitudes[:, following if not steady.any() else following[:count]], axis=1)
+    sizes = magnitudes if settings.published else np.hstack([piece.ac_rms for piece in pieces])
+    crests = frames if swinging else following
+    measured = np.sort(sizes[:, following[:count] if steady.any() else crests], axis=1)
     measured = measured[:, measured.shape[1] // 2]
 
     if settings.nominal_kv:
@@ -149,6 +156,14 @@ def _lasting(steady: BoolArray, level: FloatArray, frames: int) -> BoolArray:
     for first, stop in true_runs(steady, shortest=frames):
         lasting[first:stop] = np.ptp(level[first : first + frames]) < _STEADY * level[first]
     return lasting
+
+
+def _at_rest(level: FloatArray, frames: int) -> BoolArray:
+    """After a swing that was under way at the start: the level stretch in which it has died away, if it has."""
+    moving = np.flatnonzero(np.abs(level - level[-1]) > _STEADY / 2 * level[-1])
+    settled = moving[-1] + 1 if len(moving) else 0
+    resting = len(level) - settled >= max(frames, _RESTING * len(level))
+    return (np.arange(len(level)) >= settled) & bool(resting)
 
 
 def _normal_frame(

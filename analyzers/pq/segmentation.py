@@ -14,6 +14,7 @@ from gridsig.signals.phasors import fit_phasor
 from gridsig.signals.runs import median, true_runs
 from gridsig.signals.wavelets import level1_detail
 
+SHORTEST_CYCLES = 0.45  # Half a cycle, less what the edges may be out by.
 _LEAST_STEP_PU = 0.02
 _LEAST_CONTRAST = 1.15
 _INNER_STEP_PU = 0.06
@@ -48,7 +49,7 @@ def variations(trace: Trace, settings: PqSettings) -> list[Span]:
     return [
         Span(_segments(trace, start, end.sample, settings), direction, start.gradual, end.gradual)
         for direction, start, end in runs
-        if end.sample - start.sample >= 0.45 * trace.period - 1
+        if end.sample - start.sample >= SHORTEST_CYCLES * trace.period - 1
     ]
 
 

@@ -69,9 +69,17 @@ def _event_differences(old: Sequence[Fields], new: Sequence[Fields], tolerances:
     for i, event in enumerate(old):
         if i not in partners:
             yield f"vanished: {_named(event)}"
-        elif changes := _changes(event, new[partners[i]], tolerances):
+        elif changes := _changes(_still_given(event, new[partners[i]]), new[partners[i]], tolerances):
             yield f"{'moved' if changes.startswith(('start_s', 'end_s')) else 'changed'}: {_named(event)}: {changes}"
     yield from (f"appeared: {_named(event)}" for j, event in enumerate(new) if j not in taken)
+
+
+def _still_given(old: Fields, new: Fields) -> Fields:
+    """Baselines of 0.1.0 hold duration classes for events that the record cuts short. Those are withheld now."""
+    if not (new.get("open_start") or new.get("open_end")):
+        return old
+    classes = ("pre_class", "prodist", "ieee_1159", "itic")
+    return {key: value for key, value in old.items() if key not in classes or new.get(key) is not None}
 
 
 def _kind(event: Fields) -> tuple[Any, ...]:

@@ -34,7 +34,7 @@ class Points:
                 # The curve rates a transient by its peak, and takes no account of one that stays under the crest.
                 level = min(max(event["magnitude_pu"], "deviation_pu" in event), _HIGHEST_PU)
                 cut = event["open_start"] or event["open_end"]
-                self.cells.add((round(decades * 50) / 50, round(level, 2), event["itic"] == "within", cut))
+                self.cells.add((round(decades * 50) / 50, round(level, 2), event["itic"] in ("within", None), cut))
 
 
 def draw_tolerance(points: Points, say: Wording, axes: Axes) -> None:

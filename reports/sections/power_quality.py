@@ -139,6 +139,6 @@ def _timing(item: Entry, say: Wording, cut: bool) -> list[str]:
         say.instant(item["start_s"]),
         say.instant(item["end_s"]),
         say.duration(item["end_s"] - item["start_s"], at_least=cut),
-        say(_PRE_CLASSES.get(item["pre_class"]) or item["pre_class"]),
+        say(_PRE_CLASSES.get(item["pre_class"]) or item["pre_class"]) if item["pre_class"] else UNKNOWN,
         say.term(item["type"]) + "*" * ringing,
     ]

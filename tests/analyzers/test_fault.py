@@ -135,7 +135,7 @@ def test_a_voltage_that_goes_with_the_breaker_is_a_disconnected_line():
     signals = tripped()
     analysis = analyse(signals, volts=signals.volts * (np.arange(signals.volts.shape[1]) < 0.275 * 2400))
     assert analysis.verdict.text.endswith("; line disconnected")
-    assert {e.details["cause"] for e in of_type(analysis, "interruption")} == {"fault", "disconnection"}
+    assert {e.details["cause"] for e in of_type(analysis, "interruption")} == {"disconnection"}
 
 
 def test_a_quiet_record_says_so():

@@ -5,6 +5,7 @@ from support import PEAK_V, codes, record_of, volts
 import gridsig
 from gridsig.analyzers.pq.classifiers import APPROXIMATION_LIMITS, Vote, decide, level_type
 from gridsig.fixtures.banks.synthetic import Variation
+from gridsig.signals.itic import ringing_position
 
 TIME_S = np.arange(2304) / 3840
 
@@ -57,6 +58,7 @@ def test_an_event_cut_by_the_record(phases, level, start_s, end_s):
         assert (event.open_start, event.open_end) == (start_s < 0, end_s > 1)
         assert (event.start_s, event.end_s) == pytest.approx((max(start_s, 0), min(end_s, TIME_S[-1])), abs=4e-4)
         assert event.details["magnitude_pu"] == pytest.approx(level, abs=0.003)
+        assert (event.pre_class, event.prodist, event.ieee_1159, event.segments[0].pre_class) == (None,) * 4
 
 
 def test_a_motor_start_recovers_gradually():
@@ -140,3 +142,89 @@ def test_the_printed_wavelet_limit_misses_shallow_sags_and_is_outvoted():
 def test_the_majority_decides_and_the_fft_breaks_a_tie():
     assert decide({"rms": Vote("sag", 0.2), "fft": Vote("interruption", 0.05), "wavelet": Vote("sag", 0.2)}, 0) == "sag"
     assert decide({"rms": Vote("swell", 1.2), "fft": Vote("sag", 0.8), "wavelet": Vote("steady", 1)}, 0) == "sag"
+
+
+@pytest.mark.parametrize(("level", "itic"), [(0.85, None), (0.5, "below")])
+def test_an_event_cut_short_is_on_the_itic_curve_only_where_more_time_would_not_move_it(level, itic):
+    (event,) = analyse(volts(Variation("", "A", 0.4, 9, level))).events
+    assert event.itic == itic
+
+
+def test_a_line_that_goes_live_is_no_interruption():
+    analysis = analyse(volts(Variation("", "ABC", -1, 0.15, 0)))
+    assert [(e.type, e.disconnected, e.itic) for e in analysis.events] == [("energisation", True, None)] * 3
+    assert analysis.verdict.text == "No voltage in phase A+B+C, energised at 0.150 s"
+    assert analysis.results["pq"]["groups"][0]["polyphase_events"] == []
+
+
+def test_a_line_switched_onto_a_fault_has_a_sag_from_then_on():
+    events = analyse(volts(Variation("", "ABC", -1, 0.15, 0), Variation("", "A", 0.15, 0.3, 0.5))).events
+    (sag,) = (event for event in events if event.type != "energisation")
+    assert (sag.type, sag.phase) == ("sag", "A")
+    assert (sag.start_s, sag.end_s, sag.magnitude_pu) == pytest.approx((0.15, 0.3, 0.5), abs=3e-3)
+
+
+def test_one_phase_that_is_dead_at_the_start_is_interrupted():
+    (event,) = analyse(volts(Variation("", "A", -1, 0.15, 0))).events
+    assert event.type == "interruption"
+
+
+def test_a_swell_is_of_true_rms():
+    samples = volts(harmonics_pct=0)
+    samples[0] += 0.6 * PEAK_V * np.sin(2 * np.pi * 300 * TIME_S) * ((TIME_S >= 0.2) & (TIME_S < 0.4))
+    (event,) = analyse(samples).events
+    assert (event.type, event.votes["fft"]) == ("swell", "steady")
+    assert event.magnitude_pu == pytest.approx(np.hypot(1, 0.6), abs=0.003)
+
+
+@pytest.mark.parametrize(
+    ("peak_pu", "hertz", "position"), [(1.35, 200, "within"), (1.45, 200, "above"), (1.65, 2600, "within"),
+                                       (1.75, 2600, "above"), (2.1, 5000, "above")],
+)  # fmt: skip
+def test_the_itic_limit_for_ringing(peak_pu, hertz, position):
+    assert ringing_position(peak_pu, 0.01, hertz) == position
+
+
+def test_a_polyphase_interruption_lasts_only_while_all_phases_are_out():
+    out = [Variation("", "A", 0.1, 0.4, 0), Variation("", "B", 0.2, 0.45, 0), Variation("", "C", 0.25, 0.5, 0)]
+    sag, interruption = analyse(volts(*out, duration_s=1)).results["pq"]["groups"][0]["polyphase_events"]
+    assert (sag["type"], interruption["type"]) == ("sag", "interruption")
+    assert [e[key] for e in (sag, interruption) for key in ("start_s", "end_s")] == pytest.approx(
+        [0.1, 0.5, 0.25, 0.4], abs=1e-3
+    )
+
+
+def test_phases_that_are_out_in_turn_make_no_polyphase_interruption():
+    out = [Variation("", phase, 0.1 + 0.1 * k, 0.22 + 0.1 * k, 0) for k, phase in enumerate("ABC")]
+    (joint,) = analyse(volts(*out)).results["pq"]["groups"][0]["polyphase_events"]
+    assert joint["type"] == "sag"
+
+
+@pytest.mark.parametrize("hertz", [0.4, 1, 4])
+@pytest.mark.parametrize("degrees", [90, 150, 180, 270])
+def test_the_reference_is_not_taken_in_a_trough_or_in_mid_swing(hertz, degrees):
+    time_s = np.arange(4 * 960) / 960
+    envelope = 0.85 + 0.15 * np.cos(2 * np.pi * hertz * time_s + np.radians(degrees))
+    analysis = analyse(volts(duration_s=4, rate_hz=960)[:, : len(time_s)] * envelope, 960)
+    assert analysis.results["pq"]["groups"][0]["reference_v"] == pytest.approx(PEAK_V / 2**0.5, rel=0.03)
+    assert "reference-estimated" in codes(analysis)
+    assert {event.type for event in analysis.events} == {"sag"}
+
+
+def test_a_swing_that_leaves_a_steady_state_keeps_it_as_the_reference():
+    time_s = np.arange(4 * 960) / 960
+    envelope = 1 + 0.15 * np.sin(2 * np.pi * np.maximum(time_s - 0.3, 0))
+    analysis = analyse(volts(duration_s=4, rate_hz=960)[:, : len(time_s)] * envelope, 960)
+    assert analysis.results["pq"]["groups"][0]["reference_v"] == pytest.approx(PEAK_V / 2**0.5, rel=0.005)
+
+
+def test_a_sustained_oscillation_is_one_event_for_each_phase():
+    samples = volts(duration_s=2)
+    events = analyse(samples * (0.7 + 0.3 * np.cos(2 * np.pi * 6 * np.arange(samples.shape[1]) / 3840))).events
+    assert [(event.type, event.repeats, event.pre_class) for event in events] == [("sag", 12, None)] * 3
+    assert events[0].magnitude_pu == pytest.approx(0.41, abs=0.03)
+
+
+def test_sags_that_merely_repeat_stay_apart():
+    sags = [Variation("", "A", 0.2 + 0.3 * k, 0.3 + 0.3 * k, 0.6) for k in range(7)]
+    assert len(analyse(volts(*sags, duration_s=2.4)).events) == 7

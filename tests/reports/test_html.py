@@ -50,7 +50,7 @@ def test_a_record_gets_the_plots_that_say_something_about_it(name, expected):
 
 
 def test_a_ringing_is_drawn_on_the_side_of_the_curve_where_it_is_rated(tmp_path):
-    samples = volts(Variation("", "A", 0.199, 9, 1, 0, 0.6, 900, 0.006))
+    samples = volts(Variation("", "A", 0.199, 9, 1, 0, 0.4, 900, 0.006))
     [event] = entries("analyze", save(record_of(samples), tmp_path / "ringing.cfg"))[0]["events"]
     assert (event["itic"], itic_position(event["magnitude_pu"], event["duration_s"])) == ("within", "above")
     points = Points()

@@ -1,0 +1,177 @@
+"""Where a voltage is gone because its line is switched off, or not yet on. That is no fault's sag."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from math import inf
+
+import numpy as np
+
+from gridsig.analyzers.pq.conditioning import Trace
+from gridsig.analyzers.pq.segmentation import SHORTEST_CYCLES
+from gridsig.analyzers.pq.settings import PqSettings
+from gridsig.analyzers.pq.spans import Segment, Span
+from gridsig.core.arrays import FloatArray
+from gridsig.core.findings import Event
+from gridsig.signals.runs import median
+
+_GONE_PU = 0.5
+_POLE_SCATTER_S = 0.1
+_RECOVERY_CYCLES = 1.5  # A bus that stays fed is back within this of the opening.
+_BEAT_CYCLES = 12  # A line that rings down passes through the normal level, for no longer than this.
+_LATEST_LOSS_S = 0.5  # The far end, or a machine, may hold the voltage up after this end opens.
+_CLOSING_CYCLES = 3  # From the first pole's closing to the last one's.
+_DEAD_PEAKS = 1.5  # Of the interruption limit, to allow for noise.
+
+
+@dataclass(frozen=True)
+class Opening:
+    """A circuit of this bus may have been switched off from `time_s` to `until_s`."""
+
+    time_s: float
+    until_s: float
+    poles_s: Mapping[str, float] = field(default_factory=dict)
+    """The poles that were seen to open, and when. None was, if only a fault's end hints at it."""
+
+    def pole_s(self, phase: str) -> float | None:
+        return min((time_s for pole, time_s in self.poles_s.items() if pole in phase), default=None)
+
+
+def openings(events: Sequence[Event]) -> Iterator[Opening]:
+    """From the events of the circuits of one bus. An idle line shows no opening, only the end of its fault."""
+
+    def next_s(after_s: float, *, on: str | None, kinds: tuple[str, ...]) -> float:
+        return min(
+            (e.start_s for e in events if e.type in kinds and e.group == on and e.start_s > after_s), default=inf
+        )
+
+    left = sorted((event for event in events if event.type == "breaker_open"), key=lambda event: event.start_s)
+    while left:
+        first = left[0]
+        poles = [e for e in left if e.group == first.group and e.start_s <= first.start_s + _POLE_SCATTER_S]
+        left = [event for event in left if event not in poles]
+        until_s = next_s(poles[-1].start_s, on=first.group, kinds=("reclose",))
+        yield Opening(first.start_s, until_s, {pole.phase or "": pole.start_s for pole in poles})
+    for fault in events:
+        if fault.type == "fault" and not fault.open_end:
+            yield Opening(fault.end_s, next_s(fault.end_s, on=fault.group, kinds=("reclose", "fault")))
+
+
+def disconnections(
+    traces: Sequence[Trace], spans: Sequence[Sequence[Span]], opened: Sequence[Opening], settings: PqSettings
+) -> list[list[Span]]:
+    """For each phase. The voltage must go on every pole that opened, which tells it from an earth fault that stays."""
+    found: list[list[Span]] = [[] for _ in traces]
+    for opening in opened:
+        lost = [_lost(trace, own, opening, settings) for trace, own in zip(traces, spans, strict=True)]
+        needed = [not opening.poles_s or opening.pole_s(trace.phase) is not None for trace in traces]
+        if any(need and not span for need, span in zip(needed, lost, strict=True)):
+            continue
+        levels = [_levels(trace, span) for trace, span in zip(traces, lost, strict=True) if span]
+        if all(level.min() >= _GONE_PU for level in levels):
+            continue
+        for span, own in zip(lost, found, strict=True):
+            if span and all(span.start >= other.stop or span.stop <= other.start for other in own):
+                own.append(span)
+    return found
+
+
+def _lost(trace: Trace, spans: Sequence[Span], opening: Opening, settings: PqSettings) -> Span | None:
+    """One phase from the opening on, if it is dead, or mostly low for most of the time until the reclosure."""
+    waves, period = trace.waves, trace.period
+    pole_s = opening.pole_s(trace.phase)
+    cut = _snapped(waves.sample_at(opening.time_s if pole_s is None else pole_s), spans, period)
+    until = _snapped(waves.sample_at(min(opening.until_s, waves.end_s + 1)), spans, period)
+    recovered, at_cut = cut + _RECOVERY_CYCLES * period, cut - SHORTEST_CYCLES * period
+    later = [span for span in spans if (span.stop > recovered or span.start > at_cut) and span.start < until]
+    chain = _first_low_chain(later, period)
+    if not chain or chain[0].start > cut + _LATEST_LOSS_S * waves.rate_hz:
+        return None
+    start = chain[0].start if chain[0].start > at_cut else cut
+    stop = chain[-1].stop if chain[-1].stop < until + SHORTEST_CYCLES * period else until
+    if stop - start < _RECOVERY_CYCLES * period:
+        return None
+    bounds = [start]
+    for edge in _edges(chain):
+        if bounds[-1] + period <= edge <= stop - period:
+            bounds.append(edge)
+    segments = tuple(Segment(*pair) for pair in pairwise([*bounds, stop]))
+    span = Span(segments, -1, chain[0].gradual_start and start > cut, chain[-1].gradual_end and stop < until)
+    levels = _levels(trace, span)
+    lasts = stop >= (cut + until) / 2 and median(levels[len(levels) // 2 :]) < settings.sag_pu
+    return span if lasts or median(levels) < settings.interruption_pu else None
+
+
+def _first_low_chain(spans: Sequence[Span], period: float) -> list[Span]:
+    """Variations that follow closely on one another, up to the last low one."""
+    chain: list[Span] = []
+    for span in spans:
+        if chain and span.start - chain[-1].stop > _BEAT_CYCLES * period:
+            if any(member.direction < 0 for member in chain):
+                break
+            chain = []
+        chain.append(span)
+    while chain and chain[-1].direction >= 0:
+        chain.pop()
+    return chain
+
+
+def _levels(trace: Trace, span: Span) -> FloatArray:
+    return trace.level[trace.waves.frames_within(span.start, span.stop)]
+
+
+def _edges(spans: Sequence[Span]) -> list[int]:
+    """The starts of what follows a step, and the ends of variations. The end of a ringing is no step."""
+    starts = (later.start for span in spans for earlier, later in pairwise(span.segments) if not earlier.burst)
+    return sorted({*starts, *(span.start for span in spans), *(span.stop for span in spans)})
+
+
+def _snapped(sample: int, spans: Sequence[Span], period: float) -> int:
+    """The voltage's own step is a better edge than the current's, where it has one close by."""
+    nearest = min(_edges(spans), key=lambda edge: abs(edge - sample), default=sample)
+    return nearest if abs(nearest - sample) <= period / 4 else sample
+
+
+def first_live_sample(traces: Sequence[Trace], settings: PqSettings) -> int:
+    """0 unless every phase is dead for the first half cycle; the length if they are dead throughout."""
+    limit, half = _DEAD_PEAKS * settings.interruption_pu, round(traces[0].period / 2)
+    if any(np.ptp(trace.x[:half]) > limit for trace in traces):
+        return 0
+    live = np.any([np.abs(trace.x - trace.x[:half].mean()) > limit for trace in traces], axis=0)
+    return int(live.argmax()) if live.any() else len(live)
+
+
+def before_energisation(trace: Trace, spans: Sequence[Span], live_from: int) -> Span | None:
+    """A phase's dead start. It ends with the first pole's closing if this one is switched onto a fault."""
+    if not live_from or not spans or spans[0].start or spans[0].direction >= 0:
+        return None
+    own = spans[0].stop <= live_from + _CLOSING_CYCLES * trace.period and spans[0].stop < len(trace.x)
+    return Span((Segment(0, spans[0].stop if own else live_from),), -1)
+
+
+def outside(spans: Sequence[Span], outages: Sequence[Span], period: float) -> list[Span]:
+    """What is left of the variations before, between and after the outages."""
+    if not outages:
+        return list(spans)
+    bounds = [0, *sorted(edge for outage in outages for edge in (outage.start, outage.stop)), spans[-1].stop]
+    return [
+        part
+        for start, stop in zip(bounds[::2], bounds[1::2], strict=True)
+        for span in spans
+        if (part := _within(span, start, stop, period))
+    ]
+
+
+def _within(span: Span, start: int, stop: int, period: float) -> Span | None:
+    if start <= span.start and span.stop <= stop:
+        return span
+    start, stop = max(start, span.start), min(stop, span.stop)
+    if stop - start < SHORTEST_CYCLES * period:
+        return None
+    # A sliver of a segment at the cut belongs to the change itself, so its neighbour takes it in.
+    kept = [s for s in span.segments if min(s.stop, stop) - max(s.start, start) >= min(period / 2, s.stop - s.start)]
+    segments = kept or [Segment(start, stop)]
+    segments[0] = replace(segments[0], start=start)
+    segments[-1] = replace(segments[-1], stop=stop)
+    gradual = span.gradual_start and start == span.start, span.gradual_end and stop == span.stop
+    return Span(tuple(segments), span.direction, *gradual)

@@ -1,0 +1,107 @@
+"""The events of a group's phases, joined as in IEC 61000-4-30."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gridsig.analyzers.pq.categories import LONG_S, LONG_TYPES
+from gridsig.analyzers.pq.conditioning import Trace
+from gridsig.analyzers.pq.events import VoltageEvent
+from gridsig.analyzers.pq.segmentation import SHORTEST_CYCLES
+from gridsig.analyzers.pq.settings import PqSettings
+from gridsig.core.findings import LOW_VOLTAGE_TYPES
+from gridsig.signals.runs import latched_runs
+
+_HIGH_TYPES = ("swell", "overvoltage")
+_TOO_SHORT_FOR_FRAMES_CYCLES = 1.5
+
+
+@dataclass(frozen=True)
+class Polyphase:
+    type: str
+    phases: Sequence[str]
+    start_s: float
+    end_s: float
+    duration_s: float
+    open_start: bool
+    open_end: bool
+    magnitude_pu: float
+    disconnected: bool
+
+    def between(self, kind: str, start_s: float, end_s: float) -> "Polyphase":
+        return replace(
+            self,
+            type=LONG_TYPES[kind] if end_s - start_s > LONG_S else kind,
+            start_s=start_s,
+            end_s=end_s,
+            duration_s=end_s - start_s,
+            open_start=self.open_start and start_s <= self.start_s,
+            open_end=self.open_end and end_s >= self.end_s,
+        )
+
+
+def polyphase_events(
+    events: Sequence[VoltageEvent], pieces: Sequence[Sequence[Trace]], settings: PqSettings
+) -> list[Polyphase]:
+    """A sag or swell lasts from the first phase out to the last one back; an interruption, only while all are out.
+
+    The sag around an interruption is given too, unless they are as good as the same.
+    """
+    found = [_joined("swell", cluster) for cluster in _clusters([e for e in events if e.type in _HIGH_TYPES])]
+    cycle_s = 1 / pieces[0][0].waves.frequency_hz
+    for off in (False, True):
+        lows = [e for e in events if e.type in LOW_VOLTAGE_TYPES and (e.cause == "disconnection") == off]
+        for cluster in _clusters(lows):
+            sag = _joined("sag", cluster)
+            outs = [sag.between("interruption", *times_s) for times_s in _all_out_s(cluster, pieces, settings)]
+            same = any(sag.duration_s - out.duration_s < cycle_s for out in outs)
+            found += outs if same or (off and outs) else [sag, *outs]
+    return sorted(found, key=lambda event: event.start_s)
+
+
+def _clusters(events: Sequence[VoltageEvent]) -> list[list[VoltageEvent]]:
+    clusters: list[list[VoltageEvent]] = []
+    for event in sorted(events, key=lambda event: event.start_s):
+        if clusters and event.start_s <= max(member.end_s for member in clusters[-1]):
+            clusters[-1].append(event)
+        else:
+            clusters.append([event])
+    return clusters
+
+
+def _joined(kind: str, cluster: Sequence[VoltageEvent]) -> Polyphase:
+    start_s, end_s = cluster[0].start_s, max(event.end_s for event in cluster)
+    return Polyphase(
+        LONG_TYPES[kind] if end_s - start_s > LONG_S else kind,
+        sorted({event.phase or "" for event in cluster}),
+        start_s,
+        end_s,
+        end_s - start_s,
+        any(event.open_start for event in cluster),
+        any(event.open_end for event in cluster),
+        (max if kind == "swell" else min)(event.magnitude_pu for event in cluster),
+        any(event.disconnected for event in cluster),
+    )
+
+
+def _all_out_s(
+    cluster: Sequence[VoltageEvent], pieces: Sequence[Sequence[Trace]], settings: PqSettings
+) -> Iterator[tuple[float, float]]:
+    """The phases' own edges are the sharpest, but an event that ends in an interruption may begin as a sag."""
+    traces = next(traces for traces in reversed(pieces) if traces[0].waves.start_s <= cluster[0].end_s)
+    common_s = [(-np.inf, np.inf)]
+    for trace in traces:
+        own = [event for event in cluster if event.phase == trace.phase and event.type.endswith("interruption")]
+        common_s = [(max(a, e.start_s), min(b, e.end_s)) for a, b in common_s for e in own if e.overlaps(a, b)]
+    if not common_s:
+        return
+    waves, highest = traces[0].waves, np.max([trace.level for trace in traces], axis=0)
+    cycle_s = 1 / waves.frequency_hz
+    dead = latched_runs(highest < settings.interruption_pu, highest < settings.interruption_pu + settings.hysteresis_pu)
+    dead_s = [(waves.time_at((a - 1) * waves.hop), waves.time_at(b * waves.hop + waves.period)) for a, b in dead]
+    for start_s, end_s in common_s:
+        brief = end_s - start_s < _TOO_SHORT_FOR_FRAMES_CYCLES * cycle_s
+        for from_s, to_s in [(start_s, end_s)] if brief else dead_s:
+            if min(end_s, to_s) - max(start_s, from_s) >= SHORTEST_CYCLES * cycle_s:
+                yield max(start_s, from_s), min(end_s, to_s)
