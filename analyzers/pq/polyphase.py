@@ -94,7 +94,9 @@ def _all_out_s(
     for trace in traces:
         own = [event for event in cluster if event.phase == trace.phase and event.type.endswith("interruption")]
         common_s = [(max(a, e.start_s), min(b, e.end_s)) for a, b in common_s for e in own if e.overlaps(a, b)]
-    if not common_s:
+    # An open line that rings passes under the limit and out of it again, but is off throughout.
+    if not common_s or cluster[0].cause == "disconnection":
+        yield from common_s
         return
     waves, highest = traces[0].waves, np.max([trace.level for trace in traces], axis=0)
     cycle_s = 1 / waves.frequency_hz

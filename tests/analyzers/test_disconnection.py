@@ -28,6 +28,8 @@ def told(samples, poles="ABC", reclose_s=None):
         Context("pq", record, trusted_views(record), settings, {"fault": Findings(given)})
     )
     events = with_causes(record, [*given, *found.events])[len(given) :]
+    for joint in found.results["groups"][0]["polyphase_events"]:
+        assert not joint["disconnected"] or joint["duration_s"] > 0.6
     return sorted((e.phase, round(e.start_s, 2), round(e.end_s, 2), e.type, e.cause) for e in events), events
 
 
