@@ -67,7 +67,7 @@ def test_a_case_that_starts_from_zero_with_one_phase(read):
     samples = volts(frequency_hz=50)[:1] * (np.arange(2304) > 1000)
     analysis = gridsig.analyze(read(pl4_file(record_of(samples))), analyzers=["pq"])
     assert analysis.record.nominal_hz == 50
-    assert [(e.type, e.open_start, round(e.end_s, 3)) for e in analysis.events] == [("interruption", True, 0.261)]
+    assert [(e.type, e.open_start, round(e.end_s, 3)) for e in analysis.events] == [("energisation", True, 0.261)]
 
 
 @pytest.mark.parametrize(
