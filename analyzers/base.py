@@ -1,7 +1,7 @@
 """What an analyzer plug-in provides, and what it is given."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol, TypeVar
 
 from gridsig.core.errors import NotApplicable
@@ -10,6 +10,7 @@ from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Group, Quantity, Record
 from gridsig.core.sections import LineSettings
 from gridsig.core.settings import Settings
+from gridsig.diagnosis.story import Diagnosis
 from gridsig.signals.views import SHORTEST_CYCLES, Views
 
 T = TypeVar("T")
@@ -27,6 +28,17 @@ class Context:
     """The findings of the analyzers named in `needs`, for those that ran."""
     phases: tuple[str, ...] = ()
     """The phases that the user asked for; empty for all."""
+    _diagnosis: Diagnosis | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        if self._diagnosis is None:  # A copy for another analyzer keeps the one that is made here.
+            object.__setattr__(self, "_diagnosis", Diagnosis(self.record, self.views, self.all_settings))
+
+    @property
+    def diagnosis(self) -> Diagnosis:
+        """For the built-in analyzers; its shape may change."""
+        assert self._diagnosis is not None
+        return self._diagnosis
 
     def settings(self, settings_type: type[T], group: Group | None = None) -> T:
         """The analyzer's own section, with the rules for this record and group applied."""

@@ -1,30 +1,82 @@
 """One sentence for a record, drawn from all analyzers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from gridsig.core.findings import Clause, Event, Rank, Story, Verdict
-from gridsig.core.messages import _
+from gridsig.core.messages import _, current, duration, later
 from gridsig.core.record import Record
+from gridsig.diagnosis.episodes import Episode
+from gridsig.diagnosis.signs import Judgement
 
 _MOST_CLAUSES = 4
+# For a cause that no reported event puts into words.
+_CAUSE_NAMES = {
+    "short_circuit": later("short circuit"),
+    "remote_fault": later("fault elsewhere"),
+    "earth_fault": later("earth fault"),
+    "arcing_fault": later("arcing fault"),
+    "inrush": later("transformer inrush"),
+    "motor_start": later("motor start"),
+    "capacitor_switching": later("capacitor switching"),
+    "load_change": later("load change"),
+    "energisation": later("energisation"),
+    "de_energisation": later("de-energisation"),
+    "swing": later("power swing"),
+    "oscillation": later("oscillation"),
+}
 
 
 def verdict(
-    record: Record,
-    events: Sequence[Event],
-    results: Mapping[str, Mapping[str, Any]],
-    remarks: Sequence[Sequence[str]] = (),
+    record: Record, events: Sequence[Event], results: Mapping[str, Mapping[str, Any]], origin: Episode
 ) -> Verdict:
     clauses = _clauses(Story(record, events))
     failed = [[_("the {name} analyzer failed", name=name)] for name in results if results[name]["status"] == "failed"]
-    if clauses:
-        return _sentence(clauses[0].type, [*(clause.phrases for clause in clauses[:_MOST_CLAUSES]), *failed])
-    if not failed and any(result["status"] == "ok" for result in results.values()):
-        if remarks:
-            return _sentence("quiet", [[_("no fault or voltage disturbance found")], remarks[0]])
-        return _sentence("quiet", [[_("no disturbance found")]])
-    return _sentence("unknown", [[_("cannot tell")], *(failed or _why_all_skipped(list(results.values())))])
+    judgement = origin.judgement
+    if judgement.cause == "quiet" and clauses and clauses[0].rank < Rank.TRANSIENT:
+        judgement = replace(judgement, cause="unknown", certainty="unsure")
+    analysed = not failed and any(result["status"] == "ok" for result in results.values())
+    kind = clauses[0].type if clauses else "quiet" if analysed else "unknown"
+    told = _led_by_cause(clauses, origin, judgement)
+    if not told and analysed and judgement.cause != "unknown":
+        told = [[_hedged(_("no disturbance found"), judgement)]]
+    elif not told:
+        why = judgement.reasons[:1] if analysed else [] if failed else _why_all_skipped(list(results.values()))
+        told = [[_("cannot tell")], *([reason] for reason in why)]
+    phrases = tuple(tuple(clause) for clause in (*told[:_MOST_CLAUSES], *failed))
+    return Verdict(kind, phrases, judgement.cause, origin.fault_type, judgement.certainty, judgement.reasons)
+
+
+def _led_by_cause(clauses: Sequence[Clause], origin: Episode, judgement: Judgement) -> list[Sequence[str]]:
+    """The clause that names the cause is hedged as far as we doubt it. Where none does, one is added."""
+    told: list[Sequence[str]] = [clause.phrases for clause in clauses]
+    naming = next((k for k, clause in enumerate(clauses) if clause.cause == judgement.cause), None)
+    if naming is not None:
+        told[naming] = [_hedged(told[naming][0], judgement), *told[naming][1:]]
+    elif judgement.cause in _CAUSE_NAMES:
+        name = _(_CAUSE_NAMES[judgement.cause])
+        if origin.fault_type:
+            name = _("{cause} ({phases})", cause=name, phases="-".join(origin.fault_type))
+        # What was measured of a voltage event leads, since it is sure whatever its cause.
+        place = int(bool(clauses) and clauses[0].rank >= Rank.VOLTAGE)
+        told.insert(place, [_hedged(name, judgement), *([] if clauses else _circumstances(origin))])
+    return told
+
+
+def _hedged(phrase: str, judgement: Judgement) -> str:
+    if judgement.certainty == "sure":
+        return phrase
+    return _("probably {what}", what=phrase) if judgement.certainty == "likely" else _("possibly {what}", what=phrase)
+
+
+def _circumstances(origin: Episode) -> Iterator[str]:
+    yield _("at {time:.3f} s", time=origin.start_s)
+    if origin.findings and (t := origin.findings[0].transition).current_changed:
+        before, after = (current(state.largest_a, t.bay.group.unit) for state in (t.before, t.during))
+        yield _("from {before} to {after}", before=before, after=after)
+        if origin.cause == "load_change" and t.current_end.stop < t.bay.grid.length:
+            yield _("for {time}", time=duration(t.bay.grid.edge_s(t.current_end.stop) - origin.start_s))
 
 
 def _clauses(story: Story) -> list[Clause]:
@@ -39,12 +91,8 @@ def _clauses(story: Story) -> list[Clause]:
     return [clause for clause in clauses if clause.rank != Rank.TRANSIENT or clauses[0].rank == Rank.TRANSIENT]
 
 
-def _why_all_skipped(results: Sequence[Mapping[str, Any]]) -> list[list[str]]:
+def _why_all_skipped(results: Sequence[Mapping[str, Any]]) -> list[str]:
     lack_signals = {result.get("code") for result in results} <= {"no-channels", "no-waveform"}
     if lack_signals and len({result["reason"] for result in results}) > 1:
-        return [[_("no voltage or current holds a power-frequency waveform")]]
-    return [[result["reason"]] for result in sorted(results, key=lambda its: its.get("code") == "no-channels")[:1]]
-
-
-def _sentence(kind: str, clauses: Sequence[Sequence[str]]) -> Verdict:
-    return Verdict(kind, tuple(tuple(phrases) for phrases in clauses))
+        return [_("no voltage or current holds a power-frequency waveform")]
+    return [result["reason"] for result in sorted(results, key=lambda its: its.get("code") == "no-channels")[:1]]

@@ -11,9 +11,12 @@ from gridsig.core import plugins
 from gridsig.core.document import Entry, event_entry, notice_entry, record_entry, verdict_entry
 from gridsig.core.errors import NotApplicable
 from gridsig.core.findings import Event, Findings, Verdict
+from gridsig.core.messages import _
 from gridsig.core.record import Notice, Record
 from gridsig.core.settings import Settings
 from gridsig.core.timeline import timeline
+from gridsig.diagnosis.episodes import Episode
+from gridsig.diagnosis.signs import Judgement
 from gridsig.diagnosis.trust import trusted_views
 from gridsig.signals.views import Views
 
@@ -67,8 +70,15 @@ def run_analyzers(
     notices = dict.fromkeys(
         [*record.notices, *base.views.notices, *(notice for found in reported for notice in found.notices)]
     )
-    remarks = [remark for found in reported for remark in found.remarks]
-    return Analysis(record, verdict(record, events, shown, remarks), tuple(events), shown, tuple(notices))
+    return Analysis(record, verdict(record, events, shown, _origin(base)), tuple(events), shown, tuple(notices))
+
+
+def _origin(base: Context) -> Episode:
+    try:
+        return base.diagnosis.origin
+    except Exception as error:  # A bug in the diagnosis must not cost the analyzers' findings.
+        reasons = _("the diagnosis failed"), _("{error}", error=" ".join(f"{type(error).__name__}: {error}".split()))
+        return Episode(Judgement("unknown", 0, "unsure", reasons), 0, base.record.duration_s)
 
 
 def _run(name: str, base: Context, findings: dict[str, Findings], results: dict[str, Mapping[str, Any]]) -> None:

@@ -5,14 +5,14 @@ import numpy as np
 from gridsig.analyzers.base import Context
 from gridsig.analyzers.frequency.settings import FrequencySettings
 from gridsig.analyzers.frequency.tracking import tracks
-from gridsig.analyzers.swing.quantities import Terminal
 from gridsig.analyzers.swing.relay import zone_outlines
-from gridsig.analyzers.swing.settings import SwingSettings
 from gridsig.core.document import Entry, finished
 from gridsig.core.errors import GridsigError
 from gridsig.core.messages import _, about
 from gridsig.core.record import Group, Record
 from gridsig.core.settings import Settings
+from gridsig.diagnosis.swings.quantities import Terminal
+from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.diagnosis.trust import trusted_views
 from gridsig.reports.plots.figures import inline_figures, whole_figure
 from gridsig.reports.plots.scene import LineEnd, Scene

@@ -103,11 +103,10 @@ def _frequency(context: Context, name: str | None) -> Columns:
 
 
 def _impedance(context: Context, name: str | None) -> Columns:
-    from gridsig.analyzers.swing.analyzer import terminals
-    from gridsig.analyzers.swing.motion import smooth_frames
+    from gridsig.diagnosis.swings.motion import smooth_frames
 
     group = _chosen(context, "current", name)
-    ends = [end for end in terminals(replace(context, name="swing")) if end.currents and end.name == group.name]
+    ends = [end for end in context.diagnosis.terminals if end.currents and end.name == group.name]
     if not ends:
         raise NotApplicable(
             "no-voltages", _("the currents of {name} have no voltages to go with them", name=group.name)

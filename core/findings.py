@@ -39,6 +39,8 @@ class Clause:
     type: str
     phrases: Sequence[str]
     rank: Rank = Rank.OTHER
+    cause: str | None = None
+    """The one of `CAUSES` that it names, if any."""
 
 
 @dataclass(frozen=True)
@@ -82,17 +84,18 @@ class TypedEvent(Event):
     def __post_init__(self) -> None:
         if not self.details or isinstance(self.details, _Derived):
             own = [its.name for its in fields(self) if its.name not in Event.__dataclass_fields__]
-            object.__setattr__(self, "details", _Derived({name: _untyped(getattr(self, name)) for name in own}))
+            object.__setattr__(self, "details", _Derived({name: untyped(getattr(self, name)) for name in own}))
 
 
-def _untyped(value: Any) -> Any:
+def untyped(value: Any) -> Any:
+    """Dataclasses as dicts, at any depth."""
     if value is None or isinstance(value, str | float | int):
         return value
     if isinstance(value, list | tuple):
-        return [_untyped(item) for item in value]
+        return [untyped(item) for item in value]
     if isinstance(value, Mapping):
-        return {key: _untyped(item) for key, item in value.items()}
-    return {its.name: _untyped(getattr(value, its.name)) for its in fields(value)} if is_dataclass(value) else value
+        return {key: untyped(item) for key, item in value.items()}
+    return {its.name: untyped(getattr(value, its.name)) for its in fields(value)} if is_dataclass(value) else value
 
 
 @dataclass(frozen=True)
@@ -115,8 +118,6 @@ class Findings:
     events: Sequence[Event] = ()
     results: Mapping[str, Any] = field(default_factory=dict)
     notices: Sequence[Notice] = ()
-    remarks: Sequence[Sequence[str]] = ()
-    """Clauses for a record with no event, which keep it from being wholly quiet."""
 
 
 @dataclass(frozen=True)

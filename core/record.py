@@ -141,6 +141,8 @@ class Record:
     notices: tuple[Notice, ...] = ()
     details: Mapping[str, str] = field(default_factory=dict)
     """Facts peculiar to the format, such as the revision or the code page."""
+    residuals: tuple[Group, ...] = ()
+    """Each neutral or residual channel as a group of the one phase N. The channel names the set that it is of."""
 
     @property
     def samples(self) -> int:

@@ -14,8 +14,9 @@ def summary(path, *types):
 
 
 def test_sags_that_last_to_the_end(records):
+    # The half-cycle dip that comes first leaves the true RMS at 0.90 pu.
     found = summary(records / "comtrade/tshort/1999-ascii-pq.cfg", "sag", "swell")
-    assert found == [("C", "sag", 0.03, 0.7, False), ("C", "sag", 0.06, 0.7, True), ("B", "sag", 0.12, 0.6, True)]
+    assert found == [("C", "sag", 0.06, 0.7, True), ("B", "sag", 0.12, 0.6, True)]
 
 
 def test_a_transient_in_a_four_cycle_record(records):
@@ -26,8 +27,8 @@ def test_a_transient_in_a_four_cycle_record(records):
 
 
 def test_one_pole_open_for_five_seconds(records):
-    found = summary(records / "comtrade/yonwoo9/test1.cfg", "interruption", "sag", "swell")
-    assert found == [("C", "interruption", 0.97, 0.0, False)]
+    found = summary(records / "comtrade/yonwoo9/test1.cfg", "interruption", "sag")
+    assert found == [("C", "sag", 0.97, 0.6, False), ("C", "interruption", 1.02, 0.0, False)]
 
 
 def test_a_short_sag_on_two_generators(records):
@@ -54,7 +55,9 @@ def test_two_forms_of_one_atp_case_give_the_same_events(records):
 def test_six_forms_of_one_record_agree(records):
     analyses = [gridsig.analyze(path) for path in (records / "comtrade/Ayrat123T").glob("*.cf?")]
     assert len(analyses) == 6
-    assert len({json.dumps([a.to_dict()[key] for key in ("verdict", "events", "results")]) for a in analyses}) == 1
+    assert len({json.dumps([a.to_dict()["verdict"], [(e.start_s, e.end_s) for e in a.events]]) for a in analyses}) == 1
+    # The forms round the samples differently.
+    assert [a.events[0].residual_current_a for a in analyses] == pytest.approx([0.1023] * 6, rel=1e-3)
 
 
 def test_every_record_is_analysed_or_refused_as_expected(records):

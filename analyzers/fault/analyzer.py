@@ -1,150 +1,132 @@
-"""Faults, inrush and breaker operations on each current group, and which of them are one and the same."""
+"""The events of the faults and the plant that the diagnosis found, with their figures."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gridsig.analyzers.base import Context
-from gridsig.analyzers.fault.bay import Bay
-from gridsig.analyzers.fault.breaker import breaker_events, operations, trip_times
-from gridsig.analyzers.fault.creeping import creeping_fault
-from gridsig.analyzers.fault.criteria import Fault
-from gridsig.analyzers.fault.detection import disturbances
-from gridsig.analyzers.fault.events import InrushEvent, current_remarks
-from gridsig.analyzers.fault.extent import abrupt_frames
+from gridsig.analyzers.fault.breaker import breaker_events
+from gridsig.analyzers.fault.earth import arcing_events, earth_fault_events
+from gridsig.analyzers.fault.events import FaultEvent
 from gridsig.analyzers.fault.figures import fault_event
-from gridsig.analyzers.fault.inrush import Inrush
-from gridsig.analyzers.fault.settings import FaultSettings
-from gridsig.core.findings import Event, Findings
-from gridsig.core.record import Group, Notice
+from gridsig.analyzers.fault.plant import plant_events
+from gridsig.core.findings import Event, Findings, untyped
+from gridsig.core.messages import _, later
+from gridsig.core.record import Notice
+from gridsig.diagnosis.bay import OVER_NOISE, Bay
+from gridsig.diagnosis.findings import Finding
+from gridsig.diagnosis.onsets import current_frames
+from gridsig.diagnosis.poles import operations, trip_times
+from gridsig.diagnosis.settings import FaultSettings
 
-_INDUCED = 0.02  # A bay that carries less than this share of a fault only picks it up.
+_GONE = 0.3
 _DOUBTS = {
-    "clipping": "The current of {} is clipped during the fault at {:.3f} s; its size and the distance are doubtful.",
-    "saturation": "The current of {} is distorted during the fault at {:.3f} s, "
-    "as by a saturating transformer; its size and the distance are doubtful.",
+    "clipping": later(
+        "The current of {group} is clipped during the fault at {time:.3f} s; its size and the distance are doubtful."
+    ),
+    "saturation": later(
+        "The current of {group} is distorted during the fault at {time:.3f} s, "
+        "as by a saturating transformer; its size and the distance are doubtful."
+    ),
 }
 
 
+@dataclass(frozen=True)
+class _Load:
+    """What a circuit carries, and its first sudden change of current."""
+
+    group: str
+    voltage_group: str | None
+    unit: str
+    opening_current_a: float
+    closing_current_a: float
+    unbalance_pct: float | None
+    first_step_s: float | None
+
+
 class FaultAnalyzer:
-    description = "Faults with type, current and distance; breaker operations; inrush"
+    description = "Faults of every kind with type, current and distance; breakers; inrush, motors and capacitors"
     settings_type = FaultSettings
-    event_types = ("fault", "breaker_open", "reclose", "inrush")
+    event_types = (
+        "fault", "breaker_open", "reclose", "inrush", "earth_fault", "arcing_fault", "motor_start",
+        "capacitor_switching",
+    )  # fmt: skip
 
     def analyze(self, context: Context) -> Findings:
-        groups, trips = context.groups("current"), trip_times(context.record)
-        bays = {group.name: _bays(context, group) for group in groups}
-        found = [event for group in groups for event in _group_events(context, bays[group.name], trips)]
-        events = _related([e for e in found if e.type == "fault"], groups, context) + [
-            e for e in found if e.type != "fault"
+        diagnosis = context.diagnosis
+        circuits: dict[str, list[Bay]] = {}
+        for bay in (bay for bay in diagnosis.bays if bay.currents):
+            circuits.setdefault(bay.group.name, []).append(bay)
+        faults = [
+            event
+            for number, seen in enumerate(diagnosis.findings("short_circuit"), 1)
+            for event in _fault_events(seen, number, context)
         ]
+        faults, in_gaps = _ended_in_gaps(faults, circuits)
+        trips = trip_times(context.record)
+        events: list[Event] = [
+            *faults,
+            *earth_fault_events(diagnosis.findings("earth_fault")),
+            *arcing_events(diagnosis.findings("arcing_fault")),
+            *plant_events(diagnosis.findings("inrush", "motor_start", "capacitor_switching")),
+        ]
+        for name, bays in circuits.items():
+            events += breaker_events(name, list(operations(bays)), trips, [e for e in faults if e.group == name])
+        if not (events or circuits):
+            context.groups("current")  # Says why there is nothing to analyse.
         notices = [
-            Notice(doubt, _DOUBTS[doubt].format(event.group, event.start_s))
-            for event in events
-            for doubt in event.details.get("doubts", ())
-            if doubt in _DOUBTS and event.details["principal"]
+            Notice(doubt, _(_DOUBTS[doubt], group=event.group or "", time=event.start_s))
+            for event in faults
+            for doubt in event.doubts
+            if doubt in _DOUBTS and event.principal
         ]
-        summaries = [_summary(its[0], context) for its in bays.values()]
-        return Findings(events, {"groups": summaries}, notices, list(current_remarks(summaries)))
+        return Findings(events, {"groups": [untyped(_load(bays[0])) for bays in circuits.values()]}, notices + in_gaps)
 
 
-def _bays(context: Context, group: Group) -> list[Bay]:
-    resolution_a = max(context.record.analog[k].resolution * abs(group.scales[p]) for p, k in group.channels.items())
-    bays = []
-    for currents in context.views.waveforms(group):
-        voltages = context.views.paired(currents)
-        matching = voltages and (
-            voltages.group.phases == group.phases or (voltages.group.three_phase and group.three_phase)
-        )
-        bays.append(Bay(currents, voltages if matching else None, resolution_a))
-    return bays
+def _fault_events(seen: Sequence[Finding], number: int, context: Context) -> Iterator[FaultEvent]:
+    """One fault is named for the bay nearest to it. Each other bay keeps its own figures."""
+    principal = fault_event(seen[0].transition, context.line(seen[0].bay.group), number)
+    yield principal
+    for found in seen[1:]:
+        event = replace(fault_event(found.transition, context.line(found.bay.group), number), principal=False)
+        # The nearest bay sees the onset most sharply, and the type most surely from the same bus.
+        cycle_s = 1 / found.bay.grid.frequency_hz
+        if abs(event.start_s - principal.start_s) < cycle_s and event.end_s > principal.start_s:
+            same_bus = found.bay.group.voltage_group == seen[0].bay.group.voltage_group
+            event = replace(event, start_s=principal.start_s, fault_type=(principal if same_bus else event).fault_type)
+        yield event
 
 
-def _summary(bay: Bay, context: Context) -> dict[str, Any]:
-    """The load, and the first sudden change of current, which is all there is to say of a record with no fault."""
-    group, level = bay.currents.group, bay.currents.magnitudes.max(axis=0)
-    frame = next(abrupt_frames(bay, context.settings(FaultSettings, group)), None)
-    _, positive, negative = np.abs(bay.sequences(bay.frame(0).amps)) if bay.three_phase else (0, 0, 0)
-    return {
-        "group": group.name,
-        "voltage_group": group.voltage_group,
-        "unit": group.unit,
-        "opening_current_a": level[0],
-        "closing_current_a": level[-1],
-        "unbalance_pct": 100 * negative / positive if positive > 12 * bay.noise_a else None,
-        "first_step_s": None if frame is None else bay.currents.time_at(frame * bay.currents.hop + 0.75 * bay.period),
-    }
+def _ended_in_gaps(
+    faults: Sequence[FaultEvent], circuits: Mapping[str, Sequence[Bay]]
+) -> tuple[list[FaultEvent], list[Notice]]:
+    """A fault that runs into a gap has ended if its current is gone where the record resumes."""
+    events, notices = [], []
+    for fault in faults:
+        resumed = next((bay for bay in circuits[fault.group or ""] if bay.grid.start_s > fault.end_s), None)
+        if fault.open_end and resumed and resumed.currents.level[0] < _GONE * fault.current_rms_a:
+            message = _(
+                "The fault on {group} ended in the gap from {start:.3f} to {end:.3f} s; its start stands for the end.",
+                group=fault.group or "",
+                start=fault.end_s,
+                end=resumed.grid.start_s,
+            )
+            notices += [Notice("ended-in-gap", message)] * fault.principal
+            fault = replace(fault, open_end=False, ended_in_gap=True)
+        events.append(fault)
+    return events, notices
 
 
-def _group_events(context: Context, bays: Sequence[Bay], trips: Sequence[tuple[float, str]]) -> list[Event]:
-    group = bays[0].currents.group
-    settings, line = context.settings(FaultSettings, group), context.line(group)
-    events = [
-        fault_event(bay, found, line, settings) if isinstance(found, Fault) else _inrush_event(bay, found)
-        for bay in bays
-        for found in disturbances(bay, settings)
-    ]
-    events = [event for event in events if event.type != "fault" or _carries_a_fault(event)]
-    switched = sorted(operations(bays, [time_s for time_s, _ in trips]), key=lambda operation: operation.time_s)
-    if switched and not any(event.overlaps(0, switched[0].time_s) for event in events):
-        bay = next(bay for bay in bays if switched[0].time_s <= bay.currents.end_s)
-        if fault := creeping_fault(bay, switched[0].time_s):
-            events.append(fault_event(bay, fault, line, settings))
-    return events + list(breaker_events(group.name, switched, trips, [e for e in events if e.type == "fault"]))
-
-
-def _carries_a_fault(event: Event) -> bool:
-    """A converter that blocks, or a load that drops off, looks violent at first but ends with less current."""
-    return bool(
-        event.details["during_swing"]
-        or event.details["current_rms_a"] > 0.5 * event.details["load_current_a"]
-        or event.details["direction"] == "forward"
+def _load(bay: Bay) -> _Load:
+    group, level, frame = bay.group, bay.currents.level, next(current_frames(bay), None)
+    positive, negative = np.abs(bay.sequences(bay.frame(0).amps))[1:] if bay.three_phase else (0, 0)
+    return _Load(
+        group.name,
+        group.voltage_group,
+        group.unit,
+        level[0],
+        level[-1],
+        100 * negative / positive if positive > OVER_NOISE * bay.currents.noise else None,
+        None if frame is None else bay.grid.time_at(frame * bay.grid.hop + 0.75 * bay.period),
     )
-
-
-def _inrush_event(bay: Bay, inrush: Inrush) -> Event:
-    currents = bay.currents
-    details = {
-        "phases": [currents.group.phases[row] for row in inrush.rows],
-        "current_peak_a": inrush.peak_a,
-        "unit": currents.group.unit,
-        "second_harmonic_pct": 100 * inrush.second_harmonic,
-    }
-    times_s = currents.edge_s(inrush.start), currents.edge_s(inrush.stop)
-    return InrushEvent("inrush", *times_s, currents.group.name, None, False, inrush.stop >= currents.length, details)
-
-
-def _related(faults: list[Event], groups: Sequence[Group], context: Context) -> list[Event]:
-    """Faults that overlap in time are one, named for the bay that carries most. Each bay keeps its figures."""
-    by_name = {group.name: group for group in groups}
-    cycle_s = 1 / (context.record.nominal_hz or 50)
-
-    def rank(event: Event) -> tuple[bool, float]:
-        group = by_name[event.group or ""]
-        # A bay that has the fault in front of it is nearer than a sum or a neighbour that carries a little more.
-        forward = 1.6 if event.details["direction"] == "forward" else 1
-        return group.three_phase and not group.remote, float(f"{event.details['current_rms_a'] * forward:.3g}")
-
-    clusters: list[list[Event]] = []
-    for event in sorted(faults, key=rank, reverse=True):
-        home = next((cluster for cluster in clusters if event.overlaps(cluster[0].start_s, cluster[0].end_s)), None)
-        if home is None:
-            clusters.append([event])
-        elif (
-            event.details["current_rms_a"] >= _INDUCED * home[0].details["current_rms_a"]
-            and event.start_s < home[0].end_s - cycle_s / 2
-        ):
-            home.append(event)
-    related = []
-    for number, (principal, *others) in enumerate(sorted(clusters, key=lambda cluster: cluster[0].start_s), 1):
-        related.append(replace(principal, details={**principal.details, "fault_number": number, "principal": True}))
-        for other in others:
-            details = {**other.details, "fault_number": number, "principal": False}
-            # The strongest bay sees the onset most sharply, and the type most surely from the same bus.
-            together = abs(other.start_s - principal.start_s) < cycle_s and other.end_s > principal.start_s
-            if together and by_name[other.group or ""].voltage_group == by_name[principal.group or ""].voltage_group:
-                details["fault_type"] = principal.details["fault_type"]
-            related.append(replace(other, start_s=principal.start_s if together else other.start_s, details=details))
-    return related

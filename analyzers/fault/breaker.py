@@ -1,87 +1,54 @@
-"""Poles opening and closing, seen in their currents."""
+"""Breaker operations as events."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Self
 
-import numpy as np
+from gridsig.analyzers.effects import Effect
+from gridsig.core.findings import Clause, Event, Rank, Story, TypedEvent
+from gridsig.core.messages import _, duration
+from gridsig.diagnosis.poles import LONGEST_BREAKER_S, Operation
 
-from gridsig.analyzers.fault.bay import Bay
-from gridsig.analyzers.fault.events import BreakerEvent
-from gridsig.analyzers.fault.extent import onset_sample, stop_sample
-from gridsig.core.findings import Event
-from gridsig.core.record import Record
-from gridsig.signals.runs import median, true_runs
-
-_DEAD = 0.08  # Of the load.
-_LONGEST_BREAKER_S = 0.3
 _POLE_SCATTER_S = 0.05
+_STRIKES_EARLY_S, _RESTRIKES_WITHIN_S = 0.03, 0.15
 
 
-@dataclass(frozen=True)
-class Operation:
-    time_s: float
-    phase: str
-    closes: bool
-    unseen: bool = False
-    """It happened in a gap, and `time_s` is where the record resumes."""
+@dataclass(frozen=True, kw_only=True)
+class Reclosure(TypedEvent):
+    phases: Sequence[str]
+    dead_time_s: float
+    onto_fault: bool
+
+    @property
+    def phrase(self) -> str:
+        if self.onto_fault:
+            return _("reclosed onto the fault after {time}", time=duration(self.dead_time_s))
+        return _("reclosed after {time}", time=duration(self.dead_time_s))
+
+    @classmethod
+    def clauses(cls, events: Sequence[Self], story: Story) -> Iterator[Clause]:
+        """The fault or the opening that goes before it tells it."""
+        return iter(())
 
 
-def operations(bays: Sequence[Bay], trips_s: Sequence[float]) -> Iterator[Operation]:
-    """A current that stops at once and stays stopped has been interrupted, if it was a load or a relay tripped."""
-    for row, phase in enumerate(bays[0].currents.group.phases):
-        opening = median(bays[0].currents.magnitudes[row, : bays[0].cycle])
-        peak = max(float(bay.currents.magnitudes[row].max()) for bay in bays)
-        loaded = opening > max(15 * bays[0].noise_a, 0.002 * peak)
-        if not loaded and not trips_s:
-            continue
-        is_open = False
-        for bay in bays:
-            level, cycle, currents = bay.currents.magnitudes[row], bay.cycle, bay.currents
-            limit = max(_DEAD * opening if loaded else 0.01 * peak, 3 * bay.noise_a)
-            dead_runs = true_runs(level < limit, bridge=cycle, shortest=cycle) if level.min() < limit else []
-            if is_open and not (dead_runs and dead_runs[0][0] < cycle):
-                is_open = False
-                yield Operation(currents.start_s, phase, True, unseen=True)
-            for first, stop in dead_runs:
-                if first and not is_open and (frame := _sudden_fall(bay, row, first, stop, limit)) is not None:
-                    time_s = currents.edge_s(stop_sample(bay, row, frame, 0))
-                    if loaded or any(0 <= time_s - trip_s <= _LONGEST_BREAKER_S for trip_s in trips_s):
-                        is_open = True
-                        yield Operation(time_s, phase, False)
-                if is_open and stop < len(level) and level[stop : stop + 2 * cycle].max() > 2 * limit:
-                    is_open = False
-                    yield Operation(currents.edge_s(_closing_sample(bay, stop)), phase, True)
+@dataclass(frozen=True, kw_only=True)
+class PoleOpening(TypedEvent):
+    trip_channel: str | None
+    breaker_time_s: float | None
 
-
-def _sudden_fall(bay: Bay, row: int, first: int, stop: int, limit: float) -> int | None:
-    """The frame in which the current collapses. A swing's passes through zero too, but slowly and briefly."""
-    level, cycle = bay.currents.magnitudes[row], bay.cycle
-    # After a heavy fault the current transformer's tail takes a few cycles to sink under the limit.
-    frames = np.arange(max(first - 4 * cycle, cycle + 1), first + 1)
-    sudden = frames[level[frames] < 0.2 * level[frames - cycle - 1]]
-    if not len(sudden) or level[sudden - cycle - 1].max() < 4 * limit:
-        return None
-    x, length = bay.currents.samples[row], round(bay.period)
-    settled = min(first + 3 * cycle, stop - 1) * bay.currents.hop
-    if abs(x[settled : settled + length].mean() - x[:length].mean()) > 6 * limit + 0.05 * level.max():
-        return None  # A direct current flows on.
-    dead = level[first + cycle // 2 : min(stop, first + 3 * cycle)]
-    last_fall = sudden[np.append(True, np.diff(sudden) > 1)][-1]
-    return (
-        int(last_fall) + cycle // 8
-        if stop - first >= 2 * cycle or stop == len(level) or median(dead) < limit / 4
-        else None
-    )
-
-
-def _closing_sample(bay: Bay, frame: int) -> int:
-    return onset_sample(bay, frame) if frame >= bay.cycle else round(bay.currents.frame_centre(frame))
-
-
-def trip_times(record: Record) -> list[tuple[float, str]]:
-    """When each trip signal rises."""
-    rises = ((c.changes[int(c.initial) :: 2], c.name) for c in record.status if c.role == "trip")
-    return sorted((time_s, name) for samples, name in rises for time_s in record.time_s[samples].tolist())
+    @classmethod
+    def clauses(cls, events: Sequence[Self], story: Story) -> Iterator[Clause]:
+        """Told where no short circuit goes before it."""
+        first = events[0]
+        if any(event.type == "fault" and event.start_s <= first.start_s for event in story.events):
+            return
+        poles = sorted({e.phase or "" for e in events if e.group == first.group and e.start_s < first.start_s + 0.1})
+        what = _("breaker opened") if len(poles) == 3 else _("current interrupted in {phases}", phases="+".join(poles))
+        phrases = [story.placed(what, first, "current"), _("at {time:.3f} s", time=first.start_s)]
+        phrases += [e.phrase for e in story.events if isinstance(e, Reclosure) and e.group == first.group][:1]
+        if any(isinstance(event, Effect) and event.cause == "disconnection" for event in story.events):
+            phrases.append(_("line disconnected"))
+        yield Clause("breaker_open", phrases, Rank.SWITCHING, "de_energisation")
 
 
 def breaker_events(
@@ -89,7 +56,7 @@ def breaker_events(
 ) -> Iterator[Event]:
     opened_s: dict[str, float] = {}
     closings: list[list[tuple[Operation, float]]] = []
-    closed_s = -np.inf
+    closed_s = float("-inf")
     for operation in sorted(found, key=lambda operation: operation.time_s):
         time_s = operation.time_s
         if operation.closes:
@@ -99,18 +66,26 @@ def breaker_events(
             closed_s = time_s
             continue
         opened_s[operation.phase] = time_s
-        trip = next((trip for trip in trips if max(time_s - _LONGEST_BREAKER_S, closed_s) <= trip[0] < time_s), None)
-        details = {"trip_channel": trip and trip[1], "breaker_time_s": trip and time_s - trip[0]}
-        yield BreakerEvent("breaker_open", time_s, time_s, group, operation.phase, details=details)
-    for closing in closings:
-        first = closing[0][0]
-        onsets_s = [fault.start_s for fault in faults if -0.03 <= fault.start_s - first.time_s <= 0.1]
-        start_s = min([first.time_s, *onsets_s])  # The poles may strike before they touch.
-        yield BreakerEvent(
-            "reclose", start_s, closing[-1][0].time_s, group, None, first.unseen,
-            details={
-                "phases": sorted(operation.phase for operation, _ in closing),
-                "dead_time_s": start_s - max(opened for _, opened in closing),
-                "onto_fault": bool(onsets_s),
-            },
-        )  # fmt: skip
+        trip = next((trip for trip in trips if max(time_s - LONGEST_BREAKER_S, closed_s) <= trip[0] < time_s), None)
+        channel, breaker_s = (trip[1], time_s - trip[0]) if trip else (None, None)
+        yield PoleOpening(
+            "breaker_open", time_s, time_s, group, operation.phase, trip_channel=channel, breaker_time_s=breaker_s
+        )
+    yield from (_reclosure(group, closing, faults) for closing in closings)
+
+
+def _reclosure(group: str, closing: Sequence[tuple[Operation, float]], faults: Sequence[Event]) -> Reclosure:
+    """`closing` holds each pole's operation, with the time at which that pole had opened."""
+    first = closing[0][0]
+    onsets_s = [f.start_s for f in faults if -_STRIKES_EARLY_S <= f.start_s - first.time_s <= _RESTRIKES_WITHIN_S]
+    start_s = min([first.time_s, *onsets_s])  # The poles may strike before they touch.
+    return Reclosure(
+        "reclose",
+        start_s,
+        closing[-1][0].time_s,
+        group,
+        open_start=first.unseen,
+        phases=sorted(operation.phase for operation, _opened in closing),
+        dead_time_s=start_s - max(opened for _operation, opened in closing),
+        onto_fault=bool(onsets_s),
+    )

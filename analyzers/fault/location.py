@@ -1,16 +1,19 @@
 """One-ended fault location. Each method gives the distance as a share of the line."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gridsig.analyzers.fault.bay import Bay, State
+from gridsig.analyzers.fault.events import Distance, FaultEvent
+from gridsig.core.messages import _
 from gridsig.core.sections import LineSettings
+from gridsig.diagnosis.bay import Bay, State
 from gridsig.signals.loops import LOOPS, loop_amps, loop_volts
 
 _UNLIKE_ANGLES = np.radians(8)
 _LINE_DATA_ERROR = 0.03  # Of the line.
+_ON_THE_LINE = (-0.1, 1.2)
 
 
 @dataclass(frozen=True)
@@ -24,8 +27,50 @@ class Loop:
     """The zero-sequence current for one phase to earth; for two phases, the loop's negative-sequence current."""
 
 
+def located(event: FaultEvent, bay: Bay, before: State, during: State, line: LineSettings) -> FaultEvent:
+    """The event with its loop impedance and its distance, or with the reason why it has none."""
+    loop = fault_loop(bay, event.fault_type, before, during, line) if event.fault_type else None
+    if loop is None:
+        return replace(event, distance_reason=_("the voltages and currents of the faulted loop are not all recorded"))
+    groups = (bay.currents.group, bay.voltages.group)
+    if [(group.unit, group.secondary) for group in groups] != [("A", False), ("V", False)]:
+        return replace(event, distance_reason=_("the file does not give primary volts and amps"))
+    ohms = loop.volts / loop.amps
+    event = replace(event, loop=loop.name, loop_resistance_ohm=ohms.real, loop_reactance_ohm=ohms.imag)
+    if line.z1_ohm is None or ("G" in loop.name and line.z0_ohm is None):
+        return replace(event, distance_reason=_("set line.z1_ohm, line.z0_ohm and line.length_km for a distance"))
+    if event.direction == "reverse":
+        reason = _("the fault is behind the relay, or the current transformers are reversed")
+        return replace(event, distance_reason=reason)
+    # Only the modified method needs no steady state before the fault.
+    wanted = "modified-takagi" if event.during_swing and bay.settings.location == "best" else bay.settings.location
+    return _with_distances(event, loop, line.z1_ohm, line, wanted)
+
+
+def _with_distances(event: FaultEvent, loop: Loop, z1: complex, line: LineSettings, wanted: str) -> FaultEvent:
+    shares = {
+        "reactance": reactance(loop, z1),
+        "takagi": takagi(loop, z1),
+        "modified-takagi": modified_takagi(loop, z1, line),
+    }
+    known = {name: share for name, share in shares.items() if share is not None and np.isfinite(share)}
+    if not known:
+        return replace(event, distance_reason=_("the loop carries no fault current"))
+    method, km = wanted if wanted in known else best_method(loop, known), line.length_km
+    on_line = _ON_THE_LINE[0] <= known[method] <= _ON_THE_LINE[1]
+    return replace(
+        event,
+        distance_km=km and known[method] * km,
+        distance_pu=known[method],
+        distance_method=method,
+        distance_spread_km=km and (max(known.values()) - min(known.values())) * km,
+        distances={name: Distance(share, km and share * km) for name, share in known.items()},
+        distance_reason=None if on_line else _("the distance lies off the line, so it is an apparent one"),
+    )
+
+
 def fault_loop(bay: Bay, kind: str, before: State, during: State, line: LineSettings) -> Loop | None:
-    if during.volts is None:
+    if not (bay.three_phase and bay.voltages.group.three_phase):
         return None
     volts, amps = loop_volts(during.volts, bay.line_to_line), loop_amps(during.amps, line.z1_ohm, line.z0_ohm)
     k = LOOPS.index(kind[:2]) if kind != "ABC" else 3 + int(np.abs(amps[3:]).argmax())
@@ -65,7 +110,7 @@ def modified_takagi(loop: Loop, z1: complex, line: LineSettings) -> float | None
         return None
     share = polarised(loop, z1, loop.sequence_amps)
     if "G" not in loop.name and line.source_z1_ohm and line.remote_z1_ohm:
-        for _ in range(4):
+        for _pass in range(4):
             beyond = (1 - np.clip(share, 0, 1)) * z1 + line.remote_z1_ohm
             share = polarised(loop, z1, loop.sequence_amps * (line.source_z1_ohm + z1 + line.remote_z1_ohm) / beyond)
     return share

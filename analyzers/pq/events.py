@@ -89,7 +89,9 @@ class Variation(VoltageEvent):
         if dead := [event for event in events if event.type == ENERGISATION]:
             last = max(dead, key=lambda event: event.end_s)
             heading = last._heading(_("no voltage"), last._with(dead), story)
-            yield Clause(ENERGISATION, [heading, _("energised at {time:.3f} s", time=last.end_s)], Rank.VOLTAGE)
+            yield Clause(
+                ENERGISATION, [heading, _("energised at {time:.3f} s", time=last.end_s)], Rank.VOLTAGE, "energisation"
+            )
         # The fault analyzer's events tell of a disconnection, unless they were not asked for.
         told = any(event.type in ("fault", "breaker_open") for event in story.events)
         if found := [e for e in events if not e.cause or (e.cause == "disconnection" and not told)]:

@@ -83,12 +83,25 @@ def _edge(trace: Trace, anchor: int, crossing: int, opens: bool, previous: _Edge
         return previous  # The level wavers while a change passes through its window.
     first = max(round(centre - reach), 0 if before is None else before + round(period / 4))
     last = round(max(centre, min(waves.frame_centre(crossing - 0.5), centre + period / 4)) + reach)
+    if before is None and opens:
+        before = _passing_dip(trace, anchor)
     change = locate_change(trace.x, period, first, min(last, length), trace.noise, before)
     if change and change.step >= _LEAST_STEP_PU and change.contrast >= _LEAST_CONTRAST:
         return _Edge(change.sample)
     if crossing == len(trace.level):
         return _Edge(length)
     return _Edge(max(round(waves.frame_centre(crossing - 0.5)), previous.sample if previous else 0), gradual=True)
+
+
+def _passing_dip(trace: Trace, anchor: int) -> int | None:
+    """The sample at which a dip too slight to count began shortly before. Its echo a cycle later is no edge."""
+    cycle = trace.waves.frames_a_cycle
+    first = max(anchor - 3 * cycle, 0)
+    away = np.abs(trace.level[first:anchor] - trace.level[first])
+    dipped = np.flatnonzero(away > 2 * _LEAST_STEP_PU)
+    if not len(dipped) or np.count_nonzero(away[dipped[0] :] < _LEAST_STEP_PU) < cycle / 2:
+        return None
+    return round(trace.waves.frame_centre(first + int(dipped[0])) + trace.period / 2) - trace.waves.hop
 
 
 def _outer_edge(trace: Trace, opens: bool, before: int | None, settings: PqSettings) -> _Edge:

@@ -1,23 +1,24 @@
 """Swings on each line end, joined into one event for each physical swing."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Protocol, runtime_checkable
 
 import numpy as np
 
 from gridsig.analyzers.base import Context
-from gridsig.analyzers.swing.detection import Swing, swings_in_power
-from gridsig.analyzers.swing.events import SwingEvent
-from gridsig.analyzers.swing.motion import smooth_frames
-from gridsig.analyzers.swing.quantities import Terminal
+from gridsig.analyzers.swing.events import OscillationEvent, SwingEvent
 from gridsig.analyzers.swing.replay import replay
-from gridsig.analyzers.swing.settings import SwingSettings
-from gridsig.analyzers.swing.voltage_only import swings_in_voltage
-from gridsig.core.arrays import BoolArray, IntArray
+from gridsig.core.arrays import IntArray
 from gridsig.core.findings import Event, Findings
 from gridsig.core.messages import _
 from gridsig.core.record import Notice
+from gridsig.diagnosis.findings import Finding
+from gridsig.diagnosis.modulation import Modulation
+from gridsig.diagnosis.swings.detection import Swing
+from gridsig.diagnosis.swings.quantities import Terminal
+from gridsig.diagnosis.swings.search import Sighting
+from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.signals.runs import quantile
 
 _MID_SWING = Notice(
@@ -36,19 +37,19 @@ class _SeenOnSeveralBays(Protocol):
 
 
 class SwingAnalyzer:
-    description = "Power swings and loss of synchronism; replay of a distance relay (21, 68, 78)"
+    description = "Power swings, loss of synchronism and oscillations; replay of a distance relay (21, 68, 78)"
     settings_type = SwingSettings
     needs = ("fault",)
-    event_types = ("stable_swing", "unstable_swing")
+    event_types = ("stable_swing", "unstable_swing", "oscillation")
 
     def analyze(self, context: Context) -> Findings:
-        ends = list(terminals(context))
-        disturbances = context.events("fault", "fault", "inrush")
-        found = [pair for terminal in ends for pair in _swings(terminal, disturbances, context)]
-        principals = _joined(found)
-        faults = [event for event in disturbances if event.type == "fault"]
+        diagnosis = context.diagnosis
+        if not (diagnosis.terminals or diagnosis.oscillations):
+            context.groups("voltage")  # Says why there is nothing to analyse.
+        ends, faults = diagnosis.terminals, context.events("fault", "fault")
+        principals = _joined([(_event(its, diagnosis.fault_before(its)), its.terminal) for its in diagnosis.swings])
         return Findings(
-            [event for event, _ in principals],
+            [*(event for event, _ in principals), *(_oscillation(its) for its, _ in diagnosis.oscillations)],
             {
                 "groups": [
                     replay(end, [f for f in faults if f.group == end.name], _settings(end, context))
@@ -59,55 +60,29 @@ class SwingAnalyzer:
         )
 
 
-def terminals(context: Context) -> Iterator[Terminal]:
-    """Each piece of currents with its voltages, and the voltages that have no currents."""
-    buses, served = context.groups("voltage"), set()
-    for group in context.record.live_groups("current"):
-        for currents in context.views.waveforms(group):
-            voltages = context.views.paired(currents)
-            if voltages and voltages.group.three_phase == group.three_phase:
-                served.add(voltages.group.name)
-                yield Terminal.of(voltages, currents, context.line(group), context.settings(SwingSettings, group))
-    for bus in buses:
-        # A spare or synchronising input beside a whole line end has nothing to add.
-        if bus.name not in served and (bus.rotation or not served):
-            for voltages in context.views.waveforms(bus):
-                yield Terminal.of(voltages, None, context.line(None), context.settings(SwingSettings, bus))
-
-
 def _settings(terminal: Terminal, context: Context) -> SwingSettings:
     return context.settings(SwingSettings, (terminal.currents or terminal.voltages).group)
 
 
-def _swings(
-    terminal: Terminal, disturbances: Sequence[Event], context: Context
-) -> Iterator[tuple[SwingEvent, Terminal]]:
-    settings, level = _settings(terminal, context), np.abs(terminal.volts)
-    if np.ptp(level) < settings.least_voltage_change_pu * level.max():
-        return
-    smooth = smooth_frames(terminal, disturbances)
-    for swing in (swings_in_power if terminal.currents else swings_in_voltage)(terminal, smooth, settings):
-        yield _event(terminal, swing, smooth, disturbances), terminal
+def _oscillation(found: Modulation) -> OscillationEvent:
+    group = found.track.group
+    return OscillationEvent(
+        "oscillation", found.start_s, found.end_s, group.name, None, found.open_start, found.open_end,
+        frequency_hz=found.frequency_hz, depth_pct=100 * found.depth, quantity=group.quantity,
+    )  # fmt: skip
 
 
-def _event(terminal: Terminal, swing: Swing, smooth: BoolArray, disturbances: Sequence[Event]) -> SwingEvent:
-    frames, waves, time_s = swing.frames, terminal.voltages, terminal.time_s
-    level, open_end = np.abs(terminal.volts), frames.stop == len(time_s)
-    opening = level[: 2 * terminal.cycle]
-    open_start = frames.start <= 2 * terminal.cycle or (
-        frames.start < 25 * terminal.cycle and bool(np.ptp(opening) > 0.01 * opening.max())
-    )
-    start_s = waves.start_s if open_start else float(time_s[frames.start])
-    cause = next((f for f in disturbances if f.type == "fault" and -0.05 < time_s[frames.start] - f.end_s < 0.25), None)
-    usable = np.flatnonzero(smooth[frames]) + frames.start
-    normal = quantile(level, 0.98) if open_start else quantile(level[: terminal.cycle], 0.5)
+def _event(sighting: Sighting, cause: Finding | None) -> SwingEvent:
+    terminal, swing, usable = sighting.terminal, sighting.swing, sighting.usable
+    waves, level = terminal.voltages, np.abs(terminal.volts)
+    normal = quantile(level, 0.98) if sighting.open_start else quantile(level[: terminal.cycle], 0.5)
     event = SwingEvent(
         "unstable_swing" if swing.unstable else "stable_swing",
-        cause.end_s if cause else start_s,
-        waves.end_s if open_end else float(time_s[frames.stop - 1]),
+        cause.end_s if cause else sighting.start_s,
+        sighting.end_s,
         terminal.name,
-        open_start=open_start and not cause,
-        open_end=open_end,
+        open_start=sighting.open_start and not cause,
+        open_end=sighting.open_end,
         oscillation_hz=swing.oscillation_hz,
         damping_ratio=swing.damping_ratio,
         slip_hz=swing.slip_hz,

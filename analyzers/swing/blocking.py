@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridsig.analyzers.swing import first_difference
-from gridsig.analyzers.swing.quantities import Terminal
-from gridsig.analyzers.swing.settings import SwingSettings
 from gridsig.core.arrays import BoolArray
+from gridsig.diagnosis.swings.quantities import Terminal
+from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.signals.runs import quantile, true_runs, widened
 
 # The swing-centre-voltage figures that relay manuals give, in pu and cycles.

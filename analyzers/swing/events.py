@@ -1,4 +1,4 @@
-"""The swing event, and what the verdict says of it."""
+"""The swing and oscillation events, and what the verdict says of them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from typing import Self
 
 from gridsig.core.findings import Clause, Rank, Story, TypedEvent
 from gridsig.core.messages import _, ngettext
+from gridsig.core.record import Quantity
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +33,7 @@ class SwingEvent(TypedEvent):
     def clauses(cls, events: Sequence[Self], story: Story) -> Iterator[Clause]:
         for kind, rank in (("unstable_swing", Rank.LOSS_OF_SYNCHRONISM), ("stable_swing", Rank.SWING)):
             if event := next((event for event in events if event.type == kind), None):
-                yield Clause(kind, list(event._phrases(story)), rank)
+                yield Clause(kind, list(event._phrases(story)), rank, "swing")
 
     def _phrases(self, story: Story) -> Iterator[str]:
         if self.type == "stable_swing":
@@ -45,3 +46,18 @@ class SwingEvent(TypedEvent):
         if hertz := self.slip_hz or self.oscillation_hz:
             yield _("{value:.2f} Hz", value=float(hertz))
         yield _("voltage down to {value:.2f} pu", value=self.lowest_voltage_pu)
+
+
+@dataclass(frozen=True, kw_only=True)
+class OscillationEvent(TypedEvent):
+    frequency_hz: float
+    depth_pct: float
+    """Half of the swing from trough to crest, over the mean."""
+    quantity: Quantity
+
+    @classmethod
+    def clauses(cls, events: Sequence[Self], story: Story) -> Iterator[Clause]:
+        event = max(events, key=lambda event: event.duration_s)
+        name = _("voltage oscillation") if event.quantity == "voltage" else _("current oscillation")
+        figures = _("{value:.2f} Hz", value=event.frequency_hz), _("{value:.1f} % deep", value=event.depth_pct)
+        yield Clause("oscillation", [story.placed(name, event, event.quantity), *figures], Rank.SWING, "oscillation")

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from gridsig.analyzers.swing.blocking import relay_time_s
-from gridsig.analyzers.swing.quantities import Terminal
-from gridsig.analyzers.swing.settings import Characteristic, SwingSettings
 from gridsig.core.arrays import BoolArray, ComplexArray
+from gridsig.diagnosis.swings.quantities import Terminal
+from gridsig.diagnosis.swings.settings import Characteristic, SwingSettings
 from gridsig.signals.loops import LOOPS, loop_amps, loop_volts
 from gridsig.signals.runs import true_runs
 

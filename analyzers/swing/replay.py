@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from gridsig.analyzers.swing import blocking
-from gridsig.analyzers.swing.quantities import Terminal
 from gridsig.analyzers.swing.relay import SHAPES, Relay
-from gridsig.analyzers.swing.settings import SwingSettings
 from gridsig.core.findings import Event
 from gridsig.core.messages import _
+from gridsig.diagnosis.swings.quantities import Terminal
+from gridsig.diagnosis.swings.settings import SwingSettings
 
 METHODS = ("first-difference-printed", "first-difference", "concentric", "sequence-angle", "swing-centre-voltage")
 

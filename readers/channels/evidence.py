@@ -15,6 +15,7 @@ from gridsig.signals.runs import median
 FEWEST_SAMPLES_A_CYCLE = 7
 STANDARD_HZ = (50.0, 60.0)
 _OTHER_HZ = (16.7, 25.0, 400.0)
+_PURE_CYCLES, _BUMP = 3, 8
 _NOISE_STEPS = 4  # A fundamental under this many converter steps is the converter's own.
 
 
@@ -49,7 +50,10 @@ def examine(channel: AnalogChannel, stretches: Sequence[Stretch], frequency_hz: 
     strong = (fundamental > 0.3 * power) & (fundamental > (_NOISE_STEPS * channel.resolution) ** 2 / 2)
     strong &= fundamental > 1e-4 * fundamental.max()
     lasting = strong[1:] & strong[:-1] if len(strong) > 2 else strong
-    if lasting.any() and fundamental.sum() > 0.35 * alternating:
+    # The flank of a slow bump has a fundamental too, but a small one beside the bump itself.
+    pure = np.count_nonzero(strong & (fundamental > 0.8 * power)) >= _PURE_CYCLES
+    slow = not pure and np.ptp(mean) ** 2 > _BUMP * fundamental.max()
+    if lasting.any() and fundamental.sum() > 0.35 * alternating and not slow:
         return Evidence("waveform", cycles)
     return Evidence("constant" if float(mean @ mean) >= alternating else "noise", cycles)
 

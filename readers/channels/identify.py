@@ -64,9 +64,11 @@ def identify(record: Record, settings: Settings) -> Record:
     groups = sorted(grouper.groups, key=lambda group: min(group.channels.values()))
     groups = paired(named(groups, labels), labels)
     notices += grouper.notices + _group_notices(groups)
+    described = _described(analog, labels, evidence, groups)
     return replace(
         record,
-        analog=_described(analog, labels, evidence, groups),
+        analog=described,
+        residuals=tuple(_residual(k, c, labels[k]) for k, c in enumerate(described) if c.phase == "N"),
         status=tuple(replace(c, role=role) if (role := status_role(c.name)) else c for c in record.status),
         nominal_hz=nominal_hz,
         fundamental_hz=fundamental_hz,
@@ -74,6 +76,11 @@ def identify(record: Record, settings: Settings) -> Record:
         groups=tuple(groups),
         notices=tuple(notices),
     )
+
+
+def _residual(index: int, channel: AnalogChannel, its: Label) -> Group:
+    scale = its.factor * channel.ratio
+    return Group(channel.name, its.quantity, {"N": index}, {"N": scale}, its.unit, secondary=channel.secondary)
 
 
 def _labels(record: Record, notices: list[Notice]) -> list[Label]:

@@ -140,10 +140,10 @@ def test_a_voltage_that_goes_with_the_breaker_is_a_disconnected_line():
 
 def test_a_quiet_record_says_so():
     assert analyse(drawn("quiet-000")).verdict.text == "No disturbance found"
-    assert "current changes at" in analyse(drawn("energisation-000")).verdict.text
+    assert analyse(drawn("energisation-000")).verdict.text.startswith("Energisation, at 0.285 s, from")
 
 
-@pytest.mark.parametrize(("until_s", "outcome"), [(0.4, "and returns to 100 A"), (9, "from 100 A to 140 A")])
+@pytest.mark.parametrize(("until_s", "outcome"), [(0.4, "from 100 A to 140 A, for 200 ms"), (9, "from 100 A to 140 A")])
 def test_a_passing_load_is_told_from_a_lasting_one(until_s, outcome):
     samples = volts(harmonics_pct=0)
     time_s = np.arange(samples.shape[1]) / 3840

@@ -85,6 +85,6 @@ def test_the_index_sorts_filters_and_leads_to_each_record(opened, tmp_path):
     page.fill("#search", "R01.cfg")
     assert listed() == ["r01.cfg"]
     page.click("#index a:visible")
-    assert page.locator("h1:visible").all_inner_texts() == ["Sag in phase A, 0.47 pu, 100 ms"]
+    assert page.locator("h1:visible").all_inner_texts() == ["Sag in phase A, 0.47 pu, 100 ms; fault elsewhere (A-G)"]
     page.click("nav a:visible")
     assert listed() == ["r01.cfg"]

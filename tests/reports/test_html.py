@@ -8,7 +8,7 @@ from archives import make_archive
 from support import SAG, SAMPLES, entries, record_of, run, save, volts
 
 from gridsig.analyzers.swing.relay import zone_outlines
-from gridsig.analyzers.swing.settings import SwingSettings
+from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.fixtures.banks.synthetic import Variation
 from gridsig.reports.plots.tolerance import Points
 from gridsig.signals.envelope import min_max_band, min_max_envelope
@@ -51,7 +51,7 @@ def test_a_record_gets_the_plots_that_say_something_about_it(name, expected):
 
 def test_a_ringing_is_drawn_on_the_side_of_the_curve_where_it_is_rated(tmp_path):
     samples = volts(Variation("", "A", 0.199, 9, 1, 0, 0.4, 900, 0.006))
-    [event] = entries("analyze", save(record_of(samples), tmp_path / "ringing.cfg"))[0]["events"]
+    [event] = entries("analyze", save(record_of(samples), tmp_path / "ringing.cfg"), "--analyzer", "pq")[0]["events"]
     assert (event["itic"], itic_position(event["magnitude_pu"], event["duration_s"])) == ("within", "above")
     points = Points()
     points.add([event])

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gridsig.analyzers.swing.quantities import Terminal
 from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
-from gridsig.core.findings import Event
+from gridsig.diagnosis.swings.quantities import Terminal
 from gridsig.signals.runs import median, true_runs, widened
 
 _UNBALANCED_VOLTS, _UNBALANCED_AMPS = 0.08, 0.2
@@ -14,7 +13,7 @@ _STEP = 0.04  # Third difference, over the largest value. A slip of 7 Hz gives h
 _LONGEST_PAUSE_S = 2.0
 
 
-def smooth_frames(terminal: Terminal, others: Sequence[Event]) -> BoolArray:
+def smooth_frames(terminal: Terminal, disturbed_s: Sequence[tuple[float, float]]) -> BoolArray:
     """Frames that can belong to a swing: balanced, energised, and clear of faults, inrush and switching."""
     cycle, time_s = terminal.cycle, terminal.time_s
     rough = terminal.voltage_unbalance > _UNBALANCED_VOLTS + min(median(terminal.voltage_unbalance[:cycle]), 0.03)
@@ -28,8 +27,8 @@ def smooth_frames(terminal: Terminal, others: Sequence[Event]) -> BoolArray:
             rough[first:stop] = True
     for phasors in (terminal.volts, terminal.amps):
         rough |= _steps(phasors, max(cycle // 2, 1))
-    for event in others:
-        rough[slice(*np.searchsorted(time_s, [event.start_s, event.end_s]))] = True
+    for span_s in disturbed_s:
+        rough[slice(*np.searchsorted(time_s, span_s))] = True
     return ~widened(rough, cycle, cycle)
 
 

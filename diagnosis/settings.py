@@ -1,4 +1,4 @@
-"""Settings of the fault analyzer."""
+"""The `fault` settings: what the diagnosis examines, what marks a fault, and which distance is reported."""
 
 from dataclasses import dataclass
 from typing import Literal

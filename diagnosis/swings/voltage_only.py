@@ -4,7 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from gridsig.analyzers.swing.detection import (
+from gridsig.core.arrays import BoolArray, FloatArray
+from gridsig.core.messages import _
+from gridsig.diagnosis.swings.detection import (
     FASTEST_HZ,
     SLOWEST_HZ,
     TURN,
@@ -13,11 +15,9 @@ from gridsig.analyzers.swing.detection import (
     slip_rate_hz,
     smooth_range,
 )
-from gridsig.analyzers.swing.motion import movements, oscillation, turning_points
-from gridsig.analyzers.swing.quantities import Terminal
-from gridsig.analyzers.swing.settings import SwingSettings
-from gridsig.core.arrays import BoolArray, FloatArray
-from gridsig.core.messages import _
+from gridsig.diagnosis.swings.motion import movements, oscillation, turning_points
+from gridsig.diagnosis.swings.quantities import Terminal
+from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.signals.runs import moving_mean, true_runs
 
 _SHALLOWEST_SLIP = 0.04

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from gridsig.analyzers.swing.settings import SwingSettings
 from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
 from gridsig.core.sections import LineSettings
+from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.signals.filters import butterworth
 from gridsig.signals.phasors import sequences
 from gridsig.signals.views import Waveforms

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from gridsig.analyzers.swing.motion import movements, oscillation, turning_points
-from gridsig.analyzers.swing.quantities import Terminal
-from gridsig.analyzers.swing.settings import SwingSettings
 from gridsig.core.arrays import BoolArray, FloatArray
 from gridsig.core.messages import _
+from gridsig.diagnosis.swings.motion import movements, oscillation, turning_points
+from gridsig.diagnosis.swings.quantities import Terminal
+from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.signals.runs import moving_mean, true_runs
 
 SLOWEST_HZ, FASTEST_HZ = 0.05, 8.5

@@ -1,0 +1,120 @@
+"""Strikes that clear themselves, or a high-impedance arc."""
+
+from gridsig.core.messages import later
+from gridsig.diagnosis.causes.capacitor_switching import RINGS, STAYS_HIGHER, TAKES_LESS_REACTIVE
+from gridsig.diagnosis.causes.common import (
+    AT_THE_START,
+    CREPT,
+    FROM_START,
+    LEAPT,
+    MAGNETISING,
+    RESTLESS,
+    WAS_DEAD,
+    WAS_LIVE,
+    Both,
+    Either,
+    Look,
+    Sign,
+)
+
+_DIES_AWAY = later("its shift died away by itself")
+_DISTORTED = later("the added current was {value:.0%} distorted")
+NEUTRAL_JUMPS = Sign(lambda e: e.neutral_jump_pu, above=0.12, says=later("the neutral jumped by {value:.0%}"))
+NEUTRAL_SETTLES = Either(
+    Sign(lambda e: e.neutral_left, below=0.45, says=_DIES_AWAY),
+    Both(
+        Sign(lambda e: e.neutral_steadiness, below=0.15, says=_DIES_AWAY), Sign(lambda e: e.neutral_shift_pu, below=0.3)
+    ),
+)
+VOLTAGE_RETURNS = Sign(
+    lambda e: e.voltage_step_pu, above=-0.03, below=0.03, says=later("the voltage came back to what it was")
+)
+CLEARS_ITSELF = Sign(
+    lambda e: e.spike_left, below=0.3, says=later("the current was soon back to load, with no breaker")
+)
+FLICKERS = Sign(lambda e: e.flicker, above=0.03, says=later("it varied at random from cycle to cycle"))
+SMALL_AND_TO_EARTH = Both(
+    Sign(lambda e: e.earth_share, above=0.8, says=later("it flowed to earth")), Sign(lambda e: e.held_rise, below=3)
+)
+BURNS_ON = Sign(lambda e: e.current_cycles, above=6)
+
+POLE_STAYS_OPEN = Sign(lambda e: e.current_left, below=0.3)
+ARC_TAKES_HOLD = Both(Sign(lambda e: e.neutral_shift_pu, above=0.7), Sign(lambda e: e.neutral_cycles, above=1.3))
+FAULT_CURRENT = Both(Sign(lambda e: e.current_cycles, above=1.5), Sign(lambda e: e.held_rise, above=1.6))
+LOAD_SURGE = Both(Sign(lambda e: e.ringing_pu, below=0.05), Sign(lambda e: e.current_spike, below=4))
+SAG = Both(Sign(lambda e: e.sag_cycles, above=1.45, soft=0.15), Sign(lambda e: e.voltage_drop_pu, above=0.08))
+ON_ALL_PHASES = Sign(lambda e: e.current_unbalance, below=0.45)
+
+LOOKS = [
+    # A strike to earth where the neutral floats: it jumps, and then drifts back.
+    Look(
+        "arcing_fault",
+        needs=[NEUTRAL_JUMPS, NEUTRAL_SETTLES, WAS_LIVE, VOLTAGE_RETURNS, Sign(lambda e: e.line_change_pu, below=0.12)],
+        unless=[FROM_START, POLE_STAYS_OPEN, ARC_TAKES_HOLD, FAULT_CURRENT],
+        expects=[Sign(lambda e: e.current_spike, above=0.5, says=LEAPT)],
+    ),
+    # A strike with fault current, out at the next current zero.
+    Look(
+        "arcing_fault",
+        needs=[
+            Sign(lambda e: e.current_spike, above=1.5, says=LEAPT),
+            CLEARS_ITSELF,
+            Sign(lambda e: e.current_cycles, below=1.1),
+        ],
+        unless=[FROM_START, POLE_STAYS_OPEN, WAS_DEAD, STAYS_HIGHER, LOAD_SURGE],
+        expects=[VOLTAGE_RETURNS],
+        weight=0.9,
+    ),
+    # The same elsewhere: a deep notch in the voltage that leaves nothing changed.
+    Look(
+        "arcing_fault",
+        needs=[RINGS, WAS_LIVE, VOLTAGE_RETURNS, Sign(lambda e: e.ringing_pu, above=0.22)],
+        unless=[
+            FROM_START,
+            POLE_STAYS_OPEN,
+            STAYS_HIGHER,
+            TAKES_LESS_REACTIVE,
+            MAGNETISING,
+            SAG,
+            Sign(lambda e: e.spike_left, above=0.5),
+        ],
+        weight=0.5,
+    ),
+    # An arc on the ground goes out at each current zero, and never burns twice alike.
+    Look(
+        "arcing_fault",
+        needs=[
+            Sign(lambda e: e.distortion, above=0.12, says=_DISTORTED),
+            Either(FLICKERS, SMALL_AND_TO_EARTH),
+            BURNS_ON,
+            Sign(lambda e: e.own_rise, above=1.02, soft=0.02),
+        ],
+        unless=[
+            AT_THE_START,
+            MAGNETISING,
+            RESTLESS,
+            ON_ALL_PHASES,
+            Sign(lambda e: e.spike_left, below=0.25),  # The rush that charges a floating neutral.
+            Sign(lambda e: e.voltage_drop_pu, above=0.1),
+            Sign(lambda e: e.neutral_shift_pu, above=0.15),
+        ],
+        expects=[FLICKERS],
+        weight=1.2,
+    ),
+    # A conductor breaks, and where it lies a small current gropes its way into the ground.
+    Look(
+        "arcing_fault",
+        needs=[
+            Sign(
+                lambda e: e.over_first_load,
+                below=0.35,
+                says=later("a current of {value:.0%} of the lost load crept back"),
+            ),
+            CREPT,
+            Sign(lambda e: e.distortion, above=0.06, says=_DISTORTED),
+            BURNS_ON,
+        ],
+        unless=[FROM_START, ON_ALL_PHASES, Sign(lambda e: e.current_rise, below=5)],
+        expects=[FLICKERS],
+    ),
+]

@@ -1,0 +1,101 @@
+"""A bank closes: the voltage rings at a few hundred hertz and then stays a little higher."""
+
+from gridsig.core.messages import later
+from gridsig.diagnosis.causes.common import (
+    FROM_START,
+    LEAPT,
+    MAGNETISING,
+    NO_VOLTAGES,
+    RESIDUAL_ONLY,
+    WAS_IDLE,
+    WAS_LIVE,
+    Both,
+    Either,
+    Look,
+    Sign,
+)
+
+RINGS = Both(
+    Sign(lambda e: e.ringing_pu, above=0.08, soft=0.015, says=later("the voltage rang by {value:.0%} of its crest")),
+    Sign(lambda e: e.ringing_contrast, above=3),
+)
+STAYS_HIGHER = Sign(
+    lambda e: e.voltage_step_pu, above=0.006, soft=0.003, says=later("the voltage then stayed {value:.1%} higher")
+)
+TAKES_LESS_REACTIVE = Sign(
+    lambda e: e.reactive_step, below=-0.08, says=later("reactive power changed by {value:.0%} of the load")
+)
+NOT_A_FAULT = (
+    MAGNETISING,
+    Sign(lambda e: e.voltage_step_pu, above=0.12),
+    Sign(lambda e: e.voltage_step_pu, below=-0.008),
+    Both(WAS_IDLE, Sign(lambda e: e.added_lag_deg, above=-45)),
+    Sign(lambda e: e.neutral_shift_pu, above=0.15),
+    # A converter's passing surge notches the voltage too.
+    Both(
+        Sign(lambda e: e.ringing_pu, below=0.15),
+        Sign(lambda e: e.current_change, above=0.25),
+        Sign(lambda e: e.current_cycles, below=1.5),
+    ),
+    Sign(lambda e: e.voltage_drop_pu, above=0.1),
+    Sign(lambda e: e.current_left, below=0.2),
+)
+
+LOOKS = [
+    Look(
+        "capacitor_switching",
+        needs=[RINGS, WAS_LIVE, Either(STAYS_HIGHER, TAKES_LESS_REACTIVE)],
+        unless=[*NOT_A_FAULT, FROM_START],
+        expects=[STAYS_HIGHER],
+    ),
+    # A distant bank, or a small one on a strong network, leaves no step to be seen.
+    Look(
+        "capacitor_switching",
+        needs=[
+            RINGS,
+            WAS_LIVE,
+            Sign(lambda e: e.ringing_pu, above=0.1, below=0.22),
+            Sign(lambda e: e.line_change_pu, below=0.03, says=later("the line voltages held within {value:.1%}")),
+        ],
+        unless=[
+            *NOT_A_FAULT,
+            FROM_START,
+            Sign(lambda e: e.current_change, above=0.2),
+            Sign(lambda e: e.neutral_jump_pu, above=0.1),
+        ],
+        expects=[STAYS_HIGHER],
+        weight=0.4,
+    ),
+    # In currents alone: a balanced burst far larger than the step that it leaves.
+    Look(
+        "capacitor_switching",
+        needs=[
+            NO_VOLTAGES,
+            Sign(
+                lambda e: e.current_spike,
+                above=1,
+                says=LEAPT,
+            ),
+            Sign(lambda e: e.spike_left, below=0.3),
+            Sign(lambda e: e.current_cycles, above=4, says=later("a lasting step of current followed")),
+            Sign(lambda e: e.current_unbalance, below=0.25),
+        ],
+        unless=[FROM_START, RESIDUAL_ONLY, MAGNETISING, WAS_IDLE, Sign(lambda e: e.current_left, below=0.2)],
+        doubtful=True,
+        weight=0.6,
+    ),
+    # A record that opens in the ringing cannot show the step.
+    Look(
+        "capacitor_switching",
+        needs=[
+            Sign(lambda e: e.from_start, above=0.5, says=later("the record opens in the transient")),
+            RINGS,
+            Sign(lambda e: e.ringing_pu, above=0.35),
+            Sign(lambda e: e.ringing_contrast, above=10),
+            Sign(lambda e: e.line_change_pu, below=0.1),
+        ],
+        unless=NOT_A_FAULT,
+        doubtful=True,
+        weight=0.5,
+    ),
+]

@@ -1,0 +1,66 @@
+"""One phase to earth on an unearthed or compensated network, steady or restriking."""
+
+from gridsig.core.messages import later
+from gridsig.diagnosis.causes.common import (
+    FROM_START,
+    LINE_VOLTAGES_HELD,
+    MOVED,
+    NEUTRAL_FLOATS,
+    ROSE,
+    WAS_LIVE,
+    Both,
+    Either,
+    Look,
+    Sign,
+)
+
+LASTS = Sign(lambda e: e.neutral_cycles, above=1.3, says=later("the shift lasted {value:.1f} cycles"))
+LOAD_GOES_ON = Sign(lambda e: e.held_rise, below=1.6, says=later("the load went on as before"))
+# A strike that goes out at once also shifts the neutral a little, but not steadily.
+SMALL_BUT_STEADY = Both(
+    Sign(lambda e: e.neutral_shift_pu, above=0.15),
+    Sign(lambda e: e.neutral_steadiness, above=0.6, soft=0.1),
+    Sign(lambda e: e.neutral_cycles, above=5),
+)
+
+LOOKS = [
+    Look(
+        "earth_fault",
+        needs=[
+            NEUTRAL_FLOATS,
+            LINE_VOLTAGES_HELD,
+            WAS_LIVE,
+            Either(Sign(lambda e: e.neutral_shift_pu, above=0.36, soft=0.04), SMALL_BUT_STEADY),
+            LASTS,
+        ],
+        unless=[FROM_START],
+        expects=[
+            Either(Sign(lambda e: e.neutral_left, above=0.5), Sign(lambda e: e.neutral_shift_pu, above=0.7)),
+            LOAD_GOES_ON,
+        ],
+    ),
+    # From the first sample. Unequal sensors or capacitances give a small shift that is always there, so more is asked.
+    Look(
+        "earth_fault",
+        needs=[
+            FROM_START,
+            Sign(lambda e: e.neutral_shift_pu, above=0.25, says=MOVED),
+            Sign(
+                lambda e: e.neutral_over_unbalance, above=2.6, soft=0.4, says=later("the line voltages stayed balanced")
+            ),
+            Sign(lambda e: e.line_drop_pu, below=0.25),
+            LASTS,
+        ],
+        expects=[Either(LOAD_GOES_ON, Sign(lambda e: e.neutral_shift_pu, above=0.7))],
+    ),
+    # With a residual current alone there is no telling how the network is earthed.
+    Look(
+        "earth_fault",
+        needs=[
+            Sign(lambda e: e.residual_only, above=0.5, says=later("only the current to earth is recorded")),
+            Sign(lambda e: e.current_rise, above=4, says=ROSE),
+            Sign(lambda e: e.current_cycles, above=1.3, says=later("it lasted {value:.1f} cycles")),
+        ],
+        doubtful=True,
+    ),
+]

@@ -1,0 +1,38 @@
+"""A transformer is magnetised: one-sided pulses with a strong second harmonic, and little effect on the voltage."""
+
+from gridsig.core.messages import later
+from gridsig.diagnosis.causes.common import AT_THE_START, Both, Look, Sign
+from gridsig.diagnosis.settings import FaultSettings
+
+
+def looks(settings: FaultSettings) -> list[Look]:
+    return [
+        Look(
+            "inrush",
+            needs=[
+                Sign(
+                    lambda e: e.second_harmonic,
+                    above=settings.second_harmonic,
+                    says=later("one-sided pulses kept a second harmonic of {value:.0%}"),
+                ),
+                Sign(
+                    lambda e: e.pulses_left,
+                    above=0.27,
+                    says=later("three cycles on they were {value:.0%} of the first"),
+                ),
+                Sign(lambda e: e.current_spike, above=0.15),
+                Sign(lambda e: e.current_contrast, above=4),
+            ],
+            unless=[
+                Both(AT_THE_START, Sign(lambda e: e.current_rise, below=15)),
+                Sign(lambda e: e.voltage_drop_pu, above=0.35),
+                Sign(lambda e: e.current_left, below=0.3),
+                Sign(lambda e: e.pulses_left, above=1.5, soft=0.15),
+                # An arc is lopsided too, but takes real power in one phase.
+                Both(Sign(lambda e: e.added_lag_deg, above=-25, below=25), Sign(lambda e: e.earth_share, above=0.8)),
+                Sign(lambda e: e.neutral_shift_pu, above=0.3),
+                Sign(lambda e: e.voltage_soon_pu, below=0.6),
+            ],
+            expects=[Sign(lambda e: e.voltage_drop_pu, below=0.2, says=later("the voltage stayed up"))],
+        )
+    ]

@@ -1,0 +1,25 @@
+"""The current steps to another level and nothing else happens. A bus transfer is a load change."""
+
+from gridsig.core.messages import later
+from gridsig.diagnosis.causes.common import AT_THE_START, BALANCED, RESIDUAL_ONLY, Either, Look, Sign
+
+LOOKS = [
+    Look(
+        "load_change",
+        needs=[
+            Sign(lambda e: e.current_change, above=0.17, says=later("the current changed by {value:.0%} of the load")),
+            Either(
+                Sign(lambda e: e.voltage_drop_pu, below=0.12, says=later("the voltage stayed up")),
+                Sign(lambda e: e.has_voltages, below=0.5, says=later("it has none of the marks of a fault")),
+            ),
+        ],
+        unless=[
+            AT_THE_START,
+            RESIDUAL_ONLY,
+            Sign(lambda e: e.neutral_shift_pu, above=0.12),
+            Sign(lambda e: e.voltage_before_pu, below=0.6),
+        ],
+        expects=[BALANCED, Sign(lambda e: e.current_cycles, above=3), Sign(lambda e: e.current_rise, below=3)],
+        weight=0.2,
+    )
+]

@@ -1,0 +1,62 @@
+"""A motor draws a balanced, lagging current of several times its load, which ebbs away as it runs up."""
+
+from gridsig.core.messages import later
+from gridsig.diagnosis.causes.common import (
+    BALANCED,
+    FROM_START,
+    LAGS,
+    MAGNETISING,
+    NO_VOLTAGES,
+    ROSE,
+    SAGGED,
+    Both,
+    Either,
+    Look,
+    Sign,
+)
+
+EBBS = Sign(lambda e: e.current_fade, above=0.3, says=later("{value:.0%} of the added current ebbed away"))
+# No protection leaves a three-phase fault on for this long.
+OUTLASTS_A_FAULT = Both(
+    Sign(lambda e: e.current_cycles, above=40, says=later("it lasted {value:.1f} cycles")),
+    Sign(lambda e: e.current_cleared, below=0.5),
+)
+
+LOOKS = [
+    Look(
+        "motor_start",
+        needs=[
+            Sign(lambda e: e.current_rise, above=1.4, soft=0.15, says=ROSE),
+            BALANCED,
+            Either(LAGS, Both(NO_VOLTAGES, EBBS)),
+            Either(EBBS, OUTLASTS_A_FAULT),
+            Sign(lambda e: e.current_cycles, above=4),
+        ],
+        unless=[
+            FROM_START,
+            MAGNETISING,
+            Sign(lambda e: e.voltage_drop_pu, above=0.3),
+            Sign(lambda e: e.step_share, below=0.72, soft=0.05),
+            Sign(lambda e: e.in_swing, above=0.5),
+            Both(Sign(lambda e: e.current_cleared, above=0.5), Sign(lambda e: e.current_fade, below=0.7)),
+        ],
+        expects=[EBBS],
+    ),
+    # From elsewhere on the bus: a shallow, balanced sag that does not end at a breaker.
+    Look(
+        "motor_start",
+        needs=[
+            Sign(lambda e: e.line_drop_pu, above=0.035, below=0.22, says=SAGGED),
+            Sign(lambda e: e.voltage_unbalance_pu, below=0.01, says=later("the three phases changed alike")),
+            Sign(lambda e: e.sag_cycles, above=15, says=later("the sag lasted {value:.1f} cycles")),
+            Sign(lambda e: e.sag_faded, above=0.5, says=later("the voltage then crept back")),
+        ],
+        unless=[
+            FROM_START,
+            MAGNETISING,
+            Sign(lambda e: e.current_change, above=0.4),
+            Sign(lambda e: e.voltage_left_pu, below=0.7),
+        ],
+        weight=0.65,
+    ),
+]

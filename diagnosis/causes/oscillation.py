@@ -1,0 +1,23 @@
+"""Any sustained modulation or beat that is not machines swinging."""
+
+from gridsig.core.messages import later
+from gridsig.diagnosis.motion import Motion
+from gridsig.diagnosis.signs import Either, Look, Sign
+
+LOOKS: list[Look[Motion]] = [
+    Look(
+        "oscillation",
+        needs=[
+            Either(
+                Sign(lambda m: m.voltage_depth, above=0.015, says=later("the voltage rose and fell by {value:.1%}")),
+                Sign(lambda m: m.current_depth, above=0.08, says=later("the current rose and fell by {value:.0%}")),
+            ),
+            Sign(lambda m: m.seconds, above=0.4),  # Less is the ringing of some switching.
+            Sign(lambda m: m.regularity, above=0.7, soft=0.1),
+            Sign(lambda m: m.modulation_hz, above=0.05, says=later("it repeated regularly at {value:.2f} Hz")),
+            Sign(lambda m: m.periods, above=2.5, soft=0.3, says=later("it went on for {value:.0f} periods")),
+        ],
+        expects=[Sign(lambda m: m.periods, above=5)],
+        weight=0.7,
+    )
+]

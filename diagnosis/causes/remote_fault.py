@@ -1,0 +1,84 @@
+"""Only a fault's effect on the voltage and the load is seen."""
+
+from gridsig.core.messages import later
+from gridsig.diagnosis.causes.common import (
+    FROM_START,
+    NO_VOLTAGES,
+    RECOVERS,
+    RESIDUAL_ONLY,
+    RESTLESS,
+    SAGGED,
+    WAS_LIVE,
+    Both,
+    Either,
+    Look,
+    Sign,
+)
+
+SAG_CLEARED = Sign(lambda e: e.sag_cleared, above=0.5, says=later("the sag ended abruptly, as at a breaker"))
+UNEQUAL = Sign(lambda e: e.voltage_unbalance_pu, above=0.02, says=later("the voltages became {value:.0%} unbalanced"))
+SAGS = Either(
+    Sign(lambda e: e.voltage_drop_pu, above=0.11, says=SAGGED),
+    Both(Sign(lambda e: e.voltage_drop_pu, above=0.06, says=SAGGED), Either(UNEQUAL, SAG_CLEARED)),
+)
+LASTS = Sign(lambda e: e.sag_cycles, above=1.45, soft=0.15, says=later("the sag lasted {value:.1f} cycles"))
+NO_FAULT_CURRENT = Sign(
+    lambda e: e.held_rise, below=1.6, says=later("no fault current flowed here: {value:.1f} times the load")
+)
+
+ONLY_THE_NEUTRAL = Sign(lambda e: e.neutral_dominance, above=4)
+FED_FROM_HERE = Sign(lambda e: e.feeding, above=0.3)
+# Where the breaker opens first, the voltage falls because the supply has gone.
+SWITCHED_OFF = Both(Sign(lambda e: e.current_left, below=0.15), Sign(lambda e: e.current_lingers_cycles, below=0.7))
+POLE_OPENED = Both(Sign(lambda e: e.current_left, below=0.04), Sign(lambda e: e.own_rise, below=0.1))
+RUNS_DOWN = Both(
+    Sign(lambda e: e.voltage_left_pu, below=0.1),
+    Either(
+        Sign(lambda e: e.voltage_unbalance_pu, below=0.05),
+        Both(Sign(lambda e: e.held_rise, below=0.3), Sign(lambda e: e.voltage_unbalance_pu, below=0.12)),
+    ),
+)
+FLOW_REDIRECTED = Both(
+    Sign(lambda e: e.voltage_drop_pu, below=0.11),
+    Sign(lambda e: e.held_rise, above=2),
+    Sign(lambda e: e.voltage_unbalance_pu, below=0.02),
+)
+
+LOOKS = [
+    Look(
+        "remote_fault",
+        needs=[WAS_LIVE, SAGS, Sign(lambda e: e.line_drop_pu, above=0.03), LASTS],
+        unless=[FROM_START, ONLY_THE_NEUTRAL, FED_FROM_HERE, SWITCHED_OFF, POLE_OPENED, RUNS_DOWN, FLOW_REDIRECTED],
+        expects=[Either(SAG_CLEARED, UNEQUAL), NO_FAULT_CURRENT],
+        weight=0.6,
+    ),
+    # The record opens in the sag. A bus that opens dead is being energised.
+    Look(
+        "remote_fault",
+        needs=[
+            RECOVERS,
+            Sign(lambda e: e.voltage_drop_pu, above=0.1, says=SAGGED),
+            SAG_CLEARED,
+            Sign(lambda e: e.sag_cycles, above=1.4),
+            Sign(lambda e: e.voltage_left_pu, above=0.2),
+        ],
+        unless=[ONLY_THE_NEUTRAL, FED_FROM_HERE],
+        expects=[UNEQUAL],
+        weight=0.6,
+    ),
+    # With its supply shorted, an inductive load's current stops alternating and decays. A breaker would end it at zero.
+    Look(
+        "remote_fault",
+        needs=[
+            NO_VOLTAGES,
+            Sign(lambda e: e.own_rise, below=0.4, says=later("the current fell to {value:.0%} of what it was")),
+            Sign(
+                lambda e: e.direct_current,
+                above=0.3,
+                says=later("a direct current of {value:.0%} of its crest flowed on"),
+            ),
+        ],
+        unless=[FROM_START, RESTLESS, RESIDUAL_ONLY, Sign(lambda e: e.current_rise, above=1.3)],
+        weight=0.7,
+    ),
+]

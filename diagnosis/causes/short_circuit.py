@@ -1,0 +1,144 @@
+"""Fault current flows in this record, whether the fault is on this circuit or beyond."""
+
+from gridsig.core.messages import later
+from gridsig.diagnosis.causes.common import (
+    CLEARED,
+    CREPT,
+    FROM_START,
+    LAGS,
+    NEUTRAL_FLOATS,
+    NO_VOLTAGES,
+    RECOVERS,
+    ROSE,
+    SAGGED,
+    UNBALANCED,
+    Both,
+    Either,
+    Look,
+    Sign,
+)
+from gridsig.diagnosis.causes.not_a_fault import (
+    BACKFEED,
+    HEAVY_LOAD,
+    LOOK_ALIKES,
+    POLE_OPENED,
+    REDIRECTED,
+    UNKNOWN_LOAD,
+)
+from gridsig.diagnosis.settings import FaultSettings
+
+_EARTH = later("the current to earth was {value:.1f} times the load")
+LASTS = Sign(lambda e: e.current_cycles, above=0.9, soft=0.2, says=later("it lasted {value:.1f} cycles"))
+INTERRUPTED = Sign(lambda e: e.interrupted, above=0.5, says=later("a breaker interrupted it"))
+TRIPPED = Sign(lambda e: e.tripped, above=0.5, says=later("a relay tripped"))
+SOON_OVER = Sign(lambda e: e.current_cycles, below=15)
+RISES = Sign(lambda e: e.own_rise, above=1.3, soft=0.15, says=ROSE)
+DOUBLED = Sign(lambda e: e.held_rise, above=2, says=ROSE)
+MARKED = Sign(lambda e: e.current_change, above=0.5)
+DIPS = Sign(lambda e: e.voltage_drop_pu, above=0.012)
+SAGS = Sign(lambda e: e.voltage_drop_pu, above=0.025, says=SAGGED)
+SAGS_PLAINLY = Sign(lambda e: e.voltage_drop_pu, above=0.055, says=SAGGED)
+DEEP = Sign(lambda e: e.voltage_drop_pu, above=0.3)
+FEEDS = Sign(lambda e: e.feeding, above=0.3, says=later("this circuit fed it with {value:.1f} times its load"))
+TO_EARTH = Sign(lambda e: e.earth_current, above=0.9, says=_EARTH)
+OFFSET = Sign(lambda e: e.offset, above=0.18, says=later("it kept a direct offset of {value:.0%}"))
+IN_SWING = Sign(lambda e: e.in_swing, above=0.5)
+WAS_LOADED = Sign(lambda e: e.current_rise, below=40, soft=20)
+OVER_FORMER_LOAD = Sign(lambda e: e.over_first_load, above=2.5)
+BEYOND_ANY_LOAD = Sign(lambda e: e.over_any_load, above=1, says=later("no feeder carries such a load"))
+CREEPS_UP = Sign(
+    lambda e: e.earth_current_growth, above=1.4, soft=0.2, says=later("the current to earth crept up {value:.1f}-fold")
+)
+
+
+def looks(settings: FaultSettings) -> list[Look]:
+    heavy = Sign(lambda e: e.held_rise, above=settings.current_rise, says=ROSE)
+    collapses = Sign(lambda e: e.voltage_drop_pu, above=settings.voltage_drop_pu, says=SAGGED)
+    inrush = Both(
+        Sign(lambda e: e.second_harmonic, above=settings.second_harmonic), Sign(lambda e: e.pulses_left, above=0.15)
+    )
+    not_at_an_onset = (FROM_START, CREPT, NEUTRAL_FLOATS, *LOOK_ALIKES)
+    not_by_size = (*not_at_an_onset, HEAVY_LOAD, UNKNOWN_LOAD, inrush)
+    not_from_start = (CREPT, NEUTRAL_FLOATS, BACKFEED, REDIRECTED, inrush)
+    return [
+        # The voltage falls, and this circuit feeds the cause of it.
+        Look(
+            "short_circuit",
+            needs=[
+                Either(collapses, Both(SAGS_PLAINLY, CLEARED, FEEDS), Both(SAGS, INTERRUPTED, FEEDS, SOON_OVER)),
+                Either(DOUBLED, FEEDS),
+                LASTS,
+            ],
+            unless=[*not_at_an_onset, Both(inrush, Sign(lambda e: e.voltage_drop_pu, below=0.35))],
+            expects=[Either(CLEARED, UNBALANCED, DEEP)],
+        ),
+        # One or two phases take far more than the others. Near the centre of a swing there is little to drive it.
+        Look(
+            "short_circuit",
+            needs=[
+                UNBALANCED,
+                Either(RISES, IN_SWING, Both(FEEDS, TO_EARTH)),
+                Either(heavy, TO_EARTH, INTERRUPTED, Both(MARKED, Either(SAGS, CLEARED)), Both(IN_SWING, CLEARED)),
+                LASTS,
+            ],
+            unless=[*not_at_an_onset, inrush],
+            expects=[Either(CLEARED, SAGS, TRIPPED, TO_EARTH)],
+        ),
+        # Far from the fault the voltage hardly falls, but a large current is seen to be cleared...
+        Look("short_circuit", [DOUBLED, CLEARED, Either(SAGS, TRIPPED, Both(heavy, WAS_LOADED)), LASTS], not_by_size),
+        # ...or is still flowing through a reactance when the record ends.
+        Look(
+            "short_circuit",
+            needs=[
+                heavy,
+                Either(
+                    Both(SAGS, Either(LAGS, OFFSET)),
+                    Both(DIPS, LAGS, WAS_LOADED),
+                    Both(NO_VOLTAGES, OVER_FORMER_LOAD, Either(WAS_LOADED, OFFSET)),
+                    TRIPPED,
+                    BEYOND_ANY_LOAD,
+                ),
+                LASTS,
+            ],
+            unless=not_by_size,
+            expects=[CLEARED],
+        ),
+        # Through an earthing resistor: the neutral floats, but a real current flows to earth.
+        Look(
+            "short_circuit",
+            needs=[
+                NEUTRAL_FLOATS,
+                Sign(lambda e: e.own_rise, above=1.8, says=ROSE),
+                Sign(lambda e: e.added_lag_deg, above=-35, below=100, soft=10),
+                Sign(lambda e: e.line_change_pu, above=0.008),
+                LASTS,
+            ],
+            unless=[FROM_START, POLE_OPENED, inrush],
+            weight=1.5,
+        ),
+        # It is there when the record opens, so it must be seen to clear...
+        Look(
+            "short_circuit",
+            needs=[
+                RECOVERS,
+                Sign(lambda e: e.held_rise, above=1.6, says=ROSE),
+                CLEARED,
+                Either(SAGS_PLAINLY, Both(UNBALANCED, Sign(lambda e: e.unbalance_growth, above=0.6))),
+                LASTS,
+            ],
+            unless=not_from_start,
+        ),
+        # ...or be plain by itself.
+        Look(
+            "short_circuit",
+            needs=[FROM_START, UNBALANCED, Sign(lambda e: e.held_rise, above=3, says=ROSE), collapses, FEEDS, LASTS],
+            unless=[*not_from_start, Sign(lambda e: e.voltage_unbalance_pu, below=0.08)],
+        ),
+        # Through a tree or dry ground, the current to earth creeps up until a relay sees it.
+        Look(
+            "short_circuit",
+            needs=[CREEPS_UP, Sign(lambda e: e.earth_current, above=0.15, says=_EARTH), CLEARED],
+            unless=[NEUTRAL_FLOATS],
+            expects=[INTERRUPTED],
+        ),
+    ]

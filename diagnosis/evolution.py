@@ -1,0 +1,56 @@
+"""A fault evolves when a phase joins it or leaves it."""
+
+import numpy as np
+
+from gridsig.diagnosis.phase_selection import fault_type
+from gridsig.diagnosis.transition import Transition
+from gridsig.signals.runs import median, true_runs
+
+_LEAP = 0.35  # Of the largest added current, within a cycle. A drifting angle or a beat moves it less.
+_NOT_YET, _SHORTEST_INCEPTION_CYCLES = 0.1, 0.5
+_PLAINLY_EARTHED = 0.4
+_SHORTEST_STAGE_CYCLES = 1.5  # Less is the poles of one breaker opening in turn.
+
+
+def inception(t: Transition) -> list[tuple[int, str | None]]:
+    """The type at the onset, and then that of the first cycle, if a phase joined too soon for phasors to part them."""
+    bay, added = t.bay, t.added_amps(0, 1.4)
+    if t.kind in ("AG", "BG", "CG", None) or t.opening or t.gradual_start or not bay.three_phase or added is None:
+        return [(t.start, t.kind)]
+    reached = np.maximum.accumulate(np.abs(added[t.rows]), axis=1)
+    idle = (reached < _NOT_YET * reached.max(axis=0)).any(axis=0) & (reached.max(axis=0) > 0.3 * reached.max())
+    joins = int(np.flatnonzero(idle).max(initial=0))
+    if not max(_SHORTEST_INCEPTION_CYCLES * bay.period, 6) < joins < 1.1 * bay.period:
+        return [(t.start, t.kind)]
+    late = int(reached[:, joins].argmin())
+    kind = fault_type(bay, t.before, bay.measure(t.start + 1, t.start + joins)[0], t.start) or ""
+    # Half a cycle is too little to fit a small current to earth, least of all where the phases are clipped.
+    early = added[:, :joins]
+    if len(kind) == 3 and median(np.abs(early.sum(axis=0))) < _PLAINLY_EARTHED * median(np.abs(early).max(axis=0)):
+        kind = kind.removesuffix("G")
+    return (
+        [(t.start, t.kind)] if "ABC"[t.rows[late]] in kind or not kind else [(t.start, kind), (t.start + joins, t.kind)]
+    )
+
+
+def stages(t: Transition) -> list[tuple[int, str | None]]:
+    """The sample at which each type begins."""
+    bay, found = t.bay, inception(t)
+    frames, cycle = bay.grid.frames_within(t.start, t.current_end.stop), bay.cycle
+    if t.kind is None or not bay.three_phase or frames.stop - frames.start < 2 * cycle:
+        return found
+    level = bay.currents.magnitudes[:, frames]
+    added = np.abs(bay.currents.phasors[:, frames] - t.before.amps[:, None])
+    share = np.minimum(added, level) / np.maximum(added.max(axis=0), 0.2 * t.change.largest_a)
+    leaps = np.abs(share[:, cycle:] - share[:, :-cycle])
+    for first, stop in true_runs(leaps.max(axis=0) > _LEAP, bridge=cycle // 2):
+        peak = first + int(leaps[:, first:stop].max(axis=0).argmax())
+        sample = round(bay.grid.frame_centre(frames.start + peak + cycle / 2))
+        if t.current_end.stop - sample < _SHORTEST_STAGE_CYCLES * bay.period:
+            break
+        settled = sample + round(bay.period / 4)
+        kind = fault_type(bay, t.before, bay.measure(settled, settled + round(bay.period))[0], settled) or ""
+        changed = set(kind.removesuffix("G")) ^ set((found[-1][1] or "").removesuffix("G"))
+        if any(leaps["ABC".index(phase), first:stop].max() > _LEAP for phase in changed):
+            found.append((max(sample, found[-1][0] + 1), kind))
+    return found

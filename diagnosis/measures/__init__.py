@@ -1,0 +1,1 @@
+"""Pure functions that each take one dimensionless measure of a transition."""

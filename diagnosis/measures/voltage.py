@@ -1,0 +1,151 @@
+"""What a transition does to the voltages, in per unit of the normal voltage."""
+
+import numpy as np
+
+from gridsig.core.arrays import ComplexArray, FloatArray
+from gridsig.diagnosis.transition import Transition
+from gridsig.signals.loops import between_phases
+from gridsig.signals.phasors import fit_phasor, spectral_peak_hz
+from gridsig.signals.runs import median
+
+_DEAD_PU = 0.5
+_RUN_DOWN_CYCLES = 25
+
+
+def _line_volts(t: Transition, volts: ComplexArray) -> ComplexArray:
+    """Between phases, which the neutral's shift leaves alone. A lone channel stands for itself."""
+    if t.bay.line_to_line or len(volts) == 1:
+        return volts / t.bay.normal_volts
+    pairs = between_phases(volts) if len(volts) == 3 else volts[:1] - volts[1:]
+    return np.asarray(pairs / (np.sqrt(3) * t.bay.normal_volts))
+
+
+def voltage_before_pu(t: Transition) -> float:
+    return float(np.abs(_line_volts(t, t.before.volts)).max())
+
+
+def lowest_before_pu(t: Transition) -> float:
+    return float(np.abs(_line_volts(t, t.before.volts)).min())
+
+
+def unrest_pu(t: Transition) -> float:
+    """How far the voltage had moved in the cycle before the onset. If much, there was no steady state to leave."""
+    return float(t.bay.voltages.steps[max(t.bay.frame_before(t.start - t.bay.period / 4), 0)]) / t.bay.normal_volts
+
+
+def voltage_soon_pu(t: Transition) -> float:
+    """The highest between the second and the fourth cycle."""
+    return float(np.abs(_line_volts(t, t.bay.voltages.phasors[:, t.frames(1, 3)])).max())
+
+
+def voltage_left_pu(t: Transition) -> float:
+    """What all phases sink to together within half a second: motors and reactors keep a dead line up for a while."""
+    return float(np.abs(_line_volts(t, t.bay.voltages.phasors[:, t.frames(0, _RUN_DOWN_CYCLES)])).max(axis=0).min())
+
+
+def voltage_drop_pu(t: Transition) -> float:
+    """The largest fall of a loop voltage. Where a dead pole closes, it counts from the lowest healthy level."""
+    was, now = t.bay.loop_levels(t.before.volts), t.bay.loop_levels(t.during.volts)
+    closes = was.min() < _DEAD_PU and np.abs(t.before.amps).min() < 0.1 * t.during.largest_a
+    return max(0.9 - float(now.min()), 0.0) if closes else float((was - now).max())
+
+
+def line_drop_pu(t: Transition) -> float:
+    return float((np.abs(_line_volts(t, t.before.volts)) - np.abs(_line_volts(t, t.during.volts))).max())
+
+
+def line_change_pu(t: Transition) -> float:
+    """As `line_drop_pu`, but a rise counts too."""
+    return float(np.abs(np.abs(_line_volts(t, t.before.volts)) - np.abs(_line_volts(t, t.during.volts))).max())
+
+
+def voltage_unbalance_pu(t: Transition) -> float | None:
+    """What the negative sequence grows by."""
+    if len(t.during.volts) < 3:
+        return None
+    was, now = (abs(t.bay.sequences(state.volts)[2]) for state in (t.before, t.during))
+    return float(now - was) / t.bay.normal_volts
+
+
+def voltage_step_pu(t: Transition) -> float:
+    """The lasting change of the mean voltage, once a transient has died away."""
+    later = np.abs(_line_volts(t, t.bay.voltages.phasors[:, t.frames(2.5, 5)])).mean()
+    earlier = t.bay.frame_before(t.start - t.bay.period / 4)
+    before = t.before.volts if earlier < 0 else t.bay.voltages.phasors[:, max(earlier - t.bay.cycle, 0) : earlier + 1]
+    return float(later - np.abs(_line_volts(t, before)).mean())
+
+
+def neutral_shift_pu(t: Transition) -> float | None:
+    """The largest in the first cycles, or as the record opens."""
+    frames = 1 if t.opening else 2 * t.bay.cycle
+    return None if t.neutral_shift is None else float(np.abs(t.neutral_shift[:frames]).max())
+
+
+def neutral_dominance(t: Transition) -> float | None:
+    """The neutral's shift over the change between phases: about 1 with solid earthing, and far more without."""
+    if t.neutral_shift is None:
+        return None
+    shift = float(np.abs(t.neutral_shift[: t.bay.cycle // 2 + 1]).max())
+    return shift / max(line_change_pu(t), 1e-3)
+
+
+def neutral_over_unbalance(t: Transition) -> float | None:
+    """Zero over negative sequence, which needs no earlier state to compare with."""
+    if t.neutral_shift is None or len(t.during.volts) < 3:
+        return None
+    negative_pu = abs(t.bay.sequences(t.during.volts)[2]) / t.bay.normal_volts
+    return float(abs(t.neutral_shift[0]) / max(negative_pu, 1e-3))
+
+
+def neutral_steadiness(t: Transition) -> float | None:
+    """The least shift over the largest, from the second cycle to the seventh."""
+    shift = np.abs(t.neutral_shift[t.bay.cycle : 6 * t.bay.cycle]) if t.neutral_shift is not None else np.empty(0)
+    return float(shift.min() / shift.max()) if shift.any() else None
+
+
+def neutral_cycles(t: Transition) -> float | None:
+    """How long the shift is over half of its first peak, counting every restrike."""
+    if t.neutral_shift is None or not (peak := neutral_shift_pu(t)):
+        return None
+    frames = t.bay.frame_from(t.neutral_end.stop) - t.bay.frame_from(t.start) + 1
+    return np.count_nonzero(np.abs(t.neutral_shift[:frames]) > peak / 2) / t.bay.cycle
+
+
+def neutral_left(t: Transition) -> float | None:
+    """The largest shift from the seventh cycle on, over the first peak: small where one strike has died away."""
+    if t.neutral_shift is None or not (peak := neutral_shift_pu(t)):
+        return None
+    later = np.abs(t.neutral_shift[7 * t.bay.cycle : 30 * t.bay.cycle])
+    return float(later.max()) / peak if len(later) else None
+
+
+def neutral_jump_pu(t: Transition) -> float | None:
+    """The largest instantaneous jump of the neutral, which a strike to earth gives before any phasor moves."""
+    if t.added_volts is None or len(t.added_volts) < 3 or t.bay.line_to_line:
+        return None
+    return float(np.abs(t.added_volts.mean(axis=0)).max())
+
+
+def _ringing(t: Transition) -> FloatArray | None:
+    """The strongest phase of what is added between phases, without its power frequency."""
+    if t.added_volts is None:
+        return None
+    added = t.added_volts - t.added_volts.mean(axis=0) * (len(t.added_volts) == 3)
+    return max((fit_phasor(x, t.bay.period)[1] for x in added), key=lambda x: float(np.abs(x).max()))
+
+
+def ringing_pu(t: Transition) -> float | None:
+    return None if (ringing := _ringing(t)) is None else float(np.abs(ringing).max())
+
+
+def ringing_contrast(t: Transition) -> float | None:
+    """The ringing over the usual change of the waveform from one cycle to the next."""
+    usual = median(t.bay.voltages.departures) / (np.sqrt(2) * t.bay.normal_volts)
+    return None if (peak := ringing_pu(t)) is None else peak / max(usual, 1e-3)
+
+
+def ringing_hz(t: Transition) -> float | None:
+    if (ringing := _ringing(t)) is None:
+        return None
+    grid, padded = t.bay.grid, np.concatenate([np.zeros(len(ringing)), ringing])  # The window's crest on the start.
+    return spectral_peak_hz(padded, grid.rate_hz, 1.5 * grid.frequency_hz, grid.rate_hz / 2)

@@ -1,0 +1,83 @@
+"""A sustained, regular rise and fall of a voltage or a current."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gridsig.core.arrays import FloatArray
+from gridsig.diagnosis.track import Track
+from gridsig.signals.phasors import spectral_peak_hz
+from gridsig.signals.runs import median, quantile, true_runs
+
+_FEWEST_PERIODS = 2.5
+_FASTEST = 0.6  # Of the power frequency: a one-cycle phasor passes little of what is faster.
+_REGULAR = 0.6  # The share of the movement that one sinusoid must explain.
+_SLIGHTEST = 0.005
+
+
+@dataclass(frozen=True, eq=False)
+class Modulation:
+    track: Track
+    frames: slice
+    frequency_hz: float
+    depth: float
+    """Half of the swing from trough to crest, over the mean."""
+    regularity: float
+
+    @property
+    def open_start(self) -> bool:
+        return bool(self.frames.start == 0)
+
+    @property
+    def open_end(self) -> bool:
+        return bool(self.frames.stop == len(self.track.level))
+
+    @property
+    def start_s(self) -> float:
+        waves = self.track.waves
+        return waves.start_s if self.open_start else float(waves.frame_times_s[self.frames.start])
+
+    @property
+    def end_s(self) -> float:
+        waves = self.track.waves
+        return waves.end_s if self.open_end else float(waves.frame_times_s[self.frames.stop - 1])
+
+
+def modulation(track: Track, frames: slice) -> Modulation | None:
+    """The longest stretch of some frames over which the level follows one sinusoid."""
+    waves = track.waves
+    level, rate_hz = (
+        track.magnitudes[int(track.magnitudes[:, frames].sum(axis=1).argmax()), frames],
+        waves.rate_hz / waves.hop,
+    )
+    if len(level) < 6 * waves.frames_a_cycle:
+        return None
+    low, high = quantile(level, 0.2), quantile(level, 0.8)
+    if high < 0.2 * track.level.max() or high - low < max(_SLIGHTEST * high, 6 * track.resolution):
+        return None
+    # The slope, with its leaps cut off, keeps a step or a drift from outweighing the modulation.
+    slope = level[waves.frames_a_cycle // 2 :] - level[: -(waves.frames_a_cycle // 2)]
+    limit = 2 * quantile(np.abs(slope), 0.8)
+    slowest_hz = 0.8 * _FEWEST_PERIODS * rate_hz / len(level)
+    hertz = spectral_peak_hz(np.clip(slope, -limit, limit), rate_hz, slowest_hz, _FASTEST * waves.frequency_hz)
+    if hertz is None or (window := round(2 * rate_hz / hertz)) >= len(level):
+        return None
+    depth, regularity = _sliding_fit(level, window, hertz / rate_hz)
+    runs = true_runs((regularity > _REGULAR) & (depth > max(0.3 * median(depth), _SLIGHTEST)), bridge=window // 4)
+    first, last = max(runs, key=lambda run: run[1] - run[0], default=(0, 0))
+    if (last - first + window) * hertz / rate_hz < _FEWEST_PERIODS:
+        return None
+    span = slice(frames.start + first, frames.start + last + window - 1)
+    # A one-cycle window flattens a fast modulation.
+    true_depth = median(depth[first:last]) / float(np.sinc(hertz / waves.frequency_hz))
+    return Modulation(track, span, hertz, true_depth, median(regularity[first:last]))
+
+
+def _sliding_fit(level: FloatArray, window: int, turns_a_frame: float) -> tuple[FloatArray, FloatArray]:
+    """For each window of two periods: the sinusoid's size over the mean, and its share of the variance."""
+    turned = np.exp(-2j * np.pi * turns_a_frame * np.arange(len(level)))
+    sums = np.cumsum(np.pad([level, level**2, level * turned, turned], ((0, 0), (1, 0))), axis=1)
+    mean, square, product, leak = (sums[:, window:] - sums[:, :-window]) / window
+    size = 2 * np.abs(product - mean * leak)
+    variance = np.maximum(square.real - mean.real**2, 1e-9 * square.real.max())
+    return size / np.maximum(mean.real, 1e-3 * level.max()), size**2 / 2 / variance

@@ -1,0 +1,113 @@
+"""Poles opening and closing, seen in their currents."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gridsig.core.record import Record
+from gridsig.diagnosis.bay import Bay
+from gridsig.diagnosis.onsets import onset_sample, stop_sample
+from gridsig.signals.runs import median, true_runs
+
+LONGEST_BREAKER_S = 0.3
+_CONTACT_LAG_S = 0.06
+_DEAD = 0.08  # Of the load.
+_TRAPPED = 0.25  # Direct current, over the crest before.
+_LEFT_DEAD_PU = 0.6
+
+
+@dataclass(frozen=True)
+class Operation:
+    time_s: float
+    phase: str
+    closes: bool
+    unseen: bool = False
+    """It happened in a gap, and `time_s` is where the record resumes."""
+
+
+@dataclass(frozen=True)
+class _Pole:
+    row: int
+    phase: str
+    loaded: bool
+    dead_a: float
+    """Under this it carries nothing."""
+
+
+def operations(bays: Sequence[Bay]) -> Iterator[Operation]:
+    """`bays` are the pieces of one circuit. A current that stops at once and stays stopped has been interrupted."""
+    for row, phase in enumerate(bays[0].group.phases):
+        opening = median(bays[0].currents.magnitudes[row, : bays[0].cycle])
+        peak = max(float(bay.currents.magnitudes[row].max()) for bay in bays)
+        loaded = opening > max(15 * bays[0].currents.noise, 0.002 * peak)
+        pole, is_open = _Pole(row, phase, loaded, _DEAD * opening if loaded else 0.01 * peak), False
+        for bay in bays if phase != "N" else ():
+            for operation in _operations_in(bay, pole, is_open):
+                is_open = not operation.closes
+                yield operation
+
+
+def _operations_in(bay: Bay, pole: _Pole, is_open: bool) -> Iterator[Operation]:
+    level, cycle, limit = bay.currents.magnitudes[pole.row], bay.cycle, max(pole.dead_a, 3 * bay.currents.noise)
+    dead_runs = true_runs(level < limit, bridge=cycle, shortest=cycle) if level.min() < limit else []
+    if is_open and not (dead_runs and dead_runs[0][0] < cycle):
+        is_open = False
+        yield Operation(bay.grid.start_s, pole.phase, True, unseen=True)
+    for first, stop in dead_runs:
+        if not is_open and (time_s := _opening_s(bay, pole, first, stop, limit)) is not None:
+            is_open = True
+            yield Operation(time_s, pole.phase, False)
+        if is_open and level[stop : stop + 2 * cycle].max(initial=0) > 2 * limit:
+            is_open = False
+            sample = onset_sample(bay.currents, stop) if stop >= cycle else round(bay.grid.frame_centre(stop))
+            yield Operation(bay.grid.edge_s(sample), pole.phase, True)
+
+
+def _opening_s(bay: Bay, pole: _Pole, first: int, stop: int, limit: float) -> float | None:
+    frame = _sudden_fall(bay, pole.row, first, stop, limit)
+    if frame is None or _direct_current_flows_on(bay, frame, stop):
+        return None
+    time_s = bay.grid.edge_s(stop_sample(bay.currents, pole.row, frame, 0))
+    return time_s if pole.loaded or _is_confirmed(bay, pole, time_s, frame) else None
+
+
+def _is_confirmed(bay: Bay, pole: _Pole, time_s: float, frame: int) -> bool:
+    """An idle circuit's current also stops when a fault is cleared elsewhere, but then its voltage comes back."""
+    if any(0 <= time_s - trip_s <= LONGEST_BREAKER_S for trip_s in bay.trips_s):
+        return True
+    current_rows, voltage_rows = bay.shared_rows
+    if pole.row not in current_rows:
+        return any(abs(time_s - contact_s) <= _CONTACT_LAG_S for contact_s in bay.contacts_s)
+    volts = bay.frame(frame + 3 * bay.cycle).volts[voltage_rows[current_rows.index(pole.row)]]
+    return bool(abs(volts) < _LEFT_DEAD_PU * bay.normal_volts)
+
+
+def _sudden_fall(bay: Bay, row: int, first: int, stop: int, limit: float) -> int | None:
+    """The frame in which the current collapses. A swing's passes through zero too, but slowly and briefly."""
+    level, cycle = bay.currents.magnitudes[row], bay.cycle
+    # After a heavy fault the current transformer's tail takes a few cycles to sink under the limit.
+    frames = np.arange(max(first - 4 * cycle, cycle + 1), first + 1)
+    sudden = frames[level[frames] < 0.2 * level[frames - cycle - 1]]
+    if not len(sudden) or level[sudden - cycle - 1].max() < 4 * limit:
+        return None
+    dead = level[first + cycle // 2 : min(stop, first + 3 * cycle)]
+    stays = stop - first >= 2 * cycle or stop == len(level) or median(dead) < limit / 4
+    return int(sudden[np.append(True, np.diff(sudden) > 1)][-1]) + cycle // 8 if stays else None
+
+
+def _direct_current_flows_on(bay: Bay, frame: int, stop: int) -> bool:
+    """In any phase, since they share the load: its supply has been shorted, and not switched off."""
+    x, length = bay.currents.samples, round(bay.period)
+    settled = min(frame + 2 * bay.cycle, stop - 1) * bay.grid.hop
+    mean = x[:, settled : settled + length].mean(axis=1)
+    direct = np.minimum(np.abs(mean), np.abs(mean - x[:, :length].mean(axis=1)))  # The channel may have an offset.
+    stopped = bay.currents.magnitudes[:, settled // bay.grid.hop] < direct
+    crest = np.sqrt(2) * bay.currents.level[max(frame - 3 * bay.cycle, 0) : frame].max()
+    return bool((direct[stopped] > _TRAPPED * crest).any())
+
+
+def trip_times(record: Record) -> list[tuple[float, str]]:
+    """When each trip signal rises."""
+    rises = ((c.changes[int(c.initial) :: 2], c.name) for c in record.status if c.role == "trip")
+    return sorted((time_s, name) for samples, name in rises for time_s in record.time_s[samples].tolist())

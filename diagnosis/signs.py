@@ -1,0 +1,118 @@
+"""How a cause is described, and how the best supported one is chosen."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from gridsig.core.findings import Certainty
+from gridsig.core.messages import Message, _
+
+E = TypeVar("E")
+_USUAL_SOFTNESS = 0.25
+_LEAST_SUPPORT = 0.2
+_SURE_FIT, _SURE_LEAD, _LIKELY_FIT, _LIKELY_LEAD = 0.7, 0.45, 0.45, 0.15
+_MOST_REASONS = 4
+
+
+@dataclass(frozen=True)
+class Sign(Generic[E]):
+    """A measure beyond a limit. It holds by half at the limit, wholly `soft` beyond it, and not at all `soft` short."""
+
+    measure: Callable[[E], float | None]
+    above: float | None = None
+    below: float | None = None
+    soft: float | None = None
+    """A quarter of the limit unless stated."""
+    says: str | None = None
+    """A template for the reason, with the measure as `value`."""
+
+    def holds(self, evidence: E) -> float | None:
+        value = self.measure(evidence)
+        if value is None:
+            return None
+        limits = [(limit, way) for limit, way in ((self.above, 1), (self.below, -1)) if limit is not None]
+        margin = min(way * (value - limit) / (self.soft or _USUAL_SOFTNESS * abs(limit)) for limit, way in limits)
+        return min(max(0.5 + margin / 2, 0.0), 1.0)
+
+    def reasons(self, evidence: E) -> Iterator[Message]:
+        if self.says and (self.holds(evidence) or 0) > 0.25:
+            yield _(self.says, value=float(self.measure(evidence) or 0))
+
+
+class Either(Generic[E]):
+    """Holds as far as the best of its signs does."""
+
+    def __init__(self, *signs: "Test[E]") -> None:
+        self.signs = signs
+
+    def holds(self, evidence: E) -> float | None:
+        return max((its for sign in self.signs if (its := sign.holds(evidence)) is not None), default=None)
+
+    def reasons(self, evidence: E) -> Iterator[Message]:
+        return max(self.signs, key=lambda sign: sign.holds(evidence) or 0).reasons(evidence)
+
+
+class Both(Generic[E]):
+    """Holds as far as the weakest of its signs does."""
+
+    def __init__(self, *signs: "Test[E]") -> None:
+        self.signs = signs
+
+    def holds(self, evidence: E) -> float | None:
+        return min(sign.holds(evidence) or 0 for sign in self.signs)
+
+    def reasons(self, evidence: E) -> Iterator[Message]:
+        return (reason for sign in self.signs for reason in sign.reasons(evidence))
+
+
+Test = Sign[E] | Either[E] | Both[E]
+
+
+@dataclass(frozen=True)
+class Look(Generic[E]):
+    """One way in which a cause shows itself.
+
+    All of `needs` must hold, and a measure that the record lacks fails. None of `unless` may hold, and one that the
+    record lacks passes. `expects` only adds or takes away confidence.
+    """
+
+    cause: str
+    needs: Sequence[Test[E]]
+    unless: Sequence[Test[E]] = ()
+    expects: Sequence[Test[E]] = ()
+    weight: float = 1.0
+    """Under 1 for a look that says little, and so should give way to any that says more."""
+    doubtful: bool = False
+    """Other causes can look the same, so that it is never more than likely."""
+
+    def fit(self, evidence: E) -> float:
+        fit = 1.0
+        for sign in self.needs:
+            if not (fit := min(fit, sign.holds(evidence) or 0)):
+                return 0.0
+        fit = min([fit, *(1 - (sign.holds(evidence) or 0) for sign in self.unless)])
+        expected = [its for sign in self.expects if (its := sign.holds(evidence)) is not None]
+        return fit * (0.6 + 0.4 * sum(expected) / len(expected)) if expected else fit
+
+
+@dataclass(frozen=True)
+class Judgement:
+    cause: str
+    support: float
+    certainty: Certainty
+    reasons: tuple[Message, ...]
+
+
+def judge(looks: Iterable[Look[E]], evidence: E) -> Judgement | None:
+    """The best supported cause, if any has support. Its lead over the next cause gives the certainty."""
+    fits = sorted(((look.fit(evidence), look) for look in looks), key=lambda pair: -pair[0] * pair[1].weight)
+    fit, best = fits[0]
+    if fit < _LEAST_SUPPORT:
+        return None
+    rival = next((its * look.weight for its, look in fits if look.cause != best.cause), 0.0)
+    lead = 1 - rival / (fit * best.weight)
+    certainty: Certainty = "unsure"
+    if fit >= _LIKELY_FIT and lead >= _LIKELY_LEAD:
+        certainty = "sure" if fit >= _SURE_FIT and lead >= _SURE_LEAD and not best.doubtful else "likely"
+    reasons = dict.fromkeys(reason for sign in (*best.needs, *best.expects) for reason in sign.reasons(evidence))
+    return Judgement(best.cause, fit * best.weight, certainty, tuple(reasons)[:_MOST_REASONS])

@@ -1,0 +1,146 @@
+"""Cut a bay into steady states and the transitions between them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from gridsig.core.arrays import ComplexArray
+from gridsig.diagnosis.bay import OVER_NOISE, Bay, State
+from gridsig.diagnosis.onsets import onsets
+from gridsig.diagnosis.transition import Transition
+from gridsig.signals.changes import split_sinusoids
+from gridsig.signals.phasors import ROTATOR
+from gridsig.signals.runs import quantile, true_runs
+
+_SETTLING_CYCLES, _WINDOW_CYCLES = 1 / 6, 1.25
+_SHORTEST_CYCLES = 0.45
+_LEAST_TAIL_CYCLES = 0.75  # A change nearer than this to the end cannot be measured.
+_FLASHOVER = 2.5
+_CREEPING_EARTH_CURRENT = 0.1  # 3I0 over the load.
+
+
+class States:
+    """A bay's transitions. Each is measured only when asked for, as many lie inside a fault and never are."""
+
+    def __init__(self, bay: Bay) -> None:
+        self.bay = bay
+        self.onsets = [at for at in onsets(bay) if bay.grid.length - at >= _LEAST_TAIL_CYCLES * bay.period]
+
+    def unannounced(self) -> Iterator[Transition]:
+        """The states with no onset to find: the one that the piece opens in, and an earth current that creeps up."""
+        bay, first = self.bay, self.onsets[0] if self.onsets else None
+        if not (start := _onset_in_first_cycle(bay)):
+            yield _opening(bay, first)
+        elif first is None or first > start + 0.75 * bay.period:
+            yield _in_first_cycle(bay, start)
+        yield from filter(None, (creeping(bay, first or bay.grid.length), revival(bay)))
+
+    def transition(self, onset: int) -> Transition:
+        bay, period = self.bay, self.bay.period
+        if period / 3 < onset < period:
+            return _in_first_cycle(bay, onset)
+        start = onset + round(_SETTLING_CYCLES * period)
+        stop = min(start + round(_WINDOW_CYCLES * period), bay.grid.length)
+        before = bay.state_before(onset, (start + stop) / 2 - onset)
+        normal_from = max(onset - round(1.125 * period) - 1, 0)
+        found = Transition(bay, onset, before, bay.measure(start, stop)[0], (start, stop), normal_from)
+        found = replace(found, next_onset=next((at for at in self.onsets if at > onset), None))
+        ended = found.current_end.stop
+        if not max(_SHORTEST_CYCLES * period, 6) <= ended - onset < stop - onset:
+            return found
+        # It was over before the window was: measure again within it.
+        return replace(found, during=bay.measure(onset + 1, ended)[0], window=(onset + 1, ended))
+
+
+def _opening(bay: Bay, following: int | None) -> Transition:
+    """Seen backwards, the end of an abnormal first state is an onset, and what comes after it is normal."""
+    period, length = bay.period, bay.grid.length
+    stop = min(max(min(round(_WINDOW_CYCLES * period), following or length), round(period)), length)
+    during, settled = bay.measure(0, stop)[0], bay.frame_from((following or 0) + 3 * period)
+    later = bay.frame(settled)
+    if following and _is_healthier(bay, later, during):
+        return Transition(bay, 0, later, during, (0, stop), settled * bay.grid.hop, opening=True, recovers=True)
+    normal = State(_without_odd_phase(bay, during.amps), _healthy_volts(bay, during.volts))
+    return Transition(bay, 0, normal, during, (0, stop), settled * bay.grid.hop, opening=True)
+
+
+def _is_healthier(bay: Bay, later: State, first: State) -> bool:
+    if bay.voltages:
+        whole = bay.loop_levels(later.volts).min() > max(0.8, bay.loop_levels(first.volts).min())
+        return bool(whole and later.largest_a <= 2 * first.largest_a)
+    return later.largest_a < 0.6 * first.largest_a
+
+
+def _in_first_cycle(bay: Bay, start: int) -> Transition:
+    window = start, min(start + round(_WINDOW_CYCLES * bay.period), bay.grid.length)
+    return Transition(bay, start, bay.measure(0, start)[0], bay.measure(*window)[0], window, None)
+
+
+def _onset_in_first_cycle(bay: Bay) -> int:
+    """No earlier cycle can show it, but a current that is all but nothing and then flows is plain by itself."""
+    period = bay.period
+    x = bay.currents.samples[int(bay.currents.magnitudes[:, min(bay.cycle, bay.frames - 1)].argmax())]
+    head = x[: round(1.6 * period)]
+    crest = float(np.abs(head).max())
+    if not crest or np.abs(head[: round(period / 3)]).max() > 0.25 * crest:
+        return 0
+    change = split_sinusoids(head, period, round(period / 3), round(period), 0.01 * crest)
+    return change.sample if change and np.abs(head[: change.sample]).max() < 0.25 * crest else 0
+
+
+def _healthy_volts(bay: Bay, volts: ComplexArray) -> ComplexArray:
+    """A balanced set of normal size."""
+    if len(volts) < 3:
+        return np.asarray(bay.normal_volts * np.exp(1j * np.angle(volts)))
+    return np.asarray(bay.normal_volts * np.exp(1j * np.angle(bay.sequences(volts)[1])) * _balanced(bay))
+
+
+def _balanced(bay: Bay) -> ComplexArray:
+    return np.asarray(ROTATOR ** (np.arange(3) * (1 if bay.rotation == "ACB" else -1)))
+
+
+def _without_odd_phase(bay: Bay, amps: ComplexArray) -> ComplexArray:
+    """The load under an unbalanced current: the smallest phase, taken as healthy, in all three."""
+    if not bay.three_phase:
+        return amps
+    row = int(np.abs(amps).argmin())
+    return np.asarray(amps[row] * np.roll(_balanced(bay), row))
+
+
+def creeping(bay: Bay, until: int) -> Transition | None:
+    """An earth current that has grown too slowly to have an onset, up to the first transition."""
+    last = bay.frame_before(until - bay.period / 4)
+    if bay.earth_amps is None or not (bay.three_phase and bay.currents.group.rotation) or last < 3 * bay.cycle:
+        return None
+    earth, during = np.abs(bay.earth_amps[: last + 1]), bay.frame(last)
+    if earth[-2 * bay.cycle :].min() < max(_CREEPING_EARTH_CURRENT * during.largest_a, OVER_NOISE * bay.currents.noise):
+        return None
+    if bay.frame(bay.frame_from(until)).largest_a > _FLASHOVER * during.largest_a:
+        return None  # It was only the prelude to the fault that begins there.
+    quiet = np.flatnonzero(earth < 0.25 * earth[-1])
+    first = max(int(quiet[-1]) - bay.cycle, 0) if len(quiet) else 0
+    start = round(bay.grid.frame_centre(int(quiet[-1]))) if len(quiet) else 0
+    # The load may have changed meanwhile, so the healthy phases say what it is now.
+    row = int(np.abs(np.abs(during.amps) - np.abs(bay.frame(first).amps)).argmax())
+    amps = during.amps.copy()
+    amps[row] -= bay.earth_amps[last]
+    window = (last * bay.grid.hop, last * bay.grid.hop + round(bay.period))
+    return Transition(
+        bay, start, State(amps, bay.frame(first).volts), during, window, None, not start, gradual_start=True
+    )
+
+
+def revival(bay: Bay) -> Transition | None:
+    """A small current that comes back with no step, some time after the load has stopped."""
+    level, cycle, noise = bay.currents.level, bay.cycle, bay.currents.noise
+    dead_runs = true_runs(level < max(0.002 * level[0], 3 * noise), shortest=10 * cycle)
+    if not dead_runs or dead_runs[0][0] == 0 or (after := dead_runs[0][1]) > len(level) - 10 * cycle:
+        return None
+    usual = quantile(level[after:], 0.7)
+    first = after + int(np.argmax(level[after:] > 0.5 * usual))
+    if not OVER_NOISE * noise < usual < 0.4 * level[0] or first - after < 2 * cycle:
+        return None
+    start, quiet = first * bay.grid.hop, after - 2 * cycle
+    window = start, start + round(bay.period)
+    return Transition(bay, start, bay.frame(quiet), bay.frame(first), window, quiet * bay.grid.hop, gradual_start=True)

@@ -1,0 +1,1 @@
+"""Machines swinging against each other."""

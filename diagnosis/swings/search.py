@@ -1,0 +1,77 @@
+"""The swings on each line end."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gridsig.core.arrays import BoolArray, IntArray
+from gridsig.core.sections import LineSettings
+from gridsig.core.settings import Settings
+from gridsig.diagnosis.bay import Bay
+from gridsig.diagnosis.swings.detection import Swing, swings_in_power
+from gridsig.diagnosis.swings.motion import smooth_frames
+from gridsig.diagnosis.swings.quantities import Terminal
+from gridsig.diagnosis.swings.settings import SwingSettings
+from gridsig.diagnosis.swings.voltage_only import swings_in_voltage
+
+
+@dataclass(frozen=True, eq=False)
+class Sighting:
+    """A swing as one line end sees it."""
+
+    terminal: Terminal
+    swing: Swing
+    smooth: BoolArray
+
+    @property
+    def usable(self) -> IntArray:
+        return np.asarray(np.flatnonzero(self.smooth[self.swing.frames]) + self.swing.frames.start)
+
+    @property
+    def open_start(self) -> bool:
+        first, cycle = self.swing.frames.start, self.terminal.cycle
+        opening = np.abs(self.terminal.volts[: 2 * cycle])
+        return first <= 2 * cycle or (first < 25 * cycle and bool(np.ptp(opening) > 0.01 * opening.max()))
+
+    @property
+    def open_end(self) -> bool:
+        return bool(self.swing.frames.stop == len(self.terminal.time_s))
+
+    @property
+    def sets_out_s(self) -> float:
+        return float(self.terminal.time_s[self.swing.frames.start])
+
+    @property
+    def start_s(self) -> float:
+        return self.terminal.voltages.start_s if self.open_start else self.sets_out_s
+
+    @property
+    def end_s(self) -> float:
+        terminal = self.terminal
+        return terminal.voltages.end_s if self.open_end else float(terminal.time_s[self.swing.frames.stop - 1])
+
+
+def terminals(bays: Sequence[Bay], settings: Settings) -> Iterator[Terminal]:
+    """Each bay that has voltages. Its currents count if they have as many phases."""
+    served = {bay.voltages.group.name for bay in bays if _has_like_currents(bay)}
+    alone = {bay.voltages: None for bay in bays if bay.voltages and bay.voltages.group.name not in served}
+    for bay in filter(_has_like_currents, bays):
+        line = settings.section("line", LineSettings, bay.group.name)
+        own = settings.section("swing", SwingSettings, bay.group.name)
+        yield Terminal.of(bay.voltages.waves, bay.currents.waves, line, own)
+    for track in alone:
+        own = settings.section("swing", SwingSettings, track.group.name)
+        yield Terminal.of(track.waves, None, settings.section("line", LineSettings), own)
+
+
+def _has_like_currents(bay: Bay) -> bool:
+    return bool(bay.voltages and bay.currents and bay.voltages.group.three_phase == bay.three_phase)
+
+
+def sightings(terminal: Terminal, disturbed_s: Sequence[tuple[float, float]], settings: Settings) -> Iterator[Sighting]:
+    own, level = settings.section("swing", SwingSettings, terminal.name), np.abs(terminal.volts)
+    if np.ptp(level) >= own.least_voltage_change_pu * level.max():
+        smooth = smooth_frames(terminal, disturbed_s)
+        for swing in (swings_in_power if terminal.currents else swings_in_voltage)(terminal, smooth, own):
+            yield Sighting(terminal, swing, smooth)

@@ -1,0 +1,91 @@
+"""One group's waveforms, and how they change from one cycle to the next."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from gridsig.core.arrays import ComplexArray, FloatArray
+from gridsig.core.record import Group
+from gridsig.signals.changes import cycle_difference
+from gridsig.signals.resample import interpolate
+from gridsig.signals.runs import median, quantile
+from gridsig.signals.views import Waveforms
+
+_LARGEST_WANDER = 0.01  # Of the peak.
+_BEND_TO_STEP = 0.3  # For white noise: from the median fourth difference to a phasor's step, at one sample a cycle.
+_ABSENT = Group("", "other", {"N": -1}, {}, "", live=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """False where the record lacks the channels; it then holds one row of zeros, so that arithmetic needs no guard."""
+
+    waves: Waveforms
+    resolution: float = 0.0
+
+    @classmethod
+    def absent(cls, like: Waveforms) -> "Track":
+        return cls(replace(like, group=_ABSENT, samples=np.zeros((1, like.length)), skew_s=np.zeros(1)))
+
+    def __bool__(self) -> bool:
+        return self.waves.group is not _ABSENT
+
+    @property
+    def group(self) -> Group:
+        return self.waves.group
+
+    @property
+    def samples(self) -> FloatArray:
+        return self.waves.samples
+
+    @cached_property
+    def phasors(self) -> ComplexArray:
+        return self.waves.phasors if self else np.zeros((1, len(self.waves.frame_times_s)), np.complex128)
+
+    @cached_property
+    def magnitudes(self) -> FloatArray:
+        return self.waves.magnitudes if self else np.abs(self.phasors)
+
+    @cached_property
+    def level(self) -> FloatArray:
+        """The largest phase in each frame."""
+        level: FloatArray = self.magnitudes.max(axis=0)
+        return level
+
+    @cached_property
+    def steps(self) -> FloatArray:
+        """For each frame, the largest change of a phasor since the frame a cycle before."""
+        cycle, steps = self.waves.frames_a_cycle, np.zeros(len(self.level))
+        if len(steps) > cycle:
+            steps[cycle:] = np.abs(self.phasors[:, cycle:] - self.phasors[:, :-cycle]).max(axis=0)
+        return steps
+
+    @cached_property
+    def noise(self) -> float:
+        """What a phasor wanders by when nothing happens."""
+        cycle, peak = self.waves.frames_a_cycle, float(self.level.max())
+        moving = self.steps[cycle:]
+        usual = min(quantile(moving, 0.1), quantile(moving[:cycle], 0.5)) if len(moving) else 0.0
+        if usual > _LARGEST_WANDER * peak:  # Either all is in motion, as in a swing, or there is little but noise.
+            bends = np.abs(np.diff(self.samples[:, : round(4 * self.waves.period)], 4))
+            usual = min(usual, max(_LARGEST_WANDER * peak, _BEND_TO_STEP * median(bends) / np.sqrt(self.waves.period)))
+        return max(usual, self.resolution / 2, 1e-5 * peak, 1e-30)
+
+    @cached_property
+    def departures(self) -> FloatArray:
+        """For each frame, how far its newest samples lie from those a cycle before. It shows what phasors blur."""
+        waves, found = self.waves, np.zeros(len(self.level))
+        first, count = round(waves.period), len(found) - 1
+        if self and count > 0:
+            stop = first + count * waves.hop
+            size = np.abs(cycle_difference(self.samples[0], waves.period, first, stop))
+            for x in self.samples[1:]:
+                np.maximum(size, np.abs(cycle_difference(x, waves.period, first, stop)), out=size)
+            found[1:] = np.maximum.reduceat(size, np.arange(0, len(size), waves.hop))
+        return found
+
+    def added(self, template: int, start: int, stop: int) -> FloatArray:
+        """Samples `start` to `stop`, less the cycle from sample `template` repeated under them."""
+        positions = template + np.mod(np.arange(start, stop, dtype=np.float64) - template, self.waves.period)
+        return self.samples[:, start:stop] - np.stack([interpolate(x, positions) for x in self.samples])
