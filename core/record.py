@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from gridsig.core.arrays import BoolArray, FloatArray, IntArray
+from gridsig.core.stated import RelayAnswer, StatedLine
 
 Quantity = Literal["voltage", "current", "other"]
 PHASES = ("A", "B", "C")
@@ -143,6 +144,8 @@ class Record:
     """Facts peculiar to the format, such as the revision or the code page."""
     residuals: tuple[Group, ...] = ()
     """Each neutral or residual channel as a group of the one phase N. The channel names the set that it is of."""
+    lines: tuple[StatedLine, ...] = ()
+    relay_answers: tuple[RelayAnswer, ...] = ()
 
     @property
     def samples(self) -> int:
