@@ -13,10 +13,11 @@ MAY_IMPORT = {
     "readers": {"core", "signals"},
     "diagnosis": {"core", "signals"},
     "analyzers": {"core", "signals", "diagnosis"},
+    "archive": {"core", "signals"},
     "reports": {"core", "signals"},
-    "api": {"core", "signals", "readers", "diagnosis", "analyzers", "reports"},
-    "fixtures": {"core", "signals", "readers", "diagnosis", "analyzers", "reports", "api"},
-    "cli": {"core", "signals", "readers", "diagnosis", "analyzers", "reports", "api", "fixtures"},
+    "api": {"core", "signals", "readers", "diagnosis", "analyzers", "archive", "reports"},
+    "fixtures": {"core", "signals", "readers", "diagnosis", "analyzers", "archive", "reports", "api"},
+    "cli": {"core", "signals", "readers", "diagnosis", "analyzers", "archive", "reports", "api", "fixtures"},
 }
 
 

@@ -1,0 +1,1 @@
+"""Many records to incidents and summaries."""

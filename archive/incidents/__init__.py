@@ -1,0 +1,1 @@
+"""The records of one event put together, and the fault's place."""
