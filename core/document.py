@@ -100,6 +100,9 @@ def record_entry(record: Record, **analysis: Any) -> Entry:
         ],
         "groups": [_group(group, record) for group in record.groups],
         "markers": [{"time_s": m.time_s, "name": m.name, "closed": m.closed} for m in record.markers],
+        "utc_offset_s": record.utc_offset_s,
+        "clock_quality": record.clock_quality,
+        "start_remainder_s": record.start_remainder_s,
     }
     notices = [notice_entry(notice) for notice in record.notices]
     entry = {"file": record.file, "status": "ok", "error": None, "notices": notices, "record": description}

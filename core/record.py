@@ -13,6 +13,10 @@ from gridsig.core.stated import RelayAnswer, StatedLine
 Quantity = Literal["voltage", "current", "other"]
 PHASES = ("A", "B", "C")
 LINE_PAIRS = ("AB", "BC", "CA")
+CLOCK_ERRORS_S = {"locked": 0.0} | {
+    f"within_{10 ** (power % 3)}{('ns', 'us', 'ms', 's')[power // 3]}": 10.0 ** (power - 9) for power in range(11)
+}
+"""The largest error that each `clock_quality` but `failed` claims, in the order of the standard's codes 0 to B."""
 
 
 @dataclass(frozen=True)
@@ -146,6 +150,12 @@ class Record:
     """Each neutral or residual channel as a group of the one phase N. The channel names the set that it is of."""
     lines: tuple[StatedLine, ...] = ()
     relay_answers: tuple[RelayAnswer, ...] = ()
+    utc_offset_s: float | None = None
+    """How far the clock that gave `start` is ahead of UTC, where the file says so."""
+    clock_quality: str | None = None
+    """`locked`, `failed`, or the error that an unlocked clock claims: `within_1ns` to `within_10s`."""
+    start_remainder_s: float = 0.0
+    """Add to `start`, which is rounded to a microsecond. At most half a microsecond either way."""
 
     @property
     def samples(self) -> int:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from gridsig.core.errors import ReadError
 from gridsig.core.messages import _, ngettext
-from gridsig.core.record import Notice
+from gridsig.core.record import CLOCK_ERRORS_S, Notice
 from gridsig.readers.source import Source
 from gridsig.readers.text import lines_of, plain_minus
 
@@ -15,6 +15,7 @@ COUNTS_LINE = re.compile(
     re.IGNORECASE,
 )
 _DATE = re.compile(r"\d+\s*[/.-]\s*\w+\s*[/.-]\s*\d+|\d:\d")
+_CLOCK_QUALITIES = dict(zip("0123456789ABF", [*CLOCK_ERRORS_S, "failed"], strict=True))
 _DATA_TYPES = {"ASCII": "ASCII", "BINARY": "BINARY", "BINARY16": "BINARY", "BINARY32": "BINARY32", "FLOAT32": "FLOAT32"}
 
 
@@ -49,6 +50,7 @@ class Config:
     data_type: str | None
     tick_s: float
     time_code: str
+    clock_quality: str | None
     extra_lines: tuple[str, ...]
 
 
@@ -110,11 +112,12 @@ class _Parser:
         multiplier = number(rest[0][0]) if rest and len(rest[0]) == 1 else None
         nanoseconds = len(start.rpartition(".")[2]) > 6 and start.rpartition(".")[2].isdigit()
         tick_s = (multiplier if multiplier and 1e-12 < multiplier < 1e12 else 1) * (1e-9 if nanoseconds else 1e-6)
-        time_code = rest[1][0] if revision == 2013 and len(rest) > 1 else ""
+        clock = [fields[0] for fields in rest[multiplier is not None :]] if revision == 2013 else []
+        time_code, quality = [*clock, "", ""][:2]
         extra = tuple(",".join(fields) for fields in rest)
         return Config(
             station, device, revision, analog, status, line_hz or None, rates, start, trigger, data_type, tick_s,
-            time_code, extra,
+            time_code, _CLOCK_QUALITIES.get(quality.upper().lstrip("0") or quality[:1]), extra,
         )  # fmt: skip
 
     def identity(self) -> tuple[str, str, int]:

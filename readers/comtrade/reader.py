@@ -7,10 +7,10 @@ from gridsig.readers.comtrade.ascii_data import is_text, read_ascii
 from gridsig.readers.comtrade.binary_data import VALUE_TYPES, read_binary, row_type
 from gridsig.readers.comtrade.combined import SEPARATOR, from_base64, split_sections
 from gridsig.readers.comtrade.config import COUNTS_LINE, Config, parse_config
-from gridsig.readers.comtrade.dates import parse_moment
 from gridsig.readers.comtrade.table import Table
 from gridsig.readers.comtrade.timing import timeline
 from gridsig.readers.comtrade.values import analog_channels
+from gridsig.readers.dates import parse_moment, utc_offset_s
 from gridsig.readers.source import Source
 from gridsig.readers.text import decode, lines_of, narrowed
 
@@ -54,9 +54,10 @@ class ComtradeReader:
         analog = analog_channels(table, config, notices)
         time_s, stretches = timeline(table, config, analog, data_source, notices)
 
-        start = parse_moment(config.start, config.revision, notices)
-        trigger = parse_moment(config.trigger, config.revision)
-        trigger_s = (trigger - start).total_seconds() if start and trigger else None
+        start = parse_moment(config.start, month_first=config.revision == 1991, notices=notices)
+        trigger = parse_moment(config.trigger, month_first=config.revision == 1991)
+        trigger_s = trigger.seconds_after(start) if start and trigger and start.has_seconds else None
+        offset_s = start.utc_offset_s if start and start.utc_offset_s is not None else utc_offset_s(config.time_code)
         if trigger_s is not None and not 0 <= trigger_s <= time_s[-1]:
             notices.append(Notice("trigger-outside", _("The trigger time lies outside the record and was not used.")))
             trigger_s = None
@@ -71,13 +72,16 @@ class ComtradeReader:
                 status=table.status,
                 station=config.station,
                 device=config.device,
-                start=start,
+                start=start.time if start else None,
                 trigger_s=trigger_s,
                 declared_hz=config.line_hz,
                 header="\n".join(line.rstrip() for line in lines_of(header_text)).strip("\x1a\x00\n "),
                 stretches=stretches,
                 notices=tuple(notices),
                 details=details | ({"time_code": config.time_code} if config.time_code else {}),
+                utc_offset_s=offset_s,
+                clock_quality=config.clock_quality,
+                start_remainder_s=start.remainder_s if start else 0.0,
             )
         ]
 
