@@ -14,6 +14,7 @@ from gridsig.core.settings import Settings
 from gridsig.diagnosis.swings.quantities import Terminal
 from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.diagnosis.trust import trusted_views
+from gridsig.reports.focus import main_event
 from gridsig.reports.plots.figures import inline_figures, whole_figure
 from gridsig.reports.plots.scene import LineEnd, Scene
 from gridsig.reports.wording import Wording
@@ -40,7 +41,7 @@ def figure_file(record: Record, entry: Entry, settings: Settings, language: str,
 
 def _scene(record: Record, entry: Entry, views: Views, settings: Settings, language: str) -> Scene:
     context = Context("swing", record, views, settings.for_record(record.file, record.station), {})
-    main = _main_event(entry)
+    main = main_event(entry)
     bus, circuit = _groups(record, views, main)
     frequency = []
     if bus and entry["results"].get("frequency", {}).get("status") == "ok":
@@ -49,16 +50,6 @@ def _scene(record: Record, entry: Entry, views: Views, settings: Settings, langu
     voltages, currents = (views.waveforms(group) if group else [] for group in (bus, circuit))
     end = _line_end(context, circuit, main) if circuit and main else None
     return Scene(record, entry, Wording(language), main, voltages, currents, frequency, end)
-
-
-def _main_event(entry: Entry) -> Entry | None:
-    """The largest of the events that the verdict is named for."""
-
-    def size(event: Entry) -> tuple[bool, bool, float]:
-        departure = event.get("deviation_pu") or abs(event.get("magnitude_pu", 1) - 1)
-        return event.get("principal", True), not event.get("cause"), event.get("current_peak_a") or departure
-
-    return max((e for e in entry["events"] if e["type"] == entry["verdict"]["type"]), key=size, default=None)
 
 
 def _groups(record: Record, views: Views, main: Entry | None) -> tuple[Group | None, Group | None]:

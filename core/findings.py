@@ -9,6 +9,8 @@ from gridsig.core.messages import _
 from gridsig.core.record import Notice, Quantity, Record
 
 LOW_VOLTAGE_TYPES = ("sag", "interruption", "undervoltage", "sustained_interruption")
+MAIN_FAULT_SHARE = 0.25
+"""A fault with less than this of the strongest one's current does not lead the verdict, though it came first."""
 FAULT_TYPES = ("fault", "earth_fault", "arcing_fault")
 CAUSES = (
     "short_circuit", "remote_fault", "earth_fault", "arcing_fault", "inrush", "motor_start", "capacitor_switching",

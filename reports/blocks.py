@@ -22,7 +22,8 @@ class Heading:
 @dataclass(frozen=True)
 class Paragraph:
     text: str
-    tone: Literal["plain", "error", "note", "notice"] = "plain"
+    tone: Literal["plain", "error", "note", "notice", "more"] = "plain"
+    """`more` says what --verbose would add, and is for the terminal alone."""
 
 
 @dataclass(frozen=True)

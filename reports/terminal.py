@@ -9,7 +9,7 @@ from gridsig.reports.base import ReportOptions
 from gridsig.reports.blocks import Block, Facts, Heading, Headline, Paragraph, Table
 from gridsig.reports.safe_text import printable
 
-_STYLES = {"verdict": "1", "error": "31", "note": "2", "notice": "33", "heading": "1;36", "label": "2"}
+_STYLES = {"verdict": "1", "error": "31", "note": "2", "more": "2", "notice": "33", "heading": "1;36", "label": "2"}
 _INDENT = "  "
 _NARROWEST_COLUMN = 9
 

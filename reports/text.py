@@ -1,4 +1,4 @@
-"""The text report: the whole of one record, or a line for each of many and then their totals."""
+"""The text report: the whole of each of a few records, or a line for each of many and then their totals."""
 
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
@@ -11,6 +11,8 @@ from gridsig.reports.sections.technical import record_blocks, verdict_text
 from gridsig.reports.terminal import lay_out
 from gridsig.reports.wording import Wording
 
+MOST_IN_DETAIL = 3
+
 
 class TextReport:
     description = "The technical report, for reading; a line for each record of a batch"
@@ -18,8 +20,12 @@ class TextReport:
 
     def render(self, entries: Iterable[Entry], options: ReportOptions) -> Iterator[str]:
         say, rest = Wording(options.language), iter(entries)
-        first = list(islice(rest, 2))
-        totals = Totals(say) if len(first) > 1 and "verdict" in first[0] else None
+        first = list(islice(rest, MOST_IN_DETAIL + 1))
+        totals = (
+            Totals(say)
+            if (len(first) > MOST_IN_DETAIL or (len(first) > 1 and options.verbose)) and "verdict" in first[0]
+            else None
+        )
         for number, entry in enumerate(chain(first, rest)):
             if totals:
                 totals.add(entry)

@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import datetime, timedelta
 from typing import Any
 
 from gridsig.core.document import Entry
-from gridsig.core.messages import Message, ngettext
+from gridsig.core.messages import Message, _, ngettext
 from gridsig.reports.terms import PLURALS, words
 
 UNKNOWN = "-"
@@ -73,6 +74,21 @@ class Wording:
     def span(self, event: Entry) -> str:
         duration = self.duration(event["duration_s"], at_least=event["open_start"] or event["open_end"])
         return f"{self.instant(event['start_s'])} - {self.number(event['end_s'], '.4f', 's')}; {duration}"
+
+    def clock(self, entry: Entry, seconds: float | None) -> str | None:
+        """The time of day by the recorder's clock, where the record has one."""
+        if seconds is None or not entry["record"]["start"]:
+            return None
+        try:
+            moment = datetime.fromisoformat(entry["record"]["start"]) + timedelta(seconds=round(seconds, 6) + 5e-5)
+        except OverflowError:
+            return None
+        return f"{moment:%H:%M:%S.%f}"[:-2].replace(".", "," if self.language == "pt" else ".")
+
+    def timed(self, entry: Entry, event: Entry) -> str:
+        """The span, and when it began by the clock."""
+        clock = None if event["open_start"] else self.clock(entry, event["start_s"])
+        return self.span(event) + (f"; {self(_('at {clock}', clock=clock))}" if clock else "")
 
     def phases(self, fault_type: str | None) -> str:
         return "-".join(fault_type) if fault_type else UNKNOWN

@@ -6,7 +6,7 @@ from typing import Self
 
 from gridsig.analyzers.effects import Effect
 from gridsig.analyzers.fault.breaker import Reclosure
-from gridsig.core.findings import Clause, Rank, Story, TypedEvent
+from gridsig.core.findings import MAIN_FAULT_SHARE, Clause, Rank, Story, TypedEvent
 from gridsig.core.messages import _, current, duration, ngettext
 from gridsig.diagnosis.phase_selection import Direction
 
@@ -83,9 +83,8 @@ class FaultEvent(TypedEvent):
         faults = [event for event in events if event.principal]
         if not faults:
             return
-        # A weak disturbance ahead of the main fault should not take its place.
         strongest = max(event.current_rms_a for event in faults)
-        first = next(event for event in faults if event.current_rms_a >= 0.25 * strongest)
+        first = next(event for event in faults if event.current_rms_a >= MAIN_FAULT_SHARE * strongest)
         yield Clause("fault", list(first._phrases(story)), Rank.FAULT, "short_circuit")
         closings = (e for e in story.events if isinstance(e, Reclosure) and e.group == first.group)
         closing = next((event for event in closings if event.start_s > first.start_s), None)

@@ -5,24 +5,26 @@ from collections.abc import Iterator
 from gridsig.core.document import Entry
 from gridsig.core.messages import _
 from gridsig.reports.blocks import Block, Facts, Heading, Paragraph, Table
+from gridsig.reports.focus import main_event
 from gridsig.reports.sections import feeder
 from gridsig.reports.sections.record import more
 from gridsig.reports.wording import Wording
 
-_MOST_FAULTS, _MOST_BAYS = 2, 3
+_MOST_OTHERS, _MOST_BAYS = 3, 3
 
 
 def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
     faults = [event for event in entry["events"] if event["type"] == "fault" and event["analyzer"] == "fault"]
     principals = [event for event in faults if event["principal"]]
-    shown = principals if verbose else sorted(principals, key=lambda event: -event["current_rms_a"])[:_MOST_FAULTS]
-    for fault in sorted(shown, key=lambda event: event["start_s"]):
+    main = main_event(entry)
+    shown = principals if verbose else [event for event in principals if event == main] or principals[:1]
+    for fault in shown:
         number = f" {fault['fault_number']}" * (len(principals) > 1)
         yield Heading(f"{say('Fault')}{number}: {fault['group']}")
-        yield Facts(list(_facts(fault, say)))
+        yield Facts(list(_facts(entry, fault, say, verbose)))
         others = [e for e in faults if e["fault_number"] == fault["fault_number"] and e is not fault]
         yield from _other_bays(sorted(others, key=lambda event: -event["current_rms_a"]), say, verbose)
-    yield from more(len(principals) - len(shown), say)
+    yield from _other_faults([event for event in principals if event not in shown], say)
     yield from feeder.blocks(entry, say, verbose)
     if inrushes := [event for event in entry["events"] if event["type"] == "inrush"]:
         yield Heading(say("Inrush"))
@@ -41,7 +43,7 @@ def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
         yield from more(len(inrushes) - len(rows), say)
 
 
-def _facts(fault: Entry, say: Wording) -> Iterator[tuple[str, str]]:
+def _facts(entry: Entry, fault: Entry, say: Wording, verbose: bool) -> Iterator[tuple[str, str]]:
     def amps(key: str) -> str:
         return say.scaled(fault[key], fault["unit"])
 
@@ -51,7 +53,7 @@ def _facts(fault: Entry, say: Wording) -> Iterator[tuple[str, str]]:
         *(f"{say.phases(s['fault_type'])} ({say.number(s['start_s'], '.4f', 's')})" for s in later),
     ]
     yield say("Type"), "; ".join([" > ".join(kinds), *([say.term(fault["direction"])] if fault["direction"] else [])])
-    yield say("Time"), say.span(fault)
+    yield say("Time"), say.timed(entry, fault)
     current = [
         f"{amps('current_rms_a')} RMS",
         f"{say('peak')} {amps('current_peak_a')}",
@@ -60,12 +62,20 @@ def _facts(fault: Entry, say: Wording) -> Iterator[tuple[str, str]]:
     if fault["dc_offset_pct"] is not None:
         current.append(f"{say('DC offset')} {say.number(fault['dc_offset_pct'], '.0f', '%')}")
     yield say("Current"), "; ".join(current + [say("secondary")] * fault["secondary"])
-    if fault["positive_sequence_a"] is not None:
+    phases = [
+        f"{phase} {say.scaled(its['rms'], fault['unit'])}"
+        for phase, its in fault["phasors"]["during"]["currents"].items()
+    ]
+    if fault["zero_sequence_a"] is not None:
+        phases.append(f"3I0 {say.scaled(3 * fault['zero_sequence_a'], fault['unit'])}")
+    if len(phases) > 1:
+        yield say("Phases"), "  ".join(phases)
+    if verbose and fault["positive_sequence_a"] is not None:
         yield (
             say("Sequences"),
             f"I1 {amps('positive_sequence_a')}  I2 {amps('negative_sequence_a')}  I0 {amps('zero_sequence_a')}",
         )
-    if fault["residual_voltage_pu"] is not None:
+    if verbose and fault["residual_voltage_pu"] is not None:
         yield say("Voltage"), say.number(fault["residual_voltage_pu"], ".2f", "pu")
     if fault["loop"]:
         ohms = (
@@ -92,6 +102,17 @@ def _distance(fault: Entry, say: Wording) -> Iterator[str]:
         yield f"{say('spread')} {say.number(fault['distance_spread_km'], '.1f', 'km')}"
     if fault["distance_reason"]:
         yield say(fault["distance_reason"])
+
+
+def _other_faults(faults: list[Entry], say: Wording) -> Iterator[Block]:
+    parts = [
+        f"{say.phases(e['fault_type'])} {say.scaled(e['current_rms_a'], e['unit'])} "
+        f"({say.number(e['start_s'], '.3f', 's')})"
+        for e in faults[:_MOST_OTHERS]
+    ]
+    if parts:
+        rest = [say(_("{count} more", count=len(faults) - len(parts)))] * (len(faults) > len(parts))
+        yield Paragraph(f"{say('Other faults')}: {'; '.join(parts + rest)}", "note")
 
 
 def _other_bays(others: list[Entry], say: Wording, verbose: bool) -> Iterator[Block]:

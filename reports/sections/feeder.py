@@ -5,21 +5,23 @@ from collections.abc import Callable, Iterator
 from gridsig.core.document import Entry
 from gridsig.core.messages import _
 from gridsig.reports.blocks import Block, Facts, Heading
+from gridsig.reports.focus import main_event
 from gridsig.reports.sections.record import more
 from gridsig.reports.wording import UNKNOWN, Wording
 
-_MOST_OF_A_TYPE, _MOST_STAGES = 2, 4
+_MOST_STAGES = 4
 Pairs = Iterator[tuple[str, str]]
 
 
 def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
+    main = main_event(entry)
     for kind, (title, facts) in _KINDS.items():
         events = [event for event in entry["events"] if (event["analyzer"], event["type"]) == ("fault", kind)]
         principals = [event for event in events if event.get("principal", True)]
-        shown = principals[: None if verbose else _MOST_OF_A_TYPE]
+        shown = principals if verbose else sorted(principals, key=lambda event: event is not main)[:1]
         for event in shown:
             yield Heading(say(title) + (f": {event['group']}" if event["group"] else ""))
-            pairs = [(say("Time"), say.span(event)), *facts(event, say)]
+            pairs = [(say("Time"), say.timed(entry, event)), *facts(event, say)]
             if others := [_seen_on(e, say) for e in events if not e.get("principal", True) and _overlap(e, event)]:
                 pairs.append((say("Also seen on"), "; ".join(dict.fromkeys(others))))
             yield Facts(pairs)

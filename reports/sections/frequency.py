@@ -5,14 +5,19 @@ from collections.abc import Iterator
 from gridsig.core.document import Entry
 from gridsig.core.messages import _, ngettext
 from gridsig.reports.blocks import Block, Heading, Paragraph, Table
+from gridsig.reports.focus import sidelined
 from gridsig.reports.sections.record import more
 from gridsig.reports.wording import UNKNOWN, Wording
 
-_MOST_GROUPS, _MOST_EVENTS, _MOST_BLANKS = 3, 6, 2
+_MOST_GROUPS, _MOST_EVENTS, _MOST_BLANKS = 2, 4, 2
 
 
 def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
     groups = entry["results"]["frequency"]["groups"]
+    events = [e for e in entry["events"] if e["analyzer"] == "frequency"]
+    listed = [event for event in events if verbose or event.get("cause") != "swing"]
+    if not (verbose or listed) and sidelined(entry, "frequency"):
+        return
     shown = groups[: None if verbose else _MOST_GROUPS]
     yield Heading(say("Frequency"))
     columns = say.each("Group", "Before Hz", "Lowest", "at s", "Highest", "Mean", "ROCOF Hz/s")
@@ -31,8 +36,6 @@ def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
     yield from more(len(groups) - len(shown), say)
     for group in groups if verbose else groups[:1]:
         yield from _remarks(group, say, verbose)
-    events = [e for e in entry["events"] if e["analyzer"] == "frequency"]
-    listed = [event for event in events if verbose or event.get("cause") != "swing"]
     if listed:
         rows = [_event_row(event, say) for event in listed[: None if verbose else _MOST_EVENTS]]
         yield Table(say.each("Event", "Group", "Start s", "End s", "Duration", "Extreme"), rows, "<<>>>>")

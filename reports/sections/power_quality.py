@@ -6,11 +6,11 @@ from typing import Any
 from gridsig.core.document import Entry
 from gridsig.core.messages import _, ngettext
 from gridsig.reports.blocks import Block, Facts, Heading, Paragraph, Table
+from gridsig.reports.focus import main_event, sidelined
 from gridsig.reports.sections.record import more
 from gridsig.reports.wording import UNKNOWN, Wording
 
-_MOST_ROWS = 12
-_MOST_GROUPS = 2
+_MOST_ROWS, _MOST_ROWS_ASIDE, _MOST_GROUPS = 9, 3, 4
 _SOURCES = {"steady": _("the steady level"), "declared": _("the declared nominal"), "estimated": _("an estimate")}
 _PRE_CLASSES = {"waveform_deviation": _("sub-cycle"), "long_duration": _("long")}
 
@@ -21,18 +21,28 @@ def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
         group["group"]: [e for e in entry["events"] if e["analyzer"] == "pq" and e["group"] == group["group"]]
         for group in groups
     }
-    detailed = groups if verbose else sorted(groups, key=lambda g: -_severity(events[g["group"]]))[:_MOST_GROUPS]
-    for group in groups:
-        if group in detailed:
-            yield Heading(f"{say('Power quality')}: {group['group']}")
-            yield from _group(group, events[group["group"]], say, verbose)
-    if rest := [group for group in groups if group not in detailed]:
+    aside = not verbose and sidelined(entry, "pq")
+    bus = _bus_of_main_event(entry)
+    ranked = sorted(groups, key=lambda g: (not events[g["group"]], g["group"] != bus, -_severity(events[g["group"]])))
+    detailed = groups if verbose else ranked[:1]
+    for group in detailed:
+        yield Heading(f"{say('Power quality')}: {group['group']}")
+        yield from _group(group, events[group["group"]], say, verbose, aside)
+    rest = [group for group in groups if group not in detailed]
+    if rest and not aside:
         yield Heading(say("Power quality: other groups"))
         rows = [
             [g["group"], say.scaled(g["reference_v"], g["unit"]), str(len(events[g["group"]])), _worst(g, say)]
-            for g in rest
+            for g in ranked[1 : 1 + _MOST_GROUPS]
         ]
         yield Table([say("Group"), say("Steady state"), say("Events"), say("Worst")], rows, "<>><")
+        yield from more(len(rest) - len(rows), say)
+
+
+def _bus_of_main_event(entry: Entry) -> str | None:
+    name = (main_event(entry) or {}).get("group")
+    buses = (g["voltage_group"] for g in entry["record"]["groups"] if g["name"] == name and g["voltage_group"])
+    return next(buses, name)
 
 
 def _severity(events: list[Entry]) -> float:
@@ -50,7 +60,8 @@ def _polyphase(event: dict[str, Any], say: Wording) -> str:
     return f"{say.term(event['type'])} {'+'.join(event['phases'])}, {level}, {duration}"
 
 
-def _group(group: dict[str, Any], events: list[Entry], say: Wording, verbose: bool) -> Iterator[Block]:
+def _group(group: dict[str, Any], events: list[Entry], say: Wording, verbose: bool, aside: bool) -> Iterator[Block]:
+    """`aside` where the voltage events are only the effects of what the report is about."""
     phases, unit = group["phases"], group["unit"]
     basis = [
         _("line to line") if group["line_to_line"] else _("phase to earth"),
@@ -79,7 +90,7 @@ def _group(group: dict[str, Any], events: list[Entry], say: Wording, verbose: bo
         facts.append(
             (say("Polyphase"), " | ".join(_polyphase(event, say) for event in joint[: None if verbose else 2]))
         )
-    yield Facts(facts)
+    yield Facts([(facts[1][0], f"{facts[1][1]}; {say('events')} {facts[3][1]}")] if aside else facts)
     if len(listed) < len(events):
         note = ngettext(
             "{count} of these is the envelope of the power swing.",
@@ -90,12 +101,14 @@ def _group(group: dict[str, Any], events: list[Entry], say: Wording, verbose: bo
     shown = (
         listed
         if verbose
-        else sorted(listed, key=lambda e: (e.get("cause") == "disconnection", -_severity([e])))[:_MOST_ROWS]
+        else sorted(listed, key=lambda e: (e.get("cause") == "disconnection", -_severity([e])))[
+            : _MOST_ROWS_ASIDE if aside else _MOST_ROWS
+        ]
     )
     shown = [event for event in listed if event in shown]
     if shown:
         yield from _events(shown, say, verbose)
-        yield from more(len(listed) - len(shown), say)
+        yield from more(0 if aside else len(listed) - len(shown), say)
 
 
 def _events(events: list[Entry], say: Wording, verbose: bool) -> Iterator[Block]:

@@ -26,11 +26,18 @@ def overview(entry: Entry, say: Wording) -> Facts:
         [
             (say("File"), entry["file"]),
             (say("Station"), " / ".join(dict.fromkeys(filter(None, (record["station"], record["device"])))) or UNKNOWN),
-            (say("Date"), (record["start"] or UNKNOWN).replace("T", " ")),
-            (say("Record"), "; ".join(sampling)),
-            (say("Channels"), f"{say(analog)}, {say(status)}"),
+            (say("Date"), "; ".join(_dates(entry, say))),
+            (say("Record"), "; ".join([*sampling, f"{say(analog)}, {say(status)}"])),
         ]
     )
+
+
+def _dates(entry: Entry, say: Wording) -> Iterator[str]:
+    record = entry["record"]
+    yield (record["start"] or UNKNOWN).replace("T", " ")
+    if (trigger_s := record["trigger_s"]) and 0 < trigger_s <= record["duration_s"]:
+        clock, seconds = say.clock(entry, trigger_s), say.number(trigger_s, ".4f", "s")
+        yield say(_("trigger at {time}", time=f"{clock} ({seconds})" if clock else seconds))
 
 
 def _rate(hertz: float) -> str:
@@ -101,4 +108,4 @@ def notices(entry: Entry, say: Wording) -> Iterator[Block]:
 
 def more(count: int, say: Wording) -> Iterator[Block]:
     if count > 0:
-        yield Paragraph(say(_("{count} more with --verbose.", count=count)), "note")
+        yield Paragraph(say(_("{count} more with --verbose.", count=count)), "more")

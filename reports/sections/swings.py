@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from gridsig.core.document import Entry
 from gridsig.core.messages import _
 from gridsig.reports.blocks import Block, Facts, Heading, Paragraph, Table
+from gridsig.reports.focus import asked_for
 from gridsig.reports.sections.record import more
 from gridsig.reports.wording import UNKNOWN, Wording
 
@@ -16,20 +17,21 @@ def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
     swings = [event for event in events if event["type"] != "oscillation"]
     for swing in swings:
         yield Heading(f"{say('Power swing')}: {swing['group']}")
-        yield Facts(list(_facts(swing, say)))
+        yield Facts(list(_facts(entry, swing, say)))
     oscillations = [event for event in events if event["type"] == "oscillation"]
     if oscillations:
         yield Heading(say("Sustained oscillation"))
         rows = [_oscillation_row(event, say) for event in oscillations[: None if verbose else _MOST_OSCILLATIONS]]
         yield Table(say.each("Group", "Quantity", "Start s", "Duration", "Frequency", "Depth"), rows, "<<>>>>")
         yield from more(len(oscillations) - len(rows), say)
+    in_full = verbose or asked_for(entry, "swing")
     for end in entry["results"]["swing"].get("groups", ()):
-        entered = end["relay"] and any(zone["times_entered"] for zone in end["relay"]["zones"])
-        if swings or verbose or entered:
+        # What a relay would have done matters to a swing, which may be taken for a fault.
+        if in_full or (end["relay"] and any(swing["group"] == end["group"] for swing in swings)):
             yield Heading(f"{say('Relay replay')}: {end['group']}")
             if end["relay"]:
-                yield from _relay(end["relay"], say)
-            if swings or verbose:
+                yield from _relay(end["relay"], say, in_full)
+            if in_full:
                 yield _methods(end, say)
 
 
@@ -44,9 +46,9 @@ def _oscillation_row(event: Entry, say: Wording) -> list[str]:
     ]
 
 
-def _facts(swing: Entry, say: Wording) -> Iterator[tuple[str, str]]:
+def _facts(entry: Entry, swing: Entry, say: Wording) -> Iterator[tuple[str, str]]:
     yield say("Type"), "; ".join([say.term(swing["type"]), *[say("after a fault")] * swing["follows_fault"]])
-    yield say("Time"), say.span(swing)
+    yield say("Time"), say.timed(entry, swing)
     if swing["type"] == "unstable_swing":
         yield say("Slip"), f"{say.number(swing['slip_hz'], '.2f', 'Hz')}; {say('pole slips')} {swing['pole_slips']}"
     else:
@@ -76,7 +78,7 @@ def _trip(result: Entry, say: Wording) -> str:
     return say(_("zone {zone} at {time:.3f} s", zone=result["trip_zone"], time=result["trip_s"]))
 
 
-def _relay(relay: Entry, say: Wording) -> Iterator[Block]:
+def _relay(relay: Entry, say: Wording, in_full: bool) -> Iterator[Block]:
     rows = [
         [
             str(zone["zone"]),
@@ -88,10 +90,15 @@ def _relay(relay: Entry, say: Wording) -> Iterator[Block]:
         ]
         for zone in relay["zones"]
     ]
-    yield Table(say.each("Zone", "Reach", "Entries", "First s", "Longest", "Loops"), rows, ">>>>><")
+    if in_full:
+        yield Table(say.each("Zone", "Reach", "Entries", "First s", "Longest", "Loops"), rows, ">>>>><")
     yield Paragraph(f"{say('With no blocking')} ({say(relay['characteristic'])}): {_trip(relay, say)}")
     if relay["out_of_step_trip_s"] is not None:
         yield Paragraph(f"{say('Out-of-step trip (78)')}: {say.number(relay['out_of_step_trip_s'], '.3f', 's')}")
+    reaches = ", ".join(say.number(100 * zone["reach"], ".0f", "%") for zone in relay["zones"])
+    yield Paragraph(
+        say(_("The zones ({reaches} of the line) are assumed, not read from the relay.", reaches=reaches)), "note"
+    )
 
 
 def _methods(end: Entry, say: Wording) -> Table:

@@ -6,7 +6,7 @@ from gridsig.core.document import Entry
 from gridsig.core.findings import sentence
 from gridsig.core.messages import _
 from gridsig.reports.blocks import Block, Heading, Headline, Paragraph, Table
-from gridsig.reports.sections import faults, frequency, power_quality, record, swings, timeline
+from gridsig.reports.sections import faults, frequency, power_quality, protection, record, swings, timeline
 from gridsig.reports.wording import Wording
 
 _SECTIONS: dict[str, Callable[[Entry, Wording, bool], Iterator[Block]]] = {
@@ -57,7 +57,7 @@ def _findings(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
     for name in dict.fromkeys([*_SECTIONS, *results]):
         if name in results and results[name]["status"] == "ok":
             yield from _SECTIONS[name](entry, say, verbose) if name in _SECTIONS else _outside(entry, name, say)
-    yield from timeline.blocks(entry, say, verbose)
+    yield from (timeline if verbose else protection).blocks(entry, say)
     left_out: dict[tuple[str, str], list[str]] = {}
     for name, result in results.items():
         if result["status"] != "ok":

@@ -96,7 +96,7 @@ def test_an_event_is_shown_with_its_figures(quiet, kind, form):
 @pytest.mark.parametrize("kind", FIELDS)
 def test_figures_that_are_not_known_are_left_out(quiet, kind):
     entry = entry_of(quiet, kind, **dict.fromkeys(NULLABLE))
-    text = report("text", entry) + report("text", entry, entry)
+    text = report("text", entry) + report("text", *[entry] * 4)
     assert "0.1000" in text and "None" not in text
 
 

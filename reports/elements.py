@@ -1,0 +1,31 @@
+"""Which status channels are protection elements, as opposed to a relay's inner logic, by their names."""
+
+import re
+from functools import cache, lru_cache
+
+_ZONE = r"""
+    (?<![A-Z0-9])(?:21(?![0-9 ])|Z[1-5](?![0-9])|M[1-5]P|ZONE|ZONA|DIST) | Z\s*[IV1-5]+\s*СТ | ДЗ | 距离
+"""
+# Device numbers of IEEE C37.2, the words of IEC 61850 and of the vendors, and their Russian and Chinese equivalents.
+_PICK_UP = r"""
+    (?<![A-Z0-9\[])(?:24|27|46|50|51|59|64|67|78|81|87)(?![0-9 \]])
+    | PKP | PICK | (?<![A-Z])(?:START|STR|OP|OC\d?)(?![A-Z])
+    | FAULT.?DET | PARTIDA | ARRANQUE | ANREG | [IUV][0-9EN]?[<>]
+    | ПУСК | СРАБ | (?<![А-Я])[ПИ]О(?![А-Я]) | 启动 | 起动 | 动作
+"""
+_NOT_PROTECTION = r"OSC|TRIG|RECORD|LED|EVNT|ОСЦ|ОМП|ВЧ|录波"
+
+
+@cache
+def _pattern(source: str) -> re.Pattern[str]:
+    return re.compile(source, re.VERBOSE | re.IGNORECASE)
+
+
+@lru_cache(maxsize=4096)
+def is_zone(name: str) -> bool:
+    return bool(_pattern(_ZONE).search(name)) and not _pattern(_NOT_PROTECTION).search(name)
+
+
+@lru_cache(maxsize=4096)
+def is_element(name: str) -> bool:
+    return is_zone(name) or (bool(_pattern(_PICK_UP).search(name)) and not _pattern(_NOT_PROTECTION).search(name))
