@@ -1,7 +1,7 @@
 """What analyzers find, and the whole analysis of one record."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields, is_dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum, auto
 from typing import Any, Literal, Self
 
@@ -76,7 +76,9 @@ class Event:
 
 
 class _Derived(dict[str, Any]):
-    """Details made from typed fields, and so to be made again when one is replaced."""
+    """Details made from typed fields, and so to be made again where one is replaced."""
+
+    typed: dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -84,20 +86,31 @@ class TypedEvent(Event):
     """An event whose details are the fields of its subclass, in their order."""
 
     def __post_init__(self) -> None:
-        if not self.details or isinstance(self.details, _Derived):
-            own = [its.name for its in fields(self) if its.name not in Event.__dataclass_fields__]
-            object.__setattr__(self, "details", _Derived({name: untyped(getattr(self, name)) for name in own}))
+        old = self.details
+        if old and not isinstance(old, _Derived):
+            return
+        typed = {name: getattr(self, name) for name in self.__dataclass_fields__ if name not in _COMMON_FIELDS}
+        was = old.typed if isinstance(old, _Derived) else {}
+        details = _Derived(
+            {name: old[name] if was.get(name, was) is value else untyped(value) for name, value in typed.items()}
+        )
+        details.typed = typed
+        object.__setattr__(self, "details", details)
+
+
+_COMMON_FIELDS = frozenset(Event.__dataclass_fields__)
+_PLAIN = frozenset((type(None), str, float, int, bool))
 
 
 def untyped(value: Any) -> Any:
     """Dataclasses as dicts, at any depth."""
-    if value is None or isinstance(value, str | float | int):
+    if type(value) in _PLAIN:
         return value
-    if isinstance(value, list | tuple):
+    if isinstance(value, (list, tuple)):
         return [untyped(item) for item in value]
-    if isinstance(value, Mapping):
-        return {key: untyped(item) for key, item in value.items()}
-    return {its.name: untyped(getattr(value, its.name)) for its in fields(value)} if is_dataclass(value) else value
+    if (names := getattr(value, "__dataclass_fields__", None)) is not None:
+        return {name: its if type(its := getattr(value, name)) in _PLAIN else untyped(its) for name in names}
+    return {key: untyped(item) for key, item in value.items()} if isinstance(value, Mapping) else value
 
 
 @dataclass(frozen=True)

@@ -30,9 +30,12 @@ class Sign(Generic[E]):
         value = self.measure(evidence)
         if value is None:
             return None
-        limits = [(limit, way) for limit, way in ((self.above, 1), (self.below, -1)) if limit is not None]
-        margin = min(way * (value - limit) / (self.soft or _USUAL_SOFTNESS * abs(limit)) for limit, way in limits)
-        return min(max(0.5 + margin / 2, 0.0), 1.0)
+        margin = 1.0
+        if self.above is not None:
+            margin = min(margin, (value - self.above) / (self.soft or _USUAL_SOFTNESS * abs(self.above)))
+        if self.below is not None:
+            margin = min(margin, (self.below - value) / (self.soft or _USUAL_SOFTNESS * abs(self.below)))
+        return 0.5 + margin / 2 if margin > -1 else 0.0
 
     def reasons(self, evidence: E) -> Iterator[Message]:
         if self.says and (self.holds(evidence) or 0) > 0.25:
@@ -59,13 +62,21 @@ class Both(Generic[E]):
         self.signs = signs
 
     def holds(self, evidence: E) -> float | None:
-        return min(sign.holds(evidence) or 0 for sign in self.signs)
+        return _weakest(self.signs, evidence)
 
     def reasons(self, evidence: E) -> Iterator[Message]:
         return (reason for sign in self.signs for reason in sign.reasons(evidence))
 
 
 Test = Sign[E] | Either[E] | Both[E]
+
+
+def _weakest(signs: Sequence[Test[E]], evidence: E) -> float:
+    fit = 1.0
+    for sign in signs:
+        if not (fit := min(fit, sign.holds(evidence) or 0)):
+            break
+    return fit
 
 
 @dataclass(frozen=True)
@@ -86,10 +97,8 @@ class Look(Generic[E]):
     """Other causes can look the same, so that it is never more than likely."""
 
     def fit(self, evidence: E) -> float:
-        fit = 1.0
-        for sign in self.needs:
-            if not (fit := min(fit, sign.holds(evidence) or 0)):
-                return 0.0
+        if not (fit := _weakest(self.needs, evidence)):
+            return 0.0
         fit = min([fit, *(1 - (sign.holds(evidence) or 0) for sign in self.unless)])
         expected = [its for sign in self.expects if (its := sign.holds(evidence)) is not None]
         return fit * (0.6 + 0.4 * sum(expected) / len(expected)) if expected else fit

@@ -16,6 +16,7 @@ from gridsig.signals.runs import quantile, true_runs
 _SETTLING_CYCLES, _WINDOW_CYCLES = 1 / 6, 1.25
 _SHORTEST_CYCLES = 0.45
 _LEAST_TAIL_CYCLES = 0.75  # A change nearer than this to the end cannot be measured.
+_WHOLE_PU, _STILL_PU, _BALANCED = 0.95, 0.1, 0.2
 _FLASHOVER = 2.5
 _CREEPING_EARTH_CURRENT = 0.1  # 3I0 over the load.
 
@@ -31,7 +32,7 @@ class States:
         """The states with no onset to find: the one that the piece opens in, and an earth current that creeps up."""
         bay, first = self.bay, self.onsets[0] if self.onsets else None
         if not (start := _onset_in_first_cycle(bay)):
-            yield _opening(bay, first)
+            yield from [] if _opens_normally(bay) else [_opening(bay, first)]
         elif first is None or first > start + 0.75 * bay.period:
             yield _in_first_cycle(bay, start)
         yield from filter(None, (creeping(bay, first or bay.grid.length), revival(bay)))
@@ -51,6 +52,16 @@ class States:
             return found
         # It was over before the window was: measure again within it.
         return replace(found, during=bay.measure(onset + 1, ended)[0], window=(onset + 1, ended))
+
+
+def _opens_normally(bay: Bay) -> bool:
+    """Whole, still voltages that are never bettered leave nothing to examine, which is so of most records."""
+    if len(bay.frame(0).volts) < 3 or bay.residual_voltage:
+        return False
+    lowest = bay.loop_levels(bay.voltages.phasors[:, : 40 * bay.cycle]).min(axis=0)
+    still = bay.voltages.departures[: bay.cycle + 1].max() < _STILL_PU * bay.normal_volts
+    balanced = not bay.three_phase or bay.unbalance(bay.frame(0).amps) < _BALANCED * bay.currents.level[0]
+    return bool(still and balanced and lowest[0] > max(_WHOLE_PU, lowest.max() - _STILL_PU / 3))
 
 
 def _opening(bay: Bay, following: int | None) -> Transition:

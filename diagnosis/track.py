@@ -88,4 +88,4 @@ class Track:
     def added(self, template: int, start: int, stop: int) -> FloatArray:
         """Samples `start` to `stop`, less the cycle from sample `template` repeated under them."""
         positions = template + np.mod(np.arange(start, stop, dtype=np.float64) - template, self.waves.period)
-        return self.samples[:, start:stop] - np.stack([interpolate(x, positions) for x in self.samples])
+        return self.samples[:, start:stop] - interpolate(self.samples, positions)

@@ -11,6 +11,8 @@ from gridsig.diagnosis.endings import Ending, current_ending, neutral_ending, sa
 from gridsig.diagnosis.phase_selection import fault_type, faulted_rows
 from gridsig.diagnosis.track import Track
 
+_USUALLY_MEASURED_CYCLES = 6.1
+
 
 @dataclass(frozen=True, eq=False)
 class Transition:
@@ -111,7 +113,16 @@ class Transition:
         """What it adds to the currents over some cycles, or None if the piece does not hold them."""
         start = self.start + round(first_cycles * self.bay.period)
         stop = start + round(cycles * self.bay.period)
-        return self._added(self.bay.currents, self.before.amps, start, stop) if stop <= self.bay.grid.length else None
+        if stop > self.bay.grid.length:
+            return None
+        if stop - self.start <= self._first_added_amps.shape[1]:
+            return self._first_added_amps[:, start - self.start : stop - self.start]
+        return self._added(self.bay.currents, self.before.amps, start, stop)
+
+    @cached_property
+    def _first_added_amps(self) -> FloatArray:
+        stop = min(self.start + round(_USUALLY_MEASURED_CYCLES * self.bay.period), self.bay.grid.length)
+        return self._added(self.bay.currents, self.before.amps, self.start, stop)
 
     def _added(self, track: Track, before: ComplexArray, start: int, stop: int) -> FloatArray:
         if self.normal_from is not None:

@@ -1,12 +1,15 @@
 """The instant at which a waveform changes."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
-from gridsig.core.arrays import FloatArray
-from gridsig.signals.phasors import fit_phasor
+from gridsig.core.arrays import ComplexArray, FloatArray
+from gridsig.signals.phasors import fit_phasor, turns_and_images
 from gridsig.signals.resample import delayed
+
+_USUAL_SEARCH_CYCLES = 4
 
 
 @dataclass(frozen=True)
@@ -24,14 +27,23 @@ def cycle_difference(x: FloatArray, period: float, start: int, stop: int) -> Flo
     return x[start:stop] - delayed(x, period, start, stop)
 
 
-def _sinusoid_misfit(y: FloatArray, period: float) -> FloatArray:
-    """For every k, the squared error that the best sinusoid leaves in y[:k + 1]."""
-    turns = np.exp(-2j * np.pi / period * np.arange(len(y)))
-    plain, image = np.cumsum(y * turns), np.cumsum(turns * turns)
-    count = np.arange(1, len(y) + 1) * (1 + 1e-9)  # A little ridge keeps the shortest fits defined.
-    explained = 2 * (count * np.abs(plain) ** 2 - (image * plain.conj() ** 2).real) / (count**2 - np.abs(image) ** 2)
-    misfit: FloatArray = np.maximum(np.cumsum(y * y) - explained, 0)
-    return misfit
+@lru_cache(maxsize=16)
+def _fit_terms(period: float, length: int) -> tuple[ComplexArray, FloatArray, ComplexArray]:
+    """For every k, what turns the running sum S of y·e^(-jωn) into the energy explained: a·|S|² - Re(b·S²)."""
+    turns, images = turns_and_images(period, length)
+    count = np.arange(1, length + 1) * (1 + 1e-9)  # A little ridge keeps the shortest fits defined.
+    scale = 2 / (count**2 - np.abs(images) ** 2)
+    return turns, count * scale, images.conj() * scale
+
+
+def _sinusoid_misfits(y: FloatArray, period: float) -> FloatArray:
+    """For every k, the squared error that the best sinusoid leaves in y[:k + 1], and in the last k + 1 samples."""
+    length, both = len(y), np.array((y, y[::-1]))
+    turns, a, b = _fit_terms(period, max(length, round(_USUAL_SEARCH_CYCLES * period)))
+    sums = np.add.accumulate(both * turns[:length], axis=1)
+    explained = ((a[:length] * sums.conj() - b[:length] * sums) * sums).real
+    misfits: FloatArray = np.maximum(np.add.accumulate(both * both, axis=1) - explained, 0)
+    return misfits
 
 
 def split_sinusoids(
@@ -47,9 +59,9 @@ def split_sinusoids(
     first, last = max(first, fewest), min(last, len(y) - fewest)
     if last < first:
         return None
-    forward = _sinusoid_misfit(y, period)
+    forward, backward = _sinusoid_misfits(y, period)
     before = forward[first - 1 : last]
-    after = _sinusoid_misfit(y[::-1], period)[::-1][first : last + 1]
+    after = backward[::-1][first : last + 1]
     left = np.arange(first, last + 1)
     right = len(y) - left
     cost = left * np.log(before / (left - 2) + floor**2) + right * np.log(after / (right - 2) + floor**2)

@@ -9,7 +9,7 @@ LOOPS = ("AG", "BG", "CG", "AB", "BC", "CA")
 
 def between_phases(abc: ComplexArray) -> ComplexArray:
     """AB, BC and CA from three phases along the first axis."""
-    return abc - abc[[1, 2, 0]]
+    return abc - abc.take((1, 2, 0), axis=0)
 
 
 def loop_volts(volts: ComplexArray, line_to_line: bool) -> ComplexArray:

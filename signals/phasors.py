@@ -11,6 +11,7 @@ from gridsig.signals.runs import median
 ROTATOR = np.exp(2j * np.pi / 3)
 _TO_SEQUENCES = np.array([[1, 1, 1], [1, ROTATOR, ROTATOR**2], [1, ROTATOR**2, ROTATOR]]) / 3
 _REJECTED_HARMONICS = 7
+_TABLED_CYCLES = 13
 
 
 def harmonic_basis(length: int, period: float, orders: int) -> FloatArray:
@@ -54,10 +55,23 @@ def _mean_kernel(period: float, order: int) -> FloatArray:
     return np.ascontiguousarray(np.linalg.solve(ripple.T @ ripple, ripple.T)[2:].T, dtype=np.float64)
 
 
+@lru_cache(maxsize=8)
+def _turn_table(period: float, length: int) -> tuple[ComplexArray, ComplexArray]:
+    turns = np.exp(-2j * np.pi / period * np.arange(length))
+    return turns, np.cumsum(turns * turns)
+
+
+def turns_and_images(period: float, length: int) -> tuple[ComplexArray, ComplexArray]:
+    """e^(-jωn) for `length` samples, and the running sum of its square. They are shared: do not write to them."""
+    tabled = round(_TABLED_CYCLES * period)
+    turns, images = _turn_table(period, tabled) if length <= tabled else _turn_table.__wrapped__(period, length)
+    return turns[:length], images[:length]
+
+
 def fit_phasor(x: FloatArray, period: float) -> tuple[complex, FloatArray]:
     """The sinusoid nearest to `x`, of any length: its phasor at the first sample, and what it leaves over."""
-    turns = np.exp(-2j * np.pi / period * np.arange(len(x)))
-    plain, image = complex(x @ turns), complex(turns @ turns)
+    turns, images = turns_and_images(period, len(x))
+    plain, image = complex(x.dot(turns)), complex(images[-1]) if len(x) else 0j
     determinant = len(x) ** 2 - abs(image) ** 2
     if determinant < 1e-9:
         return 0j, x

@@ -9,11 +9,13 @@ def true_runs(mask: BoolArray, *, bridge: int = 0, shortest: int = 1) -> list[tu
     """Start and exclusive stop of each run of True, after joining runs that lie at most `bridge` apart."""
     padded = np.zeros(len(mask) + 2, dtype=np.bool_)
     padded[1:-1] = mask
-    edges = np.flatnonzero(padded[1:] != padded[:-1])
+    edges = (padded[1:] != padded[:-1]).nonzero()[0]
+    if len(edges) <= 2:
+        return [(int(edges[0]), int(edges[1]))] if len(edges) and edges[1] - edges[0] >= shortest else []
     starts, stops = edges[::2], edges[1::2]
     if bridge and len(starts) > 1:
         apart = starts[1:] - stops[:-1] > bridge
-        starts, stops = starts[np.append(True, apart)], stops[np.append(apart, True)]
+        starts, stops = np.concatenate((starts[:1], starts[1:][apart])), np.concatenate((stops[:-1][apart], stops[-1:]))
     keep = stops - starts >= shortest
     return list(zip(starts[keep].tolist(), stops[keep].tolist(), strict=True))
 
@@ -36,7 +38,9 @@ def widened(mask: BoolArray, before: int, after: int) -> BoolArray:
 def quantile(values: FloatArray, share: float) -> float:
     """The value of nearest rank."""
     rank = round(share * (values.size - 1))
-    return float(np.partition(values, rank, axis=None)[rank])
+    ordered = values.flatten()
+    ordered.partition(rank)
+    return float(ordered[rank])
 
 
 def median(values: FloatArray) -> float:

@@ -38,7 +38,7 @@ class Waveforms:
     seams_s: tuple[tuple[float, float], ...] = ()
     """From when to when samples were interpolated, over a short hole or a change of rate. No detail there is real."""
 
-    @property
+    @cached_property
     def length(self) -> int:
         return int(self.samples.shape[1])
 
@@ -46,16 +46,16 @@ class Waveforms:
     def end_s(self) -> float:
         return self.time_at(self.length - 1)
 
-    @property
+    @cached_property
     def period(self) -> float:
         """Samples a cycle."""
         return self.rate_hz / self.frequency_hz
 
-    @property
+    @cached_property
     def hop(self) -> int:
         return max(1, round(self.rate_hz / self.nominal_hz / FRAMES_A_CYCLE))
 
-    @property
+    @cached_property
     def frames_a_cycle(self) -> int:
         return round(self.period / self.hop)
 

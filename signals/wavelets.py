@@ -1,9 +1,11 @@
 """Wavelet details and energies."""
 
+from functools import lru_cache
+
 import numpy as np
 import pywt
 
-from gridsig.core.arrays import FloatArray
+from gridsig.core.arrays import FloatArray, IntArray
 
 
 def level1_detail(x: FloatArray, wavelet: str) -> tuple[FloatArray, int]:
@@ -18,11 +20,19 @@ def level1_detail(x: FloatArray, wavelet: str) -> tuple[FloatArray, int]:
 
 def band_energies(x: FloatArray, wavelet: str, levels: int) -> tuple[float, list[float]]:
     """Energy of the last approximation and of each detail, finest first, with `x` taken as one period."""
-    details = []
+    transform, bands = _periodic_transform(wavelet, len(x), levels)
+    *details, approximation = np.add.reduceat(np.square(x @ transform), bands).tolist()
+    return approximation, details
+
+
+@lru_cache(maxsize=8)
+def _periodic_transform(wavelet: str, length: int, levels: int) -> tuple[FloatArray, IntArray]:
+    """The decomposition as one matrix, and the column at which each band begins."""
+    approximation, bands = np.eye(length), []
     for _ in range(levels):
-        x, detail = pywt.dwt(x, wavelet, mode="periodization")
-        details.append(float(detail @ detail))
-    return float(x @ x), details
+        approximation, detail = pywt.dwt(approximation, wavelet, mode="periodization")
+        bands.append(detail)
+    return np.hstack([*bands, approximation]), np.cumsum([0, *(band.shape[1] for band in bands)])
 
 
 def is_discrete_wavelet(name: str) -> bool:

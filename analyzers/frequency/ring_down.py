@@ -30,6 +30,9 @@ def ring_down_frames(
     trusted_hz = None
     for first, stop in true_runs(~(low | stepped), shortest=2):
         part = phasors[first:stop]
+        if len(part) <= 4 * cycle and found[:first][-10 * cycle :].any():  # Too short to be healthy, and ringing on.
+            found[first:stop] = not _is_tied(waves, first, stop, currents)
+            continue
         lag = min(cycle, len(part) - 1)
         offset_hz = np.angle(part[lag:] * part[:-lag].conj()) / (2 * np.pi * lag * step_s)
         level, third = np.abs(part), max(len(part) // 3, 1)
@@ -42,9 +45,12 @@ def ring_down_frames(
         if trusted_hz is None or (healthy and not (astray and ringing)):
             trusted_hz = median(offset_hz[-3 * cycle :])
         elif astray or ringing:
-            times_s = waves.frame_times_s[first], waves.frame_times_s[stop - 1]
-            found[first:stop] = not any(_carries_load(piece, *times_s) for piece in currents)
+            found[first:stop] = not _is_tied(waves, first, stop, currents)
     return found
+
+
+def _is_tied(waves: Waveforms, first: int, stop: int, currents: Sequence[Waveforms]) -> bool:
+    return any(_carries_load(piece, waves.frame_times_s[first], waves.frame_times_s[stop - 1]) for piece in currents)
 
 
 def _carries_load(currents: Waveforms, start_s: float, end_s: float) -> bool:

@@ -15,7 +15,7 @@ from gridsig.analyzers.pq.events import ENERGISATION, Transient, Variation, Volt
 from gridsig.analyzers.pq.modulation import with_trains_joined
 from gridsig.analyzers.pq.polyphase import polyphase_events
 from gridsig.analyzers.pq.reference import Reference, find_reference
-from gridsig.analyzers.pq.segmentation import variations
+from gridsig.analyzers.pq.segmentation import variations, with_ringing
 from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.analyzers.pq.spans import Shape, Span
 from gridsig.analyzers.pq.summary import group_summary
@@ -108,6 +108,13 @@ def _phase_events(
     if unlit and (event := variation(trace, unlit, settings)):
         yield replace(event.unclassed(), type=ENERGISATION, cause="energisation", disconnected=True)
         dead.append(unlit)
+    # A line that rings down crosses the limits again and again, and none of that needs a closer look.
+    spans = [
+        span
+        if any(off.start <= span.start and span.stop <= off.stop for off in dead)
+        else with_ringing(trace, span, settings)
+        for span in spans
+    ]
     live = outages.outside(spans, dead, trace.period)
     confirmed = [(span, event) for span in live if (event := variation(trace, span, settings))]
     yield from with_trains_joined(trace, [event for _, event in confirmed])

@@ -99,7 +99,7 @@ def _whole_cycle_votes(trace: Trace, segment: Segment, cycles: float, settings: 
     start, settled = (segment.start, None) if settings.published else _telling_cycle(trace, segment, settings)
     cycle = _cycle(trace, start)
     if not settings.published:
-        cycle -= cycle.mean()  # Charge trapped on an open line is no supply voltage.
+        cycle -= cycle.sum() / CYCLE  # Charge trapped on an open line is no supply voltage.
     fundamental, distortion = _spectrum(cycle)
     approximation, details = band_energies(cycle, settings.wavelet, 5)
     rms = float(np.sqrt(2 * (cycle @ cycle) / CYCLE))

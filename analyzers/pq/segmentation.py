@@ -1,6 +1,6 @@
 """Adaptive segmentation: the level finds each variation, and the waveform gives its edges and inner boundaries."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -47,7 +47,7 @@ def variations(trace: Trace, settings: PqSettings) -> list[Span]:
             start = runs.pop()[1]
         runs.append((direction, start, end))
     return [
-        Span(_segments(trace, start, end.sample, settings), direction, start.gradual, end.gradual)
+        Span(_segments(trace, start.sample, end.sample, settings), direction, start.gradual, end.gradual)
         for direction, start, end in runs
         if end.sample - start.sample >= SHORTEST_CYCLES * trace.period - 1
     ]
@@ -117,16 +117,21 @@ def _outer_edge(trace: Trace, opens: bool, before: int | None, settings: PqSetti
     return _Edge(0 if opens else len(x))
 
 
-def _segments(trace: Trace, start: _Edge, stop: int, settings: PqSettings) -> tuple[Segment, ...]:
-    bounds = [start.sample, *_inner_boundaries(trace, start.sample, stop, settings), stop]
+def _segments(trace: Trace, start: int, stop: int, settings: PqSettings) -> tuple[Segment, ...]:
+    return tuple(Segment(*pair) for pair in pairwise([start, *_inner_boundaries(trace, start, stop, settings), stop]))
+
+
+def with_ringing(trace: Trace, span: Span, settings: PqSettings) -> Span:
+    """The span with the ringing that follows each of its steps as a segment of its own."""
     segments = []
-    for first, last in pairwise(bounds):
-        abrupt = first > start.sample or not (start.gradual or first == 0)
+    for segment in span.segments:
+        first, last = segment.start, segment.stop
+        abrupt = first > span.start or not (span.gradual_start or first == 0)
         if abrupt and (ringing := ringing_after(trace, first, last, settings)):
             segments.append(ringing)
             first = ringing.stop
         segments.append(Segment(first, last))
-    return tuple(segments)
+    return replace(span, segments=tuple(segments))
 
 
 def _inner_boundaries(trace: Trace, start: int, stop: int, settings: PqSettings) -> list[int]:
