@@ -17,12 +17,13 @@ def replacing(path: Path, *, durable: bool = True) -> Iterator[BinaryIO]:
 
     With `durable`, the bytes reach the disk before the move, so that a power cut cannot leave an empty file.
     """
-    if path.is_dir():
-        raise UsageError("bad-output", _("{path} is a folder", path=str(path)))
-    direct = path.exists() and not path.is_file()
-    final = path if direct else path.resolve()
-    draft = final if direct else final.with_name(f".{final.name}.part")
     try:
+        mode = _mode(path)
+        if stat.S_ISDIR(mode):
+            raise UsageError("bad-output", _("{path} is a folder", path=str(path)))
+        direct = not stat.S_ISREG(mode)
+        final = path if direct else path.resolve()
+        draft = final if direct else final.with_name(f".{final.name}.part")
         file = draft.open("wb")
     except OSError as error:
         raise UsageError(
@@ -48,3 +49,11 @@ def replacing(path: Path, *, durable: bool = True) -> Iterator[BinaryIO]:
         if not direct:
             with suppress(OSError):
                 draft.unlink(missing_ok=True)
+
+
+def _mode(path: Path) -> int:
+    """Raises for a loop of links, which `exists` would pass over."""
+    try:
+        return path.stat().st_mode
+    except FileNotFoundError:
+        return stat.S_IFREG

@@ -1,6 +1,8 @@
 """`gridsig analyze`."""
 
+import os
 import sys
+from collections import deque
 from dataclasses import replace
 from pathlib import Path
 
@@ -36,7 +38,7 @@ from gridsig.reports.base import ReportOptions
     "--fail-on",
     multiple=True,
     metavar="TYPE",
-    help="Exit 1 on an event of this type, or `any`; `fault` includes earth and arcing faults.",
+    help="Exit 1 on this event type or cause, on `unknown`, or on `any` event. Repeatable.",
 )
 @options.language
 @click.option(
@@ -80,16 +82,22 @@ def command(
     if resume and output is None:
         raise UsageError("bad-output", _("--resume needs -o FILE, beside which it keeps its results"))
     refuse_to_overwrite_input(output, paths)
+    refuse_to_overwrite_input(plot, paths)
+    if plot and output and os.path.realpath(plot) == os.path.realpath(output):
+        raise UsageError("bad-output", _("--plot and -o name the same file"))
     report = plugins.load("reports", format_name)
     job = replace(job, figures=language) if getattr(report, "with_figures", False) else job
     figure = Plot(plot, job, language) if plot else None
-    style = ReportOptions(
-        language, verbose, not no_header, excel, text_width(output), wants_colour(output), page_keeper(output)
-    )
-    outcome = Outcome.failing_on(fail_on)
+    pages = page_keeper(output)
+    style = ReportOptions(language, verbose, not no_header, excel, text_width(output), wants_colour(output), pages)
+    outcome = Outcome.failing_on(fail_on, job.analyzers)
     with batch_entries(job, with_standard_input(paths), resources, output, resume) as entries:
-        pieces = report.render(outcome.watch(figure.watch(entries) if figure else entries), style)
-        emit(pieces, output, for_people=format_name == "text")
+        watched = outcome.watch(figure.watch(entries) if figure else entries)
+        emit(report.render(watched, style), output, for_people=format_name == "text")
+        if fail_on or figure:  # These are of every record, even if the report's reader has left.
+            deque(watched, maxlen=0)
+    if pages and format_name == "html":
+        pages.drop_old()
     if figure:
         figure.write()
     sys.exit(outcome.exit_code)

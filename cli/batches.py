@@ -4,14 +4,21 @@ import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
+from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from gridsig.batch.run import Resources, run_batch
 from gridsig.cli.progress import tracked
-from gridsig.core.document import Entry
+from gridsig.core.document import Entry, succeeded
+from gridsig.core.errors import GridsigError
+from gridsig.core.messages import _
 from gridsig.discovery import discover
 from gridsig.job import Job
+
+if TYPE_CHECKING:
+    from gridsig.batch.journal import Journal
 
 RESUME_SUFFIX = ".resume"
 
@@ -31,24 +38,53 @@ def with_standard_input(paths: Sequence[str]) -> Iterator[str]:
 def batch_entries(
     job: Job, paths: Iterable[str], resources: Resources, output: Path | None = None, resume: bool = False
 ) -> Iterator[Iterator[Entry]]:
-    """A batch that writes to a file keeps a resume file beside it: until it succeeds, or with `resume` for good."""
+    """A batch that writes to a file keeps a resume file beside it: until all succeed, or with `resume` for good.
+
+    If no record at all is read, the entries end in an error, so that an earlier report at `output` stays.
+    """
     counted = list(paths) if sys.stderr.isatty() else None
     targets = discover(paths if counted is None else counted)
     first = list(islice(targets, 2))
-    journal = None
-    if output and (resume or len(first) > 1) and output.parent.is_dir() and (output.is_file() or not output.exists()):
-        from gridsig.batch.journal import Journal
-
-        journal = Journal(output.with_name(output.name + RESUME_SUFFIX), job)
+    journal = _journal(job, output, resume) if output and job.analyse and (resume or len(first) > 1) else None
+    tally = _Tally(output)
     try:
         with closing(run_batch(job, chain(first, targets), resources, journal, resume=resume)) as results:
             if counted is None or len(first) < 2:
-                yield chain.from_iterable(results)
+                yield tally.watch(results)
             else:
                 with closing(tracked(results, "records", lambda: sum(1 for _ in discover(counted)))) as shown:
-                    yield chain.from_iterable(shown)
+                    yield tally.watch(shown)
     finally:
         if journal:
             journal.close()
-    if journal and journal.is_new and not resume:
+            if journal.is_new and tally.ended and not tally.read:
+                journal.path.unlink(missing_ok=True)
+    if journal and journal.is_passing and not tally.failed:
         journal.path.unlink(missing_ok=True)
+
+
+def _journal(job: Job, output: Path, resume: bool) -> "Journal | None":
+    if not output.parent.is_dir() or (os.path.lexists(output) and not output.is_file()):
+        return None
+    from gridsig.batch.journal import Journal
+
+    return Journal(output.with_name(output.name + RESUME_SUFFIX), job, for_good=resume)
+
+
+@dataclass
+class _Tally:
+    output: Path | None
+    read: bool = False
+    failed: bool = False
+    ended: bool = False
+
+    def watch(self, results: Iterable[list[Entry]]) -> Iterator[Entry]:
+        for entry in chain.from_iterable(results):
+            self.read |= entry["status"] == "ok"
+            self.failed |= not succeeded(entry)
+            yield entry
+        self.ended = True
+        if not self.read and self.output and self.output.is_file() and self.output.stat().st_size:
+            raise GridsigError(
+                "no-records", _("no record was read, so {output} was left as it was", output=str(self.output))
+            )

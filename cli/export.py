@@ -1,12 +1,13 @@
 """`gridsig export`."""
 
+from codecs import BOM_UTF8
 from pathlib import Path
 
 import click
 
 from gridsig.cli import options
 from gridsig.cli.main import complain
-from gridsig.cli.output import emit, refuse_to_overwrite_input
+from gridsig.cli.output import emit, is_precious, refuse_to_overwrite_input
 from gridsig.core.errors import GridsigError, NotApplicable, UsageError
 from gridsig.core.messages import _, about
 from gridsig.core.record import Record
@@ -32,6 +33,7 @@ from gridsig.series import SERIES, series
     help="Default: csv, or comtrade for a .cfg output.",
 )
 @options.output
+@click.option("--force", is_flag=True, help="Overwrite another record. The input never is.")
 @options.excel
 @options.with_settings
 def command(
@@ -40,6 +42,7 @@ def command(
     group: str | None,
     format_name: str | None,
     output: Path | None,
+    force: bool,
     excel: bool,
     settings: Settings,
 ) -> None:
@@ -59,9 +62,10 @@ def command(
     for notice in record.notices:
         complain(f"{file}: {notice.message}")
     if data_type and output:
-        _write_comtrade(record, data_type, output, target.source)
+        _write_comtrade(record, data_type, output, target.source, force)
         return
-    refuse_to_overwrite_input(output, [file])
+    if output:
+        _guard(output, target.source, force or _is_series(output))
     try:
         columns = series(name, record, settings, group)
     except NotApplicable as reason:
@@ -71,13 +75,27 @@ def command(
     emit(series_csv(columns, ReportOptions(excel=excel)), output)
 
 
-def _write_comtrade(record: Record, data_type: DataType, config: Path, source: Source) -> None:
-    paths = (config, config.with_suffix(".DAT" if config.suffix.isupper() else ".dat"))
-    inputs = [its.path for its in (source, source.companion(".cfg"), source.companion(".dat")) if its]
-    if any(path.exists() and path.samefile(other) for path in paths for other in inputs):
-        raise UsageError("bad-output", _("{config} is the input, and will not be overwritten", config=str(config)))
+def _is_series(path: Path) -> bool:
+    """An earlier export, which a table reader would take for a record."""
+    return path.is_file() and Source(path).head().removeprefix(BOM_UTF8).startswith((b"time_s,", b"time_s;"))
+
+
+def _guard(path: Path, source: Source, force: bool, *, any_file: bool = False) -> None:
+    inputs = [its.path for its in (source, *map(source.companion, (".cfg", ".dat", ".hdr", ".inf"))) if its]
+    refuse_to_overwrite_input(path, inputs, force=True)
+    if not force and path.is_file() and (path.stat().st_size if any_file else is_precious(path)):
+        raise UsageError("bad-output", _("{path} exists; --force overwrites it", path=str(path)))
+
+
+def _write_comtrade(record: Record, data_type: DataType, config: Path, source: Source, force: bool) -> None:
+    # Data in another case of letters would be left beside the new file, and might be read in its place.
+    beside = Source(config).companion(".dat")
+    data = beside.path if beside else config.with_suffix(".DAT" if config.suffix.isupper() else ".dat")
     config_bytes, data_bytes = comtrade_files(record, data_type)
-    with replacing(paths[0]) as config_file, replacing(paths[1]) as data_file:
+    for path, content in ((config, config_bytes), (data, data_bytes)):
+        unchanged = path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content
+        _guard(path, source, force or unchanged, any_file=True)
+    with replacing(config) as config_file, replacing(data) as data_file:
         config_file.write(config_bytes)
         config_file.flush()
         data_file.write(data_bytes)

@@ -44,7 +44,7 @@ def command(
     refuse_to_overwrite_input(output, paths)
     style = ReportOptions(language, verbose, width=text_width(output), colour=wants_colour(output))
     outcome = Outcome()
-    with batch_entries(job, with_standard_input(paths), Resources()) as entries:
+    with batch_entries(job, with_standard_input(paths), Resources(), output) as entries:
         pieces = plugins.load("reports", format_name).render(outcome.watch(entries), style)
         emit(pieces, output, for_people=format_name == "text")
     sys.exit(outcome.exit_code)

@@ -3,14 +3,16 @@
 import gc
 import os
 import sys
+from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TextIO
 
 import click
 
 from gridsig.core import threads
 from gridsig.core.errors import GridsigError, UsageError
-from gridsig.core.messages import Message, _
+from gridsig.core.messages import Message, _, about, system_cause
 from gridsig.core.version import VERSION
 
 if TYPE_CHECKING:
@@ -31,6 +33,18 @@ class _Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         return import_module(f"gridsig.cli.{_COMMANDS[cmd_name]}").command if cmd_name in _COMMANDS else None
+
+    def main(self, args: Sequence[str] | None = None, *rest: Any, **options: Any) -> Any:
+        if args is None and sys.platform == "win32":
+            args = [os.path.expandvars(os.path.expanduser(word)) for word in sys.argv[1:]]  # noqa: PTH111
+        # On Windows click would expand patterns too, and every unrelated match would count as named outright.
+        options["windows_expand_args"] = False
+        try:
+            return super().main(args, *rest, **options)
+        except OSError as error:
+            complain(about(error.filename or _("output"), system_cause(error)))
+            silence(sys.stdout)
+            sys.exit(EXIT_UNREAD)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -54,11 +68,27 @@ def wording() -> "Wording":
 def complain(message: str) -> None:
     from gridsig.reports.safe_text import printable
 
-    print(
-        f"gridsig: {printable(wording()(message) if isinstance(message, Message) else message)}",
-        file=sys.stderr,
-        flush=True,
-    )
+    text = printable(wording()(message) if isinstance(message, Message) else message)
+    try:
+        print(f"gridsig: {text}", file=sys.stderr, flush=True)
+    except OSError:  # Nobody is listening; the work and the exit code still count.
+        silence(sys.stderr)
+
+
+def silence(stream: TextIO) -> None:
+    """Python flushes a broken stream again at exit, which would change the exit code."""
+    with suppress(OSError):
+        descriptor = stream.fileno()
+        os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
+
+
+def _stand_in_for_closed_streams() -> None:
+    """Else the next file opened would take the stream's number. Writing the report still fails, as it should."""
+    for name, mode, flags in (("stdin", "r", os.O_RDONLY), ("stdout", "w", os.O_RDONLY), ("stderr", "w", os.O_WRONLY)):
+        if getattr(sys, name) is None:
+            descriptor = os.open(os.devnull, flags)
+            os.set_inheritable(descriptor, True)
+            setattr(sys, name, os.fdopen(descriptor, mode, closefd=False))
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -81,6 +111,7 @@ def start() -> None:
         os.environ.setdefault(variable, "1")
     # Imports make no garbage, and the collector would search them again and again, and once more at exit.
     gc.set_threshold(20_000, 2, 10)
+    _stand_in_for_closed_streams()
     try:
         main(prog_name="gridsig")
     finally:

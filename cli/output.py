@@ -1,19 +1,28 @@
-"""Send a report to a file or to standard output."""
+"""Send a report to a file or to standard output, and never over something that cannot be made again."""
 
+import errno
 import os
+import re
 import shutil
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import quote
 
+import click
+
+from gridsig.cli.main import silence
 from gridsig.core.errors import GridsigError, UsageError
 from gridsig.core.messages import _, system_cause
 from gridsig.files import replacing
 from gridsig.readers.dispatch import claimant
 from gridsig.readers.source import Source, is_zip
 
+_NEVER_REPORTS = (".cfg", ".cff", ".pl4", ".toml", ".py", ".resume", ".baseline.json")
+_BESIDE_A_CONFIG = re.compile(r"\.(dat|hdr|inf|d\d\d)")
+_PAGE_NAME = re.compile(r"[A-Za-z0-9-]*-[0-9a-f]{12}\.html")
 _PIPED_WIDTH = 100
 
 
@@ -35,56 +44,98 @@ def wants_colour(output: Path | None) -> bool:
     return True
 
 
-def refuse_to_overwrite_input(output: Path | None, inputs: Iterable[str | Path | None]) -> None:
-    if output is None or not output.is_file():
+def refuse_to_overwrite_input(output: Path | None, inputs: Iterable[str | Path | None], *, force: bool = False) -> None:
+    """What the running command reads is never replaced. Other records, zips and settings are only with `force`."""
+    if output is None or not os.path.isfile(output):  # noqa: PTH113 - unlike Path's, it never raises.
         return
-    source = Source(output)
-    head = source.head()
-    named = any(path and Path(path).exists() and output.samefile(path) for path in inputs)
-    companion = source.suffix in (".dat", ".hdr", ".inf") and source.companion(".cfg")
-    if named or companion or is_zip(head) or claimant(source, head):
+    if _is_read(output, inputs) or (not force and is_precious(output)):
         raise UsageError(
             "bad-output", _("{output} is an input or a record, and will not be overwritten", output=str(output))
         )
 
 
-def page_keeper(output: Path | None) -> Callable[[str, str], str] | None:
-    """The pages of a large batch go into a folder named after the report."""
+def _is_read(output: Path, inputs: Iterable[str | Path | None]) -> bool:
+    context = click.get_current_context(silent=True)
+    options = context.params if context else {}
+    status = output.stat()
+    for path in filter(None, (*inputs, options.get("config"), *options.get("plugin_files", ()))):
+        with suppress(OSError, ValueError):
+            if os.path.samestat(status, os.fstat(sys.stdin.fileno()) if path == "-" else Path(path).stat()):
+                return True
+    return False
+
+
+def is_precious(path: Path) -> bool:
+    """Whether a file is of a kind that no report is."""
+    source = Source(path.resolve())
+    if not (head := source.head()):
+        return False
+    if is_zip(head):
+        return source.suffix != ".xlsx"  # A workbook is a zip too.
+    companion = _BESIDE_A_CONFIG.fullmatch(source.suffix) and source.companion(".cfg")
+    return bool(source.name.lower().endswith(_NEVER_REPORTS) or companion or claimant(source, head))
+
+
+@dataclass
+class Pages:
+    """The pages of a large batch, in a folder named after the report."""
+
+    folder: Path
+    written: set[str] = field(default_factory=set)
+
+    def __call__(self, name: str, page: str) -> str:
+        """Store a page and give the link to it."""
+        with suppress(OSError):  # Writing the page says what is wrong.
+            self.folder.mkdir(exist_ok=True)
+        with replacing(self.folder / name, durable=False) as file:
+            file.write(page.encode("utf-8", "replace"))
+        self.written.add(name)
+        return quote(os.fsencode(f"{self.folder.name}/{name}"))
+
+    def drop_old(self) -> None:
+        """Once the new index is in place, remove the pages that only an earlier one linked to."""
+        with suppress(OSError):
+            for path in list(self.folder.iterdir()):
+                if path.name not in self.written and _PAGE_NAME.fullmatch(path.name):
+                    path.unlink()
+            self.folder.rmdir()  # Only if it is empty.
+
+
+def page_keeper(output: Path | None) -> Pages | None:
     if output is None or (output.exists() and not output.is_file()):
         return None
-
-    def keep(name: str, page: str) -> str:
-        folder = output.with_name(f"{output.stem}_records")
-        with suppress(OSError):  # Writing the page says what is wrong.
-            folder.mkdir(exist_ok=True)
-        with replacing(folder / name, durable=False) as file:
-            file.write(page.encode("utf-8", "replace"))
-        return quote(os.fsencode(f"{folder.name}/{name}"))
-
-    return keep
+    return Pages(output.with_name(f"{output.stem}_records"))
 
 
-def emit(pieces: Iterable[str], output: Path | None, *, for_people: bool = False) -> None:
-    """Files and data are always UTF-8. Text for people follows the console's code page, and never fails on it."""
+def emit(pieces: Iterable[str | bytes], output: Path | None, *, for_people: bool = False) -> None:
+    """Files and data are always UTF-8. Text for people follows the console's code page, and never fails on it.
+
+    If the reader of a pipe leaves, as `head` does, this returns early: the exit code is still the caller's to choose.
+    """
     if output is not None:
-        with replacing(output) as file:
+        with suppress(BrokenPipeError), replacing(output) as file:
             for piece in pieces:
-                file.write(piece.encode("utf-8", "replace"))
+                file.write(piece if isinstance(piece, bytes) else piece.encode("utf-8", "replace"))
         return
-    encoding = (sys.stdout.encoding or "utf-8") if for_people else "utf-8"
     for piece in pieces:
         try:
-            if sys.stdout.isatty():  # Through the text layer, which a progress bar or a Windows console may hold.
-                shown = sys.stdout.encoding or "utf-8"
-                sys.stdout.write(piece.encode(shown, "replace").decode(shown))
-            else:
-                sys.stdout.buffer.write(piece.encode(encoding, "replace"))
-            sys.stdout.flush()
+            _print(piece, for_people)
         except OSError as error:
-            # Python flushes again at exit, and would complain again.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            if isinstance(error, BrokenPipeError) or (sys.platform == "win32" and error.errno == 22):
-                sys.exit(0)  # The reader, such as `head`, has all that it wants.
-            raise GridsigError(
-                "write-failed", _("the report was not written: {cause}", cause=system_cause(error))
-            ) from None
+            silence(sys.stdout)
+            if isinstance(error, BrokenPipeError) or (sys.platform == "win32" and error.errno == errno.EINVAL):
+                return
+            cause = _("standard output is closed") if error.errno == errno.EBADF else system_cause(error)
+            raise GridsigError("write-failed", _("the report was not written: {cause}", cause=cause)) from None
+
+
+def _print(piece: str | bytes, for_people: bool) -> None:
+    shown = sys.stdout.encoding or "utf-8"
+    if isinstance(piece, bytes):
+        if sys.stdout.isatty():
+            raise UsageError("bad-output", _("this format is not text; name a file with -o"))
+        sys.stdout.buffer.write(piece)
+    elif sys.stdout.isatty():  # Through the text layer, which a progress bar or a Windows console may hold.
+        sys.stdout.write(piece.encode(shown, "replace").decode(shown))
+    else:
+        sys.stdout.buffer.write(piece.encode(shown if for_people else "utf-8", "replace"))
+    sys.stdout.flush()

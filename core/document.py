@@ -75,6 +75,11 @@ def error_entry(file: str, error: GridsigError, *, analysed: bool = True) -> Ent
     return finished(entry | {"verdict": None, "events": [], "timeline": [], "results": {}} if analysed else entry)
 
 
+def succeeded(entry: Entry) -> bool:
+    """The record was read, and no analyzer failed on it."""
+    return entry["status"] == "ok" and all(its["status"] != "failed" for its in entry.get("results", {}).values())
+
+
 def record_entry(record: Record, **analysis: Any) -> Entry:
     """`analysis` gives further keys, or replaces the notices."""
     time_s = record.time_s

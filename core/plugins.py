@@ -31,6 +31,10 @@ def names(kind: Kind) -> list[str]:
     return list(_entry_points(kind))
 
 
+def is_built_in(kind: Kind, name: str) -> bool:
+    return _entry_points(kind)[name].value.startswith("gridsig.")
+
+
 def versions() -> list[tuple[str, str, str | None]]:
     """Every plug-in with the version of its package: a change in any may change a result."""
     points = [point for kind in _SINGULAR for point in _entry_points(kind).values()]

@@ -2,8 +2,8 @@
 
 import re
 
-# Terminal controls, direction overrides, and the lone surrogates that undecodable file names give.
-_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+# Terminal controls, direction overrides, the lone surrogates of undecodable file names, and what XML forbids.
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
 def printable(text: str) -> str:

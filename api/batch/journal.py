@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from gridsig.core import plugins
-from gridsig.core.document import Entry
+from gridsig.core.document import Entry, succeeded
 from gridsig.core.errors import GridsigError, UsageError
 from gridsig.core.messages import _
 from gridsig.core.version import VERSION
@@ -22,7 +22,7 @@ _APPLICATION_ID = 0x67736967  # "gsig"
 
 
 class Journal:
-    def __init__(self, path: Path, job: Job) -> None:
+    def __init__(self, path: Path, job: Job, *, for_good: bool = True) -> None:
         self.path = path
         self.is_new = not path.exists()
         self._job = repr((VERSION, plugins.versions(), job))
@@ -30,6 +30,7 @@ class Journal:
             self._database = sqlite3.connect(path, isolation_level=None, timeout=1)
         try:
             self._prepare()
+            self.is_passing = self._marked_passing(for_good)
         except BaseException:
             self._database.close()
             raise
@@ -52,6 +53,13 @@ class Journal:
             run(f"PRAGMA application_id = {_APPLICATION_ID}")
             run(f"PRAGMA user_version = {FORMAT_VERSION}")
             run("CREATE TABLE IF NOT EXISTS results (name BLOB PRIMARY KEY, fingerprint TEXT, entries BLOB)")
+
+    def _marked_passing(self, for_good: bool) -> bool:
+        """Whether the file was only ever kept to finish a run. An empty table says so."""
+        with self._translated():
+            if for_good or self.is_new:
+                self._database.execute("DROP TABLE IF EXISTS passing" if for_good else "CREATE TABLE passing (unused)")
+            return bool(self._database.execute("SELECT 1 FROM sqlite_master WHERE name = 'passing'").fetchone())
 
     def fingerprint(self, target: Target) -> str:
         """Sizes and times of change, as build tools use: reading every file would cost much of what is saved."""
@@ -76,7 +84,7 @@ class Journal:
 
     def store(self, target: Target, fingerprint: str, entries: list[Entry]) -> None:
         """Failures are not kept: a dead worker or a locked file deserves another try."""
-        if all(e["status"] == "ok" and all(r["status"] != "failed" for r in e["results"].values()) for e in entries):
+        if all(map(succeeded, entries)):
             packed = zlib.compress(json.dumps(entries, separators=(",", ":")).encode(), 1)
             with self._translated():
                 self._database.execute("REPLACE INTO results VALUES (?, ?, ?)", (_key(target), fingerprint, packed))

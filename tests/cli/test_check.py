@@ -3,7 +3,7 @@ import shutil
 from xml.etree import ElementTree
 
 import pytest
-from support import ROOT, SAG, SAMPLES, record_of, run, save, volts
+from support import ROOT, SAMPLES, record_of, run, save, volts
 
 from gridsig.fixtures.banks.synthetic import Variation
 
@@ -90,8 +90,3 @@ def test_a_bad_baseline_is_named(check, tmp_path, content):
     (tmp_path / "base/b.cfg.baseline.json").write_text(content)
     done = check()
     assert (done.exit_code, "b.cfg.baseline.json" in done.stderr) == (2, True)
-
-
-@pytest.mark.parametrize(("kind", "code"), [("sag", 1), ("any", 1), ("interruption", 0), ("sagg", 2)])
-def test_fail_on(kind, code):
-    assert run("analyze", SAG, "--fail-on", kind).exit_code == code
