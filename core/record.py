@@ -48,6 +48,8 @@ class AnalogChannel:
     group: str | None = None
     reason: str = ""
     """Why the channel was understood this way. A reader fills it in to keep a channel out of every group."""
+    transformer_ratio: float = 1.0
+    """Primary over secondary as the file states it, on whichever side `values` are; 1 where it states none."""
 
 
 @dataclass(frozen=True, eq=False)

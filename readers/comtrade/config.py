@@ -32,6 +32,7 @@ class AnalogLine:
     high: float | None
     ratio: float
     secondary: bool
+    transformer_ratio: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -180,13 +181,13 @@ class _Parser:
         name, phase, circuit = [*labels, "", "", ""][:3]
         multiplier, offset, skew, low, high, primary, secondary = map(number, [*fields[at:], *[""] * 6][:7])
         in_secondary = "".join(fields[at + 7 : at + 8]).upper() == "S"
-        ratio = primary / secondary if in_secondary and primary and secondary else 1.0
-        ratio = ratio if 1e-9 < ratio < 1e9 else 1.0
+        turns = primary / secondary if primary and secondary and 1e-9 < primary / secondary < 1e9 else 1.0
+        ratio = turns if in_secondary else 1.0
         if offset is None and "".join(fields[at + 1 : at + 2]):
             self.note("bad-offset", _("The offset of channel {name} is not a number; 0 was used.", name=name))
         return AnalogLine(
             name, phase, circuit, fields[at - 1], multiplier or 0.0, offset or 0.0, (skew or 0.0) / 1e6, low, high,
-            ratio, in_secondary and ratio == 1,
+            ratio, in_secondary and ratio == 1, turns,
         )  # fmt: skip
 
     def status_name(self) -> str:

@@ -32,7 +32,7 @@ def analog_channels(table: Table, config: Config, notices: list[Notice]) -> tupl
             channels.append(
                 AnalogChannel(
                     line.name, line.unit, values, line.phase, line.circuit, line.ratio, line.secondary,
-                    line.skew_s if abs(line.skew_s) < 0.1 else 0.0, step,
+                    line.skew_s if abs(line.skew_s) < 0.1 else 0.0, step, transformer_ratio=line.transformer_ratio,
                 )
             )  # fmt: skip
     if missing:
