@@ -15,8 +15,8 @@ from gridsig.diagnosis.swings.quantities import Terminal
 from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.diagnosis.trust import trusted_views
 from gridsig.reports.focus import main_event
-from gridsig.reports.plots.figures import inline_figures, whole_figure
-from gridsig.reports.plots.scene import LineEnd, Scene
+from gridsig.reports.page.viewer import viewer_data
+from gridsig.reports.plots.scene import Line, LineEnd, Scene
 from gridsig.reports.wording import Wording
 from gridsig.signals.loops import LOOPS, loop_amps, loop_volts
 from gridsig.signals.views import Views
@@ -24,13 +24,15 @@ from gridsig.signals.views import Views
 
 def with_figures(record: Record, entry: Entry, views: Views, settings: Settings, language: str) -> Entry:
     try:
-        return entry | {"figures": inline_figures(_scene(record, entry, views, settings, language))}
+        return entry | {"figures": viewer_data(_scene(record, entry, views, settings, language))}
     except Exception as error:  # A fault in drawing must not cost the findings.
         notice = {"code": "no-plots", "message": _("The plots could not be drawn: {error}.", error=repr(error))}
         return finished(entry | {"notices": [*entry["notices"], notice]})
 
 
 def figure_file(record: Record, entry: Entry, settings: Settings, language: str, file_format: str) -> bytes:
+    from gridsig.reports.plots.figures import whole_figure
+
     try:
         return whole_figure(_scene(record, entry, trusted_views(record), settings, language), file_format)
     except Exception as error:
@@ -48,8 +50,20 @@ def _scene(record: Record, entry: Entry, views: Views, settings: Settings, langu
         options = context.all_settings.section("frequency", FrequencySettings, bus.name)
         frequency = [(track.time_s, track.frequency_hz) for track in tracks(record, views, bus, options)]
     voltages, currents = (views.waveforms(group) if group else [] for group in (bus, circuit))
-    end = _line_end(context, circuit, main) if circuit and main else None
-    return Scene(record, entry, Wording(language), main, voltages, currents, frequency, end)
+    lines = {group.name: line for group in record.live_groups("current") if (line := _line(context, group))}
+    end = _line_end(context, circuit, main, lines.get(circuit.name)) if circuit and main else None
+    return Scene(
+        record,
+        entry,
+        Wording(language),
+        main,
+        voltages,
+        currents,
+        frequency,
+        end,
+        lines,
+        _origin_s(context, entry, main),
+    )
 
 
 def _groups(record: Record, views: Views, main: Entry | None) -> tuple[Group | None, Group | None]:
@@ -65,7 +79,20 @@ def _groups(record: Record, views: Views, main: Entry | None) -> tuple[Group | N
     return bus, next((c for c in circuits if bus and c.voltage_group == bus.name), next(iter(circuits), None))
 
 
-def _line_end(context: Context, circuit: Group, main: Entry) -> LineEnd | None:
+def _origin_s(context: Context, entry: Entry, main: Entry | None) -> float | None:
+    unmeasured = main is None and entry["verdict"]["cause"] not in ("quiet", "unknown")
+    return float(context.diagnosis.origin.start_s) if unmeasured else None
+
+
+def _line(context: Context, circuit: Group) -> Line | None:
+    """Its ohms apply only to the volts and amps of the line itself."""
+    bus, line = context.record.voltage_of(circuit), context.line(circuit)
+    if not (bus and line.z1_ohm) or [(g.unit, g.secondary) for g in (bus, circuit)] != [("V", False), ("A", False)]:
+        return None
+    return Line(line.z1_ohm, line.z0_ohm, zone_outlines(line.z1_ohm, context.settings(SwingSettings, circuit)))
+
+
+def _line_end(context: Context, circuit: Group, main: Entry, known: Line | None) -> LineEnd | None:
     swinging = main["type"] in ("stable_swing", "unstable_swing")
     if main["group"] != circuit.name or not (swinging or (main["analyzer"], main["type"]) == ("fault", "fault")):
         return None
@@ -88,5 +115,4 @@ def _line_end(context: Context, circuit: Group, main: Entry) -> LineEnd | None:
         volts = loop_volts(voltages.phasors[:, during], voltages.group.line_to_line)[LOOPS.index(loop)]
         amps = loop_amps(currents.phasors[:, during], line.z1_ohm, line.z0_ohm)[LOOPS.index(loop)]
         locus = np.divide(volts, amps, out=np.full(len(amps), np.nan + 0j), where=amps != 0)
-    z1 = line.z1_ohm if end.primary else None
-    return LineEnd(end.time_s, end.power, locus, loop, end.primary, z1, zone_outlines(z1, settings) if z1 else [])
+    return LineEnd(end.time_s, end.power, locus, loop, end.primary, known)

@@ -33,7 +33,7 @@ class Job:
     analyse: bool = True
     """False to describe the records only."""
     figures: str | None = None
-    """The language in which each entry is to carry its figures, as SVG."""
+    """The language in which each entry is to carry what the page draws."""
 
     @classmethod
     def checked(cls, settings: Settings, analyzers: Sequence[str] = (), phases: Sequence[str] = ()) -> "Job":

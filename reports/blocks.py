@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+Span = tuple[float, float]
+
 
 @dataclass(frozen=True)
 class Headline:
@@ -17,6 +19,8 @@ class Headline:
 @dataclass(frozen=True)
 class Heading:
     text: str
+    span_s: Span | None = None
+    """Where in the record a page goes when it is clicked."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,8 @@ class Table:
     rows: Sequence[Sequence[str]]
     align: str
     """For each column: < left, > right, = left and never wrapped; l or r for one that a narrow terminal may drop."""
+    spans_s: Sequence[Span] = ()
+    """If given, where each row leads on a page."""
 
     @property
     def telling(self) -> list[int]:

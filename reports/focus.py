@@ -20,6 +20,10 @@ def main_event(entry: Entry) -> Entry | None:
     return max(named, key=size, default=None)
 
 
+def span_of(event: Entry) -> tuple[float, float]:
+    return event["start_s"], event["end_s"]
+
+
 def is_short_circuit(event: Entry) -> bool:
     return (event["analyzer"], event["type"]) == ("fault", "fault")
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import cache
 from itertools import chain, islice
@@ -11,7 +12,12 @@ from typing import IO, TYPE_CHECKING, Any
 from gridsig.core.document import Entry
 from gridsig.core.version import VERSION
 from gridsig.reports.base import ReportOptions
+from gridsig.reports.blocks import Headline
+from gridsig.reports.page import folding, itic
+from gridsig.reports.page.index import cause_of, index_row
+from gridsig.reports.page.scripts import script
 from gridsig.reports.safe_text import printable
+from gridsig.reports.sections import timeline
 from gridsig.reports.sections.batch import Totals
 from gridsig.reports.sections.technical import record_blocks, verdict_text
 from gridsig.reports.wording import Wording
@@ -23,7 +29,7 @@ MOST_IN_ONE_FILE = 40
 
 
 class HtmlReport:
-    description = "The technical report with plots, self-contained; an index for a batch"
+    description = "The technical report with a waveform viewer, self-contained; an index for a batch"
     suffixes = (".html", ".htm")
     with_figures = True
 
@@ -45,6 +51,7 @@ def _environment() -> "Environment":
         lstrip_blocks=True,
     )  # fmt: skip
     environment.filters |= {"text": printable, "kind": lambda block: type(block).__name__}
+    environment.globals["itic"] = itic
     return environment
 
 
@@ -54,64 +61,60 @@ def _filled(template: str, options: ReportOptions, **values: Any) -> Iterator[st
 
 
 def _record(entry: Entry, options: ReportOptions) -> dict[str, Any]:
-    say = Wording(options.language)
+    say = Wording(options.language).of(entry)
+    blocks = list(record_blocks(entry, say, options.verbose))
+    in_full = [] if options.verbose or entry["error"] else list(record_blocks(entry, say, True))
+    record = entry["record"] or {}
+    source = [record.get("station"), (record.get("start") or "")[:19].replace("T", " "), _file_name(entry["file"])]
     return {
         "entry": entry,
         "kind": entry["verdict"]["type"] if entry["verdict"] else "error",
         "verdict": verdict_text(entry, say),
-        "blocks": record_blocks(entry, say, options.verbose),
+        "source": " · ".join(filter(None, source)) if record else "",
+        "verbose": options.verbose,
+        "headline": [block for block in blocks[:1] if isinstance(block, Headline)],
+        "blocks": folding.main_part(blocks, say, options.verbose),
+        "further": folding.further(blocks, in_full, say),
+        "timeline": list(folding.capped([timeline.table(entry, say)], say)) if entry["timeline"] else [],
+        "dots": itic.dots(entry["events"]),
     }
 
 
 def _page(entry: Entry, options: ReportOptions) -> str:
-    return "".join(_filled("page.html", options, **_record(entry, options)))
+    return "".join(_filled("page.html", options, script=script("page.js"), **_record(entry, options)))
 
 
 def _batch(entries: Iterable[Entry], options: ReportOptions, *, apart: bool) -> Iterator[str]:
     """The totals come first but are known last, so rows and pages wait in temporary files."""
-    from gridsig.reports.plots.figures import inline_archive_figure
-    from gridsig.reports.plots.tolerance import Points
-
-    say = Wording(options.language)
-    totals, points = Totals(say), Points()
+    say, keep_page = Wording(options.language), options.keep_page if apart else None
+    totals, causes, plotted = Totals(say), Counter[str](), False
     with (
         TemporaryFile("w+", encoding="utf-8", errors="replace") as rows,
         TemporaryFile("w+", encoding="utf-8", errors="replace") as pages,
     ):
         for number, entry in enumerate(entries, 1):
             totals.add(entry)
-            points.add(entry["events"])
-            if apart and options.keep_page:
-                link = options.keep_page(_page_name(entry["file"]), _page(entry, options))
+            causes[cause_of(entry)] += 1
+            plotted = plotted or any(map(itic.rated, entry["events"]))
+            if keep_page:
+                link = keep_page(_page_name(entry["file"]), _page(entry, options))
             else:
                 link = f"#record-{number}"
                 pages.writelines(_filled("record.html", options, anchor=link[1:], **_record(entry, options)))
-            rows.writelines(_filled("row.html", options, link=link, **_figures(entry), **_record(entry, options)))
-        figure = inline_archive_figure(points, say) if points.cells else None
+            rows.write(index_row(entry, link, say))
         yield from _filled(
-            "index.html", options, totals=totals, figure=figure, rows=_reread(rows), pages=_reread(pages)
-        )
+            "index.html", options, script=script("index.js") if keep_page else script("index.js", "page.js"),
+            totals=totals, causes=causes, plotted=plotted, rows=_reread(rows), pages=_reread(pages),
+        )  # fmt: skip
 
 
-def _figures(entry: Entry) -> dict[str, float | None]:
-    """What the index sorts by."""
-    events = [event for event in entry["events"] if event["analyzer"] in ("pq", "fault")]
-    faults = [e for e in events if e["type"] == "fault" and e["unit"] == "A" and not e["secondary"]]
-    dips = [e for e in events if e["analyzer"] == "pq" and "deviation_pu" not in e and not e["disconnected"]]
-    fault = max(faults, key=lambda event: event["current_rms_a"], default=None)
-    dip = min((event for event in dips if event["magnitude_pu"] < 1), key=lambda e: e["magnitude_pu"], default=None)
-    named = (e for e in entry["events"] if e["type"] == entry["verdict"]["type"] and e.get("principal", True))
-    main = fault or next((e for e in named if e["analyzer"] != "pq"), dip)
-    return {
-        "lowest_pu": dip["magnitude_pu"] if dip else None,
-        "current_a": fault["current_rms_a"] if fault else None,
-        "duration_s": main["duration_s"] if main else None,
-    }
+def _file_name(file: str) -> str:
+    return re.split(r"[/\\]", file)[-1]
 
 
 def _page_name(file: str) -> str:
     """The same on every run, so that the links of an earlier index stay right while a new one is being made."""
-    stem = re.sub(r"[^A-Za-z0-9]+", "-", re.split(r"[/\\]", file)[-1]).strip("-")[:40]
+    stem = re.sub(r"[^A-Za-z0-9]+", "-", _file_name(file)).strip("-")[:40]
     return f"{stem}-{hashlib.sha256(ascii(file).encode()).hexdigest()[:12]}.html"
 
 

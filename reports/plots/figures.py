@@ -1,7 +1,6 @@
-"""Set panels out as figures: several for a web page, or one for a file."""
+"""Set panels out as figures: one sheet for `--plot`."""
 
 import io
-import re
 import textwrap
 from collections.abc import Sequence
 from functools import partial
@@ -20,26 +19,6 @@ from gridsig.reports.wording import Wording
 # In inches. Fixed margins keep time axes in line from figure to figure, and cost half of an automatic layout.
 _WIDTH, _LEFT, _RIGHT, _TITLE, _FOOT, _PLANE, _HEADER = 9.6, 0.75, 0.2, 0.36, 0.5, 3.7, 0.7
 _NO_DATES: dict[str, dict[str, str | None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
-_BROWSER_FONTS = "system-ui, 'Segoe UI', 'DejaVu Sans', sans-serif"
-
-
-def inline_figures(scene: Scene) -> list[dict[str, str]]:
-    """Each with its `kind` (wide or half), `caption` and `svg`."""
-    found, say = [], scene.say
-    stacks = [(say("The whole record"), list(traces.overview(scene)), (0.0, scene.record.duration_s))]
-    if window := traces.close_up(scene):
-        stacks.insert(0, (say("The event, close up"), list(traces.waveforms(scene, window)), window))
-    with styled(for_browser=True):
-        for caption, panels, shown in stacks:
-            if panels:
-                figure = Figure((_WIDTH, _stack_height(panels)))
-                _stack(figure, panels, shown, 0, say)
-                found.append({"kind": "wide", "caption": caption, "svg": _inline(figure)})
-        for panel in planes(scene):
-            figure = Figure((_WIDTH / 2, _PLANE))
-            _plane(figure, panel, 0, 0, _WIDTH / 2)
-            found.append({"kind": "half", "caption": "", "svg": _inline(figure)})
-    return found
 
 
 def whole_figure(scene: Scene, file_format: str) -> bytes:
@@ -47,7 +26,7 @@ def whole_figure(scene: Scene, file_format: str) -> bytes:
     panels, flat, window = list(traces.overview(scene)), list(planes(scene)), traces.close_up(scene)
     near = list(traces.waveforms(scene, window)) if window else []
     top = _HEADER + _stack_height(near) + _stack_height(panels)
-    with styled(for_browser=False):
+    with styled():
         figure = Figure((_WIDTH, height := top + _PLANE * ((len(flat) + 1) // 2)))
         verdict = textwrap.fill(printable(verdict_text(scene.entry, scene.say)), 105, max_lines=2, placeholder=" …")
         figure.text(_LEFT / _WIDTH, 1 - 0.32 / height, verdict, fontsize=10, fontweight="bold", va="top")
@@ -61,19 +40,10 @@ def whole_figure(scene: Scene, file_format: str) -> bytes:
 
 
 def archive_figure(points: Points, say: Wording, file_format: str) -> bytes:
-    with styled(for_browser=False):
-        return _saved(_archive(points, say), file_format)
-
-
-def inline_archive_figure(points: Points, say: Wording) -> str:
-    with styled(for_browser=True):
-        return _inline(_archive(points, say))
-
-
-def _archive(points: Points, say: Wording) -> Figure:
-    figure = Figure((_WIDTH, _PLANE))
-    _plane(figure, Panel(partial(draw_tolerance, points, say)), 0, 0, _WIDTH)
-    return figure
+    with styled():
+        figure = Figure((_WIDTH, _PLANE))
+        _plane(figure, Panel(partial(draw_tolerance, points, say)), 0, 0, _WIDTH)
+        return _saved(figure, file_format)
 
 
 def _stack_height(panels: Sequence[Panel]) -> float:
@@ -104,12 +74,3 @@ def _saved(figure: Figure, file_format: str) -> bytes:
     file = io.BytesIO()
     figure.savefig(file, format=file_format, dpi=130, metadata=_NO_DATES[file_format])
     return file.getvalue()
-
-
-def _inline(figure: Figure) -> str:
-    """Without the prologue, the ids that would repeat on a page, or digits finer than a screen or printer shows."""
-    svg = _saved(figure, "svg").decode()
-    svg = re.sub(r"(?s)<metadata>.*?</metadata>|<style.*?</style>", "", svg[svg.index("<svg") :])
-    svg = re.sub(r'<g id="[^"]*"', "<g", svg)
-    svg = re.sub(r'<path d="[^"]*"', lambda path: " ".join(re.sub(r"(\.\d)\d+", r"\1", path[0]).split()), svg)
-    return re.sub(r"<text [^>]*>", lambda tag: tag[0].replace("'DejaVu Sans'", _BROWSER_FONTS), svg)

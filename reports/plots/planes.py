@@ -67,14 +67,16 @@ def _square(axes: Axes, centre: complex, half: float) -> None:
 
 def _impedance(scene: Scene, end: LineEnd, axes: Axes) -> None:
     say, locus = scene.say, end.locus[:: len(end.locus) // _MOST_POINTS + 1]
+    zones = end.line.zones if end.line else []
     known = locus[np.isfinite(locus)]
-    for number, zone in enumerate(end.zones, 1):
+    for number, zone in enumerate(zones, 1):
         axes.plot(zone.real, zone.imag, color=AMBER, label=say("zones") if number == 1 else None)
-    if end.line_ohm:
-        axes.plot([0, end.line_ohm.real], [0, end.line_ohm.imag], color=INK, linewidth=1.8, label=say("line"))
+    if end.line:
+        z1 = end.line.z1_ohm
+        axes.plot([0, z1.real], [0, z1.imag], color=INK, linewidth=1.8, label=say("line"))
     # The locus runs off to infinity at no load; the frame is set by where it comes near.
     near = known[-1:] * 1.6 if end.loop else known[np.abs(known) <= np.quantile(np.abs(known), 0.75)]
-    framed = np.concatenate([near, [0], *end.zones])
+    framed = np.concatenate([near, [0], *zones])
     centre = complex(framed.real.max() + framed.real.min(), framed.imag.max() + framed.imag.min()) / 2
     half = 0.65 * max(np.ptp(framed.real), np.ptp(framed.imag), 1e-9)
     drawn = np.where(np.abs(locus - centre) < (1e3 if end.loop else 4) * half, locus, np.nan)

@@ -1,6 +1,6 @@
 """What the figures of one record are drawn from."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from gridsig.core.arrays import ComplexArray, FloatArray
@@ -8,6 +8,13 @@ from gridsig.core.document import Entry
 from gridsig.core.record import Record
 from gridsig.reports.wording import Wording
 from gridsig.signals.views import Waveforms
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    z1_ohm: complex
+    z0_ohm: complex | None
+    zones: Sequence[ComplexArray]
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,8 +27,7 @@ class LineEnd:
     """The impedance during the event: of the faulted `loop`, or with none of the positive sequence."""
     loop: str | None
     primary: bool
-    line_ohm: complex | None
-    zones: Sequence[ComplexArray]
+    line: Line | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +43,10 @@ class Scene:
     frequency: Sequence[tuple[FloatArray, FloatArray]]
     """Times and hertz of each unbroken piece."""
     end: LineEnd | None
+    lines: Mapping[str, Line]
+    """For each circuit that has line data."""
+    origin_s: float | None
+    """When the story began, for a record in which no event says so."""
 
     def events(self, analyzer: str, pieces: Sequence[Waveforms]) -> list[Entry]:
         name = pieces[0].group.name if pieces else None

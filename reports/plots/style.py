@@ -66,10 +66,9 @@ def _fonts() -> list[str]:
 
 
 @contextmanager
-def styled(*, for_browser: bool) -> Iterator[None]:
-    """Whatever the user's own matplotlib settings. In a browser text stays text, and is set in the browser's fonts."""
-    fonts = {"font.family": ["DejaVu Sans"], "svg.fonttype": "none"} if for_browser else {"font.family": _fonts()}
-    with style.context(["default", _STYLE | fonts]), warnings.catch_warnings():
+def styled() -> Iterator[None]:
+    """Whatever the user's own matplotlib settings."""
+    with style.context(["default", _STYLE | {"font.family": _fonts()}]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         warnings.filterwarnings("ignore", "Matplotlib currently does not support")
         yield

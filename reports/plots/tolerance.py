@@ -8,9 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
 from gridsig.core.document import Entry
+from gridsig.reports.page.itic import rated
 from gridsig.reports.plots.style import BLUE, GREY, ORANGE, label
 from gridsig.reports.wording import Wording
-from gridsig.signals.itic import LOWER, UPPER, rated_duration_s
+from gridsig.signals.itic import LOWER, UPPER
 
 _SHORTEST_S, _LONGEST_S, _HIGHEST_PU = 1e-4, 1e3, 3.0
 
@@ -24,15 +25,8 @@ class Points:
 
     def add(self, events: Iterable[Entry]) -> None:
         for event in events:
-            if (
-                event["analyzer"] == "pq"
-                and not event["disconnected"]
-                and event["cause"] not in ("swing", "oscillation", "disconnection")
-            ):
-                duration_s = rated_duration_s(event["duration_s"], event.get("frequency_hz"))
-                decades = log10(min(max(duration_s, _SHORTEST_S), _LONGEST_S))
-                # The curve rates a transient by its peak, and takes no account of one that stays under the crest.
-                level = min(max(event["magnitude_pu"], "deviation_pu" in event), _HIGHEST_PU)
+            if at := rated(event):
+                decades, level = log10(min(max(at[0], _SHORTEST_S), _LONGEST_S)), min(at[1], _HIGHEST_PU)
                 cut = event["open_start"] or event["open_end"]
                 self.cells.add((round(decades * 50) / 50, round(level, 2), event["itic"] in ("within", None), cut))
 

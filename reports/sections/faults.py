@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from gridsig.core.document import Entry
 from gridsig.core.messages import _
 from gridsig.reports.blocks import Block, Facts, Heading, Paragraph, Table
-from gridsig.reports.focus import main_event
+from gridsig.reports.focus import main_event, span_of
 from gridsig.reports.sections import feeder
 from gridsig.reports.sections.record import more
 from gridsig.reports.wording import Wording
@@ -20,7 +20,7 @@ def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
     shown = principals if verbose else [event for event in principals if event == main] or principals[:1]
     for fault in shown:
         number = f" {fault['fault_number']}" * (len(principals) > 1)
-        yield Heading(f"{say('Fault')}{number}: {fault['group']}")
+        yield Heading(f"{say('Fault')}{number}: {fault['group']}", span_of(fault))
         yield Facts(list(_facts(entry, fault, say, verbose)))
         others = [e for e in faults if e["fault_number"] == fault["fault_number"] and e is not fault]
         yield from _other_bays(sorted(others, key=lambda event: -event["current_rms_a"]), say, verbose)
@@ -39,7 +39,12 @@ def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
             ]
             for event in inrushes[: None if verbose else _MOST_BAYS]
         ]
-        yield Table(say.each("Group", "Phases", "Start s", "Duration", "Peak", "2nd harmonic"), rows, "<<>>>>")
+        yield Table(
+            say.each("Group", "Phases", "Start s", "Duration", "Peak", "2nd harmonic"),
+            rows,
+            "<<>>>>",
+            list(map(span_of, inrushes)),
+        )
         yield from more(len(inrushes) - len(rows), say)
 
 

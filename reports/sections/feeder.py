@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from gridsig.core.document import Entry
 from gridsig.core.messages import _
 from gridsig.reports.blocks import Block, Facts, Heading
-from gridsig.reports.focus import main_event
+from gridsig.reports.focus import main_event, span_of
 from gridsig.reports.sections.record import more
 from gridsig.reports.wording import UNKNOWN, Wording
 
@@ -20,7 +20,7 @@ def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
         principals = [event for event in events if event.get("principal", True)]
         shown = principals if verbose else sorted(principals, key=lambda event: event is not main)[:1]
         for event in shown:
-            yield Heading(say(title) + (f": {event['group']}" if event["group"] else ""))
+            yield Heading(say(title) + (f": {event['group']}" if event["group"] else ""), span_of(event))
             pairs = [(say("Time"), say.timed(entry, event)), *facts(event, say)]
             if others := [_seen_on(e, say) for e in events if not e.get("principal", True) and _overlap(e, event)]:
                 pairs.append((say("Also seen on"), "; ".join(dict.fromkeys(others))))

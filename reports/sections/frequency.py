@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from gridsig.core.document import Entry
 from gridsig.core.messages import _, ngettext
 from gridsig.reports.blocks import Block, Heading, Paragraph, Table
-from gridsig.reports.focus import sidelined
+from gridsig.reports.focus import sidelined, span_of
 from gridsig.reports.sections.record import more
 from gridsig.reports.wording import UNKNOWN, Wording
 
@@ -38,7 +38,12 @@ def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
         yield from _remarks(group, say, verbose)
     if listed:
         rows = [_event_row(event, say) for event in listed[: None if verbose else _MOST_EVENTS]]
-        yield Table(say.each("Event", "Group", "Start s", "End s", "Duration", "Extreme"), rows, "<<>>>>")
+        yield Table(
+            say.each("Event", "Group", "Start s", "End s", "Duration", "Extreme"),
+            rows,
+            "<<>>>>",
+            list(map(span_of, listed)),
+        )
         yield from more(len(listed) - len(rows), say)
     if len(listed) < len(events):
         note = ngettext(

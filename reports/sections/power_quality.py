@@ -6,7 +6,7 @@ from typing import Any
 from gridsig.core.document import Entry
 from gridsig.core.messages import _, ngettext
 from gridsig.reports.blocks import Block, Facts, Heading, Paragraph, Table
-from gridsig.reports.focus import main_event, sidelined
+from gridsig.reports.focus import main_event, sidelined, span_of
 from gridsig.reports.sections.record import more
 from gridsig.reports.wording import UNKNOWN, Wording
 
@@ -112,8 +112,9 @@ def _group(group: dict[str, Any], events: list[Entry], say: Wording, verbose: bo
 
 
 def _events(events: list[Entry], say: Wording, verbose: bool) -> Iterator[Block]:
-    rows = []
+    rows, spans_s = [], []
     for event in events:
+        spans_s.append(span_of(event))
         rows.append(
             [
                 event["phase"],
@@ -129,12 +130,13 @@ def _events(events: list[Entry], say: Wording, verbose: bool) -> Iterator[Block]
             ]
         )
         for segment in event["segments"] if verbose and len(event["segments"]) > 1 else []:
+            spans_s.append(span_of(segment))
             rows.append(["", *_timing(segment, say, False), say.number(segment["magnitude_pu"], ".3f"), *[""] * 5])
     columns = [
         say("Phase"), say("Start s"), say("End s"), say("Duration"), say("Pre-class"), say("Class"), say("Ampl. pu"),
         say("Cause"), "PRODIST", "ITIC", say("Jump °"), "IEEE 1159",
     ]  # fmt: skip
-    yield Table(columns, rows, "<>>><<>lllrl")
+    yield Table(columns, rows, "<>>><<>lllrl", spans_s)
     notes = []
     if any(event["with_damped_oscillatory_transient"] for event in events):
         notes.append(say("* with damped oscillatory transient"))

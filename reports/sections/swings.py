@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from gridsig.core.document import Entry
 from gridsig.core.messages import _
 from gridsig.reports.blocks import Block, Facts, Heading, Paragraph, Table
-from gridsig.reports.focus import asked_for
+from gridsig.reports.focus import asked_for, span_of
 from gridsig.reports.sections.record import more
 from gridsig.reports.wording import UNKNOWN, Wording
 
@@ -16,13 +16,18 @@ def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
     events = [event for event in entry["events"] if event["analyzer"] == "swing"]
     swings = [event for event in events if event["type"] != "oscillation"]
     for swing in swings:
-        yield Heading(f"{say('Power swing')}: {swing['group']}")
+        yield Heading(f"{say('Power swing')}: {swing['group']}", span_of(swing))
         yield Facts(list(_facts(entry, swing, say)))
     oscillations = [event for event in events if event["type"] == "oscillation"]
     if oscillations:
         yield Heading(say("Sustained oscillation"))
         rows = [_oscillation_row(event, say) for event in oscillations[: None if verbose else _MOST_OSCILLATIONS]]
-        yield Table(say.each("Group", "Quantity", "Start s", "Duration", "Frequency", "Depth"), rows, "<<>>>>")
+        yield Table(
+            say.each("Group", "Quantity", "Start s", "Duration", "Frequency", "Depth"),
+            rows,
+            "<<>>>>",
+            list(map(span_of, oscillations)),
+        )
         yield from more(len(oscillations) - len(rows), say)
     in_full = verbose or asked_for(entry, "swing")
     for end in entry["results"]["swing"].get("groups", ()):

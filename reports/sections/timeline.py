@@ -12,22 +12,20 @@ _STATES = {"event": (_("ends"), _("begins")), "switch": (_("opens"), _("closes")
 
 
 def blocks(entry: Entry, say: Wording) -> Iterator[Block]:
-    items = entry["timeline"]
-    if not any(item["source"] != "event" or item["name"] in ("breaker_open", "reclose") for item in items):
-        return
-    rows = [
-        [
-            say.instant(time_s),
-            say.term("finding" if source == "event" else source),
-            say(state),
-            "; ".join(_name(item, entry, say) for item in alike),
-        ]
-        for (time_s, source, state), alike in groupby(
-            items, key=lambda item: (item["time_s"], item["source"], _state(item))
-        )
-    ]
-    yield Heading(say("Sequence of events"))
-    yield Table([say("Time s"), say("Source"), say("Change"), say("What")], rows, "><<<")
+    if any(item["source"] != "event" or item["name"] in ("breaker_open", "reclose") for item in entry["timeline"]):
+        yield Heading(say("Sequence of events"))
+        yield table(entry, say)
+
+
+def table(entry: Entry, say: Wording) -> Table:
+    rows, spans_s = [], []
+    for (time_s, source, state), alike in groupby(
+        entry["timeline"], key=lambda item: (item["time_s"], item["source"], _state(item))
+    ):
+        names = "; ".join(_name(item, entry, say) for item in alike)
+        rows.append([say.instant(time_s), say.term("finding" if source == "event" else source), say(state), names])
+        spans_s.append((time_s, time_s))
+    return Table(say.each("Time s", "Source", "Change", "What"), rows, "><<<", spans_s)
 
 
 def _state(item: Entry) -> str:

@@ -68,10 +68,7 @@ def test_cause_certainty_and_reasons_stand_under_the_headline(quiet):
     ]  # fmt: skip
     html = report("html", entry)
     assert (
-        html.index("</h1>")
-        < html.index("certainty: likely")
-        < html.index("<li>&lt;b&gt;a plug-in")
-        < html.index("<dl>")
+        html.index("</h1>") < html.index("certainty: likely") < html.index("<li>&lt;b&gt;a plug-in") < html.index("<h2")
     )
 
 
@@ -112,9 +109,11 @@ def test_a_batch_counts_and_ranks_them(quiet):
 @pytest.mark.parametrize("kind", ["earth_fault", "capacitor_switching", "oscillation"])
 def test_plots_shade_them(quiet, kind):
     drawn = with_figures(quiet.record, entry_of(quiet, kind), Views(quiet.record), load_settings(None, None), "en")
-    svg = "".join(figure["svg"] for figure in drawn["figures"])
-    assert svg.count(f">{kind.replace('_', ' ')}<") >= 2, "on the voltages and on the currents"
-    assert ("Residual voltage" in svg) == (kind == "earth_fault")
+    data = json.loads(drawn["figures"]["data"])
+    [mark] = data["marks"]
+    assert mark["label"].startswith(kind.replace("_", " ")) and mark["group"] is None, "on every plot"
+    residuals = [its for its in data["channels"] if its["shown"] and its["plot"].startswith("Residual voltage")]
+    assert bool(residuals) == (kind == "earth_fault")
 
 
 @pytest.mark.parametrize("kind", FIELDS)

@@ -1,52 +1,96 @@
+import json
 import re
 from dataclasses import replace
-from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 from archives import make_archive
-from support import SAG, SAMPLES, entries, record_of, run, save, volts
+from support import SAG, SAMPLES, entries, record_of, run, save, spawn, volts
 
+import gridsig
 from gridsig.analyzers.swing.relay import zone_outlines
+from gridsig.core.record import StatusChannel
 from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.fixtures.banks.synthetic import Variation
+from gridsig.reports.base import ReportOptions
+from gridsig.reports.html import HtmlReport
+from gridsig.reports.page import status
+from gridsig.reports.page.thinning import Interest, RmsTrend, Thinning
 from gridsig.reports.plots.tolerance import Points
 from gridsig.signals.envelope import min_max_band, min_max_envelope
 from gridsig.signals.itic import itic_position
 
 CONFIG = ("--config", SAMPLES / "settings.toml")
-PLOTS = {
-    "Voltage: ", "Current: ", "RMS voltage", "Wavelet detail", "Frequency", "Positive-sequence power",
-    "Status channels", "Voltage phasors", "Current phasors", "Apparent impedance", "First-difference plane",
-    "Voltage events on the ITIC curve",
-}  # fmt: skip
 
 
 def page(*arguments):
     return run("analyze", *arguments, "--format", "html").stdout
 
 
+def embedded(html):
+    return json.loads(re.search(r'<script type="application/json">(.*?)</script>', html)[1])
+
+
 def plots(html):
-    texts = [text for svg in re.findall(r"(?s)<svg.*?</svg>", html) for text in ElementTree.fromstring(svg).itertext()]
-    return {title for title in PLOTS if any(text.startswith(title) for text in texts)}
+    return list(dict.fromkeys(channel["plot"] for channel in embedded(html)["channels"] if channel["shown"]))
 
 
 @pytest.mark.parametrize(
     ("name", "expected"),
     [
-        ("sag", {"Voltage: ", "RMS voltage", "Wavelet detail", "Voltage events on the ITIC curve"}),
-        ("fault", PLOTS - {"Frequency", "First-difference plane"}),
-        (
-            "swing",
-            {"Voltage: ", "Current: ", "RMS voltage", "Frequency", "Positive-sequence power", "Apparent impedance"}
-            | {"First-difference plane"},
-        ),
+        ("sag", ["Voltage: Bus"]),
+        ("fault", ["Voltage: Bus", "Current: Line"]),
+        ("swing", ["Voltage: Bus", "Current: Line", "Positive-sequence power"]),
     ],
 )
-def test_a_record_gets_the_plots_that_say_something_about_it(name, expected):
+def test_a_record_opens_on_its_event_with_the_plots_that_say_something(name, expected):
     html = page(SAMPLES / f"{name}.cfg", *CONFIG)
     assert plots(html) == expected
-    assert html.index("<h1>") < html.index("<h2>") < html.index("<svg")
+    data = embedded(html)
+    assert data["view"][0] < data["marks"][0]["start"] < data["marks"][0]["end"] <= data["view"][1]
+    assert html.index("<h1>") < html.index('class="chart"') < html.index("<h2")
+    assert "--verbose" not in html
+
+
+def test_status_channels_that_change_together_share_a_row_and_trips_leave_room():
+    record = record_of(volts())
+    trips = [StatusChannel(f"TRIP{k}", False, np.array([100 + k // 2]), "trip") for k in range(30)]
+    later = [StatusChannel(name, False, np.array([at])) for name, at in (("IN1", 50), ("Z2G", 300), ("51G", 310))]
+    rows = status.rows(replace(record, status=(*trips, *later, StatusChannel("idle", False, np.arange(0)))), 0)
+    assert [row.names for row in rows[:2]] == [["IN1"], ["TRIP0", "TRIP1"]] and rows[-1].names == ["idle"]
+    shown = [row.names[0] for row in status.shown(rows)]
+    assert len(shown) == 10 and {"TRIP0", "Z2G", "51G"} <= set(shown)
+
+
+def test_thinning_keeps_every_sample_at_the_event_and_the_peaks_elsewhere():
+    time_s = np.arange(100_003) / 1000
+    x = np.sin(100 * time_s)
+    x[[4321, 90_000]] = 9, -7
+    thinning = Thinning.planned(time_s, 5000, [Interest(50, 51)])
+    points, at_event = thinning.of(x), (thinning.kept >= 50_000) & (thinning.kept <= 51_000)
+    assert len(points) <= 5100 and (points.max(), points.min()) == (9, -7)
+    assert np.array_equal(points[at_event], x[50_000:51_001])
+    (_, before_s), (after_s, _) = thinning.spans_s(time_s)
+    assert before_s < 50 and after_s > 51
+
+
+def test_the_rms_trend_holds_for_a_cycle_that_is_no_whole_number_of_samples():
+    time_s = np.arange(5000) / 1000
+    x = np.sqrt(2) * np.cos(2 * np.pi * 60 * time_s)
+    x[2500] = np.nan
+    rms = RmsTrend(time_s, 1 / 60).of(x)
+    assert 1 <= np.isnan(rms).sum() <= 2
+    assert rms[~np.isnan(rms)] == pytest.approx(1, abs=0.01)
+
+
+def test_a_page_needs_no_matplotlib(tmp_path):
+    done = spawn("analyze", SAG, "-o", tmp_path / "a.html", env={"PYTHONPROFILEIMPORTTIME": "1"}, text=True)
+    assert "jinja2" in done.stderr and "matplotlib" not in done.stderr
+
+
+def test_figures_stored_by_the_first_release_are_still_shown():
+    entry = gridsig.analyze(SAG).to_dict() | {"figures": [{"kind": "wide", "caption": "", "svg": "<svg id='old'/>"}]}
+    assert "<svg id='old'/>" in "".join(HtmlReport().render([entry], ReportOptions()))
 
 
 def test_a_ringing_is_drawn_on_the_side_of_the_curve_where_it_is_rated(tmp_path):
@@ -66,8 +110,8 @@ def test_the_same_input_gives_the_same_bytes():
 def test_a_long_record_makes_a_small_page(tmp_path):
     path = save(record_of(volts(Variation("sag", "A", 50, 50.1, 0.5), duration_s=90)), tmp_path / "long.cfg")
     html = page(path)
-    assert "RMS voltage" in plots(html)
-    assert len(html.encode()) < 2e6
+    assert "A long record" in html and "A long record" not in page(SAG)
+    assert len(html.encode()) < 500e3
 
 
 def test_envelopes_keep_a_peak_of_one_sample():
@@ -89,13 +133,13 @@ def test_a_mho_zone_is_drawn_as_its_circle():
 def test_a_large_batch_keeps_its_pages_in_a_folder(tmp_path, monkeypatch):
     monkeypatch.setattr("gridsig.reports.html.MOST_IN_ONE_FILE", 2)
     run("analyze", make_archive(tmp_path / "archive", 3), "-o", tmp_path / "all.html")
-    links = re.findall(r'<td class="file"><a href="([^"]+)"', (tmp_path / "all.html").read_text(encoding="utf-8"))
+    links = re.findall(r'<td><a href="([^"]+)"', (tmp_path / "all.html").read_text(encoding="utf-8"))
     assert len(set(links)) == 3
-    assert all("RMS voltage" in plots((tmp_path / link).read_text(encoding="utf-8")) for link in links)
+    assert all(plots((tmp_path / link).read_text(encoding="utf-8")) for link in links)
 
 
 def test_a_failure_to_draw_costs_only_the_plots(monkeypatch):
-    monkeypatch.setattr("gridsig.drawing.inline_figures", lambda scene: 1 / 0)
+    monkeypatch.setattr("gridsig.drawing.viewer_data", lambda scene: 1 / 0)
     html = page(SAG)
     assert "<h1>Sag in phase A" in html
     assert "The plots could not be drawn" in html
@@ -118,5 +162,5 @@ def test_the_figure_of_a_batch_and_a_bad_extension(tmp_path):
 def test_real_records_are_drawn(records):
     for name in ("comtrade/Esticonv/2.cfg", "comtrade/yonwoo9/test1.cfg", "faults/2021_11_15", "faults/case26"):
         html = page(records / name)
-        assert {"Voltage: ", "Current: "} <= plots(html), name
-        assert len(html.encode()) < 2e6
+        assert [plot.partition(":")[0] for plot in plots(html)[:2]] == ["Voltage", "Current"], name
+        assert len(html.encode()) < 1e6

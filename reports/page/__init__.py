@@ -1,0 +1,1 @@
+"""What the HTML pages embed: samples for the viewer, its scripts, the index and the ITIC plot."""

@@ -1,0 +1,48 @@
+"""A page shows the short report, and folds away whatever more the full one says."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+from gridsig.core.messages import _
+from gridsig.reports.blocks import Block, Heading, Headline, Paragraph, Table
+from gridsig.reports.wording import Wording
+
+_MOST_ROWS = 300
+
+
+def main_part(blocks: Sequence[Block], say: Wording, verbose: bool) -> list[Block]:
+    """The findings, and then what the record is. The headline and the whole time line have places of their own."""
+    opening, *sections = _sections(blocks)
+    about = [block for block in opening if not isinstance(block, Headline)]
+    findings = [block for its in sections if not (verbose and _is_time_line(its, say)) for block in its]
+    return list(capped([*findings, Heading(say("Record")), *about] if findings else about, say))
+
+
+def further(short: Sequence[Block], full: Sequence[Block], say: Wording) -> list[Block]:
+    shown = _sections(short)
+    fuller = [its for its in _sections(full)[1:] if its not in shown and not _is_time_line(its, say)]
+    return list(capped((block for its in fuller for block in its), say))
+
+
+def capped(blocks: Iterable[Block], say: Wording) -> Iterator[Block]:
+    for block in blocks:
+        if isinstance(block, Table) and len(block.rows) > _MOST_ROWS:
+            yield replace(block, rows=block.rows[:_MOST_ROWS])
+            yield Paragraph(say(_("{count} more in the JSON report.", count=len(block.rows) - _MOST_ROWS)), "note")
+        elif isinstance(block, Paragraph) and block.tone == "more":
+            yield Paragraph(say("More under “Every figure, group and method”."), "note")
+        else:
+            yield block
+
+
+def _is_time_line(section: Sequence[Block], say: Wording) -> bool:
+    return section[0] == Heading(say("Sequence of events"))
+
+
+def _sections(blocks: Iterable[Block]) -> list[list[Block]]:
+    sections: list[list[Block]] = [[]]
+    for block in blocks:
+        if isinstance(block, Heading):
+            sections.append([])
+        sections[-1].append(block)
+    return sections

@@ -1,0 +1,38 @@
+"""A page's JavaScript: its modules joined into one, since a single file can import nothing."""
+
+import base64
+import hashlib
+import re
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+
+_IMPORT = re.compile(r'(?m)^import [^;]*?"\./(\w+\.js)";\n')
+_EXPORT_OR_INDENT = re.compile(r"(?m)^(export | +)")
+
+
+@dataclass(frozen=True)
+class Script:
+    text: str
+
+    @property
+    def digest(self) -> str:
+        """By which the page's security policy lets this script run, and no other."""
+        return "sha256-" + base64.b64encode(hashlib.sha256(self.text.encode()).digest()).decode()
+
+
+@cache
+def script(*mains: str) -> Script:
+    """Each module follows those that it imports. They share one scope, so their top-level names must differ."""
+    joined: dict[str, str] = {}
+
+    def add(name: str) -> None:
+        if name not in joined:
+            source = files("gridsig.reports").joinpath(f"scripts/{name}").read_text(encoding="utf-8")
+            for needed in _IMPORT.findall(source):
+                add(needed)
+            joined[name] = _EXPORT_OR_INDENT.sub("", _IMPORT.sub("", source))
+
+    for main in mains:
+        add(main)
+    return Script("".join(joined.values()))

@@ -1,0 +1,53 @@
+"""Status channels as rows: those that change together share one, and each kind gets its share of those shown."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from gridsig.core.arrays import FloatArray
+from gridsig.core.record import Record, StatusChannel
+from gridsig.reports.elements import is_element, is_zone
+
+Kind = Literal["trip", "breaker", "zone", "element", "other"]
+_MOST_SHOWN = 10
+_SHARES: dict[Kind, int] = {"trip": 2, "breaker": 2, "zone": 3, "element": 3, "other": 0}
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    names: Sequence[str]
+    kind: Kind
+    initial: bool
+    changes_s: FloatArray
+
+    def first_change_s(self, from_s: float) -> float:
+        later = self.changes_s[self.changes_s >= from_s]
+        return float(later[0]) if len(later) else np.inf
+
+
+def rows(record: Record, from_s: float) -> list[Row]:
+    """In the order in which they change from `from_s` on; channels that never change come last, a row each."""
+    together: dict[tuple[bool, bytes] | int, list[StatusChannel]] = {}
+    for number, channel in enumerate(record.status):
+        key = (channel.initial, channel.changes.tobytes()) if len(channel.changes) else number
+        together.setdefault(key, []).append(channel)
+    found = []
+    for alike in together.values():
+        alike.sort(key=lambda channel: list(_SHARES).index(_kind(channel)))
+        names = [channel.name for channel in alike]
+        found.append(Row(names, _kind(alike[0]), bool(alike[0].initial), record.time_s[alike[0].changes]))
+    return sorted(found, key=lambda row: (row.first_change_s(from_s), not len(row.changes_s)))
+
+
+def shown(ordered: Sequence[Row]) -> list[Row]:
+    """The earliest of each kind, up to its share, and then the earliest of the rest, with the unknown bits last."""
+    changing = [row for row in ordered if len(row.changes_s)]
+    chosen = [row for kind, share in _SHARES.items() for row in [r for r in changing if r.kind == kind][:share]]
+    rest = sorted((row for row in changing if row not in chosen), key=lambda row: row.kind == "other")
+    return (chosen + rest)[:_MOST_SHOWN]
+
+
+def _kind(channel: StatusChannel) -> Kind:
+    return channel.role or ("zone" if is_zone(channel.name) else "element" if is_element(channel.name) else "other")

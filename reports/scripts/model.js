@@ -1,0 +1,92 @@
+// The records of one viewer, on one time axis: a single record, or the ends of an incident, each with its shift.
+
+import { inflate, unpack } from "./unpack.js";
+
+const labelled = (record, text) => (record.label ? `${record.label} · ${text}` : text);
+
+function channelsOf(record, bytes) {
+  const { shift } = record;
+  const axes = record.axes.map((axis) => ({
+    time: unpack(bytes, axis.time, shift),
+    gaps: new Set(axis.gaps),
+    thinned: axis.thinned.map((span) => span.map((time) => time + shift)),
+    trend: axis.trend && unpack(bytes, axis.trend, shift),
+  }));
+  return record.channels.map((channel) => ({
+    ...channel,
+    record,
+    plot: labelled(record, channel.plot),
+    wave: Boolean(channel.wave && record.cycle),
+    axis: axes[channel.axis],
+    values: unpack(bytes, channel.values),
+    trend: channel.trend && unpack(bytes, channel.trend),
+  }));
+}
+
+function rowsOf(record, bytes) {
+  const changes = unpack(bytes, record.changes, record.shift);
+  let at = 0;
+  return record.rows.map(([names, kind, initial, count, shown]) => {
+    at += count;
+    const name = labelled(record, names.join(" · "));
+    return { record, name, names, kind, initial, shown, changes: changes.subarray(at - count, at) };
+  });
+}
+
+async function loadRecord(source) {
+  const record = JSON.parse(source.textContent);
+  const bytes = await inflate(record.bytes);
+  const shift = Number(source.dataset.shift ?? 0);
+  Object.assign(record, { shift, label: source.dataset.label, start: shift, end: shift + record.duration });
+  record.channels = channelsOf(record, bytes);
+  record.rows = rowsOf(record, bytes);
+  record.marks = record.marks.map((mark) => ({
+    ...mark,
+    record,
+    label: labelled(record, mark.label),
+    start: mark.start + shift,
+    end: mark.end + shift,
+  }));
+  record.groups = record.groups.map((group) => ({
+    ...group,
+    record,
+    label: labelled(record, group.label),
+    channels: record.channels.filter((its) => its.group === group.name && its.quantity === group.quantity),
+  }));
+  if (record.locus) {
+    const x = unpack(bytes, record.locus.x);
+    record.locus.points = Array.from(unpack(bytes, record.locus.r), (r, k) => [r, x[k]]);
+  }
+  return record;
+}
+
+export async function loadModel(sources) {
+  const records = await Promise.all([...sources].map(loadRecord));
+  const all = (key) => records.flatMap((record) => record[key]);
+  const [first] = records;
+  const start = Math.min(...all("start"));
+  const { time } = first.channels[0]?.axis ?? { time: [] };
+  let step = first.duration || 1;
+  for (let k = 1; k < time.length; k++) if (time[k] > time[k - 1]) step = Math.min(step, time[k] - time[k - 1]);
+  const views = records.flatMap((record) => record.view.map((at) => at + record.shift));
+  // The rows of several records share the room of one's.
+  for (const record of records.length > 1 ? records : []) {
+    const kinds = record.rows.filter((row) => row.shown);
+    for (const row of kinds) row.shown = row.kind !== "other" && row === kinds.find((its) => its.kind === row.kind);
+  }
+  return {
+    records,
+    channels: all("channels"),
+    rows: all("rows"),
+    marks: all("marks"),
+    groups: all("groups"),
+    start,
+    end: Math.max(...all("end"), start + step),
+    step,
+    hertz: first.hertz,
+    cycle: first.cycle,
+    clock: first.clock === null ? null : first.clock - first.shift,
+    view: [Math.min(...views), Math.max(...views)],
+    cursors: first.cursors.map((at) => at + first.shift),
+  };
+}
