@@ -26,11 +26,22 @@ _CAUSE_NAMES = {
     "swing": later("power swing"),
     "oscillation": later("oscillation"),
 }
+_SOUGHT = {
+    "pq": later("voltage events"),
+    "frequency": later("frequency events"),
+    "fault": later("faults"),
+    "swing": later("power swings"),
+}
 
 
 def verdict(
-    record: Record, events: Sequence[Event], results: Mapping[str, Mapping[str, Any]], origin: Episode
+    record: Record,
+    events: Sequence[Event],
+    results: Mapping[str, Mapping[str, Any]],
+    origin: Episode,
+    sought: Sequence[str] = (),
 ) -> Verdict:
+    """`sought` says what was looked for, where that was not everything."""
     clauses = _clauses(Story(record, events))
     failed = [[_("the {name} analyzer failed", name=name)] for name in results if results[name]["status"] == "failed"]
     judgement = origin.judgement
@@ -40,12 +51,20 @@ def verdict(
     kind = clauses[0].type if clauses else "quiet" if analysed else "unknown"
     told = _led_by_cause(clauses, origin, judgement)
     if not told and analysed and judgement.cause != "unknown":
-        told = [[_hedged(_("no disturbance found"), judgement)]]
+        told = [[_("nothing found") if sought else _hedged(_("no disturbance found"), judgement)]]
     elif not told:
         why = judgement.reasons[:1] if analysed else [] if failed else _why_all_skipped(list(results.values()))
         told = [[_("cannot tell")], *([reason] for reason in why)]
+    told += [sought] if sought and analysed and not clauses else []
     phrases = tuple(tuple(clause) for clause in (*told[:_MOST_CLAUSES], *failed))
     return Verdict(kind, phrases, judgement.cause, origin.fault_type, judgement.certainty, judgement.reasons)
+
+
+def limits(analyzers: Sequence[str], phases: Sequence[str]) -> list[str]:
+    """What a run with only these analyzers, or only these phases, looks for."""
+    kinds = [_(_SOUGHT[name]) if name in _SOUGHT else _("{name} events", name=name) for name in analyzers]
+    said: list[str] = [_("looked only for {what}", what=kinds[0]), *kinds[1:]] if kinds else []
+    return said + [_("only phase {phases} was assessed", phases="+".join(phases))] * bool(phases)
 
 
 def _led_by_cause(clauses: Sequence[Clause], origin: Episode, judgement: Judgement) -> list[Sequence[str]]:

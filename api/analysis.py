@@ -6,7 +6,7 @@ from typing import Any
 
 from gridsig.analyzers.base import Analyzer, Context
 from gridsig.analyzers.causes import with_causes
-from gridsig.analyzers.verdict import verdict
+from gridsig.analyzers.verdict import limits, verdict
 from gridsig.core import plugins
 from gridsig.core.document import Entry, event_entry, notice_entry, record_entry, verdict_entry
 from gridsig.core.errors import NotApplicable
@@ -70,7 +70,8 @@ def run_analyzers(
     notices = dict.fromkeys(
         [*record.notices, *base.views.notices, *(notice for found in reported for notice in found.notices)]
     )
-    return Analysis(record, verdict(record, events, shown, _origin(base)), tuple(events), shown, tuple(notices))
+    sought = limits(wanted if len(wanted) < len(plugins.names("analyzers")) and names else (), phases)
+    return Analysis(record, verdict(record, events, shown, _origin(base), sought), tuple(events), shown, tuple(notices))
 
 
 def _origin(base: Context) -> Episode:

@@ -23,6 +23,7 @@ class Task:
     entries: list[Entry] | None = None
     fingerprint: str | None = None
     """Under which the result is to be kept for a resumed run."""
+    retried: bool = False
 
 
 @dataclass(frozen=True)

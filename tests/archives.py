@@ -16,6 +16,8 @@ class Hazards:
             print(name, file=log)
         if name == os.environ.get("DIE_ON"):
             os._exit(9)
+        if name == os.environ.get("DIE_ONCE_ON") and open(os.environ["LOG"]).read().count(name) == 1:
+            os._exit(9)
         if name == os.environ.get("HANG_ON"):
             time.sleep(600)
         return Findings()

@@ -1,7 +1,10 @@
 """The same batch on Dask distributed, over a shared file system."""
 
+import threading
+import time
 from collections import deque
 from collections.abc import Iterable, Iterator
+from concurrent.futures import Future
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +16,7 @@ from gridsig.discovery import Target
 from gridsig.job import Job, Task
 
 _IN_FLIGHT_A_THREAD = 8
-_CONNECT_S, _FIRST_WORKER_S = 15, 120
+_CONNECT_S, _FIRST_WORKER_S, _POLL_S = 15, 120, 5
 
 
 def on_cluster(job: Job, tasks: Iterable[Task], address: str, timeout_s: float) -> Iterator[Task]:
@@ -29,12 +32,12 @@ def on_cluster(job: Job, tasks: Iterable[Task], address: str, timeout_s: float) 
                 target = replace(
                     task.target, source=replace(task.target.source, path=task.target.source.path.absolute())
                 )
-                future = client.submit(_run, job, target, VERSION, pure=False, priority=-number)
+                future = client.submit(_run, job, target, VERSION, timeout_s, pure=False, priority=-number)
             pending.append((task, future))
             while len(pending) >= limit:
-                yield _finished(client, job, *pending.popleft(), timeout_s)
+                yield _finished(client, job, *pending.popleft())
         while pending:
-            yield _finished(client, job, *pending.popleft(), timeout_s)
+            yield _finished(client, job, *pending.popleft())
 
 
 def _connected(address: str) -> Any:
@@ -56,29 +59,50 @@ def _connected(address: str) -> Any:
     return client
 
 
-def _run(job: Job, target: Target, version: str) -> list[Entry]:
+def _run(job: Job, target: Target, version: str, timeout_s: float) -> list[Entry]:
+    """On a worker, so that the clock starts when the record does. A thread that overruns is left behind."""
     if version != VERSION:
         raise RuntimeError(f"the worker has gridsig {VERSION}, not {version}")
-    return job.run(target)
+    answer: Future[list[Entry]] = Future()
+
+    def work() -> None:
+        try:
+            answer.set_result(job.run(target))
+        except BaseException as error:
+            answer.set_exception(RuntimeError(repr(error)))
+
+    threading.Thread(target=work, daemon=True).start()
+    try:
+        return answer.result(min(timeout_s, threading.TIMEOUT_MAX))
+    except TimeoutError:
+        cause = _("it was not finished after {seconds:g} s; --timeout allows more", seconds=timeout_s)
+        return [job.failure(target, target.source.refusal("timeout", cause))]
 
 
-def _finished(client: Any, job: Job, task: Task, future: Any, timeout_s: float) -> Task:
+def _result(client: Any, future: Any) -> Any:
+    """Waits as long as the queue takes, provided that there are workers."""
+    staffed = time.monotonic()
+    while True:
+        try:
+            return future.result(timeout=_POLL_S)
+        except TimeoutError:
+            staffed = time.monotonic() if client.nthreads() else staffed
+            if future.status == "error" or time.monotonic() > staffed + _FIRST_WORKER_S:
+                raise
+
+
+def _finished(client: Any, job: Job, task: Task, future: Any) -> Task:
     if future is None:
         return task
     try:
-        task.entries = future.result(timeout=timeout_s)
+        task.entries = _result(client, future)
     except Exception as error:
         # With no cluster left every record would fail in turn; stopping leaves a run that can be resumed.
         if client.status != "running" or not client.nthreads():
             raise GridsigError("no-workers", _("the cluster has gone; finish the run with --resume")) from None
         future.cancel()
         cause: str
-        if isinstance(error, TimeoutError):
-            code, cause = (
-                "timeout",
-                _("it was not finished after {seconds:g} s; --timeout allows more", seconds=timeout_s),
-            )
-        elif type(error).__name__ == "KilledWorker":
+        if type(error).__name__ == "KilledWorker":
             code, cause = "worker-died", _("the process that was analysing it died")
         else:
             code, cause = "cluster-error", " ".join(f"{type(error).__name__}: {error}".split())

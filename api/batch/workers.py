@@ -1,4 +1,4 @@
-"""Worker processes on this machine. One that dies or hangs costs only the record that it held."""
+"""Worker processes on this machine. One that hangs, or dies twice, costs only the record that it held."""
 
 import multiprocessing
 import os
@@ -7,7 +7,7 @@ import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, wait
 from typing import Any
@@ -20,6 +20,8 @@ from gridsig.job import Job, Task
 
 _QUEUED_A_WORKER = 2  # The second hides the round trip.
 _WAITING_A_WORKER = 32  # Finished results held back by a slow one before them.
+_MOST_IN_ONE_WAIT = 60  # Windows takes 63 handles at most.
+_TURN_S = 0.01
 
 
 @contextmanager
@@ -112,7 +114,7 @@ def _collect(job: Job, workers: list[_Worker], timeout_s: float) -> None:
     """Wait for an answer, a death or a deadline, and deal with it."""
     busy = [worker for worker in workers if worker.tasks]
     deadline = min((worker.since + timeout_s for worker in busy if worker.ready), default=time.monotonic() + 60)
-    answered: list[Any] = wait([worker.connection for worker in busy], min(max(deadline - time.monotonic(), 0), 60))
+    answered = _answered([worker.connection for worker in busy], min(max(deadline - time.monotonic(), 0), 60))
     for worker in busy:
         if worker.connection in answered:
             try:
@@ -133,6 +135,17 @@ def _collect(job: Job, workers: list[_Worker], timeout_s: float) -> None:
             )
 
 
+def _answered(connections: Sequence[Any], timeout_s: float) -> list[Any]:
+    """Those that have something to read. More than one wait can take are asked in turns."""
+    if len(connections) <= _MOST_IN_ONE_WAIT:
+        return wait(connections, timeout_s)
+    turns = [connections[k : k + _MOST_IN_ONE_WAIT] for k in range(0, len(connections), _MOST_IN_ONE_WAIT)]
+    ready = [its for turn in turns for its in wait(turn, 0)]
+    if not ready:
+        time.sleep(min(_TURN_S, timeout_s))
+    return ready
+
+
 def _replace(job: Job, workers: list[_Worker], worker: _Worker, code: str, cause: str) -> None:
     worker.stop()
     workers.remove(worker)
@@ -140,7 +153,9 @@ def _replace(job: Job, workers: list[_Worker], worker: _Worker, code: str, cause
         raise GridsigError(
             "no-workers", _("a worker process cannot start; use --jobs 1, or guard the script with __main__")
         )
-    if worker.ready:
+    if worker.ready and code == "worker-died" and not worker.tasks[0].retried:
+        worker.tasks[0].retried = True  # The system may have killed it for memory that its neighbours took.
+    elif worker.ready:
         lost = worker.tasks.popleft()
         lost.entries = [job.failure(lost.target, lost.target.source.refusal(code, cause))]
     if worker.tasks:

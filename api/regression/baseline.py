@@ -2,7 +2,8 @@
 
 import json
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from gridsig.core.document import Entry
 from gridsig.core.errors import UsageError
 from gridsig.core.messages import _, about, system_cause
 from gridsig.files import replacing
+from gridsig.regression import scope
 from gridsig.reports.json_report import dumps
 
 FORMAT_VERSION = 1
@@ -17,16 +19,32 @@ SUFFIX = ".baseline.json"
 Snapshot = dict[str, Any]
 
 
-def common_root(paths: Sequence[str]) -> Path:
-    """The deepest folder that holds all the paths. Records are named from there, so the set can be moved."""
-    folders = []
-    for path in paths:
-        absolute = Path(os.path.abspath(path))  # noqa: PTH100 - resolve() would follow links out of the set.
-        folders.append(next(folder for folder in (absolute, *absolute.parents) if folder.is_dir()))
-    try:
-        return Path(os.path.commonpath(folders))
-    except ValueError:
-        raise UsageError("bad-path", _("the paths of one check must lie on one drive")) from None
+@dataclass(frozen=True)
+class Survey:
+    """A run's records beside the baselines in a folder."""
+
+    folder: Path
+    root: Path
+    records: Sequence[tuple[Snapshot, Path | None]]
+    """Each with its baseline, if it has one."""
+    missing: Mapping[str, Path]
+    """Baselines whose record should have been found."""
+    left_alone: int
+    """Baselines of records that the run did not name."""
+
+    @classmethod
+    def of(cls, folder: Path, paths: Sequence[str], entries: Iterable[Entry]) -> "Survey":
+        stored = stored_files(folder)
+        root = scope.root_of(paths, stored)
+        current = {stored_name((its := snapshot(entry, root))["file"]): its for entry in entries}
+        pairs = scope.paired(root, current, stored)
+        records = [(its, stored.pop(pairs[name]) if name in pairs else None) for name, its in current.items()]
+        missing = {name: stored[name] for name in scope.missing(root, paths, stored, len(pairs))}
+        return cls(folder, root, records, missing, len(stored) - len(missing))
+
+    @property
+    def is_first(self) -> bool:
+        return not (self.missing or self.left_alone or any(path for _current, path in self.records))
 
 
 def snapshot(entry: Entry, root: Path) -> Snapshot:
@@ -97,23 +115,52 @@ def load(path: Path) -> Snapshot:
     return stored
 
 
-def update(folder: Path, snapshots: Sequence[Snapshot]) -> tuple[int, int]:
-    """Write what changed, each file atomically, then drop the baselines of absent records. Returns both counts."""
-    stale, written = stored_files(folder), 0
-    for current in snapshots:
-        name = stored_name(current["file"])
-        path, content = folder / (name + SUFFIX), (dumps(current, indent=1) + "\n").encode()
-        if stale.pop(name, None) and path.read_bytes().replace(b"\r\n", b"\n") == content:
-            continue
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise UsageError(
-                "bad-output", _("{folder} cannot be made: {cause}", folder=str(path.parent), cause=system_cause(error))
-            ) from None
-        with replacing(path) as file:
-            file.write(content)
-        written += 1
-    for path in stale.values():
+def objection(survey: Survey) -> str | None:
+    """Why an update would probably be a mistake."""
+    if survey.missing and not any(path for _current, path in survey.records):
+        return _("none of these records has a baseline in {folder}", folder=str(survey.folder))
+    for current, path in survey.records:
+        error, before = current["record"]["error"], _readable(path)
+        was_expected = before["record"]["error"] if before else survey.is_first and error != "not-a-record"
+        if error and not was_expected:
+            return _("{file} is newly unreadable", file=current["file"])
+    return None
+
+
+def _readable(path: Path | None) -> Snapshot | None:
+    try:
+        return load(path) if path else None
+    except UsageError:
+        return None
+
+
+def update(survey: Survey, analyzers: Sequence[str] = ()) -> int:
+    """Write what changed, each file atomically, and drop the baselines of missing records. Counts those written."""
+    written = [_store(survey, current, path, analyzers) for current, path in survey.records]
+    for path in survey.missing.values():
         path.unlink()
-    return written, len(stale)
+    return sum(written)
+
+
+def _store(survey: Survey, current: Snapshot, stored: Path | None, analyzers: Sequence[str]) -> bool:
+    path = survey.folder / (stored_name(current["file"]) + SUFFIX)
+    before = _readable(stored)
+    if before and analyzers and current["analyzers"] and before["analyzers"].keys() - set(analyzers):
+        # What the other analyzers found stays, and so does the verdict that was drawn from them all.
+        current = current | {"verdict": before["verdict"], "analyzers": before["analyzers"] | current["analyzers"]}
+    if stored and before and scope.is_there(survey.root, before["file"]):
+        path, current = stored, current | {"file": before["file"]}
+    content = (dumps(current, indent=1) + "\n").encode()
+    if stored == path and path.read_bytes().replace(b"\r\n", b"\n") == content:
+        return False
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise UsageError(
+            "bad-output", _("{folder} cannot be made: {cause}", folder=str(path.parent), cause=system_cause(error))
+        ) from None
+    if stored and stored != path:
+        stored.replace(path)  # Moved, not deleted: on a disk that ignores case the two are one file.
+    with replacing(path) as file:
+        file.write(content)
+    return True

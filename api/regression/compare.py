@@ -1,25 +1,20 @@
 """The differences between a stored result and today's, as lines a person can read."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from gridsig.core.sections import CheckSettings
-from gridsig.regression.baseline import Snapshot, load, stored_files, stored_name
+from gridsig.regression.baseline import Snapshot, Survey, load
 
 Fields = Mapping[str, Any]
 
 
-def compare_all(
-    folder: Path, snapshots: Iterable[Snapshot], tolerances: CheckSettings, analyzers: Sequence[str]
-) -> Iterator[tuple[str, list[str]]]:
+def compare_all(survey: Survey, tolerances: CheckSettings, analyzers: Sequence[str]) -> Iterator[tuple[str, list[str]]]:
     """Each record's name and its differences, including the records that only one side has."""
-    stored = stored_files(folder)
-    for current in snapshots:
-        path = stored.pop(stored_name(current["file"]), None)
+    for current, path in survey.records:
         found = list(differences(load(path), current, tolerances, analyzers)) if path else ["new record: no baseline"]
         yield current["file"], found
-    for name in stored:
+    for name in survey.missing:
         yield name, ["missing record: it has a baseline but was not found"]
 
 
@@ -36,6 +31,7 @@ def differences(
         )
     if old["analyzers"].keys() == new["analyzers"].keys() and old["verdict"] != new["verdict"]:
         yield f"verdict: {old['verdict']} -> {new['verdict']}"
+    yield from (f"{name}: no baseline" for name in analyzers if name in new["analyzers"].keys() - old["analyzers"])
     for name, before in old["analyzers"].items():
         if analyzers and name not in analyzers:
             continue

@@ -14,6 +14,7 @@ from archives import LOGGED, make_archive, with_hazards
 from support import SAG, entries, run, spawn
 
 import gridsig
+from gridsig.batch import workers
 
 unix = pytest.mark.skipif(sys.platform == "win32", reason="needs Unix signals, limits or terminals")
 
@@ -96,14 +97,23 @@ def test_batches_from_python(archive):
     assert list(gridsig.analyze_batch(archive)) == entries("analyze", archive)
 
 
-@pytest.mark.parametrize(("hazard", "code"), [("DIE_ON", "worker-died"), ("HANG_ON", "timeout")])
+@pytest.mark.parametrize(("hazard", "code"), [("DIE_ON", "worker-died"), ("DIE_ONCE_ON", None), ("HANG_ON", "timeout")])
 def test_a_worker_that_dies_or_hangs_costs_one_record(archive, tmp_path, hazard, code):
     env = with_hazards(tmp_path, **{hazard: "r02.cfg"})
     done = spawn("analyze", archive, "--format", "json", "--jobs", 2, "--timeout", 8, env=env)
     codes = [entry["error"] and entry["error"]["code"] for entry in json.loads(done.stdout)["records"]]
     assert codes == [None, None, code, None, None, None]
-    assert done.returncode == 3
-    assert done.stderr.decode().count("\n") == 1
+    assert (done.returncode, done.stderr.count(b"\n")) == ((3, 1) if code else (0, 0))
+    assert analysed(tmp_path / LOGGED).count("r02.cfg") == (1 if code == "timeout" else 2)
+
+
+def test_no_wait_takes_more_handles_than_windows_allows(monkeypatch):
+    def wait(handles, _timeout):
+        assert len(handles) <= 63
+        return [handle for handle in handles if handle in (5, 70, 129)]
+
+    monkeypatch.setattr(workers, "wait", wait)
+    assert workers._answered(range(130), 1) == [5, 70, 129]
 
 
 @unix

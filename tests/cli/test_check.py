@@ -3,7 +3,7 @@ import shutil
 from xml.etree import ElementTree
 
 import pytest
-from support import ROOT, SAMPLES, record_of, run, save, volts
+from support import ROOT, SAG, SAMPLES, record_of, run, save, volts
 
 from gridsig.fixtures.banks.synthetic import Variation
 
@@ -68,7 +68,74 @@ def test_new_missing_and_broken_records_then_update(check, tmp_path):
     assert all(
         words in done.stdout for words in ("b.cfg\n  missing record", "c.cfg\n  new record", "is now unreadable")
     )
-    assert (check("--update").exit_code, check().exit_code) == (0, 0)
+    before = stored(tmp_path)
+    assert (check("--update").exit_code, stored(tmp_path)) == (3, before)
+    assert [check(*options).exit_code for options in (["--update", "--force"], [], ["--update"])] == [0, 0, 0]
+
+
+def stored(tmp_path):
+    base = tmp_path / "base"
+    return {p.relative_to(base).as_posix().partition(".")[0]: p.read_text() for p in base.rglob("*.json")}
+
+
+@pytest.mark.parametrize("path", ["bay/a.cfg", "bay/a.dat", "bay", "bay/*.cfg"])
+def test_part_of_the_set_is_checked_or_refreshed_alone(check, tmp_path, path):
+    def part(*options):
+        return run("check", tmp_path / "records" / path, "--baseline", tmp_path / "base", *options)
+
+    sag(tmp_path / "records/a.cfg", level=0.7)  # Of the same name as the one in bay/.
+    check("--update")
+    before = stored(tmp_path)
+    assert (part().exit_code, part("--update").exit_code, stored(tmp_path)) == (0, 0, before)
+    sag(tmp_path / "records/bay/a.cfg", level=0.3)
+    assert [part().exit_code, part("--update").exit_code, check().exit_code] == [1, 0, 0]
+    assert [name for name, _text in stored(tmp_path).items() ^ before.items()] == ["bay/a", "bay/a"]
+
+
+def test_a_shell_s_star_still_shows_a_deleted_record(check, tmp_path):
+    sag(tmp_path / "records/c.cfg")
+    check("--update")
+    (tmp_path / "records/b.cfg").unlink()
+    done = run("check", *(tmp_path / "records").rglob("*.cfg"), "--baseline", tmp_path / "base")
+    assert (done.exit_code, "b.cfg\n  missing record" in done.stdout) == (1, True)
+
+
+def test_another_set_of_records_does_not_wipe_the_baseline(check, tmp_path):
+    before = stored(tmp_path)
+    other = sag(tmp_path / "other/x.cfg").parent
+    assert (run("check", other, "--baseline", tmp_path / "base", "--update").exit_code, stored(tmp_path)) == (3, before)
+
+
+def test_updating_one_analyzer_keeps_the_others(check, tmp_path):
+    before = stored(tmp_path)
+    assert (check("--update", "--analyzer", "frequency").exit_code, stored(tmp_path)) == (0, before)
+
+
+def test_an_analyzer_with_no_baseline_does_not_pass(tmp_path):
+    run("check", SAG, "--baseline", tmp_path, "--update", "--analyzer", "frequency")
+    assert run("check", SAG, "--baseline", tmp_path, "--analyzer", "pq").exit_code == 1
+
+
+@pytest.mark.parametrize("ignores_case", [False, True])
+def test_a_name_that_changes_case_keeps_its_baseline(check, tmp_path, ignores_case):
+    (tmp_path / "records/bay").rename(tmp_path / "records/BAY")
+    if ignores_case and not (tmp_path / "base/BAY").exists():
+        (tmp_path / "base/BAY").symlink_to("bay")
+    assert (check("--update").exit_code, check().exit_code, len(stored(tmp_path))) == (0, 0, 2)
+    assert (tmp_path / "base/BAY/a.cfg.baseline.json").is_file()
+
+
+@pytest.mark.parametrize(("path", "base", "code"), [("absent\uffff.cfg", "base", 3), ("records", "bsae", 2)])
+def test_junit_is_not_green_when_something_is_missing(check, tmp_path, path, base, code):
+    junit = tmp_path / "out.xml"
+    done = run("check", tmp_path / "records", tmp_path / path, "--baseline", tmp_path / base, "--junit", junit)
+    root = ElementTree.parse(junit).getroot()
+    assert (done.exit_code, root.get("errors"), root.get("failures"), len(list(root.iter("error")))) == (
+        code,
+        "1",
+        "0",
+        1,
+    )
 
 
 def test_a_mistyped_path_does_not_wipe_the_baseline(check, tmp_path):

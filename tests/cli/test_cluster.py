@@ -4,13 +4,21 @@ import json
 import os
 import subprocess
 import sys
+import threading
 import time
 from contextlib import ExitStack
 from importlib.util import find_spec
+from pathlib import Path
 
 import pytest
 from archives import LOGGED, make_archive, with_hazards
 from support import spawn
+
+from gridsig.batch import cluster
+from gridsig.core.settings import Settings
+from gridsig.discovery import Target
+from gridsig.job import Job, Task
+from gridsig.readers.source import Source
 
 pytestmark = pytest.mark.skipif(not find_spec("distributed"), reason="the cluster extra is not installed")
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -67,3 +75,21 @@ def workers_of(address):
 def test_a_bad_address_is_one_line(tmp_path):
     done = spawn("analyze", make_archive(tmp_path, 2), "--scheduler", "nonsense://127.0.0.1")
     assert (done.returncode, done.stderr.count(b"\n")) == (2, 1)
+
+
+def test_the_time_limit_is_for_the_record_and_not_for_the_queue(monkeypatch):
+    from distributed import Client, LocalCluster
+
+    monkeypatch.setattr(cluster, "_POLL_S", 0.05)
+    hung = threading.Event()
+    monkeypatch.setattr(Job, "run", lambda _job, target: (target.file == "hangs" and hung.wait()) or [{"error": None}])
+    tasks = [Task(Target(name, Source(Path(name)))) for name in ("queued", "hangs", "after")]
+    local = LocalCluster(
+        n_workers=1, threads_per_worker=1, processes=False, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    )
+    with local, Client(local, set_as_default=False) as somebody:
+        busy = somebody.submit(time.sleep, 2, priority=9)
+        done = list(cluster.on_cluster(Job(Settings()), tasks, local.scheduler_address, 0.5))
+        busy.result()
+    hung.set()
+    assert [(task.entries[0]["error"] or {}).get("code") for task in done] == [None, "timeout", None]

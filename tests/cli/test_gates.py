@@ -88,3 +88,10 @@ def test_patterns_are_left_to_us_on_windows(monkeypatch):
         windows.setattr(sys, "platform", "win32")
         main()
     assert given == {"args": ["analyze", "*", "archive"], "windows_expand_args": False}
+
+
+def test_a_narrowed_run_says_what_it_looked_for():
+    text = gridsig.analyze(FAULT, analyzers=["frequency"]).verdict.text
+    assert text.startswith("Short circuit (A-G)")
+    assert text.endswith("; looked only for frequency events")
+    assert gridsig.analyze(SAG, phases=["B"]).verdict.text.endswith("only phase B was assessed")
