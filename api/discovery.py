@@ -3,16 +3,23 @@
 import glob
 import os
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 
 from gridsig.core.errors import ReadError
 from gridsig.core.messages import _, about, system_cause
+from gridsig.core.sections import ReadSettings
+from gridsig.core.settings import Settings
 from gridsig.readers.dispatch import claimant
-from gridsig.readers.source import Source, is_zip, members
+from gridsig.readers.parts import is_numbered_data, principal, twin_pair
+from gridsig.readers.source import Source, is_zip
 
 _COMPANIONS = (".dat", ".hdr", ".inf")
+_ZIPS = (".zip", ".zic")
+_NO_SETTINGS = Settings()
 
 
 @dataclass(frozen=True)
@@ -26,28 +33,35 @@ class Target:
     case: int | None = None
 
 
-def discover(paths: Iterable[str]) -> Iterator[Target]:
-    """A file named outright is always reported on; in a folder, zip or pattern, only what looks like a record."""
-    previous: tuple[Path, str] | None = None
-    previous_suffix = ""
+def discover(paths: Iterable[str], settings: Settings = _NO_SETTINGS) -> Iterator[Target]:
+    """A file named outright is always reported on; in a folder, zip or pattern, only what looks like a record.
+
+    A record counts once, however many of its files are named or met.
+    """
+    search, seen = _Search(settings), set()
+    real_folder = lru_cache(maxsize=64)(os.path.realpath)
     for path in paths:
         found = False
-        for target in _expand(path):
-            found = True
-            # A shell's `*` names a record's .cfg, .dat and .hdr in a row.
-            source = target.source
+        for target in search.expand(path):
+            found, source = True, target.source
+            with suppress(ReadError):
+                source = source if target.error else twin_pair(source) or principal(source)
             key = (
-                (source.path.with_suffix(""), source.member or "") if source.suffix in (".cfg", *_COMPANIONS) else None
+                real_folder(source.path.parent),
+                os.path.normcase(source.path.name),
+                source.within,
+                source.member,
+                target.case,
             )
-            if key is None or key != previous or source.suffix == previous_suffix:
+            if key not in seen:
+                seen.add(key)
                 yield target
-            previous, previous_suffix = key, source.suffix
         if not found:
             yield Target(path, Source(Path(path)), ReadError("no-records", about(path, _("no record was found there"))))
 
 
-def single_target(path: str) -> Target:
-    target, *others = islice(discover([path]), 2)
+def single_target(path: str, settings: Settings = _NO_SETTINGS) -> Target:
+    target, *others = islice(discover([path], settings), 2)
     if others:
         raise ReadError(
             "several-records", about(path, _("there are several records; name one, such as {file}", file=target.file))
@@ -55,58 +69,66 @@ def single_target(path: str) -> Target:
     return target
 
 
-def _expand(text: str) -> Iterator[Target]:
-    path = Path(text)
-    if os.path.isdir(text):  # noqa: PTH112 - unlike Path's, these never raise.
-        yield from _folder(path)
-    elif os.path.lexists(text):
-        yield from _file(text, Source(path), named=True)
-    elif archive := next((parent for parent in path.parents if os.path.isfile(parent)), None):  # noqa: PTH113
-        yield _member(text, archive, path.relative_to(archive).as_posix())
-    elif (case := text.rpartition("#"))[2].isdecimal() and os.path.isfile(case[0]):  # noqa: PTH113
-        yield Target(case[0], Source(Path(case[0])), case=int(case[2]))
-    elif any(mark in text for mark in "*?["):
-        for match in sorted(glob.glob(text, recursive=True)):  # noqa: PTH207 - the pattern may be absolute.
-            source = Source(Path(match))
-            if source.path.is_dir():
-                yield from () if "**" in text else _folder(source.path)
-            else:
-                yield from _file(match, source, named=source.suffix == ".dat" and bool(source.companion(".cfg")))
-    else:
-        yield Target(text, Source(path), ReadError("not-found", about(text, _("no such file or folder"))))
+class _Search:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.options = replace(settings, rules=()).section("read", ReadSettings)
+
+    def source(self, path: str | Path) -> Source:
+        options = self.options
+        if self.settings.rules:
+            options = self.settings.for_record(str(path), None).section("read", ReadSettings)
+        return Source(Path(path), name_encoding=options.encoding, options=options)
+
+    def expand(self, text: str) -> Iterator[Target]:
+        path = Path(text)
+        if os.path.isdir(text):  # noqa: PTH112 - unlike Path's, these never raise.
+            yield from self.folder(path)
+        elif os.path.lexists(text):
+            yield from _file(text, self.source(text), named=True)
+        elif archive := next((parent for parent in path.parents if os.path.isfile(parent)), None):  # noqa: PTH113
+            yield from _member(text, self.source(archive), path.relative_to(archive).as_posix())
+        elif (case := text.rpartition("#"))[2].isdecimal() and os.path.isfile(case[0]):  # noqa: PTH113
+            yield Target(case[0], self.source(case[0]), case=int(case[2]))
+        elif any(mark in text for mark in "*?["):
+            for match in sorted(glob.glob(text, recursive=True)):  # noqa: PTH207 - the pattern may be absolute.
+                if os.path.isdir(match):  # noqa: PTH112
+                    yield from () if "**" in text else self.folder(Path(match))
+                else:
+                    yield from _file(match, self.source(match), named=False, parts=not text.endswith("*"))
+        else:
+            yield Target(text, Source(path), ReadError("not-found", about(text, _("no such file or folder"))))
+
+    def folder(self, folder: Path) -> Iterator[Target]:
+        try:
+            with os.scandir(folder) as listing:
+                # Links to folders are not followed: they can form a loop.
+                entries = sorted((entry.name, entry.is_dir(follow_symlinks=False)) for entry in listing)
+        except OSError as error:
+            yield Target(str(folder), Source(folder), ReadError("unreadable", about(folder, system_cause(error))))
+            return
+        configured = {name[:-4] for name, is_folder in entries if name[-4:].lower() == ".cfg" and not is_folder}
+        for name, is_folder in entries:
+            if is_folder and not name.startswith("."):
+                yield from self.folder(folder / name)
+            elif not (name.startswith(("._", ".#")) or (name[-4:].lower() in _COMPANIONS and name[:-4] in configured)):
+                yield from _file(str(folder / name), self.source(folder / name), named=False)
 
 
-def _folder(folder: Path) -> Iterator[Target]:
+def _file(file: str, source: Source, *, named: bool, parts: bool = False) -> Iterator[Target]:
+    """With `parts`, as for the pattern *.dat, any file of a record stands for it."""
     try:
-        with os.scandir(folder) as listing:
-            # Links to folders are not followed: they can form a loop.
-            entries = sorted(
-                (entry.name, entry.is_dir(follow_symlinks=False))
-                for entry in listing
-                if entry.name[-4:].lower() not in _COMPANIONS or entry.is_dir()
-            )
-    except OSError as error:
-        yield Target(str(folder), Source(folder), ReadError("unreadable", about(folder, system_cause(error))))
-        return
-    for name, is_folder in entries:
-        path = folder / name
-        if is_folder and not name.startswith("."):
-            yield from _folder(path)
-        elif not name.startswith("._") and path.is_file():
-            yield from _file(str(path), Source(path), named=False)
-
-
-def _file(file: str, source: Source, *, named: bool) -> Iterator[Target]:
-    if source.suffix in _COMPANIONS and not named:
-        return
-    try:
+        if not named and (twin_pair(source) or principal(source)) != source:
+            yield from [Target(file, source)] if parts else []
+            return
         head = source.head()
-        if source.member is None and (is_zip(head) or source.suffix in (".zip", ".zic")):
-            yield from _archive(file, source.path)
-        elif named or claimant(source, head) or _is_damaged_record(source):
+        if is_zip(head) or source.suffix in _ZIPS:
+            yield from _archive(file, source)
+        elif named or claimant(source, head) or _is_damaged_record(source) or _is_lone_data(source, head):
             yield Target(file, source)
     except ReadError as error:
-        if named or source.suffix in (".zip", ".zic") or _is_damaged_record(source):
+        is_dead_link = os.path.islink(source.path) and not os.path.exists(source.path)  # noqa: PTH110, PTH114
+        if named or is_dead_link or source.suffix in _ZIPS or error.code == "too-deep" or _is_damaged_record(source):
             yield Target(file, source, error)
 
 
@@ -114,18 +136,36 @@ def _is_damaged_record(source: Source) -> bool:
     return source.suffix in (".cff", ".pl4") or (source.suffix == ".cfg" and source.companion(".dat") is not None)
 
 
-def _archive(file: str, path: Path) -> Iterator[Target]:
+def _is_lone_data(source: Source, head: bytes) -> bool:
+    """Samples whose configuration is gone, unlike the many other files that are named .dat."""
+    return source.suffix in (".dat", ".d00") and is_numbered_data(head)
+
+
+def _archive(file: str, archive: Source) -> Iterator[Target]:
     """A zip with one record goes by the zip's own name."""
-    found = [t for name in members(path) for t in _file(f"{file}/{name}", Source(path, name), named=False)]
-    yield from [Target(file, found[0].source, found[0].error)] if len(found) == 1 else found
+    found = [t for member in archive.members() for t in _file(f"{file}/{member.member}", member, named=False)]
+    yield from [replace(found[0], file=file)] if len(found) == 1 else found
 
 
-def _member(file: str, archive: Path, name: str) -> Target:
-    source = Source(archive, name)
+def _member(file: str, archive: Source, name: str) -> Iterator[Target]:
+    """A member, a folder or a case in a zip, or in a zip within it."""
     try:
-        missing = (
-            None if name in members(archive) else ReadError("not-found", about(file, _("no such file in the zip")))
+        members = {str(member.member): member for member in archive.members()}
+    except ReadError as error:
+        cause = error if error.code == "too-deep" else ReadError("not-found", about(file, _("no such file or folder")))
+        yield Target(file, replace(archive, member=name), cause)
+        return
+    stem, _mark, case = name.rpartition("#")
+    if name in members:
+        yield from _file(file, members[name], named=True)
+    elif case.isdecimal() and stem in members:
+        yield Target(file.rpartition("#")[0], members[stem], case=int(case))
+    elif inner := next((inner for inner in members if name.startswith(f"{inner}/")), None):
+        yield from _member(file, members[inner], name[len(inner) + 1 :])
+    elif inside := [member for key, member in members.items() if key.startswith(f"{name}/")]:
+        for member in inside:
+            yield from _file(file.rstrip("/") + str(member.member)[len(name) :], member, named=False)
+    else:
+        yield Target(
+            file, replace(archive, member=name), ReadError("not-found", about(file, _("no such file in the zip")))
         )
-    except ReadError:
-        missing = ReadError("not-found", about(file, _("no such file or folder")))
-    return Target(file, source, missing)

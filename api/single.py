@@ -45,4 +45,4 @@ def _record(source: Any, job: Job) -> Record:
         return source if source.groups or source.nominal_hz else prepared(source, job.settings)
     if is_package_object(source):
         return prepared(from_package(source), job.settings)
-    return read_target(single_target(os.fspath(source)), job.settings)[0]
+    return read_target(single_target(os.fspath(source), job.settings), job.settings)[0]

@@ -29,9 +29,9 @@ def with_standard_input(paths: Sequence[str]) -> Iterator[str]:
         if path != "-":
             yield path
             continue
-        for line in sys.stdin.buffer:
-            names = line.removeprefix(b"\xef\xbb\xbf").rstrip(b"\r\n").split(b"\0")
-            yield from (os.fsdecode(name) for name in names if name.strip())
+        from gridsig.path_lists import listed_paths
+
+        yield from listed_paths(sys.stdin.buffer)
 
 
 @contextmanager
@@ -43,7 +43,7 @@ def batch_entries(
     If no record at all is read, the entries end in an error, so that an earlier report at `output` stays.
     """
     counted = list(paths) if sys.stderr.isatty() else None
-    targets = discover(paths if counted is None else counted)
+    targets = discover(paths if counted is None else counted, job.settings)
     first = list(islice(targets, 2))
     journal = _journal(job, output, resume) if output and job.analyse and (resume or len(first) > 1) else None
     tally = _Tally(output)
@@ -52,7 +52,9 @@ def batch_entries(
             if counted is None or len(first) < 2:
                 yield tally.watch(results)
             else:
-                with closing(tracked(results, "records", lambda: sum(1 for _ in discover(counted)))) as shown:
+                with closing(
+                    tracked(results, "records", lambda: sum(1 for _ in discover(counted, job.settings)))
+                ) as shown:
                     yield tally.watch(shown)
     finally:
         if journal:

@@ -53,7 +53,7 @@ def command(
       gridsig export event.cfg --series frequency -o frequency.csv
       gridsig export run.pl4 --series samples -o run.cfg
     """
-    target = single_target(file)
+    target = single_target(file, settings)
     is_config = output is not None and output.suffix.lower() == ".cfg"
     data_type = DATA_TYPES.get(format_name or ("comtrade" if is_config else "csv"))
     if data_type and (name != "samples" or group or not is_config):

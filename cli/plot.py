@@ -43,7 +43,7 @@ class Plot:
         if self.entry is None:
             return
         if self.count == 1:
-            record = read_target(single_target(self.entry["file"]), self.job.settings)[0]
+            record = read_target(single_target(self.entry["file"], self.job.settings), self.job.settings)[0]
             picture = figure_file(record, self.entry, self.job.settings, self.language, self.format)
         else:
             picture = archive_figure(self.points, Wording(self.language), self.format)

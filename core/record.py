@@ -60,6 +60,8 @@ class StatusChannel:
     initial: bool
     changes: IntArray
     role: Literal["trip", "breaker"] | None = None
+    active_low: bool = False
+    """It rests at 1, as the file declares, and signals by going to 0."""
 
     def states(self, samples: int) -> BoolArray:
         """The state at each of the record's `samples`."""

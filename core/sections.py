@@ -2,6 +2,7 @@
 
 import codecs
 from dataclasses import dataclass
+from typing import Literal
 
 from gridsig.core.errors import UsageError
 from gridsig.core.fields import setting
@@ -13,6 +14,15 @@ class ReadSettings:
     reader: str | None = setting(None, "Reader to use, instead of choosing by content")
     encoding: str | None = setting(None, "Code page of text files, instead of detecting it")
     nominal_hz: float | None = setting(None, "Power frequency, instead of the file's or the data's", "Hz", low=1)
+    rate_hz: float | None = setting(
+        None, "Sampling rate, where the file gives none or a wrong one", "Hz", low=1e-6, high=1e12
+    )
+    decimal_mark: Literal["point", "comma"] | None = setting(None, "Decimal mark, where 1,234 or 1.234 could be either")
+    max_file_mib: float = setting(8192.0, "Largest file that is read", "MiB", low=0)
+    max_unpacked_mib: float = setting(4096.0, "Most that a zip member or compressed data may unpack to", "MiB", low=0)
+    max_channels: int = setting(20_000, "Most channels in a record", low=1)
+    max_samples: int = setting(1_000_000_000, "Most samples in a record, of all analog channels together", low=1)
+    max_zip_depth: int = setting(3, "Most zips inside one another, counting the outermost", low=1, high=20)
 
     def __post_init__(self) -> None:
         try:

@@ -24,5 +24,5 @@ def _items(record: Record, events: Sequence[Event]) -> Iterator[dict[str, Any]]:
         yield {"time_s": marker.time_s, "source": "switch", "name": marker.name, "on": marker.closed}
     for channel in record.status:
         for count, sample in enumerate(channel.changes[:MOST_CHANGES].tolist()):
-            on = channel.initial == bool(count % 2)
+            on = (channel.initial == bool(count % 2)) != (channel.active_low and channel.role == "trip")
             yield {"time_s": record.time_s[sample], "source": channel.role or "status", "name": channel.name, "on": on}

@@ -108,6 +108,6 @@ def _direct_current_flows_on(bay: Bay, frame: int, stop: int) -> bool:
 
 
 def trip_times(record: Record) -> list[tuple[float, str]]:
-    """When each trip signal rises."""
-    rises = ((c.changes[int(c.initial) :: 2], c.name) for c in record.status if c.role == "trip")
+    """When each trip signal is given."""
+    rises = ((c.changes[int(c.initial != c.active_low) :: 2], c.name) for c in record.status if c.role == "trip")
     return sorted((time_s, name) for samples, name in rises for time_s in record.time_s[samples].tolist())

@@ -10,6 +10,7 @@ from gridsig.core.sections import ReadSettings
 from gridsig.core.settings import Settings
 from gridsig.readers.base import Reader
 from gridsig.readers.channels.identify import identify
+from gridsig.readers.parts import principal
 from gridsig.readers.source import Source
 
 # A damaged file is no longer recognised by content; its extension then picks the reader that can say what is wrong.
@@ -32,8 +33,7 @@ def claimant(source: Source, head: bytes) -> str | None:
 def read_records(source: Source, file: str, settings: Settings) -> list[Record]:
     """The records in one file. Where there are several, the second is named `file#2`, and so on."""
     options = settings.for_record(file, None).section("read", ReadSettings)
-    if source.suffix in (".dat", ".hdr", ".inf") and (config := source.companion(".cfg")):
-        source = config
+    source = principal(replace(source, options=options))
     head = source.head()
     if not head:
         raise source.refusal("no-samples", _("the file is empty"))
@@ -41,7 +41,7 @@ def read_records(source: Source, file: str, settings: Settings) -> list[Record]:
     if name is None:
         cause = (
             _("there is no .cfg file of the same name beside it")
-            if source.suffix == ".dat"
+            if source.suffix in (".dat", ".d00")
             else _("not a COMTRADE or ATP record")
         )
         raise source.refusal("not-a-record", cause)

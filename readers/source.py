@@ -1,28 +1,24 @@
 """Where bytes come from: a file on disk or a member of a zip, each able to find its companions."""
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from collections.abc import Generator, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path, PurePosixPath
-from typing import TYPE_CHECKING
+from typing import IO, TYPE_CHECKING
 
 from gridsig.core.errors import ReadError
 from gridsig.core.messages import _, about, system_cause
+from gridsig.core.sections import ReadSettings
 
 if TYPE_CHECKING:
-    from zipfile import ZipFile
+    from gridsig.readers.zips import Archive
 
-MAX_FILE_BYTES = 8 << 30
-MAX_UNPACKED_BYTES = 4 << 30
-MAX_CHANNELS = 20_000
-MAX_SAMPLES = 1_000_000_000
-"""Samples of all analog channels together."""
 HEAD_BYTES = 8192
-_MANY_MEMBERS = 32
-_KEPT_OPEN: "dict[tuple[Path, int, int], ZipFile]" = {}
+CHUNK_BYTES = 1 << 20
 _ESSENTIAL = (".cfg", ".dat")  # Companions worth listing a whole folder for, when their case is unusual.
+_DEFAULTS = ReadSettings()
 
 
 @dataclass(frozen=True)
@@ -31,6 +27,11 @@ class Source:
 
     path: Path
     member: str | None = None
+    within: tuple[str, ...] = field(default=(), kw_only=True)
+    """The zips, each inside the one before, that lie between `path` and `member`."""
+    name_encoding: str | None = field(default=None, kw_only=True)
+    """The code page that was stated when the zip was listed."""
+    options: ReadSettings = field(default=_DEFAULTS, kw_only=True, compare=False)
 
     @property
     def name(self) -> str:
@@ -40,32 +41,57 @@ class Source:
     def suffix(self) -> str:
         return os.path.splitext(self.name)[1].lower()  # noqa: PTH122 - asked often, and several times faster.
 
-    def head(self) -> bytes:
-        """The first bytes, enough to tell the format."""
-        return self._read(HEAD_BYTES)
+    @property
+    def stem(self) -> str:
+        return os.path.splitext(self.name)[0]  # noqa: PTH122
+
+    def head(self, count: int = HEAD_BYTES) -> bytes:
+        """The first bytes, by default enough to tell the format."""
+        return self._read(count)
 
     def read_bytes(self) -> bytes:
         return self._read(None)
 
+    def chunks(self) -> Generator[bytes, None, None]:
+        """The whole file, piece by piece."""
+        with self._opened() as (stream, size):
+            self._check_bytes(size)
+            while chunk := stream.read(CHUNK_BYTES):
+                yield chunk
+
     def companion(self, suffix: str) -> "Source | None":
         """The file of the same name with another extension, in whatever case it is written."""
+        return self.sibling(self.stem, suffix)
+
+    def sibling(self, stem: str, suffix: str) -> "Source | None":
+        """Another file of the same folder."""
         if self.member is not None:
-            wanted = self.member[: len(self.member) - len(self.suffix)] + suffix
-            with _opened_zip(self.path) as archive:
-                found = _zip_index(archive).get(wanted.casefold(), [])
-            exact = [name for name in found if PurePosixPath(name).stem == PurePosixPath(self.member).stem]
-            return Source(self.path, (exact or found)[0]) if found else None
+            with self._archive() as archive:
+                found = archive.find(self.member[: self.member.rfind("/") + 1] + stem + suffix)
+            return replace(self, member=found) if found else None
         for spelling in (suffix, suffix.upper()):
-            if (path := self.path.with_suffix(spelling)).is_file():
-                return Source(path)
+            if os.path.isfile(path := self.path.parent / (stem + spelling)):  # noqa: PTH113 - never raises.
+                return replace(self, path=path)
         if suffix not in _ESSENTIAL:
             return None
         try:
             names = _folder_index(self.path.parent.absolute(), self.path.parent.stat().st_mtime_ns)
         except OSError:
             return None
-        name = names.get(self.path.with_suffix(suffix).name.casefold())
-        return Source(self.path.with_name(name)) if name else None
+        name = names.get((stem + suffix).casefold())
+        return replace(self, path=self.path.with_name(name)) if name else None
+
+    def members(self) -> "list[Source]":
+        """The files in this zip, in a fixed order, without the resource forks that macOS adds."""
+        inside = replace(self, within=self.within if self.member is None else (*self.within, self.member))
+        if len(inside.within) >= (limit := self.options.max_zip_depth):
+            cause = _("zips are opened only {limit} deep; raise read.max_zip_depth", limit=limit)
+            raise self.refusal("too-deep", cause)
+        if self.member is not None:
+            with self._opened() as (_stream, size):
+                self._check_bytes(size)
+        with inside._archive() as archive:
+            return [replace(inside, member=name) for name in sorted(archive.members)]
 
     def refusal(self, code: str, cause: str, *, line: int | None = None, offset: int | None = None) -> ReadError:
         if line is not None:
@@ -75,83 +101,68 @@ class Source:
         return ReadError(code, about(self.name, cause))
 
     def check_size(self, channels: int, samples: int) -> None:
-        if channels > MAX_CHANNELS:
-            raise self.refusal(
-                "too-large",
-                _("{channels} channels are over the limit of {limit}", channels=channels, limit=MAX_CHANNELS),
+        if channels > (limit := self.options.max_channels):
+            cause = _(
+                "{channels} channels are over the limit of {limit} (read.max_channels)", channels=channels, limit=limit
             )
-        if samples > MAX_SAMPLES:
-            raise self.refusal(
-                "too-large", _("{samples} samples are over the limit of {limit}", samples=samples, limit=MAX_SAMPLES)
+            raise self.refusal("too-large", cause)
+        if samples > (limit := self.options.max_samples):
+            cause = _(
+                "{samples} samples are over the limit of {limit} (read.max_samples)", samples=samples, limit=limit
             )
+            raise self.refusal("too-large", cause)
+
+    def check_unpacked(self, size: int) -> None:
+        self._check_limit(size, self.options.max_unpacked_mib, "read.max_unpacked_mib")
+
+    def _check_bytes(self, size: int) -> None:
+        if self.member is not None:
+            self.check_unpacked(size)
+        else:
+            self._check_limit(size, self.options.max_file_mib, "read.max_file_mib")
+
+    def _check_limit(self, size: int, limit_mib: float, key: str) -> None:
+        if size > limit_mib * (1 << 20):
+            cause = _("{size} bytes are over the limit of {limit:g} MiB ({key})", size=size, limit=limit_mib, key=key)
+            raise self.refusal("too-large", cause)
 
     def _read(self, count: int | None) -> bytes:
+        with self._opened() as (stream, size):
+            if count is None:
+                self._check_bytes(size)
+            # Reading no more than the stated size keeps a member that lies about it within the limit.
+            return stream.read(size if count is None else count)
+
+    @contextmanager
+    def _opened(self) -> Iterator[tuple[IO[bytes], int]]:
         if self.member is not None:
-            with _opened_zip(self.path) as archive:
-                if count is None:
-                    self._check_bytes(archive.getinfo(self.member).file_size, MAX_UNPACKED_BYTES)
-                # zipfile stops at the stated size, so a member that lies about it cannot exceed the limit.
-                with archive.open(self.member) as stream:
-                    return stream.read(count or archive.getinfo(self.member).file_size)
+            with self._archive() as archive, archive.file.open(info := archive.members[self.member]) as stream:
+                yield stream, info.file_size
+            return
         try:
             if not self.path.is_file():
-                raise self.refusal("not-found", _("not a regular file") if self.path.exists() else _("no such file"))
+                raise self.refusal("not-found", self._absence())
             with self.path.open("rb") as file:
-                if count is None:
-                    self._check_bytes(os.fstat(file.fileno()).st_size, MAX_FILE_BYTES)
-                return file.read(count)
+                yield file, os.fstat(file.fileno()).st_size
         except OSError as error:
             raise self.refusal("unreadable", system_cause(error)) from None
 
-    def _check_bytes(self, size: int, limit: int) -> None:
-        if size > limit:
-            raise self.refusal(
-                "too-large", _("{size} bytes are over the limit of {limit} GiB", size=size, limit=limit >> 30)
-            )
+    def _absence(self) -> str:
+        if self.path.exists():
+            return _("not a regular file")
+        return _("the link leads nowhere") if self.path.is_symlink() else _("no such file")
+
+    def _archive(self) -> "AbstractContextManager[Archive]":
+        from gridsig.readers.zips import opened
+
+        return opened(self.path, self.within, self.name_encoding)
 
 
 def is_zip(head: bytes) -> bool:
     return head.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
 
-def members(path: Path) -> list[str]:
-    """The files in a zip, in a fixed order, without the resource forks that macOS adds."""
-    with _opened_zip(path) as archive:
-        return sorted(name for name in archive.namelist() if not name.endswith("/") and "__MACOSX/" not in name)
-
-
 @lru_cache(maxsize=1)
 def _folder_index(folder: Path, _changed_ns: int) -> dict[str, str]:
     with os.scandir(folder) as entries:
         return {entry.name.casefold(): entry.name for entry in entries if entry.name[-4:].lower() in _ESSENTIAL}
-
-
-@lru_cache(maxsize=1)
-def _zip_index(archive: "ZipFile") -> dict[str, list[str]]:
-    index: dict[str, list[str]] = {}
-    for name in archive.namelist():
-        index.setdefault(name.casefold(), []).append(name)
-    return index
-
-
-@contextmanager
-def _opened_zip(path: Path) -> "Iterator[ZipFile]":
-    """A zip of many records stays open, or its directory would be read again for every member."""
-    import zipfile
-
-    try:
-        status = path.stat()
-        key = (path.absolute(), status.st_mtime_ns, status.st_size)
-        archive = _KEPT_OPEN.get(key) or zipfile.ZipFile(path)
-        if len(archive.filelist) <= _MANY_MEMBERS:
-            with archive:
-                yield archive
-            return
-        if key not in _KEPT_OPEN:
-            _KEPT_OPEN.clear()
-            _KEPT_OPEN[key] = archive
-        yield archive
-    except (ReadError, MemoryError):
-        raise
-    except Exception as error:  # Each decompressor has its own exceptions.
-        raise ReadError("bad-zip", about(path.name, _("the zip cannot be read ({error})", error=str(error)))) from None

@@ -62,6 +62,21 @@ def decode(raw: bytes, encoding: str | None = None) -> Decoded:
     return Decoded(raw.decode(best, "replace"), best, guessed=True)
 
 
+def name_encoding(names: list[bytes], stated: str | None) -> str:
+    """The code page of file names. Windows zips them in its DOS code page, which is seldom that of their text."""
+    sample = b" ".join(names)[:4000]
+    if (
+        "\ufffd" not in sample.decode("utf-8", "replace").rstrip("\ufffd")
+        and not sample.decode("utf-8", "ignore").isascii()
+    ):
+        return "utf-8"
+    scorers = _SCORERS | {"cp850": _western_score}
+    stated = codecs.lookup(stated).name if stated else None
+    if stated and stated not in scorers and not stated.startswith("utf"):
+        return stated
+    return max(scorers, key=lambda name: scorers[name](sample.decode(name, "replace")) + (name == stated))
+
+
 def lines_of(text: str) -> list[str]:
     """Lines under any line end. Unlike `splitlines`, control characters in a name do not break a line."""
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").split("\n")

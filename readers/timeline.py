@@ -1,15 +1,47 @@
-"""Cut a time axis into stretches of one rate with no gap."""
+"""Time axes: cut into stretches of one rate with no gap, and checked against the waveform."""
 
 from collections.abc import Iterable
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 
 from gridsig.core.arrays import FloatArray
-from gridsig.core.record import Stretch
+from gridsig.core.messages import _
+from gridsig.core.record import Notice, Stretch
+from gridsig.signals.phasors import spectral_peak_hz
+
+Timeline = tuple[FloatArray, tuple[Stretch, ...]]
 
 _RATE_CHANGE = 0.3  # Frequency-tracking recorders change their step by less than this from one sample to the next.
 _EVEN_WITHIN_STEPS = 0.02
+
+
+def even_timeline(rows: int, rate_hz: float) -> Timeline:
+    time_s = np.arange(rows, dtype=np.float64)
+    time_s /= rate_hz
+    return time_s, (Stretch(0, rows, rate_hz),)
+
+
+def stated_rate(rate_hz: float) -> Notice:
+    return Notice(
+        "stated-rate", _("The samples were taken to be {rate:g} a second, as read.rate_hz says.", rate=rate_hz)
+    )
+
+
+def dominant_hz(channels: Iterable[FloatArray], rate_hz: float) -> float | None:
+    """The frequency of the first channel that is mostly one sinusoid about zero, by which to check a time axis."""
+    for values in islice(channels, 24):
+        hop = len(values) // 400_000 + 1
+        x = values[::hop][:65536]
+        x = np.where(np.abs(x) < 1e30, x, 0)
+        found = spectral_peak_hz(x, 1, 1 / len(x), 0.26) if len(x) >= 16 and abs(x.mean()) < x.std() else None
+        if found:
+            length = min(round(3 / found), len(x))
+            pieces = x[: len(x) // length * length].reshape(-1, length)
+            power = 2 * np.abs(pieces @ np.exp(2j * np.pi * found * np.arange(length))) ** 2 / length
+            if power.sum() > 0.5 * np.vecdot(pieces, pieces).sum():
+                return found * rate_hz / hop
+    return None
 
 
 def find_stretches(time_s: FloatArray, tick_s: float = 0.0, breaks: Iterable[int] = ()) -> tuple[Stretch, ...]:

@@ -124,6 +124,8 @@ def steady_frequency_hz(x: FloatArray, rate_hz: float, guess_hz: float) -> float
 
 def spectral_peak_hz(x: FloatArray, rate_hz: float, low_hz: float, high_hz: float) -> float | None:
     """The strongest line between two frequencies, or None if the band holds no peak."""
+    if (factor := min(int(rate_hz / (64 * high_hz)), len(x) // 64)) > 1:  # Megahertz of band would only cost time.
+        x, rate_hz = x[: len(x) // factor * factor].reshape(-1, factor).mean(axis=1), rate_hz / factor
     size = 1 << int(np.ceil(np.log2(max(4 * len(x), 16))))
     spectrum = np.abs(np.fft.rfft((x - x.mean()) * np.hanning(len(x)), size))
     first, last = int(np.ceil(low_hz * size / rate_hz)), min(int(high_hz * size / rate_hz), len(spectrum) - 1)

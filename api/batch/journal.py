@@ -16,6 +16,8 @@ from gridsig.core.messages import _
 from gridsig.core.version import VERSION
 from gridsig.discovery import Target
 from gridsig.job import Job
+from gridsig.readers.parts import files_of
+from gridsig.readers.source import Source
 
 FORMAT_VERSION = 1
 _APPLICATION_ID = 0x67736967  # "gsig"
@@ -64,13 +66,15 @@ class Journal:
     def fingerprint(self, target: Target) -> str:
         """Sizes and times of change, as build tools use: reading every file would cost much of what is saved."""
         source = target.source
-        companions = [source.companion(s) for s in (".cfg", ".dat", ".hdr")] if source.member is None else []
+        companions: list[Source] = []
+        with suppress(GridsigError):
+            companions = files_of(source) if source.member is None else []
         states = []
         for its in filter(None, (source, *companions)):
             with suppress(OSError):
                 status = its.path.stat()
                 states.append((its.path.name, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
-        return hashlib.sha256(ascii((self._job, source.member, states)).encode()).hexdigest()[:32]
+        return hashlib.sha256(ascii((self._job, source.within, source.member, states)).encode()).hexdigest()[:32]
 
     def stored(self, target: Target, fingerprint: str) -> list[Entry] | None:
         with self._translated():

@@ -28,4 +28,4 @@ def analyze_batch(
     """
     job = Job.checked(load_settings(config, settings), analyzers, phases)
     names = (os.fspath(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths))
-    return chain.from_iterable(run_batch(job, discover(names), Resources(max(jobs, 1))))
+    return chain.from_iterable(run_batch(job, discover(names, job.settings), Resources(max(jobs, 1))))

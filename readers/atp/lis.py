@@ -11,6 +11,7 @@ from gridsig.core.record import Marker, Notice, Record
 from gridsig.core.sections import ReadSettings
 from gridsig.readers.atp.channels import Variable, atp_channel, run_date
 from gridsig.readers.atp.lis_table import Listing, fortran_number, heading_names, table_rows
+from gridsig.readers.padding import unpadded
 from gridsig.readers.source import Source
 from gridsig.readers.text import lines_of, narrowed
 from gridsig.readers.timeline import find_stretches
@@ -36,7 +37,7 @@ class LisReader:
 
     def read(self, source: Source, settings: ReadSettings) -> list[Record]:
         # One character for each byte, as ATP counts its columns.
-        text = "\n".join(lines_of(narrowed(source.read_bytes()).decode("latin-1")))
+        text = "\n".join(lines_of(narrowed(unpadded(source, [])).decode("latin-1")))
         lines = text.split("\n")
         openings = [k for k, line in enumerate(lines) if "Column headings" in line and _OPENING.match(line)]
         records, refusals = [], []
@@ -54,6 +55,9 @@ class LisReader:
                 )
             if refusals:
                 raise refusals[0]
+            if heading := next((k for k, line in enumerate(lines, 1) if _HEADING.match(line)), None):
+                cause = _("the table lacks the lines from 'Column headings' on, which say what each column is")
+                raise source.refusal("no-waveform", cause, line=heading)
             cause = _("this ATP listing has no time-step table (a line or cable parameter run has none)")
             raise source.refusal("no-waveform", cause)
         notices = [

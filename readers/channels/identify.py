@@ -12,6 +12,7 @@ from gridsig.core.settings import Settings, matches
 from gridsig.readers.channels.evidence import FEWEST_SAMPLES_A_CYCLE, STANDARD_HZ, Evidence, examine, power_frequency_hz
 from gridsig.readers.channels.grouping import Grouper
 from gridsig.readers.channels.labels import Label, label, status_role
+from gridsig.readers.channels.left_out import left_out, with_units_heeded
 from gridsig.readers.channels.naming import named, paired
 from gridsig.readers.timeline import find_stretches
 
@@ -32,6 +33,7 @@ _UNEXAMINED = Evidence("unknown", np.zeros(0, dtype=np.complex128))
 def identify(record: Record, settings: Settings) -> Record:
     notices = list(record.notices)
     record = replace(record, stretches=record.stretches or find_stretches(record.time_s))
+    record = with_units_heeded(record, notices)
     labels = _labels(record, notices)
     stated = [group for rule in settings.rules for group in rule.groups]
     ignored = [pattern for rule in settings.rules for pattern in rule.ignore]
@@ -65,6 +67,13 @@ def identify(record: Record, settings: Settings) -> Record:
     groups = paired(named(groups, labels), labels)
     notices += grouper.notices + _group_notices(groups)
     described = _described(analog, labels, evidence, groups)
+    unused = [
+        channel
+        for k, channel in enumerate(described)
+        if not (channel.phase or analog[k].reason or labels[k].role == "computed")
+        and evidence[k].kind in ("waveform", "unknown")
+    ]
+    notices += left_out(unused, stretches, fundamental_hz or nominal_hz)
     return replace(
         record,
         analog=described,

@@ -1,15 +1,16 @@
 """What a channel's name, unit and phase field say about it."""
 
 import re
-import tomllib
 from dataclasses import dataclass
-from functools import cache, lru_cache
-from pathlib import Path
-from typing import Any, Literal
+from functools import lru_cache
+from typing import Literal
 
 from gridsig.core.record import LINE_PAIRS, PHASES, Quantity
+from gridsig.readers.channels.units import understood
+from gridsig.readers.channels.words import fold as fold
+from gridsig.readers.channels.words import pattern as pattern
+from gridsig.readers.channels.words import vocabulary as vocabulary
 
-_LOOK_ALIKES = str.maketrans("АВСЕНКМОРТХУ", "ABCEHKMOPTXY")
 _CHANNEL_NUMBER = re.compile(r"^[A-Z]?\d{1,3}\s*[-:.)]\s*(?=[^\d\s])")
 _QUANTITIES: tuple[Quantity, Quantity] = ("voltage", "current")
 
@@ -28,23 +29,6 @@ class Label:
     role: Literal["phase", "neutral", "not_waveform", "computed"]
 
 
-@cache
-def vocabulary() -> dict[str, Any]:
-    return tomllib.loads(Path(__file__).with_name("vocabulary.toml").read_text(encoding="utf-8"))
-
-
-@cache
-def pattern(*keys: str) -> re.Pattern[str]:
-    entry: Any = vocabulary()
-    for key in keys:
-        entry = entry[key]
-    return re.compile(entry.replace("\n", "").translate(_LOOK_ALIKES))
-
-
-def fold(text: str) -> str:
-    return "".join(upper if len(upper := letter.upper()) == 1 else letter for letter in text).translate(_LOOK_ALIKES)
-
-
 @lru_cache(maxsize=4096)
 def label(name: str, unit: str, phase_field: str, circuit: str) -> Label:
     if numbered := _CHANNEL_NUMBER.match(fold(name)):
@@ -52,9 +36,10 @@ def label(name: str, unit: str, phase_field: str, circuit: str) -> Label:
     folded = fold(name)
     found = [(match.start(), q) for q in _QUANTITIES if (match := pattern("quantity", q).search(folded))]
     named: Quantity = min(found)[1] if found else "other"
-    quantity, factor = _unit(unit.strip(" []()"))
+    stated = understood(unit, named)
+    quantity, factor = stated.quantity, stated.factor
     base_unit = {"voltage": "V", "current": "A", "other": unit}[quantity]
-    if fold(unit) in map(fold, vocabulary()["units"]["silent"]):
+    if fold(unit.strip(" []()")) in map(fold, vocabulary()["units"]["silent"]):
         quantity = named
     field = fold(phase_field).strip()
     in_neutral_field = field in vocabulary()["neutral_fields"]
@@ -80,14 +65,6 @@ def status_role(name: str) -> Literal["trip", "breaker"] | None:
         if pattern("status", "breaker").search(folded)
         else None
     )
-
-
-def _unit(unit: str) -> tuple[Quantity, float]:
-    for prefix, factor in vocabulary()["prefixes"].items():
-        for quantity in _QUANTITIES:
-            if unit.startswith(prefix) and fold(unit[len(prefix) :]) in map(fold, vocabulary()["units"][quantity]):
-                return quantity, factor
-    return "other", 1.0
 
 
 def _field_phase(field: str) -> str | None:

@@ -13,6 +13,11 @@ from gridsig.readers.source import Source
 
 VALUE_TYPES = {"BINARY": "<i2", "BINARY32": "<i4", "FLOAT32": "<f4"}
 _NO_STAMP = 0xFFFFFFFF
+_FILLERS = b"\x1a\x00\xff \r\n"
+_RUN = 4  # Rows numbered one by one that prove where rows start.
+_LONGEST_SKIP = 64
+_SEARCHED_BYTES = 1 << 16
+_MOST_SLIPS = 20
 
 
 def row_type(data_type: str, analog: int, status: int) -> np.dtype[Any]:
@@ -21,7 +26,8 @@ def row_type(data_type: str, analog: int, status: int) -> np.dtype[Any]:
     return np.dtype([("number", "<u4"), ("stamp", "<u4"), *fields])
 
 
-def read_binary(data: bytes | memoryview, config: Config, source: Source, notices: list[Notice]) -> Table:
+def read_binary(data: bytes, config: Config, source: Source, notices: list[Notice]) -> Table:
+    data = _in_step(data, config, source, notices)
     data_type, rows = _rows(data, config, source)
     if config.data_type in VALUE_TYPES and data_type != config.data_type:
         notices.append(
@@ -39,7 +45,7 @@ def read_binary(data: bytes | memoryview, config: Config, source: Source, notice
     if not len(rows):
         raise source.refusal("no-samples", _("the data hold no whole sample"))
     source.check_size(0, len(rows) * len(config.analog))
-    leftover = bytes(data[rows.nbytes :]).strip(b"\x1a\x00\r\n")
+    leftover = data[rows.nbytes :].strip(_FILLERS)
     if leftover:
         message = _(
             "{file} ends inside a row at offset {offset}; that row was left out.", file=source.name, offset=rows.nbytes
@@ -49,6 +55,54 @@ def read_binary(data: bytes | memoryview, config: Config, source: Source, notice
     if np.count_nonzero(absent := stamps == _NO_STAMP) > 1:
         stamps[absent] = np.nan
     return Table(rows["number"], stamps, rows["analog"], _status(rows["status"], config.status), data_type)
+
+
+def _in_step(data: bytes, config: Config, source: Source, notices: list[Notice]) -> bytes:
+    """Without stray bytes before or among the rows, which would shift every channel. The sample numbers show them."""
+    dtype = row_type(
+        config.data_type if config.data_type in VALUE_TYPES else "BINARY", len(config.analog), len(config.status)
+    )
+    size = dtype.itemsize
+    numbers = _without_padding(np.frombuffer(data, dtype, len(data) // size))["number"]
+    if len(numbers) < 2 * _RUN or int(numbers[-1]) - int(numbers[0]) == len(numbers) - 1:
+        return data
+    at = _next_run(data, 0, size)
+    if at is None or (at % size == 0 and int.from_bytes(data[at : at + 4], "little") > 1):
+        at = 0
+        if not _counts(np.frombuffer(data, dtype, _RUN)):
+            return data  # Another layout, or a writer that does not number its rows.
+    pieces, strays = [], [0] * bool(at)
+    while True:
+        steps = np.diff(np.frombuffer(data, dtype, (len(data) - at) // size, at)["number"].astype(np.int64))
+        astray = (steps <= 0) | (steps > _LONGEST_SKIP)
+        lost = np.flatnonzero(astray[:-2] & astray[1:-1] & astray[2:])
+        stop = at + int(lost[0]) * size if len(lost) else len(data)  # The row before the slip may hold the stray bytes.
+        resumed = _next_run(data, stop + 1, size) if len(lost) else None
+        pieces.append(data[at:] if resumed is None else data[at:stop])
+        if resumed is None:
+            break
+        strays.append(stop)
+        at = resumed
+        if len(strays) > _MOST_SLIPS:
+            cause = _("bytes were added or lost all through the rows, as by a transfer in text mode")
+            raise source.refusal("shifted-columns", cause, offset=strays[0])
+    if strays:
+        message = _(
+            "{file} has stray or lost bytes, first at offset {offset}; the rows were found again by their numbers.",
+            file=source.name, offset=strays[0],
+        )  # fmt: skip
+        notices.append(Notice("stray-bytes", message))
+    return b"".join(pieces)
+
+
+def _next_run(data: bytes, start: int, size: int) -> int | None:
+    """The first offset from which rows of this size are numbered one by one."""
+    count = min(_SEARCHED_BYTES, len(data) - start - (_RUN - 1) * size - 3)
+    if count <= 0:
+        return None
+    numbers = np.ndarray((_RUN, count), "<u4", data, start, (size, 1))
+    found = np.flatnonzero((np.diff(numbers, axis=0) == 1).all(axis=0))
+    return start + int(found[0]) if len(found) else None
 
 
 def _rows(data: bytes | memoryview, config: Config, source: Source) -> tuple[str, NDArray[Any]]:
@@ -82,7 +136,7 @@ def _rows(data: bytes | memoryview, config: Config, source: Source) -> tuple[str
 
 def _counts(rows: NDArray[Any]) -> bool:
     steps = np.diff(rows["number"][:200].astype(np.int64))
-    return len(steps) > 0 and int(np.count_nonzero((steps > 0) & (steps <= 64))) >= 0.8 * len(steps)
+    return len(steps) > 0 and int(np.count_nonzero((steps > 0) & (steps <= _LONGEST_SKIP))) >= 0.8 * len(steps)
 
 
 def _looks_like_floats(words: NDArray[Any]) -> bool:
@@ -91,11 +145,11 @@ def _looks_like_floats(words: NDArray[Any]) -> bool:
 
 
 def _without_padding(rows: NDArray[Any]) -> NDArray[Any]:
-    """Trailing rows made only of 0x1A or NUL bytes are padding, and would read as an interruption."""
-    if len(rows) < 2 or rows[-1:].tobytes().strip(b"\x1a\x00"):
+    """Trailing rows made only of 0x1A, NUL, blanks or 0xFF are padding, and would read as an interruption."""
+    if len(rows) < 2 or rows[-1:].tobytes().strip(_FILLERS):
         return rows
     octets = rows.view(np.uint8).reshape(len(rows), -1)
-    real = np.flatnonzero(((octets != 0) & (octets != 0x1A)).any(axis=1))
+    real = np.flatnonzero(np.isin(octets, list(_FILLERS), invert=True).any(axis=1))
     return rows[: real[-1] + 1 if len(real) else 0]
 
 

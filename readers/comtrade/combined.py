@@ -3,6 +3,9 @@
 import base64
 import re
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 from gridsig.core.messages import _
 from gridsig.core.record import Notice
@@ -10,7 +13,7 @@ from gridsig.readers.source import Source
 from gridsig.readers.text import narrowed
 
 SEPARATOR = re.compile(
-    rb"(?:^|(?<=\r))[ \t]*-+[ \t]*file[ \t]*type[ \t:]*(CFG|INF|HDR|DAT)([^\r\n]*)(?:\r\n|\n|\r|\Z)", re.I | re.M
+    rb"(?:^|(?<=\r))[ \t\"']*-+[ \t]*file[ \t]*type[ \t:]*(CFG|INF|HDR|DAT)([^\r\n]*)(?:\r\n|\n|\r|\Z)", re.I | re.M
 )
 
 
@@ -34,12 +37,27 @@ def split_sections(raw: bytes, source: Source) -> Sections:
     raise source.refusal("no-data", _("the file ends before its DAT section"), offset=len(raw))
 
 
-def from_base64(data: bytes, row_bytes: int, source: Source, notices: list[Notice]) -> bytes:
-    """Either one stream, or a quoted string for each row, which may be padded."""
+def from_base64(data: bytes, row: np.dtype[Any], status: int, source: Source, notices: list[Notice]) -> bytes:
+    """Either one stream, or a string for each row, which may be longer than the standard's."""
+    words = [word.strip(b'"\x1a\0,;') for word in data.split()]
     try:
-        lines = [base64.b64decode(line.strip(b'"\x1a')) for line in data.split()]
+        lines = [base64.b64decode(word) for word in words] if b'"' in data or b"=" in b"".join(words[:-1]) else []
+        decoded = b"".join(line[: row.itemsize] for line in lines) or base64.b64decode(b"".join(words))
     except ValueError as error:
         raise source.refusal("bad-data", _("the DAT section is not valid base64 ({error})", error=str(error))) from None
-    message = _("The data are in base64, which is not standard; they were decoded, but status bits may be misplaced.")
-    notices.append(Notice("base64-data", message))
-    return b"".join(line[:row_bytes] for line in lines) if data.lstrip().startswith(b'"') else b"".join(lines)
+    notices.append(Notice("base64-data", _("The data are in base64, which is not standard; they were decoded.")))
+    if not (status and lines and len(lines[0]) > row.itemsize):
+        return decoded
+    rows = np.frombuffer(decoded, row, len(decoded) // row.itemsize).copy()
+    bits = rows["status"]
+    lowest = 16 - 4 * -(-status // 4)
+    if status <= 12 and np.any(bits >> status) and not np.any(bits & ~np.uint16((1 << status) - 1 << lowest)):
+        # One writer puts the first channel in the highest bit of a number, and that number at the top of the word.
+        bits[:] = sum((bits >> lowest + status - 1 - k & 1) << k for k in range(status))
+        message = _("The status bits stand in reverse at the top of their word; they were read so.")
+        notices.append(Notice("status-bits", message))
+    elif status > 12 or np.any(bits >> status):
+        notices.append(
+            Notice("status-bits", _("The rows are longer than the standard's; status bits may be misplaced."))
+        )
+    return rows.tobytes()

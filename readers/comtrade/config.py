@@ -1,20 +1,30 @@
 """The configuration (.cfg) file."""
 
-import math
 import re
 from dataclasses import dataclass
 
 from gridsig.core.errors import ReadError
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import CLOCK_ERRORS_S, Notice
+from gridsig.readers.comtrade.split_numbers import is_plausible, rejoined
+from gridsig.readers.delimited.fields import (
+    ambiguous_mark,
+    could_group,
+    is_number,
+    number,
+    proven_decimal,
+    split,
+    stated_decimal,
+    unwrapped,
+)
 from gridsig.readers.source import Source
-from gridsig.readers.text import lines_of, plain_minus
+from gridsig.readers.text import lines_of
 
 COUNTS_LINE = re.compile(
-    r'^[ \t"]*\d*[ \t]*A?[ \t"]*([,;\t])[ \t"]*(\d{1,9})[ \t]*A[ \t"]*(?:\1[ \t"]*(\d{0,9})[ \t]*D?)?[ \t",;]*$',
+    r'^[ \t"]*\d*[ \t]*A?[ \t"]*([,;|\t])[ \t"]*(\d{1,9})[ \t]*A[ \t"]*(?:\1[ \t"]*(\d{0,9})[ \t]*D?)?[ \t",;]*$',
     re.IGNORECASE,
 )
-_DATE = re.compile(r"\d+\s*[/.-]\s*\w+\s*[/.-]\s*\d+|\d:\d")
+_DATE = re.compile(r"\d+\s*[/.-]\s*(?!\d{3}|\d+[eE]-)\w+\s*[/.-]\s*\d+|\d:\d")
 _CLOCK_QUALITIES = dict(zip("0123456789ABF", [*CLOCK_ERRORS_S, "failed"], strict=True))
 _DATA_TYPES = {"ASCII": "ASCII", "BINARY": "BINARY", "BINARY16": "BINARY", "BINARY32": "BINARY32", "FLOAT32": "FLOAT32"}
 
@@ -43,6 +53,8 @@ class Config:
     """The standard's revision whose rules apply: 1991, 1999 or 2013."""
     analog: tuple[AnalogLine, ...]
     status: tuple[str, ...]
+    normally_on: tuple[bool, ...]
+    """For each status channel, whether its normal state is 1."""
     line_hz: float | None
     rates: tuple[tuple[float, int], ...]
     """Rate and last sample number of each segment. A rate of 0 leaves time to the stamps."""
@@ -55,18 +67,6 @@ class Config:
     extra_lines: tuple[str, ...]
 
 
-def number(field: str) -> float | None:
-    """A finite number, with a dash for the minus sign, a decimal comma or a Fortran exponent allowed."""
-    try:
-        value = float(field)
-    except ValueError:
-        try:
-            value = float(plain_minus(field).replace(",", ".").upper().replace("D", "E"))
-        except ValueError:
-            return None
-    return value if math.isfinite(value) else None
-
-
 def parse_config(text: str, source: Source, notices: list[Notice]) -> Config:
     return _Parser(text, source, notices).parse()
 
@@ -75,6 +75,7 @@ class _Parser:
     def __init__(self, text: str, source: Source, notices: list[Notice]) -> None:
         self.source, self.notices = source, notices
         cleaned = lines_of(text.replace("\x1a", "").replace("\x00", "").replace("\ufeff", ""))
+        cleaned = [unwrapped(line) for line in cleaned] if '"' in text else cleaned
         counts = next((k for k, line in enumerate(cleaned[:20]) if COUNTS_LINE.match(line)), None)
         found = COUNTS_LINE.match(cleaned[counts]) if counts is not None else None
         if counts is None or found is None:
@@ -87,38 +88,63 @@ class _Parser:
             if any(fields := self.split(line))
         ]
         self.next = 0
+        self.split_commas = False
+        self.join_line_frequency()
+        self.decimal = self.decimal_marks()
 
     def split(self, line: str) -> list[str]:
-        if '"' in line:
-            import csv
+        return split(line.rstrip("; \t" if self.delimiter == "," else ", "), self.delimiter)
 
-            try:
-                return [field.strip() for field in next(csv.reader([line], delimiter=self.delimiter), [])]
-            except csv.Error:
-                pass
-        return [field.strip() for field in line.split(self.delimiter)]
+    def join_line_frequency(self) -> None:
+        """A line such as 59,94 straight after the channels, and before the number of rates."""
+        k = self.analog_count + self.status_count
+        pair = [",".join(fields).rstrip(",") for _, fields in self.lines[k : k + 2]]
+        if len(pair) == 2 and re.fullmatch(r"\d{2,3},\d+", pair[0]) and pair[1].isdecimal():
+            self.lines[k] = (self.lines[k][0], [pair[0].replace(",", ".")])
+
+    def decimal_marks(self) -> str:
+        """Decided once, from all numbers. Between commas and out of quotes, they are as the standard has them."""
+        rows = [fields[5:] if k < self.analog_count else fields for k, (_, fields) in enumerate(self.lines)]
+        rows[self.analog_count : self.analog_count + self.status_count] = [[]] * self.status_count
+        fields = [field for row in rows for field in row]
+        if self.delimiter == "," and "," not in "".join(fields):
+            return "."
+        if decimal := stated_decimal(self.source) or proven_decimal(fields):
+            return decimal
+        if counted := next((field for field in fields if re.fullmatch(r"-?(32.76[78]|99.99[89]|65.535)", field)), ""):
+            return ",."[counted[-4] == ","]  # The limits of a converter are whole numbers.
+        for (line, _fields), row in zip(self.lines, rows, strict=False):
+            for field in filter(could_group, row):
+                if "," in field or self.delimiter == ";":
+                    raise ambiguous_mark(self.source, field, line)
+        return ".,"
+
+    def number(self, field: str) -> float | None:
+        return number(field, self.decimal)
 
     def parse(self) -> Config:
         station, device, revision = self.identity()
         self.recount()
         analog = tuple(self.analog_line() for _ in range(self.analog_count))
-        status = tuple(self.status_name() for _ in range(self.status_count))
-        line_hz = number(self.take(_("the line frequency"))[0]) if len(self.peek()) == 1 else None
+        status, normally_on = self.status_lines(revision)
+        line_hz = self.number(self.take(_("the line frequency"))[0]) if len(self.peek()) == 1 else None
         rates = self.rates()
         start, trigger = self.moment(), self.moment()
         data_type = _DATA_TYPES.get("".join(self.peek()).upper().replace(" ", ""))
-        if self.peek() and number(self.peek()[0]) is None:
+        if self.peek() and not is_number(self.peek()[0]):
             self.next += 1
         rest = [[field for field in fields if field] for _, fields in self.lines[self.next :]]
-        multiplier = number(rest[0][0]) if rest and len(rest[0]) == 1 else None
-        nanoseconds = len(start.rpartition(".")[2]) > 6 and start.rpartition(".")[2].isdigit()
+        if rest and len(rest[0]) == 2 and (revision < 2013 or len(rest) != 2) and "".join(rest[0]).isdecimal():
+            rest[0] = [self.joined(*rest[0])]
+        multiplier = self.number(rest[0][0]) if rest and len(rest[0]) == 1 else None
+        nanoseconds = re.search(r":\d\d?[.,]\d{9}", start) is not None
         tick_s = (multiplier if multiplier and 1e-12 < multiplier < 1e12 else 1) * (1e-9 if nanoseconds else 1e-6)
         clock = [fields[0] for fields in rest[multiplier is not None :]] if revision == 2013 else []
         time_code, quality = [*clock, "", ""][:2]
         extra = tuple(",".join(fields) for fields in rest)
         return Config(
-            station, device, revision, analog, status, line_hz or None, rates, start, trigger, data_type, tick_s,
-            time_code, _CLOCK_QUALITIES.get(quality.upper().lstrip("0") or quality[:1]), extra,
+            station, device, revision, analog, status, normally_on, line_hz or None, rates, start, trigger, data_type,
+            tick_s, time_code, _CLOCK_QUALITIES.get(quality.upper().lstrip("0") or quality[:1]), extra,
         )  # fmt: skip
 
     def identity(self) -> tuple[str, str, int]:
@@ -179,27 +205,71 @@ class _Parser:
         if len(labels) > 3:
             labels = [*labels[:2], ""] if not any(labels[2:]) else [",".join(labels[:-2]), *labels[-2:]]
         name, phase, circuit = [*labels, "", "", ""][:3]
-        multiplier, offset, skew, low, high, primary, secondary = map(number, [*fields[at:], *[""] * 6][:7])
-        in_secondary = "".join(fields[at + 7 : at + 8]).upper() == "S"
+        scaling, in_secondary = self.scaling(fields[at:])
+        multiplier, offset, skew, low, high, primary, secondary = map(self.number, [*scaling, *[""] * 6][:7])
+        if multiplier is None:
+            raise self.fault(self.next - 1, _("an analog channel needs a unit, a multiplier and an offset"))
         turns = primary / secondary if primary and secondary and 1e-9 < primary / secondary < 1e9 else 1.0
         ratio = turns if in_secondary else 1.0
-        if offset is None and "".join(fields[at + 1 : at + 2]):
+        if offset is None and "".join(scaling[1:2]):
             self.note("bad-offset", _("The offset of channel {name} is not a number; 0 was used.", name=name))
         return AnalogLine(
-            name, phase, circuit, fields[at - 1], multiplier or 0.0, offset or 0.0, (skew or 0.0) / 1e6, low, high,
+            name, phase, circuit, fields[at - 1], multiplier, offset or 0.0, (skew or 0.0) / 1e6, low, high,
             ratio, in_secondary and ratio == 1, turns,
         )  # fmt: skip
 
-    def status_name(self) -> str:
-        fields = self.take(_("a status channel"))
-        return fields[1] if len(fields) > 1 else ""
+    def scaling(self, tail: list[str]) -> tuple[list[str], bool]:
+        """The numbers that follow the unit, and whether they give secondary values."""
+        flag = next((k for k, field in enumerate(tail) if field[:1].upper() in ("P", "S")), None)
+        in_secondary = flag is not None and flag >= 7 and tail[flag][0] in "Ss"
+        fields = tail[: flag or max(k for k, field in enumerate(tail, 1) if field)]
+        if self.delimiter != "," or len(fields) <= (7 if flag else 5) or is_plausible(fields) or "." in "".join(fields):
+            return fields, in_secondary
+        ways = rejoined(fields, (7,) if flag else (5, 7), in_secondary)
+        if len(ways) > 1 or (not ways and not is_plausible(fields[:5])):
+            raise self.split_number(self.next - 1)
+        if not ways:
+            return fields, in_secondary
+        limits = [field.replace(",", "") if could_group(field) else field for field in ways[0][3:5]]
+        return [self.joined(*field.split(",")) for field in (*ways[0][:3], *limits, *ways[0][5:])], in_secondary
+
+    def joined(self, *parts: str) -> str:
+        if len(parts) > 1:
+            self.split_commas = True
+            message = _(
+                "{file} has decimal commas between its commas; the numbers were joined again.", file=self.source.name
+            )
+            self.note("decimal-commas", message)
+        return self.decimal[0].join(parts)
+
+    def split_number(self, k: int) -> ReadError:
+        return self.fault(
+            k, _("too many numbers, as when commas also mark decimals or thousands; write them with decimal points")
+        )
+
+    def status_lines(self, revision: int) -> tuple[tuple[str, ...], tuple[bool, ...]]:
+        """Names and normal states. The fields that follow a name are counted from the end, as it may hold commas."""
+        lines = [self.take(_("a status channel")) for _k in range(self.status_count)]
+        lines = [fields[: max(k for k, field in enumerate(fields, 1) if field)] for fields in lines]
+        names = []
+        for fields in lines:
+            short = revision == 1991 and (len(fields) < 5 or len(lines[0]) == 3 or len(lines[-1]) == 3)
+            after = 1 if short else 3
+            name = fields[1 : max(len(fields) - after, 2)] if fields[-1] in ("0", "1") else fields[1:2]
+            names.append(", ".join(filter(None, name)))
+        return tuple(names), tuple(len(fields) > 2 and fields[-1] == "1" for fields in lines)
 
     def rates(self) -> tuple[tuple[float, int], ...]:
-        if len(self.peek()) == 1 and number(self.peek()[0]) is not None:
+        if len(self.peek()) == 1 and is_number(self.peek()[0]):
             self.next += 1  # The number of rates; the lines that follow say it better.
         rates = []
-        while (fields := self.peek()) and not _DATE.search(",".join(fields)) and number(fields[0]) is not None:
-            rate, last = number(fields[0]), number(fields[1]) if len(fields) > 1 else 0
+        while (fields := self.peek()) and not any(map(_DATE.search, fields)) and is_number(fields[0]):
+            if len(fields) > 2 and "".join(fields).isdecimal() and self.delimiter == ",":
+                grouped = could_group(",".join(fields[:2])) or could_group(",".join(fields[1:3]))
+                if len(fields) > 3 or (grouped and not self.split_commas):
+                    raise self.split_number(self.next)
+                fields = [self.joined(*fields[:2]), fields[2]]
+            rate, last = self.number(fields[0]), self.number(fields[1]) if len(fields) > 1 else 0
             if rate is None or last is None or last < 0 or not (rate == 0 or 1e-9 < rate < 1e13):
                 raise self.fault(self.next, _("expected a sampling rate and a last sample number"))
             rates.append((rate, int(min(last, 1e15))))
@@ -238,9 +308,9 @@ def _scale_position(fields: list[str]) -> int | None:
     filled = max((k for k, field in enumerate(fields, 1) if field), default=0)
     for at in (5, 6, 4, 7, 8, 3):
         # Out of its usual place, it is believed only with the whole tail of a 1991 or a later line behind it.
-        if (at == 5 or filled - at in (5, 8)) and len(fields) > at + 1 and number(fields[at]) is not None:
+        if (at == 5 or filled - at in (5, 8)) and len(fields) > at + 1 and is_number(fields[at]):
             follows_unit = number(fields[at - 1]) is None or (at == 5 and fields[4] in ("0", "1"))
-            if follows_unit and any(number(field) is not None for field in fields[at + 1 : at + 3]):
+            if follows_unit and any(map(is_number, fields[at + 1 : at + 3])):
                 return at
     return None
 

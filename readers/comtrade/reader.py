@@ -1,9 +1,12 @@
 """The default COMTRADE reader: a .cfg with its .dat, or a .cff."""
 
+import codecs
+import re
+from dataclasses import replace
+
 from gridsig.core.messages import _
 from gridsig.core.record import Notice, Record
 from gridsig.core.sections import ReadSettings
-from gridsig.readers.comtrade.ascii_data import is_text, read_ascii
 from gridsig.readers.comtrade.binary_data import VALUE_TYPES, read_binary, row_type
 from gridsig.readers.comtrade.combined import SEPARATOR, from_base64, split_sections
 from gridsig.readers.comtrade.config import COUNTS_LINE, Config, parse_config
@@ -11,9 +14,12 @@ from gridsig.readers.comtrade.table import Table
 from gridsig.readers.comtrade.timing import timeline
 from gridsig.readers.comtrade.values import analog_channels
 from gridsig.readers.dates import parse_moment, utc_offset_s
+from gridsig.readers.padding import PADDING, unpadded
+from gridsig.readers.parts import data_files
 from gridsig.readers.source import Source
-from gridsig.readers.text import decode, lines_of, narrowed
+from gridsig.readers.text import decode, lines_of, narrowed, wide_encoding
 
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _HEADER_BYTES = 4000  # Relays append their whole settings to the header; the summary comes first.
 
 
@@ -25,20 +31,21 @@ class ComtradeReader:
 
     def read(self, source: Source, settings: ReadSettings) -> list[Record]:
         notices: list[Notice] = []
-        raw = source.read_bytes()
-        sections = None
+        raw = unpadded(source, notices)
+        sections, encoding = None, settings.encoding
         if source.suffix == ".cff" or SEPARATOR.search(narrowed(raw[:400])):
             sections = split_sections(raw, source)
+            encoding = "utf-8" if wide_encoding(raw) or raw.startswith(codecs.BOM_UTF8) else encoding
             raw, header, data, data_source = sections.config, sections.header, sections.data, source
         else:
-            companion = source.companion(".dat")
-            if companion is None:
+            parts = data_files(source)
+            if not parts:
                 raise source.refusal("no-data", _("there is no .dat file of the same name beside it"))
             header_source = source.companion(".hdr")
             header = header_source.head() if header_source else b""
-            data, data_source = companion.read_bytes(), companion
+            data, data_source = _joined(parts, notices), parts[0]
 
-        decoded = decode(raw, settings.encoding)
+        decoded = decode(raw, encoding)
         if decoded.guessed:
             message = _(
                 "The text is not UTF-8; it was read as {encoding}. If names look wrong, use --encoding.",
@@ -48,7 +55,7 @@ class ComtradeReader:
         config = parse_config(decoded.text, source, notices)
         if sections and sections.base64 and config.data_type in VALUE_TYPES:
             row = row_type(config.data_type, len(config.analog), len(config.status))
-            data = from_base64(data, row.itemsize, source, notices)
+            data = from_base64(data, row, len(config.status), source, notices)
         table = _read_table(data, config, data_source, notices)
         del data, sections
         analog = analog_channels(table, config, notices)
@@ -61,7 +68,7 @@ class ComtradeReader:
         if trigger_s is not None and not 0 <= trigger_s <= time_s[-1]:
             notices.append(Notice("trigger-outside", _("The trigger time lies outside the record and was not used.")))
             trigger_s = None
-        header_text = decode(header[:_HEADER_BYTES], decoded.encoding if decoded.guessed else settings.encoding).text
+        header_text = decode(header[:_HEADER_BYTES], decoded.encoding if decoded.guessed else encoding).text
         details = {"revision": str(config.revision), "data_type": table.data_type, "encoding": decoded.encoding}
         return [
             Record(
@@ -69,7 +76,10 @@ class ComtradeReader:
                 format="comtrade",
                 time_s=time_s,
                 analog=analog,
-                status=table.status,
+                status=tuple(
+                    replace(c, active_low=True) if on and c.initial else c
+                    for c, on in zip(table.status, config.normally_on, strict=False)
+                ),
                 station=config.station,
                 device=config.device,
                 start=start.time if start else None,
@@ -86,11 +96,22 @@ class ComtradeReader:
         ]
 
 
+def _joined(parts: list[Source], notices: list[Notice]) -> bytes:
+    pieces = [unpadded(part, notices) for part in parts]
+    if len(pieces) > 1 and _is_text(pieces[0]):
+        pieces = [narrowed(piece).rstrip(b"\x1a\0") for piece in pieces]
+    return b"".join(pieces)
+
+
 def _read_table(data: bytes, config: Config, source: Source, notices: list[Notice]) -> Table:
     if not data:
         raise source.refusal("no-samples", _("the data are empty"))
-    text = is_text(data)
-    table = (read_ascii if text else read_binary)(data, config, source, notices)
+    if text := _is_text(data):
+        from gridsig.readers.comtrade.ascii_data import read_ascii
+
+        table = read_ascii(data, config, source, notices)
+    else:
+        table = read_binary(data, config, source, notices)
     if config.data_type is None or text != (config.data_type == "ASCII"):
         message = _(
             "{file} is declared {declared} but was read as {actual}.",
@@ -100,3 +121,7 @@ def _read_table(data: bytes, config: Config, source: Source, notices: list[Notic
         )
         notices.append(Notice("data-type", message))
     return table
+
+
+def _is_text(data: bytes) -> bool:
+    return not _CONTROL.search(narrowed(data[:2048]).rstrip(PADDING))

@@ -7,15 +7,13 @@ import numpy as np
 
 from gridsig.core.arrays import FloatArray
 from gridsig.core.messages import _, ngettext
-from gridsig.core.record import AnalogChannel, Notice, Stretch
+from gridsig.core.record import AnalogChannel, Notice
 from gridsig.readers.comtrade.config import Config
 from gridsig.readers.comtrade.table import Table
 from gridsig.readers.source import Source
-from gridsig.readers.timeline import find_stretches
+from gridsig.readers.timeline import Timeline, dominant_hz, even_timeline, find_stretches, stated_rate
 from gridsig.signals.phasors import steady_frequency_hz
 from gridsig.signals.runs import median
-
-Timeline = tuple[FloatArray, tuple[Stretch, ...]]
 
 
 def timeline(
@@ -23,11 +21,14 @@ def timeline(
 ) -> Timeline:
     rows = len(table.stamps)
     segments = _segments(config, rows, source, notices)
+    if rate_hz := source.options.rate_hz:
+        notices.append(stated_rate(rate_hz))
+        return even_timeline(rows, rate_hz)
     ticks = _stamp_steps(table.stamps)
     if not segments:
-        return _from_stamps(ticks, config.tick_s, source, notices)
+        return _from_stamps(ticks, _tick_s(ticks, config, channels, notices), source, notices)
     if len(segments) == 1 and _all_agree(ticks, 1 / segments[0][0] / config.tick_s):
-        return _even(rows, segments[0][0])
+        return even_timeline(rows, segments[0][0])
     steps = np.repeat([1 / rate for rate, _ in segments], [count for _, count in segments])[:-1]
     breaks: list[int] = []
     known = ticks[np.isfinite(ticks)]
@@ -47,7 +48,7 @@ def timeline(
     elif rows > 2:
         breaks = _insert_skipped_numbers(steps, table, notices)
     if len(segments) == 1 and not breaks:
-        return _even(rows, segments[0][0])
+        return even_timeline(rows, segments[0][0])
     time_s = np.concatenate([[0], np.cumsum(steps)])
     return time_s, find_stretches(time_s, 0, breaks)
 
@@ -57,10 +58,24 @@ def _all_agree(ticks: FloatArray, step_ticks: float) -> bool:
     return len(ticks) > 0 and max(step_ticks - 1, 0) < ticks.min() and ticks.max() < step_ticks + 1
 
 
-def _even(rows: int, rate_hz: float) -> Timeline:
-    time_s = np.arange(rows, dtype=np.float64)
-    time_s /= rate_hz
-    return time_s, (Stretch(0, rows, rate_hz),)
+def _tick_s(ticks: FloatArray, config: Config, channels: Sequence[AnalogChannel], notices: list[Notice]) -> float:
+    """Only the digits of the start time tell microseconds from nanoseconds, so the waveform has the last word."""
+    forward = ticks[ticks > 0]
+    if not (config.line_hz and 10 <= config.line_hz <= 1000 and len(forward)):
+        return config.tick_s
+    rate_hz = 1 / (median(forward) * config.tick_s)
+    if 4 <= rate_hz / config.line_hz <= len(ticks):
+        return config.tick_s
+    factor = 1e-3 if rate_hz < 4 * config.line_hz else 1e3
+    found = dominant_hz([channel.values for channel in channels], rate_hz / factor)
+    if found is None or abs(found / config.line_hz - 1) > 0.05:
+        return config.tick_s
+    message = _(
+        "The time stamps fit the waveform only if their unit is {factor:g} times the declared one; read so.",
+        factor=factor,
+    )
+    notices.append(Notice("stamp-unit", message))
+    return config.tick_s * factor
 
 
 def _segments(config: Config, rows: int, source: Source, notices: list[Notice]) -> list[tuple[float, int]]:

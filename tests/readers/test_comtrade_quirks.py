@@ -3,6 +3,7 @@
 import base64
 import re
 import struct
+import tracemalloc
 import zipfile
 from datetime import datetime
 
@@ -12,6 +13,7 @@ from support import codes, wave
 
 import gridsig
 from gridsig import ReadError
+from gridsig.diagnosis.poles import trip_times
 
 COUNTS = np.round([wave(-120 * k, 1000) for k in range(3)]).astype(int).T
 CFG = """Station,Relay,1999
@@ -73,7 +75,42 @@ HARMLESS = {
     "semicolons": (*both(lambda t: t.replace(",", ";").replace("0.1", "0,1")), None),
     "tabs": (*both(lambda t: t.replace(",", "\t")), None),
     "quotes": (*both(lambda t: re.sub(r"[^,\n]+", r'"\g<0>"', t)), None),
-    "thousands": (CFG, re.sub(r"(-?\d+)(\d{3})\b", r'"\1,\2"', DAT), None),
+    "thousands": (CFG, re.sub(r"(-?\d+)(\d{3})\b", r'"\1,\2"', DAT), "grouped-digits"),
+    "thousands_by_points": (CFG, re.sub(r"(\d)(\d{3})\b", r"\1.\2", DAT.replace(",", ";")), "grouped-digits"),
+    "thousands_by_blanks": (CFG, re.sub(r"(\d)(\d{3})\b", "\\1\u202f\\2", DAT.replace(",", ";")), None),
+    "thousands_by_apostrophes": (CFG, re.sub(r"(\d)(\d{3})\b", r"\1'\2", DAT), None),
+    "thousands_in_config": (CFG.replace(",", ";").replace("0.1;", "0,1;").replace("1200", "1.200"), DAT, None),
+    "quoted_decimal_commas": (
+        CFG.replace("0.1,", "100,"),
+        ascii_rows(counts=[[f'"{x / 1000:.3f}"'.replace(".", ",") for x in row] for row in COUNTS]),
+        None,
+    ),
+    "bare_decimal_commas": (CFG.replace("0.1,", "0,1,").replace("\n50\n", "\n50,00\n"), DAT, "decimal-commas"),
+    "fixed_decimal_commas": (
+        CFG.replace("0.1,0,0", "1,000E-01,0,000,0,000").replace("1200,", "1200,000000,"),
+        DAT,
+        "decimal-commas",
+    ),
+    "blanks": (CFG, DAT.replace(",", "  "), None),
+    "trailing_semicolons": (*both(lambda t: t.replace("\n", ";;\n")), None),
+    "lines_in_quotes": (*both(lambda t: re.sub(r".+", r'"\g<0>";', t)), None),
+    "index_column": (CFG, "".join(f"{k},{row}\n" for k, row in enumerate(DAT.split())), "column-count"),
+    "seconds_column": (CFG, re.sub(r"(?m)^(\d+),(\d+),", r"\1,\2,\2e-6,", DAT), "column-count"),
+    "word_column": (CFG, re.sub(r"(?m)^(\d+,\d+,)", r"\1ok,", DAT), "column-count"),
+    "no_numbers": (CFG, re.sub(r"(?m)^\d+,", "", DAT), "column-count"),
+    "footer": (CFG, DAT + "End of data\n", "text-rows"),
+    "status_missing": (CFG, re.sub(r"(?m)^(15\d,.*,)1$", r"\1", DAT), "missing-status"),
+    "status_marked_missing": (CFG, re.sub(r"(?m)^(5\d,.*,)0$", r"\g<1>99999", DAT), "missing-status"),
+    "seven_digits": (CFG.replace("1\n1200,240", "0\n0,240").replace("00000\n", "000000\n"), DAT, None),
+    "nine_digits_in_error": (
+        CFG.replace("1\n1200,240", "0\n0,240").replace("00000\n", "00000000\n"),
+        DAT,
+        "stamp-unit",
+    ),
+    **{
+        f"{count}_stray_bytes": (BINARY_CFG, b"\x07" * count + binary_rows(), "stray-bytes")
+        for count in (1, 4, 16, 300)
+    },
     "empty_column": (CFG, re.sub(r"(?m)^(\d+,\d+,)", r"\1,", DAT), None),
     "padding": (*both(lambda t: t + "\x1a\x1a\0\0"), None),
     "dashes": (*both(lambda t: t.replace("-", "\u2013")), None),
@@ -213,15 +250,14 @@ def test_any_case_of_extension_and_the_dat_as_the_path(tmp_path):
     assert gridsig.read(tmp_path / "r.Cfg").samples == gridsig.read(tmp_path / "R.dAt").samples == 240
 
 
-def test_records_in_a_zip(tmp_path, monkeypatch):
+def test_records_in_a_zip(tmp_path):
     with zipfile.ZipFile(tmp_path / "a.ZIC", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("../x/r.CFG", CFG)
         archive.writestr("../x/r.dat", DAT)
     assert gridsig.read(tmp_path / "a.ZIC").samples == 240
     assert [path.name for path in tmp_path.iterdir()] == ["a.ZIC"]
-    monkeypatch.setattr("gridsig.readers.source.MAX_UNPACKED_BYTES", 1000)
-    with pytest.raises(ReadError, match="over the limit"):
-        gridsig.read(tmp_path / "a.ZIC")
+    with pytest.raises(ReadError, match=r"over the limit.*read.max_unpacked_mib"):
+        gridsig.read(tmp_path / "a.ZIC", settings={"read.max_unpacked_mib": 0.001})
 
 
 @pytest.mark.parametrize(
@@ -231,7 +267,10 @@ def test_records_in_a_zip(tmp_path, monkeypatch):
         ("[metadata]\nname = x\n", DAT, "r.cfg: line 2"),
         (CFG[:70], DAT, "r.cfg: line 4: the file ends"),
         (CFG.replace("kV,0.1", "kV,x", 1), DAT, "r.cfg: line 3"),
-        (CFG, re.sub(r"(\d)(\d{3})\b", r"\1.\2", DAT.replace(",", ";")), "r.dat: line 1: the points"),
+        (CFG, re.sub(r"(\d)(\d{3})\b", r"\1,\2", DAT), "r.dat: line .*thousands"),
+        (CFG, ascii_rows(counts=[[f"{x / 7:.3f}".replace(".", ",") for x in row] for row in COUNTS]), "r.dat.*decimal"),
+        (CFG, re.sub(r"(?m)^(\d+,\d+,)(-?\d+,)", r"\1\2\2", DAT), "r.dat: line 1: 7 columns where 6"),
+        (CFG.replace("0.1,0,0", "1,5,3,0"), DAT, "r.cfg: line 3.*decimal"),
         (CFG, "", "r.dat: the data are empty"),
         (CFG, "1,0,5\n2,833,6\n", "r.dat: line 1: 3 fields"),
         (CFG.replace("1\n1200,240", "0\n0,240"), ascii_rows([0] * 240), "r.dat: no sampling rate"),
@@ -241,3 +280,72 @@ def test_records_in_a_zip(tmp_path, monkeypatch):
 def test_bad_input_names_the_file_the_place_and_the_cause(read, cfg, dat, message):
     with pytest.raises(ReadError, match=message):
         read(cfg, dat)
+
+
+def test_the_decimal_mark_can_be_stated_where_nothing_shows_it(read):
+    dat = ascii_rows([""] * 240, [[f"{x + 3000:,}".replace(",", "#") for x in row] for row in COUNTS])
+    dat = dat.replace(",", "\t").replace("#", ",")
+    with pytest.raises(ReadError, match="line 1: the mark in 4,000 may separate thousands or decimals"):
+        read(CFG, dat)
+    assert read(CFG, dat, decimal_mark="point").analog[0].values[0] == 400
+    assert read(CFG, dat, decimal_mark="comma").analog[0].values[0] == 0.4
+
+
+def test_rows_are_found_again_after_a_stray_byte(read):
+    record = read(BINARY_CFG, binary_rows()[:809] + b"\r" + binary_rows()[809:])
+    assert {"stray-bytes", "time-gaps"} <= codes(record)
+    np.testing.assert_allclose(record.analog[1].values, np.delete(COUNTS[:, 1], 50) * 0.1)
+
+
+@pytest.mark.parametrize(
+    ("unit", "scale"),
+    [("kVrms", 1e3), ("V pri", 1), ("kV (prim.)", 1e3), ("V_RMS", 1), ("kV/kA", 1e3), ("кВ|kV", 1e3), ("伏(V)", 1),
+     ("кВ перв.", 1e3), ("ｋＶ", 1e3), ("kV L-N", 1e3), ("V~", 1), ("A/V", 1), ("mVpk", 1e-3)],
+)  # fmt: skip
+def test_units_with_more_to_them(read, unit, scale):
+    record = read(CFG.replace("kV", unit))
+    assert ([(g.quantity, g.scales["A"]) for g in record.groups], codes(record)) == ([("voltage", scale)], set())
+
+
+@pytest.mark.parametrize(
+    ("unit", "notice"),
+    [("V sec", "secondary-values"), ("V/kV", "unit-ambiguous"), ("counts", "channel-left-out"),
+     ("kVA", "channel-left-out"), ("kV/ms", "channel-left-out")],
+)  # fmt: skip
+def test_a_unit_that_leaves_doubt_gets_a_notice(read, unit, notice):
+    assert codes(read(CFG.replace("kV", unit))) == {notice}
+
+
+@pytest.mark.parametrize(("revision", "line"), [(",1999", "1,Zone 1, TRIP,,,1"), ("", "1,Zone 1, TRIP,1")])
+def test_a_trip_that_rests_at_one_and_has_a_comma_in_its_name(read, revision, line):
+    dat = re.sub(r"(?m)[01]$", lambda found: str(1 - int(found[0])), DAT)
+    record = read(CFG.replace("1,TRIP,,,0", line).replace(",1999", revision), dat)
+    assert trip_times(record) == [(pytest.approx(100 / 1200), "Zone 1, TRIP")]
+
+
+def test_status_bits_reversed_in_base64_rows(tmp_path):
+    cfg = BINARY_CFG.replace("4,3A,1D", "5,3A,2D").replace("1,TRIP,,,0", "1,TRIP,,,0\n2,CLOSE,,,0")
+    rows = (
+        struct.pack("<II3hI", k + 1, STAMPS[k], *row, (k >= 100) << 13 | (k >= 7) << 12) for k, row in enumerate(COUNTS)
+    )
+    text = "\n".join(f'"{base64.b64encode(row).decode()}"' for row in rows)
+    (tmp_path / "r.cff").write_text(f"--- file type: CFG ---\n{cfg}--- file type: DAT BINARY base64 ---\n{text}")
+    assert [s.changes.tolist() for s in gridsig.read(tmp_path / "r.cff").status] == [[100], [7]]
+
+
+@pytest.mark.parametrize(
+    ("cfg", "dat", "filler"),
+    [(BINARY_CFG, binary_rows(), b"\0"), (BINARY_CFG, binary_rows(), b"\xff"), (CFG, DAT.encode(), b"\r\n"),
+     (CFG, DAT.encode(), b"\x1a"), (CFG, DAT.encode(), b"x")],
+    ids=range(5),
+)  # fmt: skip
+def test_memory_does_not_follow_padding(tmp_path, cfg, dat, filler):
+    with zipfile.ZipFile(tmp_path / "a.zip", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("r.cfg", cfg)
+        archive.writestr("r.dat", dat + filler * (30_000_000 // len(filler)))
+    tracemalloc.start()
+    record = gridsig.read(tmp_path / "a.zip")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert (record.samples, "padding" in codes(record)) == (240, True)
+    assert peak < 20_000_000

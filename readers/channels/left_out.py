@@ -1,0 +1,46 @@
+"""Notices of what a unit left in doubt, and of waveforms that no analyzer will see."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from gridsig.core.messages import _, ngettext
+from gridsig.core.record import AnalogChannel, Notice, Record, Stretch
+from gridsig.readers.channels.evidence import examine
+from gridsig.readers.channels.units import understood
+
+_NAMED = 6
+
+
+def with_units_heeded(record: Record, notices: list[Notice]) -> Record:
+    """A unit such as `A sec` says that the values are secondary."""
+    units = {text: understood(text) for text in {channel.unit for channel in record.analog}}
+    for text in sorted(text for text, unit in units.items() if unit.doubtful):
+        message = _(
+            "The unit {unit} names two scales; the first was taken, and values may be wrong by their ratio.", unit=text
+        )
+        notices.append(Notice("unit-ambiguous", message))
+    if not any(unit.secondary for unit in units.values()):
+        return record
+    analog = (replace(c, secondary=True) if units[c.unit].secondary and c.ratio == 1 else c for c in record.analog)
+    return replace(record, analog=tuple(analog))
+
+
+def left_out(
+    channels: Sequence[AnalogChannel], stretches: Sequence[Stretch], frequency_hz: float | None
+) -> list[Notice]:
+    """Of `channels`, which are in no group, those that carry the power frequency."""
+    waves = [c for c in channels if frequency_hz and examine(c, stretches, frequency_hz).kind == "waveform"]
+    if not waves:
+        return []
+    names = ", ".join(f"{c.name} [{c.unit}]" if c.unit else c.name for c in waves[:_NAMED]) + ", …" * (
+        len(waves) > _NAMED
+    )
+    message = ngettext(
+        "{count} channel carries the power frequency but is in no group and was not analysed: {names}. If it "
+        "matters, say what it is in the settings.",
+        "{count} channels carry the power frequency but are in no group and were not analysed: {names}. If they "
+        "matter, say what they are in the settings.",
+        len(waves),
+        names=names,
+    )
+    return [Notice("channel-left-out", message)]
