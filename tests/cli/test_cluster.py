@@ -85,7 +85,12 @@ def test_the_time_limit_is_for_the_record_and_not_for_the_queue(monkeypatch):
     monkeypatch.setattr(Job, "run", lambda _job, target: (target.file == "hangs" and hung.wait()) or [{"error": None}])
     tasks = [Task(Target(name, Source(Path(name)))) for name in ("queued", "hangs", "after")]
     local = LocalCluster(
-        n_workers=1, threads_per_worker=1, processes=False, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+        n_workers=1,
+        protocol="tcp",
+        threads_per_worker=1,
+        processes=False,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
     )
     with local, Client(local, set_as_default=False) as somebody:
         busy = somebody.submit(time.sleep, 2, priority=9)
