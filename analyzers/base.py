@@ -6,6 +6,7 @@ from typing import Protocol, TypeVar
 
 from gridsig.core.errors import NotApplicable
 from gridsig.core.findings import Event, Findings
+from gridsig.core.line_data import line_data
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Group, Quantity, Record
 from gridsig.core.sections import LineSettings
@@ -45,8 +46,8 @@ class Context:
         return self.all_settings.section(self.name, settings_type, group.name if group else None)
 
     def line(self, group: Group | None) -> LineSettings:
-        """The data of the line that a current group measures."""
-        return self.all_settings.section("line", LineSettings, group.name if group else None)
+        """The data of the line that a current group measures: the settings, over what the record's files state."""
+        return line_data(self.record, self.all_settings, group).line
 
     def wants(self, phase: str) -> bool:
         return not self.phases or any(wanted in phase for wanted in self.phases)

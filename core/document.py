@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gridsig.core.errors import GridsigError
-from gridsig.core.findings import Event, Verdict
+from gridsig.core.findings import Event, Verdict, untyped
 from gridsig.core.messages import Message, Value
 from gridsig.core.record import AnalogChannel, Group, Notice, Record
 
@@ -105,6 +105,8 @@ def record_entry(record: Record, **analysis: Any) -> Entry:
         ],
         "groups": [_group(group, record) for group in record.groups],
         "markers": [{"time_s": m.time_s, "name": m.name, "closed": m.closed} for m in record.markers],
+        "lines": untyped(record.lines),
+        "relay_answers": untyped(record.relay_answers),
         "utc_offset_s": record.utc_offset_s,
         "clock_quality": record.clock_quality,
         "start_remainder_s": record.start_remainder_s,

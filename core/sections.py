@@ -43,6 +43,9 @@ class LineSettings:
     length_km: float | None = setting(None, "Length of the line", "km", low=1e-3)
     source_z1_ohm: complex | None = setting(None, "Impedance of the source behind the relay", "Ω")
     remote_z1_ohm: complex | None = setting(None, "Impedance of the source beyond the far end", "Ω")
+    wave_speed_pu: float | None = setting(
+        None, "Speed of travelling waves over that of light; 0.985 unless a file states it", "pu", low=0.3, high=1
+    )
 
     def __post_init__(self) -> None:
         for key, value in (("z1_ohm", self.z1_ohm), ("z0_ohm", self.z0_ohm)):

@@ -15,6 +15,11 @@ class StatedLine:
     name: str = ""
     channels: tuple[int, ...] = ()
     """The line's currents, as indices into `Record.analog`. Empty for a relay, which protects one line."""
+    wave_speed_pu: float | None = None
+    assumption: str = ""
+    """What had to be guessed to read the figures, as a clause."""
+    ohm_ratio: float | None = None
+    """Primary ohms for each secondary one, where the file says."""
 
 
 @dataclass(frozen=True)

@@ -81,7 +81,17 @@ class FaultAnalyzer:
             for doubt in event.doubts
             if doubt in _DOUBTS and event.principal
         ]
-        return Findings(events, {"groups": [untyped(_load(bays[0])) for bays in circuits.values()]}, notices + in_gaps)
+        events, stated = _with_statements(events, context)
+        loads = [untyped(_load(bays[0])) for bays in circuits.values()]
+        return Findings(events, {"groups": loads}, notices + in_gaps + stated)
+
+
+def _with_statements(events: list[Event], context: Context) -> tuple[list[Event], list[Notice]]:
+    if not (context.record.lines or context.record.relay_answers):
+        return events, []
+    from gridsig.analyzers.fault.stated import with_statements
+
+    return with_statements(events, context)
 
 
 def _fault_events(seen: Sequence[Finding], number: int, context: Context) -> Iterator[FaultEvent]:

@@ -77,6 +77,13 @@ class FaultEvent(TypedEvent):
     fault_number: int
     principal: bool = True
     ended_in_gap: bool = False
+    line_source: str | None = None
+    """The file that gave line data for the distance, where the settings did not give them all."""
+    relay_source: str | None = None
+    relay_fault_type: str | None = None
+    relay_distance_km: float | None = None
+    relay_distance_pu: float | None = None
+    relay_disagrees: bool | None = None
 
     @classmethod
     def clauses(cls, events: Sequence[Self], story: Story) -> Iterator[Clause]:

@@ -71,7 +71,12 @@ def _event_differences(old: Sequence[Fields], new: Sequence[Fields], tolerances:
 
 
 def _still_given(old: Fields, new: Fields) -> Fields:
-    """Baselines of 0.1.0 hold duration classes for events that the record cuts short. Those are withheld now."""
+    """Baselines of 0.1.0 hold duration classes for events that the record cuts short. Those are withheld now.
+
+    They also lack the distances that line data in a record's own files now give.
+    """
+    if new.get("line_source") and "line_source" not in old:
+        old = {key: value for key, value in old.items() if value is not None and not key.startswith("loop_")}
     if not (new.get("open_start") or new.get("open_end")):
         return old
     classes = ("pre_class", "prodist", "ieee_1159", "itic")

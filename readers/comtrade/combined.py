@@ -23,6 +23,7 @@ class Sections:
     header: bytes
     data: bytes
     base64: bool
+    information: bytes
 
 
 def split_sections(raw: bytes, source: Source) -> Sections:
@@ -33,7 +34,8 @@ def split_sections(raw: bytes, source: Source) -> Sections:
         texts[kind] = raw[start : found.start()]
         kind, start = found[1].upper(), found.end()
         if kind == b"DAT":  # Binary data may hold anything, so the search stops here.
-            return Sections(texts[b"CFG"], texts.get(b"HDR", b""), raw[start:], b"base64" in found[2].lower())
+            header, information = texts.get(b"HDR", b""), texts.get(b"INF", b"")
+            return Sections(texts[b"CFG"], header, raw[start:], b"base64" in found[2].lower(), information)
     raise source.refusal("no-data", _("the file ends before its DAT section"), offset=len(raw))
 
 

@@ -2,8 +2,10 @@
 
 import codecs
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 
+from gridsig.core.errors import ReadError
 from gridsig.core.messages import _
 from gridsig.core.record import Notice, Record
 from gridsig.core.sections import ReadSettings
@@ -21,6 +23,7 @@ from gridsig.readers.text import decode, lines_of, narrowed, wide_encoding
 
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _HEADER_BYTES = 4000  # Relays append their whole settings to the header; the summary comes first.
+_COMPANION_BYTES = 2 << 20
 
 
 class ComtradeReader:
@@ -37,12 +40,13 @@ class ComtradeReader:
             sections = split_sections(raw, source)
             encoding = "utf-8" if wide_encoding(raw) or raw.startswith(codecs.BOM_UTF8) else encoding
             raw, header, data, data_source = sections.config, sections.header, sections.data, source
+            beside = {".hdr": (source.name, header), ".inf": (source.name, sections.information)}
         else:
             parts = data_files(source)
             if not parts:
                 raise source.refusal("no-data", _("there is no .dat file of the same name beside it"))
-            header_source = source.companion(".hdr")
-            header = header_source.head() if header_source else b""
+            beside = dict(_companions(source, notices))
+            header = beside[".hdr"][1] if ".hdr" in beside else b""
             data, data_source = _joined(parts, notices), parts[0]
 
         decoded = decode(raw, encoding)
@@ -70,30 +74,43 @@ class ComtradeReader:
             trigger_s = None
         header_text = decode(header[:_HEADER_BYTES], decoded.encoding if decoded.guessed else encoding).text
         details = {"revision": str(config.revision), "data_type": table.data_type, "encoding": decoded.encoding}
-        return [
-            Record(
-                file=source.name,
-                format="comtrade",
-                time_s=time_s,
-                analog=analog,
-                status=tuple(
-                    replace(c, active_low=True) if on and c.initial else c
-                    for c, on in zip(table.status, config.normally_on, strict=False)
-                ),
-                station=config.station,
-                device=config.device,
-                start=start.time if start else None,
-                trigger_s=trigger_s,
-                declared_hz=config.line_hz,
-                header="\n".join(line.rstrip() for line in lines_of(header_text)).strip("\x1a\x00\n "),
-                stretches=stretches,
-                notices=tuple(notices),
-                details=details | ({"time_code": config.time_code} if config.time_code else {}),
-                utc_offset_s=offset_s,
-                clock_quality=config.clock_quality,
-                start_remainder_s=start.remainder_s if start else 0.0,
-            )
-        ]
+        record = Record(
+            file=source.name,
+            format="comtrade",
+            time_s=time_s,
+            analog=analog,
+            status=tuple(
+                replace(c, active_low=True) if on and c.initial else c
+                for c, on in zip(table.status, config.normally_on, strict=False)
+            ),
+            station=config.station,
+            device=config.device,
+            start=start.time if start else None,
+            trigger_s=trigger_s,
+            declared_hz=config.line_hz,
+            header="\n".join(line.rstrip() for line in lines_of(header_text)).strip("\x1a\x00\n "),
+            stretches=stretches,
+            notices=tuple(notices),
+            details=details | ({"time_code": config.time_code} if config.time_code else {}),
+            utc_offset_s=offset_s,
+            clock_quality=config.clock_quality,
+            start_remainder_s=start.remainder_s if start else 0.0,
+        )
+        if any(content for _name, content in beside.values()):
+            from gridsig.readers.companions.beside import with_statements
+
+            record = with_statements(record, beside)
+        return [record]
+
+
+def _companions(source: Source, notices: list[Notice]) -> Iterator[tuple[str, tuple[str, bytes]]]:
+    """The name and content of each optional file. The record can be read without them."""
+    for suffix in (".hdr", ".inf", ".dmf"):
+        try:
+            if companion := source.companion(suffix):
+                yield suffix, (companion.name, companion.head(_COMPANION_BYTES))
+        except ReadError as error:
+            notices.append(Notice("companion-unreadable", _("{cause}. It was left out.", cause=error.message)))
 
 
 def _joined(parts: list[Source], notices: list[Notice]) -> bytes:

@@ -89,6 +89,10 @@ def _facts(entry: Entry, fault: Entry, say: Wording, verbose: bool) -> Iterator[
         )
         yield say("Loop"), f"{say.phases(fault['loop'])}: {ohms}"
     yield say("Distance"), "; ".join(_distance(fault, say))
+    if fault.get("line_source"):
+        yield say("Line data"), say(_("from {file}", file=fault["line_source"]))
+    if fault.get("relay_source"):
+        yield say("Relay says"), "; ".join(_relay_answer(fault, say))
     if fault["doubts"]:
         yield say("Doubts"), ", ".join(map(say.term, fault["doubts"]))
 
@@ -118,6 +122,17 @@ def _other_faults(faults: list[Entry], say: Wording) -> Iterator[Block]:
     if parts:
         rest = [say(_("{count} more", count=len(faults) - len(parts)))] * (len(faults) > len(parts))
         yield Paragraph(f"{say('Other faults')}: {'; '.join(parts + rest)}", "note")
+
+
+def _relay_answer(fault: Entry, say: Wording) -> Iterator[str]:
+    if fault["relay_fault_type"]:
+        yield say.phases(fault["relay_fault_type"])
+    if fault["relay_distance_km"] is not None:
+        yield say.number(fault["relay_distance_km"], ".1f", "km")
+    elif fault["relay_distance_pu"] is not None:
+        yield say.number(100 * fault["relay_distance_pu"], ".1f", "%")
+    if fault["relay_disagrees"] is not None:
+        yield say("disagrees with ours") if fault["relay_disagrees"] else say("agrees with ours")
 
 
 def _other_bays(others: list[Entry], say: Wording, verbose: bool) -> Iterator[Block]:

@@ -1,0 +1,79 @@
+"""SEL's event summary and settings, from a COMTRADE header or an event report."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from gridsig.core.messages import _
+from gridsig.core.stated import RelayAnswer, StatedLine
+from gridsig.readers.companions import values
+from gridsig.readers.companions.values import KM_PER_UNIT, Statements, number, polar_ohm, positive
+
+# `"Z1MAG",47.83`, `Z1MAG,"55.50"`, `Z1MAG := 47.83`, `Z1MAG = 1.78` and `Location:   68.20`.
+_FIELD = re.compile(
+    r"\b(Z[01](?:MAG|ANG)|[CP]TR[WXY]?|LL(?:R|UNIT)?|LINEI|TWLL|TWLPT|LPVEL|FREQ|Freq(?:uency)?"
+    r'|EVENT|Event(?:_Type)?|(?:TW_)?LOCATION|(?<!Based )(?:TW |Fault_)?Location)"?[ \t]*(?::=|[,:=])[ \t]*"?([^\s",]+)'
+)
+_FACTORY_IMPEDANCES = (7.8, 84.0, 24.8, 81.5)
+_NOT_LENGTHS = (1.0, 100.0)  # The location is then wanted in per unit or per cent.
+_LIGHT_KM_US = 0.299792458
+# An overhead line has 0.26 to 0.55 ohm a kilometre at 60 Hz, which is 0.42 to 0.89 a mile.
+_SURELY_KM_OHM, _SURELY_MILES_OHM = 0.42, 0.55
+
+
+def sel_statements(text: str, source: str, channels: Sequence[str], summary: Mapping[str, str] = {}) -> Statements:
+    """`channels` are the names of the analog channels. `summary` adds fields that the caller has parsed already."""
+    # Of several settings groups the first is kept.
+    fields = {key.upper().replace(" ", "_"): value for key, value in reversed(_FIELD.findall(text))} | dict(summary)
+    winding = fields.get("LINEI", "IW")[1:]
+    own = tuple(k for k, name in enumerate(channels) if not re.match(rf"I[ABC](?!{re.escape(winding)})[WX]\b", name))
+    own = own if len(own) < len(channels) else ()
+    z1, z0, ratio = _impedances(fields, winding)
+    length_km, assumption = _length(fields, z1)
+    line = StatedLine(source, z1, z0, length_km, "", own, _wave_speed_pu(fields, length_km), assumption, ratio)
+    kind = values.fault_type(fields.get("EVENT_TYPE") or fields.get("EVENT"))
+    answer = RelayAnswer(source, kind, *_distance(fields, length_km), own)
+    return Statements(values.checked_line(line), values.checked_answer(answer))
+
+
+def _impedances(fields: Mapping[str, str], winding: str) -> tuple[complex | None, complex | None, float | None]:
+    """They are set in secondary ohms, for the whole line."""
+    if tuple(number(fields.get(key)) for key in ("Z1MAG", "Z1ANG", "Z0MAG", "Z0ANG")) == _FACTORY_IMPEDANCES:
+        return None, None, None
+    ptr = positive(fields.get("PTRY") or fields.get("PTR"))
+    ctr = positive(fields.get(f"CTR{winding}") or fields.get("CTRW") or fields.get("CTR"))
+    ratio = ptr and ctr and ptr / ctr
+    z1, z0 = (polar_ohm(fields.get(f"Z{k}MAG"), fields.get(f"Z{k}ANG"), ratio) for k in "10")
+    return z1, z0, ratio
+
+
+def _length(fields: Mapping[str, str], z1: complex | None) -> tuple[float | None, str]:
+    lengths = (positive(fields.get(key)) for key in ("LL", "TWLL", "LLR"))
+    length = next((value for value in lengths if value and value not in _NOT_LENGTHS), None)
+    if length and (unit := fields.get("LLUNIT", "").lower()) in KM_PER_UNIT:
+        return length * KM_PER_UNIT[unit], ""
+    if not (length and z1):
+        return None, ""
+    hertz = positive(fields.get("FREQ") or fields.get("FREQUENCY")) or 60
+    if z1.imag / length < (_SURELY_KM_OHM if hertz > 55 else _SURELY_MILES_OHM):
+        return length, _("its length has no unit, and was taken as kilometres from the reactance")
+    if hertz > 55 and z1.imag / length > _SURELY_MILES_OHM:
+        return length * KM_PER_UNIT["mi"], _("its length has no unit, and was taken as miles from the reactance")
+    return None, _("its length has no unit and may be in kilometres or miles, so it was not used")
+
+
+def _wave_speed_pu(fields: Mapping[str, str], length_km: float | None) -> float | None:
+    travel_us = positive(fields.get("TWLPT"))
+    speed = length_km / travel_us / _LIGHT_KM_US if length_km and travel_us else positive(fields.get("LPVEL"))
+    return speed if speed and 0.3 <= speed <= 1 else None
+
+
+def _distance(fields: Mapping[str, str], length_km: float | None) -> tuple[float | None, float | None]:
+    """In kilometres and as a share of the line. A location with no unit is in that of the length setting."""
+    texts = (fields.get(key, "") for key in ("FAULT_LOCATION", "TW_LOCATION", "LOCATION"))
+    text = next((text for text in texts if number(text) is not None), "")
+    value, whole = number(text), positive(fields.get("LL") or fields.get("LLR"))
+    if value is None:
+        return None, None
+    if (unit := text.partition("(")[2][:2].lower()) in KM_PER_UNIT:
+        return value * KM_PER_UNIT[unit], length_km and value * KM_PER_UNIT[unit] / length_km
+    return whole and length_km and value / whole * length_km, whole and value / whole
