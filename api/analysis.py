@@ -10,15 +10,18 @@ from gridsig.analyzers.verdict import limits, verdict
 from gridsig.core import plugins
 from gridsig.core.document import Entry, event_entry, notice_entry, record_entry, verdict_entry
 from gridsig.core.errors import NotApplicable
-from gridsig.core.findings import Event, Findings, Verdict
+from gridsig.core.findings import Event, Findings, Peak, Verdict
 from gridsig.core.messages import _
 from gridsig.core.record import Notice, Record
+from gridsig.core.sections import ReadSettings
 from gridsig.core.settings import Settings
 from gridsig.core.timeline import timeline
 from gridsig.diagnosis.episodes import Episode
 from gridsig.diagnosis.signs import Judgement
 from gridsig.diagnosis.trust import trusted_views
 from gridsig.signals.views import Views
+
+_SIMULATORS = ("atp", "pscad", "adf")
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +33,8 @@ class Analysis:
     events: tuple[Event, ...]
     results: Mapping[str, Mapping[str, Any]] = field(repr=False)
     notices: tuple[Notice, ...]
+    peaks: tuple[Peak, ...] | None = None
+    """The highest voltage of each group; None unless the record is a simulation."""
 
     def to_dict(self) -> Entry:
         """The record's entry in the JSON report."""
@@ -40,6 +45,7 @@ class Analysis:
             events=[event_entry(event) for event in self.events],
             timeline=timeline(self.record, self.events),
             results=self.results,
+            **({} if self.peaks is None else {"peaks": [vars(peak) for peak in self.peaks]}),
         )
 
 
@@ -71,7 +77,18 @@ def run_analyzers(
         [*record.notices, *base.views.notices, *(notice for found in reported for notice in found.notices)]
     )
     sought = limits(wanted if len(wanted) < len(plugins.names("analyzers")) and names else (), phases)
-    return Analysis(record, verdict(record, events, shown, _origin(base), sought), tuple(events), shown, tuple(notices))
+    analysis = Analysis(
+        record, verdict(record, events, shown, _origin(base), sought), tuple(events), shown, tuple(notices)
+    )
+    simulated = record.format.startswith(_SIMULATORS) or base.all_settings.section("read", ReadSettings).simulated
+    return _with_peaks(analysis, base, results.get("pq", {})) if simulated else analysis
+
+
+def _with_peaks(analysis: Analysis, base: Context, power_quality: Mapping[str, Any]) -> Analysis:
+    from gridsig.analyzers.peaks import peaks, with_peak
+
+    found = tuple(peaks(base, power_quality))
+    return replace(analysis, peaks=found, verdict=with_peak(analysis.verdict, found, analysis.events, analysis.record))
 
 
 def _origin(base: Context) -> Episode:

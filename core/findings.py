@@ -136,6 +136,21 @@ class Findings:
 
 
 @dataclass(frozen=True)
+class Peak:
+    """The sample of a voltage group that is furthest from zero. `base_v` is the peak that counts as 1 pu."""
+
+    group: str
+    phase: str
+    time_s: float
+    peak_v: float
+    peak_pu: float | None
+    base_v: float | None
+    base_source: str | None
+    unit: str
+    line_to_line: bool
+
+
+@dataclass(frozen=True)
 class Verdict:
     """The record in one sentence. Each clause is a few phrases; the first is the main finding."""
 

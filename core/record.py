@@ -50,6 +50,10 @@ class AnalogChannel:
     """Why the channel was understood this way. A reader fills it in to keep a channel out of every group."""
     transformer_ratio: float = 1.0
     """Primary over secondary as the file states it, on whichever side `values` are; 1 where it states none."""
+    extreme: tuple[float, float] | None = None
+    """The value furthest from zero and its time, where a simulator states it over more steps than it wrote."""
+    nominal_peak: float | None = None
+    """1 pu, in `unit`, where the file states it."""
 
 
 @dataclass(frozen=True, eq=False)

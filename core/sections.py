@@ -23,6 +23,7 @@ class ReadSettings:
     max_channels: int = setting(20_000, "Most channels in a record", low=1)
     max_samples: int = setting(1_000_000_000, "Most samples in a record, of all analog channels together", low=1)
     max_zip_depth: int = setting(3, "Most zips inside one another, counting the outermost", low=1, high=20)
+    simulated: bool = setting(False, "The records are simulations, whatever their format: report their peaks")
 
     def __post_init__(self) -> None:
         try:

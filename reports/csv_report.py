@@ -19,7 +19,18 @@ EVENT_COLUMNS = (
     "dead_time_s", "slip_hz", "pole_slips",
 )  # fmt: skip
 DIAGNOSIS_COLUMNS = ("verdict_cause", "verdict_fault_type", "certainty", "reasons")
-COLUMNS = (*RECORD_COLUMNS, *EVENT_COLUMNS, "details", "notices", "error", *DIAGNOSIS_COLUMNS)
+SAG_COLUMNS = ("sag_type", "characteristic_voltage_pu", "energy_s", "severity", "source")
+PEAK_COLUMNS = ("peak_group", "peak_pu", "peak_phase", "peak_s")
+COLUMNS = (
+    *RECORD_COLUMNS,
+    *EVENT_COLUMNS,
+    "details",
+    "notices",
+    "error",
+    *DIAGNOSIS_COLUMNS,
+    *SAG_COLUMNS,
+    *PEAK_COLUMNS,
+)
 
 
 class CsvReport:
@@ -54,12 +65,23 @@ def _rows(entry: Entry) -> Iterator[dict[str, Any]]:
         rest = {
             key: value
             for key, value in event.items()
-            if key not in EVENT_COLUMNS and not isinstance(value, list | dict)
+            if key not in EVENT_COLUMNS and key not in SAG_COLUMNS and not isinstance(value, list | dict)
         }
         when = absolute_time(record["start"], event["start_s"])
-        yield event | common | {"start_time": when, "details": dumps(rest) if rest else None}
+        yield (
+            event
+            | common
+            | _peak(entry, event["group"])
+            | {"start_time": when, "details": dumps(rest) if rest else None}
+        )
     if not entry["events"]:
-        yield common
+        yield common | _peak(entry, None)
+
+
+def _peak(entry: Entry, group: str | None) -> dict[str, Any]:
+    """A simulation's peak in the row's own group, or else its highest."""
+    peak = max(entry.get("peaks", ()), key=lambda its: (its["group"] == group, its["peak_pu"] or 0), default=None)
+    return dict(zip(PEAK_COLUMNS, map(peak.get, ("group", "peak_pu", "phase", "time_s")), strict=True)) if peak else {}
 
 
 def absolute_time(start: str | None, offset_s: float) -> str | None:

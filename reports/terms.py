@@ -30,6 +30,7 @@ _OTHERS = (
     later("quiet"), later("rocof"), later("steady"), later("skipped"), later("failed"),
     later("sure"), later("likely"), later("unsure"), later("this feeder"), later("elsewhere"),
     later("voltage"), later("current"), later("other"), later("forward"), later("reverse"),
+    later("upstream"), later("downstream"),
     # Classes of voltage events, and their place on the ITIC curve
     later("momentary"), later("temporary"), later("within"), later("outside"), later("below"), later("above"),
     later("instantaneous sag"), later("momentary sag"), later("temporary sag"),

@@ -14,6 +14,11 @@ from gridsig.reports.wording import Wording
 MOST_IN_DETAIL = 3
 
 
+def _is_study(entries: list[Entry]) -> bool:
+    """Simulated cases are compared in a table, however few they are."""
+    return sum(bool(entry.get("peaks")) for entry in entries) > 1
+
+
 class TextReport:
     description = "The technical report, for reading; a line for each record of a batch"
     suffixes = (".txt",)
@@ -23,7 +28,8 @@ class TextReport:
         first = list(islice(rest, MOST_IN_DETAIL + 1))
         totals = (
             Totals(say)
-            if (len(first) > MOST_IN_DETAIL or (len(first) > 1 and options.verbose)) and "verdict" in first[0]
+            if (len(first) > MOST_IN_DETAIL or (len(first) > 1 and options.verbose) or _is_study(first))
+            and "verdict" in first[0]
             else None
         )
         for number, entry in enumerate(chain(first, rest)):

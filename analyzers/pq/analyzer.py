@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from math import sqrt
 from typing import get_args
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from gridsig.analyzers.base import Context
 from gridsig.analyzers.pq import outages, published
 from gridsig.analyzers.pq.categories import LONG_TYPES
+from gridsig.analyzers.pq.character import characterised
 from gridsig.analyzers.pq.conditioning import Trace, conditioned
 from gridsig.analyzers.pq.description import transient, variation
 from gridsig.analyzers.pq.events import ENERGISATION, Transient, Variation, VoltageEvent
@@ -21,7 +23,8 @@ from gridsig.analyzers.pq.spans import Shape, Span
 from gridsig.analyzers.pq.summary import group_summary
 from gridsig.analyzers.pq.transients import stand_alone
 from gridsig.core.findings import Event, Findings
-from gridsig.core.record import Group, Notice
+from gridsig.core.record import Group, Notice, Record
+from gridsig.diagnosis.bay import Bay
 from gridsig.signals.views import Waveforms
 
 
@@ -38,15 +41,20 @@ class PowerQualityAnalyzer:
         for group in context.groups("voltage"):
             settings = context.settings(PqSettings, group)
             pieces = context.views.waveforms(group)
-            reference = find_reference(pieces, settings, context.record.trigger_s, notices)
+            reference = find_reference(
+                pieces, settings, context.record.trigger_s, notices, _stated_v(context.record, group)
+            )
             if np.isnan(reference.levels).all():
                 continue
             traces = [_traces(conditioned(piece, settings, reference.levels), reference) for piece in pieces]
             phases = [phase for phase in group.phases if context.wants(phase)]
             found = [e for e in _group_events(traces, _switchings(context, group), settings) if e.phase in phases]
+            joined = polyphase_events(found, traces, settings)
+            if joined:
+                found, joined = characterised(found, joined, traces, _circuits(context, group), settings)
             limits = {"interruption": settings.interruption_pu, "sag": settings.sag_pu, "swell": settings.swell_pu}
             summary = group_summary(pieces[reference.piece], reference, phases, found) | {
-                "polyphase_events": [vars(event) for event in polyphase_events(found, traces, settings)],
+                "polyphase_events": [vars(event) for event in joined],
                 "preset": settings.preset,
                 "wavelet": settings.wavelet,
                 "limits_pu": limits,
@@ -60,8 +68,26 @@ def _traces(waves: Waveforms, reference: Reference) -> list[Trace]:
     return [Trace(waves, row, level) for row, level in enumerate(reference.levels.tolist()) if level > 0]
 
 
+def _names(bus: Group) -> tuple[str, str]:
+    """Line voltages recorded beside the phase voltages of a bus share its circuits and its nominal voltage."""
+    return bus.name, bus.name.removesuffix(" L-L")
+
+
+def _stated_v(record: Record, bus: Group) -> float:
+    for group in record.live_groups("voltage"):
+        phase, index = next(iter(group.channels.items()))
+        if group.name in _names(bus) and (peak := record.analog[index].nominal_peak):
+            return peak * group.scales[phase] * sqrt(1.5 if bus.line_to_line and not group.line_to_line else 0.5)
+    return 0.0
+
+
+def _circuits(context: Context, bus: Group) -> list[Bay]:
+    bays = context.diagnosis.bays if context.record.live_groups("current") else []
+    return [bay for bay in bays if bay.currents and bay.voltages and bay.voltages.group.name in _names(bus)]
+
+
 def _switchings(context: Context, bus: Group) -> list[Event]:
-    circuits = {group.name for group in context.record.live_groups("current") if group.voltage_group == bus.name}
+    circuits = {group.name for group in context.record.live_groups("current") if group.voltage_group in _names(bus)}
     return [event for event in context.events("fault", "fault", "breaker_open", "reclose") if event.group in circuits]
 
 

@@ -79,6 +79,11 @@ class Variation(VoltageEvent):
     transients_on_phases: Sequence[str] = ()
     repeats: int = 1
     """More than 1 for a regular train, which spans them all and has the figures of the worst."""
+    sag_type: str | None = None
+    characteristic_voltage_pu: float | None = None
+    energy_s: float | None = None
+    severity: float | None = None
+    source: str | None = None
 
     def unclassed(self) -> Self:
         """For what the standards' classes were not made for."""
@@ -88,10 +93,8 @@ class Variation(VoltageEvent):
     def clauses(cls, events: Sequence[Self], story: Story) -> Iterator[Clause]:
         if dead := [event for event in events if event.type == ENERGISATION]:
             last = max(dead, key=lambda event: event.end_s)
-            heading = last._heading(_("no voltage"), last._with(dead), story)
-            yield Clause(
-                ENERGISATION, [heading, _("energised at {time:.3f} s", time=last.end_s)], Rank.VOLTAGE, "energisation"
-            )
+            heading = last._heading(_("energisation"), last._with(dead), story)
+            yield Clause(ENERGISATION, [heading, _("at {time:.3f} s", time=last.end_s)], Rank.VOLTAGE, "energisation")
         # The fault analyzer's events tell of a disconnection, unless they were not asked for.
         told = any(event.type in ("fault", "breaker_open") for event in story.events)
         if found := [e for e in events if not e.cause or (e.cause == "disconnection" and not told)]:

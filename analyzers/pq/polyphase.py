@@ -28,6 +28,11 @@ class Polyphase:
     open_end: bool
     magnitude_pu: float
     disconnected: bool
+    sag_type: str | None = None
+    characteristic_voltage_pu: float | None = None
+    energy_s: float | None = None
+    severity: float | None = None
+    source: str | None = None
 
     def between(self, kind: str, start_s: float, end_s: float) -> "Polyphase":
         return replace(

@@ -62,8 +62,13 @@ class Reference:
 
 
 def find_reference(
-    pieces: Sequence[Waveforms], settings: PqSettings, trigger_s: float | None, notices: list[Notice]
+    pieces: Sequence[Waveforms],
+    settings: PqSettings,
+    trigger_s: float | None,
+    notices: list[Notice],
+    stated_v: float = 0.0,
 ) -> Reference:
+    """`stated_v` is the nominal voltage that the file itself gives, which is better than an estimate."""
     group = pieces[0].group
     magnitudes = np.hstack([piece.magnitudes for piece in pieces])
     peaks = magnitudes.max(axis=1)
@@ -101,10 +106,9 @@ def find_reference(
     measured = measured[:, measured.shape[1] // 2]
 
     if settings.nominal_kv:
-        phase_share = np.sqrt(3) if len(group.phases) > 1 and not group.line_to_line else 1
-        return Reference(
-            np.full(len(peaks), 1e3 * settings.nominal_kv / phase_share), "declared", measured, piece, window
-        )
+        return Reference(np.full(len(peaks), settings.nominal_v(group)), "declared", measured, piece, window)
+    if source == "estimated" and stated_v:
+        return Reference(np.full(len(peaks), stated_v), "declared", measured, piece, window)
     levels = measured
     if source == "estimated":
         levels = np.full(len(peaks), _common_level(pieces[piece], window, measured[live]))

@@ -1,10 +1,12 @@
 """Settings of the power-quality analyzer."""
 
 from dataclasses import dataclass
+from math import sqrt
 from typing import Literal
 
 from gridsig.core.errors import UsageError
 from gridsig.core.fields import setting
+from gridsig.core.record import Group
 from gridsig.signals.wavelets import is_discrete_wavelet
 
 
@@ -30,6 +32,10 @@ class PqSettings:
             raise UsageError("bad-setting", f"pq.wavelet must be a discrete wavelet such as db4, not {self.wavelet!r}")
         if self.interruption_pu >= self.sag_pu:
             raise UsageError("bad-setting", "pq.interruption_pu must be under pq.sag_pu")
+
+    def nominal_v(self, group: Group) -> float:
+        """The declared RMS voltage of one of the group's channels, or 0."""
+        return 1e3 * (self.nominal_kv or 0) / (sqrt(3) if len(group.phases) > 1 and not group.line_to_line else 1)
 
     @property
     def published(self) -> bool:

@@ -16,6 +16,7 @@ from gridsig.reports.json_report import dumps
 
 FORMAT_VERSION = 1
 SUFFIX = ".baseline.json"
+_LEFT_OUT = ("analyzer", "energy_s", "severity")  # The last two follow from a magnitude and a duration.
 Snapshot = dict[str, Any]
 
 
@@ -82,7 +83,7 @@ def _single_values(fields: Mapping[str, Any]) -> dict[str, Any]:
     return {
         key: float(f"{value:.6g}") if isinstance(value, float) and not key.endswith("_s") else value
         for key, value in fields.items()
-        if not isinstance(value, list | dict) and key != "analyzer" and not key.endswith("reason")
+        if not isinstance(value, list | dict) and key not in _LEFT_OUT and not key.endswith("reason")
     }
 
 

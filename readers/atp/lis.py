@@ -10,6 +10,7 @@ from gridsig.core.messages import _
 from gridsig.core.record import Marker, Notice, Record
 from gridsig.core.sections import ReadSettings
 from gridsig.readers.atp.channels import Variable, atp_channel, run_date
+from gridsig.readers.atp.lis_study import with_study
 from gridsig.readers.atp.lis_table import Listing, fortran_number, heading_names, table_rows
 from gridsig.readers.padding import unpadded
 from gridsig.readers.source import Source
@@ -99,7 +100,7 @@ def _case(listing: Listing, preamble: str, source: Source) -> Record:
     time_s = steps * step_s if exact else printed_s
     origin_s = float(time_s[0])
     dates = re.findall(r"(?m)^ *Date \(dd-mth-yy\).*", preamble)
-    return Record(
+    record = Record(
         file=source.name,
         format="atp-lis",
         time_s=time_s - origin_s,
@@ -110,6 +111,7 @@ def _case(listing: Listing, preamble: str, source: Source) -> Record:
         notices=tuple(notices),
         details={"IOUT": f"{np.diff(steps).max():.0f}"},
     )
+    return with_study(record, "\n".join(lines[heading : listing.stop]), origin_s)
 
 
 def _marker(line: str, origin_s: float) -> Marker | None:

@@ -36,7 +36,7 @@ def fortran_number(field: str) -> float | None:
         return np.nan if "*" in field else float(re.sub(r"(?<=[\d.])D?(?=[-+])|D", "E", field.upper()))
 
 
-def _numbers(text: str) -> list[str] | None:
+def numbers(text: str) -> list[str] | None:
     """The numbers on a line, touching or not; None if it holds anything else."""
     fields = _VALUES.findall(text)
     return fields if fields and sum(map(len, fields)) == len(text) - text.count(" ") else None
@@ -44,7 +44,7 @@ def _numbers(text: str) -> list[str] | None:
 
 def _row_start(line: str) -> tuple[int, list[str]] | None:
     found = _ROW.match(line)
-    fields = _numbers(line[found.end() :].rstrip("\x1a\x00\t")) if found else None
+    fields = numbers(line[found.end() :].rstrip("\x1a\x00\t")) if found else None
     return (int(found[1]), fields) if found and fields else None
 
 
@@ -63,7 +63,7 @@ def table_rows(
             rows.append(start[1])
         elif _END.match(line):
             break
-        elif rows and len(rows[-1]) <= count and line.startswith("  ") and (more := _numbers(line)):
+        elif rows and len(rows[-1]) <= count and line.startswith("  ") and (more := numbers(line)):
             rows[-1] += more
         elif '"' in line:
             messages.append(line)

@@ -1,4 +1,4 @@
-"""Totals over a batch, gathered in memory that does not grow with it."""
+"""Totals over a batch, gathered in memory that grows only with its simulated cases."""
 
 import heapq
 from collections import Counter
@@ -6,14 +6,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import get_args
 
+from gridsig.core.cases import Cases
 from gridsig.core.document import Entry
 from gridsig.core.findings import FAULT_TYPES, Certainty
 from gridsig.core.messages import _, ngettext
 from gridsig.reports.blocks import Block, Heading, Paragraph, Table
+from gridsig.reports.sections.peaks import case_blocks
 from gridsig.reports.sections.technical import verdict_text
 from gridsig.reports.wording import UNKNOWN, Wording
 
 _MOST_WORST, _MOST_STATIONS, _MOST_FAILURES, _COUNTED_STATIONS = 5, 20, 50, 10_000
+_MOST_CASES = 20
 _MEASURES = {
     "fault": ("current_rms_a", "", "A"),
     "earth_fault": ("neutral_shift_pu", ".2f", "pu"),
@@ -35,8 +38,11 @@ class Totals:
     worst: dict[str, list[tuple[float, int, list[str]]]] = field(default_factory=dict)
     failures: list[list[str]] = field(default_factory=list)
     failed: int = 0
+    cases: Cases = field(default_factory=Cases)
 
     def add(self, entry: Entry) -> None:
+        if self.cases.add(entry):
+            return
         kind = entry["verdict"]["type"] if entry["verdict"] else "error"
         self.verdicts[kind] += 1
         if cause := (entry["verdict"] or {}).get("cause"):
@@ -84,6 +90,7 @@ class Totals:
 
     def details(self) -> Iterator[Block]:
         say = self.say
+        yield from case_blocks(self.cases.table(), say, _MOST_CASES)
         if causes := sorted(self.causes.items(), key=lambda pair: -pair[1].total()):
             yield Heading(say("By cause"))
             rows = [

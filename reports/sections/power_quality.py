@@ -8,6 +8,7 @@ from gridsig.core.messages import _, ngettext
 from gridsig.reports.blocks import Block, Facts, Heading, Paragraph, Table
 from gridsig.reports.focus import main_event, sidelined, span_of
 from gridsig.reports.sections.record import more
+from gridsig.reports.sections.sags import character
 from gridsig.reports.wording import UNKNOWN, Wording
 
 _MOST_ROWS, _MOST_ROWS_ASIDE, _MOST_GROUPS = 9, 3, 4
@@ -90,6 +91,7 @@ def _group(group: dict[str, Any], events: list[Entry], say: Wording, verbose: bo
         facts.append(
             (say("Polyphase"), " | ".join(_polyphase(event, say) for event in joint[: None if verbose else 2]))
         )
+    facts += character(group, say)
     yield Facts([(facts[1][0], f"{facts[1][1]}; {say('events')} {facts[3][1]}")] if aside else facts)
     if len(listed) < len(events):
         note = ngettext(

@@ -6,7 +6,7 @@ from gridsig.core.document import Entry
 from gridsig.core.findings import sentence
 from gridsig.core.messages import _
 from gridsig.reports.blocks import Block, Heading, Headline, Paragraph, Table
-from gridsig.reports.sections import faults, frequency, power_quality, protection, record, swings, timeline
+from gridsig.reports.sections import faults, frequency, peaks, power_quality, protection, record, swings, timeline
 from gridsig.reports.wording import Wording
 
 _SECTIONS: dict[str, Callable[[Entry, Wording, bool], Iterator[Block]]] = {
@@ -37,6 +37,7 @@ def record_blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
     else:
         yield _headline(entry, say)
         yield record.overview(entry, say)
+        yield from peaks.blocks(entry, say, verbose)
         yield from _findings(entry, say, verbose)
     yield from record.notices(entry, say)
 

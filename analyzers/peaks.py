@@ -1,0 +1,69 @@
+"""The highest voltage of each group of a simulation, which is what a switching study is run for."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from math import sqrt
+from typing import Any
+
+import numpy as np
+
+from gridsig.analyzers.base import Context
+from gridsig.analyzers.pq.settings import PqSettings
+from gridsig.core.findings import Event, Peak, Verdict
+from gridsig.core.messages import _
+from gridsig.core.record import Group, Record
+
+_AS_HIGH = 1 - 1e-5  # The crests of a steady wave differ only by rounding; the first is named.
+
+
+def peaks(context: Context, power_quality: Mapping[str, Any]) -> Iterator[Peak]:
+    """In pu of the reference that the power-quality analyzer found, or else of the one that is declared."""
+    references = {its["group"]: its for its in power_quality.get("groups", ())}
+    for group in context.record.groups:
+        phases = [phase for phase in group.channels if context.wants(phase)] if group.quantity == "voltage" else []
+        if not (crests := [crest for phase in phases if (crest := _crest(context.record, group, phase))]):
+            continue
+        volts, time_s, phase = max(crests, key=lambda crest: abs(crest[0]))
+        if reference := references.get(group.name):
+            rms, source = float(reference["reference_v"]), reference["reference_source"]
+        else:
+            rms, source = context.all_settings.section("pq", PqSettings, group.name).nominal_v(group), "declared"
+        base = rms * sqrt(2) if rms else None
+        yield Peak(
+            group.name, phase, time_s, volts, abs(volts) / base if base else None, base, source if base else None,
+            group.unit, group.line_to_line,
+        )  # fmt: skip
+
+
+def _crest(record: Record, group: Group, phase: str) -> tuple[float, float, str] | None:
+    channel = record.analog[group.channels[phase]]
+    sizes = np.nan_to_num(np.abs(channel.values))
+    at = int(np.argmax(sizes >= _AS_HIGH * sizes.max()))
+    value, time_s = float(channel.values[at]), float(record.time_s[at])
+    if channel.extreme and abs(channel.extreme[0]) > sizes[at]:
+        value, time_s = channel.extreme
+    return (value * group.scales[phase], time_s, phase) if abs(value) > 0 else None
+
+
+def with_peak(verdict: Verdict, found: Sequence[Peak], events: Sequence[Event], record: Record) -> Verdict:
+    """After an energisation or a reclosure, the highest peak to earth follows the main finding."""
+    closed = verdict.cause == "energisation" or any(event.type in ("energisation", "reclose") for event in events)
+    if not found or not (closed or _recloses(record)):
+        return verdict
+    peak = max(found, key=lambda its: (not its.line_to_line, its.peak_pu or 0, abs(its.peak_v)))
+    if peak.peak_pu is None or peak.base_source == "estimated":
+        size = _("{value:.4g} {unit}", value=abs(peak.peak_v) / 1e3, unit=f"k{peak.unit}")
+    else:
+        size = _("{value:.2f} pu", value=peak.peak_pu)
+    what = _("peak of {size} in phase {phase}", size=size, phase=peak.phase)
+    what = _("{what} on {group}", what=what, group=peak.group) if len(found) > 1 else what
+    reclosure = (k for k, clause in enumerate(verdict.clauses) if any("reclosed" in phrase for phrase in clause))
+    after = next(reclosure, 0) + 1
+    clause = (what, _("at {time:.4f} s", time=peak.time_s))
+    return replace(verdict, clauses=(*verdict.clauses[:after], clause, *verdict.clauses[after:]))
+
+
+def _recloses(record: Record) -> bool:
+    """By the listing's own switches, which show it even where no current was asked for."""
+    opened = {marker.name: marker.time_s for marker in reversed(record.markers) if not marker.closed}
+    return any(marker.closed and marker.time_s > opened.get(marker.name, np.inf) for marker in record.markers)

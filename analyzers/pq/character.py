@@ -1,0 +1,151 @@
+"""Each variation's type, characteristic voltage, energy and severity, and the side from which it came."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from gridsig.analyzers.pq.conditioning import Trace
+from gridsig.analyzers.pq.events import Variation, VoltageEvent
+from gridsig.analyzers.pq.polyphase import Polyphase
+from gridsig.analyzers.pq.settings import PqSettings
+from gridsig.diagnosis.bay import Bay
+from gridsig.diagnosis.phase_selection import direction, source_impedance
+from gridsig.signals.phasors import sequences
+from gridsig.signals.sags import characteristic_voltage_pu, sag_type, severity
+from gridsig.signals.views import Waveforms
+
+Source = Literal["upstream", "downstream"]
+_AS_DEEP_PU = 0.02
+_HEALTHY_PU = 0.85
+_ANGLE_HOLDS_S = 0.5  # After this, the angle from before the sag has drifted with the frequency.
+_LEAST_FALL_PU = 0.03  # With less, as when only the neutral moves, the phase currents say nothing of the side.
+_WEAKEST_SOURCE = 0.35  # Its impedance over the load's. Beyond this, the current follows the voltage.
+_THROUGH_DELTA = {"C": "D", "D": "C", "F": "G", "G": "F"}
+
+
+@dataclass(frozen=True)
+class _Shared:
+    """What the phases of one sag have in common."""
+
+    sag_type: str | None = None
+    characteristic_voltage_pu: float | None = None
+    source: Source | None = None
+
+
+def characterised(
+    events: Sequence[VoltageEvent],
+    joined: Sequence[Polyphase],
+    pieces: Sequence[Sequence[Trace]],
+    bays: Sequence[Bay],
+    settings: PqSettings,
+) -> tuple[list[VoltageEvent], list[Polyphase]]:
+    """`bays` are the circuits of this bus. What is only switched off has no character."""
+    sags = [
+        (sag, _shared(sag, _piece(pieces, sag.end_s), bays))
+        for sag in joined
+        if sag.magnitude_pu < 1 and not sag.disconnected
+    ]
+
+    def shared(event: Variation | Polyphase) -> _Shared:
+        own = next((its for sag, its in sags if event.start_s < sag.end_s and event.end_s > sag.start_s), _Shared())
+        return own if event.magnitude_pu < 1 else _Shared(source=own.source)
+
+    def of_phase(event: Variation) -> Variation:
+        trace = next(trace for trace in _piece(pieces, event.end_s) if trace.phase == event.phase)
+        worst_s = event.segments[-1].end_s - event.segments[0].start_s if event.repeats > 1 else event.duration_s
+        rating = severity(event.magnitude_pu, worst_s) if event.magnitude_pu < 1 else None
+        return replace(event, **vars(shared(event)), energy_s=_energy_s(event, trace, settings), severity=rating)
+
+    def of_all(event: Polyphase) -> Polyphase:
+        low = event.magnitude_pu < 1
+        members = [
+            e
+            for e in found
+            if isinstance(e, Variation)
+            and (e.magnitude_pu < 1) == low
+            and e.start_s < event.end_s
+            and e.end_s > event.start_s
+        ]
+        energy_s = sum(
+            (e.energy_s or 0) * (min(e.end_s, event.end_s) - max(e.start_s, event.start_s)) / e.duration_s
+            for e in members
+        )
+        rating = severity(event.magnitude_pu, event.duration_s) if low else None
+        return replace(event, **vars(shared(event)), energy_s=energy_s, severity=rating)
+
+    found = [of_phase(e) if isinstance(e, Variation) and not e.disconnected else e for e in events]
+    return found, [event if event.disconnected else of_all(event) for event in joined]
+
+
+def _piece(pieces: Sequence[Sequence[Trace]], end_s: float) -> Sequence[Trace]:
+    return next((traces for traces in reversed(pieces) if traces[0].waves.start_s < end_s), pieces[0])
+
+
+def _frames(waves: Waveforms, start_s: float, end_s: float) -> slice:
+    return waves.frames_within(waves.sample_at(start_s), waves.sample_at(end_s))
+
+
+def _energy_s(event: Variation, trace: Trace, settings: PqSettings) -> float:
+    """∫|1 - V²| dt while V is beyond its limit, a segment at a time so that no window lies across a step."""
+    parts = [(s.start_s, s.end_s, s.magnitude_pu) for s in event.segments]
+    total_s = 0.0
+    for start_s, end_s, magnitude_pu in [(event.start_s, event.end_s, None)] if event.repeats > 1 else parts:
+        levels = trace.level[_frames(trace.waves, start_s, end_s)]
+        if not len(levels):
+            levels = np.array([event.magnitude_pu if magnitude_pu is None else magnitude_pu])
+        beyond = levels[levels < settings.sag_pu if event.magnitude_pu < 1 else levels > settings.swell_pu]
+        total_s += abs(len(beyond) - float(beyond @ beyond)) / len(levels) * (end_s - start_s)
+    return total_s
+
+
+def _shared(sag: Polyphase, traces: Sequence[Trace], bays: Sequence[Bay]) -> _Shared:
+    """Taken from one cycle: the first settled one of those that are as deep as the deepest."""
+    waves = traces[0].waves
+    frames = _frames(waves, sag.start_s, sag.end_s)
+    if frames.stop <= frames.start:
+        return _Shared()
+    references = np.array([trace.reference for trace in traces])
+    phasors = waves.phasors[[trace.row for trace in traces], frames] / references[:, None]
+    three_phase = len(traces) == 3 and waves.group.rotation is not None
+    levels = characteristic_voltage_pu(phasors) if three_phase else np.abs(phasors).min(axis=0)
+    deepest = np.flatnonzero(levels <= levels.min() + _AS_DEEP_PU)
+    at = int(deepest[min(len(deepest) // 2, waves.frames_a_cycle)])
+    during_s = float(waves.frame_times_s[frames.start + at])
+    source = _source(sag.start_s, during_s, bays) if 1 - levels[at] > _LEAST_FALL_PU else None
+    if not three_phase:
+        return _Shared(source=source)
+    zero, positive, negative = sequences(phasors[:, at], waves.group.rotation).tolist()
+    normal, standing = positive / abs(positive) if positive else 1, 0
+    before = waves.frames_within(0, waves.sample_at(sag.start_s) - round(waves.period / 4)).stop - 1
+    if before >= 0 and during_s - sag.start_s < _ANGLE_HOLDS_S:
+        earlier = sequences(waves.phasors[:, before] / references, waves.group.rotation).tolist()
+        if abs(earlier[1]) > _HEALTHY_PU:
+            normal, standing = earlier[1:]
+    kind = sag_type(zero / normal, 1 - positive / normal, (negative - standing) / normal)
+    if kind and waves.group.line_to_line:  # The type is that of the phase voltages, however the meter is wired.
+        kind = _THROUGH_DELTA.get(kind, kind)
+    return _Shared(kind, float(levels[at]), source)
+
+
+def _source(start_s: float, during_s: float, bays: Sequence[Bay]) -> Source | None:
+    """Downstream if any circuit feeds the sag; upstream if every one only suffers it."""
+    sides = {_side(bay, start_s, during_s) for bay in bays if bay.grid.start_s <= start_s < during_s <= bay.grid.end_s}
+    return "downstream" if "downstream" in sides else "upstream" if sides == {"upstream"} else None
+
+
+def _side(bay: Bay, start_s: float, during_s: float) -> Source | None:
+    last = bay.frame_before(bay.grid.sample_at(start_s) - bay.period / 4)
+    if last < 0:
+        return None
+    before, during = bay.frame(last), bay.frame(int(np.searchsorted(bay.grid.frame_times_s, during_s)))
+    if (impedance := source_impedance(bay, before, during)) is None:
+        return None
+    if abs(impedance) * before.largest_a > _WEAKEST_SOURCE * bay.normal_volts:
+        return "upstream"
+    way = direction(bay, before, during)
+    if way == "forward":
+        return "downstream" if (during - before).largest_a > bay.least_step_a else "upstream"
+    # Where the load flowed backwards too, the current transformers may only be reversed.
+    return "upstream" if way == "reverse" and bay.power(before.volts, before.amps).real >= 0 else None

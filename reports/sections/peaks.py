@@ -1,0 +1,73 @@
+"""The peak voltages of one simulation, and the table of many."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from gridsig.core.document import Entry
+from gridsig.core.messages import _, ngettext
+from gridsig.reports.blocks import Block, Heading, Paragraph, Table
+from gridsig.reports.wording import UNKNOWN, Wording
+
+BASES = {
+    "steady": _("the steady level"),
+    "declared": _("the declared nominal"),
+    "estimated": _("an estimate"),
+}
+TWO_PER_CENT = _("The 2 % value is the mean plus 2.05 deviations, as for a normal distribution; it needs many cases.")
+_SET_NOMINAL = _("Set pq.nominal_kv to have the system's nominal peak as 1 pu.")
+_MOST_GROUPS = 8
+
+
+def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
+    if not (peaks := entry.get("peaks")):
+        return
+    highest = sorted(peaks, key=lambda peak: -(peak["peak_pu"] or 0))[: None if verbose else _MOST_GROUPS]
+    yield Heading(say("Peak voltages"))
+    rows = [
+        [peak["group"], *_cells(peak, say), say(BASES.get(peak["base_source"], ""))]
+        for peak in peaks
+        if peak in highest
+    ]
+    yield Table([say("Group"), *_columns(say), ""], rows, "<>><>><")
+    if len(highest) < len(peaks):
+        yield Paragraph(say(_("{count} more", count=len(peaks) - len(highest))), "note")
+    if any(peak["base_source"] != "declared" for peak in peaks):
+        yield Paragraph(say(_SET_NOMINAL), "note")
+
+
+def case_blocks(table: Mapping[str, Any], say: Wording, most: int | None = None) -> Iterator[Block]:
+    """From `Cases.table`. With `most`, only so many of the highest peaks are listed."""
+    peaks = [(run["files"][-1], peak) for run in table["runs"] for peak in run["peaks"]]
+    if not peaks:
+        return
+    yield Heading(say(ngettext("Peak voltages of {count} case", "Peak voltages of {count} cases", len(table["runs"]))))
+    figures = ("mean_pu", "deviation_pu", "highest_pu", "two_percent_pu")
+    if rows := [
+        [g["group"], str(g["cases"]), *(say.number(g[key], ".3f") for key in figures)] for g in table["groups"]
+    ]:
+        yield Table(say.each("Group", "Cases", "Mean pu", "Deviation pu", "Highest pu", "2 % value pu"), rows, "<>>>>>")
+        yield Paragraph(say(TWO_PER_CENT), "note")
+    shown = sorted(peaks, key=lambda pair: -(pair[1]["peak_pu"] or 0))[:most]
+    rows = [[peak["group"], *_cells(peak, say), file] for file, peak in shown]
+    yield Table([say("Group"), *_columns(say), say("File")], rows, "=>><>>=")
+    if len(shown) < len(peaks):
+        yield Paragraph(say(_("{count} more in the Excel report", count=len(peaks) - len(shown))), "note")
+    if any(peak["base_source"] != "declared" for _file, peak in peaks):
+        yield Paragraph(say(_SET_NOMINAL), "note")
+    if any(len(run["files"]) > 1 for run in table["runs"]):
+        yield Paragraph(say("The listing and the plot file of one run count once."), "note")
+
+
+def _columns(say: Wording) -> list[str]:
+    return [*say.each("Peak pu", "Peak", "Phase", "Time s"), "1 pu"]
+
+
+def _cells(peak: Mapping[str, Any], say: Wording) -> list[str]:
+    volts, base = (say.scaled(peak[key], peak["unit"]) for key in ("peak_v", "base_v"))
+    return [
+        say.number(peak["peak_pu"], ".3f"),
+        volts,
+        peak["phase"] or UNKNOWN,
+        say.number(peak["time_s"], ".6f"),
+        base,
+    ]
