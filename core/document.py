@@ -18,6 +18,10 @@ Entry = dict[str, Any]
 _DIGITS = ".9g"
 
 
+class Figures(dict[str, Any]):
+    """Finite, rounded numbers that are in JSON's own types already. A spectrum has too many to convert one by one."""
+
+
 def finished(fields: Mapping[str, Any]) -> Entry:
     """The entry in JSON's own types. Its sentences are English; `messages` holds what it takes to translate them."""
     messages = dict(fields.get("messages", {}))
@@ -31,6 +35,8 @@ def plain(value: Any, messages: dict[str, Any] | None = None) -> Any:
         return value
     if isinstance(value, float | np.floating):
         return float(format(value, _DIGITS)) + 0.0 if math.isfinite(value) else None
+    if type(value) is Figures:
+        return {key: dict(item) if type(item) is dict else item for key, item in value.items()}
     if isinstance(value, Mapping):
         return {str(key): plain(item, messages) for key, item in value.items()}
     if isinstance(value, list | tuple | np.ndarray):

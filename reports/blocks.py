@@ -52,4 +52,16 @@ class Table:
         ]
 
 
-Block = Headline | Heading | Paragraph | Facts | Table
+@dataclass(frozen=True)
+class Spectrum:
+    """Bars by harmonic order, for the page alone."""
+
+    caption: str
+    bars: Sequence[tuple[float, float, str]]
+    """Order, size and label."""
+    levels: Sequence[tuple[float, str]]
+    """The lines of the grid, from zero up."""
+    highest_order: int
+
+
+Block = Headline | Heading | Paragraph | Facts | Table | Spectrum

@@ -28,7 +28,7 @@ def lay_out(blocks: Iterable[Block], options: ReportOptions) -> str:
             lines += [indent + line for line in _paragraph(block, width, options)]
         elif isinstance(block, Facts):
             lines += [indent + line for line in _facts(block, width, options)]
-        else:
+        elif isinstance(block, Table):
             lines += [indent + line for line in _table(block, width, options)]
     return "".join(line.rstrip() + "\n" for line in lines)
 

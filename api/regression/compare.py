@@ -29,7 +29,9 @@ def differences(
         yield "record: " + "; ".join(
             f"{k} {v} -> {new['record'].get(k)}" for k, v in old["record"].items() if v != new["record"].get(k)
         )
-    if old["analyzers"].keys() == new["analyzers"].keys() and old["verdict"] != new["verdict"]:
+    # An analyzer that only one side ran may have changed the verdict, unless it is new and found no event.
+    telling = {name for name, its in new["analyzers"].items() if name in old["analyzers"] or its["events"]}
+    if old["analyzers"].keys() == telling and old["verdict"] != new["verdict"]:
         yield f"verdict: {old['verdict']} -> {new['verdict']}"
     yield from (f"{name}: no baseline" for name in analyzers if name in new["analyzers"].keys() - old["analyzers"])
     for name, before in old["analyzers"].items():

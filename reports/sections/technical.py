@@ -6,7 +6,18 @@ from gridsig.core.document import Entry
 from gridsig.core.findings import sentence
 from gridsig.core.messages import _
 from gridsig.reports.blocks import Block, Heading, Headline, Paragraph, Table
-from gridsig.reports.sections import faults, frequency, peaks, power_quality, protection, record, swings, timeline
+from gridsig.reports.sections import (
+    faults,
+    flicker,
+    frequency,
+    harmonics,
+    peaks,
+    power_quality,
+    protection,
+    record,
+    swings,
+    timeline,
+)
 from gridsig.reports.wording import Wording
 
 _SECTIONS: dict[str, Callable[[Entry, Wording, bool], Iterator[Block]]] = {
@@ -14,8 +25,13 @@ _SECTIONS: dict[str, Callable[[Entry, Wording, bool], Iterator[Block]]] = {
     "swing": swings.blocks,
     "pq": power_quality.blocks,
     "frequency": frequency.blocks,
+    "harmonics": harmonics.blocks,
+    "flicker": flicker.blocks,
 }
 _TITLES = {"fault": _("Fault"), "swing": _("Power swing"), "pq": _("Power quality"), "frequency": _("Frequency")}
+# Most records are too short for these, which is no news unless they were asked for.
+_SKIPPED_QUIETLY = {"harmonics": _("Harmonics"), "flicker": _("Flicker")}
+_TITLES |= _SKIPPED_QUIETLY
 _COMMON_FIELDS = ("analyzer", "type", "group", "phase", "start_s", "end_s", "duration_s", "open_start", "open_end")
 
 
@@ -61,7 +77,8 @@ def _findings(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
     yield from (timeline if verbose else protection).blocks(entry, say)
     left_out: dict[tuple[str, str], list[str]] = {}
     for name, result in results.items():
-        if result["status"] != "ok":
+        quiet = result["status"] == "skipped" and name in _SKIPPED_QUIETLY and "pq" in results
+        if result["status"] != "ok" and not quiet:
             left_out.setdefault((result["status"], result["reason"]), []).append(
                 say(_TITLES[name]) if name in _TITLES else name
             )

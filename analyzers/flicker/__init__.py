@@ -1,0 +1,1 @@
+"""Flicker severity on long records."""

@@ -1,0 +1,1 @@
+"""Harmonics and interharmonics of the steady state."""

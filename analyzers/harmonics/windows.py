@@ -1,0 +1,72 @@
+"""Where a group is steady for a whole window, and at what frequency."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gridsig.analyzers.harmonics.spectrum import window_size
+from gridsig.core.record import Record
+from gridsig.signals.views import Waveforms
+
+Span = tuple[float, float]
+_STEADY = 0.25  # The range of the fundamental within a window, over its mean. An interharmonic of 10 % gives 0.2.
+_WEAKEST = 0.1  # Of the strongest window.
+_FARTHEST_OFF = 0.1  # Of the group's usual frequency.
+
+
+@dataclass(frozen=True)
+class Window:
+    waves: Waveforms
+    start: int
+    period: float
+    """Samples a cycle, as measured over this window."""
+    level: float
+    recorded_hz: float
+    """The recorder's own rate here, which is under that of `waves` where a slower part was interpolated."""
+
+
+def steady_windows(record: Record, pieces: Sequence[Waveforms], disturbed: Sequence[Span], cycles: int) -> list[Window]:
+    """Side by side through each stretch between events. Of several sampling rates, only the fastest counts."""
+    found = [window for waves in pieces for window in _windows(record, waves, disturbed, cycles)]
+    least = _WEAKEST * max((window.level for window in found), default=0)
+    found = [window for window in found if window.level >= least]
+    fastest_hz = max((window.recorded_hz for window in found), default=0)
+    return [window for window in found if window.recorded_hz > 0.9 * fastest_hz]
+
+
+def _starts(waves: Waveforms, disturbed: Sequence[Span], size: int) -> Iterator[tuple[int, int]]:
+    """Each window's first sample, and the sample by which it must end. A cycle is left clear around each event."""
+    free, margin_s = 0, 1 / waves.frequency_hz
+    for start_s, end_s in [*sorted([*disturbed, *waves.seams_s]), (waves.end_s + 1, waves.end_s + 1)]:
+        stop = waves.sample_at(start_s - margin_s)
+        yield from ((start, stop) for start in range(free, stop - size + 1, size))
+        free = max(free, waves.sample_at(end_s + margin_s))
+
+
+def _windows(record: Record, waves: Waveforms, disturbed: Sequence[Span], cycles: int) -> Iterator[Window]:
+    places = list(_starts(waves, disturbed, round(cycles * waves.period)))
+    if not places:
+        return
+    lag = waves.frames_a_cycle
+    steps = min(cycles - 1, int(((cycles - 1) * waves.period / waves.hop + 1) / lag))
+    frames = np.array([start // waves.hop for start, _ in places])[:, None] + lag * np.arange(steps + 1)
+    phasors = waves.phasors.take(frames, axis=1, mode="clip")
+    levels = np.abs(phasors).sum(axis=0)
+    advances = np.angle((phasors[:, :, 1:] * phasors[:, :, :-1].conj()).sum(axis=0))
+    # The slope of the angle by least squares, so that an interharmonic's beat averages out.
+    weights = np.arange(1, steps + 1) * np.arange(steps, 0, -1)
+    offsets = advances @ (weights * (waves.period / (2 * np.pi * lag * waves.hop * weights.sum())))
+    for (start, stop), offset, own in zip(places, offsets.tolist(), levels.tolist(), strict=True):
+        level, period = sum(own) / len(own), waves.period / (1 + offset)
+        first = min(start, stop - window_size(cycles * period))
+        if first >= 0 and max(own) - min(own) < _STEADY * level and abs(offset) < _FARTHEST_OFF:
+            yield Window(waves, first, period, level, _recorded_hz(record, waves, start))
+
+
+def _recorded_hz(record: Record, waves: Waveforms, start: int) -> float:
+    if len(record.stretches) == 1:
+        return waves.rate_hz
+    time_s = waves.time_at(start + waves.period)
+    own = (its.rate_hz for its in record.stretches if record.time_s[its.stop - 1] >= time_s)
+    return min(next(own, waves.rate_hz), waves.rate_hz)
