@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gridsig.batch.run import Resources, run_batch
+from gridsig.cli.idle_rules import IdleRules
 from gridsig.cli.progress import tracked
 from gridsig.core.document import Entry, succeeded
 from gridsig.core.errors import GridsigError
@@ -46,7 +47,7 @@ def batch_entries(
     targets = discover(paths if counted is None else counted, job.settings)
     first = list(islice(targets, 2))
     journal = _journal(job, output, resume) if output and job.analyse and (resume or len(first) > 1) else None
-    tally = _Tally(output)
+    tally = _Tally(output, IdleRules(job.settings))
     try:
         with closing(run_batch(job, chain(first, targets), resources, journal, resume=resume)) as results:
             if counted is None or len(first) < 2:
@@ -76,6 +77,7 @@ def _journal(job: Job, output: Path, resume: bool) -> "Journal | None":
 @dataclass
 class _Tally:
     output: Path | None
+    rules: IdleRules
     read: bool = False
     failed: bool = False
     ended: bool = False
@@ -84,8 +86,10 @@ class _Tally:
         for entry in chain.from_iterable(results):
             self.read |= entry["status"] == "ok"
             self.failed |= not succeeded(entry)
+            self.rules.see(entry)
             yield entry
         self.ended = True
+        self.rules.warn()
         if not self.read and self.output and self.output.is_file() and self.output.stat().st_size:
             raise GridsigError(
                 "no-records", _("no record was read, so {output} was left as it was", output=str(self.output))

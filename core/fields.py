@@ -7,17 +7,20 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
+from gridsig.core import spelling
 from gridsig.core.errors import UsageError
 from gridsig.core.messages import _
 
 T = TypeVar("T")
 
+RATIO = ":1"
+"""The unit of a setting that may also be written as 1200/5."""
 _TRUTH = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 _EXPECTED = {
     bool: _("true or false"),
     int: _("a whole number"),
-    float: _("a number with a decimal point"),
-    complex: _("a complex number such as 3.2+17.6j"),
+    float: _("a number"),
+    complex: _("an impedance such as 3.2+17.6j or 17.9@79.7"),
     str: "text",
 }
 
@@ -47,13 +50,16 @@ class Field:
                 raise self._refusal(raw, _("one of {choices}", choices=", ".join(self.choices)))
             return word
         try:
-            value = _convert(self.kind, raw)
+            value = _convert(self.kind, raw, self.unit)
+        except spelling.AmbiguousComma:
+            raise self._refusal(raw, _("written without a comma that could group thousands")) from None
         except (ValueError, KeyError):
             raise self._refusal(raw, _EXPECTED.get(self.kind, self.kind.__name__)) from None
+        unit = f" {self.unit}".rstrip()
         if self.low is not None and value < self.low:
-            raise self._refusal(raw, _("at least {limit:g}", limit=self.low))
+            raise self._refusal(raw, _("at least {limit:g}{unit}", limit=self.low, unit=unit))
         if self.high is not None and value > self.high:
-            raise self._refusal(raw, _("at most {limit:g}", limit=self.high))
+            raise self._refusal(raw, _("at most {limit:g}{unit}", limit=self.high, unit=unit))
         return value
 
     def _refusal(self, raw: object, expected: str) -> UsageError:
@@ -62,15 +68,15 @@ class Field:
         )
 
 
-def _convert(kind: Any, raw: object) -> Any:
+def _convert(kind: Any, raw: object, unit: str) -> Any:
     text = str(raw).strip()
     if kind is bool:
         return _TRUTH[text.lower()]
-    if kind is complex:
-        text = text.replace(" ", "").lower().replace("i", "j")
-        if "j" in text.rstrip(")")[:-1]:  # Engineers write 3+j17.
-            text = text.replace("j", "") + "j"
-    value = kind(text)
+    value: Any
+    if kind is float:
+        value = spelling.ratio(text) if unit == RATIO else spelling.number(text, unit)
+    else:
+        value = spelling.impedance(text) if kind is complex else kind(text)
     if isinstance(value, float | complex) and not cmath.isfinite(value):
         raise ValueError(text)
     return value

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from gridsig.core.errors import UsageError
-from gridsig.core.fields import setting
+from gridsig.core.fields import RATIO, setting
 from gridsig.core.messages import _
 
 
@@ -47,8 +47,15 @@ class LineSettings:
     wave_speed_pu: float | None = setting(
         None, "Speed of travelling waves over that of light; 0.985 unless a file states it", "pu", low=0.3, high=1
     )
+    z1_secondary_ohm: complex | None = setting(None, "z1_ohm as a relay states it; needs both ratios", "Ω")
+    z0_secondary_ohm: complex | None = setting(None, "z0_ohm likewise", "Ω")
+    ct_ratio: float | None = setting(None, "Current ratio for those, such as 1200/5", RATIO, low=1e-3)
+    vt_ratio: float | None = setting(None, "Voltage ratio for those, such as 138000/115", RATIO, low=1e-3)
 
     def __post_init__(self) -> None:
+        for key, secondary in (("z1_ohm", self.z1_secondary_ohm), ("z0_ohm", self.z0_secondary_ohm)):
+            if secondary is not None and getattr(self, key) is None and self.ct_ratio and self.vt_ratio:
+                object.__setattr__(self, key, secondary * self.vt_ratio / self.ct_ratio)
         for key, value in (("z1_ohm", self.z1_ohm), ("z0_ohm", self.z0_ohm)):
             if value is not None and (value.imag <= 0 or value.real < 0):
                 raise UsageError("bad-setting", _("line.{key} must be R+Xj with X above 0, such as 3.2+17.6j", key=key))

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from fnmatch import fnmatchcase
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar
@@ -10,34 +9,16 @@ from typing import Any, TypeVar
 from gridsig.core import plugins
 from gridsig.core.errors import UsageError
 from gridsig.core.fields import Field, fields_of
-from gridsig.core.messages import _, about, system_cause
+from gridsig.core.messages import _, about
 from gridsig.core.record import LINE_PAIRS, PHASES
+from gridsig.core.rules import GroupOverride, RecordPath, Rule
 from gridsig.core.sections import SECTIONS
 
 T = TypeVar("T")
 FORMAT_VERSION = 1
-
-
-@dataclass(frozen=True)
-class GroupOverride:
-    """A group that the user states. Channels are given by name, or by number counting from 1."""
-
-    name: str
-    quantity: str
-    channels: Mapping[str, str | int]
-    voltage_group: str | None = None
-
-
-@dataclass(frozen=True)
-class Rule:
-    """Settings for the records, and the groups in them, whose names match the patterns."""
-
-    values: Mapping[str, Any]
-    station: str = "*"
-    file: str = "*"
-    group: str | None = None
-    groups: tuple[GroupOverride, ...] = ()
-    ignore: tuple[str, ...] = ()
+_PRIMARY_OF = {"line.z1_secondary_ohm": "line.z1_ohm", "line.z0_secondary_ohm": "line.z0_ohm"}
+_RATIOS = {"line.ct_ratio", "line.vt_ratio"}
+_SELECTORS = ("station", "file", "group")
 
 
 @dataclass(frozen=True)
@@ -47,32 +28,34 @@ class Settings:
     values: Mapping[str, Any] = field(default_factory=dict)
     rules: tuple[Rule, ...] = ()
     forced: Mapping[str, Any] = field(default_factory=dict)
+    file: str = ""
+    """The name of the settings file."""
 
     def for_record(self, file: str, station: str | None) -> "Settings":
         """Keep the rules that match. Before a file is read its station is None, and no station rule matches."""
-        path = file.replace("\\", "/")
-        return replace(
-            self,
-            rules=tuple(
-                rule
-                for rule in self.rules
-                if (rule.station == "*" or (station is not None and matches(station, rule.station)))
-                and (matches(path, rule.file) or matches(path, "*/" + rule.file))
-            ),
-        )
+        path = RecordPath(file)
+        return replace(self, rules=tuple(rule for rule in self.rules if rule.takes_record(path, station)))
+
+    def origins(self, name: str, group: str | None = None) -> list[str]:
+        """Where the values of a section come from, in words."""
+        layers: list[tuple[str, Mapping[str, Any]]] = [(self.file, self.values)]
+        layers += [
+            (_("{file}, rule {rule}", file=self.file, rule=its.number), its.values)
+            for its in self.rules
+            if its.takes_group(group)
+        ]
+        layers += [(_("given directly"), self.forced)]
+        last = {key: origin for origin, values in layers for key in values if key.startswith(name + ".")}
+        return list(dict.fromkeys(last.values()))
 
     def section(self, name: str, settings_type: type[T], group: str | None = None) -> T:
-        merged = dict(self.values)
-        for rule in self.rules:
-            if rule.group is None or (group is not None and matches(group, rule.group)):
-                merged.update(rule.values)
-        merged.update(self.forced)
+        merged: dict[str, Any] = {}
+        for values in (self.values, *(rule.values for rule in self.rules if rule.takes_group(group)), self.forced):
+            for key in _PRIMARY_OF.keys() & values.keys():
+                merged.pop(_PRIMARY_OF[key], None)
+            merged.update(values)
         prefix = name + "."
         return settings_type(**{key[len(prefix) :]: value for key, value in merged.items() if key.startswith(prefix)})
-
-
-def matches(text: str, pattern: str) -> bool:
-    return text == pattern or fnmatchcase(text.casefold(), pattern.casefold())
 
 
 def section_type(name: str) -> type | None:
@@ -104,29 +87,34 @@ def load_settings(config: str | PathLike[str] | None = None, overrides: Mapping[
         for name in {key.partition(".")[0] for key in (*layered.values, *layered.forced)}:
             if settings_type := section_type(name):
                 layered.section(name, settings_type)
+    _check_ratios(settings)
     return settings
 
 
+def _check_ratios(settings: Settings) -> None:
+    keys = {*settings.values, *settings.forced, *(key for rule in settings.rules for key in rule.values)}
+    secondary = sorted(keys & _PRIMARY_OF.keys())
+    if secondary and not keys >= _RATIOS:
+        raise UsageError("bad-setting", _("{key} needs line.ct_ratio and line.vt_ratio", key=secondary[0]))
+    if keys & _RATIOS and not secondary:
+        raise UsageError(
+            "bad-setting", _("the line's ratios apply only to line.z1_secondary_ohm and line.z0_secondary_ohm")
+        )
+
+
 def _from_file(path: Path) -> Settings:
-    import tomllib
+    from gridsig.core.settings_file import table_in
 
     try:
-        raw = path.read_bytes()
-        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        table = tomllib.loads("\n".join(text.rstrip("\x1a\x00").splitlines()) + "\n")
+        table = table_in(path)
         version = table.pop("format_version", FORMAT_VERSION)
         if str(version) != str(FORMAT_VERSION):
             raise UsageError("bad-setting", _("format_version {version} needs a newer gridsig", version=repr(version)))
-        rules = tuple(_rule(dict(entry)) for entry in _tables(table.pop("match", []), "match"))
-        return Settings(_checked(table), rules)
-    except OSError as error:
-        raise UsageError("bad-config", about(path, system_cause(error))) from None
-    except UnicodeDecodeError as error:
-        raise UsageError(
-            "bad-config", about(path, _("byte {offset} is not UTF-8; save the file as UTF-8", offset=error.start))
-        ) from None
-    except (tomllib.TOMLDecodeError, UsageError) as error:
-        raise UsageError("bad-config", f"{path}: {error}") from None
+        entries = _tables(table.pop("match", []), "match")
+        rules = tuple(_rule(dict(entry), number) for number, entry in enumerate(entries, 1))
+        return Settings(_checked(table), rules, file=path.name)
+    except UsageError as error:
+        raise UsageError("bad-config", about(path, error.message)) from None
 
 
 def _tables(value: object, name: str) -> list[dict[str, Any]]:
@@ -135,12 +123,16 @@ def _tables(value: object, name: str) -> list[dict[str, Any]]:
     return value
 
 
-def _rule(table: dict[str, Any]) -> Rule:
-    patterns = {key: str(table.pop(key)) for key in ("station", "file", "group") if key in table}
+def _rule(table: dict[str, Any], number: int) -> Rule:
+    station, file, group = (_patterns(table.pop(key, None)) for key in _SELECTORS)
     groups = tuple(_group(dict(entry)) for entry in _tables(table.pop("groups", []), "match.groups"))
-    ignore = table.pop("ignore", [])
-    ignored = tuple(map(str, ignore if isinstance(ignore, list) else [ignore]))
-    return Rule(_checked(table), groups=groups, ignore=ignored, **patterns)
+    ignored = _patterns(table.pop("ignore", None)) or ()
+    station = None if station and "*" in station else station
+    return Rule(_checked(table), station, file, group, groups, ignored, number)
+
+
+def _patterns(value: object) -> tuple[str, ...] | None:
+    return None if value is None else tuple(map(str, value if isinstance(value, list) else [value]))
 
 
 def _group(table: dict[str, Any]) -> GroupOverride:
@@ -169,7 +161,17 @@ def _checked(table: Mapping[str, object]) -> dict[str, Any]:
         settings_type = section_type(name)
         declared = fields_of(name, settings_type).get(key) if settings_type else None
         if declared is None:
-            hint = plugins.suggestion(key, known_fields()) or _("; `gridsig list` shows them all")
+            hint = _hint(key)
             raise UsageError("unknown-setting", _("no setting {key!r}{hint}", key=key, hint=hint))
         values[key] = declared.parse(raw)
     return values
+
+
+def _hint(key: str) -> str:
+    known, last = known_fields(), key.rpartition(".")[2].lower()
+    if last in _SELECTORS:
+        return _("; {key} goes directly under [[match]]", key=last)
+    same_name = [its for its in known if its.endswith("." + last)]
+    if len(same_name) == 1:
+        return plugins.suggestion(same_name[0], same_name)
+    return plugins.suggestion(key.lower(), [*known, *_SELECTORS, "ignore"]) or _("; `gridsig list` shows them all")

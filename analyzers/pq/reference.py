@@ -9,7 +9,7 @@ import numpy as np
 from gridsig.analyzers.pq.modulation import opens_in_motion
 from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.core.arrays import BoolArray, FloatArray, IntArray
-from gridsig.core.messages import _, ngettext
+from gridsig.core.messages import Value, _, ngettext
 from gridsig.core.record import Notice
 from gridsig.signals.runs import median, quantile, true_runs
 from gridsig.signals.views import Waveforms
@@ -18,6 +18,8 @@ _STEADY = 0.012  # Change in half a cycle.
 _BALANCED = 1.1  # Highest phase over lowest.
 _HIGHEST_SWELL = 1.85
 _DEAD = 0.1
+_NEAR_NOMINAL = 0.7, 1.4
+_SECONDARY_V = 50, 130
 _RESTING = 0.25  # Of the record; the turn of a slow swing is level for less.
 _WINDOW_CYCLES = 12
 _LONGEST_OPENING_SAG_S = 0.45
@@ -106,7 +108,9 @@ def find_reference(
     measured = measured[:, measured.shape[1] // 2]
 
     if settings.nominal_kv:
-        return Reference(np.full(len(peaks), settings.nominal_v(group)), "declared", measured, piece, window)
+        declared, highest = settings.nominal_v(group), float(level.max())
+        if _can_be_nominal(declared, median(measured[live]), highest, settings.nominal_kv, group.name, notices):
+            return Reference(np.full(len(peaks), declared), "declared", measured, piece, window)
     if source == "estimated" and stated_v:
         return Reference(np.full(len(peaks), stated_v), "declared", measured, piece, window)
     levels = measured
@@ -129,6 +133,31 @@ def find_reference(
         doubts.append(Notice("dead-phase", message))
     notices += doubts
     return Reference(np.where(live & (levels > 0), levels, np.nan), source, measured, piece, window)
+
+
+def _can_be_nominal(
+    declared: float, steady: float, highest: float, kv: float, group: str, notices: list[Notice]
+) -> bool:
+    """A nominal voltage in another unit, or for another bus or side of the transformer, would invent an event."""
+    share = steady / declared
+    if share < _NEAR_NOMINAL[1] and highest / declared > _NEAR_NOMINAL[0]:
+        return True
+    in_volts, secondary = 0.8 < 1e3 * share < 1.2, _SECONDARY_V[0] < steady < _SECONDARY_V[1]
+    values: dict[str, Value] = {"group": group, "share": share, "kv": kv}
+    if share > _HIGHEST_SWELL or (highest < _DEAD * declared and (in_volts or secondary)):
+        message = _(
+            "{group} stands at {share:.3g} of pq.nominal_kv = {kv:g}, which must be in another unit or for another "
+            "voltage. The record's own level was used.",
+            **values,
+        )
+        notices.append(Notice("nominal-ignored", message))
+        return False
+    message = _(
+        "{group} stands at {share:.3g} of pq.nominal_kv = {kv:g}; check that this is its line-to-line voltage in kV.",
+        **values,
+    )
+    notices.append(Notice("nominal-doubtful", message))
+    return True
 
 
 def _steady_frames(piece: Waveforms, live: BoolArray) -> BoolArray:

@@ -14,10 +14,14 @@ from gridsig.signals.wavelets import is_discrete_wavelet
 class PqSettings:
     preset: Literal["adaptive", "published"] = setting("adaptive", "Thresholds from the record, or as printed")
     nominal_kv: float | None = setting(
-        None, "Nominal RMS voltage, line to line unless the group has one phase; else the steady level", "kV", low=1e-9
+        None,
+        "Nominal RMS voltage, line to line unless the group has one phase; else the steady level",
+        "kV",
+        low=1e-9,
+        high=1500,
     )
     sag_pu: float = setting(0.9, "A sag is under this level", "pu", low=0.01, high=0.999)
-    swell_pu: float = setting(1.1, "A swell is over this level", "pu", low=1.001)
+    swell_pu: float = setting(1.1, "A swell is over this level", "pu", low=1.001, high=10)
     interruption_pu: float = setting(0.1, "An interruption is under this level", "pu", low=0, high=0.9)
     hysteresis_pu: float = setting(0.02, "How far back inside its limit the level must come", "pu", low=0, high=0.1)
     transient_pu: float = setting(0.08, "Least departure from the waveform that is a transient", "pu", low=0.001)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from gridsig.core.errors import ReadError
 from gridsig.core.messages import _
 from gridsig.core.record import LINE_PAIRS, PHASES, AnalogChannel, Group, Notice, Quantity
-from gridsig.core.settings import GroupOverride
+from gridsig.core.rules import GroupOverride
 from gridsig.readers.channels.candidates import HOLE, Candidate, candidates
 from gridsig.readers.channels.evidence import Evidence, phase_order
 from gridsig.readers.channels.labels import Label, pattern

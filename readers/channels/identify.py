@@ -7,8 +7,9 @@ import numpy as np
 
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import AnalogChannel, Group, Notice, Record, Stretch
+from gridsig.core.rules import matches
 from gridsig.core.sections import ReadSettings
-from gridsig.core.settings import Settings, matches
+from gridsig.core.settings import Settings
 from gridsig.readers.channels.evidence import FEWEST_SAMPLES_A_CYCLE, STANDARD_HZ, Evidence, examine, power_frequency_hz
 from gridsig.readers.channels.grouping import Grouper
 from gridsig.readers.channels.labels import Label, label, status_role

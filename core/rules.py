@@ -1,0 +1,102 @@
+"""The `[[match]]` rules of a settings file, and which records and groups they apply to."""
+
+import os
+import posixpath
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from functools import cached_property
+from typing import Any
+
+_ONE_RECORD = (".cfg", ".dat")
+
+
+@dataclass(frozen=True)
+class GroupOverride:
+    """A group that the user states. Channels are given by name, or by number counting from 1."""
+
+    name: str
+    quantity: str
+    channels: Mapping[str, str | int]
+    voltage_group: str | None = None
+
+
+@dataclass(frozen=True)
+class Rule:
+    """Settings for the records, and the groups in them, whose names match any of the patterns. None stands for all."""
+
+    values: Mapping[str, Any]
+    station: tuple[str, ...] | None = None
+    file: tuple[str, ...] | None = None
+    group: tuple[str, ...] | None = None
+    groups: tuple[GroupOverride, ...] = ()
+    ignore: tuple[str, ...] = ()
+    number: int = 0
+    """Its place in the file, from 1."""
+
+    def takes_record(self, file: "RecordPath", station: str | None) -> bool:
+        """Before a file is read its station is None, and no rule for a station applies."""
+        return _any_matches(station, self.station) and (self.file is None or any(map(file.fits, self._paths)))
+
+    def takes_group(self, group: str | None) -> bool:
+        return _any_matches(group, self.group)
+
+    @cached_property
+    def _paths(self) -> list[str]:
+        return [_as_path(pattern) for pattern in self.file or ()]
+
+
+class RecordPath:
+    """A record's path, in each way that a rule may name it."""
+
+    def __init__(self, file: str) -> None:
+        self._file = file
+
+    def fits(self, pattern: str) -> bool:
+        # A pattern that starts with a wildcard might match any folder above the current one.
+        placed = "/" in pattern and not any(mark in pattern.partition("/")[0] for mark in "*?")
+        names = self._absolute if placed else self._as_given
+        if pattern in names:
+            return True
+        return any(mark in pattern for mark in "*?[") and any(_fits(name, pattern) for name in names)
+
+    @cached_property
+    def _as_given(self) -> set[str]:
+        return _endings(_as_path(self._file))
+
+    @cached_property
+    def _absolute(self) -> set[str]:
+        return self._as_given | _endings(_as_path(os.path.abspath(self._file)))  # noqa: PTH100 - links stay as named.
+
+
+def _endings(path: str) -> set[str]:
+    """The path from each of its folders on: whole, without its extension, as its other half, and as a folder."""
+    file = re.sub(r"#\d+$", "", path)
+    stem, suffix = posixpath.splitext(file)
+    parts = file.split("/")
+    names = {path, file, stem, *(stem + other for other in _ONE_RECORD if suffix in _ONE_RECORD)}
+    names |= {"/".join(parts[:count]) for count in range(1, len(parts))}
+    return {name.split("/", skipped)[-1] for name in names for skipped in range(len(parts))}
+
+
+def _as_path(text: str) -> str:
+    return posixpath.normpath(_folded(text).replace("\\", "/"))
+
+
+def _folded(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", text).casefold().split())
+
+
+def _fits(text: str, pattern: str) -> bool:
+    """Brackets may be a set of characters, or part of the name."""
+    return fnmatchcase(text, pattern) or ("[" in pattern and fnmatchcase(text, pattern.replace("[", "[[]")))
+
+
+def matches(text: str, pattern: str) -> bool:
+    return _fits(_folded(text), _folded(pattern))
+
+
+def _any_matches(text: str | None, patterns: tuple[str, ...] | None) -> bool:
+    return patterns is None or (text is not None and any(matches(text, pattern) for pattern in patterns))
