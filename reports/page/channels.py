@@ -44,6 +44,7 @@ def traces(scene: Scene) -> list[Trace]:
     for group in main:
         if not any(trace.shown and trace.quantity == group.quantity for trace in residuals):
             residuals += _summed(scene, group, phases[group.name + group.quantity])
+    residuals.sort(key=lambda trace: trace.quantity != "voltage")
     residuals = [replace(trace, shown=trace.shown and (residual_matters or not main)) for trace in residuals]
     taken = {index for group in (*record.groups, *record.residuals) for index in group.channels.values()}
     loose = [_loose(channel) for index, channel in enumerate(record.analog) if index not in taken]

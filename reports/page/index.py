@@ -10,7 +10,7 @@ from gridsig.reports.safe_text import printable
 from gridsig.reports.sections.technical import verdict_text
 from gridsig.reports.wording import Wording
 
-_LONGEST_NAME, _MOST_DOTS = 44, 6
+_LONGEST_NAME, _MOST_DOTS = 32, 6
 
 
 def cause_of(entry: Entry) -> str:

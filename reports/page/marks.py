@@ -5,6 +5,7 @@ from typing import Literal, TypedDict
 
 import numpy as np
 
+from gridsig.core.arrays import FloatArray
 from gridsig.core.document import Entry
 from gridsig.reports.blocks import Span
 from gridsig.reports.focus import is_short_circuit
@@ -21,7 +22,7 @@ class Mark(TypedDict):
     start: float
     end: float
     label: str
-    tone: Literal["main", "event", "voltage", "dead", "instant"]
+    tone: Literal["main", "event", "voltage", "dead", "instant", "trigger"]
     group: str | None
     """Drawn only while this group is; None for always."""
 
@@ -39,7 +40,15 @@ def marks(scene: Scene) -> list[Mark]:
         else:
             alike.append([event])
     found = [_mark(events, scene) for alike in joined.values() for events in alike]
-    return sorted(found, key=lambda mark: (mark["tone"] != "main", mark["tone"] == "voltage"))[:_MOST_MARKS]
+    found = sorted(found, key=lambda mark: (mark["tone"] != "main", mark["tone"] == "voltage"))[:_MOST_MARKS]
+    if at_s := _trigger_s(scene):
+        found.append(Mark(start=at_s, end=at_s, label=scene.say("trigger"), tone="trigger", group=None))
+    return found
+
+
+def _trigger_s(scene: Scene) -> float | None:
+    at_s = scene.record.trigger_s
+    return at_s if at_s and 0 < at_s < scene.record.duration_s else None
 
 
 def _stood_for(event: Entry, earthed: Sequence[Entry]) -> bool:
@@ -83,29 +92,39 @@ def _size(events: Sequence[Entry], say: Wording) -> Iterator[str]:
         yield say.number(max((e["magnitude_pu"] for e in events), key=lambda pu: abs(pu - 1)), ".2f", "pu")
 
 
-def opening(scene: Scene, cycle_s: float | None) -> tuple[Span, Span]:
+def opening(scene: Scene, cycle_s: float | None, shown: Sequence[FloatArray]) -> tuple[Span, Span]:
     """The span to show and the two cursors: at the event's start, and where its figures were measured."""
     record, event = scene.record, scene.main
     total_s = record.duration_s
     if event is None or (event["open_start"] and event["open_end"]):
-        start_s = scene.origin_s or record.trigger_s
-        start_s = start_s if start_s and 0 < start_s < total_s else total_s / 3
-        if cycle_s and scene.origin_s and total_s > 2 * _MOST_CYCLES * cycle_s:
-            view = _within(start_s - 2 * _LEAD_CYCLES * cycle_s, start_s + _MOST_CYCLES / 2 * cycle_s, total_s)
-        else:
-            view = 0, total_s
-        return view, (start_s, (start_s + view[1]) / 2)
-    start_s, end_s = (event["end_s"],) * 2 if event["open_start"] and event["analyzer"] not in _SLOW else _span(event)
+        return _without_event(scene, cycle_s, shown)
+    start_s, end_s = _span(event)
     if event["analyzer"] in _SLOW:
         margin_s = max(0.25 * (end_s - start_s), 0.5)
         return _within(start_s - margin_s, end_s + margin_s, total_s), (start_s, (start_s + end_s) / 2)
     unit_s = cycle_s or max(end_s - start_s, total_s / 50) / _LEAD_CYCLES
+    if event["open_start"]:  # Its end is the only change to see.
+        start_s = max(end_s - _MOST_CYCLES / 3 * unit_s, 0)
     until_s = end_s if end_s - start_s <= 2 * _MOST_CYCLES * unit_s else start_s + _MOST_CYCLES / 2 * unit_s
     margin_s = max(_LEAD_CYCLES * unit_s, 0.15 * (until_s - start_s))
     view = _within(start_s - margin_s, until_s + 1.3 * margin_s, total_s)
     measured_s = event.get("window_end_s") or max((start_s + until_s + unit_s) / 2, start_s + unit_s)
     last_normal_s = float(record.time_s[max(int(np.searchsorted(record.time_s, start_s)) - 1, 0)])
     return view, (last_normal_s, float(np.clip(measured_s, *view)))
+
+
+def _without_event(scene: Scene, cycle_s: float | None, shown: Sequence[FloatArray]) -> tuple[Span, Span]:
+    total_s = scene.record.duration_s
+    start_s = scene.origin_s or (_trigger_s(scene) if cycle_s else _steepest_s(scene, shown)) or total_s / 3
+    view: Span = 0, total_s
+    if cycle_s and total_s > 2 * _MOST_CYCLES * cycle_s and scene.origin_s:
+        view = _within(start_s - 2 * _LEAD_CYCLES * cycle_s, start_s + _MOST_CYCLES / 2 * cycle_s, total_s)
+    return view, (start_s, (start_s + view[1]) / 2)
+
+
+def _steepest_s(scene: Scene, shown: Sequence[FloatArray]) -> float | None:
+    steps = np.nan_to_num(np.abs(np.diff(shown[0]))) if shown else np.empty(0)
+    return float(scene.record.time_s[steps.argmax()]) if len(steps) else None
 
 
 def _within(start_s: float, end_s: float, total_s: float) -> Span:

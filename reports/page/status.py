@@ -41,11 +41,12 @@ def rows(record: Record, from_s: float) -> list[Row]:
     return sorted(found, key=lambda row: (row.first_change_s(from_s), not len(row.changes_s)))
 
 
-def shown(ordered: Sequence[Row]) -> list[Row]:
-    """The earliest of each kind, up to its share, and then the earliest of the rest, with the unknown bits last."""
+def shown(ordered: Sequence[Row], from_s: float, to_s: float) -> list[Row]:
+    """The earliest of each kind, up to its share, and then others that change in the span, the unknown bits last."""
     changing = [row for row in ordered if len(row.changes_s)]
     chosen = [row for kind, share in _SHARES.items() for row in [r for r in changing if r.kind == kind][:share]]
-    rest = sorted((row for row in changing if row not in chosen), key=lambda row: row.kind == "other")
+    near = [row for row in changing if row.first_change_s(from_s) <= to_s] or changing
+    rest = sorted((row for row in near if row not in chosen), key=lambda row: row.kind == "other")
     return (chosen + rest)[:_MOST_SHOWN]
 
 

@@ -45,7 +45,7 @@ def _data(scene: Scene, offered: Sequence[Trace], most_values: int) -> Json:
     pieces = scene.voltages or scene.currents
     hertz = pieces[0].frequency_hz if pieces else record.nominal_hz
     cycle_s = 1 / hertz if hertz and _has_cycles(record, hertz) else None
-    view, cursors = opening(scene, cycle_s)
+    view, cursors = opening(scene, cycle_s, [trace.values for trace in offered if trace.shown])
     found = marks(scene)
     axes: list[Json] = []
     channels: dict[Trace, Json] = {}
@@ -58,7 +58,6 @@ def _data(scene: Scene, offered: Sequence[Trace], most_values: int) -> Json:
     description = {
         "duration": record.duration_s,
         "clock": _seconds_of_day(record),
-        "trigger": record.trigger_s,
         "hertz": hertz,
         "cycle": cycle_s,
         "view": view,
@@ -66,7 +65,7 @@ def _data(scene: Scene, offered: Sequence[Trace], most_values: int) -> Json:
         "marks": [mark | {"label": printable(mark["label"])} for mark in found],
         "channels": [*(channels[trace] for trace in offered), *_computed(scene, axes, packer)],
         "axes": axes,
-        **_status(record, cursors[0] - _EARLY_S, packer),
+        **_status(record, (cursors[0] - _EARLY_S, view[1]), packer),
         "groups": plain(list(_groups(scene))),
         "loop": scene.main.get("loop") if scene.main else None,
         "locus": _locus(scene, packer),
@@ -172,9 +171,9 @@ def _series(scene: Scene) -> Iterator[tuple[str, str, str, bool, Sequence[tuple[
         yield "Q", plot, "Mvar", scene.swinging, [(scene.end.time_s, power.imag)]
 
 
-def _status(record: Record, from_s: float, packer: Packer) -> Json:
-    rows = status.rows(record, from_s)
-    shown = status.shown(rows)
+def _status(record: Record, span_s: Span, packer: Packer) -> Json:
+    rows = status.rows(record, span_s[0])
+    shown = status.shown(rows, *span_s)
     return {
         "rows": [
             [list(map(printable, row.names)), row.kind, int(row.initial), len(row.changes_s), int(row in shown)]

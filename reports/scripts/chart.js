@@ -1,7 +1,7 @@
 // Stacks the strips and plots on one time axis, and draws the cursors over them.
 
 import { put, svg, svgBox, svgLine, svgText } from "./dom.js";
-import { clamp, ticks, words } from "./numbers.js";
+import { clamp, ticks } from "./numbers.js";
 import { findingStrip, marksInView, overviewStrip, statusStrip, timeStrip } from "./strips.js";
 import { wavePlot } from "./waves.js";
 
@@ -33,11 +33,9 @@ function plotsOf(state, frame) {
 function uprights(state, frame, top, bottom) {
   const seen = (at) => at !== null && at >= state.view[0] && at <= state.view[1];
   const upright = (at, kind, from = top) => seen(at) && svgLine(frame.x(at), from, frame.x(at), bottom, kind);
-  const [{ trigger, shift }] = state.model.records;
   const cycleFrom = Math.max(frame.x(state.at - (state.model.cycle ?? 0)), frame.left);
   return [
     marksInView(state).map((mark) => mark.tone === "instant" && upright(mark.start, "instant")),
-    trigger > 0 && seen(trigger + shift) && svgText(frame.x(trigger + shift) - 4, 12, `▾ ${words.trigger}`, "tick"),
     seen(state.at) && svgBox(cycleFrom, FLAGS - 4, frame.x(state.at) - cycleFrom, 2, "measured"),
     state.cursors.map(
       (at, k) =>

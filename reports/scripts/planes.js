@@ -5,7 +5,7 @@ import { clipped, html, put, svg, svgBox, svgLine, svgPath, svgText } from "./do
 import { harmonicsAt, impedanceAt } from "./measure.js";
 import { clamp, fixed, ticks, words } from "./numbers.js";
 import { referredPhasor } from "./readout.js";
-import { phaseClass } from "./waves.js";
+import { phaseClass, phaseName } from "./waves.js";
 
 const SIDE = 200;
 const LOCUS_POINTS = 160;
@@ -39,7 +39,7 @@ function phasorDiagram(state, groups) {
       const head = Math.min(7, length);
       const d = `M0 0H${length - head}v${head / 2.4}L${length} 0l${-head} ${-head / 2.4}V0`;
       const [x, y] = [centre + (length + 8) * Math.cos(angle), centre + 4 - (length + 9) * Math.sin(angle)];
-      const name = (group.quantity === "voltage" ? "V" : "I") + group.channels[k].phase.toLowerCase();
+      const name = phaseName(group.channels[k]);
       return [
         svg("path", { d, transform, class: `arrow ${kind}` }),
         length > 22 && svgText(clamp(x, 10, SIDE - 9), y, name, `key middle ${kind}`),

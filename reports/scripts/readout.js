@@ -4,7 +4,7 @@ import { argument, modulus, turned } from "./complex.js";
 import { html, put } from "./dom.js";
 import { isThinned, phasorAt, rmsAt, sequencesOf, valueAt } from "./measure.js";
 import { amount, countUpTo, decimalsOf, fixed, words } from "./numbers.js";
-import { phaseClass } from "./waves.js";
+import { isLongPhase, phaseClass, phaseName } from "./waves.js";
 
 // Angles count from the first channel of the same record that is shown and has a phasor; clocks of two may differ.
 export function referredPhasor(state, channel, at) {
@@ -19,8 +19,11 @@ export function referredPhasor(state, channel, at) {
 
 const angleText = (phasor) => (modulus(phasor) > 0 ? `${fixed((argument(phasor) * 180) / Math.PI, 1)}°` : "");
 
-function tableRow(name, kind, ...cells) {
-  const head = html("th", { scope: "row", class: kind, title: name }, name);
+function tableRow(channel, ...cells) {
+  const name = isLongPhase(channel)
+    ? [phaseName(channel), html("small", {}, ` ${channel.group ?? channel.name}`)]
+    : channel.name;
+  const head = html("th", { scope: "row", class: phaseClass(channel), title: channel.name }, name);
   return html(
     "tr",
     {},
@@ -33,7 +36,7 @@ function channelRow(state, channel) {
   const size = (value) => amount(value * state.factor(channel), channel.unit);
   const phasor = referredPhasor(state, channel, state.at);
   const measures = channel.wave ? [size(rmsAt(channel, state.at)), size(modulus(phasor)), angleText(phasor)] : [];
-  return tableRow(channel.name, phaseClass(channel), size(valueAt(channel, state.at)), ...measures);
+  return tableRow(channel, size(valueAt(channel, state.at)), ...measures);
 }
 
 function sequenceRow(state, group) {
@@ -55,16 +58,19 @@ function sequenceRow(state, group) {
   return html("tr", { class: "sequences" }, html("td", { colspan: 5 }, html("div", {}, parts)));
 }
 
+function intervalText(seconds, { step, hertz, cycle }) {
+  const long = Math.abs(seconds) >= 10;
+  const time = long ? `${fixed(seconds, 3)} s` : `${fixed(seconds * 1e3, Math.max(decimalsOf(step * 1e3), 1))} ms`;
+  return `Δ ${time}${hertz ? ` · ${fixed(seconds * hertz, long ? 0 : cycle ? 2 : 3)} ${words.cycles}` : ""}`;
+}
+
 export function drawReadout(root, state) {
   const { model, cursors, at, channels } = state;
   for (const [k, button] of root.querySelectorAll("button[data-cursor]").entries()) {
     button.setAttribute("aria-pressed", k === state.active);
     button.lastElementChild.textContent = state.timeText(cursors[k]);
   }
-  const apart = cursors[1] - cursors[0];
-  const cycles = model.hertz ? ` · ${fixed(apart * model.hertz, model.cycle ? 2 : 3)} ${words.cycles}` : "";
-  root.querySelector(".interval").value =
-    `Δ ${fixed(apart * 1e3, Math.max(decimalsOf(model.step * 1e3), 1))} ms${cycles}`;
+  root.querySelector(".interval").value = intervalText(cursors[1] - cursors[0], model);
   const rows = channels.map((channel, k) => {
     const group = state.groups.find((its) => its.channels.includes(channel));
     const { record } = channel;

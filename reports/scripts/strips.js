@@ -6,7 +6,7 @@ import { outline } from "./waves.js";
 
 const LANE = 18;
 const MOST_LANES = 4;
-const LETTER = 6.3;
+const LETTER = 6.6;
 const ROW = 17;
 const OVERVIEW = 30;
 
@@ -116,7 +116,9 @@ export function overviewStrip(state, frame) {
   const content = [
     svg("title", {}, words.overview),
     box(start, end, "ground"),
-    marks.filter((mark) => mark.group === null).map((mark) => box(mark.start, mark.end, `shade ${mark.tone}`)),
+    marks
+      .filter((mark) => mark.group === null && mark.tone !== "trigger")
+      .map((mark) => box(mark.start, mark.end, `shade ${mark.tone}`)),
     channels.map((channel) =>
       svgPath(
         channel.overview.map((its) => its && [x(its[0]), y(its[1])]),

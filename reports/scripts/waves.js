@@ -6,7 +6,12 @@ import { clamp, countUpTo, fixed, prefixed, ticks, words } from "./numbers.js";
 
 const TITLE_HEIGHT = 20;
 const LEAST_HERTZ = 0.2;
+const LONG_NAME = 13;
 
+export const phaseName = ({ quantity, phase }) => (quantity === "voltage" ? "V" : "I") + phase.toLowerCase();
+// Long names mostly differ at the end, which is what a narrow place cuts off.
+export const isLongPhase = (channel) =>
+  channel.name.length > LONG_NAME && channel.phase && channel.quantity !== "other";
 export const phaseClass = (channel) => `phase-${channel.phase?.[0] ?? "A"}`;
 
 // The points in view as [time, value], null at a break; of those in one column of pixels, the lowest and the highest.
@@ -81,12 +86,13 @@ function titleOf(channels, unit, state, frame) {
   const side = secondary ? words.secondary : state.secondary && !first.computed && words.noRatio;
   const notes = [unit, state.rms && first.wave && "RMS", side].filter(Boolean).join(", ");
   const long = channels.reduce((sum, { name }) => sum + name.length + 4, first.plot.length + notes.length);
-  const name = (channel) => (long * 6.5 > frame.width && channel.group ? channel.phase : channel.name);
+  const name = (channel) =>
+    channel.group && (long * 6.5 > frame.width || isLongPhase(channel)) ? channel.phase : channel.name;
   return svg(
     "text",
     { x: frame.left, y: 14 },
     svg("tspan", { class: "title" }, first.plot),
-    svg("tspan", { dx: 6, class: "soft" }, notes),
+    svg("tspan", { dx: 6, class: "soft" }, notes && `(${notes})`),
     channels
       .filter((channel) => !first.plot.endsWith(channel.name) || channels.length > 1)
       .map((channel) => svg("tspan", { dx: 12, class: `key ${phaseClass(channel)}` }, `━ ${name(channel)}`)),
@@ -102,7 +108,7 @@ function backdrop(channels, state, frame, y, height) {
   };
   const own = (mark) =>
     mark.group === null || (mark.group === group && (quantity === "voltage" || mark.tone === "event"));
-  const lasting = record.marks.filter((mark) => own(mark) && mark.tone !== "instant");
+  const lasting = record.marks.filter((mark) => own(mark) && mark.end > mark.start);
   const hidden = (mark) =>
     mark.tone === "voltage" &&
     lasting.some(
@@ -129,7 +135,7 @@ export function wavePlot(channels, state, frame, height) {
   const y = (value) => TITLE_HEIGHT + (height * (high - value)) / (high - low);
   const units = [...new Set(channels.map((channel) => channel.unit))].join(", ");
   const [divisor, unit] = prefixed(Math.max(high, -low), units);
-  const marks = ticks(low / divisor, high / divisor, height / 26);
+  const marks = ticks(low / divisor, high / divisor, Math.max(height / 26, 5));
   const content = [
     titleOf(channels, unit, state, frame),
     frame.grid(TITLE_HEIGHT, TITLE_HEIGHT + height),

@@ -58,7 +58,7 @@ def test_status_channels_that_change_together_share_a_row_and_trips_leave_room()
     later = [StatusChannel(name, False, np.array([at])) for name, at in (("IN1", 50), ("Z2G", 300), ("51G", 310))]
     rows = status.rows(replace(record, status=(*trips, *later, StatusChannel("idle", False, np.arange(0)))), 0)
     assert [row.names for row in rows[:2]] == [["IN1"], ["TRIP0", "TRIP1"]] and rows[-1].names == ["idle"]
-    shown = [row.names[0] for row in status.shown(rows)]
+    shown = [row.names[0] for row in status.shown(rows, 0, 1)]
     assert len(shown) == 10 and {"TRIP0", "Z2G", "51G"} <= set(shown)
 
 
