@@ -49,8 +49,8 @@ function plotRows() {
   const cell = foundRows.length > 2000 ? 5 : 1;
   const points = new Map();
   for (const row of foundRows) {
-    for (const dot of row.dots ? row.dots.split(" ") : []) {
-      const [cx, cy, within] = dot.split(",").map(Number);
+    row.points ??= row.dots ? row.dots.split(" ").map((dot) => dot.split(",").map(Number)) : [];
+    for (const [cx, cy, within] of row.points) {
       const key = Math.round(cx / cell) * 1000 + Math.round(cy / cell);
       if (points.has(key)) points.get(key).others++;
       else points.set(key, { cx, cy, within, row, others: 0 });
