@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from gridsig.core.findings import Event, Findings
     from gridsig.core.record import AnalogChannel, Notice, Record, StatusChannel
     from gridsig.single import analyze, read
+    from gridsig.summaries import summary
 
 _HOMES = {
     "analysis": ("Analysis",),
@@ -24,11 +25,12 @@ _HOMES = {
     "core.findings": ("Event", "Findings"),
     "core.record": ("AnalogChannel", "Notice", "Record", "StatusChannel"),
     "single": ("analyze", "read"),
+    "summaries": ("summary",),
 }
 __all__ = [
     "AnalogChannel", "Analysis", "Context", "Event", "Findings", "GridsigError", "NotApplicable", "Notice",
     "ReadError", "Record", "StatusChannel", "UsageError", "__version__", "analyze", "analyze_batch", "read",
-    "setting",
+    "setting", "summary",
 ]  # fmt: skip
 
 

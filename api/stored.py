@@ -98,11 +98,18 @@ def _entries(file: TextIO) -> Iterator[Entry]:
     for value in _values(file, text[opening.end() :] if opening else text, in_list=bool(opening)):
         if isinstance(value, dict) and "record" in value and "verdict" not in value:
             raise ReadError("not-a-report", _("this report describes records but holds no analysis"))
-        if not isinstance(value, dict) or not all(isinstance(value.get(k, ()), kind) for k, kind in _KINDS.items()):
+        if not _is_entry(value):
             raise ReadError("not-a-report", _("not a JSON report of gridsig analyze"))
         _check_version(value.pop("schema_version", SCHEMA_VERSION))
         value.pop("gridsig_version", None)
         yield value
+
+
+def _is_entry(value: Any) -> bool:
+    if not isinstance(value, dict) or not all(isinstance(value.get(k, ()), kind) for k, kind in _KINDS.items()):
+        return False
+    explained = value["error"] is None or isinstance(value["error"].get("message"), str)
+    return explained and all(isinstance(result, dict) and "status" in result for result in value["results"].values())
 
 
 def _check_version(version: object) -> None:

@@ -29,7 +29,7 @@ from gridsig.reports.base import ReportOptions
     "format_name",
     metavar="NAME",
     shell_complete=options.complete_plugin("reports"),
-    help="text (the default), csv, json, jsonl or html.",
+    help="text (the default), csv, json, jsonl, html or xlsx.",
 )
 @options.output
 @options.analyzers

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 LANGUAGE = "gridsig.language"
 EXIT_DIFFERS, EXIT_USAGE, EXIT_UNREAD, EXIT_INTERRUPTED = 1, 2, 3, 130
-_COMMANDS = {name: name for name in ("analyze", "info", "export", "check", "simulate", "validate")} | {
+_COMMANDS = {name: name for name in ("analyze", "info", "export", "summary", "check", "simulate", "validate")} | {
     "list": "listing"
 }
 

@@ -25,5 +25,5 @@ class Report(Protocol):
     suffixes: tuple[str, ...]
     """File extensions from which `-o` infers this format."""
 
-    def render(self, entries: Iterable[Entry], options: ReportOptions) -> Iterator[str]:
+    def render(self, entries: Iterable[Entry], options: ReportOptions) -> Iterator[str | bytes]:
         """The report in pieces, taking the entries one at a time."""

@@ -41,7 +41,9 @@ class CsvReport:
         if options.header:
             yield "\ufeff" * options.excel + csv_lines([COLUMNS], options)
         for entry in entries:
-            yield csv_lines(([_cell(row.get(column), options) for column in COLUMNS] for row in _rows(entry)), options)
+            yield csv_lines(
+                ([csv_cell(row.get(column), options) for column in COLUMNS] for row in _rows(entry)), options
+            )
 
 
 def _rows(entry: Entry) -> Iterator[dict[str, Any]]:
@@ -93,7 +95,7 @@ def absolute_time(start: str | None, offset_s: float) -> str | None:
         return None
 
 
-def _cell(value: object, options: ReportOptions) -> str:
+def csv_cell(value: object, options: ReportOptions) -> str:
     if value is None:
         return ""
     if isinstance(value, bool):

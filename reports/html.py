@@ -55,7 +55,7 @@ def _environment() -> "Environment":
     return environment
 
 
-def _filled(template: str, options: ReportOptions, **values: Any) -> Iterator[str]:
+def filled(template: str, options: ReportOptions, **values: Any) -> Iterator[str]:
     common = {"say": Wording(options.language), "language": options.language, "version": VERSION}
     return _environment().get_template(template).generate(common | values)
 
@@ -81,7 +81,7 @@ def _record(entry: Entry, options: ReportOptions) -> dict[str, Any]:
 
 
 def _page(entry: Entry, options: ReportOptions) -> str:
-    return "".join(_filled("page.html", options, script=script("page.js"), **_record(entry, options)))
+    return "".join(filled("page.html", options, script=script("page.js"), **_record(entry, options)))
 
 
 def _batch(entries: Iterable[Entry], options: ReportOptions, *, apart: bool) -> Iterator[str]:
@@ -100,9 +100,9 @@ def _batch(entries: Iterable[Entry], options: ReportOptions, *, apart: bool) -> 
                 link = keep_page(_page_name(entry["file"]), _page(entry, options))
             else:
                 link = f"#record-{number}"
-                pages.writelines(_filled("record.html", options, anchor=link[1:], **_record(entry, options)))
+                pages.writelines(filled("record.html", options, anchor=link[1:], **_record(entry, options)))
             rows.write(index_row(entry, link, say))
-        yield from _filled(
+        yield from filled(
             "index.html", options, script=script("index.js") if keep_page else script("index.js", "page.js"),
             totals=totals, causes=causes, plotted=plotted, rows=_reread(rows), pages=_reread(pages),
         )  # fmt: skip

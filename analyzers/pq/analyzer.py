@@ -9,7 +9,6 @@ import numpy as np
 
 from gridsig.analyzers.base import Context
 from gridsig.analyzers.pq import outages, published
-from gridsig.analyzers.pq.categories import LONG_TYPES
 from gridsig.analyzers.pq.character import characterised
 from gridsig.analyzers.pq.conditioning import Trace, conditioned
 from gridsig.analyzers.pq.description import transient, variation
@@ -25,6 +24,7 @@ from gridsig.analyzers.pq.transients import stand_alone
 from gridsig.core.findings import Event, Findings
 from gridsig.core.record import Group, Notice, Record
 from gridsig.diagnosis.bay import Bay
+from gridsig.signals.categories import LONG_TYPES
 from gridsig.signals.views import Waveforms
 
 

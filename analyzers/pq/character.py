@@ -137,7 +137,7 @@ def _source(start_s: float, during_s: float, bays: Sequence[Bay]) -> Source | No
 
 def _side(bay: Bay, start_s: float, during_s: float) -> Source | None:
     last = bay.frame_before(bay.grid.sample_at(start_s) - bay.period / 4)
-    if last < 0:
+    if last < 0 or bay.is_moving(bay.grid.sample_at(start_s)):  # A swing has no side.
         return None
     before, during = bay.frame(last), bay.frame(int(np.searchsorted(bay.grid.frame_times_s, during_s)))
     if (impedance := source_impedance(bay, before, during)) is None:

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from gridsig.analyzers.pq import categories
 from gridsig.analyzers.pq.classifiers import DIRECTIONS, Decision, classify
 from gridsig.analyzers.pq.conditioning import Trace
 from gridsig.analyzers.pq.events import Ballot, Stage, Transient, Variation
 from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.analyzers.pq.spans import Segment, Span
+from gridsig.signals import categories
 from gridsig.signals.phasors import fit_phasor
 
 _LEAST_LEVEL_FOR_ANGLE_PU = 0.1

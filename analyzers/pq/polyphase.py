@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gridsig.analyzers.pq.categories import LONG_S, LONG_TYPES
 from gridsig.analyzers.pq.conditioning import Trace
 from gridsig.analyzers.pq.events import VoltageEvent
 from gridsig.analyzers.pq.segmentation import SHORTEST_CYCLES
 from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.core.findings import LOW_VOLTAGE_TYPES
+from gridsig.signals.categories import LONG_S, LONG_TYPES
 from gridsig.signals.runs import latched_runs
 
 _HIGH_TYPES = ("swell", "overvoltage")

@@ -1,0 +1,1 @@
+"""Counts and indices for each site and period."""

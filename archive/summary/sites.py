@@ -1,0 +1,94 @@
+"""One measuring point, and what its records have shown."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+from math import sqrt
+from statistics import median
+from typing import Any
+
+from gridsig.archive.summary.aggregation import Seen, aggregated, stuck_starts
+from gridsig.archive.summary.indices import indices
+from gridsig.archive.summary.periods import UNDATED, Calendar
+from gridsig.core.messages import _
+from gridsig.signals.sag_tables import impact_base
+
+_CLASS_EDGES_KV = (69, 230)
+_RUNS_LOW = 0.95  # A bus at this share of its nominal voltage is still in its normal band.
+_OTHER_LEVEL = 1.35
+
+
+@dataclass
+class Site:
+    station: str
+    group: str
+    devices: set[str] = field(default_factory=set)
+    levels_kv: list[float] = field(default_factory=list)
+    """Between phases, from each record whose values are primary."""
+    declared_kv: float | None = None
+    records: Counter[str] = field(default_factory=Counter)
+    disconnections: Counter[str] = field(default_factory=Counter)
+    """These two by period."""
+    events: list[Seen] = field(default_factory=list)
+
+    def takes(self, device: str, group: Mapping[str, Any]) -> bool:
+        """Another device that has the same names at another voltage measures another bus."""
+        level = level_kv(group)
+        if device in self.devices or not level or not self.levels_kv:
+            return True
+        return 1 / _OTHER_LEVEL < level / self.levels_kv[0] < _OTHER_LEVEL
+
+    def note(self, device: str, group: Mapping[str, Any]) -> None:
+        self.devices.add(device)
+        if level := level_kv(group):
+            self.levels_kv.append(level)
+            self.declared_kv = level if group["reference_source"] == "declared" else self.declared_kv
+
+    @cached_property
+    def stuck(self) -> set[datetime]:
+        return stuck_starts(self.events)
+
+    def fields(self, calendar: Calendar, window_s: float, nominal_kv: float | None) -> dict[str, Any]:
+        measured = median(self.levels_kv) if self.levels_kv else None
+        nominal_kv = nominal_kv or (self.declared_kv and round(self.declared_kv, 3)) or _classed_kv(measured)
+        base = impact_base(nominal_kv) if nominal_kv else None
+        periods: dict[str, list[Seen]] = {name: [] for name in (*self.records, *self.disconnections)}
+        for seen in aggregated(self.events, window_s, self.stuck):
+            if name := calendar.name(seen.record_start, seen.start):
+                periods.setdefault(name, []).append(seen)
+        return {
+            "station": self.station,
+            "group": self.group,
+            "nominal_kv": nominal_kv,
+            "impact_base": base,
+            "impact_reason": None if base else _why_no_base(nominal_kv),
+            "periods": [
+                {"period": name, "records": self.records[name], "disconnections": self.disconnections[name]}
+                | indices(own, None if name == UNDATED else base, sliding=calendar.by in ("year", "all"))
+                for name, own in sorted(periods.items())
+            ],
+        }
+
+
+def level_kv(group: Mapping[str, Any]) -> float | None:
+    if group["unit"] != "V" or group["secondary"] or not group["reference_v"]:
+        return None
+    declared_alone = group["reference_source"] == "declared" and len(group["phases"]) == 1
+    return float(group["reference_v"]) / 1e3 * (1 if group["line_to_line"] or declared_alone else sqrt(3))
+
+
+def _classed_kv(measured: float | None) -> float | None:
+    """A 69 kV bus that runs at 68 kV is not of the class under 69 kV."""
+    if measured is None:
+        return None
+    return next((edge for edge in _CLASS_EDGES_KV if _RUNS_LOW * edge <= measured < edge), float(f"{measured:.3g}"))
+
+
+def _why_no_base(nominal_kv: float | None) -> str:
+    if nominal_kv is None:
+        return _("No impact factor: the primary voltage is not known; give --nominal-kv.")
+    if nominal_kv <= 1:
+        return _("No impact factor: PRODIST has none for low voltage. If the values are secondary, give --nominal-kv.")
+    return _("No impact factor: PRODIST has none from 230 kV up.")

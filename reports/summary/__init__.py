@@ -1,0 +1,1 @@
+"""The summary as text, CSV, JSON, HTML and Excel."""

@@ -1,0 +1,124 @@
+"""The summary for reading, as blocks that text and HTML share."""
+
+from collections.abc import Iterator, Mapping
+
+from gridsig.core.document import Entry
+from gridsig.core.messages import _, ngettext
+from gridsig.reports.blocks import Block, Facts, Heading, Headline, Paragraph, Table
+from gridsig.reports.sections.peaks import case_blocks
+from gridsig.reports.wording import UNKNOWN, Wording
+from gridsig.signals.sag_tables import GRIDS
+
+GRID_TITLES = {
+    "prodist": "PRODIST, pu",
+    "en_50160_dips": _("EN 50160 dips, %"),
+    "en_50160_swells": _("EN 50160 swells, %"),
+}
+_PERIOD_NAMES = {"all": _("all dates"), "undated": _("no date")}
+_MOST_CASES = 20
+
+
+def period_name(period: Entry, say: Wording) -> str:
+    return say(_PERIOD_NAMES.get(period["period"], "")) or period["period"]
+
+
+def row_name(label: str, say: Wording) -> str:
+    return label.replace(".", ",") if say.language == "pt" else label
+
+
+def headline(head: Entry, say: Wording) -> Headline:
+    parts = [say(ngettext("Summary of {count} record", "Summary of {count} records", head["record_count"]))]
+    parts += [say(ngettext("{count} site", "{count} sites", head["site_count"]))] if head["site_count"] else []
+    parts += [say(_("from {day}", day=head["from"]))] if head["from"] else []
+    parts += [say(_("to {day}", day=head["to"]))] if head["to"] else []
+    return Headline(", ".join(parts))
+
+
+def site_blocks(site: Entry, say: Wording) -> Iterator[Block]:
+    level = f" ({say.number(site['nominal_kv'], 'g', 'kV')})" if site["nominal_kv"] else ""
+    yield Heading(f"{site['station'] or UNKNOWN}: {site['group']}{level}")
+    rows = [
+        [
+            period_name(period, say),
+            *(str(count) for count in (period["records"], period["count"], *period["sarfi"].values())),
+            say.number(period["impact_factor"], ".2f"),
+        ]
+        for period in site["periods"]
+    ]
+    columns = [*say.each("Period", "Records", "Events"), "SARFI-90", "-80", "-70", "-50", "-10", "-ITIC", "-SEMI"]
+    yield Table([*columns, say("Impact factor")], rows, "=" + ">" * 10)
+    if site["impact_reason"]:
+        yield Paragraph(say(site["impact_reason"]), "note")
+
+
+def period_heading(site: Entry, period: Entry, say: Wording) -> Heading:
+    return Heading(f"{site['station'] or UNKNOWN}: {site['group']}, {period_name(period, say)}")
+
+
+def period_blocks(period: Entry, say: Wording, *, whole: bool) -> Iterator[Block]:
+    """Unless `whole`, the tables have only the rows that hold an event."""
+    yield Facts(list(_counts(period, say)))
+    if period["worst"]:
+        yield _worst(period["worst"], say)
+    yield from grid_tables(period, say, whole=whole)
+
+
+def grid_tables(period: Entry, say: Wording, *, whole: bool) -> Iterator[Table]:
+    for name, grid in GRIDS.items():
+        rows = [
+            [row_name(label, say), *(str(count or "·") for count in counts)]
+            for label, counts in zip(grid.rows, period[name], strict=True)
+            if whole or any(counts)
+        ]
+        if rows:
+            yield Table(
+                [say(GRID_TITLES[name]), *(f"≤{edge}" for edge in grid.columns)], rows, "=" + ">" * len(grid.columns)
+            )
+
+
+def _counts(period: Entry, say: Wording) -> Iterator[tuple[str, str]]:
+    def listed(counts: Mapping[str, int]) -> str:
+        return "; ".join(f"{say.term(key)} {count}" for key, count in counts.items())
+
+    yield say("By class"), listed(period["by_class"])
+    yield say("By cause"), listed(period["by_cause"])
+    if regions := "; ".join(f"{region} {count}" for region, count in period["prodist_regions"].items() if count):
+        yield say("PRODIST regions"), regions
+    apart = {"merged": _("aggregated into others {count}", count=period["merged"])}
+    apart["disconnections"] = _("disconnections {count}", count=period["disconnections"])
+    if words := [say(text) for key, text in apart.items() if period[key]]:
+        yield say("Not counted"), "; ".join(words)
+    if period["cut_short"]:
+        yield say("Cut short"), say(_("{count}, counted at the duration that was recorded", count=period["cut_short"]))
+
+
+def _worst(events: list[Entry], say: Wording) -> Table:
+    rows = [
+        [
+            (event["start"] or UNKNOWN)[:19].replace("T", " "),
+            say.term(event["type"]),
+            say.number(event["magnitude_pu"], ".3f"),
+            ">" * event["cut_short"] + say.number(event["duration_s"], ".3f", "s"),
+            say.number(event["severity"], ".2f"),
+            event["files"][0],
+            "+".join(event["phases"]),
+            say.term(event["cause"]),
+            event["sag_type"] or UNKNOWN,
+            say.term(event["source"]),
+        ]
+        for event in events
+    ]
+    columns = say.each("Worst events", "Event", "pu", "Duration", "Severity", "File", "Phases", "Cause", "Type", "Side")
+    return Table(columns, rows, "==>>r=llll")
+
+
+def closing(head: Entry, say: Wording, *, brief: bool, verbose: bool) -> Iterator[Block]:
+    if brief:
+        yield Paragraph(say("Each period's tables and worst events are given with --verbose, and in Excel."), "note")
+    yield from case_blocks(head["cases"], say, None if verbose else _MOST_CASES)
+    if head["assumptions"]:
+        yield Heading(say("Assumptions"))
+        yield from (Paragraph(say(text), "notice") for text in head["assumptions"])
+    if head["notices"]:
+        yield Heading(say("Notices"))
+        yield from (Paragraph(say(notice["message"]), "notice") for notice in head["notices"])

@@ -1,0 +1,86 @@
+"""The summary as one page, with each period's events by duration and by date."""
+
+from calendar import monthrange
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+from gridsig.core.document import Entry
+from gridsig.reports.base import ReportOptions
+from gridsig.reports.blocks import Table
+from gridsig.reports.html import filled
+from gridsig.reports.page import itic
+from gridsig.reports.summary import blocks
+from gridsig.reports.wording import Wording
+
+_MOST_PERIODS = 600
+_TICKS = 4
+
+
+@dataclass(frozen=True)
+class Timeline:
+    dots: list[itic.Dot]
+    ticks: list[tuple[int, str]]
+
+
+def summary_page(head: Entry, sites: Iterable[Entry], options: ReportOptions) -> Iterator[str]:
+    say, brief = Wording(options.language), []
+
+    def periods(site: Entry) -> Iterator[Entry]:
+        if not options.verbose and head["site_count"] * len(site["periods"]) > _MOST_PERIODS:
+            brief.append(site["station"])
+            return
+        for period in (period for period in site["periods"] if period["count"]):
+            events = [event for event in period["events"] if event["itic"]]
+            found = list(blocks.period_blocks(period, say, whole=True))
+            grids: list[Table] = list(blocks.grid_tables(period, say, whole=True))
+            yield {
+                "heading": blocks.period_heading(site, period, say).text,
+                "blocks": found[: -len(grids)],
+                "grids": grids,
+                "dots": _dots((itic.place(e["duration_s"], e["magnitude_pu"]), e) for e in events),
+                "timeline": _timeline(head["by"], [event for event in events if event["start"]]),
+            }
+
+    def closing() -> Iterator[object]:
+        yield from blocks.closing(head | {"assumptions": []}, say, brief=bool(brief), verbose=True)
+
+    return filled(
+        "summary.html", options, title=blocks.headline(head, say).text, assumptions=say.each(*head["assumptions"]),
+        sites=((blocks.site_blocks(site, say), periods(site)) for site in sites), closing=closing(),
+    )  # fmt: skip
+
+
+def _dots(placed: Iterable[tuple[tuple[int, int], Entry]]) -> list[itic.Dot]:
+    """One for each place."""
+    return list({at: itic.Dot(*at, event["itic"] == "within", 0, 0) for at, event in placed}.values())
+
+
+def _timeline(by: str, events: list[Entry]) -> Timeline | None:
+    if not events:
+        return None
+    moments = [datetime.fromisoformat(event["start"]) for event in events]
+    first, days = _extent(by, moments[0].date(), moments[-1].date())
+    origin = datetime.combine(first, datetime.min.time())
+
+    def across(elapsed: timedelta) -> int:
+        return round(itic.WIDTH * elapsed / timedelta(days=days))
+
+    if days == 1:
+        ticks = [(across(timedelta(hours=hour)), f"{hour:02}:00") for hour in range(0, 24, 24 // _TICKS)]
+    else:
+        steps = [timedelta(days=day) for day in range(0, days, -(-days // _TICKS))]
+        ticks = [(across(step), (first + step).isoformat()) for step in steps]
+    places = [(across(at - origin), itic.place(1, e["magnitude_pu"])[1]) for at, e in zip(moments, events, strict=True)]
+    return Timeline(_dots(zip(places, events, strict=True)), ticks)
+
+
+def _extent(by: str, first: date, last: date) -> tuple[date, int]:
+    """The first day and the length in days of the period that holds these two."""
+    if by == "week":
+        return first - timedelta(days=first.weekday()), 7
+    if by == "month":
+        return first.replace(day=1), monthrange(first.year, first.month)[1]
+    if by == "year":
+        first, last = date(first.year, 1, 1), date(first.year, 12, 31)
+    return first, (last - first).days + 1
