@@ -39,30 +39,33 @@ def verdict(
     events: Sequence[Event],
     results: Mapping[str, Mapping[str, Any]],
     origin: Episode,
-    sought: Sequence[str] = (),
+    sought: Sequence[str],
+    worded: Mapping[str, str],
 ) -> Verdict:
-    """`sought` says what was looked for, where that was not everything."""
-    clauses = _clauses(Story(record, events))
+    """`sought` says what was looked for, where that was not everything; `worded`, each analyzer's own clause."""
+    clauses = _clauses(Story(record, [event for event in events if event.analyzer not in worded]))
+    own_types = [event.type for event in events if event.analyzer in worded]
     failed = [[_("the {name} analyzer failed", name=name)] for name in results if results[name]["status"] == "failed"]
     judgement = origin.judgement
     if judgement.cause == "quiet" and clauses and clauses[0].rank < Rank.TRANSIENT:
         judgement = replace(judgement, cause="unknown", certainty="unsure")
     analysed = not failed and any(result["status"] == "ok" for result in results.values())
-    kind = clauses[0].type if clauses else "quiet" if analysed else "unknown"
+    kind = [*(clause.type for clause in clauses), *own_types, "quiet" if analysed else "unknown"][0]
     told = _led_by_cause(clauses, origin, judgement)
-    if not told and analysed and judgement.cause != "unknown":
-        told = [[_("nothing found") if sought else _hedged(_("no disturbance found"), judgement)]]
-    elif not told:
+    silent = not told and not worded
+    if silent and analysed and judgement.cause != "unknown":
+        told = [[_("no event found") if sought else _hedged(_("no disturbance found"), judgement)]]
+    elif silent:
         why = judgement.reasons[:1] if analysed else [] if failed else _why_all_skipped(list(results.values()))
         told = [[_("cannot tell")], *([reason] for reason in why)]
-    told += [sought] if sought and analysed and not clauses else []
-    phrases = tuple(tuple(clause) for clause in (*told[:_MOST_CLAUSES], *failed))
+    told += [sought] if sought and analysed and not clauses and not worded else []
+    phrases = tuple(tuple(clause) for clause in (*told[:_MOST_CLAUSES], *([text] for text in worded.values()), *failed))
     return Verdict(kind, phrases, judgement.cause, origin.fault_type, judgement.certainty, judgement.reasons)
 
 
 def limits(analyzers: Sequence[str], phases: Sequence[str]) -> list[str]:
     """What a run with only these analyzers, or only these phases, looks for."""
-    kinds = [_(_SOUGHT[name]) if name in _SOUGHT else _("{name} events", name=name) for name in analyzers]
+    kinds = [_(_SOUGHT[name]) if name in _SOUGHT else name for name in analyzers]
     said: list[str] = [_("looked only for {what}", what=kinds[0]), *kinds[1:]] if kinds else []
     return said + [_("only phase {phases} was assessed", phases="+".join(phases))] * bool(phases)
 

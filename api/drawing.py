@@ -1,5 +1,7 @@
 """Choose what a record's figures show, and gather it from the analyzers."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from gridsig.analyzers.base import Context
@@ -21,6 +23,9 @@ from gridsig.reports.wording import Wording
 from gridsig.signals.loops import LOOPS, loop_amps, loop_volts
 from gridsig.signals.views import Views
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 
 def with_figures(record: Record, entry: Entry, views: Views, settings: Settings, language: str) -> Entry:
     try:
@@ -30,11 +35,17 @@ def with_figures(record: Record, entry: Entry, views: Views, settings: Settings,
         return finished(entry | {"notices": [*entry["notices"], notice]})
 
 
-def figure_file(record: Record, entry: Entry, settings: Settings, language: str, file_format: str) -> bytes:
+def figure(record: Record, entry: Entry, settings: Settings, language: str) -> "Figure":
     from gridsig.reports.plots.figures import whole_figure
 
+    return whole_figure(_scene(record, entry, trusted_views(record), settings, language))
+
+
+def figure_file(record: Record, entry: Entry, settings: Settings, language: str, file_format: str) -> bytes:
+    from gridsig.reports.plots.figures import figure_bytes
+
     try:
-        return whole_figure(_scene(record, entry, trusted_views(record), settings, language), file_format)
+        return figure_bytes(figure(record, entry, settings, language), file_format)
     except Exception as error:
         raise GridsigError(
             "no-plots", about(record.file, _("the plots could not be drawn: {error}", error=repr(error)))

@@ -1,6 +1,7 @@
 """Writing that never leaves half a file in place of a good one."""
 
 import os
+import re
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -9,6 +10,11 @@ from typing import BinaryIO
 
 from gridsig.core.errors import GridsigError, UsageError
 from gridsig.core.messages import _, system_cause
+from gridsig.readers.dispatch import claimant
+from gridsig.readers.source import Source, is_zip
+
+_NEVER_REPORTS = (".cfg", ".cff", ".pl4", ".toml", ".py", ".resume", ".baseline.json")
+_BESIDE_A_CONFIG = re.compile(r"\.(dat|hdr|inf|d\d\d)")
 
 
 @contextmanager
@@ -57,3 +63,14 @@ def _mode(path: Path) -> int:
         return path.stat().st_mode
     except FileNotFoundError:
         return stat.S_IFREG
+
+
+def is_precious(path: Path) -> bool:
+    """Whether a file is of a kind that no report is."""
+    source = Source(path.resolve())
+    if not (head := source.head()):
+        return False
+    if is_zip(head):
+        return source.suffix != ".xlsx"  # A workbook is a zip too.
+    companion = _BESIDE_A_CONFIG.fullmatch(source.suffix) and source.companion(".cfg")
+    return bool(source.name.lower().endswith(_NEVER_REPORTS) or companion or claimant(source, head))

@@ -1,11 +1,12 @@
 """What is to be done with each record of a batch, and doing it for one file."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from gridsig.core import plugins
 from gridsig.core.document import Entry, error_entry, record_entry
-from gridsig.core.errors import GridsigError, ReadError, UsageError
+from gridsig.core.errors import GridsigError, ReadError, UsageError, described
 from gridsig.core.messages import _, about
 from gridsig.core.record import PHASES, Record
 from gridsig.core.sections import ReadSettings
@@ -13,6 +14,9 @@ from gridsig.core.settings import Settings
 from gridsig.diagnosis.trust import trusted_views
 from gridsig.discovery import Target
 from gridsig.readers.dispatch import read_records
+
+if TYPE_CHECKING:
+    from gridsig.core.plugin_files import PluginFile
 
 
 @dataclass
@@ -35,6 +39,9 @@ class Job:
     """False to describe the records only."""
     figures: str | None = None
     """The language in which each entry is to carry what the page draws."""
+    trace: bool = False
+    """Say in which file and line an analyzer raised."""
+    plugin_files: tuple["PluginFile", ...] = field(default_factory=plugins.files_in_use)
 
     @classmethod
     def checked(cls, settings: Settings, analyzers: Sequence[str] = (), phases: Sequence[str] = ()) -> "Job":
@@ -50,11 +57,12 @@ class Job:
     def run(self, target: Target) -> list[Entry]:
         """The entries for one file. Nothing that a file holds makes this raise."""
         try:
-            return [self._entry(record) for record in read_target(target, self.settings)]
+            with plugins.using(self.plugin_files):
+                return [self._entry(record) for record in read_target(target, self.settings)]
         except GridsigError as error:
             return [self.failure(target, error)]
         except Exception as error:
-            cause = " ".join(f"{type(error).__name__}: {error}".split())
+            cause = described(error, "" if self.trace else None)
             return [
                 self.failure(
                     target,
@@ -71,7 +79,7 @@ class Job:
         from gridsig.analysis import run_analyzers
 
         views = trusted_views(record)
-        entry = run_analyzers(record, self.settings, self.analyzers, self.phases, views).to_dict()
+        entry = run_analyzers(record, self.settings, self.analyzers, self.phases, views, trace=self.trace).to_dict()
         if self.figures is None:
             return entry
         from gridsig.drawing import with_figures

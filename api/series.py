@@ -20,6 +20,10 @@ Columns = list[tuple[str, FloatArray]]
 
 def series(name: str, record: Record, settings: Settings, group: str | None = None) -> Columns:
     """Raises `NotApplicable` where the record lacks what the series needs."""
+    if name not in SERIES:
+        raise UsageError(
+            "unknown-series", _("the series are {known}, not {name!r}", known=", ".join(SERIES), name=name)
+        )
     known = [g.name for g in record.groups]
     if group is not None and group not in known:
         raise UsageError(

@@ -37,7 +37,7 @@ def analyze(
 ) -> Analysis:
     """Analyse one record: whatever `read` takes. With no `analyzers` or `phases`, all are taken."""
     job = Job.checked(load_settings(config, settings), analyzers, phases)
-    return run_analyzers(_record(source, job), job.settings, job.analyzers, job.phases)
+    return run_analyzers(_record(source, job), job.settings, job.analyzers, job.phases, trace=True)
 
 
 def _record(source: Any, job: Job) -> Record:

@@ -77,7 +77,7 @@ def command(
       gridsig analyze event.cfg -o report.html --lang pt --plot event.png
       gridsig analyze archive/ -o events.csv --resume
     """
-    job = Job.checked(settings, analyzers, phases)
+    job = replace(Job.checked(settings, analyzers, phases), trace=verbose)
     format_name = options.report_format(format_name, output)
     if resume and output is None:
         raise UsageError("bad-output", _("--resume needs -o FILE, beside which it keeps its results"))

@@ -7,13 +7,13 @@ import click
 
 from gridsig.cli import options
 from gridsig.cli.main import complain
-from gridsig.cli.output import emit, is_precious, refuse_to_overwrite_input
+from gridsig.cli.output import emit, refuse_to_overwrite_input
 from gridsig.core.errors import GridsigError, NotApplicable, UsageError
 from gridsig.core.messages import _, about
 from gridsig.core.record import Record
 from gridsig.core.settings import Settings
 from gridsig.discovery import single_target
-from gridsig.files import replacing
+from gridsig.files import is_precious, replacing
 from gridsig.job import Job, read_target
 from gridsig.readers.source import Source
 from gridsig.reports.base import ReportOptions

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import click
 
+from gridsig.cli import options
 from gridsig.cli.output import emit, text_width, wants_colour
 from gridsig.core import plugins
 from gridsig.core.errors import UsageError
@@ -17,6 +18,7 @@ _KINDS: dict[plugins.Kind, str] = {"readers": "Readers", "analyzers": "Analyzers
 
 
 @click.command("list", short_help="List readers, analyzers, formats and settings.")
+@options.plugin
 def command() -> None:
     """List the installed readers, analyzers and formats, and every setting with its unit and default.
 

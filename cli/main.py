@@ -18,7 +18,7 @@ from gridsig.core.version import VERSION
 if TYPE_CHECKING:
     from gridsig.reports.wording import Wording
 
-LANGUAGE = "gridsig.language"
+LANGUAGE, PLUGIN_FILES = "gridsig.language", "gridsig.plugin_files"
 EXIT_DIFFERS, EXIT_USAGE, EXIT_UNREAD, EXIT_INTERRUPTED = 1, 2, 3, 130
 _COMMANDS = {name: name for name in ("analyze", "info", "export", "summary", "check", "simulate", "validate")} | {
     "list": "listing"

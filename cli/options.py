@@ -8,10 +8,11 @@ from typing import Any
 import click
 
 from gridsig.batch.run import TIMEOUT_S, Resources
-from gridsig.cli.main import LANGUAGE
+from gridsig.cli.main import LANGUAGE, PLUGIN_FILES
 from gridsig.core import plugins
 from gridsig.core.errors import UsageError
 from gridsig.core.messages import _
+from gridsig.core.plugins import report_format as report_format
 from gridsig.core.settings import known_fields, load_settings
 
 Command = Callable[..., None]
@@ -48,6 +49,18 @@ analyzers = click.option(
 )  # fmt: skip
 
 
+def _use_plugin_files(context: click.Context, _option: click.Parameter, paths: tuple[Path, ...]) -> tuple[Path, ...]:
+    context.meta[PLUGIN_FILES] = paths
+    context.find_root().with_resource(plugins.using(plugins.read_files(() if context.resilient_parsing else paths)))
+    return paths
+
+
+plugin = click.option(
+    "--plugin", multiple=True, type=click.Path(path_type=Path), metavar="FILE.py", expose_value=False,
+    callback=_use_plugin_files, help="Also run the analyzer in this Python file. Repeatable.",
+)  # fmt: skip
+
+
 def with_settings(command: Command) -> Command:
     """Adds the options that make up the settings, and passes the result as `settings`."""
 
@@ -56,6 +69,7 @@ def with_settings(command: Command) -> Command:
         "--set", "assignments", multiple=True, metavar="KEY=VALUE", shell_complete=_complete_setting,
         help="Change one setting; `gridsig list` shows them. Repeatable.",
     )  # fmt: skip
+    @plugin
     @click.option("--reader", metavar="NAME", shell_complete=complete_plugin("readers"), help="Use this reader.")
     @click.option("--encoding", metavar="NAME", help="Code page of the records' text, such as cp1251.")
     @wraps(command)
@@ -95,22 +109,6 @@ def with_resources(command: Command) -> Command:
         command(resources=Resources(jobs, timeout, scheduler), **rest)
 
     return wrapper
-
-
-def report_format(name: str | None, output: Path | None) -> str:
-    """The format asked for, else the one that the output's extension implies, else text."""
-    if name:
-        plugins.require("reports", name)
-        return name
-    suffix = output.suffix.lower() if output else ""
-    if not suffix:
-        return "text"
-    for candidate in sorted(plugins.names("reports"), key=lambda known: known != suffix[1:]):
-        if suffix in getattr(plugins.load("reports", candidate), "suffixes", ()):
-            return candidate
-    raise UsageError(
-        "unknown-format", _("no format goes with the extension {suffix}; name one with --format", suffix=suffix)
-    )
 
 
 def text_or_json(name: str | None, output: Path | None) -> str:

@@ -13,15 +13,11 @@ from urllib.parse import quote
 
 import click
 
-from gridsig.cli.main import silence
+from gridsig.cli.main import PLUGIN_FILES, silence
 from gridsig.core.errors import GridsigError, UsageError
 from gridsig.core.messages import _, system_cause
-from gridsig.files import replacing
-from gridsig.readers.dispatch import claimant
-from gridsig.readers.source import Source, is_zip
+from gridsig.files import is_precious, replacing
 
-_NEVER_REPORTS = (".cfg", ".cff", ".pl4", ".toml", ".py", ".resume", ".baseline.json")
-_BESIDE_A_CONFIG = re.compile(r"\.(dat|hdr|inf|d\d\d)")
 _PAGE_NAME = re.compile(r"[A-Za-z0-9-]*-[0-9a-f]{12}\.html")
 _PIPED_WIDTH = 100
 
@@ -56,24 +52,13 @@ def refuse_to_overwrite_input(output: Path | None, inputs: Iterable[str | Path |
 
 def _is_read(output: Path, inputs: Iterable[str | Path | None]) -> bool:
     context = click.get_current_context(silent=True)
-    options = context.params if context else {}
+    by_options = (context.params.get("config"), *context.meta.get(PLUGIN_FILES, ())) if context else ()
     status = output.stat()
-    for path in filter(None, (*inputs, options.get("config"), *options.get("plugin_files", ()))):
+    for path in filter(None, (*inputs, *by_options)):
         with suppress(OSError, ValueError):
             if os.path.samestat(status, os.fstat(sys.stdin.fileno()) if path == "-" else Path(path).stat()):
                 return True
     return False
-
-
-def is_precious(path: Path) -> bool:
-    """Whether a file is of a kind that no report is."""
-    source = Source(path.resolve())
-    if not (head := source.head()):
-        return False
-    if is_zip(head):
-        return source.suffix != ".xlsx"  # A workbook is a zip too.
-    companion = _BESIDE_A_CONFIG.fullmatch(source.suffix) and source.companion(".cfg")
-    return bool(source.name.lower().endswith(_NEVER_REPORTS) or companion or claimant(source, head))
 
 
 @dataclass

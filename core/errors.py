@@ -23,3 +23,15 @@ class UsageError(GridsigError):
 
 class NotApplicable(GridsigError):
     """Raised by an analyzer for a record that lacks what it needs. The report shows the analyzer as skipped."""
+
+
+def described(error: BaseException, within: str | None = None) -> str:
+    """An unexpected exception in one line. With `within`, also its last place in that file, or else in any."""
+    text = " ".join(f"{type(error).__name__}: {error}".split())
+    if within is None or isinstance(error, SyntaxError):  # Which names its own place.
+        return text
+    from traceback import extract_tb
+
+    frames = extract_tb(error.__traceback__)
+    frame = next((its for its in reversed(frames) if its.filename == within), frames[-1])
+    return f"{text} ({frame.filename}, line {frame.lineno})"

@@ -133,6 +133,8 @@ class Findings:
     events: Sequence[Event] = ()
     results: Mapping[str, Any] = field(default_factory=dict)
     notices: Sequence[Notice] = ()
+    clause: str | None = None
+    """What the verdict is to say of them, in place of the names of the events' types."""
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,22 @@
 """Find readers, analyzers and report formats through entry points, and load each only when it is used."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from importlib import metadata
-from typing import Any, Literal
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
 
 from gridsig.core.errors import UsageError
-from gridsig.core.messages import _
+from gridsig.core.messages import _, about
+
+if TYPE_CHECKING:
+    from gridsig.core.plugin_files import PluginFile
 
 Kind = Literal["readers", "analyzers", "reports"]
 _SINGULAR: dict[Kind, str] = {"readers": _("reader"), "analyzers": _("analyzer"), "reports": _("format")}
+_FILES: ContextVar[tuple["PluginFile", ...]] = ContextVar("plugin_files", default=())
 
 
 @cache
@@ -28,11 +35,45 @@ def _entry_points(kind: Kind) -> dict[str, metadata.EntryPoint]:
 
 
 def names(kind: Kind) -> list[str]:
-    return list(_entry_points(kind))
+    return list({**_entry_points(kind), **_from_files(kind)})
+
+
+@contextmanager
+def using(files: Sequence["PluginFile"]) -> Iterator[None]:
+    """Within it, the analyzers in these files stand beside the installed ones."""
+    token = _FILES.set(tuple(files))
+    try:
+        yield
+    finally:
+        _FILES.reset(token)
+
+
+def files_in_use() -> tuple["PluginFile", ...]:
+    return _FILES.get()
+
+
+def read_files(paths: Sequence[Path]) -> list["PluginFile"]:
+    """Each is run once here, so that a mistake in it is told before any record is read."""
+    if not paths:
+        return []
+    from gridsig.core.plugin_files import PluginFile
+    from gridsig.core.sections import SECTIONS
+
+    files = list(dict.fromkeys(map(PluginFile.read, paths)))
+    taken = {*SECTIONS, *(name for name in _entry_points("analyzers") if is_built_in("analyzers", name))}
+    for file, name in ((its, name) for its in files for name in its.analyzers()):
+        if name in taken:
+            raise UsageError("broken-plugin", about(file.path, _("the name {name!r} is taken; rename it", name=name)))
+        taken.add(name)
+    return files
+
+
+def _from_files(kind: Kind) -> dict[str, type]:
+    return {name: its for file in _FILES.get() if kind == "analyzers" for name, its in file.analyzers().items()}
 
 
 def is_built_in(kind: Kind, name: str) -> bool:
-    return _entry_points(kind)[name].value.startswith("gridsig.")
+    return name in _entry_points(kind) and _entry_points(kind)[name].value.startswith("gridsig.")
 
 
 def versions() -> list[tuple[str, str, str | None]]:
@@ -42,7 +83,7 @@ def versions() -> list[tuple[str, str, str | None]]:
 
 
 def require(kind: Kind, name: str) -> None:
-    if name not in _entry_points(kind):
+    if name not in _entry_points(kind) and name not in _from_files(kind):
         known = names(kind)
         raise UsageError(
             "unknown-plugin",
@@ -56,12 +97,16 @@ def require(kind: Kind, name: str) -> None:
         )
 
 
-@cache
 def load(kind: Kind, name: str) -> Any:
-    """The one instance of the class that the entry point names."""
+    """The one instance of the class that the entry point or the file names."""
+    return _instance(kind, name, _from_files(kind).get(name))
+
+
+@cache
+def _instance(kind: Kind, name: str, from_file: type | None) -> Any:
     require(kind, name)
     try:
-        return _entry_points(kind)[name].load()()
+        return (from_file or _entry_points(kind)[name].load())()
     except Exception as error:
         raise UsageError(
             "broken-plugin",
@@ -75,3 +120,19 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
     nearest = get_close_matches(word, list(known), n=1, cutoff=0.5)
     return _("; did you mean {name!r}?", name=nearest[0]) if nearest else ""
+
+
+def report_format(name: str | None, output: Path | None) -> str:
+    """The format asked for, else the one that the output's extension implies, else text."""
+    if name:
+        require("reports", name)
+        return name
+    suffix = output.suffix.lower() if output else ""
+    if not suffix:
+        return "text"
+    for candidate in sorted(names("reports"), key=lambda known: known != suffix[1:]):
+        if suffix in getattr(load("reports", candidate), "suffixes", ()):
+            return candidate
+    raise UsageError(
+        "unknown-format", _("no format goes with the extension {suffix}; name one with --format", suffix=suffix)
+    )

@@ -1,9 +1,9 @@
 """A record as read from a file: its channels, their groups and its time axis."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -48,6 +48,13 @@ class AnalogChannel:
     group: str | None = None
     reason: str = ""
     """Why the channel was understood this way. A reader fills it in to keep a channel out of every group."""
+
+    def __repr__(self) -> str:
+        return f"<AnalogChannel {self.name!r}: {len(self.values)} samples in {self.unit!r}>"
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> FloatArray:
+        return np.array(self.values, dtype=dtype, copy=copy)
+
     transformer_ratio: float = 1.0
     """Primary over secondary as the file states it, on whichever side `values` are; 1 where it states none."""
     extreme: tuple[float, float] | None = None
@@ -164,6 +171,36 @@ class Record:
     """`locked`, `failed`, or the error that an unlocked clock claims: `within_1ns` to `within_10s`."""
     start_remainder_s: float = 0.0
     """Add to `start`, which is rounded to a microsecond. At most half a microsecond either way."""
+
+    def __repr__(self) -> str:
+        size = f"{self.samples} samples, {self.duration_s:.4g} s" if self.samples else "no samples"
+        return f"<Record {self.file!r}: {len(self.analog)} analog and {len(self.status)} status channels, {size}>"
+
+    def __getitem__(self, name: str) -> AnalogChannel | StatusChannel:
+        """The channel of that name, in any case. Failing that, VA or IB is the one channel understood so."""
+        found = self._named(name)
+        if len(found) > 1:
+            raise KeyError(f"{name!r} could be any of {[its.name for its in found]}; take one from analog or status")
+        if not found:
+            raise KeyError(f"no channel {name!r} among {[its.name for its in self._channels]}")
+        return found[0]
+
+    def __contains__(self, name: str) -> bool:
+        return bool(self._named(name))
+
+    __iter__ = None  # Else Python would count through `__getitem__`.
+
+    @property
+    def _channels(self) -> tuple[AnalogChannel | StatusChannel, ...]:
+        return (*self.analog, *self.status)
+
+    def _named(self, name: str) -> Sequence[AnalogChannel | StatusChannel]:
+        folded, letters = str(name).strip().casefold(), {"voltage": "v", "current": "i", "other": ""}
+        return (
+            [its for its in self._channels if its.name == name]
+            or [its for its in self._channels if its.name.casefold() == folded]
+            or [its for its in self.analog if its.phase and letters[its.quantity] + its.phase.lower() == folded]
+        )
 
     @property
     def samples(self) -> int:

@@ -44,7 +44,7 @@ class Settings:
             for its in self.rules
             if its.takes_group(group)
         ]
-        layers += [(_("given directly"), self.forced)]
+        layers += [(_("the options"), self.forced)]
         last = {key: origin for origin, values in layers for key in values if key.startswith(name + ".")}
         return list(dict.fromkeys(last.values()))
 

@@ -10,6 +10,8 @@ from gridsig.core.document import Entry
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.json_report import dumps
 from gridsig.reports.safe_text import spreadsheet_text
+from gridsig.reports.sections.record import line_text
+from gridsig.reports.wording import Wording
 
 RECORD_COLUMNS = ("file", "station", "record_start", "status", "verdict_type", "verdict")
 EVENT_COLUMNS = (
@@ -30,6 +32,7 @@ COLUMNS = (
     *DIAGNOSIS_COLUMNS,
     *SAG_COLUMNS,
     *PEAK_COLUMNS,
+    "line_data",
 )
 
 
@@ -61,6 +64,7 @@ def _rows(entry: Entry) -> Iterator[dict[str, Any]]:
         "verdict_cause": verdict.get("cause"),
         "verdict_fault_type": verdict.get("fault_type"),
         "certainty": verdict.get("certainty"),
+        "line_data": " | ".join(line_text(line, Wording()) for line in entry.get("line_data", ())),
         "reasons": "; ".join(verdict.get("reasons", ())),
     }
     for event in entry["events"]:

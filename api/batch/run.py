@@ -1,7 +1,8 @@
 """Choose where a batch runs, and stream its entries in a fixed order."""
 
+import sys
 from collections.abc import Generator, Iterable, Iterator
-from contextlib import suppress
+from contextlib import redirect_stdout, suppress
 from dataclasses import dataclass
 from itertools import chain, islice
 from typing import TYPE_CHECKING
@@ -63,7 +64,9 @@ def _completed(job: Job, tasks: Iterator[Task], resources: Resources) -> Iterato
         yield from in_workers(job, chain(first, tasks), count, timeout_s)
         return
     for task in chain(first, tasks):
-        yield Task(task.target, task.entries or job.run(task.target), task.fingerprint)
+        with redirect_stdout(sys.stderr):  # A plug-in's print must not land in the report.
+            task.entries = task.entries or job.run(task.target)
+        yield task
 
 
 def _worth_workers(first: list[Task]) -> bool:

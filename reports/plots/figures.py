@@ -21,13 +21,24 @@ _WIDTH, _LEFT, _RIGHT, _TITLE, _FOOT, _PLANE, _HEADER = 9.6, 0.75, 0.2, 0.36, 0.
 _NO_DATES: dict[str, dict[str, str | None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 
 
-def whole_figure(scene: Scene, file_format: str) -> bytes:
+class _Sheet(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a plain figure only once pyplot has been set up."""
+        return figure_bytes(self, "png")
+
+
+def figure_bytes(figure: Figure, file_format: str) -> bytes:
+    with styled():
+        return _saved(figure, file_format)
+
+
+def whole_figure(scene: Scene) -> Figure:
     """The verdict, the time plots and the planes on one sheet."""
     panels, flat, window = list(traces.overview(scene)), list(planes(scene)), traces.close_up(scene)
     near = list(traces.waveforms(scene, window)) if window else []
     top = _HEADER + _stack_height(near) + _stack_height(panels)
     with styled():
-        figure = Figure((_WIDTH, height := top + _PLANE * ((len(flat) + 1) // 2)))
+        figure = _Sheet((_WIDTH, height := top + _PLANE * ((len(flat) + 1) // 2)))
         verdict = textwrap.fill(printable(verdict_text(scene.entry, scene.say)), 105, max_lines=2, placeholder=" …")
         figure.text(_LEFT / _WIDTH, 1 - 0.32 / height, verdict, fontsize=10, fontweight="bold", va="top")
         source = "  ·  ".join(filter(None, (scene.record.station, scene.record.file[-90:])))
@@ -36,7 +47,7 @@ def whole_figure(scene: Scene, file_format: str) -> bytes:
         _stack(figure, panels, (0, scene.record.duration_s), _HEADER + _stack_height(near), scene.say)
         for k, panel in enumerate(flat):
             _plane(figure, panel, k % 2 * _WIDTH / 2, top + k // 2 * _PLANE, _WIDTH / 2)
-        return _saved(figure, file_format)
+        return figure
 
 
 def archive_figure(points: Points, say: Wording, file_format: str) -> bytes:

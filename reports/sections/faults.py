@@ -89,8 +89,6 @@ def _facts(entry: Entry, fault: Entry, say: Wording, verbose: bool) -> Iterator[
         )
         yield say("Loop"), f"{say.phases(fault['loop'])}: {ohms}"
     yield say("Distance"), "; ".join(_distance(fault, say))
-    if fault.get("line_source"):
-        yield say("Line data"), say(_("from {file}", file=fault["line_source"]))
     if fault.get("relay_source"):
         yield say("Relay says"), "; ".join(_relay_answer(fault, say))
     if fault["doubts"]:

@@ -7,6 +7,7 @@ from gridsig.core.messages import _, ngettext
 from gridsig.reports.blocks import Block, Facts, Heading, Paragraph, Table
 from gridsig.reports.wording import UNKNOWN, Wording
 
+_IMPEDANCES = {"Z1": "z1_ohm", "Z0": "z0_ohm", "Zs": "source_z1_ohm", "Zr": "remote_z1_ohm"}
 _FORMATS = {"comtrade": "COMTRADE", "atp-pl4": "ATP PL4", "atp-lis": "ATP LIS"}
 
 
@@ -28,8 +29,20 @@ def overview(entry: Entry, say: Wording) -> Facts:
             (say("Station"), " / ".join(dict.fromkeys(filter(None, (record["station"], record["device"])))) or UNKNOWN),
             (say("Date"), "; ".join(_dates(entry, say))),
             (say("Record"), "; ".join([*sampling, f"{say(analog)}, {say(status)}"])),
+            *((say("Line data"), line_text(line, say)) for line in entry.get("line_data", ())),
         ]
     )
+
+
+def line_text(line: Entry, say: Wording) -> str:
+    ohms = [f"{symbol} {_ohms(line[key], say)}" for symbol, key in _IMPEDANCES.items() if line[key]]
+    length = [say.number(line["length_km"], "g", "km")] if line["length_km"] else []
+    source = say(_("from {file}", file=" + ".join(map(say, line["sources"]))))
+    return f"{', '.join(line['groups'])}: {'; '.join([*ohms, *length, source])}"
+
+
+def _ohms(z: Entry, say: Wording) -> str:
+    return f"{say.number(z['real'], '.5g')}{'-' if z['imag'] < 0 else '+'}j{say.number(abs(z['imag']), '.5g', 'Ω')}"
 
 
 def _dates(entry: Entry, say: Wording) -> Iterator[str]:

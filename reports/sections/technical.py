@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterator
 from gridsig.core.document import Entry
 from gridsig.core.findings import sentence
 from gridsig.core.messages import _
-from gridsig.reports.blocks import Block, Heading, Headline, Paragraph, Table
+from gridsig.reports.blocks import Block, Heading, Headline, Paragraph
 from gridsig.reports.sections import (
     faults,
     flicker,
     frequency,
     harmonics,
+    outside,
     peaks,
     power_quality,
     protection,
@@ -32,7 +33,6 @@ _TITLES = {"fault": _("Fault"), "swing": _("Power swing"), "pq": _("Power qualit
 # Most records are too short for these, which is no news unless they were asked for.
 _SKIPPED_QUIETLY = {"harmonics": _("Harmonics"), "flicker": _("Flicker")}
 _TITLES |= _SKIPPED_QUIETLY
-_COMMON_FIELDS = ("analyzer", "type", "group", "phase", "start_s", "end_s", "duration_s", "open_start", "open_end")
 
 
 def verdict_text(entry: Entry, say: Wording) -> str:
@@ -73,7 +73,9 @@ def _findings(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
     results = entry["results"]
     for name in dict.fromkeys([*_SECTIONS, *results]):
         if name in results and results[name]["status"] == "ok":
-            yield from _SECTIONS[name](entry, say, verbose) if name in _SECTIONS else _outside(entry, name, say)
+            yield from (
+                _SECTIONS[name](entry, say, verbose) if name in _SECTIONS else outside.blocks(entry, name, say, verbose)
+            )
     yield from (timeline if verbose else protection).blocks(entry, say)
     left_out: dict[tuple[str, str], list[str]] = {}
     for name, result in results.items():
@@ -88,36 +90,3 @@ def _findings(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
         yield Paragraph(
             f"{', '.join(names)} ({say.term(status)}): {say(reason)}", "error" if status == "failed" else "plain"
         )
-
-
-def _outside(entry: Entry, name: str, say: Wording) -> Iterator[Block]:
-    """The findings of an analyzer that has no section of its own."""
-    yield Heading(name)
-    if facts := _scalars(entry["results"][name], ("status",), say):
-        yield Paragraph(facts)
-    rows = [
-        [
-            e["type"],
-            e["group"] or "",
-            e["phase"] or "",
-            say.instant(e["start_s"]),
-            say.instant(e["end_s"]),
-            _scalars(e, _COMMON_FIELDS, say),
-        ]
-        for e in entry["events"]
-        if e["analyzer"] == name
-    ]
-    if rows:
-        yield Table(
-            [say("Event"), say("Group"), say("Phase"), say("Start s"), say("End s"), say("Details")], rows, "<<<>><"
-        )
-    elif not facts:
-        yield Paragraph(say("No events."))
-
-
-def _scalars(fields: Entry, but: tuple[str, ...], say: Wording) -> str:
-    return "; ".join(
-        f"{key} = {say.number(value, '.6g') if isinstance(value, float) else value}"
-        for key, value in fields.items()
-        if key not in but and isinstance(value, str | int | float)
-    )
