@@ -1,6 +1,6 @@
 """Lay blocks out as lines of text. Nothing in a block is read as markup or as a terminal control."""
 
-import textwrap
+import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from rich.cells import cell_len, chop_cells
@@ -41,8 +41,12 @@ def _wrap(text: str, width: int) -> list[str]:
     text = printable(text)
     if cell_len(text) <= width:
         return [text]
-    narrowed = max(width * len(text) // cell_len(text), 1)
-    wrapped = textwrap.wrap(text, narrowed, break_on_hyphens=False, break_long_words=False)
+    wrapped = [""]
+    for word in re.findall(" *[^ ]+", text):  # By cells, since a Chinese letter takes two.
+        if wrapped[-1] and cell_len(wrapped[-1] + word) > width:
+            wrapped.append(word.lstrip(" "))
+        else:
+            wrapped[-1] += word
     return [piece for line in wrapped for piece in chop_cells(line, max(width, 2))] or [""]
 
 

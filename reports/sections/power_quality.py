@@ -100,6 +100,8 @@ def _group(group: dict[str, Any], events: list[Entry], say: Wording, verbose: bo
             len(events) - len(listed),
         )
         yield Paragraph(say(note), "note")
+    if aside:  # The verdict has said that the line was disconnected.
+        listed = [event for event in listed if event.get("cause") != "disconnection"] or listed
     shown = (
         listed
         if verbose

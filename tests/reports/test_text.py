@@ -4,13 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from rich.cells import cell_len
 from support import SAG, SAMPLES, run
 
 import gridsig
 from gridsig.core.record import StatusChannel
 from gridsig.reports.base import ReportOptions
+from gridsig.reports.blocks import Paragraph
 from gridsig.reports.elements import is_element
 from gridsig.reports.focus import main_event
+from gridsig.reports.terminal import lay_out
 from gridsig.reports.text import TextReport
 
 FAULT = (SAMPLES / "fault.cfg", "--config", SAMPLES / "settings.toml")
@@ -74,3 +77,9 @@ def test_a_few_records_keep_their_detail_and_many_get_a_line_each():
 def test_real_faults_fit_a_screen(records):
     for name in ("2019_03_28_A/HR_13360.CFG", "2020_07_14_A/SE_A_2020_07_14_15h05_LT_e_CABO_220kV.CFG"):
         assert len(run("analyze", records / "comtrade/oscilografia" / name).stdout.splitlines()) <= SCREEN
+
+
+def test_wide_letters_do_not_make_a_line_break_inside_a_word():
+    text = "高频通道 " * 7 + "say what they are in the settings, if they matter at all to anyone who reads this"
+    lines = lay_out([Paragraph(text)], ReportOptions(width=60)).splitlines()
+    assert " ".join(lines) == text and max(map(cell_len, lines)) <= 60
