@@ -73,6 +73,8 @@ class Analyzer(Protocol):
 
 
 def _nothing_to_analyse(record: Record, quantity: Quantity) -> NotApplicable:
+    if record.is_trend:
+        return NotApplicable("too-coarse", _("this needs waveforms, and the record is a trend"))
     fastest = max(stretch.rate_hz for stretch in record.stretches)
     if not any(stretch.waveform for stretch in record.stretches) and fastest > 0:
         if "IOUT" in record.details:

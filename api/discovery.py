@@ -133,7 +133,9 @@ def _file(file: str, source: Source, *, named: bool, parts: bool = False) -> Ite
 
 
 def _is_damaged_record(source: Source) -> bool:
-    return source.suffix in (".cff", ".pl4") or (source.suffix == ".cfg" and source.companion(".dat") is not None)
+    return source.suffix in (".cff", ".pl4", ".pqd") or (
+        source.suffix == ".cfg" and source.companion(".dat") is not None
+    )
 
 
 def _is_lone_data(source: Source, head: bytes) -> bool:

@@ -1,4 +1,4 @@
-"""Coverage-guided fuzzing of one parser: `python benchmarks/fuzz.py cfg|pl4|lis -max_total_time=600`.
+"""Coverage-guided fuzzing of one parser: `python benchmarks/fuzz.py cfg|pl4|lis|cev|pqdif -max_total_time=600`.
 
 Needs atheris. Any outcome but a record or `ReadError` is a failure, and so is a warning.
 """
@@ -20,6 +20,8 @@ with atheris.instrument_imports(include=["gridsig"], enable_loader_override=Fals
     from gridsig.readers import dispatch, source
     from gridsig.readers.atp import lis, pl4  # noqa: F401
     from gridsig.readers.comtrade import reader  # noqa: F401
+    from gridsig.readers.pqdif import reader as pqdif_reader  # noqa: F401
+    from gridsig.readers.sel import reader as sel_reader  # noqa: F401
 
 
 @dataclass(frozen=True)
@@ -32,12 +34,18 @@ class InMemory(source.Source):
 
 def seeds(parser: str) -> list[bytes]:
     from atp_files import c_like_pl4, listing
+    from pqdif_files import pqdif
+    from sel_files import cev
     from support import record_of, volts
 
     from gridsig.fixtures.pl4_writer import pl4_file
     from gridsig.reports.comtrade_export import comtrade_files
 
     record = record_of(volts(duration_s=0.06, rate_hz=720), rate_hz=720)
+    if parser == "cev":
+        return [cev(4, 3), cev(16, 1, '"IA","IB","IC"', "NO", 4)]
+    if parser == "pqdif":
+        return [pqdif(), pqdif(compressed=False)]
     if parser == "pl4":
         return [pl4_file(record), c_like_pl4()[:2000]]
     if parser == "lis":

@@ -1,18 +1,23 @@
 """`gridsig export`."""
 
+import re
+import sys
 from codecs import BOM_UTF8
-from pathlib import Path
+from dataclasses import dataclass, field
+from itertools import chain, count, islice
+from pathlib import Path, PurePath
 
 import click
 
 from gridsig.cli import options
 from gridsig.cli.main import complain
+from gridsig.cli.outcome import Outcome, located
 from gridsig.cli.output import emit, refuse_to_overwrite_input
 from gridsig.core.errors import GridsigError, NotApplicable, UsageError
-from gridsig.core.messages import _, about
+from gridsig.core.messages import _, about, ngettext, system_cause
 from gridsig.core.record import Record
 from gridsig.core.settings import Settings
-from gridsig.discovery import single_target
+from gridsig.discovery import discover, single_target
 from gridsig.files import is_precious, replacing
 from gridsig.job import Job, read_target
 from gridsig.readers.source import Source
@@ -20,6 +25,8 @@ from gridsig.reports.base import ReportOptions
 from gridsig.reports.comtrade_export import DATA_TYPES, DataType, comtrade_files
 from gridsig.reports.series_csv import series_csv
 from gridsig.series import SERIES, series
+
+_UNSAFE = re.compile(r'^\.+$|[<>:"/\\|?*\x00-\x1f]')
 
 
 @click.command("export", short_help="Write a time series as CSV, or the samples as COMTRADE.")
@@ -30,7 +37,7 @@ from gridsig.series import SERIES, series
     "--format",
     "format_name",
     type=click.Choice(["csv", *DATA_TYPES]),
-    help="Default: csv, or comtrade for a .cfg output.",
+    help="Default: csv, or comtrade for a .cfg or a folder.",
 )
 @options.output
 @click.option("--force", is_flag=True, help="Overwrite another record. The input never is.")
@@ -48,31 +55,122 @@ def command(
 ) -> None:
     """Write one of a record's time series as CSV, or its samples as COMTRADE.
 
+    With a folder as the output, every record in FILE is written, which may then be a folder, a zip or a pattern.
+
     \b
     Examples:
       gridsig export event.cfg --series frequency -o frequency.csv
       gridsig export run.pl4 --series samples -o run.cfg
+      gridsig export archive/ -o converted/
     """
-    target = single_target(file, settings)
+    settings = Job.checked(settings).settings
+    to_folder = output is not None and (
+        output.is_dir() or (not output.suffix and _holds_several(file, output, settings))
+    )
     is_config = output is not None and output.suffix.lower() == ".cfg"
-    data_type = DATA_TYPES.get(format_name or ("comtrade" if is_config else "csv"))
-    if data_type and (name != "samples" or group or not is_config):
+    whole = name == "samples" and not group
+    data_type = DATA_TYPES.get(format_name or ("comtrade" if is_config or (to_folder and whole) else "csv"))
+    if data_type and not (whole and (is_config or to_folder)):
         raise UsageError("bad-output", _("COMTRADE takes the whole record: use --series samples -o NAME.cfg"))
-    record = read_target(target, Job.checked(settings).settings)[0]
-    for notice in record.notices:
-        complain(f"{file}: {notice.message}")
-    if data_type and output:
-        _write_comtrade(record, data_type, output, target.source, force)
-        return
-    if output:
-        _guard(output, target.source, force or _is_series(output))
-    try:
-        columns = series(name, record, settings, group)
-    except NotApplicable as reason:
-        raise GridsigError(
-            reason.code, about(file, _("no {name} series: {reason}", name=name, reason=reason.message))
-        ) from None
-    emit(series_csv(columns, ReportOptions(excel=excel)), output)
+    export = _Export(name, group, data_type, force, excel, settings)
+    if output and to_folder:
+        sys.exit(_export_all(file, output, export))
+    target = single_target(file, settings)
+    record, *others = read_target(target, settings)
+    if others:
+        message = _(
+            "only the first of its {count} records is written; name another as {second}, or give -o a folder",
+            count=len(others) + 1,
+            second=others[0].file,
+        )
+        complain(about(file, message))
+    export.write(record, target.source, output)
+
+
+@dataclass(frozen=True)
+class _Export:
+    name: str
+    group: str | None
+    data_type: DataType | None
+    force: bool
+    excel: bool
+    settings: Settings
+
+    def write(self, record: Record, source: Source, output: Path | None) -> None:
+        for notice in record.notices:
+            complain(f"{record.file}: {notice.message}")
+        if self.data_type and output:
+            _write_comtrade(record, self.data_type, output, source, self.force)
+            return
+        if output:
+            _guard(output, source, self.force or _is_series(output))
+        try:
+            columns = series(self.name, record, self.settings, self.group)
+        except NotApplicable as reason:
+            cause = _("no {name} series: {reason}", name=self.name, reason=reason.message)
+            raise GridsigError(reason.code, about(record.file, cause)) from None
+        emit(series_csv(columns, ReportOptions(excel=self.excel)), output)
+
+
+def _holds_several(file: str, output: Path, settings: Settings) -> bool:
+    """Then a new output with no extension is meant as a folder."""
+    if output.exists():
+        return False
+    if Path(file).is_dir():
+        return True
+    target, *others = islice(discover([file], settings), 2)
+    return bool(others) or len(read_target(target, settings)) > 1
+
+
+def _export_all(file: str, folder: Path, export: _Export) -> int:
+    """One record's failure does not stop the others."""
+    targets, inside = list(discover([file], export.settings)), folder.resolve()
+    # What an earlier run wrote into a folder within the input is no input.
+    targets = [its for its in targets if not its.source.path.resolve().is_relative_to(inside)] or targets
+    inputs = {its.source.path.resolve() for its in targets}
+    outcome, names, written = Outcome(), _Names(file, ".cfg" if export.data_type else ".csv"), 0
+    for target, record in outcome.records(targets, export.settings):
+        path = folder / names.for_record(record.file, target.file)
+        try:
+            if path.resolve() in inputs:
+                raise UsageError("bad-output", _("{path} exists, and will not be overwritten", path=str(path)))
+            path.parent.mkdir(parents=True, exist_ok=True)
+            export.write(record, target.source, path)
+            written += 1
+        except GridsigError as error:
+            outcome.fail(located(record.file, error.message))
+        except OSError as error:
+            cause = system_cause(error)
+            raise UsageError(
+                "bad-output", _("{path} cannot be written: {cause}", path=str(path), cause=cause)
+            ) from None
+    message = ngettext(
+        "{count} record written to {path}", "{count} records written to {path}", written, path=str(folder)
+    )
+    complain(message)
+    return outcome.exit_code
+
+
+@dataclass
+class _Names:
+    """Output paths that mirror the input's folders, and differ even where letter case is ignored."""
+
+    given: str
+    suffix: str
+    taken: set[str] = field(default_factory=set)
+
+    def for_record(self, name: str, file: str) -> Path:
+        """`name` is `file`, or `file#2` for a later record in it."""
+        parts, root = PurePath(file).parts, PurePath(self.given).parts
+        shared = next((k for k, pair in enumerate(zip(parts, root, strict=False)) if pair[0] != pair[1]), len(root))
+        # A zip's member may be named anything.
+        *folders, last = (_UNSAFE.sub("_", part) for part in parts[min(shared, len(parts) - 1) :])
+        stem, origin = PurePath(last).stem + name[len(file) :].replace("#", "_"), PurePath(last).suffix[1:].lower()
+        spellings = chain([stem, f"{stem}_{origin}"], (f"{stem}_{origin}_{number}" for number in count(2)))
+        paths = (Path(*folders, spelling + self.suffix) for spelling in spellings)
+        path = next(path for path in paths if str(path).casefold() not in self.taken)
+        self.taken.add(str(path).casefold())
+        return path
 
 
 def _is_series(path: Path) -> bool:
@@ -92,10 +190,17 @@ def _write_comtrade(record: Record, data_type: DataType, config: Path, source: S
     beside = Source(config).companion(".dat")
     data = beside.path if beside else config.with_suffix(".DAT" if config.suffix.isupper() else ".dat")
     config_bytes, data_bytes = comtrade_files(record, data_type)
-    for path, content in ((config, config_bytes), (data, data_bytes)):
+    # A relay's settings give the line data, which only a header can carry over.
+    header = (
+        {config.with_suffix(".hdr"): record.header.encode()} if record.format == "sel-cev" and record.header else {}
+    )
+    for path, content in ((config, config_bytes), (data, data_bytes), *header.items()):
         unchanged = path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content
         _guard(path, source, force or unchanged, any_file=True)
     with replacing(config) as config_file, replacing(data) as data_file:
         config_file.write(config_bytes)
         config_file.flush()
         data_file.write(data_bytes)
+    for path, content in header.items():
+        with replacing(path) as header_file:
+            header_file.write(content)

@@ -1,8 +1,10 @@
 """`gridsig info`."""
 
 import sys
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NoReturn
 
 import click
 
@@ -12,7 +14,10 @@ from gridsig.cli.batches import batch_entries, with_standard_input
 from gridsig.cli.outcome import Outcome
 from gridsig.cli.output import emit, refuse_to_overwrite_input, text_width, wants_colour
 from gridsig.core import plugins
+from gridsig.core.errors import UsageError
+from gridsig.core.messages import _
 from gridsig.core.settings import Settings
+from gridsig.discovery import discover
 from gridsig.job import Job
 from gridsig.reports.base import ReportOptions
 
@@ -20,6 +25,7 @@ from gridsig.reports.base import ReportOptions
 @click.command("info", short_help="Show what is in a file, and how each channel was understood.")
 @options.paths
 @click.option("--format", "format_name", type=click.Choice(["text", "json"]), help="Default: text.")
+@click.option("--channel-map", is_flag=True, help="Print a channel map to correct and pass with --config.")
 @options.output
 @options.language
 @options.verbose
@@ -27,6 +33,7 @@ from gridsig.reports.base import ReportOptions
 def command(
     paths: tuple[str, ...],
     format_name: str | None,
+    channel_map: bool,
     output: Path | None,
     language: str,
     verbose: bool,
@@ -38,7 +45,10 @@ def command(
     Examples:
       gridsig info event.cfg
       gridsig info event.cfg --encoding cp866 --verbose
+      gridsig info scope.csv --channel-map -o map.toml
     """
+    if channel_map:
+        _print_map(paths, format_name, output, Job.checked(settings).settings)
     job = replace(Job.checked(settings), analyse=False)
     format_name = options.text_or_json(format_name, output)
     refuse_to_overwrite_input(output, paths)
@@ -47,4 +57,18 @@ def command(
     with batch_entries(job, with_standard_input(paths), Resources(), output) as entries:
         pieces = plugins.load("reports", format_name).render(outcome.watch(entries), style)
         emit(pieces, output, for_people=format_name == "text")
+    sys.exit(outcome.exit_code)
+
+
+def _print_map(paths: Sequence[str], format_name: str | None, output: Path | None, settings: Settings) -> NoReturn:
+    from gridsig.channel_map import PREAMBLE, map_of
+
+    if format_name:
+        raise UsageError("bad-output", _("a channel map is TOML; leave out --format"))
+    if output and output.is_file() and output.stat().st_size:  # It may be a map that was edited.
+        raise UsageError("bad-output", _("{path} exists, and will not be overwritten", path=str(output)))
+    outcome = Outcome()
+    found = outcome.records(discover(with_standard_input(paths), settings), settings)
+    if tables := dict.fromkeys(map_of(record, settings) for _target, record in found):
+        emit([PREAMBLE, *tables], output)
     sys.exit(outcome.exit_code)

@@ -6,7 +6,12 @@ from dataclasses import dataclass, field
 from gridsig.cli.gate import Gate
 from gridsig.cli.main import EXIT_DIFFERS, EXIT_UNREAD, complain, wording
 from gridsig.core.document import Entry
+from gridsig.core.errors import GridsigError
 from gridsig.core.messages import _, about
+from gridsig.core.record import Record
+from gridsig.core.settings import Settings
+from gridsig.discovery import Target
+from gridsig.job import read_target
 
 
 @dataclass
@@ -21,20 +26,30 @@ class Outcome:
     def watch(self, entries: Iterable[Entry]) -> Iterator[Entry]:
         for entry in entries:
             if entry["error"]:
-                self._fail(located(entry["file"], wording().of(entry)(entry["error"]["message"])))
+                self.fail(located(entry["file"], wording().of(entry)(entry["error"]["message"])))
             for name, result in entry.get("results", {}).items():
                 if result["status"] == "failed":
                     cause = _("the {name} analyzer failed: {reason}", name=name, reason=result["reason"])
-                    self._fail(about(entry["file"], cause))
+                    self.fail(about(entry["file"], cause))
             self.gate.judge(entry)
             yield entry
         self.gate.close()
+
+    def records(self, targets: Iterable[Target], settings: Settings) -> Iterator[tuple[Target, Record]]:
+        """For a command that works on the records themselves. A file that cannot be read is reported and passed."""
+        for target in targets:
+            try:
+                records = read_target(target, settings)
+            except GridsigError as error:
+                self.fail(located(target.file, error.message))
+            else:
+                yield from ((target, record) for record in records)
 
     @property
     def exit_code(self) -> int:
         return EXIT_UNREAD if self.failed else EXIT_DIFFERS if self.gate.matched else 0
 
-    def _fail(self, message: str) -> None:
+    def fail(self, message: str) -> None:
         self.failed = True
         complain(message)
 

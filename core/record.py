@@ -13,6 +13,8 @@ from gridsig.core.stated import RelayAnswer, StatedLine
 Quantity = Literal["voltage", "current", "other"]
 PHASES = ("A", "B", "C")
 LINE_PAIRS = ("AB", "BC", "CA")
+FILTERED_MARK = " (filtered)"
+"""Ends the device's name in our COMTRADE copy of a filtered record, as the standard has no field for it."""
 CLOCK_ERRORS_S = {"locked": 0.0} | {
     f"within_{10 ** (power % 3)}{('ns', 'us', 'ms', 's')[power // 3]}": 10.0 ** (power - 9) for power in range(11)
 }
@@ -123,6 +125,8 @@ class Group:
     reason: str = ""
     remote: bool = False
     """Measured at the far end of the line and sent to this relay."""
+    trend: bool = False
+    """The channels hold RMS values or phasor magnitudes. Such a group is never `live`."""
 
     @property
     def phases(self) -> tuple[str, ...]:
@@ -171,6 +175,8 @@ class Record:
     """`locked`, `failed`, or the error that an unlocked clock claims: `within_1ns` to `within_10s`."""
     start_remainder_s: float = 0.0
     """Add to `start`, which is rounded to a microsecond. At most half a microsecond either way."""
+    filtered: bool = False
+    """The analog channels have passed a relay's one-cycle filter, and lag the status channels by half a cycle."""
 
     def __repr__(self) -> str:
         size = f"{self.samples} samples, {self.duration_s:.4g} s" if self.samples else "no samples"
@@ -209,6 +215,14 @@ class Record:
     @property
     def duration_s(self) -> float:
         return float(self.time_s[-1] - self.time_s[0])
+
+    @property
+    def is_trend(self) -> bool:
+        """It holds RMS values, phasors or the frequency, in place of waveforms."""
+        if any(group.trend for group in self.groups):
+            return True
+        slow = self.samples > 2 and self.duration_s > 0 and not any(stretch.waveform for stretch in self.stretches)
+        return slow and any(channel.unit.lower() == "hz" for channel in self.analog)
 
     def live_groups(self, quantity: Quantity) -> list[Group]:
         return [group for group in self.groups if group.quantity == quantity and group.live]

@@ -8,7 +8,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from gridsig.core.channel_map import ChannelEntry
 
 _ONE_RECORD = (".cfg", ".dat")
 
@@ -35,6 +38,7 @@ class Rule:
     ignore: tuple[str, ...] = ()
     number: int = 0
     """Its place in the file, from 1."""
+    channels: "tuple[ChannelEntry, ...]" = ()
 
     def takes_record(self, file: "RecordPath", station: str | None) -> bool:
         """Before a file is read its station is None, and no rule for a station applies."""

@@ -124,11 +124,14 @@ def _tables(value: object, name: str) -> list[dict[str, Any]]:
 
 
 def _rule(table: dict[str, Any], number: int) -> Rule:
+    from gridsig.core.channel_map import channel_entry
+
     station, file, group = (_patterns(table.pop(key, None)) for key in _SELECTORS)
     groups = tuple(_group(dict(entry)) for entry in _tables(table.pop("groups", []), "match.groups"))
     ignored = _patterns(table.pop("ignore", None)) or ()
     station = None if station and "*" in station else station
-    return Rule(_checked(table), station, file, group, groups, ignored, number)
+    channels = tuple(map(channel_entry, _tables(table.pop("channels", []), "match.channels")))
+    return Rule(_checked(table), station, file, group, groups, ignored, number, channels)
 
 
 def _patterns(value: object) -> tuple[str, ...] | None:

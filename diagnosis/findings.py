@@ -7,6 +7,7 @@ import numpy as np
 
 from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.causes import transition_looks
+from gridsig.diagnosis.coarse import judged_coarsely
 from gridsig.diagnosis.evidence import Evidence, evidence_of
 from gridsig.diagnosis.measures.shape import pulses_stop
 from gridsig.diagnosis.signs import Judgement, judge
@@ -43,11 +44,11 @@ class Finding:
 
     @property
     def start_s(self) -> float:
-        return self.bay.grid.edge_s(self.transition.start)
+        return self.bay.grid.span_s(self.transition.start, self.stop)[0]
 
     @property
     def end_s(self) -> float:
-        return self.bay.grid.edge_s(self.stop)
+        return self.bay.grid.span_s(self.transition.start, self.stop)[1]
 
     @property
     def open_start(self) -> bool:
@@ -95,7 +96,11 @@ def _is_slight(bay: Bay, onset: int) -> bool:
 
 def _judged(transition: Transition, bays: Sequence[Bay]) -> Finding | None:
     evidence = evidence_of(transition, bays)
-    judgement = judge(transition_looks(transition.bay.settings), evidence)
+    looks = transition_looks(transition.bay.settings)
+    if transition.bay.grid.highest_harmonic:
+        evidence, judgement = judged_coarsely(looks, evidence, transition.bay.grid)
+    else:
+        judgement = judge(looks, evidence)
     return Finding(transition, evidence, judgement, _stop(transition, judgement.cause)) if judgement else None
 
 

@@ -62,7 +62,7 @@ def modulation(track: Track, frames: slice) -> Modulation | None:
     hertz = spectral_peak_hz(np.clip(slope, -limit, limit), rate_hz, slowest_hz, _FASTEST * waves.frequency_hz)
     if hertz is None or (window := round(2 * rate_hz / hertz)) >= len(level):
         return None
-    depth, regularity = _sliding_fit(level, window, hertz / rate_hz)
+    depth, regularity = sliding_fit(level, window, hertz / rate_hz)
     runs = true_runs((regularity > _REGULAR) & (depth > max(0.3 * median(depth), _SLIGHTEST)), bridge=window // 4)
     first, last = max(runs, key=lambda run: run[1] - run[0], default=(0, 0))
     if (last - first + window) * hertz / rate_hz < _FEWEST_PERIODS:
@@ -73,7 +73,7 @@ def modulation(track: Track, frames: slice) -> Modulation | None:
     return Modulation(track, span, hertz, true_depth, median(regularity[first:last]))
 
 
-def _sliding_fit(level: FloatArray, window: int, turns_a_frame: float) -> tuple[FloatArray, FloatArray]:
+def sliding_fit(level: FloatArray, window: int, turns_a_frame: float) -> tuple[FloatArray, FloatArray]:
     """For each window of two periods: the sinusoid's size over the mean, and its share of the variance."""
     turned = np.exp(-2j * np.pi * turns_a_frame * np.arange(len(level)))
     sums = np.cumsum(np.pad([level, level**2, level * turned, turned], ((0, 0), (1, 0))), axis=1)

@@ -61,14 +61,14 @@ def _operations_in(bay: Bay, pole: _Pole, is_open: bool) -> Iterator[Operation]:
         if is_open and level[stop : stop + 2 * cycle].max(initial=0) > 2 * limit:
             is_open = False
             sample = onset_sample(bay.currents, stop) if stop >= cycle else round(bay.grid.frame_centre(stop))
-            yield Operation(bay.grid.edge_s(sample), pole.phase, True)
+            yield Operation(bay.grid.edge_s(sample + bay.grid.blur), pole.phase, True)
 
 
 def _opening_s(bay: Bay, pole: _Pole, first: int, stop: int, limit: float) -> float | None:
     frame = _sudden_fall(bay, pole.row, first, stop, limit)
     if frame is None or _direct_current_flows_on(bay, frame, stop):
         return None
-    time_s = bay.grid.edge_s(stop_sample(bay.currents, pole.row, frame, 0))
+    time_s = bay.grid.edge_s(stop_sample(bay.currents, pole.row, frame, 0) - bay.grid.blur)
     return time_s if pole.loaded or _is_confirmed(bay, pole, time_s, frame) else None
 
 

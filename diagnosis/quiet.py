@@ -31,7 +31,8 @@ def nothing_found(record: Record, bays: Sequence[Bay]) -> Judgement:
     if odd := _standing_unbalance(bays):
         # Only healthy voltages can vouch that this is the load's own.
         return Judgement("unknown" if voltage is None else "quiet", 0, "unsure", (odd, *reasons))
-    return Judgement("quiet", 1, "sure" if (current or 0) < _STEADY_CURRENT else "likely", tuple(reasons))
+    plain = (current or 0) < _STEADY_CURRENT and not any(bay.grid.highest_harmonic for bay in bays)
+    return Judgement("quiet", 1, "sure" if plain else "likely", tuple(reasons))
 
 
 def _without_waveforms(record: Record) -> Judgement:

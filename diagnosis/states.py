@@ -41,7 +41,7 @@ class States:
         bay, period = self.bay, self.bay.period
         if period / 3 < onset < period:
             return _in_first_cycle(bay, onset)
-        start = onset + round(_SETTLING_CYCLES * period)
+        start = min(onset + round(_SETTLING_CYCLES * period) + bay.grid.blur, bay.grid.length - round(period / 2))
         stop = min(start + round(_WINDOW_CYCLES * period), bay.grid.length)
         before = bay.state_before(onset, (start + stop) / 2 - onset)
         normal_from = max(onset - round(1.125 * period) - 1, 0)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -22,6 +23,9 @@ from gridsig.diagnosis.wiring import bays
 from gridsig.signals.runs import true_runs
 from gridsig.signals.views import Views
 
+if TYPE_CHECKING:
+    from gridsig.diagnosis.trends import TrendStory
+
 _FAULTS = ("short_circuit", "earth_fault", "remote_fault")
 _LASTING_ARC_S, _SAME_CLOSING_S = 0.1, 0.1
 _BREAK_MOTION = ("short_circuit", "earth_fault", "inrush")
@@ -39,6 +43,13 @@ class Diagnosis:
     @cached_property
     def bays(self) -> list[Bay]:
         return bays(self.record, self.views, self.settings)
+
+    @cached_property
+    def trend(self) -> "TrendStory":
+        """For a record that `is_trend`, which has no bays."""
+        from gridsig.diagnosis.trends import TrendStory
+
+        return TrendStory(self.record)
 
     @cached_property
     def _findings(self) -> list[Finding]:
@@ -116,6 +127,8 @@ class Diagnosis:
     @cached_property
     def origin(self) -> Episode:
         """What started the story."""
+        if self.record.is_trend:
+            return self.trend.origin
         if not self.episodes:
             return Episode(nothing_found(self.record, self.bays), 0, self.record.duration_s)
         first = min(self.episodes, key=self._precedence)

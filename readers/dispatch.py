@@ -14,7 +14,7 @@ from gridsig.readers.parts import principal
 from gridsig.readers.source import Source
 
 # A damaged file is no longer recognised by content; its extension then picks the reader that can say what is wrong.
-READER_BY_SUFFIX = {".cfg": "cfg", ".cff": "cfg", ".pl4": "pl4", ".lis": "lis"}
+READER_BY_SUFFIX = {".cfg": "cfg", ".cff": "cfg", ".pl4": "pl4", ".lis": "lis", ".cev": "cev", ".pqd": "pqdif"}
 
 
 def claimant(source: Source, head: bytes) -> str | None:
@@ -59,4 +59,9 @@ def read_records(source: Source, file: str, settings: Settings) -> list[Record]:
 def prepared(record: Record, settings: Settings) -> Record:
     if not record.samples:
         raise ReadError("no-samples", about(record.file, _("the record holds no samples")))
-    return identify(record, settings.for_record(record.file, record.station))
+    settings = settings.for_record(record.file, record.station)
+    if any(rule.channels for rule in settings.rules):
+        from gridsig.readers.channels.mapping import mapped
+
+        return mapped(record, settings)
+    return identify(record, settings)

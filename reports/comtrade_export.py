@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridsig.core.arrays import FloatArray
-from gridsig.core.record import AnalogChannel, Record
+from gridsig.core.record import FILTERED_MARK, AnalogChannel, Record
 from gridsig.reports.safe_text import printable
 
 DataType = Literal["ASCII", "BINARY", "BINARY32", "FLOAT32"]
@@ -34,7 +34,7 @@ def comtrade_files(record: Record, data_type: DataType = "BINARY32") -> tuple[by
     tick_us = 10.0 ** np.ceil(np.log10(max(record.duration_s * 1e6 / 2**31, 1 if steady else 1e-3)))
     start = record.start or _NO_DATE
     lines = [
-        f"{_field(record.station)},{_field(record.device)},{revision}",
+        f"{_field(record.station)},{_field(record.device)}{FILTERED_MARK * record.filtered},{revision}",
         f"{len(record.analog) + len(record.status)},{len(record.analog)}A,{len(record.status)}D",
         *(_analog_line(k, *pair, data_type) for k, pair in enumerate(zip(record.analog, scales, strict=True), 1)),
         *(f"{k},{_field(channel.name)},,,0" for k, channel in enumerate(record.status, 1)),

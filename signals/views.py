@@ -8,14 +8,16 @@ from itertools import pairwise
 import numpy as np
 
 from gridsig.core.arrays import ComplexArray, FloatArray
-from gridsig.core.messages import _, ngettext
+from gridsig.core.messages import _, duration, ngettext
 from gridsig.core.record import Group, Notice, Record, Stretch
 from gridsig.signals import phasors as ph
+from gridsig.signals.coarse import COARSE_PERIOD, coarse_notices, highest_harmonic, raised, undelayed
 from gridsig.signals.joining import Chain, bridge, chains, on_one_axis
 from gridsig.signals.runs import median, true_runs
 
 FRAMES_A_CYCLE = 8
 SHORTEST_CYCLES = 1.5
+_BLUR_CYCLES = 0.45
 _OPENING_HALF_CYCLES = 20
 
 
@@ -37,6 +39,10 @@ class Waveforms:
     skew_s: FloatArray
     seams_s: tuple[tuple[float, float], ...] = ()
     """From when to when samples were interpolated, over a short hole or a change of rate. No detail there is real."""
+    highest_harmonic: int | None = None
+    """Where the record is filtered or was interpolated from a low rate, the highest that is real."""
+    filtered: bool = False
+    """By a one-cycle filter, which takes out any offset and spreads a step over a cycle."""
 
     @cached_property
     def length(self) -> int:
@@ -65,6 +71,16 @@ class Waveforms:
     def edge_s(self, sample: int) -> float:
         """When a state that first shows in `sample` began: midway from the sample before, or at either end."""
         return self.time_at(min(max(sample - 0.5, 0), self.length - 1))
+
+    @property
+    def blur(self) -> int:
+        """How many samples to either side of a step the filter spreads it, as far as that can be seen."""
+        return round(_BLUR_CYCLES * self.period) if self.filtered else 0
+
+    def span_s(self, start: int, stop: int) -> tuple[float, float]:
+        """When a state began and ended, from the first sample that it changes and the first that is free of it."""
+        blur = max(min(self.blur, (stop - start) // 3), 0)
+        return self.edge_s(start + blur * (start > 0)), self.edge_s(stop - blur * (stop < self.length))
 
     def sample_at(self, time_s: float) -> int:
         """The first sample at or after an instant."""
@@ -149,6 +165,15 @@ class Views:
                 rate=chain.rate_hz,
             )
             notices.append(Notice("rate-change", message))
+        if self._record.is_trend:
+            message = _(
+                "The record is a trend, with one value every {time}. Times are no surer than that, and nothing "
+                "faster can be seen; a fault's type and distance need waveforms.",
+                time=duration(median(np.diff(self._record.time_s))),
+            )
+            notices.append(Notice("trend", message))
+        if self._coarse_period:
+            notices += coarse_notices(self._coarse_period, self._record.filtered)
         if self._holes_s:
             message = ngettext(
                 "A hole of at most a quarter of a cycle, at {time:.3f} s, was bridged by interpolation.",
@@ -181,16 +206,30 @@ class Views:
     def _chains(self) -> list[Chain]:
         return chains(self._record, self._cycle_s)
 
+    @cached_property
+    def _coarse_period(self) -> float | None:
+        """Samples a cycle, where the whole record is filtered or has too few for the methods."""
+        period = max((chain.rate_hz for chain in self._chains), default=np.inf) * self._cycle_s
+        return period if period < COARSE_PERIOD or (self._record.filtered and self._chains) else None
+
+    def _workable(self, samples: FloatArray, start_s: float, rate_hz: float) -> tuple[FloatArray, float, float]:
+        if self._record.filtered:
+            samples = undelayed(samples, rate_hz * self._cycle_s)
+        if rate_hz * self._cycle_s >= COARSE_PERIOD:
+            return samples, start_s, rate_hz
+        samples, factor = raised(samples, rate_hz * self._cycle_s)
+        return samples, start_s, rate_hz * factor
+
     def _build(self, group: Group) -> list[Waveforms]:
         record, nominal_hz = self._record, self._record.nominal_hz
         if nominal_hz is None:
             return []
         seams_s: list[tuple[float, float]] = []
         pieces = [
-            (samples, start_s, chain.rate_hz)
+            self._workable(samples, start_s, chain.rate_hz)
             for chain in self._chains
             for samples, start_s in self._unbroken(group, chain, seams_s)
-            if samples.shape[1] >= SHORTEST_CYCLES * chain.rate_hz * self._cycle_s
+            if samples.shape[1] >= (SHORTEST_CYCLES + record.filtered / 2) * chain.rate_hz * self._cycle_s
         ]
         if not pieces:
             return []
@@ -198,8 +237,9 @@ class Views:
             pieces, record.fundamental_hz or nominal_hz
         )
         skew_s = np.array([record.analog[group.channels[p]].skew_s if p in group.channels else 0 for p in group.phases])
+        sight = highest_harmonic(self._coarse_period or np.inf, record.filtered), record.filtered
         return [
-            Waveforms(group, *piece, nominal_hz, frequency_hz, skew_s.astype(np.float64), tuple(seams_s))
+            Waveforms(group, *piece, nominal_hz, frequency_hz, skew_s.astype(np.float64), tuple(seams_s), *sight)
             for piece in pieces
         ]
 

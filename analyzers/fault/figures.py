@@ -30,7 +30,8 @@ def fault_event(t: Transition, line: LineSettings, number: int) -> FaultEvent:
     swinging = bay.is_moving(t.start)
     samples, rms = bay.currents.samples[rows, t.start : max(end.stop, stop)], np.abs(during.amps[rows])
     zero, positive, negative = np.abs(bay.sequences(during.amps)).tolist() if bay.three_phase else [None] * 3
-    bounds_s = [grid.edge_s(sample) for sample in (*(sample for sample, _ in changes), end.stop)]
+    start_s, end_s = grid.span_s(t.start, end.stop)
+    bounds_s = [start_s, *(min(max(grid.edge_s(sample), start_s), end_s) for sample, _ in changes[1:]), end_s]
     event = FaultEvent(
         "fault", bounds_s[0], bounds_s[-1], bay.group.name, None, t.start == 0, end.stop >= grid.length,
         fault_type=t.kind,
@@ -40,7 +41,7 @@ def fault_event(t: Transition, line: LineSettings, number: int) -> FaultEvent:
         load_current_a=before.largest_a,
         unit=bay.group.unit,
         secondary=bay.group.secondary,
-        dc_offset_pct=_offset_pct(samples, rms, bay.period),
+        dc_offset_pct=None if grid.filtered else _offset_pct(samples, rms, bay.period),
         zero_sequence_a=None if bay.group.derived else zero,
         positive_sequence_a=positive,
         negative_sequence_a=negative,
@@ -67,11 +68,14 @@ def _window(t: Transition, evolves: int | None) -> tuple[int, int]:
     """
     period, length, end = t.bay.period, t.bay.grid.length, t.current_end
     room = t.cycles_to(evolves or end.first_stop)
+    # A filter's response to each end of the fault is no part of it.
+    blur = min(2 * t.bay.grid.blur / period, max(room - 0.75, 0) / 2)
+    first, room = t.start + round(blur * period), room - blur * (1 + (end.stop < length or bool(evolves)))
     spare = max(room - 1.15, 0)
     last = room - min(0.5 * spare, 0.6) if end.stop < length or evolves else room
     last = last if t.gradual_start else min(last, _LATEST_CYCLES)
-    start = t.start + round(max(min(0.5 * spare, 0.75), last - _WINDOW_CYCLES) * period)
-    return start, min(max(t.start + round(last * period), start + 5), length)
+    start = first + round(max(min(0.5 * spare, 0.75), last - _WINDOW_CYCLES) * period)
+    return start, min(max(first + round(last * period), start + 5), length)
 
 
 def _offset_pct(samples: FloatArray, rms: FloatArray, period: float) -> float | None:
@@ -87,7 +91,7 @@ def _doubts(t: Transition, samples: FloatArray, fit: Fit, window: int) -> list[s
     doubts = []
     if clipped(samples, bay.period, bay.currents.resolution).any():
         doubts.append("clipping")
-    elif distorted.any() and rms.max() > 3 * t.before.largest_a:
+    elif not bay.grid.highest_harmonic and distorted.any() and rms.max() > 3 * t.before.largest_a:
         doubts.append("saturation")
     return doubts + ["short_window"] * (window < bay.period)
 

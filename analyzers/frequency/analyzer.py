@@ -22,6 +22,10 @@ class FrequencyAnalyzer:
     event_types = ("underfrequency", "overfrequency", "rocof", "overexcitation")
 
     def analyze(self, context: Context) -> Findings:
+        if context.record.is_trend:
+            from gridsig.analyzers.frequency.trends import trend_findings
+
+            return trend_findings(context)
         pq_groups = context.findings["pq"].results["groups"] if "pq" in context.findings else []
         references = {summary["group"]: summary["reference_v"] for summary in pq_groups}
         events: list[Event] = []

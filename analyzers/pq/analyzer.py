@@ -35,6 +35,10 @@ class PowerQualityAnalyzer:
     event_types = (*LONG_TYPES, *LONG_TYPES.values(), *get_args(Shape), ENERGISATION)
 
     def analyze(self, context: Context) -> Findings:
+        if context.record.is_trend:
+            from gridsig.analyzers.pq.trends import trend_findings
+
+            return trend_findings(context)
         events: list[VoltageEvent] = []
         notices: list[Notice] = []
         summaries = []

@@ -15,7 +15,7 @@ _LEAST_LEVEL_FOR_ANGLE_PU = 0.1
 
 def variation(trace: Trace, span: Span, settings: PqSettings) -> Variation | None:
     """None if the classifiers find no segment beyond the limits."""
-    decided = [(classify(trace, segment, settings), segment) for segment in span.segments]
+    decided = [(classify(trace, _settled(trace, segment), settings), segment) for segment in span.segments]
     beyond = [pair for pair in decided if DIRECTIONS.get(pair[0].type) == span.direction]
     if not beyond:
         return None
@@ -38,6 +38,12 @@ def variation(trace: Trace, span: Span, settings: PqSettings) -> Variation | Non
         gradual_start=span.gradual_start,
         gradual_end=span.gradual_end,
     )
+
+
+def _settled(trace: Trace, segment: Segment) -> Segment:
+    """Without the ends that a relay's filter has mixed with their neighbours."""
+    blur = min(round(1.3 * trace.waves.blur), (segment.stop - segment.start) // 3)
+    return Segment(segment.start + blur, segment.stop - blur) if blur else segment
 
 
 def transient(trace: Trace, span: Span, settings: PqSettings) -> Transient | None:

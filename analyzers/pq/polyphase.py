@@ -65,6 +65,19 @@ def polyphase_events(
     return sorted(found, key=lambda event: event.start_s)
 
 
+def trend_polyphase_events(events: Sequence[VoltageEvent], phases: Sequence[str]) -> list[Polyphase]:
+    """The same from RMS values, whose own edges are all that there is."""
+    found = [_joined("swell", cluster) for cluster in _clusters([e for e in events if e.type in _HIGH_TYPES])]
+    for off in (False, True):
+        for cluster in _clusters([e for e in events if e.type in LOW_VOLTAGE_TYPES and e.disconnected == off]):
+            dead = {event.phase for event in cluster if event.type.endswith("interruption")}
+            found.append(_joined("interruption" if dead >= set(phases) else "sag", cluster))
+    if all(event.type not in LONG_TYPES.values() for event in events):  # An interval is long, and not what it holds.
+        short = {long: kind for kind, long in LONG_TYPES.items()}
+        found = [replace(event, type=short.get(event.type, event.type)) for event in found]
+    return sorted(found, key=lambda event: event.start_s)
+
+
 def _clusters(events: Sequence[VoltageEvent]) -> list[list[VoltageEvent]]:
     clusters: list[list[VoltageEvent]] = []
     for event in sorted(events, key=lambda event: event.start_s):

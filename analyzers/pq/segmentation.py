@@ -41,6 +41,8 @@ def variations(trace: Trace, settings: PqSettings) -> list[Span]:
     runs: list[tuple[int, _Edge, _Edge]] = []
     for direction, number, _ in sorted((key for key in edges if key[2]), key=lambda key: edges[key].sample):
         start, end = edges[direction, number, True], edges[direction, number, False]
+        if trace.waves.filtered:
+            start, end = _sharpened(trace, start, end)
         if end.sample <= start.sample:
             continue
         if runs and runs[-1][0] == direction and start.sample - runs[-1][2].sample < trace.period / 2 - 2:
@@ -51,6 +53,15 @@ def variations(trace: Trace, settings: PqSettings) -> list[Span]:
         for direction, start, end in runs
         if end.sample - start.sample >= SHORTEST_CYCLES * trace.period - 1
     ]
+
+
+def _sharpened(trace: Trace, start: _Edge, end: _Edge) -> tuple[_Edge, _Edge]:
+    """A filter's response begins before the middle of a step, and ends after it."""
+    blur = max(min(trace.waves.blur, (end.sample - start.sample) // 3), 0)
+    return (
+        start if start.gradual or not start.sample else _Edge(start.sample + blur),
+        end if end.gradual or end.sample == len(trace.x) else _Edge(end.sample - blur),
+    )
 
 
 def _crossings(trace: Trace, settings: PqSettings) -> list[tuple[int, int, tuple[int, int, bool]]]:
@@ -137,12 +148,12 @@ def with_ringing(trace: Trace, span: Span, settings: PqSettings) -> Span:
 def _inner_boundaries(trace: Trace, start: int, stop: int, settings: PqSettings) -> list[int]:
     """Changes inside a variation: steps of the phasor, and bursts of wavelet detail above the record's own noise."""
     waves, period = trace.waves, trace.period
-    if stop - start < 2 * period:
+    if stop - start < 2 * period + 4 * waves.blur:
         return []
     found: list[int] = []
 
     def is_clear(sample: float, cycles: float) -> bool:
-        return all(abs(sample - other) >= cycles * period for other in (start, stop, *found))
+        return all(abs(sample - other) >= cycles * period + 2 * waves.blur for other in (start, stop, *found))
 
     frames, lag = waves.frames_within(start, stop), waves.frames_a_cycle
     phasors = trace.phasors[frames] / trace.reference
@@ -159,7 +170,7 @@ def _inner_boundaries(trace: Trace, start: int, stop: int, settings: PqSettings)
 
     detail, newest = level1_detail(trace.x[start:stop], settings.wavelet)
     size = np.abs(detail)
-    if len(size):
+    if len(size) and not waves.highest_harmonic:
         loud = size > max(_DETAIL_SIGMAS * median(size) / 0.6745, _LEAST_DETAIL_PU)
         for first, _ in true_runs(loud, bridge=round(period / 4)):
             if len(found) < _MOST_INNER_BOUNDARIES and is_clear(start + newest + 2 * first, 1):

@@ -20,6 +20,8 @@ _LONGEST_IMPULSE_CYCLES = 1 / 6
 
 def stand_alone(trace: Trace, variations: Sequence[Span], settings: PqSettings) -> list[Span]:
     """Transients that belong to no variation."""
+    if trace.waves.highest_harmonic:
+        return []
     period, length = trace.period, int(np.ceil(trace.period))
     threshold = max(settings.transient_pu, _RIPPLES * trace.ripple)
     suspect = trace.departures > threshold
@@ -50,6 +52,8 @@ def stand_alone(trace: Trace, variations: Sequence[Span], settings: PqSettings) 
 
 def ringing_after(trace: Trace, start: int, stop: int, settings: PqSettings) -> Segment | None:
     """The damped oscillation that opens the samples from `start` to `stop`, if there is one."""
+    if trace.waves.highest_harmonic:
+        return None
     period = trace.period
     room = stop - start - round(period) - 3
     if room >= period / 2:

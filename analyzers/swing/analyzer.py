@@ -1,6 +1,6 @@
 """Swings on each line end, joined into one event for each physical swing."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Protocol, runtime_checkable
 
@@ -44,6 +44,8 @@ class SwingAnalyzer:
 
     def analyze(self, context: Context) -> Findings:
         diagnosis = context.diagnosis
+        if context.record.is_trend and diagnosis.trend.trends:
+            return Findings(list(_trend_oscillations(context)), {"groups": []})
         if not (diagnosis.terminals or diagnosis.oscillations):
             context.groups("voltage")  # Says why there is nothing to analyse.
         ends, faults = diagnosis.terminals, context.events("fault", "fault")
@@ -62,6 +64,15 @@ class SwingAnalyzer:
 
 def _settings(terminal: Terminal, context: Context) -> SwingSettings:
     return context.settings(SwingSettings, (terminal.currents or terminal.voltages).group)
+
+
+def _trend_oscillations(context: Context) -> Iterator[OscillationEvent]:
+    for found, _judgement in context.diagnosis.trend.oscillations:
+        run, group = found.run, found.trend.group
+        yield OscillationEvent(
+            "oscillation", run.start_s, run.end_s, group.name, None, run.open_start, run.open_end,
+            frequency_hz=found.frequency_hz, depth_pct=100 * found.depth, quantity=group.quantity,
+        )  # fmt: skip
 
 
 def _oscillation(found: Modulation) -> OscillationEvent:

@@ -12,7 +12,7 @@ from gridsig.core.record import AnalogChannel, Record, Stretch
 from gridsig.signals.phasors import fourier_kernel, spectral_peak_hz, steady_frequency_hz
 from gridsig.signals.runs import median
 
-FEWEST_SAMPLES_A_CYCLE = 7
+FEWEST_SAMPLES_A_CYCLE = 3.7  # Four, less what a relay that tracks a low frequency loses.
 STANDARD_HZ = (50.0, 60.0)
 _OTHER_HZ = (16.7, 25.0, 400.0)
 _PURE_CYCLES, _BUMP = 3, 8
@@ -127,7 +127,7 @@ def _first_strong_cycles(x: FloatArray, length: int, count: int) -> FloatArray:
 
 
 def _is_mostly(x: FloatArray, rate_hz: float, frequency_hz: float, resolution: float) -> bool:
-    if not 4 <= rate_hz / frequency_hz <= len(x):
+    if not FEWEST_SAMPLES_A_CYCLE <= rate_hz / frequency_hz <= len(x):
         return False
     cycles, power, _ = _cycle_figures(x, rate_hz / frequency_hz)
     share = np.abs(cycles) ** 2 / 2 / np.maximum(power, 1e-300)

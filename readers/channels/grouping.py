@@ -67,11 +67,14 @@ class Grouper:
         """Lone channels are the record's subject only where it has no set; beside one they are auxiliary inputs."""
         served = {group.quantity for group in self.groups if group.live}
         for k in sorted(self.free):
-            label = self.labels[k]
-            if label.quantity not in served and self._is_live(k):
-                found = _TRAILING_PHASE.search(label.folded)
-                phase = label.field_phase or (found and (found[1] or found[2])) or "A"
-                self._add(Candidate(((phase, k),), "", _("single phase")), label.quantity, label.name)
+            if self.labels[k].quantity not in served and self._is_live(k):
+                self.add_lone(k)
+
+    def add_lone(self, k: int) -> None:
+        label = self.labels[k]
+        found = _TRAILING_PHASE.search(label.folded)
+        phase = label.field_phase or (found and (found[1] or found[2])) or "A"
+        self._add(Candidate(((phase, k),), "", _("single phase")), label.quantity, label.name)
 
     def _stands_alone(self, candidate: Candidate) -> bool:
         """V1, V2, V3 are phases even when unbalanced, unless they are in phase, as three buses would be."""

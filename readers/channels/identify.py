@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gridsig.core.messages import _, ngettext
-from gridsig.core.record import AnalogChannel, Group, Notice, Record, Stretch
+from gridsig.core.record import FILTERED_MARK, AnalogChannel, Group, Notice, Record, Stretch
 from gridsig.core.rules import matches
 from gridsig.core.sections import ReadSettings
 from gridsig.core.settings import Settings
@@ -15,6 +15,7 @@ from gridsig.readers.channels.grouping import Grouper
 from gridsig.readers.channels.labels import Label, label, status_role
 from gridsig.readers.channels.left_out import left_out, with_units_heeded
 from gridsig.readers.channels.naming import named, paired
+from gridsig.readers.channels.trends import trend_groups
 from gridsig.readers.timeline import find_stretches
 
 _ROLE_REASONS = {
@@ -28,14 +29,21 @@ _EVIDENCE_REASONS = {
     "constant": _("DC or slowly varying"),
     "unknown": _("in no set of phases"),
 }
+_FEWEST_BESIDE_FASTER = 7  # Samples a cycle.
 _UNEXAMINED = Evidence("unknown", np.zeros(0, dtype=np.complex128))
 
 
 def identify(record: Record, settings: Settings) -> Record:
     notices = list(record.notices)
     record = replace(record, stretches=record.stretches or find_stretches(record.time_s))
+    if record.device.endswith(FILTERED_MARK):
+        record = replace(record, device=record.device.removesuffix(FILTERED_MARK), filtered=True)
     record = with_units_heeded(record, notices)
-    labels = _labels(record, notices)
+    # The reader or the channel map may know a quantity that neither the name nor the unit gives.
+    labels = [
+        its if channel.quantity in ("other", its.quantity) else replace(its, quantity=channel.quantity)
+        for channel, its in zip(record.analog, _labels(record, notices), strict=True)
+    ]
     stated = [group for rule in settings.rules for group in rule.groups]
     ignored = [pattern for rule in settings.rules for pattern in rule.ignore]
     analog = [
@@ -66,6 +74,9 @@ def identify(record: Record, settings: Settings) -> Record:
     grouper.add_single_phases()
     groups = sorted(grouper.groups, key=lambda group: min(group.channels.values()))
     groups = paired(named(groups, labels), labels)
+    if not any(group.live for group in groups) and (trends := trend_groups(analog, labels, stretches, groups)):
+        groups, grouper.notices = trends, []
+        stretches = tuple(replace(stretch, waveform=False) for stretch in stretches)
     notices += grouper.notices + _group_notices(groups)
     described = _described(analog, labels, evidence, groups)
     unused = [
@@ -142,6 +153,8 @@ def _waveform_stretches(
     def is_waveform(stretch: Stretch) -> bool:
         if not stretch.waveform or stretch.rate_hz < FEWEST_SAMPLES_A_CYCLE * (nominal_hz or 50):
             return False
+        if stretch.rate_hz < min(_FEWEST_BESIDE_FASTER * (nominal_hz or 50), 0.7 * fastest):
+            return False  # Beside true waveforms, so slow a part is there to show the trend.
         if stretch.rate_hz > 0.7 * fastest or stretch.stop - stretch.start < stretch.rate_hz / (nominal_hz or 50):
             return True
         # A slower segment may hold magnitudes, which stay on one side of zero.

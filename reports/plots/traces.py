@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from gridsig.core.arrays import FloatArray
 from gridsig.core.document import Entry
 from gridsig.core.messages import _
-from gridsig.core.record import AnalogChannel, StatusChannel
+from gridsig.core.record import AnalogChannel, Group, StatusChannel
 from gridsig.reports.plots.scene import LineEnd, Scene
 from gridsig.reports.plots.shading import MOST_MARKS, feeder_events, own_events, shade
 from gridsig.reports.plots.style import (
@@ -41,7 +41,7 @@ def overview(scene: Scene) -> Iterator[Panel]:
     whole = (0.0, scene.record.duration_s)
     yield from waveforms(scene, whole)
     if not scene.voltages and not scene.currents:
-        yield from (Panel(partial(_raw, scene, channel), 0.9) for channel in scene.record.analog[:_MOST_RAW])
+        yield from _without_waveforms(scene)
     if (quality := scene.result("pq")) and (events := scene.events("pq", scene.voltages)):
         yield Panel(partial(_rms, scene, quality))
         if not scene.swinging and not all(event["open_start"] and event["open_end"] for event in events):
@@ -56,6 +56,27 @@ def overview(scene: Scene) -> Iterator[Panel]:
     changing = [channel for channel in scene.record.status if len(channel.changes)]
     if changing := sorted(changing, key=lambda channel: (channel.role is None, channel.changes[0])):
         yield Panel(partial(_status, scene, changing), 0.1 + 0.24 * min(len(changing), _MOST_STATUS))
+
+
+def _without_waveforms(scene: Scene) -> Iterator[Panel]:
+    """Of a trend, the main event's group, the first of each quantity, and the frequency; else the first channels."""
+    record, name = scene.record, scene.main["group"] if scene.main else None
+    trends = sorted((group for group in record.groups if group.trend), key=lambda group: group.name != name)
+    for quantity in ("voltage", "current"):
+        yield from [Panel(partial(_levels, scene, group)) for group in trends if group.quantity == quantity][:1]
+    others = [channel for channel in record.analog if channel.unit == "Hz"][:1] if trends else record.analog[:_MOST_RAW]
+    yield from (Panel(partial(_raw, scene, channel), 0.9) for channel in others)
+
+
+def _levels(scene: Scene, group: Group, axes: Axes) -> None:
+    rows = {p: scene.record.analog[k].values * abs(group.scales[p]) for p, k in group.channels.items()}
+    divisor, unit = prefixed(max(float(np.fmax.reduce(x)) for x in rows.values()), group.unit)
+    for phase, x in rows.items():
+        _trace(axes, scene.record.time_s, x / divisor, phase_colour(phase), phase)
+    for event in [event for event in scene.entry["events"] if event["group"] == group.name][:MOST_MARKS]:
+        axes.axvspan(event["start_s"], event["end_s"], color=GREY, alpha=0.06, linewidth=0)
+    label(axes, scene.say, f"{group.name}, RMS", unit)
+    _legend(axes)
 
 
 def close_up(scene: Scene) -> Window | None:

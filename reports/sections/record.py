@@ -8,7 +8,7 @@ from gridsig.reports.blocks import Block, Facts, Heading, Paragraph, Table
 from gridsig.reports.wording import UNKNOWN, Wording
 
 _IMPEDANCES = {"Z1": "z1_ohm", "Z0": "z0_ohm", "Zs": "source_z1_ohm", "Zr": "remote_z1_ohm"}
-_FORMATS = {"comtrade": "COMTRADE", "atp-pl4": "ATP PL4", "atp-lis": "ATP LIS"}
+_FORMATS = {"comtrade": "COMTRADE", "atp-pl4": "ATP PL4", "atp-lis": "ATP LIS", "sel-cev": "CEV", "pqdif": "PQDIF"}
 
 
 def overview(entry: Entry, say: Wording) -> Facts:

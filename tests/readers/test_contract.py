@@ -6,6 +6,8 @@ from atp_files import c_like_pl4, listing
 from hypothesis import given
 from hypothesis import settings as hypothesis_settings
 from hypothesis import strategies as st
+from pqdif_files import pqdif
+from sel_files import cev
 from support import record_of, volts
 
 import gridsig
@@ -24,6 +26,9 @@ FILES = {
     "pisa": ("pl4", pl4_file(RECORD)),
     "c_like": ("pl4", c_like_pl4()),
     "listing": ("lis", listing(steps=range(0, 700, 10)).encode()),
+    "sel": ("cev", cev(4, 12)),
+    "pqdif": ("pqdif", pqdif()),
+    "plain_pqdif": ("pqdif", pqdif(compressed=False)),
 }
 
 

@@ -1,0 +1,152 @@
+"""Sags, swells and interruptions from RMS values, at the resolution of the trend."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from gridsig.analyzers.base import Context
+from gridsig.analyzers.pq import categories
+from gridsig.analyzers.pq.events import ENERGISATION, Variation
+from gridsig.analyzers.pq.polyphase import trend_polyphase_events
+from gridsig.analyzers.pq.settings import PqSettings
+from gridsig.core.errors import NotApplicable
+from gridsig.core.findings import Findings
+from gridsig.core.messages import _, duration
+from gridsig.diagnosis.trends import TrendStory
+from gridsig.signals.trends import Run, Trend
+
+_FINE_S = 0.11
+_MEAN_FOLLOWS_PU = 0.05
+_FEWEST_IN_A_TRAIN = 3
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrendVariation(Variation):
+    resolution_s: float
+    """Its edges are no surer than this."""
+    resolved: bool = True
+    """False if only an interval's extreme shows it. Its edges are then those of the interval, and it has no class."""
+
+    @property
+    def lasting(self) -> str:
+        return super().lasting if self.resolved else _("at some time within {time}", time=duration(self.duration_s))
+
+
+def trend_findings(context: Context) -> Findings:
+    story = context.diagnosis.trend
+    if not story.buses:
+        raise NotApplicable("trend", _("the trend holds no live voltage"))
+    events, summaries = [], []
+    for bus in story.buses:
+        settings = context.settings(PqSettings, bus.group)
+        reference, source = _reference(bus, settings)
+        phases = [_Phase(story, bus, row, reference, settings) for row in range(len(bus.levels))]
+        found = [event for phase in phases if context.wants(phase.name) for event in phase.events()]
+        summaries.append(_summary(bus, reference, source, found, settings))
+        events += found
+    return Findings(events, {"groups": summaries})
+
+
+def _reference(bus: Trend, settings: PqSettings) -> tuple[float, str]:
+    group, normal = bus.group, bus.normal or 1.0
+    if settings.nominal_kv and group.unit == "V" and not group.secondary:
+        to_earth = len(group.phases) > 1 and not group.line_to_line
+        return settings.nominal_kv * 1e3 / (3**0.5 if to_earth else 1), "declared"
+    return normal, "steady"
+
+
+@dataclass(frozen=True)
+class _Phase:
+    story: TrendStory
+    bus: Trend
+    row: int
+    reference: float
+    settings: PqSettings
+
+    @property
+    def name(self) -> str:
+        return self.bus.group.phases[self.row]
+
+    def events(self) -> Iterator[TrendVariation]:
+        timing, settings = self.bus.timing, self.settings
+        lows, highs = self.bus.lows[self.row] / self.reference, self.bus.highs[self.row] / self.reference
+        for upset in self.story.upsets:
+            if upset.bus is self.bus and upset.opened is not None:
+                # An open line rings through every level, and is off throughout.
+                off = timing.run(upset.opened, upset.run.stop, False, upset.run.open_end)
+                yield replace(self._event(off, -1), cause="disconnection", disconnected=True)
+                lows[off.values] = highs[off.values] = 1
+        for direction, beyond in ((-1, settings.sag_pu - lows), (1, highs - settings.swell_pu)):
+            trains: dict[object, list[Run]] = {}
+            for run in timing.excursions(beyond, settings.hysteresis_pu):
+                trains.setdefault(self.story.oscillation_around(run) or run, []).append(run)
+            for runs in trains.values():
+                found = [self._event(run, direction) for run in runs]
+                yield from [_train(found)] if len(found) >= _FEWEST_IN_A_TRAIN else found
+
+    def _event(self, run: Run, direction: int) -> TrendVariation:
+        bus, step_s = self.bus, self.bus.timing.step_s
+        extreme, mean = (
+            direction * float(np.max(direction * rows[self.row, run.values])) / self.reference
+            for rows in (bus.lows if direction < 0 else bus.highs, bus.levels)
+        )
+        kind = "swell" if direction > 0 else "interruption" if extreme < self.settings.interruption_pu else "sag"
+        limit = self.settings.swell_pu if direction > 0 else self.settings.sag_pu
+        lasting = direction * (mean - limit) > 0 and run.stop - run.start > 2
+        resolved = (
+            step_s < _FINE_S or lasting or abs(extreme - mean) < _MEAN_FOLLOWS_PU * (direction * (mean - limit) > 0)
+        )
+        cycles = run.duration_s * (self.story.record.nominal_hz or 50)
+        extent = categories.Extent(run.duration_s, cycles, run.open_start or run.open_end)
+        classes = categories.variation_categories(kind, extreme, extent)
+        event = TrendVariation(
+            categories.LONG_TYPES[kind] if resolved and run.duration_s > categories.LONG_S else kind,
+            run.start_s, run.end_s, bus.group.name, self.name, run.open_start, run.open_end,
+            magnitude_pu=extreme, pre_class=categories.pre_class(extent), prodist=classes.prodist,
+            ieee_1159=classes.ieee_1159, itic=classes.itic, votes={}, segments=[], phase_jump_deg=None,
+            gradual_start=False, gradual_end=False, resolution_s=step_s, resolved=resolved,
+        )  # fmt: skip
+        if kind == "interruption" and run.start == 0 and not run.open_end and mean < self.settings.interruption_pu:
+            return replace(event.unclassed(), type=ENERGISATION, cause="energisation", disconnected=True)
+        return event if resolved else event.unclassed()
+
+
+def _train(events: Sequence[TrendVariation]) -> TrendVariation:
+    worst, first, last = max(events, key=lambda event: abs(event.magnitude_pu - 1)), events[0], events[-1]
+    edges = replace(worst, start_s=first.start_s, end_s=last.end_s, open_start=first.open_start, open_end=last.open_end)
+    return replace(edges, repeats=len(events))
+
+
+def _summary(
+    bus: Trend, reference: float, source: str, events: Sequence[TrendVariation], settings: PqSettings
+) -> dict[str, Any]:
+    group = bus.group
+    normal = [row[np.abs(row / (bus.normal or 1) - 1) < 1 - settings.sag_pu] for row in bus.levels]
+    return {
+        "group": group.name,
+        "unit": group.unit,
+        "secondary": group.secondary,
+        "line_to_line": group.line_to_line,
+        "reference_source": source,
+        "reference_v": reference,
+        "steady_start_s": 0.0,
+        "unbalance_pct": None,
+        "zero_sequence_pct": None,
+        "phases": [
+            {
+                "phase": phase,
+                "reference_v": reference,
+                "steady_v": np.median(steady) if len(steady) else None,
+                "thd_pct": None,
+                "events": sum(event.phase == phase for event in events),
+            }
+            for phase, steady in zip(group.phases, normal, strict=True)
+        ],
+        "polyphase_events": [vars(event) for event in trend_polyphase_events(events, group.phases)],
+        "preset": settings.preset,
+        "wavelet": settings.wavelet,
+        "limits_pu": {"interruption": settings.interruption_pu, "sag": settings.sag_pu, "swell": settings.swell_pu},
+        "resolution_s": bus.timing.step_s,
+    }

@@ -1,0 +1,130 @@
+"""Apply a channel map. Whatever it leaves unsaid, or states as it was understood anyway, is still found as usual."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from gridsig.core.channel_map import ChannelEntry
+from gridsig.core.errors import ReadError
+from gridsig.core.messages import _, about
+from gridsig.core.plugins import suggestion
+from gridsig.core.record import AnalogChannel, Notice, Record
+from gridsig.core.rules import GroupOverride, Rule, matches
+from gridsig.core.settings import Settings
+from gridsig.readers.channels.identify import identify
+from gridsig.readers.channels.labels import label
+
+_UNITS = {"voltage": "V", "current": "A"}
+_PREFIXES = {1e3: "k", 1e-3: "m", 1e6: "M", 1e-6: "u"}
+_Key = tuple[str, str]
+"""A group's quantity and name."""
+
+
+def entries_for(record: Record, settings: Settings) -> tuple[dict[int, ChannelEntry], list[str | int]]:
+    """By channel index, later entries over earlier ones; and the channels named that the record does not have."""
+    found: dict[int, ChannelEntry] = {}
+    absent, names = [], [channel.name for channel in record.analog]
+    for entry in (entry for rule in settings.rules for entry in rule.channels):
+        key = entry.channel
+        indices = [k for k, name in enumerate(names) if key in (name, k + 1)]
+        indices = indices or [k for k, name in enumerate(names) if isinstance(key, str) and matches(name, key)]
+        found |= {k: entry.over(found.get(k, entry)) for k in indices}
+        absent += [] if indices else [key]
+    return found, absent
+
+
+def mapped(record: Record, settings: Settings) -> Record:
+    entries, absent = entries_for(record, settings)
+    names = [channel.name for channel in record.analog]
+    notices = [
+        Notice(
+            "channel-not-found",
+            _(
+                "The channel map names {key!r}, which the record lacks{hint}",
+                key=key,
+                hint=suggestion(str(key), names) or ".",
+            ),
+        )
+        for key in absent
+    ]
+    usual = identify(record, settings)
+    analog = [
+        _restated(channel, usual.analog[k], entries[k]) if k in entries else channel
+        for k, channel in enumerate(record.analog)
+    ]
+    record = replace(record, analog=tuple(analog), notices=(*record.notices, *notices))
+    understood = identify(record, settings)
+    if not (stated := _changed_groups(understood, entries)):
+        return understood
+    return identify(record, replace(settings, rules=(*settings.rules, Rule({}, groups=stated))))
+
+
+def _restated(channel: AnalogChannel, usual: AnalogChannel, entry: ChannelEntry) -> AnalogChannel:
+    """`usual` is the channel as it is understood without the map."""
+    if entry.polarity == -1:
+        channel = replace(channel, values=-channel.values)
+    if entry.ratio is not None and entry.ratio != channel.ratio:
+        channel = replace(channel, ratio=entry.ratio, secondary=False)
+    if entry.unit is not None and entry.unit != channel.unit:
+        channel = replace(channel, unit=entry.unit, reason="")
+    if entry.ignore or (entry.quantity == "other" != usual.quantity):
+        return replace(channel, reason=_("ignored by the settings"))
+    if entry.quantity not in (None, usual.quantity):
+        its = label("", channel.unit, "", "")
+        # A scope gives a current probe in volts.
+        if its.quantity not in ("other", entry.quantity):
+            channel = replace(channel, unit=_PREFIXES.get(its.factor, "") + _UNITS[entry.quantity])
+        channel = replace(channel, quantity=entry.quantity, reason="")
+    if entry.phase and entry.phase.upper() != usual.phase and "N" in (entry.phase.upper(), usual.phase):
+        channel = replace(channel, phase_field=entry.phase.upper(), reason="")
+    return channel
+
+
+def _changed_groups(record: Record, entries: Mapping[int, ChannelEntry]) -> tuple[GroupOverride, ...]:
+    """The groups that the map makes other than they were found, in full."""
+    found = {(str(group.quantity), group.name): group for group in record.groups}
+    wanted: dict[_Key, dict[str, int]] = {}
+    buses: dict[_Key, str] = {}
+    for k, channel in enumerate(record.analog):
+        entry = entries.get(k, ChannelEntry())
+        phase = entry.phase.upper() if entry.phase else channel.phase or ("A" if entry.group else None)
+        if phase in (None, "N") or entry.ignore or entry.quantity == "other":
+            continue
+        quantity = entry.quantity or channel.quantity
+        if quantity == "other":
+            raise _refusal(record, _("it gives {name} a phase but no quantity", name=channel.name))
+        key = quantity, entry.group or _usual_group(record, channel, entry)
+        members = wanted.setdefault(key, {})
+        if phase in members or any(len(other) != len(phase) for other in members):
+            other = record.analog[members.get(phase, next(iter(members.values())))].name
+            cause = _(
+                "{name} and {other} cannot both be in group {group!r} with those phases",
+                name=channel.name,
+                other=other,
+                group=key[1],
+            )
+            raise _refusal(record, cause)
+        members[phase] = k
+        if entry.voltage_group and (key not in found or entry.voltage_group != found[key].voltage_group):
+            buses[key] = entry.voltage_group
+    if unknown := [bus for bus in buses.values() if ("voltage", bus) not in wanted]:
+        raise _refusal(record, _("there is no voltage group {group!r}", group=unknown[0]))
+    backwards = {(p, k) for group in record.groups for p, k in group.channels.items() if group.scales[p] < 0}
+    return tuple(
+        GroupOverride(
+            key[1], key[0], {p: -(k + 1) if (p, k) in backwards else k + 1 for p, k in members.items()}, buses.get(key)
+        )
+        for key, members in wanted.items()
+        if key not in found or key in buses or members != found[key].channels
+    )
+
+
+def _usual_group(record: Record, channel: AnalogChannel, entry: ChannelEntry) -> str:
+    """Lone channels that are given phases form one set."""
+    alone = sum(other.group == channel.group and other.quantity == channel.quantity for other in record.analog) == 1
+    if channel.group and not (alone and entry.phase):
+        return channel.group
+    return "V" if (entry.quantity or channel.quantity) == "voltage" else "I"
+
+
+def _refusal(record: Record, cause: str) -> ReadError:
+    return ReadError("bad-channel-map", about(record.file, _("the channel map is wrong: {cause}", cause=cause)))

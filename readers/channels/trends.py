@@ -1,0 +1,64 @@
+"""Groups for a record that holds RMS values or phasors, and no waveform."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gridsig.core.messages import _
+from gridsig.core.record import AnalogChannel, Group, Stretch
+from gridsig.readers.channels.evidence import Evidence
+from gridsig.readers.channels.grouping import Grouper
+from gridsig.readers.channels.labels import Label, pattern
+from gridsig.readers.channels.naming import named
+
+_UNSEEN = Evidence("unknown", np.zeros(0, dtype=np.complex128))
+_BELOW_ZERO = 0.01  # Of the largest value: an offset in the scaling, and not the trough of a slowly sampled wave.
+_FEWEST_VALUES = 3
+_MOST_UNNAMED = 2  # Among more voltages or currents than this, a lone one must be named as a magnitude.
+
+
+def trend_groups(
+    analog: Sequence[AnalogChannel], labels: Sequence[Label], stretches: Sequence[Stretch], found: Sequence[Group]
+) -> list[Group]:
+    """`found` are the groups that were sought as waveforms, of which none is live."""
+    fast = any(stretch.waveform for stretch in stretches)
+    stated = [g for g in found if g.reason == "settings" and all(_is_level(analog[k]) for k in g.channels.values())]
+    if (fast and len(stated) < len(found)) or not any(stretch.rate_hz for stretch in stretches):
+        return []
+    taken = {k for group in stated for k in group.channels.values()}
+    free = {k for k, its in enumerate(labels) if k not in taken and _may_join(analog[k], its, fast)}
+    grouper = Grouper(analog, labels, [_UNSEEN] * len(analog), free)
+    grouper.add_sets()
+    served = {group.quantity for group in (*stated, *grouper.groups)}
+    for quantity in {"voltage", "current"} - served:
+        own = [k for k in sorted(free) if labels[k].quantity == quantity]
+        magnitudes = [k for k in own if pattern("trend", "magnitude").search(labels[k].folded)]
+        for k in magnitudes or own * (len(own) <= _MOST_UNNAMED):
+            grouper.add_lone(k)
+    # A recorder may give one circuit both as phasors and as true RMS values.
+    unique: dict[object, Group] = {}
+    for group in sorted(grouper.groups, key=lambda group: min(group.channels.values())):
+        circuit = labels[min(group.channels.values())].circuit
+        unique.setdefault((circuit or id(group), group.quantity, group.phases), _of_levels(group))
+    groups = [replace(group, trend=True, live=False, derived=None) for group in (*stated, *unique.values())]
+    return named(groups, labels)
+
+
+def _of_levels(group: Group) -> Group:
+    return replace(group, name=re.sub(r"(?i)\s*\b(avg|mag)$", "", group.name), reason=_("RMS values"))
+
+
+def _may_join(channel: AnalogChannel, its: Label, fast: bool) -> bool:
+    """At a waveform's rate, a channel that stays above zero is more often a direct voltage than an RMS value."""
+    if its.quantity == "other" or channel.reason or its.role in ("neutral", "computed"):
+        return False
+    if pattern("trend", "other").search(its.folded) or pattern("neutral").search(its.folded):
+        return False
+    return (not fast or bool(pattern("trend", "magnitude").search(its.folded))) and _is_level(channel)
+
+
+def _is_level(channel: AnalogChannel) -> bool:
+    known = channel.values[np.isfinite(channel.values)]
+    return len(known) >= _FEWEST_VALUES and bool(known.min() >= -_BELOW_ZERO * known.max())
