@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from gridsig.core.fields import setting
     from gridsig.core.findings import Event, Findings
     from gridsig.core.record import AnalogChannel, Notice, Record, StatusChannel
+    from gridsig.gathering import incidents
     from gridsig.single import analyze, read
     from gridsig.summaries import summary
 
@@ -24,13 +25,14 @@ _HOMES = {
     "core.fields": ("setting",),
     "core.findings": ("Event", "Findings"),
     "core.record": ("AnalogChannel", "Notice", "Record", "StatusChannel"),
+    "gathering": ("incidents",),
     "single": ("analyze", "read"),
     "summaries": ("summary",),
 }
 __all__ = [
     "AnalogChannel", "Analysis", "Context", "Event", "Findings", "GridsigError", "NotApplicable", "Notice",
-    "ReadError", "Record", "StatusChannel", "UsageError", "__version__", "analyze", "analyze_batch", "read",
-    "setting", "summary",
+    "ReadError", "Record", "StatusChannel", "UsageError", "__version__", "analyze", "analyze_batch", "incidents",
+    "read", "setting", "summary",
 ]  # fmt: skip
 
 

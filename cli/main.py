@@ -20,9 +20,9 @@ if TYPE_CHECKING:
 
 LANGUAGE, PLUGIN_FILES = "gridsig.language", "gridsig.plugin_files"
 EXIT_DIFFERS, EXIT_USAGE, EXIT_UNREAD, EXIT_INTERRUPTED = 1, 2, 3, 130
-_COMMANDS = {name: name for name in ("analyze", "info", "export", "summary", "check", "simulate", "validate")} | {
-    "list": "listing"
-}
+_COMMANDS = {
+    name: name for name in ("analyze", "info", "export", "incidents", "summary", "check", "simulate", "validate")
+} | {"list": "listing"}
 
 
 class _Commands(click.Group):

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from gridsig.core.channel_map import ChannelEntry
+    from gridsig.core.route import LineEnd
 
 _ONE_RECORD = (".cfg", ".dat")
 
@@ -39,6 +40,8 @@ class Rule:
     number: int = 0
     """Its place in the file, from 1."""
     channels: "tuple[ChannelEntry, ...]" = ()
+    line_end: "LineEnd | None" = None
+    """For a rule that stands for one end of a `[[lines]]` table."""
 
     def takes_record(self, file: "RecordPath", station: str | None) -> bool:
         """Before a file is read its station is None, and no rule for a station applies."""

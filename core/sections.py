@@ -51,6 +51,12 @@ class LineSettings:
     z0_secondary_ohm: complex | None = setting(None, "z0_ohm likewise", "Ω")
     ct_ratio: float | None = setting(None, "Current ratio for those, such as 1200/5", RATIO, low=1e-3)
     vt_ratio: float | None = setting(None, "Voltage ratio for those, such as 138000/115", RATIO, low=1e-3)
+    susceptance_us: float | None = setting(
+        None, "Positive-sequence shunt susceptance of the whole line; else estimated from the load", "µS", low=0
+    )
+    series_capacitor_ohm: float | None = setting(
+        None, "Series capacitors between the ends' voltage transformers; else recognised from the load", "Ω", low=0
+    )
 
     def __post_init__(self) -> None:
         for key, secondary in (("z1_ohm", self.z1_secondary_ohm), ("z0_ohm", self.z0_secondary_ohm)):

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from gridsig.core import plugins
 from gridsig.core.errors import UsageError
@@ -13,6 +13,9 @@ from gridsig.core.messages import _, about
 from gridsig.core.record import LINE_PAIRS, PHASES
 from gridsig.core.rules import GroupOverride, RecordPath, Rule
 from gridsig.core.sections import SECTIONS
+
+if TYPE_CHECKING:
+    from gridsig.core.route import LineEnd
 
 T = TypeVar("T")
 FORMAT_VERSION = 1
@@ -40,13 +43,18 @@ class Settings:
         """Where the values of a section come from, in words."""
         layers: list[tuple[str, Mapping[str, Any]]] = [(self.file, self.values)]
         layers += [
-            (_("{file}, rule {rule}", file=self.file, rule=its.number), its.values)
+            (self.file if its.line_end else _("{file}, rule {rule}", file=self.file, rule=its.number), its.values)
             for its in self.rules
             if its.takes_group(group)
         ]
         layers += [(_("the options"), self.forced)]
         last = {key: origin for origin, values in layers for key in values if key.startswith(name + ".")}
         return list(dict.fromkeys(last.values()))
+
+    def line_end(self, group: str | None) -> "LineEnd | None":
+        """The end of a `[[lines]]` line that a current group measures. With no group, the record's only one."""
+        ends = [rule.line_end for rule in self.rules if rule.line_end and (group is None or rule.takes_group(group))]
+        return ends[-1] if ends and (group is not None or len(ends) == 1) else None
 
     def section(self, name: str, settings_type: type[T], group: str | None = None) -> T:
         merged: dict[str, Any] = {}
@@ -112,6 +120,10 @@ def _from_file(path: Path) -> Settings:
             raise UsageError("bad-setting", _("format_version {version} needs a newer gridsig", version=repr(version)))
         entries = _tables(table.pop("match", []), "match")
         rules = tuple(_rule(dict(entry), number) for number, entry in enumerate(entries, 1))
+        if lines := _tables(table.pop("lines", []), "lines"):
+            from gridsig.core.network_file import line_rules
+
+            rules = (*line_rules(lines, path.parent), *rules)
         return Settings(_checked(table), rules, file=path.name)
     except UsageError as error:
         raise UsageError("bad-config", about(path, error.message)) from None

@@ -1,0 +1,134 @@
+"""A transposed line with distributed parameters, and what the load before the fault says of it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gridsig.archive.incidents.terminal import Terminal
+from gridsig.core.arrays import ComplexArray, FloatArray
+from gridsig.core.route import CABLE_SPEED_PU, Route, Section
+from gridsig.core.sections import LineSettings
+
+_LIGHT_KM_S, _AERIAL_SPEED_PU = 299_792.458, 0.975
+_ZERO_SUSCEPTANCE = {"overhead": 0.62, "cable": 1.0}  # Over the positive sequence's.
+_ANGLE_ERROR = 0.008  # Radians, between two ends' transformers.
+_BALANCED = 0.15
+_LEAST_COMPENSATION, _SHORTEST_COMPENSATED_KM = 0.2, 50
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """A uniform part of the line, with its whole impedance and susceptance in the modes α, β and earth."""
+
+    share: float
+    ohms: ComplexArray
+    siemens: FloatArray
+
+
+@dataclass(frozen=True)
+class LineModel:
+    stretches: tuple[Stretch, ...]
+    reactor_siemens: float = 0.0
+    """At each end, inside the current transformers."""
+
+    @property
+    def z1_ohm(self) -> complex:
+        return complex(sum(stretch.ohms[0] for stretch in self.stretches))
+
+    def reversed(self) -> "LineModel":
+        return replace(self, stretches=self.stretches[::-1])
+
+    def along(
+        self, volts: ComplexArray, amps: ComplexArray, shares: FloatArray, orders: FloatArray
+    ) -> tuple[ComplexArray, ComplexArray]:
+        """V(x) = V·cosh γx − I·Zc·sinh γx, and I(x) likewise, by place, mode and frequency.
+
+        `orders` are the frequencies over the nominal one. The end stretches reach beyond the line.
+        """
+        amps = amps + 1j * self.reactor_siemens / np.maximum(orders, 0.3) * volts
+        start = 0.0
+        for k, stretch in enumerate(self.stretches):
+            limits = (0 if k else -np.inf), (1 if k < len(self.stretches) - 1 else np.inf)
+            part = np.clip((shares - start) / stretch.share, *limits)[:, None, None]
+            z = part * (stretch.ohms.real[:, None] + 1j * stretch.ohms.imag[:, None] * orders)
+            y = part * 1j * stretch.siemens[:, None] * orders
+            angle = np.sqrt(z * y) + 1e-12
+            cosh, sinhc = np.cosh(angle), np.sinh(angle) / angle
+            volts, amps = cosh * volts - z * sinhc * amps, cosh * amps - y * sinhc * volts
+            start += stretch.share
+        return volts, amps
+
+
+@dataclass(frozen=True)
+class LoadState:
+    """What the two ends' power flows give, with no common clock."""
+
+    imbalance: float
+    """The active power that is not accounted for, over the apparent power."""
+    susceptance_s: float
+    """Net of any reactors."""
+    turn: float | None
+    """The angle that brings the far end's phasors onto the near end's clock, by the current that passes through."""
+    reactance_ohm: float | None
+    reactance_error_ohm: float
+
+    @property
+    def balanced(self) -> bool:
+        return self.imbalance < _BALANCED
+
+
+def load_state(near: Terminal, far: Terminal, z1_ohm: complex | None) -> LoadState:
+    """A π section: S₁ + S₂ = 3·|I|²·Z − j·3·B·(|V₁|² + |V₂|²)/2, where I is the same from both ends."""
+    (v1, i1), (v2, i2) = near.positive, far.positive
+    susceptance_s, z = 0.0, z1_ohm or 0j
+    for _pass in range(4):
+        through, back = i1 - 0.5j * susceptance_s * v1, i2 - 0.5j * susceptance_s * v2
+        left = near.power + far.power - 3 * abs(through * back) * z
+        susceptance_s = -left.imag / (1.5 * (abs(v1) ** 2 + abs(v2) ** 2))
+    imbalance = abs(left.real) / max(abs(near.power), abs(far.power), 1.0)
+    active = min(abs(near.power.real), abs(far.power.real)) / (3 * abs(v1))
+    if imbalance > _BALANCED or active < 0.3 * max(abs(i1), abs(i2), 1e-9):
+        return LoadState(imbalance, susceptance_s, None, None, np.inf)
+    turn = float(np.angle(-through / back))
+    reactance = ((v1 - v2 * np.exp(1j * turn)) / through).imag
+    return LoadState(imbalance, susceptance_s, turn, reactance, _ANGLE_ERROR * abs(v1 / through))
+
+
+def capacitor_ohm(line: LineSettings, load: LoadState) -> float:
+    """Of series capacitors between the ends' voltage transformers: as set, or what the load finds missing."""
+    if line.series_capacitor_ohm is not None:
+        return line.series_capacitor_ohm
+    if line.z1_ohm is None or load.reactance_ohm is None or (line.length_km or np.inf) < _SHORTEST_COMPENSATED_KM:
+        return 0.0
+    missing = line.z1_ohm.imag - load.reactance_ohm
+    return missing if missing > max(_LEAST_COMPENSATION * line.z1_ohm.imag, 2 * load.reactance_error_ohm) else 0.0
+
+
+def line_model(line: LineSettings, route: Route | None, load: LoadState, hertz: float) -> tuple[LineModel, str]:
+    """The model, and where its susceptance is from: `settings`, `load` or `length`. With no impedance it has none."""
+    whole = Section(line.length_km or 1, line.z1_ohm, line.z0_ohm, line.susceptance_us)
+    sections = route.sections if route and len(route.sections) > 1 and route.sections[0].z1_ohm else (whole,)
+    stated = all(section.susceptance_us is not None for section in sections)
+    siemens = np.array([_susceptance_s(section, hertz) for section in sections])
+    natural, reactor, source = float(siemens.sum()), 0.0, "settings" if stated else "length"
+    if load.balanced and not (line.length_km and line.z1_ohm) and not stated:
+        siemens, source = np.array([max(load.susceptance_s, 0)]), "load"
+    elif load.balanced and load.susceptance_s < 0.8 * natural:
+        reactor = min(natural - load.susceptance_s, 1.2 * natural) / 2
+    elif load.balanced and not stated and load.susceptance_s < 30 * natural:
+        siemens, source = siemens * load.susceptance_s / natural, "load"
+    length_km = sum(section.length_km for section in sections)
+    stretches = []
+    for section, b in zip(sections, siemens, strict=True):
+        z1 = section.z1_ohm or 0j
+        ohms, modes = np.array([z1, z1, section.z0_ohm or 3 * z1]), np.array([1, 1, _ZERO_SUSCEPTANCE[section.kind]])
+        stretches.append(Stretch(section.length_km / length_km, ohms, b * modes))
+    return LineModel(tuple(stretches), reactor), source
+
+
+def _susceptance_s(section: Section, hertz: float) -> float:
+    """X·B = (ω·length/speed)², since waves on any line travel at 1/√(LC)."""
+    if section.susceptance_us is not None:
+        return section.susceptance_us * 1e-6
+    speed = _LIGHT_KM_S * (CABLE_SPEED_PU if section.kind == "cable" else _AERIAL_SPEED_PU)
+    return (2 * np.pi * hertz * section.length_km / speed) ** 2 / section.z1_ohm.imag if section.z1_ohm else 0.0

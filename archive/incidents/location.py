@@ -1,0 +1,153 @@
+"""Where the fault is, how well that is known, and the line's data that it rests on."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+import numpy as np
+
+from gridsig.archive.incidents.ends import End
+from gridsig.archive.incidents.pair import Pair
+from gridsig.archive.incidents.phasor_location import PhasorPlace, locate
+from gridsig.core.line_data import line_data
+from gridsig.core.messages import _
+from gridsig.core.record import Notice
+from gridsig.core.route import Route
+from gridsig.core.sections import LineSettings
+from gridsig.core.settings import Settings
+
+_BEYOND_AN_END = 0.05
+_SHORTEST_CYCLES = 0.9
+_SAME_DATA = 0.1
+
+
+@dataclass(frozen=True)
+class Line:
+    data: LineSettings
+    route: Route | None = None
+    """From the near end, where a network file has the line."""
+    source: str | None = None
+    """The file that supplied data which the settings did not."""
+    notices: tuple[Notice, ...] = ()
+
+
+@dataclass(frozen=True)
+class Location:
+    on_line: bool | None
+    method: str | None = None
+    share: float | None = None
+    """Of the line's length, from the near end."""
+    uncertainty: float | None = None
+    """As a share too. The truth lies within it nine times in ten."""
+    length_km: float | None = None
+    reason: str | None = None
+    """Why there is no distance."""
+    fault_type: str | None = None
+    details: Mapping[str, Any] = field(default_factory=dict)
+    """The method's own figures, for the JSON."""
+    notices: Sequence[Notice] = ()
+
+
+def line_of(ends: Sequence[End], settings: Settings) -> Line:
+    """The user's settings for either end, over what either end's files state."""
+    own, stated, source = [], [], None
+    for end in ends:
+        its = settings.for_record(end.members[0].file, end.members[0].station)
+        own.append(its.section("line", LineSettings, end.group))
+        if end.terminal and (data := line_data(end.terminal.record, its, end.terminal.group)).stated:
+            stated.append(data.line)
+            source = source or data.stated.source
+    values: dict[str, Any] = {
+        its.name: next((value for line in (*own, *stated) if (value := getattr(line, its.name)) is not None), None)
+        for its in fields(LineSettings)
+    }
+    notices = []
+    for first, second in (lines for lines in (own, stated) if len(lines) == 2):
+        if first.z1_ohm and second.z1_ohm and abs(first.z1_ohm / second.z1_ohm - 1) > _SAME_DATA:
+            message = _(
+                "The two ends give the line {first:.1f} and {second:.1f} ohm; the first was taken.",
+                first=abs(first.z1_ohm),
+                second=abs(second.z1_ohm),
+            )
+            notices.append(Notice("line-data-differ", message))
+    routes = (it.route.reversed() if k else it.route for k, end in enumerate(ends) if (it := end.line_end(settings)))
+    return Line(LineSettings(**values), next(routes, None), source, tuple(notices[:1]))
+
+
+def from_phasors(pair: Pair, line: Line) -> Location:
+    details: dict[str, Any] = {"differential_pu": pair.differential}
+    found = Location(pair.on_line, length_km=line.data.length_km, details=details, notices=_load_notices(pair))
+    if not found.on_line:
+        return replace(found, reason=None if found.on_line is False else _("the two ends' currents are inconclusive"))
+    found = replace(found, fault_type=pair.fault_type)
+    if line.data.z1_ohm is None:
+        return replace(found, reason=_("set line.z1_ohm, line.z0_ohm and line.length_km for a distance"))
+    if pair.fed_cycles < _SHORTEST_CYCLES:
+        return replace(found, reason=_("both ends feed the fault for less than a cycle"))
+    place = locate(pair, pair.fault_type, z0_known=line.data.z0_ohm is not None)
+    if not -_BEYOND_AN_END - place.uncertainty <= place.share <= 1 + _BEYOND_AN_END + place.uncertainty:
+        return replace(found, reason=_("no place on the line fits both ends; check the line data and the ratios"))
+    window_s = pair.window[[0, -1]] / pair.near.terminal.frequency_hz
+    details |= {
+        "estimates": [{"name": e.name, "distance_pu": e.share, "error_pu": e.error} for e in place.estimates],
+        "fault_resistance_ohm": place.fault_ohm,
+        "window_start_s": window_s[0],
+        "window_end_s": window_s[1],
+        "susceptance_us": 1e6 * sum(stretch.siemens[0] for stretch in pair.model.stretches),
+        "susceptance_source": pair.susceptance_source,
+        "series_capacitor_ohm": pair.capacitor_ohm or None,
+        "series_capacitor_at": place.capacitor_at,
+    }
+    return replace(
+        found, method="two_ended", share=float(np.clip(place.share, 0, 1)), uncertainty=place.uncertainty,
+        notices=[*found.notices, *_capacitor_notices(pair, place)],
+    )  # fmt: skip
+
+
+def _load_notices(pair: Pair) -> list[Notice]:
+    if pair.load.balanced:
+        return []
+    message = _(
+        "Before the fault {near:.1f} MW entered the line at one end and {far:.1f} MW left at the other. "
+        "A tap, a wrong ratio or a missing current would do that, and would move the distance.",
+        near=pair.near.terminal.power.real / 1e6,
+        far=-pair.far.terminal.power.real / 1e6,
+    )
+    return [Notice("load-unbalanced", message)]
+
+
+def _capacitor_notices(pair: Pair, place: PhasorPlace) -> list[Notice]:
+    if place.capacitor_at and pair.capacitor_ohm:
+        message = _(
+            "The line has a series capacitor of about {ohms:.0f} ohm; the distance avoids the voltage across it.",
+            ohms=pair.capacitor_ohm,
+        )
+    elif place.capacitor_at:
+        message = _("Both ends see the fault too close, as with a series capacitor or too large a line.z1_ohm.")
+    elif pair.capacitor_behind:
+        message = _("A series capacitor lies just behind an end. It misleads that end alone, but not both together.")
+    else:
+        return []
+    return [Notice("series-capacitor", message)]
+
+
+def from_entries(ends: Sequence[End], line: Line) -> Location:
+    """From what each end's analysis found alone."""
+    faults = [(k, seen.fault) for k, end in enumerate(ends) if (seen := end.fault_record) and seen.fault]
+    directions = [fault.direction for _k, fault in faults]
+    on_line = False if "reverse" in directions else True if directions == ["forward"] * 2 else None
+    placed = [(k, fault) for k, fault in faults if fault.distance_pu is not None]
+    if on_line is False or not placed:
+        reason = next((fault.distance_reason for _k, fault in faults if on_line is not False), None)
+        return Location(on_line, length_km=line.data.length_km, reason=reason)
+    k, fault = min(placed, key=lambda each: each[1].uncertainty_km or each[1].distance_pu or 0)
+    share = fault.distance_pu or 0
+    length_km = line.data.length_km or (fault.distance_km / share if fault.distance_km and share else None)
+    if length_km and fault.distance_km is not None:
+        share = fault.distance_km / length_km
+    uncertainty = fault.uncertainty_km / length_km if fault.uncertainty_km and length_km else None
+    if on_line is None and uncertainty and not 1 - uncertainty <= share <= 1 + uncertainty:
+        on_line = share < 1
+    if on_line is False:
+        return Location(on_line, length_km=length_km)
+    return Location(on_line, "one_ended", 1 - share if k else share, uncertainty, length_km)

@@ -1,0 +1,113 @@
+"""The two ends of a line on one clock, and whether the fault's current leaves the line between them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gridsig.archive.incidents.line_model import LineModel, LoadState, capacitor_ohm, line_model, load_state
+from gridsig.archive.incidents.profiles import REACH_CYCLES, TO_PHASES, Profile, Spectra, instants, rms, spectra
+from gridsig.archive.incidents.terminal import Terminal
+from gridsig.core.arrays import FloatArray
+from gridsig.core.route import Route
+from gridsig.core.sections import LineSettings
+
+_INSIDE, _OUTSIDE = 0.3, 0.2
+"""The differential current, over the sum of the two ends' sizes."""
+_LEAST_CHANGE = 0.05  # Of the load.
+_LONGEST_CYCLES, _FIRST_CYCLES = 5.0, 2.0
+_FAULTED_PHASE, _EARTHED = 0.3, 0.1  # Of the largest phase's differential current.
+_MIDDLE = np.array([0.5])
+
+
+@dataclass(frozen=True)
+class Side:
+    terminal: Terminal
+    whole: Spectra
+    added: Spectra
+
+
+@dataclass(frozen=True)
+class Pair:
+    near: Side
+    far: Side
+    model: LineModel
+    load: LoadState
+    susceptance_source: str
+    capacitor_ohm: float
+    lag_s: float
+    """When the instant that the far record calls the onset comes after the near record's."""
+    fed_cycles: float
+    """For how long both ends feed the fault."""
+
+    def profiles(self, shares: FloatArray, cycles: FloatArray, *, added: bool) -> tuple[Profile, Profile]:
+        """At shares of the line from the near end, by the near end's measurements and by the far end's."""
+        near, far = (side.added if added else side.whole for side in (self.near, self.far))
+        return near.profile(self.model, shares, cycles), far.profile(self.model.reversed(), 1 - shares, cycles)
+
+    @property
+    def window(self) -> FloatArray:
+        """In cycles from the onset. It leaves out the start, if it can, where voltage transformers ring."""
+        last = max(min(self.fed_cycles - REACH_CYCLES, _LONGEST_CYCLES), 0.25)
+        return instants(min(max(last - 1, 0), 1.25), last)
+
+    def _first_currents(self) -> tuple[FloatArray, FloatArray]:
+        """Before a current transformer can saturate, or the fault evolve."""
+        cycles = instants(0, max(min(self.fed_cycles - REACH_CYCLES, _FIRST_CYCLES), 0.25))
+        near, far = self.profiles(_MIDDLE, cycles, added=True)
+        return near.amps[0], far.amps[0]
+
+    @property
+    def differential(self) -> float:
+        near, far = (amps[:2] for amps in self._first_currents())
+        return rms(near + far) / max(rms(near) + rms(far), 1e-9)
+
+    @property
+    def on_line(self) -> bool | None:
+        near, far = (amps[:2] for amps in self._first_currents())
+        if max(rms(near), rms(far)) < _LEAST_CHANGE * abs(self.near.terminal.positive[1]):
+            return False if self.load.balanced else None
+        return True if self.differential > _INSIDE else False if self.differential < _OUTSIDE else None
+
+    @property
+    def capacitor_behind(self) -> bool:
+        """Whether the source behind an end, −ΔV/ΔI, is capacitive."""
+        for side in (self.near, self.far):
+            own = side.added.profile(self.model, np.zeros(1), self.window)
+            if -np.sum(own.volts[0, :2] * own.charge[0, :2]) > 0.5 * np.sqrt(
+                np.sum(own.volts[0, :2] ** 2) * np.sum(own.charge[0, :2] ** 2)
+            ):
+                return True
+        return False
+
+    @property
+    def fault_type(self) -> str:
+        """From the current in the fault itself, which neither load nor a weak infeed disguises."""
+        modes = np.add(*self._first_currents())
+        sizes = np.sqrt(np.mean((TO_PHASES @ modes) ** 2, axis=1))
+        phases = "".join(p for p, size in zip("ABC", sizes, strict=True) if size > _FAULTED_PHASE * sizes.max())
+        earthed = len(phases) == 1 or (len(phases) == 2 and 3 * rms(modes[2]) > _EARTHED * sizes.max())
+        return phases.replace("AC", "CA") + "G" * earthed
+
+
+def paired(near: Terminal, far: Terminal, line: LineSettings, route: Route | None) -> Pair:
+    """The onsets align the ends to within half a cycle, and the load before the fault does the rest."""
+    hertz, load = near.frequency_hz, load_state(near, far, line.z1_ohm)
+    capacitor = capacitor_ohm(line, load)
+    model, source = line_model(line, route, load, hertz)
+    turn = load.turn if load.turn is not None and (capacitor or not line.z1_ohm) else _turn(near, far, model, capacitor)
+    lag = -turn / (2 * np.pi)
+    whole, added = spectra(far, hertz)
+    return Pair(
+        Side(near, *spectra(near, hertz)), Side(far, whole.delayed(lag), added.delayed(lag)), model, load, source,
+        capacitor, lag / hertz, min(near.fed_s * hertz, far.fed_s * hertz + lag),
+    )  # fmt: skip
+
+
+def _turn(near: Terminal, far: Terminal, model: LineModel, capacitor: float) -> float:
+    """The angle that makes both ends agree on the voltage at the middle of the line."""
+    middles = []
+    for terminal, its in ((near, model), (far, model.reversed())):
+        volts, amps = terminal.positive
+        at_end = np.full((3, 1), volts + 0.5j * capacitor * amps), np.full((3, 1), amps)
+        middles.append(its.along(*at_end, _MIDDLE, np.ones(1))[0][0, 0, 0])
+    return float(np.angle(middles[0] / middles[1]))

@@ -1,0 +1,149 @@
+"""The fault's place from both ends' power-frequency quantities, as a share of the line from the near end.
+
+There are up to four estimates. Each is weighted by the error that transformers and line data would give it, and the
+uncertainty grows where they disagree by more than that.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from gridsig.archive.incidents.pair import Pair
+from gridsig.archive.incidents.profiles import TO_PHASES, Profile, rms
+from gridsig.core.arrays import FloatArray
+
+SHARES = np.linspace(-0.25, 1.25, 151)
+_AT_NEAR, _AT_FAR = 25, 125
+NINE_IN_TEN = 1.645
+# Standard errors, relative.
+_VOLTAGE_ERROR, _CURRENT_ERROR, _Z1_ERROR, _EARTH_LOOP_ERROR, _ANGLE_ERROR = 0.015, 0.02, 0.02, 0.05, 0.03
+_LEAST_ERROR, _EARTH_MODE_ERROR = 0.005, 0.12
+_BOTH_SHORT = 0.2  # Of the line: a gap between the two ends' answers that only a capacitor leaves.
+_CLEARLY_BETTER = 1.5
+
+
+@dataclass(frozen=True)
+class Estimate:
+    name: Literal["both_voltages", "near_voltage", "far_voltage", "healthy_phases"]
+    share: float
+    error: float
+    """One standard deviation."""
+    misfit: float = 0.0
+    """The voltage that it leaves unexplained, over the whole line's drop."""
+
+
+@dataclass(frozen=True)
+class PhasorPlace:
+    share: float
+    uncertainty: float
+    estimates: Sequence[Estimate]
+    """Those that were used."""
+    fault_ohm: float
+    capacitor_at: Literal["near", "far", "both", "unknown"] | None
+
+
+def locate(pair: Pair, fault_type: str, *, z0_known: bool) -> PhasorPlace:
+    added, whole = (pair.profiles(SHARES, pair.window, added=its) for its in (True, False))
+    loops, fault_amps = _loops(fault_type), added[0].amps + added[1].amps
+    earth_loop = len(fault_type) == 2 and fault_type[1] == "G"
+    if earth_loop:  # The aerial modes say as much of it, and their charging current is better known.
+        fault_amps = fault_amps * np.array([1.5, 1.5, 0])[:, None]
+    both = _both_voltages(*added, pair)
+    near, far = (_one_voltage(k, whole[k], loops @ fault_amps, loops, earth_loop) for k in (0, 1))
+    used, capacitor_at = [both, near, far] if z0_known or not earth_loop else [both], None
+    if len(used) > 1 and (pair.capacitor_ohm or far.share - near.share > _BOTH_SHORT):
+        used, capacitor_at = _around_capacitor(near, far, _healthy_phases(*added, fault_type, pair))
+    elif pair.capacitor_ohm:
+        used, capacitor_at = [replace(both, error=pair.capacitor_ohm / abs(pair.model.z1_ohm) / 2)], "unknown"
+    share, error = _combined(used)
+    k = int(np.abs(SHARES - share).argmin())
+    volts, amps = loops @ whole[capacitor_at == "near"].volts[k], (loops @ fault_amps)[k]
+    ohms = max(float(np.sum(volts * amps) / np.sum(amps**2)), 0) * (2 if len(loops) == 1 and not earth_loop else 1)
+    return PhasorPlace(share, NINE_IN_TEN * error, used, ohms, capacitor_at)
+
+
+def _loops(fault_type: str) -> FloatArray:
+    """Rows that turn the modes into the loops whose voltage at the fault is the fault's own."""
+    rows = TO_PHASES[["ABC".index(phase) for phase in fault_type.removesuffix("G")]]
+    return rows if len(rows) == 1 else rows[:1] - rows[1:] if len(rows) == 2 else np.eye(3)[:2]
+
+
+def _least(left: FloatArray) -> tuple[float, int, float, float]:
+    """The share at which a residual, by place, is least; the nearest index; its size there and its slope."""
+    k = int(np.clip(np.mean(left**2, axis=(1, 2)).argmin(), 1, len(SHARES) - 2))
+    slope = (left[k + 1] - left[k - 1]) / (SHARES[2] - SHARES[0])
+    step = float(np.clip(-np.sum(left[k] * slope) / max(np.sum(slope**2), 1e-30), -0.02, 0.02))
+    return float(SHARES[k]) + step, k, rms(left[k] + step * slope), max(rms(slope), 1e-15)
+
+
+def _without(values: FloatArray, part: FloatArray) -> FloatArray:
+    """What is left at each place once the best multiple of `part` is taken away."""
+    scale = np.sum(values * part, axis=(1, 2)) / np.maximum(np.sum(part**2, axis=(1, 2)), 1e-30)
+    left: FloatArray = values - scale[:, None, None] * part
+    return left
+
+
+def _both_voltages(near: Profile, far: Profile, pair: Pair) -> Estimate:
+    """Both ends must give the same aerial voltage at the fault. This needs neither Z0 nor the type of fault.
+
+    A small delay between the ends is fitted too, which makes it the negative-sequence method of unsynchronised ends.
+    """
+    v1, v2 = near.volts[:, :2], far.volts[:, :2]
+    share, k, left, slope = _least(_without(v1 - v2, (near.volts_rate + far.volts_rate)[:, :2]))
+    at_near, at_far = v1[_AT_NEAR], v2[_AT_FAR]
+    drops = v1[k] - at_near, v2[k] - at_far
+    errors = [_VOLTAGE_ERROR * rms(at_near), _VOLTAGE_ERROR * rms(at_far), _Z1_ERROR * rms(drops[0] - drops[1]), left]
+    errors += [max(_CURRENT_ERROR, min(pair.load.imbalance, 0.1)) * rms(drop) for drop in drops]
+    return Estimate("both_voltages", share, float(np.hypot(np.linalg.norm(errors) / slope, _LEAST_ERROR)), left / slope)
+
+
+def _one_voltage(end: int, own: Profile, fault_amps: FloatArray, loops: FloatArray, earth_loop: bool) -> Estimate:
+    """The voltage at the fault is in phase with the sum of both ends' currents, whatever its resistance."""
+    volts = loops @ own.volts
+    share, k, left, slope = _least(_without(volts, fault_amps))
+    reach_error = (_EARTH_LOOP_ERROR if earth_loop else np.hypot(_Z1_ERROR, _CURRENT_ERROR)) * abs(share - end)
+    errors = [reach_error, _ANGLE_ERROR * rms(volts[k]) / slope, 0.5 * left / slope, _LEAST_ERROR]
+    return Estimate("far_voltage" if end else "near_voltage", share, float(np.linalg.norm(errors)), left / slope)
+
+
+def _healthy_phases(near: Profile, far: Profile, fault_type: str, pair: Pair) -> Estimate | None:
+    """The earth current induces a voltage in the healthy phases, whose capacitors stay linear."""
+    if not fault_type.endswith("G"):
+        return None
+    rows = TO_PHASES[[k for k, phase in enumerate("ABC") if phase not in fault_type]]
+    across = (near.charge - far.charge)[len(SHARES) // 2] * pair.capacitor_ohm / 2
+    share, k, left, slope = _least(rows @ (near.volts - far.volts - across))
+    induced = rows @ (near.volts[k] - near.volts[_AT_NEAR] - far.volts[k] + far.volts[_AT_FAR])
+    errors = [_EARTH_MODE_ERROR * rms(induced), 0.3 * rms(rows @ across), left, 0.02 * slope]
+    return Estimate("healthy_phases", share, float(np.linalg.norm(errors)) / slope, left / slope)
+
+
+def _around_capacitor(
+    near: Estimate, far: Estimate, healthy: Estimate | None
+) -> tuple[list[Estimate], Literal["near", "far", "both", "unknown"]]:
+    """Nothing is known of the voltage across a capacitor whose varistor conducts, so go by the end that has none.
+
+    An end that looks through one sees the fault too close, and the line's equation fits its waveforms worse.
+    """
+    gap = far.share - near.share
+    if gap < np.hypot(near.error, far.error):  # It was bypassed.
+        return [near, far], "unknown"
+    if healthy and healthy.error < gap / 3:
+        better = min(near, far, key=lambda its: abs(its.share - healthy.share))
+        if abs(better.share - healthy.share) > 2.5 * np.hypot(better.error, healthy.error):
+            return [healthy], "both"
+        return [better, healthy], "far" if better is near else "near"
+    better, worse = sorted((near, far), key=lambda its: (not -0.03 < its.share < 1.03, its.misfit))
+    if worse.misfit > _CLEARLY_BETTER * better.misfit or not -0.03 < worse.share < 1.03:
+        return [better], "far" if better is near else "near"
+    return [replace(better, error=float(np.hypot(better.error, gap / NINE_IN_TEN)))], "unknown"
+
+
+def _combined(estimates: Sequence[Estimate]) -> tuple[float, float]:
+    """The weighted mean. Its error is that of the best estimate, since they share transformers and line data."""
+    shares, errors = np.array([(its.share, its.error) for its in estimates]).T
+    share = float(np.average(shares, weights=errors**-2))
+    scatter = np.sum(((shares - share) / errors) ** 2) / max(len(shares) - 1, 1)
+    return share, float(errors.min() * np.sqrt(max(scatter, 1)))

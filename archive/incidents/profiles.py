@@ -1,0 +1,73 @@
+"""The voltage and current all along a line, as each end's measurements imply, on one time axis.
+
+A Gaussian band-pass keeps the power frequency, and the line's equations are applied at every frequency that it lets
+through. So a decaying offset, an arc or a series capacitor's slow ringing, which spoil a plain phasor, do no harm.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gridsig.archive.incidents.line_model import LineModel
+from gridsig.archive.incidents.terminal import Terminal
+from gridsig.core.arrays import ComplexArray, FloatArray
+
+CLARKE = np.array([[2, -1, -1], [0, np.sqrt(3), -np.sqrt(3)], [1, 1, 1]]) / 3
+TO_PHASES = np.linalg.inv(CLARKE)
+REACH_CYCLES = 0.5
+"""How far the filter looks ahead and behind."""
+ORDERS = np.arange(1, 64) / 16
+"""Frequencies over that of the system: the harmonics of sixteen cycles, up to where the filter passes nothing."""
+_WIDTH_CYCLES = 0.19
+_GAIN = ORDERS**2 * np.exp(-2 * (np.pi * _WIDTH_CYCLES) ** 2 * (ORDERS**2 - 1))
+_STEPS_A_CYCLE = 16
+
+
+@dataclass(frozen=True)
+class Profile:
+    """Filtered instantaneous values by place, mode (α, β, earth) and instant."""
+
+    volts: FloatArray
+    amps: FloatArray
+    volts_rate: FloatArray
+    """The change of `volts` for each radian of delay."""
+    charge: FloatArray
+    """The voltage that `amps` would put across a capacitor of one ohm."""
+
+
+@dataclass(frozen=True)
+class Spectra:
+    """Of one end, by mode and frequency."""
+
+    volts: ComplexArray
+    amps: ComplexArray
+
+    def profile(self, model: LineModel, shares: FloatArray, cycles: FloatArray) -> Profile:
+        volts, amps = model.along(self.volts, self.amps, shares, ORDERS)
+        turns = np.exp(2j * np.pi * ORDERS[:, None] * cycles)
+        return Profile(*((its @ turns).real for its in (volts, amps, 1j * ORDERS * volts, amps / (1j * ORDERS))))
+
+    def delayed(self, cycles: float) -> "Spectra":
+        turns = np.exp(-2j * np.pi * ORDERS * cycles)
+        return Spectra(self.volts * turns, self.amps * turns)
+
+
+def spectra(terminal: Terminal, hertz: float) -> tuple[Spectra, Spectra]:
+    """Of all that was measured, and of what the fault added to the load. Time counts from the terminal's onset."""
+    time_s, skew_s = terminal.time_s, terminal.skew_s[:, None]
+    load = (terminal.load[:, None] * np.exp(2j * np.pi * terminal.frequency_hz * (time_s + skew_s))).real
+    rows = np.stack([terminal.samples, terminal.samples - load])
+    omega = 2 * np.pi * hertz * ORDERS
+    lines = sum(
+        rows[..., k : k + 4096] @ np.exp(-1j * time_s[k : k + 4096, None] * omega) for k in range(0, len(time_s), 4096)
+    )
+    whole, added = lines * np.exp(-1j * omega * skew_s) * _GAIN * 2 * hertz * ORDERS[0] / terminal.rate_hz
+    return Spectra(CLARKE @ whole[:3], CLARKE @ whole[3:]), Spectra(CLARKE @ added[:3], CLARKE @ added[3:])
+
+
+def instants(first_cycle: float, last_cycle: float) -> FloatArray:
+    return np.linspace(first_cycle, last_cycle, max(round((last_cycle - first_cycle) * _STEPS_A_CYCLE), 4) + 1)
+
+
+def rms(values: FloatArray) -> float:
+    return float(np.sqrt(np.mean(values**2)))

@@ -1,0 +1,86 @@
+"""The voltages and currents at one end of a line, around a fault."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from gridsig.archive.incidents.sighting import Sighting
+from gridsig.core.arrays import ComplexArray, FloatArray
+from gridsig.core.record import Group, Record
+from gridsig.signals.phasors import fit_phasor, sequences
+from gridsig.signals.views import Views
+
+_LOAD_CYCLES, _LEAST_LOAD_CYCLES, _MARGIN_CYCLES = 2.0, 0.75, 0.4
+_CYCLES_BEFORE, _CYCLES_AFTER = 4, 9
+
+
+@dataclass(frozen=True, eq=False)
+class Terminal:
+    seen: Sighting
+    record: Record
+    group: Group
+    samples: FloatArray
+    """Three voltages to earth, then three currents into the line, in primary volts and amps."""
+    time_s: FloatArray
+    """From the onset."""
+    skew_s: FloatArray
+    frequency_hz: float
+    rotation: str | None
+
+    @property
+    def rate_hz(self) -> float:
+        return float((len(self.time_s) - 1) / (self.time_s[-1] - self.time_s[0]))
+
+    @cached_property
+    def load(self) -> ComplexArray:
+        """Peak phasors of each row before the fault, with their angles at the onset."""
+        cycles = self.time_s * self.frequency_hz
+        steady = (cycles < -_MARGIN_CYCLES) & (cycles >= -_MARGIN_CYCLES - _LOAD_CYCLES)
+        phasors = np.array([fit_phasor(row[steady], self.rate_hz / self.frequency_hz)[0] for row in self.samples])
+        turns: ComplexArray = np.exp(-2j * np.pi * self.frequency_hz * (self.time_s[steady][0] + self.skew_s))
+        return turns * phasors.astype(np.complex128)
+
+    @cached_property
+    def positive(self) -> tuple[complex, complex]:
+        """The positive-sequence voltage and current before the fault, RMS."""
+        volts, amps = (sequences(rows, self.rotation)[1] / np.sqrt(2) for rows in (self.load[:3], self.load[3:]))
+        return complex(volts), complex(amps)
+
+    @property
+    def power(self) -> complex:
+        volts, amps = self.positive
+        return 3 * volts * amps.conjugate()
+
+    @property
+    def fed_s(self) -> float:
+        """From the onset until this end's first pole opens, the fault ends or the record does."""
+        stops_s = [
+            moment.time_s - self.seen.onset_s
+            for moment in self.seen.moments
+            if moment.kind == "fault_end" or (moment.kind == "breaker_open" and moment.group == self.group.name)
+        ]
+        return min([float(self.time_s[-1]), *(stop_s for stop_s in stops_s if stop_s > 0)])
+
+    def reversed(self) -> "Terminal":
+        """As if its current transformers were wired the other way round."""
+        return replace(self, samples=self.samples * np.repeat([1.0, -1.0], 3)[:, None])
+
+
+def terminals(seen: Sighting, record: Record, views: Views) -> Iterator[Terminal]:
+    """Each circuit with all six primary quantities, from before the onset."""
+    for group in record.live_groups("current"):
+        for amps in views.waveforms(group) if group.three_phase and not group.remote else ():
+            cycle_s, volts = 1 / amps.frequency_hz, views.paired(amps)
+            covers = amps.start_s + (_LEAST_LOAD_CYCLES + _MARGIN_CYCLES) * cycle_s <= seen.onset_s < amps.end_s
+            if not (covers and volts and volts.group.three_phase) or volts.group.line_to_line:
+                continue
+            if [(its.unit, its.secondary) for its in (volts.group, group)] != [("V", False), ("A", False)]:
+                continue
+            first, stop = (amps.sample_at(seen.onset_s + n * cycle_s) for n in (-_CYCLES_BEFORE, _CYCLES_AFTER))
+            yield Terminal(
+                seen, record, group, np.vstack([volts.samples[:, first:stop], amps.samples[:, first:stop]]),
+                amps.start_s + np.arange(first, stop) / amps.rate_hz - seen.onset_s,
+                np.concatenate([volts.skew_s, amps.skew_s]), amps.frequency_hz, volts.group.rotation,
+            )  # fmt: skip

@@ -1,0 +1,78 @@
+"""`gridsig incidents`."""
+
+import sys
+from itertools import chain
+from pathlib import Path
+
+import click
+
+from gridsig.batch.run import Resources
+from gridsig.cli import options
+from gridsig.cli.batches import batch_entries, with_standard_input
+from gridsig.cli.main import EXIT_UNREAD, complain
+from gridsig.cli.outcome import Outcome
+from gridsig.cli.output import emit, refuse_to_overwrite_input, text_width, wants_colour
+from gridsig.core.errors import GridsigError, UsageError
+from gridsig.core.messages import _
+from gridsig.core.settings import Settings
+from gridsig.gathering import Archive
+from gridsig.job import Job
+from gridsig.reports.base import ReportOptions
+from gridsig.reports.incidents import FORMATS
+from gridsig.stored import split_reports, stored_entries
+
+_SUFFIXES = {"": "text", ".txt": "text", ".htm": "html"}
+
+
+@click.command("incidents", short_help="Put the records of each event together, and place the fault.")
+@options.paths
+@click.option("--format", "format_name", type=click.Choice(list(FORMATS)), help="Default: text.")
+@options.output
+@options.language
+@options.excel
+@options.verbose
+@options.with_settings
+@options.with_resources
+def command(
+    paths: tuple[str, ...],
+    format_name: str | None,
+    output: Path | None,
+    language: str,
+    excel: bool,
+    verbose: bool,
+    settings: Settings,
+    resources: Resources,
+) -> None:
+    """Put the records of each event together, tell it across the stations, and place the fault from both ends.
+
+    A PATH is a record, a folder, a zip, a pattern, or a JSON report of `analyze`; - reads paths from standard input.
+
+    \b
+    Examples:
+      gridsig incidents north.cfg south.cfg --set line.z1_ohm=3.2+17.6j --set line.length_km=36.4
+      gridsig incidents archive/ --config network.toml -o incidents.html
+      gridsig incidents events.jsonl -o incidents.csv
+    """
+    job, format_name = Job.checked(settings), format_name or _format_of(output)
+    reports, records = split_reports(with_standard_input(paths))
+    refuse_to_overwrite_input(output, [*paths, *reports])
+    outcome = Outcome()
+    with batch_entries(job, records, resources) as entries:
+        archive = Archive.of(outcome.watch(chain(entries, stored_entries(reports))))
+    for error in archive.errors if not outcome.failed else ():
+        complain(error["message"])
+    if output and output.is_file() and not (archive.gatherings or archive.quiet_files):
+        raise GridsigError("no-records", _("no record was read, so {output} was left as it was", output=str(output)))
+    style = ReportOptions(language, verbose, True, excel, text_width(output), wants_colour(output))
+    pieces = FORMATS[format_name](archive.head, archive.incidents(settings), style)
+    emit(pieces, output, for_people=format_name == "text")
+    sys.exit(EXIT_UNREAD if archive.errors else outcome.exit_code)
+
+
+def _format_of(output: Path | None) -> str:
+    suffix = output.suffix.lower() if output else ""
+    if (name := _SUFFIXES.get(suffix, suffix[1:])) not in FORMATS:
+        raise UsageError(
+            "unknown-format", _("no format goes with the extension {suffix}; name one with --format", suffix=suffix)
+        )
+    return name

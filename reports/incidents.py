@@ -1,0 +1,85 @@
+"""Incidents as text, CSV, JSON and HTML. Each takes the document's head, and its incidents one at a time."""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice
+from typing import Any
+
+from gridsig.core.document import Entry
+from gridsig.reports.base import ReportOptions
+from gridsig.reports.csv_report import csv_cell, csv_lines
+from gridsig.reports.json_report import dumps
+from gridsig.reports.safe_text import printable
+from gridsig.reports.sections.incident import incident_blocks, incident_text, totals_blocks, when
+from gridsig.reports.terminal import lay_out
+from gridsig.reports.wording import Wording
+
+_MOST_IN_FULL = 3
+_LOCATION_COLUMNS = ("on_line", "line", "method", "uncertainty_km", "place", "first_to_clear")
+_END_COLUMNS = ("name", "distance_km", "current_rms_a", "cleared_s", "breaker_time_s")
+COLUMNS = (
+    "start", "text", "cause", "fault_type", "stations", *_LOCATION_COLUMNS,
+    *(f"{end}_{key}" for end in ("near", "far") for key in _END_COLUMNS), "findings", "notices", "records", "files",
+)  # fmt: skip
+
+
+def row(incident: Entry) -> dict[str, Any]:
+    """The values of `COLUMNS`."""
+    location = incident["location"] or {}
+    values = {key: incident[key] for key in ("start", "text", "cause", "fault_type")}
+    values |= {key: location.get(key) for key in _LOCATION_COLUMNS}
+    for side, end in zip(("near", "far"), location.get("ends", ()), strict=False):
+        values |= {f"{side}_{key}": end[key] for key in _END_COLUMNS}
+    values |= {key: " ".join(dict.fromkeys(its["code"] for its in incident[key])) for key in ("findings", "notices")}
+    values |= {key: " | ".join(incident[key]) for key in ("stations", "files")} | {"records": len(incident["files"])}
+    return {column: values.get(column) for column in COLUMNS}
+
+
+def as_text(head: Entry, incidents: Iterable[Entry], options: ReportOptions) -> Iterator[str]:
+    """A few in full, or a line for each of many."""
+    say, rest, count, records = Wording(options.language), iter(incidents), 0, 0
+    first = list(islice(rest, _MOST_IN_FULL + 1))
+    for count, incident in enumerate(chain(first, rest), 1):
+        records += len(incident["files"])
+        if len(first) > _MOST_IN_FULL and not options.verbose:
+            size = len(incident["files"])
+            about = f"{incident['files'][0]}{f' +{size - 1}' * (size > 1)}"
+            yield printable(f"{when(incident, say)}  {incident_text(incident, say)}  [{about}]") + "\n"
+        else:
+            rule = f"\n{'-' * options.width}\n" * (count > 1)
+            yield rule + lay_out(incident_blocks(incident, say, options.verbose), options)
+    if count != 1 or head["quiet_files"] or head["errors"]:
+        yield "\n" * bool(count) + lay_out(totals_blocks(head, count, records, say), options)
+
+
+def as_csv(_head: Entry, incidents: Iterable[Entry], options: ReportOptions) -> Iterator[str]:
+    yield "\ufeff" * options.excel + csv_lines([COLUMNS], options)
+    for incident in incidents:
+        yield csv_lines([[csv_cell(value, options) for value in row(incident).values()]], options)
+
+
+def as_json(head: Entry, incidents: Iterable[Entry], _options: ReportOptions) -> Iterator[str]:
+    versions = {key: value for key, value in head.items() if key.endswith("_version")}
+    yield dumps(versions)[:-1] + ', "incidents": ['
+    for number, incident in enumerate(incidents):
+        yield (",\n{" if number else "\n{") + ",\n ".join(f'"{k}": {dumps(v)}' for k, v in incident.items()) + "}"
+    yield "\n], " + dumps({key: value for key, value in head.items() if key not in versions})[1:] + "\n"
+
+
+def as_html(head: Entry, incidents: Iterable[Entry], options: ReportOptions) -> Iterator[str]:
+    from gridsig.reports.html import filled
+
+    say, every = Wording(options.language), list(incidents)
+    totals = totals_blocks(head, len(every), sum(len(incident["files"]) for incident in every), say)
+    shown = [
+        {"when": when(its, say), "text": incident_text(its, say), "blocks": incident_blocks(its, say, True)}
+        for its in every
+    ]
+    return filled("incidents.html", options, incidents=shown, totals=totals)
+
+
+FORMATS: dict[str, Callable[[Entry, Iterable[Entry], ReportOptions], Iterator[str]]] = {
+    "text": as_text,
+    "csv": as_csv,
+    "json": as_json,
+    "html": as_html,
+}

@@ -1,0 +1,137 @@
+"""An incident's account: the place, the ends, one time line, and the records with their clocks."""
+
+import re
+from collections.abc import Iterator
+from os.path import commonprefix
+
+from gridsig.core.document import Entry
+from gridsig.core.findings import sentence
+from gridsig.core.messages import _, later, ngettext
+from gridsig.reports.blocks import Block, Facts, Heading, Headline, Paragraph, Table
+from gridsig.reports.sections.record import more
+from gridsig.reports.wording import UNKNOWN, Wording
+
+_MOST_MOMENTS = 16
+_METHODS = {
+    "two_ended": later("phasors from both ends"),
+    "one_ended": later("phasors from one end"),
+    "travelling_wave": later("travelling waves"),
+}
+_MOMENTS = {
+    "fault": later("fault begins"),
+    "fault_end": later("fault current ends"),
+    "trip": later("trip"),
+    "breaker_open": later("pole opens"),
+    "reclose": later("recloses"),
+}
+
+
+def incident_text(incident: Entry, say: Wording) -> str:
+    return _sentence(incident, say.of(incident))
+
+
+def when(incident: Entry, say: Wording) -> str:
+    return incident["start"][:23].replace("T", " ") if incident["start"] else say("no date")
+
+
+def incident_blocks(incident: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
+    say = say.of(incident)
+    yield Headline(_sentence(incident, say))
+    yield Facts([(say("Date"), when(incident, say)), *_place(incident["location"], say)])
+    yield from (Paragraph(say(notice["message"]), "notice") for notice in incident["notices"])
+    if incident["location"] and any(end["current_rms_a"] or end["distance_km"] for end in incident["location"]["ends"]):
+        yield Heading(say("Ends"))
+        yield _ends(incident["location"]["ends"], say)
+    if moments := _moments(incident["timeline"], say):
+        yield Heading(say("Time line"))
+        shown = moments[: None if verbose else _MOST_MOMENTS]
+        yield Table(say.each("Time ms", "Station", "What"), shown, "><<")
+        yield from more(len(moments) - len(shown), say)
+    yield Heading(say("Records"))
+    yield _records(incident, say, verbose)
+
+
+def totals_blocks(head: Entry, incidents: int, records: int, say: Wording) -> list[Block]:
+    parts = [
+        ngettext("{count} incident", "{count} incidents", incidents),
+        ngettext("from {count} record", "from {count} records", records),
+    ]
+    others = [" ".join(map(say, parts))]
+    if quiet := len(head["quiet_files"]):
+        others.append(say(ngettext("{count} quiet record", "{count} quiet records", quiet)))
+    if unread := len(head["errors"]):
+        others.append(say(ngettext("{count} file not read", "{count} files not read", unread)))
+    return [Paragraph("; ".join(others), "note")]
+
+
+def _sentence(told: Entry, say: Wording) -> str:
+    return sentence([map(say, clause) for clause in told["clauses"]])
+
+
+def _place(location: Entry | None, say: Wording) -> Iterator[tuple[str, str]]:
+    if location is None:
+        return
+    if location["reason"]:
+        yield say("Distance"), say(location["reason"])
+    if location["method"]:
+        parts = [say(_METHODS.get(location["method"]) or location["method"])]
+        if (ohms := location["details"].get("fault_resistance_ohm")) is not None:
+            parts.append(say(_("fault resistance about {ohms:.0f} ohm", ohms=ohms)))
+        if location["line_source"]:
+            parts.append(say(_("line data from {file}", file=location["line_source"])))
+        yield say("Method"), "; ".join(parts)
+    if location["search_towers"] and any(location["search_towers"]):
+        ends = [end["name"] for end in location["ends"]] + [say("the far end")]
+        first, last = (
+            say(_("tower {name}", name=tower)) if tower else end
+            for tower, end in zip(location["search_towers"], ends, strict=False)
+        )
+        yield say("Search"), say(_("from {first} to {last}, nine times in ten", first=first, last=last))
+
+
+def _ends(ends: list[Entry], say: Wording) -> Table:
+    rows = [
+        [
+            end["name"],
+            end["group"] or UNKNOWN,
+            say.number(end["distance_km"], ".2f", "km"),
+            say.number(end["one_ended_km"], ".1f", "km"),
+            say.scaled(end["current_rms_a"], "A"),
+            *(say.duration(end[key]) for key in ("trip_s", "breaker_time_s", "cleared_s")),
+        ]
+        for end in ends
+    ]
+    columns = say.each("Station", "Group", "Distance", "Alone", "Current", "Trip", "Breaker time", "Cleared")
+    return Table(columns, rows, "<lrrrrrr")
+
+
+def _moments(timeline: list[Entry], say: Wording) -> list[list[str]]:
+    rows = []
+    for item in timeline:
+        detail = say.phases(item["detail"]) if item["type"] in ("fault", "reclose") else item["detail"]
+        what = say(_MOMENTS[item["type"]]) + f": {detail}" * bool(item["detail"])
+        rows.append([say.number(1e3 * item["time_s"], ".1f"), item["station"], what])
+    return rows
+
+
+def _records(incident: Entry, say: Wording, verbose: bool) -> Table:
+    shared = commonprefix(incident["files"])  # noqa: RUF071 - a stored report may be from another system.
+    folder = 0 if len(incident["files"]) == 1 else len(re.sub(r"[^/\\]*$", "", shared))
+    rows = [
+        [its["file"][0 if verbose else folder :], its["station"] or UNKNOWN, _clock(its, say), _sentence(its, say)]
+        for its in incident["records"]
+    ]
+    return Table(say.each("File", "Station", "Clock", "Alone"), rows, "<l=<")
+
+
+def _clock(record: Entry, say: Wording) -> str:
+    """Whole hours, and what is left over."""
+    if (offset_s := record["clock_offset_s"]) is None or record["reference"]:
+        return say("reference") if record["reference"] else say("no date")
+    if abs(offset_s) > 2 * 86400:
+        return say(_("{days:+.0f} days", days=offset_s / 86400))
+    hours = round(offset_s / 900) / 4
+    left_s = offset_s - 3600 * hours
+    left = say.number(left_s, "+.3f", "s") if abs(left_s) >= 1 else say.number(1e3 * left_s, "+.1f", "ms")
+    parts = [say.number(hours, "+g", "h")] * bool(hours) + [left] * (abs(left_s) >= 1e-4)
+    return " ".join(parts) or say("agrees")
