@@ -1,4 +1,4 @@
-"""gridsig beside its peers: `python benchmarks/run.py [record] [start] [long] [archive]`. Unix only."""
+"""gridsig beside its peers: `python benchmarks/run.py [record] [start] [long] [archive] [table]`. Unix only."""
 
 import os
 
@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import tracemalloc
 from collections.abc import Callable
 from pathlib import Path
 
@@ -183,8 +184,44 @@ def archive(folder: Path) -> None:
     )
 
 
+def table(folder: Path) -> None:
+    """100 MB of CSV, read and identified, in CPU time against numpy's parser alone."""
+    path, time_s = folder / "long.csv", np.arange(1_600_000) / RATE_HZ
+    waves = np.cos(2 * np.pi * (60 * time_s - np.arange(6)[:, None] / 3)) * np.repeat([11_268, 400], 3)[:, None]
+    waves += np.random.default_rng(0).normal(0, 2, waves.shape)
+    heading = "time [s],VA [V],VB [V],VC [V],IA [A],IB [A],IC [A]"
+    np.savetxt(
+        path, np.vstack([time_s, waves]).T, ["%.7f"] + ["%.3f"] * 3 + ["%.2f"] * 3, ",", header=heading, comments=""
+    )
+    samples_mb = (waves.nbytes + time_s.nbytes) / 1e6
+
+    def seconds(call: Callable[[], object]) -> float:
+        start = time.process_time()
+        call()
+        return time.process_time() - start
+
+    turns = [
+        (seconds(lambda: gridsig.read(path)), seconds(lambda: np.loadtxt(path, delimiter=",", skiprows=1)))
+        for _ in range(5)
+    ]
+    ours, floor = map(statistics.median, zip(*turns, strict=True))
+    work = f"A table of {path.stat().st_size / 1e6:.0f} MB"
+    show(f"{work}, against loadtxt", f"{ours:.2f} s against {floor:.2f} s", ours / floor, 1.5, at_least=False)
+    tracemalloc.start()
+    gridsig.read(path)
+    peak_mb = tracemalloc.get_traced_memory()[1] / 1e6
+    tracemalloc.stop()
+    show(
+        f"{work}, memory over its samples'",
+        f"{peak_mb:.0f} MB against {samples_mb:.0f} MB",
+        peak_mb / samples_mb,
+        3,
+        at_least=False,
+    )
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (record, start, long, archive)}
+    parts = {part.__name__: part for part in (record, start, long, archive, table)}
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, numpy {np.__version__}\n")
     print("| Work | Measured | Ratio | Target | |\n|---|---|---|---|---|")
     for name in sys.argv[1:] or parts:

@@ -10,24 +10,37 @@ from gridsig.core.sections import ReadSettings
 from gridsig.core.settings import Settings
 from gridsig.readers.base import Reader
 from gridsig.readers.channels.identify import identify
-from gridsig.readers.parts import principal
+from gridsig.readers.parts import is_numbered_data, principal
 from gridsig.readers.source import Source
 
 # A damaged file is no longer recognised by content; its extension then picks the reader that can say what is wrong.
-READER_BY_SUFFIX = {".cfg": "cfg", ".cff": "cfg", ".pl4": "pl4", ".lis": "lis", ".cev": "cev", ".pqd": "pqdif"}
+READER_BY_SUFFIX = {
+    ".cfg": "cfg",
+    ".cff": "cfg",
+    ".pl4": "pl4",
+    ".lis": "lis",
+    ".cev": "cev",
+    ".pqd": "pqdif",
+    ".adf": "adf",
+    ".mat": "mat",
+}
+# Many a special format is a table too, so an outside reader gets its turn before these.
+_ASKED_LAST = ("adf", "mat", "pscad", "table")
 
 
-def claimant(source: Source, head: bytes) -> str | None:
+def claimant(source: Source, head: bytes, fallback: str | None = None) -> str | None:
     """The name of the reader that recognises the file. The likeliest is asked first, so the others need not load."""
     likely = READER_BY_SUFFIX.get(source.suffix)
-    for name in sorted(plugins.names("readers"), key=lambda name: name != likely):
+    for name in sorted(plugins.names("readers"), key=lambda name: (name in _ASKED_LAST, name != likely)):
+        if name == fallback and name in _ASKED_LAST:
+            break
         try:
             reader: Reader = plugins.load("readers", name)
         except UsageError:
             continue  # A broken outside reader must not stop the others; `gridsig list` shows it.
         if reader.claims(source, head):
             return name
-    return None
+    return fallback
 
 
 def read_records(source: Source, file: str, settings: Settings) -> list[Record]:
@@ -37,14 +50,13 @@ def read_records(source: Source, file: str, settings: Settings) -> list[Record]:
     head = source.head()
     if not head:
         raise source.refusal("no-samples", _("the file is empty"))
-    name = options.reader or claimant(source, head) or READER_BY_SUFFIX.get(source.suffix)
+    is_data = source.suffix in (".dat", ".d00")
+    fallback = (
+        None if is_data and (is_numbered_data(head) or b"\0" in head) else READER_BY_SUFFIX.get(source.suffix, "table")
+    )
+    name = options.reader or claimant(source, head, fallback)
     if name is None:
-        cause = (
-            _("there is no .cfg file of the same name beside it")
-            if source.suffix in (".dat", ".d00")
-            else _("not a COMTRADE or ATP record")
-        )
-        raise source.refusal("not-a-record", cause)
+        raise source.refusal("not-a-record", _("there is no .cfg file of the same name beside it"))
     reader: Reader = plugins.load("readers", name)
     try:
         records = reader.read(source, options)

@@ -10,6 +10,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 
+from gridsig.core.messages import _
+from gridsig.core.record import Notice
+
 _RUSSIAN_BY_FREQUENCY = "оеаинтсрвлкмдпуяызбгчйхжшюцщэфьъёіїє"
 _COMMON_ACCENTS = "áàâãçéêèíóôõúüñäößåøæëîïûù°ºªµ²³–—’“”±§"
 _COMMON_HANZI = (
@@ -60,6 +63,14 @@ def decode(raw: bytes, encoding: str | None = None) -> Decoded:
     sample = b" ".join(field for field in re.split(rb"[,;\r\n]", raw[:200_000]) if not field.isascii())[:4000]
     best = max(_SCORERS, key=lambda name: _SCORERS[name](sample.decode(name, "replace")))
     return Decoded(raw.decode(best, "replace"), best, guessed=True)
+
+
+def guessed_encoding(decoded: Decoded) -> Notice:
+    message = _(
+        "The text is not UTF-8; it was read as {encoding}. If names look wrong, use --encoding.",
+        encoding=decoded.encoding,
+    )
+    return Notice("encoding-guessed", message)
 
 
 def name_encoding(names: list[bytes], stated: str | None) -> str:
@@ -114,7 +125,7 @@ def _cyrillic_score(text: str) -> float:
 
 def _chinese_score(text: str) -> float:
     score = 0.0
-    for letter in "".join(run for _, run, _ in _words(text)):
+    for letter in "".join(run for _before, run, _after in _words(text)):
         pair = letter.encode("gb2312", "ignore")
         score += 2.4 if letter in _COMMON_HANZI else -3 if len(pair) != 2 else 1.1 if pair[0] < 0xD8 else -0.5
     return score

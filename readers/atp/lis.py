@@ -38,7 +38,9 @@ class LisReader:
 
     def read(self, source: Source, settings: ReadSettings) -> list[Record]:
         # One character for each byte, as ATP counts its columns.
-        text = "\n".join(lines_of(narrowed(unpadded(source, [])).decode("latin-1")))
+        text = "\n".join(
+            lines_of(narrowed(unpadded(source, [])).replace(b"\xc2\xa0", b" ").decode("latin-1").replace("\xa0", " "))
+        )
         lines = text.split("\n")
         openings = [k for k, line in enumerate(lines) if "Column headings" in line and _OPENING.match(line)]
         records, refusals = [], []

@@ -87,6 +87,9 @@ class _Parser:
             for position, line in enumerate(cleaned[counts + 1 :], counts + 2)
             if any(fields := self.split(line))
         ]
+        while self.lines and not any(self.lines[0][1][1:]) and not is_number(self.lines[0][1][0]):
+            self.note("text-rows", _("Lines of text before the channels were passed over."))
+            del self.lines[0]
         self.next = 0
         self.split_commas = False
         self.join_line_frequency()
@@ -172,8 +175,14 @@ class _Parser:
         listed = next((k for k in range(len(self.lines)) if self.starts_timing(k)), None)
         if listed is None and len(self.lines) < self.analog_count + self.status_count:
             raise self.fault(len(self.lines), _("the file ends inside the channel list"))
+        if listed == 0 < self.analog_count:
+            raise self.fault(0, _("an analog channel needs a unit, a multiplier and an offset"))
         if listed is not None and listed != self.analog_count + self.status_count:
             analog = next((k for k in range(listed) if _scale_position(self.lines[k][1]) is None), listed)
+            if stray := [
+                k for k in range(analog, listed) if len(self.lines[k][1]) > 9 and _scale_position(self.lines[k][1])
+            ]:
+                raise self.fault(min(analog, stray[0]), _("an analog channel needs a unit, a multiplier and an offset"))
             self.note(
                 "channel-count",
                 _(

@@ -19,7 +19,7 @@ from gridsig.readers.dates import parse_moment, utc_offset_s
 from gridsig.readers.padding import PADDING, unpadded
 from gridsig.readers.parts import data_files
 from gridsig.readers.source import Source
-from gridsig.readers.text import decode, lines_of, narrowed, wide_encoding
+from gridsig.readers.text import decode, guessed_encoding, lines_of, narrowed, wide_encoding
 
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _HEADER_BYTES = 4000  # Relays append their whole settings to the header; the summary comes first.
@@ -51,11 +51,7 @@ class ComtradeReader:
 
         decoded = decode(raw, encoding)
         if decoded.guessed:
-            message = _(
-                "The text is not UTF-8; it was read as {encoding}. If names look wrong, use --encoding.",
-                encoding=decoded.encoding,
-            )
-            notices.append(Notice("encoding-guessed", message))
+            notices.append(guessed_encoding(decoded))
         config = parse_config(decoded.text, source, notices)
         if sections and sections.base64 and config.data_type in VALUE_TYPES:
             row = row_type(config.data_type, len(config.analog), len(config.status))

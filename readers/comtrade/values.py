@@ -36,15 +36,20 @@ def analog_channels(table: Table, config: Config, notices: list[Notice]) -> tupl
                 )
             )  # fmt: skip
     if missing:
-        message = ngettext(
-            "{count} sample is marked as missing, in {channels} ({name}); it was left out.",
-            "{count} samples are marked as missing, in {channels} (first: {name}); they were left out.",
-            sum(lost for _, lost in missing),
-            channels=ngettext("{count} channel", "{count} channels", len(missing)),
-            name=missing[0][0],
-        )
-        notices.append(Notice("missing-samples", message))
+        notices.append(missing_samples(missing))
     return tuple(channels)
+
+
+def missing_samples(missing: list[tuple[str, int]]) -> Notice:
+    """From the name of each channel that lacks samples, and how many."""
+    message = ngettext(
+        "{count} sample is marked as missing, in {channels} ({name}); it was left out.",
+        "{count} samples are marked as missing, in {channels} (first: {name}); they were left out.",
+        sum(lost for _, lost in missing),
+        channels=ngettext("{count} channel", "{count} channels", len(missing)),
+        name=missing[0][0],
+    )
+    return Notice("missing-samples", message)
 
 
 def _is_counted(raw: NDArray[Any], values: FloatArray) -> bool:

@@ -18,6 +18,7 @@ _LOCAL_NUMBER = r"[-+]?(?:\d+(?:,\d+)?(?:\.\d*)?|\d{1,3}(?:[.,]\d{3})+(?:[.,]\d+
 _SPACED = r"(?<=\d)[ '’\xa0\u2009\u202f](?=\d{3}(?!\d))"
 _GROUPED = r"[-+]?[1-9]\d{0,2}(?:%s\d{2,3})*%s\d{3}(?![\deE])"
 _STATED_MARKS = {"point": ".", "comma": ",", None: None}
+_FULL_WIDTH = str.maketrans("．，＋－Ｅｅ", ".,+-Ee")
 _WORDS = {"true": 1.0, "false": 0.0, "on": 1.0, "off": 0.0}
 
 
@@ -29,11 +30,19 @@ def unwrapped(line: str) -> str:
 
 def find_separator(lines: Iterable[str]) -> str:
     """The separator of most of these rows of numbers."""
-    votes = Counter(_separator(bare) for line in lines if (bare := re.sub(r'"[^"]*"', "0", line).strip(_TRAILING)))
+    unquoted = (re.sub(r'"[^"]*"', "0", line) for line in lines)
+    votes = Counter(_separator(line) for line in unquoted if line.strip(_TRAILING))
     return votes.most_common(1)[0][0] if votes else ","
 
 
-def _separator(line: str) -> str:
+def _separator(written: str) -> str:
+    line = written.strip(_TRAILING)
+    if (
+        re.fullmatch(r"[-+\d.,eE]+", line)
+        and line.count(",") < 2
+        and (end := re.search(r"[;|\t]|(?<=\d),,|^[^,]+,\s*$", written.rstrip(" \r").lstrip()))
+    ):
+        return end[0].strip(" ")[-1]  # One number, and blank fields after it.
     for separator in ";|":
         if separator in line:
             return separator
@@ -74,7 +83,7 @@ def number(field: str, decimal: str = ".,") -> float | None:
 def _local_number(field: str, decimal: str) -> float | None:
     if not re.search(r"\d", field):
         return _WORDS.get(field.lower())
-    text = re.sub(_SPACED, "", plain_minus(field)).removeprefix("'").upper().replace("D", "E")
+    text = re.sub(_SPACED, "", plain_minus(field).translate(_FULL_WIDTH)).removeprefix("'").upper().replace("D", "E")
     if (text[:1], text[-1:]) == ("(", ")") or text.endswith("-"):  # As accountants write a negative.
         text = "-" + text.strip("()").removesuffix("-")
     for mark in ".,":

@@ -43,15 +43,17 @@ class Layout:
     """For fields that are no plain numbers. Each gives NaN for what it cannot read."""
 
 
-def read_columns(blocks: Iterable[bytes], layout: Layout, source: Source, notices: list[Notice]) -> NDArray[Any]:
-    """One array row for each of the layout's columns: int32 if all is whole, else float64 with NaN where missing."""
+def read_columns(
+    blocks: Iterable[bytes], layout: Layout, source: Source, notices: list[Notice], least: type = np.int32
+) -> NDArray[Any]:
+    """One array row for each of the layout's columns: of type `least` if all is whole, else float64 with NaN."""
     parser = _Parser(layout, source, notices)
     parts = []
     for block in blocks:
         parts.append(parser.rows(block))
         source.check_size(len(layout.columns) - 2, parser.count * (len(layout.columns) - 2))
     dropped = parser.finish()
-    table = np.empty((len(layout.columns), parser.count), np.result_type(np.int32, *{part.dtype for part in parts}))
+    table = np.empty((len(layout.columns), parser.count), np.result_type(least, *{part.dtype for part in parts}))
     stop = parser.count
     while parts:  # Each is freed as it is copied.
         part = parts.pop()

@@ -8,7 +8,17 @@ from gridsig.reports.blocks import Block, Facts, Heading, Paragraph, Table
 from gridsig.reports.wording import UNKNOWN, Wording
 
 _IMPEDANCES = {"Z1": "z1_ohm", "Z0": "z0_ohm", "Zs": "source_z1_ohm", "Zr": "remote_z1_ohm"}
-_FORMATS = {"comtrade": "COMTRADE", "atp-pl4": "ATP PL4", "atp-lis": "ATP LIS", "sel-cev": "CEV", "pqdif": "PQDIF"}
+_FORMATS = {
+    "comtrade": "COMTRADE",
+    "atp-pl4": "ATP PL4",
+    "atp-lis": "ATP LIS",
+    "atp-mat": "ATP MAT",
+    "sel-cev": "CEV",
+    "pqdif": "PQDIF",
+    "mat": "MAT",
+    "adf": "ADF",
+    "pscad": "PSCAD",
+}
 
 
 def overview(entry: Entry, say: Wording) -> Facts:

@@ -35,7 +35,7 @@ def test_a_file_that_is_no_record_exits_3_and_the_rest_are_reported(tmp_path):
     (tmp_path / "notes.txt").write_text("hello")
     done = run("analyze", tmp_path / "notes.txt", SAG, "--format", "json")
     assert [entry["status"] for entry in json.loads(done.stdout)["records"]] == ["error", "ok"]
-    assert (done.exit_code, done.stderr) == (3, f"gridsig: {tmp_path / 'notes.txt'}: not a COMTRADE or ATP record\n")
+    assert (done.exit_code, done.stderr) == (3, f"gridsig: {tmp_path / 'notes.txt'}: not a known record or table\n")
 
 
 @pytest.mark.parametrize("name", ["sag.cfg", "sag.dat"])

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from pqdif_files import pqdif
 from sel_files import cev
 from support import record_of, volts
+from table_files import ADF, CSV, INF, OUT, converted_mat, mat
 
 import gridsig
 from gridsig.core import plugins
@@ -25,16 +26,25 @@ FILES = {
     },
     "pisa": ("pl4", pl4_file(RECORD)),
     "c_like": ("pl4", c_like_pl4()),
+    "table": ("table", CSV.encode()),
+    "local_table": ("table", CSV.replace(",", ";").replace(".", ",").encode("utf-16")),
+    "pscad": ("pscad", INF.encode()),
+    "adf": ("adf", ADF.encode()),
+    "mat4": ("mat", converted_mat()),
+    "mat5": ("mat", mat()),
     "listing": ("lis", listing(steps=range(0, 700, 10)).encode()),
     "sel": ("cev", cev(4, 12)),
     "pqdif": ("pqdif", pqdif()),
     "plain_pqdif": ("pqdif", pqdif(compressed=False)),
 }
+SUFFIXES = {"cfg": "cff", "table": "csv", "pscad": "inf"}
 
 
 def written(folder, kind, change=lambda content: content):
     reader, content = FILES[kind]
-    path = folder / f"r.{'cff' if reader == 'cfg' else reader}"
+    path = folder / f"r.{SUFFIXES.get(reader, reader)}"
+    if reader == "pscad":
+        (folder / "r.out").write_text(OUT)
     path.write_bytes(change(content))
     return path
 

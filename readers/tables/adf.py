@@ -1,0 +1,45 @@
+"""ADF, the text format of PlotXY: a line of options, a line of names, and rows."""
+
+import re
+from dataclasses import replace
+from itertools import chain
+
+from gridsig.core.messages import _
+from gridsig.core.record import Notice, Record
+from gridsig.core.sections import ReadSettings
+from gridsig.readers.delimited.blocks import line_blocks
+from gridsig.readers.delimited.fields import number
+from gridsig.readers.source import Source
+from gridsig.readers.tables.assembly import table_record
+from gridsig.readers.tables.text import read_table
+from gridsig.readers.tables.titles import Title, names_time
+from gridsig.readers.text import narrowed
+
+
+class AdfReader:
+    description = "ADF text files of PlotXY"
+
+    def claims(self, source: Source, head: bytes) -> bool:
+        # Other programs use the extension for binary files.
+        text = narrowed(head).rstrip(b"\0")
+        return source.suffix == ".adf" and b"\0" not in text and bool(re.search(rb"[\r\n]\s*[-+.\d]+", text))
+
+    def read(self, source: Source, settings: ReadSettings) -> list[Record]:
+        blocks = line_blocks(source.chunks(), source)
+        first = next(blocks, b"")
+        line, _end, rest = first.lstrip().partition(b"\n")
+        options, _mark, comment = line.decode("utf-8", "replace").partition("//")
+        step_s = number(next(iter(options.split()), ""))
+        if step_s is not None and not 1e-12 < step_s < 1e9:
+            raise source.refusal("bad-data", _("the time step must be above zero"), line=1)
+        if step_s or comment or "/ac" in options:
+            first = b"\n" + rest
+        chunks = chain([first], blocks)
+        notices: list[Notice] = []
+        columns = read_table(
+            source, notices, (c.replace(b",", b" ") for c in chunks) if "/ac" in options else chunks
+        ).columns
+        if step_s is None and not names_time(columns[0].title):
+            columns[0] = replace(columns[0], title=Title("time", columns[0].title.unit))
+        record = table_record(columns, "adf", source, notices, step_s and 1 / step_s)
+        return [replace(record, header=comment.strip())]

@@ -1,0 +1,78 @@
+"""PSCAD output: an .inf that lists the channels, and .out files of a time and ten channels each."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from gridsig.core.messages import _
+from gridsig.core.record import Notice, Record
+from gridsig.core.sections import ReadSettings
+from gridsig.readers.parts import is_pscad_list, pscad_files
+from gridsig.readers.source import Source
+from gridsig.readers.tables.assembly import table_record
+from gridsig.readers.tables.text import read_table
+from gridsig.readers.tables.titles import Column, Title
+from gridsig.readers.text import decode, lines_of
+
+_IN_A_PART = 10
+
+
+class PscadReader:
+    description = "PSCAD output: .inf with its .out files"
+
+    def claims(self, source: Source, head: bytes) -> bool:
+        return is_pscad_list(head)
+
+    def read(self, source: Source, settings: ReadSettings) -> list[Record]:
+        listed = _listed(decode(source.read_bytes(), settings.encoding).text)
+        source.check_size(max(listed, default=0), 0)
+        notices: list[Notice] = []
+        parts = pscad_files(source, max(listed, default=0))
+        times, channels = [], []
+        for k, part in enumerate(parts):
+            if part:
+                time, *columns = read_table(part, notices).columns
+                numbers = range(_IN_A_PART * k + 1, min(_IN_A_PART * (k + 1), max(listed)) + 1)
+                if len(columns) != len(numbers):
+                    cause = _(
+                        "{found} channels, where {file} lists {listed} for it",
+                        found=len(columns),
+                        file=source.name,
+                        listed=len(numbers),
+                    )
+                    raise part.refusal("bad-data", cause)
+                times.append(time.values)
+                channels += [
+                    Column(listed.get(n, Title(f"PGB({n})")), c.values) for n, c in zip(numbers, columns, strict=True)
+                ]
+                source.check_size(0, len(channels) * len(time.values))
+        if not times:
+            raise source.refusal("no-data", _("there is no .out file of the same name beside it"))
+        rows = min(map(len, times))
+        if not all(np.allclose(time[:rows], times[0][:rows], 1e-9, 0) for time in times if not np.isnan(time).any()):
+            raise source.refusal("bad-data", _("the .out files have different times, so they are of different runs"))
+        if None in parts:
+            message = _(
+                "Only {found} of the {parts} .out files are there; the others' channels were left out.",
+                found=len(times),
+                parts=len(parts),
+            )
+            notices.append(Notice("part-left-out", message))
+        if rows < max(map(len, times)):
+            notices.append(
+                Notice("truncated-data", _("The .out files differ in length; all were cut to the shortest."))
+            )
+        columns = [replace(c, values=c.values[:rows]) for c in (Column(Title("time", "s"), times[0]), *channels)]
+        return [table_record(columns, "pscad", source, notices)]
+
+
+def _listed(text: str) -> dict[int, Title]:
+    found = {}
+    for line in lines_of(text):
+        if numbered := re.match(r"\s*PGB\((\d{1,9})\)", line):
+            stated = {key.lower(): value.strip() for key, value in re.findall(r'(\w+)\s*=\s*"([^"]*)"', line)}
+            found[int(numbered[1])] = Title(
+                stated.get("desc") or numbered[0].strip(), stated.get("units", ""), stated.get("group", "")
+            )
+    return found

@@ -1,0 +1,116 @@
+"""Where the rows of a text table begin, under its titles and settings, and what each field of them is."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from gridsig.core.messages import _
+from gridsig.readers.delimited.fields import find_separator, is_number, split, unwrapped
+from gridsig.readers.source import Source
+
+CLOCK = r"(?<![\d:+])(\d{1,2}):(\d\d):(\d\d(?:[.,]\d+)?)"
+_ROWS_JUDGED = 24
+_RUN = 4  # Lines of numbers that must follow the first, so that a setting is not taken for it.
+_MISSING = r"(?i)[-+]?(?:nan|inf(?:inity)?)|#?n/?a|null|none|-+|#[\w/]+[!?]"
+
+
+@dataclass(frozen=True)
+class Shape:
+    separator: str
+    wrapped: bool
+    kinds: tuple[str, ...]
+    """For each field of a row: number, clock, text or blank."""
+    above: list[str]
+    """The lines before the first row."""
+    rows: list[list[str]]
+    """The first rows."""
+
+    @property
+    def numeric(self) -> list[int]:
+        return [k for k, kind in enumerate(self.kinds) if kind in ("number", "clock")]
+
+    @property
+    def settings_beside(self) -> bool:
+        """Some oscilloscopes put their settings in the first two fields of the first rows."""
+        return self.rows[0][0] == "Record Length"
+
+
+def find_shape(lines: Sequence[str], source: Source) -> Shape:
+    last = [line for line in lines if re.search(r"\d", line)][-_ROWS_JUDGED:]
+    wrapped = sum(unwrapped(line) != line for line in last) * 2 > len(last)
+    if wrapped:
+        lines, last = [unwrapped(line) for line in lines], [unwrapped(line) for line in last]
+    separator = _separator(last, source)
+
+    def fields(line: str) -> list[str]:
+        return split(line.rstrip("; \t") if separator == "," else line, separator)
+
+    kinds = _kinds([fields(line) for line in last])
+    source.check_size(len(kinds) - 1, 0)
+    filled = [(k, line) for k, line in enumerate(lines) if line.strip(" \t,;|")]
+    firsts = (fields(line) for _k, line in filled[:5])
+    if beside := any(row[0] == "Record Length" and len(row) > 4 and is_number(row[3]) for row in firsts if row):
+        kinds = ["text" if k % 6 < 3 else kind for k, kind in enumerate(kinds)]
+    for at, (first, line) in enumerate(filled if "number" in kinds else ()):
+        if _is_row(fields(line), kinds):
+            following = [fields(later) for _k, later in filled[at + 1 : at + 1 + _RUN]]
+            if (
+                following
+                and _is_row(following[0], kinds, short=True)
+                and sum(_is_row(row, kinds) for row in following) * 2 >= len(following)
+            ):
+                rows = [fields(row) for _k, row in filled[at : at + (_ROWS_JUDGED if beside else 1)]]
+                if len(kinds) > 2 and rows[0] == [str(k) for k in range(len(kinds))]:
+                    continue  # Columns that are only numbered.
+                if _is_spoilt([fields(before) for _k, before in filled[max(at - 2, 0) : at]], kinds):
+                    first = filled[at - 1][0]
+                return Shape(separator, wrapped, tuple(kinds), list(lines[:first]), rows)
+    raise source.refusal("not-a-record", _("not a known record or table"))
+
+
+def _separator(rows: Sequence[str], source: Source) -> str:
+    separator = find_separator(rows)
+    if separator == "," and all(re.fullmatch(r"\s*-?\d+(,\d+([eE][-+]?\d+)?)?\s*", row) for row in rows):
+        signs = any(re.match(r"\s*-0,|.*,0\d", row) for row in rows)
+        return ";" if signs or source.options.decimal_mark == "comma" else ","  # One column, with decimal commas.
+    return separator
+
+
+def _kind(field: str) -> str:
+    if not field:
+        return "blank"
+    if is_number(field) or re.fullmatch(_MISSING, field):
+        return "number"
+    return "clock" if re.search(CLOCK, field) else "text"
+
+
+def _kinds(rows: Sequence[list[str]]) -> list[str]:
+    width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
+    kinds = []
+    for column in zip(*(row for row in rows if len(row) == width), strict=True):
+        votes = Counter(kind for kind in map(_kind, column) if kind != "blank")
+        kinds.append(votes.most_common(1)[0][0] if votes else "blank")
+    return kinds
+
+
+def _is_spoilt(before: Sequence[list[str]], kinds: Sequence[str]) -> bool:
+    """Is the last of these lines a first row with one bad field, and not one of a run of settings?"""
+    count = kinds.count("number")
+    measured = [sum(is_number(field) and not re.fullmatch(r"\d\d?", field) for field in row) for row in before]
+    return count > 2 and measured[-1:] == [count - 1] and not any(measured[:-1]) and len(before[-1]) == len(kinds)
+
+
+def _is_row(fields: list[str], kinds: Sequence[str], *, short: bool = False) -> bool:
+    """`short` also lets a damaged row pass, as long as it starts with a number."""
+    found = [_kind(field) for field in fields]
+    read = [k for k, kind in enumerate(kinds) if kind in ("number", "clock")]
+    if len(found) <= read[0] or found[read[0]] != kinds[read[0]]:
+        return False
+    if short:
+        return True
+    agree = all(
+        kind == "text" or its in ("blank", "number" if kind == "blank" else kind)
+        for its, kind in zip(found, kinds, strict=False)
+    )
+    return agree and len(found) > read[-1] and not any(fields[len(kinds) :])
