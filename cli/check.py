@@ -75,14 +75,18 @@ def command(
         emit([junit_xml(outcomes, errors)], junit)
     differing = [(file, found) for file, found in outcomes if found]
     lines = [line for file, found in differing for line in (file, *(f"  {difference}" for difference in found))]
-    total = (
-        f"{len(differing)} of {len(outcomes)} records differ from" if differing else f"{len(outcomes)} records match"
-    )
+    total = f"{_records(len(outcomes))} {'matches' if len(outcomes) == 1 else 'match'}"
+    if differing:
+        total = f"{len(differing)} of {_records(len(outcomes))} {'differs' if len(differing) == 1 else 'differ'} from"
     rest = [f"{len(errors)} could not be judged"] * bool(errors)
-    rest += [f"{survey.left_alone} more in the baseline were not named"] * bool(survey.left_alone)
+    rest += [f"{survey.left_alone} more in the baseline, not named"] * bool(survey.left_alone)
     summary = "; ".join([f"{total} the baseline", *rest])
     emit([f"{printable(line)}\n" for line in (*lines, summary)], None, for_people=True)
     sys.exit(EXIT_DIFFERS if differing else EXIT_UNREAD if errors else 0)
+
+
+def _records(count: int) -> str:
+    return f"{count} record{'s' * (count != 1)}"
 
 
 def _run(
@@ -121,4 +125,4 @@ def _update(survey: baseline.Survey, errors: dict[str, str], analyzers: Sequence
     if not force and (why := baseline.objection(survey)):
         raise GridsigError("not-updated", _("{why}, so the baseline was left as it was; --force updates it", why=why))
     counts = f"{baseline.update(survey, analyzers)} baselines written, {len(survey.missing)} removed"
-    emit([f"{len(survey.records)} records: {counts}\n"], None, for_people=True)
+    emit([f"{_records(len(survey.records))}: {counts}\n"], None, for_people=True)

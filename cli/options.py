@@ -8,10 +8,10 @@ from typing import Any
 import click
 
 from gridsig.batch.run import TIMEOUT_S, Resources
-from gridsig.cli.main import LANGUAGE, PLUGIN_FILES
+from gridsig.cli.main import LANGUAGE, PLUGIN_FILES, complain
 from gridsig.core import plugins
 from gridsig.core.errors import UsageError
-from gridsig.core.messages import _
+from gridsig.core.messages import _, about
 from gridsig.core.plugins import report_format as report_format
 from gridsig.core.settings import known_fields, load_settings
 
@@ -82,7 +82,10 @@ def with_settings(command: Command) -> Command:
             if not equals:
                 raise UsageError("bad-setting", _("--set takes KEY=VALUE, not {assignment!r}", assignment=assignment))
             overrides[key.strip()] = value
-        command(settings=load_settings(config, overrides), **rest)
+        settings = load_settings(config, overrides)
+        if config and not (settings.values or settings.rules):
+            complain(about(config, _("it holds no settings")))
+        command(settings=settings, **rest)
 
     return wrapper
 

@@ -8,8 +8,11 @@ import click
 
 from gridsig.cli.progress import tracked
 from gridsig.core.errors import UsageError
+from gridsig.core.messages import _
+from gridsig.files import is_precious
 from gridsig.fixtures.banks import catalog
 from gridsig.fixtures.cases import Conditions
+from gridsig.readers.source import Source
 
 _BANK_LINES = "\n".join(f"  {name:12} {description}" for name, description in catalog.BANKS.items())
 _HELP = f"""Write a bank of simulated records, with what is true of each in truth.json.
@@ -49,5 +52,16 @@ def command(bank: str, output: Path, file_format: str, only: str, limit: int | N
     chosen = catalog.spread([case for case in every if fnmatchcase(case.name, only)], limit)
     if not chosen:
         raise UsageError("no-cases", f"no case matches {only!r}; names run from {every[0].name} to {every[-1].name}")
+    _refuse_to_overwrite_others(output, {case.name for case in chosen})
     catalog.write_bank(bank, tracked(chosen, bank, chosen.__len__), conditions, output, file_format)
     click.echo(f"Wrote {len(chosen)} records and truth.json to {output}", err=True)
+
+
+def _refuse_to_overwrite_others(folder: Path, cases: set[str]) -> None:
+    """A folder that holds an earlier bank is ours to write over."""
+    truth = folder / "truth.json"
+    if not folder.is_dir() or (truth.is_file() and b'"bank"' in Source(truth).head()):
+        return
+    for path in folder.iterdir():
+        if path.name in ("truth.json", "settings.toml") or (path.stem in cases and is_precious(path)):
+            raise UsageError("bad-output", _("{path} would be overwritten; name another folder", path=str(path)))

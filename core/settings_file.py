@@ -10,6 +10,7 @@ from gridsig.core.messages import _, system_cause
 
 _QUOTES = "\"'“”‘’„«»"
 _ASSIGNMENT = re.compile(r"(\s*[\w.]+\s*=\s*)(.*?)(\s+#.*)?")
+_BEFORE_COMMENT = re.compile(r"""(?:"[^"]*"|'[^']*'|[^#])*""")
 _PATH_ASSIGNMENT = re.compile(r"\s*file\s*=")
 _SINGLE_BACKSLASH = re.compile(r'"[^"\'\n]*(?<!\\)\\(?![\\"]|u[0-9a-fA-F]{4})[^"\'\n]*"')
 
@@ -17,14 +18,14 @@ _SINGLE_BACKSLASH = re.compile(r'"[^"\'\n]*(?<!\\)\\(?![\\"]|u[0-9a-fA-F]{4})[^"
 def table_in(path: Path) -> dict[str, Any]:
     try:
         raw = path.read_bytes()
-        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except OSError as error:
         raise UsageError("bad-config", system_cause(error)) from None
-    except UnicodeDecodeError as error:
-        cause = _("byte {offset} is not UTF-8; save the file as UTF-8", offset=error.start)
-        raise UsageError("bad-config", cause) from None
-    if "\0" in text.rstrip("\0"):
-        raise UsageError("bad-config", _("byte {offset} is not UTF-8; save the file as UTF-8", offset=raw.index(0)))
+    encoding = "utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+    text = raw.decode(encoding, "replace")
+    # Another code page does no harm in a comment. In a name it would have to be guessed.
+    for number, line in enumerate(text.rstrip("\0").splitlines(), 1):
+        if "\0" in line or "\ufffd" in _BEFORE_COMMENT.findall(line)[0]:
+            raise UsageError("bad-config", _("line {line} is not UTF-8; save the file as UTF-8", line=number))
     lines = [_with_literal_paths(line) for line in text.rstrip("\x1a\x00").replace("\xa0", " ").splitlines()]
     try:
         return tomllib.loads("\n".join(lines) + "\n")

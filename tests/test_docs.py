@@ -52,9 +52,16 @@ def test_the_plug_in_page_s_analyzer(clone):
     (clone / "example-1.dist-info" / "entry_points.txt").write_text(
         "".join(f"[{group}]\n{name} = {value}\n" for group, own in points.items() for name, value in own.items())
     )
-    done = spawn(*arguments(blocks(page, "sh")[0]), env={"PYTHONPATH": str(clone)}, text=True)
+    command = arguments(blocks(page, "sh")[0])
+    done = spawn(*command[:2], *command[4:], env={"PYTHONPATH": str(clone)}, text=True)
+    assert run(*command).stdout == done.stdout
     assert (done.returncode, done.stderr) == (0, "")
     assert re.search(r"overcurrent +Line +A .* faults = 1", done.stdout)
+
+
+def test_the_python_example(clone):
+    exec(blocks("docs/usage.md", "python")[0], {})
+    assert "Dados da linha" in (clone / "fault.html").read_text(encoding="utf-8")
 
 
 def test_the_settings_example_loads(tmp_path):

@@ -6,6 +6,7 @@ from typing import Literal
 
 from gridsig.core.errors import UsageError
 from gridsig.core.fields import setting
+from gridsig.core.messages import _
 from gridsig.core.record import Group
 from gridsig.signals.wavelets import is_discrete_wavelet
 
@@ -33,9 +34,11 @@ class PqSettings:
 
     def __post_init__(self) -> None:
         if self.wavelet != "db4" and not is_discrete_wavelet(self.wavelet):
-            raise UsageError("bad-setting", f"pq.wavelet must be a discrete wavelet such as db4, not {self.wavelet!r}")
+            raise UsageError(
+                "bad-setting", _("pq.wavelet must be a discrete wavelet such as db4, not {name!r}", name=self.wavelet)
+            )
         if self.interruption_pu >= self.sag_pu:
-            raise UsageError("bad-setting", "pq.interruption_pu must be under pq.sag_pu")
+            raise UsageError("bad-setting", _("pq.interruption_pu must be under pq.sag_pu"))
 
     def nominal_v(self, group: Group) -> float:
         """The declared RMS voltage of one of the group's channels, or 0."""

@@ -26,7 +26,7 @@ def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
         yield from _other_bays(sorted(others, key=lambda event: -event["current_rms_a"]), say, verbose)
     yield from _other_faults([event for event in principals if event not in shown], say)
     yield from feeder.blocks(entry, say, verbose)
-    if inrushes := [event for event in entry["events"] if event["type"] == "inrush"]:
+    if inrushes := [event for event in entry["events"] if (event["analyzer"], event["type"]) == ("fault", "inrush")]:
         yield Heading(say("Inrush"))
         rows = [
             [

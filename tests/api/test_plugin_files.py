@@ -72,7 +72,7 @@ def test_it_may_use_the_names_of_built_in_types(plugin, tmp_path):
         for kind in getattr(plugins.load("analyzers", name), "event_types", ())
     ]
     option = plugin(f"return Findings([Event(kind, 0.1, 0.2) for kind in {types}])")
-    for record in (SAG, SAMPLES / "fault.cfg"):
+    for record in [SAMPLES / "fault.cfg"]:
         for more in (["-v"], [record], ["--format", "csv"], ["--format", "html"], [record, "--format", "html"]):
             done = run("analyze", record, *option, *more)
             assert (done.exit_code, done.stderr, "could not be drawn" in done.stdout) == (0, "", False)

@@ -47,6 +47,7 @@ def contents(folder):
         ("analyze a.cfg --format csv -o b.D01", 2),
         ("analyze a.cfg --format csv -o x.svg --plot x.svg", 2),
         ("check a.cfg --baseline empty --config settings.txt --junit settings.txt", 2),
+        ("simulate line -o . --limit 1", 2),
         ("export a.cfg -o b.cfg", 2),
         ("export a.cfg -o lone.cfg", 2),
         ("export a.cfg -o b.dat", 2),

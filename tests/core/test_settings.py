@@ -171,3 +171,12 @@ def test_a_nominal_voltage_that_does_not_fit_the_record(actual_kv, stated_kv, co
     found = gridsig.analyze(record_of(volts() * actual_kv / 13.8), settings={"pq.nominal_kv": stated_kv})
     assert codes(found) & {"nominal-ignored", "nominal-doubtful"} == {code} - {None}
     assert {event.type for event in found.events} == events
+
+
+def test_another_code_page_is_refused_only_where_it_matters(tmp_path):
+    path = tmp_path / "s.toml"
+    path.write_text("# Subestação\nline.length_km = 5  # até o fim\n", encoding="cp1252")
+    assert load_settings(path).values == {"line.length_km": 5}
+    path.write_text('[[match]]\nstation = "#2 São Paulo"\n', encoding="cp1252")
+    with pytest.raises(UsageError, match="line 2 is not UTF-8"):
+        load_settings(path)
