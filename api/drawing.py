@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 def with_figures(record: Record, entry: Entry, views: Views, settings: Settings, language: str) -> Entry:
     try:
-        return entry | {"figures": viewer_data(_scene(record, entry, views, settings, language))}
+        return entry | {"figures": viewer_data(scene_of(record, entry, views, settings, language))}
     except Exception as error:  # A fault in drawing must not cost the findings.
         notice = {"code": "no-plots", "message": _("The plots could not be drawn: {error}.", error=repr(error))}
         return finished(entry | {"notices": [*entry["notices"], notice]})
@@ -38,7 +38,7 @@ def with_figures(record: Record, entry: Entry, views: Views, settings: Settings,
 def figure(record: Record, entry: Entry, settings: Settings, language: str) -> "Figure":
     from gridsig.reports.plots.figures import whole_figure
 
-    return whole_figure(_scene(record, entry, trusted_views(record), settings, language))
+    return whole_figure(scene_of(record, entry, trusted_views(record), settings, language))
 
 
 def figure_file(record: Record, entry: Entry, settings: Settings, language: str, file_format: str) -> bytes:
@@ -52,9 +52,19 @@ def figure_file(record: Record, entry: Entry, settings: Settings, language: str,
         ) from error
 
 
-def _scene(record: Record, entry: Entry, views: Views, settings: Settings, language: str) -> Scene:
+def scene_of(
+    record: Record, entry: Entry, views: Views, settings: Settings, language: str, circuit_name: str | None = None
+) -> Scene:
+    """Of the main event, as the named circuit saw it if it did."""
     context = Context("swing", record, views, settings.for_record(record.file, record.station), {})
     main = main_event(entry)
+    if main and circuit_name:
+        same = (
+            e
+            for e in entry["events"]
+            if e["type"] == main["type"] and e.get("fault_number") == main.get("fault_number")
+        )
+        main = next((event for event in (main, *same) if event["group"] == circuit_name), main)
     bus, circuit = _groups(record, views, main)
     frequency = []
     if bus and entry["results"].get("frequency", {}).get("status") == "ok":

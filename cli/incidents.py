@@ -11,7 +11,7 @@ from gridsig.cli import options
 from gridsig.cli.batches import batch_entries, with_standard_input
 from gridsig.cli.main import EXIT_UNREAD, complain
 from gridsig.cli.outcome import Outcome
-from gridsig.cli.output import emit, refuse_to_overwrite_input, text_width, wants_colour
+from gridsig.cli.output import emit, page_keeper, refuse_to_overwrite_input, text_width, wants_colour
 from gridsig.core.errors import GridsigError, UsageError
 from gridsig.core.messages import _
 from gridsig.core.settings import Settings
@@ -63,8 +63,13 @@ def command(
         complain(error["message"])
     if output and output.is_file() and not (archive.gatherings or archive.quiet_files):
         raise GridsigError("no-records", _("no record was read, so {output} was left as it was", output=str(output)))
-    style = ReportOptions(language, verbose, True, excel, text_width(output), wants_colour(output))
-    pieces = FORMATS[format_name](archive.head, archive.incidents(settings), style)
+    style = ReportOptions(language, verbose, True, excel, text_width(output), wants_colour(output), page_keeper(output))
+    found = archive.incidents(settings)
+    if format_name == "html":
+        from gridsig.drawing_incidents import with_ends
+
+        found = (with_ends(incident, settings, language) for incident in found)
+    pieces = FORMATS[format_name](archive.head, found, style)
     emit(pieces, output, for_people=format_name == "text")
     sys.exit(EXIT_UNREAD if archive.errors else outcome.exit_code)
 

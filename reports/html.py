@@ -3,7 +3,8 @@
 import hashlib
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from functools import cache
 from itertools import chain, islice
 from tempfile import TemporaryFile
@@ -12,9 +13,9 @@ from typing import IO, TYPE_CHECKING, Any
 from gridsig.core.document import Entry
 from gridsig.core.version import VERSION
 from gridsig.reports.base import ReportOptions
-from gridsig.reports.blocks import Headline
+from gridsig.reports.blocks import Block, Headline
 from gridsig.reports.page import folding, itic
-from gridsig.reports.page.index import cause_of, index_row
+from gridsig.reports.page.index import Row, record_row
 from gridsig.reports.page.scripts import script
 from gridsig.reports.safe_text import printable
 from gridsig.reports.sections import timeline
@@ -28,18 +29,48 @@ if TYPE_CHECKING:
 MOST_IN_ONE_FILE = 40
 
 
+@dataclass(frozen=True)
+class Sheet:
+    """One record or incident: the template and values of its page, and its row in an index."""
+
+    template: str
+    values: dict[str, Any]
+    row: Row
+
+
+@dataclass(frozen=True)
+class Listing:
+    columns: list[str]
+    """The index's headings after the file, station, date and cause."""
+    summed: Callable[[], tuple[str, Iterable[Block]]]
+    """Gives its title and its totals, once the last sheet is made."""
+
+
 class HtmlReport:
     description = "The technical report with a waveform viewer, self-contained; an index for a batch"
     suffixes = (".html", ".htm")
     with_figures = True
 
     def render(self, entries: Iterable[Entry], options: ReportOptions) -> Iterator[str]:
-        rest = iter(entries)
-        first = list(islice(rest, MOST_IN_ONE_FILE + 1))
-        if len(first) == 1:
-            yield _page(first[0], options)
-        else:
-            yield from _batch(chain(first, rest), options, apart=len(first) > MOST_IN_ONE_FILE)
+        say = Wording(options.language)
+        totals = Totals(say)
+
+        def sheets() -> Iterator[Sheet]:
+            for entry in entries:
+                totals.add(entry)
+                yield Sheet("record.html", _record(entry, options), record_row(entry, say))
+
+        columns = say.each("Certainty", "Verdict", "Distance", "Lowest pu", "Current", "Duration")
+        return document(sheets(), Listing(columns, lambda: (totals.heading, totals.details())), options)
+
+
+def document(sheets: Iterator[Sheet], listing: Listing, options: ReportOptions) -> Iterator[str]:
+    """One sheet as a page, or any other number under an index."""
+    first = list(islice(sheets, MOST_IN_ONE_FILE + 1))
+    if len(first) == 1:
+        yield _page(first[0], options)
+    else:
+        yield from _indexed(chain(first, sheets), listing, options, apart=len(first) > MOST_IN_ONE_FILE)
 
 
 @cache
@@ -69,7 +100,7 @@ def _record(entry: Entry, options: ReportOptions) -> dict[str, Any]:
     return {
         "entry": entry,
         "kind": entry["verdict"]["type"] if entry["verdict"] else "error",
-        "verdict": verdict_text(entry, say),
+        "title": f"{_file_name(entry['file'])}: {verdict_text(entry, say)}",
         "source": " · ".join(filter(None, source)) if record else "",
         "verbose": options.verbose,
         "headline": [block for block in blocks[:1] if isinstance(block, Headline)],
@@ -80,31 +111,32 @@ def _record(entry: Entry, options: ReportOptions) -> dict[str, Any]:
     }
 
 
-def _page(entry: Entry, options: ReportOptions) -> str:
-    return "".join(filled("page.html", options, script=script("page.js"), **_record(entry, options)))
+def _page(sheet: Sheet, options: ReportOptions) -> str:
+    return "".join(filled("page.html", options, script=script("page.js"), body=sheet.template, **sheet.values))
 
 
-def _batch(entries: Iterable[Entry], options: ReportOptions, *, apart: bool) -> Iterator[str]:
+def _indexed(sheets: Iterable[Sheet], listing: Listing, options: ReportOptions, *, apart: bool) -> Iterator[str]:
     """The totals come first but are known last, so rows and pages wait in temporary files."""
     say, keep_page = Wording(options.language), options.keep_page if apart else None
-    totals, causes, plotted = Totals(say), Counter[str](), False
+    causes, plotted, graded = Counter[str](), False, False
     with (
         TemporaryFile("w+", encoding="utf-8", errors="replace") as rows,
         TemporaryFile("w+", encoding="utf-8", errors="replace") as pages,
     ):
-        for number, entry in enumerate(entries, 1):
-            totals.add(entry)
-            causes[cause_of(entry)] += 1
-            plotted = plotted or any(map(itic.rated, entry["events"]))
+        for number, sheet in enumerate(sheets, 1):
+            causes[sheet.row.cause] += 1
+            plotted, graded = plotted or bool(sheet.row.dots), graded or bool(sheet.row.certainty)
             if keep_page:
-                link = keep_page(_page_name(entry["file"]), _page(entry, options))
+                link = keep_page(_page_name(sheet.row.file), _page(sheet, options))
             else:
-                link = f"#record-{number}"
-                pages.writelines(filled("record.html", options, anchor=link[1:], **_record(entry, options)))
-            rows.write(index_row(entry, link, say))
+                link = f"#{sheet.template.removesuffix('.html')}-{number}"
+                pages.writelines(filled(sheet.template, options, anchor=link[1:], **sheet.values))
+            rows.write(sheet.row.markup(link, say))
+        heading, closing = listing.summed()
         yield from filled(
             "index.html", options, script=script("index.js") if keep_page else script("index.js", "page.js"),
-            totals=totals, causes=causes, plotted=plotted, rows=_reread(rows), pages=_reread(pages),
+            heading=heading, closing=closing, columns=listing.columns, causes=causes, plotted=plotted, graded=graded,
+            rows=_reread(rows), pages=_reread(pages),
         )  # fmt: skip
 
 

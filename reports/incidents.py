@@ -66,15 +66,9 @@ def as_json(head: Entry, incidents: Iterable[Entry], _options: ReportOptions) ->
 
 
 def as_html(head: Entry, incidents: Iterable[Entry], options: ReportOptions) -> Iterator[str]:
-    from gridsig.reports.html import filled
+    from gridsig.reports.page.incident import incident_pages
 
-    say, every = Wording(options.language), list(incidents)
-    totals = totals_blocks(head, len(every), sum(len(incident["files"]) for incident in every), say)
-    shown = [
-        {"when": when(its, say), "text": incident_text(its, say), "blocks": incident_blocks(its, say, True)}
-        for its in every
-    ]
-    return filled("incidents.html", options, incidents=shown, totals=totals)
+    return incident_pages(head, incidents, options)
 
 
 FORMATS: dict[str, Callable[[Entry, Iterable[Entry], ReportOptions], Iterator[str]]] = {

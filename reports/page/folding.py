@@ -24,6 +24,15 @@ def further(short: Sequence[Block], full: Sequence[Block], say: Wording) -> list
     return list(capped((block for its in fuller for block in its), say))
 
 
+def parted(blocks: Iterable[Block], heading: str) -> tuple[list[Block], list[Block]]:
+    """The section with this heading, and all the rest."""
+    named: list[Block] = []
+    rest: list[Block] = []
+    for section in _sections(blocks):
+        (named if section[:1] == [Heading(heading)] else rest).extend(section)
+    return named, rest
+
+
 def capped(blocks: Iterable[Block], say: Wording) -> Iterator[Block]:
     for block in blocks:
         if isinstance(block, Table) and len(block.rows) > _MOST_ROWS:

@@ -1,11 +1,13 @@
-"""One record as a row of the batch index. `scripts/index.js` filters and sorts by what the row carries."""
+"""A row of an index. `scripts/index.js` filters and sorts by what the row carries."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import dataclass
 from html import escape
 
 from gridsig.core.document import Entry
 from gridsig.reports.focus import is_short_circuit, main_event
-from gridsig.reports.page.itic import dots
+from gridsig.reports.page.itic import Dot, dots
 from gridsig.reports.safe_text import printable
 from gridsig.reports.sections.technical import verdict_text
 from gridsig.reports.wording import Wording
@@ -13,39 +15,52 @@ from gridsig.reports.wording import Wording
 _LONGEST_NAME, _MOST_DOTS = 32, 6
 
 
-def cause_of(entry: Entry) -> str:
-    verdict = entry["verdict"]
-    return str(verdict.get("cause", verdict["type"])) if verdict else "error"
+@dataclass(frozen=True)
+class Row:
+    file: str
+    stations: Sequence[str]
+    start: str | None
+    cause: str
+    certainty: str
+    aside: str
+    """The cell after the cause."""
+    verdict: str
+    figures: Sequence[tuple[float | None, str]]
+    """Each with its text."""
+    dots: Sequence[Dot] = ()
+
+    def markup(self, link: str, say: Wording) -> str:
+        """On one line. Written without a template, which at 100,000 rows would take most of the time."""
+        keys = [
+            self.cause,
+            self.certainty,
+            *("" if figure is None else f"{figure:.5g}" for figure, _text in self.figures),
+            " ".join(f"{dot.x},{dot.y},{int(dot.within)}" for dot in self.dots),
+        ]
+        date = (self.start or "")[:19].replace("T", " ")
+        texts = [" ⇄ ".join(self.stations), date, say.term(self.cause), self.aside, self.verdict]
+        cells = "".join(f"<td>{_safe(text)}" for text in (*texts, *(text for _figure, text in self.figures)))
+        *_above, folder, name = ["", *re.split(r"[/\\]", self.file)]
+        return (
+            f'<tr data-keys="{_safe("|".join(keys))}"><td><a href="{_safe(link)}" title="{_safe(self.file)}">'
+            f"{_safe(_short(name))}</a><small>{_safe(_short(folder))}</small>{cells}\n"
+        )
 
 
-def index_row(entry: Entry, link: str, say: Wording) -> str:
-    """On one line. Written without a template, which at 100,000 rows would take most of the time."""
-    record, certainty = entry["record"] or {}, (entry["verdict"] or {}).get("certainty", "")
-    km, lowest_pu, amps, duration_s = figures = _figures(entry) if entry["verdict"] else (None,) * 4
-    worst = sorted(dots(entry["events"]), key=lambda dot: dot.within)[:_MOST_DOTS]
-    keys = [
-        cause_of(entry),
-        certainty,
-        *("" if figure is None else f"{figure:.5g}" for figure in figures),
-        " ".join(f"{dot.x},{dot.y},{int(dot.within)}" for dot in worst),
+def record_row(entry: Entry, say: Wording) -> Row:
+    record, verdict = entry["record"] or {}, entry["verdict"] or {"type": "error"}
+    km, lowest_pu, amps, duration_s = _figures(entry) if entry["verdict"] else (None,) * 4
+    figures = [
+        (km, say.number(km, ".1f", "km")),
+        (lowest_pu, say.number(lowest_pu, ".2f")),
+        (amps, say.scaled(amps, "A")),
+        (duration_s, say.duration(duration_s)),
     ]
-    texts = [
-        record.get("station") or "",
-        (record.get("start") or "")[:19].replace("T", " "),
-        say.term(cause_of(entry)),
-        say.term(certainty) if certainty else "",
-        verdict_text(entry, say),
-        say.number(km, ".1f", "km"),
-        say.number(lowest_pu, ".2f"),
-        say.scaled(amps, "A"),
-        say.duration(duration_s),
-    ]
-    *_above, folder, name = ["", *re.split(r"[/\\]", entry["file"])]
-    return (
-        f'<tr data-keys="{_safe("|".join(keys))}"><td><a href="{_safe(link)}" title="{_safe(entry["file"])}">'
-        f"{_safe(_short(name))}</a><small>{_safe(_short(folder))}</small>"
-        f"{''.join(f'<td>{_safe(text)}' for text in texts)}\n"
-    )
+    certainty, worst = verdict.get("certainty", ""), sorted(dots(entry["events"]), key=lambda dot: dot.within)
+    return Row(
+        entry["file"], [record.get("station") or ""], record.get("start"), verdict.get("cause", verdict["type"]),
+        certainty, certainty and say.term(certainty), verdict_text(entry, say), figures, worst[:_MOST_DOTS],
+    )  # fmt: skip
 
 
 def _safe(text: str) -> str:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from datetime import datetime
 from itertools import pairwise
 from typing import Any
 
@@ -30,13 +31,16 @@ _EARLY_S = 0.025
 Json = dict[str, Any]
 
 
-def viewer_data(scene: Scene) -> Json:
-    """`data` is the JSON text, which is safe inside a script element; `thinned` says that samples were left out."""
-    offered = traces(scene)
-    data = _data(scene, offered, _MOST_VALUES)
-    if len(data["data"]) > _MOST_BYTES:  # Noise deflates badly.
-        values = min(_MOST_VALUES, scene.record.samples * sum(map(varies, offered)))
-        data = _data(scene, offered, int(0.9 * values * _MOST_BYTES / len(data["data"])))
+def viewer_data(scene: Scene, share: float = 1.0) -> Json:
+    """`data` is the JSON text, which is safe inside a script element; `thinned` says that samples were left out.
+
+    `share` is how much of a page's room this record may take.
+    """
+    offered, most_values, most_bytes = traces(scene), int(share * _MOST_VALUES), share * _MOST_BYTES
+    data = _data(scene, offered, most_values)
+    if len(data["data"]) > most_bytes:  # Noise deflates badly.
+        values = min(most_values, scene.record.samples * sum(map(varies, offered)))
+        data = _data(scene, offered, int(0.9 * values * most_bytes / len(data["data"])))
     return data
 
 
@@ -57,7 +61,7 @@ def _data(scene: Scene, offered: Sequence[Trace], most_values: int) -> Json:
     thinned = any(axis["thinned"] for axis in axes)
     description = {
         "duration": record.duration_s,
-        "clock": _seconds_of_day(record),
+        "clock": seconds_of_day(record.start) if record.start else None,
         "hertz": hertz,
         "cycle": cycle_s,
         "view": view,
@@ -78,9 +82,8 @@ def _has_cycles(record: Record, hertz: float) -> bool:
     return record.duration_s * hertz > 1 and any(stretch.rate_hz > 3 * hertz for stretch in record.stretches)
 
 
-def _seconds_of_day(record: Record) -> float | None:
-    start = record.start
-    return None if start is None else 3600 * start.hour + 60 * start.minute + start.second + start.microsecond / 1e6
+def seconds_of_day(moment: datetime) -> float:
+    return 3600 * moment.hour + 60 * moment.minute + moment.second + moment.microsecond / 1e6
 
 
 def _tiers(offered: Sequence[Trace], samples: int, most_values: int) -> list[tuple[Sequence[Trace], int]]:

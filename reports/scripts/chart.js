@@ -26,7 +26,7 @@ function plotsOf(state, frame) {
   }
   const rows = state.model.rows.filter((row) => state.shown.has(row)).length;
   const room = frame.width < 500 ? 260 : clamp(innerHeight - 370 - 17 * rows, 300, 520);
-  const height = Math.round(clamp(room / plots.size - 24, 84, 230));
+  const height = Math.round(clamp((room + 120 * (state.model.records.length - 1)) / plots.size - 24, 76, 230));
   return [...plots.values()].map((channels) => wavePlot(channels, state, frame, height));
 }
 

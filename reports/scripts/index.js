@@ -7,6 +7,7 @@ const PAGE_ROWS = 200;
 const MOST_PRINTED = 2000;
 const MOST_STATIONS = 2000;
 const [FILE, STATION, DATE] = [0, 1, 2];
+const STATION_MARK = " ⇄ ";
 const FIRST_FIGURE = 6;
 const ENTITIES = { "&lt;": "<", "&gt;": ">", "&quot;": '"', "&#x27;": "'", "&amp;": "&" };
 const unescaped = (text) => (text.includes("&") ? text.replace(/&[^;]+;/g, (entity) => ENTITIES[entity]) : text);
@@ -77,7 +78,7 @@ function filterRows() {
     (row) =>
       (!cause || row.cause === cause) &&
       (!certainty || row.certainty === certainty) &&
-      (!station || row.keys[STATION] === station) &&
+      (!station || row.keys[STATION].split(STATION_MARK).includes(station)) &&
       (!from || row.keys[DATE] >= from) &&
       (!to || (row.keys[DATE] && row.keys[DATE].slice(0, 10) <= to)) &&
       (!wanted.length || hasWords(row)),
@@ -106,7 +107,9 @@ function noteFilters() {
   writeAddress("", Object.fromEntries(new FormData(filters)));
 }
 
-const stations = [...new Set(allRows.map((row) => row.keys[STATION]))].filter(Boolean).sort(collator.compare);
+const stations = [...new Set(allRows.flatMap((row) => row.keys[STATION].split(STATION_MARK)))]
+  .filter(Boolean)
+  .sort(collator.compare);
 filters.elements.station.append(...stations.slice(0, MOST_STATIONS).map((value) => html("option", { value }, value)));
 for (const control of readAddress().place ? [] : filters.querySelectorAll("[name]")) {
   control.value = readAddress().values.get(control.name) ?? "";

@@ -60,8 +60,8 @@ async function loadRecord(source) {
   return record;
 }
 
-export async function loadModel(sources) {
-  const records = await Promise.all([...sources].map(loadRecord));
+export async function loadModel(viewer) {
+  const records = await Promise.all([...viewer.querySelectorAll("script")].map(loadRecord));
   const all = (key) => records.flatMap((record) => record[key]);
   const [first] = records;
   const start = Math.min(...all("start"));
@@ -78,14 +78,16 @@ export async function loadModel(sources) {
     records,
     channels: all("channels"),
     rows: all("rows"),
-    marks: all("marks"),
+    marks: all("marks")
+      .filter((mark) => records.length === 1 || ["main", "event", "instant"].includes(mark.tone))
+      .sort((a, b) => (b.tone === "main") - (a.tone === "main")),
     groups: all("groups"),
     start,
     end: Math.max(...all("end"), start + step),
     step,
     hertz: first.hertz,
     cycle: first.cycle,
-    clock: first.clock === null ? null : first.clock - first.shift,
+    clock: viewer.dataset.clock ? Number(viewer.dataset.clock) : first.clock,
     view: [Math.min(...views), Math.max(...views)],
     cursors: first.cursors.map((at) => at + first.shift),
   };

@@ -76,7 +76,7 @@ export async function mountViewer(article) {
     cancelAnimationFrame(drawing);
     drawing = requestAnimationFrame(draw);
   };
-  const state = new State(await loadModel(root.querySelectorAll("script")), () => {
+  const state = new State(await loadModel(root), () => {
     redraw();
     clearTimeout(noting);
     noting = setTimeout(() => isOpen() && writeAddress(article.id, state.address), ADDRESS_DELAY_MS);

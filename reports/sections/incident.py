@@ -45,7 +45,9 @@ def incident_blocks(incident: Entry, say: Wording, verbose: bool) -> Iterator[Bl
     if moments := _moments(incident["timeline"], say):
         yield Heading(say("Time line"))
         shown = moments[: None if verbose else _MOST_MOMENTS]
-        yield Table(say.each("Time ms", "Station", "What"), shown, "><<")
+        yield Table(
+            say.each("Time ms", "Station", "What"), shown, "><<", [(its["time_s"],) * 2 for its in incident["timeline"]]
+        )
         yield from more(len(moments) - len(shown), say)
     yield Heading(say("Records"))
     yield _records(incident, say, verbose)
