@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import combinations
 
 from gridsig.archive.incidents.likeness import names, opposite_loads, same_circuit, same_level
-from gridsig.archive.incidents.line_model import load_state
+from gridsig.archive.incidents.line_model import in_step, load_state
 from gridsig.archive.incidents.sighting import FAULT_CAUSES, Sighting
 from gridsig.archive.incidents.terminal import Terminal, terminals
 from gridsig.core.record import Record
@@ -111,6 +111,7 @@ def _scored(a: Terminal, b: Terminal, settings: Settings) -> Iterator[tuple[floa
     network = _by_network(*(_line_end(its.seen, its.group.name, settings) for its in (a, b)))
     if len(faults) == 2 and same_circuit(a.seen, b.seen) and not network:
         return
+    a, b = in_step(a, b)
     ends = [End([a.seen], a), End([b.seen], b)]
     load, directions = load_state(a, b, None), [fault.direction for fault in faults]
     if not load.balanced and opened == 2 and set(directions) == {"forward", "reverse"}:
@@ -157,12 +158,11 @@ def _end_of(member: Sighting, ends: Sequence[End]) -> End | None:
             return measured, False, 0
         named = bool(member.station) and member.station == seed.station
         either_fast = member.waves != seed.waves
-        alike = len(os.path.commonprefix([member.file, seed.file])) if either_fast else 0  # noqa: RUF071
+        alike = len(os.path.commonprefix([member.stem, seed.stem])) if either_fast else 0  # noqa: RUF071
         return measured, member.recorder == seed.recorder or (named and either_fast), alike
 
     ranked = sorted(((belonging(end), k) for k, end in enumerate(ends)), reverse=True)
     if not ranked or (len(ranked) > 1 and ranked[0][0] == ranked[1][0]):
         return None
     (measured, named, alike), k = ranked[0]
-    stem = os.path.splitext(min(member.file, ends[k].members[0].file, key=len))[0]  # noqa: PTH122
-    return ends[k] if measured or named or alike >= len(stem) else None
+    return ends[k] if measured or named or alike >= min(len(member.stem), len(ends[k].members[0].stem)) else None

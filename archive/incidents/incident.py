@@ -37,10 +37,7 @@ def incident(gathering: Gathering, reread: Reread, settings: Settings) -> Entry:
     )
     cause = "short_circuit" if location.share is not None and lead.cause in ("unknown", "remote_fault") else lead.cause
     fault_type = _fault_type(ends, lead, location)
-    found = [
-        each for end, name, its in zip(ends, names, clearings, strict=True) if cause in FAULT_CAUSES
-        for each in findings(end, name, its, location.on_line)
-    ]  # fmt: skip
+    found = list(findings(ends, names, clearings, location.on_line)) if cause in FAULT_CAUSES else []
     if (len(ends) == 2 and (cause in FAULT_CAUSES or (location.on_line is not None and lead.waves))) or (
         line.route and ends
     ):

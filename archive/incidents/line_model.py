@@ -12,7 +12,7 @@ from gridsig.core.sections import LineSettings
 _LIGHT_KM_S, _AERIAL_SPEED_PU = 299_792.458, 0.975
 _ZERO_SUSCEPTANCE = {"overhead": 0.62, "cable": 1.0}  # Over the positive sequence's.
 _ANGLE_ERROR = 0.008  # Radians, between two ends' transformers.
-_BALANCED = 0.15
+_BALANCED, _LEAKING = 0.15, 0.1
 _LEAST_COMPENSATION, _SHORTEST_COMPENSATED_KM = 0.2, 50
 
 
@@ -92,6 +92,17 @@ def load_state(near: Terminal, far: Terminal, z1_ohm: complex | None) -> LoadSta
     turn = float(np.angle(-through / back))
     reactance = ((v1 - v2 * np.exp(1j * turn)) / through).imag
     return LoadState(imbalance, susceptance_s, turn, reactance, _ANGLE_ERROR * abs(v1 / through))
+
+
+def in_step(near: Terminal, far: Terminal) -> tuple[Terminal, Terminal]:
+    """Both at one frequency, and without the phase in which a tree or a weak arc was drawing power already."""
+    far = replace(far, frequency_hz=near.frequency_hz)
+    watts = sum((its.load[:3] * its.load[3:].conj()).real / 2 for its in (near, far))
+    lost = np.asarray(watts)
+    phase, others = int(lost.argmax()), np.sort(np.abs(lost))[1]
+    if lost[phase] < max(_LEAKING * abs(near.power) / 3, 4 * others):
+        return near, far
+    return replace(near, leaking=phase), replace(far, leaking=phase)
 
 
 def capacitor_ohm(line: LineSettings, load: LoadState) -> float:

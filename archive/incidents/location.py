@@ -84,7 +84,7 @@ def from_phasors(pair: Pair, line: Line) -> Location:
         return replace(found, reason=_("set line.z1_ohm, line.z0_ohm and line.length_km for a distance"))
     if pair.fed_cycles < _SHORTEST_CYCLES:
         return replace(found, reason=_("both ends feed the fault for less than a cycle"))
-    place = locate(pair, pair.fault_type, z0_known=line.data.z0_ohm is not None)
+    place = locate(pair, line.data)
     if not -_BEYOND_AN_END - place.uncertainty <= place.share <= 1 + _BEYOND_AN_END + place.uncertainty:
         return replace(found, reason=_("no place on the line fits both ends; check the line data and the ratios"))
     window_s = pair.window[[0, -1]] / pair.near.terminal.frequency_hz
@@ -105,6 +105,9 @@ def from_phasors(pair: Pair, line: Line) -> Location:
 
 
 def _load_notices(pair: Pair) -> list[Notice]:
+    if pair.load.balanced and (phase := pair.near.terminal.leaking) is not None:
+        message = _("Phase {phase} was already losing power on the line before the fault's onset.", phase="ABC"[phase])
+        return [Notice("early-leakage", message)]
     if pair.load.balanced:
         return []
     message = _(

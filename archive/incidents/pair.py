@@ -1,6 +1,7 @@
 """The two ends of a line on one clock, and whether the fault's current leaves the line between them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -11,10 +12,10 @@ from gridsig.core.arrays import FloatArray
 from gridsig.core.route import Route
 from gridsig.core.sections import LineSettings
 
-_INSIDE, _OUTSIDE = 0.3, 0.2
+_INSIDE, _OUTSIDE = 0.2, 0.15
 """The differential current, over the sum of the two ends' sizes."""
 _LEAST_CHANGE = 0.05  # Of the load.
-_LONGEST_CYCLES, _FIRST_CYCLES = 5.0, 2.0
+_LONGEST_CYCLES = 2.5
 _FAULTED_PHASE, _EARTHED = 0.3, 0.1  # Of the largest phase's differential current.
 _MIDDLE = np.array([0.5])
 
@@ -46,24 +47,23 @@ class Pair:
 
     @property
     def window(self) -> FloatArray:
-        """In cycles from the onset. It leaves out the start, if it can, where voltage transformers ring."""
-        last = max(min(self.fed_cycles - REACH_CYCLES, _LONGEST_CYCLES), 0.25)
-        return instants(min(max(last - 1, 0), 1.25), last)
+        """In cycles from the onset: before a pole opens, and early, before the fault evolves or a core saturates."""
+        return instants(0, max(min(self.fed_cycles - REACH_CYCLES, _LONGEST_CYCLES), 0.25))
 
-    def _first_currents(self) -> tuple[FloatArray, FloatArray]:
-        """Before a current transformer can saturate, or the fault evolve."""
-        cycles = instants(0, max(min(self.fed_cycles - REACH_CYCLES, _FIRST_CYCLES), 0.25))
-        near, far = self.profiles(_MIDDLE, cycles, added=True)
+    @cached_property
+    def _currents(self) -> tuple[FloatArray, FloatArray]:
+        """What the fault adds from each end, by mode, at the middle of the line."""
+        near, far = self.profiles(_MIDDLE, self.window, added=True)
         return near.amps[0], far.amps[0]
 
     @property
     def differential(self) -> float:
-        near, far = (amps[:2] for amps in self._first_currents())
+        near, far = (amps[:2] for amps in self._currents)
         return rms(near + far) / max(rms(near) + rms(far), 1e-9)
 
     @property
     def on_line(self) -> bool | None:
-        near, far = (amps[:2] for amps in self._first_currents())
+        near, far = (amps[:2] for amps in self._currents)
         if max(rms(near), rms(far)) < _LEAST_CHANGE * abs(self.near.terminal.positive[1]):
             return False if self.load.balanced else None
         return True if self.differential > _INSIDE else False if self.differential < _OUTSIDE else None
@@ -82,7 +82,7 @@ class Pair:
     @property
     def fault_type(self) -> str:
         """From the current in the fault itself, which neither load nor a weak infeed disguises."""
-        modes = np.add(*self._first_currents())
+        modes = np.add(*self._currents)
         sizes = np.sqrt(np.mean((TO_PHASES @ modes) ** 2, axis=1))
         phases = "".join(p for p, size in zip("ABC", sizes, strict=True) if size > _FAULTED_PHASE * sizes.max())
         earthed = len(phases) == 1 or (len(phases) == 2 and 3 * rms(modes[2]) > _EARTHED * sizes.max())

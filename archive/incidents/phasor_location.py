@@ -13,13 +13,15 @@ import numpy as np
 from gridsig.archive.incidents.pair import Pair
 from gridsig.archive.incidents.profiles import TO_PHASES, Profile, rms
 from gridsig.core.arrays import FloatArray
+from gridsig.core.sections import LineSettings
 
 SHARES = np.linspace(-0.25, 1.25, 151)
 _AT_NEAR, _AT_FAR = 25, 125
 NINE_IN_TEN = 1.645
 # Standard errors, relative.
-_VOLTAGE_ERROR, _CURRENT_ERROR, _Z1_ERROR, _EARTH_LOOP_ERROR, _ANGLE_ERROR = 0.015, 0.02, 0.02, 0.05, 0.03
-_LEAST_ERROR, _EARTH_MODE_ERROR = 0.005, 0.12
+_VOLTAGE_ERROR, _CURRENT_ERROR, _Z1_ERROR, _EARTH_LOOP_ERROR, _ANGLE_ERROR = 0.02, 0.03, 0.03, 0.08, 0.06
+_LEAST_ERROR, _EARTH_MODE_ERROR = 0.01, 0.12
+_Z1_DOUBT, _MISFIT = 0.05, 0.01  # What a correction of Z1 costs, against the misfit that it removes.
 _BOTH_SHORT = 0.2  # Of the line: a gap between the two ends' answers that only a capacitor leaves.
 _CLEARLY_BETTER = 1.5
 
@@ -32,6 +34,12 @@ class Estimate:
     """One standard deviation."""
     misfit: float = 0.0
     """The voltage that it leaves unexplained, over the whole line's drop."""
+    shared_error: float = 0.0
+    """How far it moves, and which way, if the loop's impedance is one standard deviation more than its data say."""
+
+    @property
+    def total_error(self) -> float:
+        return float(np.hypot(self.error, self.shared_error))
 
 
 @dataclass(frozen=True)
@@ -44,19 +52,25 @@ class PhasorPlace:
     capacitor_at: Literal["near", "far", "both", "unknown"] | None
 
 
-def locate(pair: Pair, fault_type: str, *, z0_known: bool) -> PhasorPlace:
+def locate(pair: Pair, line: LineSettings) -> PhasorPlace:
+    fault_type = pair.fault_type
     added, whole = (pair.profiles(SHARES, pair.window, added=its) for its in (True, False))
-    loops, fault_amps = _loops(fault_type), added[0].amps + added[1].amps
+    loops, fault_amps = _loops(fault_type), np.add(*(its.amps for its in (whole if pair.load.balanced else added)))
     earth_loop = len(fault_type) == 2 and fault_type[1] == "G"
     if earth_loop:  # The aerial modes say as much of it, and their charging current is better known.
         fault_amps = fault_amps * np.array([1.5, 1.5, 0])[:, None]
     both = _both_voltages(*added, pair)
     near, far = (_one_voltage(k, whole[k], loops @ fault_amps, loops, earth_loop) for k in (0, 1))
-    used, capacitor_at = [both, near, far] if z0_known or not earth_loop else [both], None
-    if len(used) > 1 and (pair.capacitor_ohm or far.share - near.share > _BOTH_SHORT):
+    used, capacitor_at = [both, near, far] if line.z0_ohm or not earth_loop else [both], None
+    unseen = (
+        pair.load.reactance_error_ohm > _BOTH_SHORT * abs(pair.model.z1_ohm) / 2 and line.series_capacitor_ohm is None
+    )
+    if len(used) > 1 and (pair.capacitor_ohm or (unseen and far.share - near.share > _BOTH_SHORT)):
         used, capacitor_at = _around_capacitor(near, far, _healthy_phases(*added, fault_type, pair))
     elif pair.capacitor_ohm:
         used, capacitor_at = [replace(both, error=pair.capacitor_ohm / abs(pair.model.z1_ohm) / 2)], "unknown"
+    elif earth_loop:
+        used[1:] = [_with_earth_misfit(its, *added, both.share) for its in used[1:]]
     share, error = _combined(used)
     k = int(np.abs(SHARES - share).argmin())
     volts, amps = loops @ whole[capacitor_at == "near"].volts[k], (loops @ fault_amps)[k]
@@ -89,13 +103,19 @@ def _both_voltages(near: Profile, far: Profile, pair: Pair) -> Estimate:
     """Both ends must give the same aerial voltage at the fault. This needs neither Z0 nor the type of fault.
 
     A small delay between the ends is fitted too, which makes it the negative-sequence method of unsynchronised ends.
+    So is an error of Z1, as far as current that passes right through the line shows one.
     """
-    v1, v2 = near.volts[:, :2], far.volts[:, :2]
-    share, k, left, slope = _least(_without(v1 - v2, (near.volts_rate + far.volts_rate)[:, :2]))
-    at_near, at_far = v1[_AT_NEAR], v2[_AT_FAR]
-    drops = v1[k] - at_near, v2[k] - at_far
-    errors = [_VOLTAGE_ERROR * rms(at_near), _VOLTAGE_ERROR * rms(at_far), _Z1_ERROR * rms(drops[0] - drops[1]), left]
-    errors += [max(_CURRENT_ERROR, min(pair.load.imbalance, 0.1)) * rms(drop) for drop in drops]
+    v1, v2, delay = near.volts[:, :2], far.volts[:, :2], (near.volts_rate + far.volts_rate)[:, :2]
+    drops = v1 - v1[_AT_NEAR], v2 - v2[_AT_FAR]
+    apart, by_z1 = _without(v1 - v2, delay), _without(drops[0] - drops[1], delay)
+    _share, k, _left, slope = _least(apart)
+    by_share = np.gradient(apart, SHARES, axis=0)
+    unseen = _without(by_z1, by_share)[k]
+    prior = (_MISFIT * slope / _Z1_DOUBT) ** 2
+    z1_error = -np.mean(unseen * apart[k]) / (np.mean(unseen**2) + prior)
+    share, k, left, slope = _least(apart + z1_error * by_z1)
+    errors = [_VOLTAGE_ERROR * rms(v1[_AT_NEAR]), _VOLTAGE_ERROR * rms(v2[_AT_FAR]), _Z1_ERROR * rms(by_z1[k])]
+    errors += [0.5 * left, *(max(_CURRENT_ERROR, min(pair.load.imbalance, 0.1)) * rms(drop[k]) for drop in drops)]
     return Estimate("both_voltages", share, float(np.hypot(np.linalg.norm(errors) / slope, _LEAST_ERROR)), left / slope)
 
 
@@ -103,9 +123,21 @@ def _one_voltage(end: int, own: Profile, fault_amps: FloatArray, loops: FloatArr
     """The voltage at the fault is in phase with the sum of both ends' currents, whatever its resistance."""
     volts = loops @ own.volts
     share, k, left, slope = _least(_without(volts, fault_amps))
-    reach_error = (_EARTH_LOOP_ERROR if earth_loop else np.hypot(_Z1_ERROR, _CURRENT_ERROR)) * abs(share - end)
-    errors = [reach_error, _ANGLE_ERROR * rms(volts[k]) / slope, 0.5 * left / slope, _LEAST_ERROR]
-    return Estimate("far_voltage" if end else "near_voltage", share, float(np.linalg.norm(errors)), left / slope)
+    reach = share - end
+    errors = [_CURRENT_ERROR * reach, _VOLTAGE_ERROR * reach, _ANGLE_ERROR * rms(volts[k]) / slope, left / slope]
+    return Estimate(
+        "far_voltage" if end else "near_voltage", share, float(np.linalg.norm([*errors, _LEAST_ERROR])), left / slope,
+        reach * (_EARTH_LOOP_ERROR if earth_loop else _Z1_ERROR),
+    )  # fmt: skip
+
+
+def _with_earth_misfit(estimate: Estimate, near: Profile, far: Profile, share: float) -> Estimate:
+    """A parallel line or a wrong Z0 makes the ends disagree on the earth mode's voltage, and misleads an earth loop."""
+    k, own = int(np.abs(SHARES - share).argmin()), near if estimate.name == "near_voltage" else far
+    drop = max(map(rms, TO_PHASES @ (own.volts[_AT_FAR] - own.volts[_AT_NEAR])))
+    return replace(
+        estimate, error=float(np.hypot(estimate.error, 0.5 * rms(near.volts[k, 2] - far.volts[k, 2]) / drop))
+    )
 
 
 def _healthy_phases(near: Profile, far: Profile, fault_type: str, pair: Pair) -> Estimate | None:
@@ -128,11 +160,11 @@ def _around_capacitor(
     An end that looks through one sees the fault too close, and the line's equation fits its waveforms worse.
     """
     gap = far.share - near.share
-    if gap < np.hypot(near.error, far.error):  # It was bypassed.
+    if gap < np.hypot(near.total_error, far.total_error):  # It was bypassed.
         return [near, far], "unknown"
     if healthy and healthy.error < gap / 3:
         better = min(near, far, key=lambda its: abs(its.share - healthy.share))
-        if abs(better.share - healthy.share) > 2.5 * np.hypot(better.error, healthy.error):
+        if abs(better.share - healthy.share) > 2.5 * np.hypot(better.total_error, healthy.error):
             return [healthy], "both"
         return [better, healthy], "far" if better is near else "near"
     better, worse = sorted((near, far), key=lambda its: (not -0.03 < its.share < 1.03, its.misfit))
@@ -142,8 +174,11 @@ def _around_capacitor(
 
 
 def _combined(estimates: Sequence[Estimate]) -> tuple[float, float]:
-    """The weighted mean. Its error is that of the best estimate, since they share transformers and line data."""
-    shares, errors = np.array([(its.share, its.error) for its in estimates]).T
-    share = float(np.average(shares, weights=errors**-2))
-    scatter = np.sum(((shares - share) / errors) ** 2) / max(len(shares) - 1, 1)
-    return share, float(errors.min() * np.sqrt(max(scatter, 1)))
+    """Generalised least squares. A wrong impedance moves the two ends' own estimates apart, and so cancels."""
+    shares, errors, shared = np.array([(its.share, its.error, its.shared_error) for its in estimates]).T
+    inverse = np.linalg.inv(np.diag(errors**2) + np.outer(shared, shared))
+    share = float(inverse.sum(axis=0) @ shares / inverse.sum())
+    scatter = (shares - share) @ inverse @ (shares - share) / max(len(shares) - 1, 1)
+    # The same transformers feed every estimate, so they gain less from each other than independent ones would.
+    error = np.sqrt(min(its.total_error for its in estimates) * inverse.sum() ** -0.5)
+    return share, float(error * np.sqrt(max(scatter, 1)))

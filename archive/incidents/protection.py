@@ -27,6 +27,12 @@ class Clearing:
     """How long its fault current is known to have flowed."""
 
     @property
+    def overdue_s(self) -> float | None:
+        """How long fault current flowed after the trip, if no sound breaker takes so long."""
+        late_s = 0 if self.trip_s is None else self.seen_until_s - self.trip_s
+        return late_s if late_s > _FAILS_AFTER_S else None
+
+    @property
     def breaker_time_s(self) -> float | None:
         """From the trip signal to the last pole."""
         return None if self.trip_s is None or not self.poles else self.poles[-1].time_s - self.trip_s
@@ -55,23 +61,29 @@ def clearing(end: End, clocks: Clocks) -> Clearing:
     )  # fmt: skip
 
 
-def findings(end: End, name: str, its: Clearing, on_line: bool | None) -> Iterator[Notice]:
-    cycle_s = 1 / (end.members[0].nominal_hz or 50)
-    if on_line is False and its.poles:
-        yield Notice("outside-trip", _("{end} tripped for a fault outside the line", end=name))
-    late_s = None if its.trip_s is None else its.seen_until_s - its.trip_s
-    if on_line is not False and late_s is not None and late_s > _FAILS_AFTER_S:
-        message = _(
-            "breaker failure at {end}: the fault current still flowed {time} after the trip",
-            end=name,
-            time=duration(late_s),
-        )
-        yield Notice("breaker-failure", message)
-    elif len(its.poles) == 3 and (lag_s := its.poles[2].time_s - its.poles[1].time_s) > _SLOW_POLE_CYCLES * cycle_s:
-        message = _(
-            "slow pole at {end}: {phase} opened {time} after the others",
-            end=name,
-            phase=its.poles[2].detail,
-            time=duration(lag_s),
-        )
-        yield Notice("slow-pole", message)
+def findings(
+    ends: Sequence[End], names: Sequence[str], clearings: Sequence[Clearing], on_line: bool | None
+) -> Iterator[Notice]:
+    overdue_s = [its.overdue_s for its in clearings if its.overdue_s and not its.poles]
+    if on_line is not False and len(overdue_s) == 2:  # Two breakers do not fail together; this is a test or a replay.
+        yield Notice("no-opening", _("no breaker opened within {time} of the trip", time=duration(min(overdue_s))))
+        return
+    for end, name, its in zip(ends, names, clearings, strict=True):
+        if on_line is False and its.poles:
+            yield Notice("outside-trip", _("{end} tripped for a fault outside the line", end=name))
+        lag_s = its.poles[2].time_s - its.poles[1].time_s if len(its.poles) == 3 else 0
+        if on_line is not False and its.overdue_s:
+            message = _(
+                "breaker failure at {end}: the fault current still flowed {time} after the trip",
+                end=name,
+                time=duration(its.overdue_s),
+            )
+            yield Notice("breaker-failure", message)
+        elif _SLOW_POLE_CYCLES / (end.members[0].nominal_hz or 50) < lag_s:
+            message = _(
+                "slow pole at {end}: {phase} opened {time} after the others",
+                end=name,
+                phase=its.poles[2].detail,
+                time=duration(lag_s),
+            )
+            yield Notice("slow-pole", message)

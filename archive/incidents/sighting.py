@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
+from pathlib import PureWindowsPath
 
 from gridsig.core.document import Entry
 from gridsig.core.findings import FAULT_TYPES, MAIN_FAULT_SHARE
@@ -100,8 +101,13 @@ class Sighting:
         return clauses, messages
 
     @property
+    def stem(self) -> str:
+        """Of its file, which a stored report may name in another system's way."""
+        return PureWindowsPath(self.file).stem
+
+    @property
     def name(self) -> str:
-        return self.station or re.split(r"[/\\]", self.file)[-1]
+        return self.station or self.stem
 
 
 def sighting(entry: Entry) -> Sighting:

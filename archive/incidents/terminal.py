@@ -9,7 +9,7 @@ import numpy as np
 from gridsig.archive.incidents.sighting import Sighting
 from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.core.record import Group, Record
-from gridsig.signals.phasors import fit_phasor, sequences
+from gridsig.signals.phasors import ROTATOR, fit_phasor, sequences
 from gridsig.signals.views import Views
 
 _LOAD_CYCLES, _LEAST_LOAD_CYCLES, _MARGIN_CYCLES = 2.0, 0.75, 0.4
@@ -28,6 +28,8 @@ class Terminal:
     skew_s: FloatArray
     frequency_hz: float
     rotation: str | None
+    leaking: int | None = None
+    """A phase in which the fault already drew current before the onset, and which says nothing of the load."""
 
     @property
     def rate_hz(self) -> float:
@@ -45,8 +47,10 @@ class Terminal:
     @cached_property
     def positive(self) -> tuple[complex, complex]:
         """The positive-sequence voltage and current before the fault, RMS."""
-        volts, amps = (sequences(rows, self.rotation)[1] / np.sqrt(2) for rows in (self.load[:3], self.load[3:]))
-        return complex(volts), complex(amps)
+        volts, amps = (sequences(rows, self.rotation) / np.sqrt(2) for rows in (self.load[:3], self.load[3:]))
+        # What a fault on one phase adds to the positive sequence, it adds to the negative too.
+        turn = 0 if self.leaking is None else ROTATOR ** (self.leaking * (-1 if self.rotation == "ACB" else 1))
+        return complex(volts[1] - turn**2 * volts[2]), complex(amps[1] - turn**2 * amps[2])
 
     @property
     def power(self) -> complex:
