@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from gridsig.analyzers.base import Context
-from gridsig.analyzers.pq import categories
 from gridsig.analyzers.pq.events import ENERGISATION, Variation
 from gridsig.analyzers.pq.polyphase import trend_polyphase_events
 from gridsig.analyzers.pq.settings import PqSettings
@@ -15,6 +14,7 @@ from gridsig.core.errors import NotApplicable
 from gridsig.core.findings import Findings
 from gridsig.core.messages import _, duration
 from gridsig.diagnosis.trends import TrendStory
+from gridsig.signals import categories
 from gridsig.signals.trends import Run, Trend
 
 _FINE_S = 0.11
