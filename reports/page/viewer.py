@@ -72,6 +72,7 @@ def _data(scene: Scene, offered: Sequence[Trace], most_values: int) -> Json:
         **_status(record, (cursors[0] - _EARLY_S, view[1]), packer),
         "groups": plain(list(_groups(scene))),
         "loop": scene.main.get("loop") if scene.main else None,
+        "phase": next(iter(scene.main.get("phases") or ()), None) if scene.main else None,
         "locus": _locus(scene, packer),
     }
     text = json.dumps(description | {"bytes": packer.text()}, separators=(",", ":"), allow_nan=False)

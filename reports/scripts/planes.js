@@ -170,7 +170,7 @@ export function drawPlanes(root, state) {
 
   const waves = state.channels.filter((channel) => channel.wave);
   const idOf = (channel) => String(state.model.channels.indexOf(channel) + 1);
-  const faulted = waves.find((its) => its.quantity === "current" && its.phase === its.record.loop?.[0]);
+  const faulted = waves.find((its) => its.quantity === "current" && its.phase === its.record.phase);
   const names = waves.map((its) => [idOf(its), [its.record.label, its.name].filter(Boolean).join(" · ")]);
   const id = choose(select("harmonics"), names, state.harmonics, idOf(faulted));
   fillCard(card("spectrum"), waves.length && spectrum(state, state.model.channels[id - 1]));
