@@ -25,9 +25,10 @@ format_version = {FORMAT_VERSION}
 _NEEDS_ESCAPE = re.compile(r'["\\\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]')
 
 
-def map_of(record: Record, settings: Settings) -> str:
+def map_of(record: Record, settings: Settings, among_others: bool) -> str:
     """One `[[match]]` table. It keeps what the map in `settings` already states."""
     name = glob.escape(PurePath(record.file.replace("\\", "/")).name)
+    name += "#1" * (among_others and not re.search(r"#\d+$", name))  # The file's name would stand for them all.
     lines = "".join(f"    {{ {line} }},\n" for line in _lines(record, settings))
     return f"\n[[match]]\nfile = {_quoted(name)}\nchannels = [\n{lines}]\n"
 

@@ -129,7 +129,7 @@ def _export_all(file: str, folder: Path, export: _Export) -> int:
     targets = [its for its in targets if not its.source.path.resolve().is_relative_to(inside)] or targets
     inputs = {its.source.path.resolve() for its in targets}
     outcome, names, written = Outcome(), _Names(file, ".cfg" if export.data_type else ".csv"), 0
-    for target, record in outcome.records(targets, export.settings):
+    for target, record in ((its, record) for its in targets for record in outcome.records(its, export.settings)):
         path = folder / names.for_record(record.file, target.file)
         try:
             if path.resolve() in inputs:

@@ -68,7 +68,10 @@ def _print_map(paths: Sequence[str], format_name: str | None, output: Path | Non
     if output and output.is_file() and output.stat().st_size:  # It may be a map that was edited.
         raise UsageError("bad-output", _("{path} exists, and will not be overwritten", path=str(output)))
     outcome = Outcome()
-    found = outcome.records(discover(with_standard_input(paths), settings), settings)
-    if tables := dict.fromkeys(map_of(record, settings) for _target, record in found):
+    tables: dict[str, None] = {}
+    for target in discover(with_standard_input(paths), settings):
+        records = outcome.records(target, settings)
+        tables |= dict.fromkeys(map_of(record, settings, len(records) > 1 or target.case == 1) for record in records)
+    if tables:
         emit([PREAMBLE, *tables], output)
     sys.exit(outcome.exit_code)

@@ -35,15 +35,13 @@ class Outcome:
             yield entry
         self.gate.close()
 
-    def records(self, targets: Iterable[Target], settings: Settings) -> Iterator[tuple[Target, Record]]:
-        """For a command that works on the records themselves. A file that cannot be read is reported and passed."""
-        for target in targets:
-            try:
-                records = read_target(target, settings)
-            except GridsigError as error:
-                self.fail(located(target.file, error.message))
-            else:
-                yield from ((target, record) for record in records)
+    def records(self, target: Target, settings: Settings) -> list[Record]:
+        """For a command that works on the records themselves. A file that cannot be read is only reported."""
+        try:
+            return read_target(target, settings)
+        except GridsigError as error:
+            self.fail(located(target.file, error.message))
+            return []
 
     @property
     def exit_code(self) -> int:

@@ -41,6 +41,12 @@ def test_each_observation_can_be_picked(path):
     assert sags == [[("A", 0.5)], [("A", 0.7)], [("A", 0.5)]]
 
 
+def test_the_printed_channel_map_keeps_the_records_apart(path, tmp_path):
+    (tmp_path / "map.toml").write_text(run("info", path, "--channel-map").stdout)
+    found = entries("info", path, "--config", tmp_path / "map.toml")
+    assert [entry["notices"] for entry in found] == [entry["notices"] for entry in entries("info", path)]
+
+
 def test_a_sag_that_only_a_logs_minimum_shows_has_no_class(path):
     analysis = gridsig.analyze(f"{path}#3")
     (sag,) = of_type(analysis, "sag")
