@@ -79,11 +79,17 @@ class RecordPath:
 
 
 def _endings(path: str) -> set[str]:
-    """The path from each of its folders on: whole, without its extension, as its other half, as its first case, as a folder."""
+    """The path from each of its folders on: whole, with no extension, as its other half or case 1, as a folder."""
     file = re.sub(r"#\d+$", "", path)
     stem, suffix = posixpath.splitext(file)
     parts = file.split("/")
-    names = {path, f"{file}#1" if path == file else path, file, stem, *(stem + other for other in _ONE_RECORD if suffix in _ONE_RECORD)}
+    names = {
+        path,
+        f"{file}#1" if path == file else path,
+        file,
+        stem,
+        *(stem + other for other in _ONE_RECORD if suffix in _ONE_RECORD),
+    }
     names |= {"/".join(parts[:count]) for count in range(1, len(parts))}
     return {name.split("/", skipped)[-1] for name in names for skipped in range(len(parts))}
 

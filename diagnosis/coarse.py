@@ -20,7 +20,9 @@ def judged_coarsely(
     if blind_to_inrush:
         evidence = replace(evidence, second_harmonic=None)
     if waves.filtered:
-        evidence = replace(evidence, offset=None, direct_current=None)
+        spread = 2 * waves.blur / waves.period
+        current, sag = (its and max(its - spread, its / 3) for its in (evidence.current_cycles, evidence.sag_cycles))
+        evidence = replace(evidence, offset=None, direct_current=None, current_cycles=current, sag_cycles=sag)
     judgement = judge([look for look in looks if look.cause not in _TOO_FAST], evidence)
     if judgement and judgement.certainty == "sure" and _has_an_unseen_rival(judgement.cause, evidence, blind_to_inrush):
         judgement = replace(judgement, certainty="likely")

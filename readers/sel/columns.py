@@ -14,6 +14,7 @@ from gridsig.readers.sel.report import Report
 _MISSING, _LARGEST = -99999, 1e30
 _UNIT = re.compile(r"(.*?)\s*\((\w{1,4})\)")
 _BARE_CURRENT = re.compile(r"3?I[ABCNGPQ0-2]\w{0,3}")
+_AUXILIARY = (("V1MEM|I[ABC]87", _("computed by the relay")), ("VS[12]?", _("synchronism-check voltage")))
 _WAVEFORM_UNITS = {"A": "CTR", "KA": "CTR", "V": "PTR", "KV": "PTR"}
 
 
@@ -59,6 +60,7 @@ def _channel(report: Report, name: str, unit: str, column: Sequence[str]) -> Ana
         ratio=ratio if ratio > 0 else 1.0,
         secondary=not ratio > 0,
         resolution=float(np.sqrt(2)) / 10**decimals,
+        reason=next((reason for pattern, reason in _AUXILIARY if re.fullmatch(pattern, name)), ""),
     )
 
 
