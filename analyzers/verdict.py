@@ -114,6 +114,8 @@ def _clauses(story: Story) -> list[Clause]:
 
 
 def _why_all_skipped(results: Sequence[Mapping[str, Any]]) -> list[str]:
+    if waveless := [result["reason"] for result in results if result.get("code") == "no-wave"]:
+        return waveless
     lack_signals = {result.get("code") for result in results} <= {"no-channels", "no-waveform"}
     if lack_signals and len({result["reason"] for result in results}) > 1:
         return [_("no voltage or current holds a power-frequency waveform")]

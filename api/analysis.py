@@ -15,14 +15,14 @@ from gridsig.core.document import Entry, event_entry, notice_entry, record_entry
 from gridsig.core.errors import NotApplicable, described
 from gridsig.core.findings import Event, Findings, Peak, Verdict
 from gridsig.core.messages import _
-from gridsig.core.record import Notice, Record
+from gridsig.core.record import SLOWEST_WAVE_RATE_HZ, Notice, Record
 from gridsig.core.sections import ReadSettings
 from gridsig.core.settings import Settings
 from gridsig.core.timeline import timeline
 from gridsig.diagnosis.episodes import Episode
 from gridsig.diagnosis.signs import Judgement
 from gridsig.diagnosis.trust import trusted_views
-from gridsig.signals.views import Views
+from gridsig.signals.views import SHORTEST_CYCLES, Views
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -112,7 +112,7 @@ def run_analyzers(
     trace: bool = False,
 ) -> Analysis:
     """Run the named analyzers, or all. One that another needs runs too, but is reported only if it was named."""
-    wanted = [name for name in plugins.names("analyzers") if not names or name in names]
+    wanted = [name for name in plugins.names("analyzers") if (name in names if names else _is_usual(name, record))]
     base = Context(
         "", record, views or trusted_views(record), settings.for_record(record.file, record.station), {}, tuple(phases)
     )
@@ -153,6 +153,16 @@ def _with_peaks(analysis: Analysis, base: Context, power_quality: Mapping[str, A
 
     found = tuple(peaks(base, power_quality))
     return replace(analysis, peaks=found, verdict=with_peak(analysis.verdict, found, analysis.events, analysis.record))
+
+
+def _is_usual(name: str, record: Record) -> bool:
+    """Waves are sought unasked only in a wave recorder's samples, so other records do not even load the analyzer."""
+    if name != "travelling_wave":
+        return True
+    simulated = (
+        record.format.startswith(_SIMULATORS) and record.duration_s * (record.nominal_hz or 50) >= SHORTEST_CYCLES
+    )
+    return not simulated and any(stretch.rate_hz >= SLOWEST_WAVE_RATE_HZ for stretch in record.stretches)
 
 
 def _origin(base: Context) -> Episode:

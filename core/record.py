@@ -15,6 +15,7 @@ PHASES = ("A", "B", "C")
 LINE_PAIRS = ("AB", "BC", "CA")
 FILTERED_MARK = " (filtered)"
 """Ends the device's name in our COMTRADE copy of a filtered record, as the standard has no field for it."""
+SLOWEST_WAVE_RATE_HZ = 450e3
 CLOCK_ERRORS_S = {"locked": 0.0} | {
     f"within_{10 ** (power % 3)}{('ns', 'us', 'ms', 's')[power // 3]}": 10.0 ** (power - 9) for power in range(11)
 }

@@ -23,14 +23,14 @@ PLURALS = dict([
     noun("stable swing", "stable swings"), noun("sustained interruption", "sustained interruptions"),
     noun("swell", "swells"), noun("swing", "swings"), noun("underfrequency", "underfrequencies"),
     noun("undervoltage", "undervoltages"), noun("unknown", "unknown"), noun("unstable swing", "unstable swings"),
-    noun("waveform deviation", "waveform deviations"),
+    noun("travelling wave", "travelling waves"), noun("waveform deviation", "waveform deviations"),
 ])  # fmt: skip
 
 _OTHERS = (
     later("quiet"), later("rocof"), later("steady"), later("skipped"), later("failed"),
     later("sure"), later("likely"), later("unsure"), later("this feeder"), later("elsewhere"),
     later("voltage"), later("current"), later("other"), later("forward"), later("reverse"),
-    later("upstream"), later("downstream"),
+    later("upstream"), later("downstream"), later("positive"), later("negative"),
     # Classes of voltage events, and their place on the ITIC curve
     later("momentary"), later("temporary"), later("within"), later("outside"), later("below"), later("above"),
     later("instantaneous sag"), later("momentary sag"), later("temporary sag"),

@@ -38,7 +38,7 @@ def _by_clock(sightings: Sequence[Sighting]) -> Iterator[FloatArray]:
 
 
 def _by_event(sightings: Sequence[Sighting]) -> Iterator[FloatArray]:
-    """Alike in load, or sharing a name and near in time or duration: all that is left when a clock is wrong."""
+    """Alike in load or echoes, or sharing a name and near in time or duration: what is left when a clock is wrong."""
     loaded, named = defaultdict(list), defaultdict(list)
     for k, its in enumerate(sightings):
         if its.fault and its.fault.load_w:
@@ -49,6 +49,8 @@ def _by_event(sightings: Sequence[Sighting]) -> Iterator[FloatArray]:
     def load_w(k: int) -> float:
         return abs((fault.load_w or 0) if (fault := sightings[k].fault) else 0)
 
+    echoes = {k: delays_s[0] for k, its in enumerate(sightings) if its.wave and (delays_s := its.wave.delays_s)}
+    yield from _neighbours([list(echoes)], echoes.__getitem__)
     yield from _neighbours(loaded.values(), load_w)
     yield from _neighbours([*loaded.values(), *named.values()], lambda k: sightings[k].clock_s or 0)
     yield from _neighbours(named.values(), lambda k: sightings[k].duration_s or 0)

@@ -28,7 +28,7 @@ def incident(gathering: Gathering, reread: Reread, settings: Settings) -> Entry:
     ends = find_ends(members, gathering.onsets_s, reread, settings)
     line, terminals = line_of(ends, settings), [end.terminal for end in ends if end.terminal]
     pair = paired(terminals[0], terminals[1], line.data, line.route) if terminals else None
-    location = located(ends, pair, line, reread) if ends else Location(None)
+    location = located(ends, pair, line) if ends else Location(None)
     times, names = clocks(gathering, ends, pair), _end_names(ends)
     clearings = [clearing(end, times) for end in ends]
     witnesses = [its for end in ends for its in end.members] + members

@@ -4,12 +4,14 @@ from dataclasses import dataclass
 from math import inf
 
 from gridsig.archive.incidents.sighting import FAULT_CAUSES, Sighting
+from gridsig.archive.incidents.wave_end import same_echoes
 
 _SAME_LEVEL = 0.12
 _SAME_LOAD, _SAME_CURRENT = 0.06, 0.05
 _LEAST_LOAD_SHARE = 0.005  # Of the fault's power; a smaller load is mostly error.
 _DURATION_SCORES = ((0.006, 2.0), (0.035, 1.0), (0.12, -1.0), (inf, -2.0))
 _SAME_DEAD_TIME_S = 0.04
+_SAME_ECHOES = 8.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,7 +19,7 @@ class Likeness:
     story: float
     """From type, duration and reclosure, which many faults share."""
     identity: float
-    """From names and load, which tie the records to one line."""
+    """From names, load and echoes, which tie the records to one line."""
 
     @property
     def total(self) -> float:
@@ -34,7 +36,8 @@ def likeness(a: Sighting, b: Sighting) -> Likeness:
         story += next(score for within_s, score in _DURATION_SCORES if apart_s <= within_s)
     if a.reclosed_s and b.reclosed_s and abs(a.reclosed_s - b.reclosed_s) < _SAME_DEAD_TIME_S:
         story += 2
-    return Likeness(story, names(a, b) + (0 if level is False else _load(a, b)))
+    echoes = _SAME_ECHOES * bool(a.wave and b.wave and a.recorder != b.recorder and same_echoes(a.wave, b.wave))
+    return Likeness(story, names(a, b) + echoes + (0 if level is False else _load(a, b)))
 
 
 def same_level(a: Sighting, b: Sighting) -> bool | None:

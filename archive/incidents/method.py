@@ -1,12 +1,77 @@
 """The choice of method for the fault's place: the best that the ends' records allow."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
 
-from gridsig.archive.incidents.ends import End, Reread
+from gridsig.archive.incidents.ends import End
 from gridsig.archive.incidents.location import Line, Location, from_entries, from_phasors
 from gridsig.archive.incidents.pair import Pair
+from gridsig.archive.incidents.wave_end import WaveEnd
+from gridsig.archive.incidents.waves import OVERHEAD_SPEED_PU, Estimate, WaveLine, WavePlace, locate_by_waves
+from gridsig.core.messages import _
+from gridsig.core.record import Notice
+from gridsig.core.route import Route, Section
+from gridsig.core.sections import LineSettings
+from gridsig.core.stated import StatedLine
+
+_MOST_WAVE_RECORDS = 4  # For each end.
 
 
-def located(ends: Sequence[End], pair: Pair | None, line: Line, reread: Reread) -> Location:
-    """`pair` holds both ends' waveforms where they have any; `reread` gives an end's other records, such as `waves`."""
-    return from_phasors(pair, line) if pair else from_entries(ends, line)
+def located(ends: Sequence[End], pair: Pair | None, line: Line) -> Location:
+    """`pair` holds both ends' waveforms where they have any."""
+    found = from_phasors(pair, line) if pair else from_entries(ends, line)
+    waves = [[its.wave for its in end.waves if its.wave][:_MOST_WAVE_RECORDS] for end in ends]
+    if len(waves) != 2 or not all(waves):
+        return found
+    path = _wave_line(line, [*waves[0], *waves[1]])
+    if path is None:
+        settled = found.method or found.reason or found.on_line is False
+        return found if settled else replace(found, reason=_("set line.length_km for a distance"))
+    length_km = path.route.length_km
+    phasors = None
+    if found.share is not None and found.uncertainty:
+        phasors = Estimate(found.share * length_km, found.uncertainty * length_km)
+    places = [locate_by_waves(near, far, path, phasors) for near, far in product(*waves)]
+    place = min(places, key=lambda its: ("arrivals", "reflections", None).index(its.by))
+    return _with_waves(replace(found, length_km=length_km), place, path, phasors)
+
+
+def _wave_line(line: Line, waves: Sequence[WaveEnd]) -> WaveLine | None:
+    stated: list[LineSettings | StatedLine] = [line.data, *(wave.line for wave in waves if wave.line)]
+    length_km = next((its.length_km for its in stated if its.length_km), None)
+    speed_pu = next((its.wave_speed_pu for its in stated if its.wave_speed_pu), OVERHEAD_SPEED_PU)
+    route = line.route or (Route("", (Section(length_km),)) if length_km else None)
+    return WaveLine(route, speed_pu) if route else None
+
+
+def _with_waves(found: Location, place: WavePlace, path: WaveLine, phasors: Estimate | None) -> Location:
+    if found.on_line is False:  # The currents' word stands, since a parallel line's fault sends waves to both ends too.
+        km = place.estimate.distance_km if place.estimate and place.on_line else None
+        note = _("they point to {value:.1f} km, but the currents put the fault outside the line", value=km or 0)
+        place = WavePlace(on_line=False, notes=() if km is None else (note,))
+    notices = [
+        *found.notices,
+        *(Notice("travelling-wave", _("Travelling waves: {note}.", note=n)) for n in place.notes),
+    ]
+    if place.on_line is False and not found.on_line:
+        return Location(False, length_km=found.length_km, details=found.details, notices=notices)
+    if place.estimate is None:
+        return replace(found, reason=None if found.method else found.reason or place.notes[-1], notices=notices)
+    length_km = path.route.length_km
+    details = {
+        "waves_by": place.by,
+        "wave_speed_pu": path.speed_pu,
+        "phasor_distance_km": phasors and phasors.distance_km,
+        "phasor_uncertainty_km": phasors and phasors.uncertainty_km,
+    }
+    return replace(
+        found,
+        on_line=found.on_line or place.on_line,
+        method="travelling_wave",
+        share=place.estimate.distance_km / length_km,
+        uncertainty=place.estimate.uncertainty_km / length_km,
+        reason=None,
+        details={**found.details, **details},
+        notices=notices,
+    )

@@ -10,6 +10,7 @@ from datetime import datetime
 from functools import lru_cache
 from pathlib import PureWindowsPath
 
+from gridsig.archive.incidents.wave_end import WaveEnd
 from gridsig.core.document import Entry
 from gridsig.core.findings import FAULT_TYPES, MAIN_FAULT_SHARE
 
@@ -82,6 +83,7 @@ class Sighting:
     moments: tuple[Moment, ...]
     waves: bool
     """Sampled fast enough for travelling waves."""
+    wave: WaveEnd | None
     phasors: bool
     """Has three-phase currents with their voltages, and is long enough to measure them."""
     station_words: frozenset[str]
@@ -141,6 +143,7 @@ def sighting(entry: Entry) -> Sighting:
         fault=fault,
         moments=moments,
         waves=rate_hz >= _WAVE_RATE_HZ,
+        wave=WaveEnd.of(entry) if rate_hz >= _WAVE_RATE_HZ else None,
         phasors=entry["results"].get("fault", {}).get("status") == "ok"
         and any(group["voltage_group"] and group["live"] for group in record["groups"]),
         station_words=words(record["station"] or ""),

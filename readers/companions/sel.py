@@ -13,6 +13,8 @@ _FIELD = re.compile(
     r"\b(Z[01](?:MAG|ANG)|[CP]TR[WXY]?|LL(?:R|UNIT)?|LINEI|TWLL|TWLPT|LPVEL|FREQ|Freq(?:uency)?"
     r'|EVENT|Event(?:_Type)?|(?:TW_)?LOCATION|(?<!Based )(?:TW |Fault_)?Location)"?[ \t]*(?::=|[,:=])[ \t]*"?([^\s",]+)'
 )
+# The header of a 411L's wave record spells three settings out.
+_SPELLED_OUT = {"LLUNIT": "Line Length Units", "TWLL": "Line Length for TW", "LPVEL": r"Propagation Vel\."}
 _FACTORY_IMPEDANCES = (7.8, 84.0, 24.8, 81.5)
 _NOT_LENGTHS = (1.0, 100.0)  # The location is then wanted in per unit or per cent.
 _LIGHT_KM_US = 0.299792458
@@ -24,6 +26,8 @@ def sel_statements(text: str, source: str, channels: Sequence[str], summary: Map
     """`channels` are the names of the analog channels. `summary` adds fields that the caller has parsed already."""
     # Of several settings groups the first is kept.
     fields = {key.upper().replace(" ", "_"): value for key, value in reversed(_FIELD.findall(text))} | dict(summary)
+    spelled = {key: re.search(rf"{words}[^:\n]*: *(\S+)", text) for key, words in _SPELLED_OUT.items()}
+    fields = {key: found[1] for key, found in spelled.items() if found} | fields
     winding = fields.get("LINEI", "IW")[1:]
     own = tuple(k for k, name in enumerate(channels) if not re.match(rf"I[ABC](?!{re.escape(winding)})[WX]\b", name))
     own = own if len(own) < len(channels) else ()

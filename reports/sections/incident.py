@@ -77,6 +77,10 @@ def _place(location: Entry | None, say: Wording) -> Iterator[tuple[str, str]]:
         yield say("Distance"), say(location["reason"])
     if location["method"]:
         parts = [say(_METHODS.get(location["method"]) or location["method"])]
+        if location["details"].get("waves_by") == "reflections":
+            parts.append(say("by their reflections"))
+        if (km := location["details"].get("phasor_distance_km")) is not None:
+            parts.append(say(_("phasors give {value:.1f} km", value=km)))
         if (ohms := location["details"].get("fault_resistance_ohm")) is not None:
             parts.append(say(_("fault resistance about {ohms:.0f} ohm", ohms=ohms)))
         if location["line_source"]:

@@ -18,11 +18,13 @@ from gridsig.reports.sections import (
     record,
     swings,
     timeline,
+    waves,
 )
 from gridsig.reports.wording import Wording
 
 _SECTIONS: dict[str, Callable[[Entry, Wording, bool], Iterator[Block]]] = {
     "fault": faults.blocks,
+    "travelling_wave": waves.blocks,
     "swing": swings.blocks,
     "pq": power_quality.blocks,
     "frequency": frequency.blocks,
@@ -32,7 +34,7 @@ _SECTIONS: dict[str, Callable[[Entry, Wording, bool], Iterator[Block]]] = {
 _TITLES = {"fault": _("Fault"), "swing": _("Power swing"), "pq": _("Power quality"), "frequency": _("Frequency")}
 # Most records are too short for these, which is no news unless they were asked for.
 _SKIPPED_QUIETLY = {"harmonics": _("Harmonics"), "flicker": _("Flicker")}
-_TITLES |= _SKIPPED_QUIETLY
+_TITLES |= _SKIPPED_QUIETLY | {"travelling_wave": _("Travelling waves")}
 
 
 def verdict_text(entry: Entry, say: Wording) -> str:
