@@ -19,10 +19,7 @@ from gridsig.readers.delimited.rows import Layout, read_columns
 from gridsig.readers.padding import PADDING
 from gridsig.readers.source import Source
 
-# Two fields, the first a number, on a line that is not mostly words.
-_ROW_START = re.compile(
-    rb'(?m)^[ \t",;]*[+-]?\d[\d.,eE+]*(?:[ \t"]*[,;|]|"*[ \t]+"*[-+\d])(?!(?:[^\n]{0,40}?\b[A-MO-Za-mo-z]\w){3})'
-)
+_MOST_HEADING_LINES = 200
 _SAMPLE_LINES = 24
 _NO_STATE = (99999, 999999)
 
@@ -43,25 +40,37 @@ def read_ascii(data: bytes, config: Config, source: Source, notices: list[Notice
 
 
 def _layout(text: bytes, declared: int, source: Source, notices: list[Notice]) -> Layout:
-    first = _ROW_START.search(text)
-    if first is None:
+    top = text.split(b"\n", _MOST_HEADING_LINES + _SAMPLE_LINES)[: _MOST_HEADING_LINES + _SAMPLE_LINES]
+    skipped = next((k for k, line in enumerate(top) if _is_row(line, declared)), None)
+    if skipped is None:
         raise source.refusal("no-samples", _("the data hold no row of numbers"))
-    if text[: first.start()].strip(PADDING + b',;"'):
+    if b"".join(top[:skipped]).strip(PADDING + b',;"'):
         message = _("{file} starts with a heading, which was passed over.", file=source.name)
         notices.append(Notice("data-heading", message))
-    written = [line for line in text[first.start() :].split(b"\n", _SAMPLE_LINES)[:_SAMPLE_LINES] if line.strip()]
+    written = [line for line in top[skipped : skipped + _SAMPLE_LINES] if line.strip()]
     lines = [unwrapped(line.decode()) for line in written]
     wrapped = lines[0] != written[0].decode()
     separator = find_separator(lines)
-    rows = [split(line.rstrip("; \t\r") if separator == "," else line, separator) for line in lines]
+    rows = [split(line, separator) for line in lines]
     widths = Counter(len(row) for row in rows if any(row))
     width = declared if widths[declared] * 4 > len(rows) else max(widths, key=widths.__getitem__, default=declared)
     source.check_size(width - 2, 0)
-    worded = [k for k in range(width) if all(k < len(row) and row[k] and not is_number(row[k]) for row in rows)]
+    worded = (
+        [k for k in range(width) if all(k < len(row) and row[k] and not is_number(row[k]) for row in rows)]
+        if width > declared
+        else []
+    )
     columns = [k for k in range(width) if k not in worded] if len(worded) <= width - declared else range(width)
     if len(columns) < width:
         notices.append(passed_over([k + 1 for k in worded], source))
-    return Layout(separator, width, columns, text.count(b"\n", 0, first.start()), wrapped)
+    return Layout(separator, width, columns, skipped, wrapped)
+
+
+def _is_row(line: bytes, declared: int) -> bool:
+    """Only numbers, or nearly a whole row of them beside a label or a bad value."""
+    words = re.findall(rb'[^\s,;|"]+', line)
+    numbers = sum(not word.strip(b"0123456789+-.'eE") for word in words)
+    return numbers == len(words) > 1 or numbers >= max(declared - 2, 3, len(words) - 3)
 
 
 def _status(states: NDArray[Any], names: tuple[str, ...], notices: list[Notice]) -> tuple[StatusChannel, ...]:

@@ -64,13 +64,16 @@ def _in_step(data: bytes, config: Config, source: Source, notices: list[Notice])
     )
     size = dtype.itemsize
     numbers = _without_padding(np.frombuffer(data, dtype, len(data) // size))["number"]
-    if len(numbers) < 2 * _RUN or int(numbers[-1]) - int(numbers[0]) == len(numbers) - 1:
+    if len(numbers) < 2 * _RUN or (
+        int(numbers[-1]) - int(numbers[0]) == len(numbers) - 1 and not _is_before_first(data, 0, size)
+    ):
         return data
     at = _next_run(data, 0, size)
     if at is None or (at % size == 0 and int.from_bytes(data[at : at + 4], "little") > 1):
         at = 0
         if not _counts(np.frombuffer(data, dtype, _RUN)):
             return data  # Another layout, or a writer that does not number its rows.
+    at += size * _is_before_first(data, at, size)
     pieces, strays = [], [0] * bool(at)
     while True:
         steps = np.diff(np.frombuffer(data, dtype, (len(data) - at) // size, at)["number"].astype(np.int64))
@@ -93,6 +96,15 @@ def _in_step(data: bytes, config: Config, source: Source, notices: list[Notice])
         )  # fmt: skip
         notices.append(Notice("stray-bytes", message))
     return b"".join(pieces)
+
+
+def _is_before_first(data: bytes, at: int, size: int) -> bool:
+    """Zeros before row 1 pass for a row 0, but for the time, which starts only after them."""
+    return (
+        not any(data[at : at + size])
+        and not any(data[at + size + 4 : at + size + 8])
+        and any(data[at + 2 * size + 4 : at + 2 * size + 8])
+    )
 
 
 def _next_run(data: bytes, start: int, size: int) -> int | None:

@@ -49,6 +49,13 @@ def aligned(columns: Columns, config: Config, source: Source, layout: Layout, no
     if not _is_ramp(columns[0]) or (len(columns) != declared and not _is_ramp(columns[1])):
         cause = _("the rows do not begin with a rising sample number and time stamp, so the columns may be shifted")
         raise source.refusal("shifted-columns", cause, line=line)
+    if analog and len(columns) < declared and _is_binary(columns[1 + analog]):
+        cause = _(
+            "{columns} columns where {declared} are declared, and an analog one may be lacking",
+            columns=len(columns),
+            declared=declared,
+        )
+        raise source.refusal("shifted-columns", cause, line=line)
     if len(columns) != declared:
         message = _(
             "{file} has {columns} columns where {declared} are declared; they were matched to the channels from the "

@@ -13,7 +13,8 @@ from gridsig.readers.source import Source
 from gridsig.readers.text import narrowed
 
 SEPARATOR = re.compile(
-    rb"(?:^|(?<=\r))[ \t\"']*-+[ \t\xc2\xa0]*file[ \t\xc2\xa0]*type[ \t\xc2\xa0:]*(CFG|INF|HDR|DAT)([^\r\n]*)(?:\r\n|\n|\r|\Z)",
+    rb"(?:^|(?<=\r))[ \t\"']*-+[ \t\xc2\xa0]*file[ \t\xc2\xa0]*type[ \t\xc2\xa0:]*"
+    rb"(CFG|INF|HDR|DAT)([^\r\n]*)(?:\r\n|\n|\r|\Z)",
     re.I | re.M,
 )
 

@@ -96,7 +96,7 @@ class _Parser:
         self.decimal = self.decimal_marks()
 
     def split(self, line: str) -> list[str]:
-        return split(line.rstrip("; \t" if self.delimiter == "," else ", "), self.delimiter)
+        return split(line, self.delimiter)
 
     def join_line_frequency(self) -> None:
         """A line such as 59,94 straight after the channels, and before the number of rates."""
@@ -232,7 +232,12 @@ class _Parser:
         flag = next((k for k, field in enumerate(tail) if field[:1].upper() in ("P", "S")), None)
         in_secondary = flag is not None and flag >= 7 and tail[flag][0] in "Ss"
         fields = tail[: flag or max(k for k, field in enumerate(tail, 1) if field)]
-        if self.delimiter != "," or len(fields) <= (7 if flag else 5) or is_plausible(fields) or "." in "".join(fields):
+        if (
+            self.delimiter != ","
+            or len(fields) <= (7 if flag else 5)
+            or is_plausible(fields)
+            or ("." in "".join(fields) and not in_secondary)
+        ):
             return fields, in_secondary
         ways = rejoined(fields, (7,) if flag else (5, 7), in_secondary)
         if len(ways) > 1 or (not ways and not is_plausible(fields[:5])):

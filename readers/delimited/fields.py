@@ -55,7 +55,13 @@ def _separator(written: str) -> str:
     return BLANKS
 
 
+def foreign_ends(separator: str) -> str:
+    """What a spreadsheet of another locale may have put after the last field."""
+    return ",; \t\r".replace(separator, "") if separator != BLANKS else ",; \t\r"
+
+
 def split(line: str, separator: str) -> list[str]:
+    line = line.rstrip(foreign_ends(separator))
     if separator == BLANKS:
         return [word.strip('"') for word in re.findall(r'"[^"]*"|[^ \t\r]+', line)]
     if '"' in line:

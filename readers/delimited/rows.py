@@ -18,6 +18,7 @@ from gridsig.readers.delimited.fields import (
     BLANKS,
     ambiguous_mark,
     could_group,
+    foreign_ends,
     number,
     proven_decimal,
     stated_decimal,
@@ -25,6 +26,7 @@ from gridsig.readers.delimited.fields import (
 )
 from gridsig.readers.source import Source
 
+_POINT_IS_DECIMAL = re.compile(rb"\.(?:(?<!\d\.)|(?<=\D0\.)|(?<=\d{4}\.)|(?!\d{3}(?![\deE])))")
 _FEW = 3  # More rows than this with too many fields are no accident.
 
 
@@ -105,14 +107,17 @@ class _Parser:
         separator = self.layout.separator
         if self.layout.wrapped:
             block = "\n".join(map(unwrapped, block.decode().split("\n"))).encode()
-        if separator == "," and b";" in block:
-            block = re.sub(rb"(?m);[; \t]*(?=\r?$)", b"", block)
+        ends = foreign_ends(separator).encode()
+        if (separator != ";" and b";" in block) or (separator != "," and re.search(rb",[ \t\r]*\n", block[:4096])):
+            block = b"\n".join(line.rstrip(ends) for line in block.split(b"\n"))
         if b'"' in block:
             block, separator = _unquoted(block, separator)
         if b"'" in block or (separator != BLANKS and b" " in block and re.search(rb"\d \d{3}", block[:65536])):
             block = re.sub(rb"(?<=\d)%s(?=\d{3}(?!\d))" % (b"'" if separator == BLANKS else b"[' ]"), b"", block)
         if separator == ",":
-            return block, separator
+            if b"." not in block or _POINT_IS_DECIMAL.search(block):
+                return block, separator
+            block, separator = block.replace(b",", b";"), ";"
         if self.decimal is None and (b"," in block or b"." in block):
             self.decimal = self.decided(block, separator)
         for mark in ".,":

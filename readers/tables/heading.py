@@ -72,7 +72,7 @@ def read_heading(shape: Shape, source: Source) -> Heading:
 def _fields(line: str, shape: Shape) -> list[str]:
     """Between blanks, names may hold blanks themselves, and a unit may stand apart from its name."""
     if shape.separator != BLANKS:
-        ways = [split(line.rstrip("; ") if shape.separator == "," else line, shape.separator)]
+        ways = [split(line, shape.separator)]
         ways += [re.split(rf"{re.escape(shape.separator)}(?![^(\[]*[)\]])", line)] * ('"' not in line)
         ways += [line.split()] * (
             shape.separator == "\t" and "\t" not in line and len(line.split()) == len(shape.numeric)
@@ -114,9 +114,10 @@ def _is_too_narrow(row: list[str], shape: Shape) -> bool:
 
 
 def _settings(lines: list[str], shape: Shape) -> dict[str, str]:
-    pairs = [row[:2] for row in shape.rows] if shape.settings_beside else []
+    pairs = [[*row, "", ""][:2] for row in shape.rows] if shape.settings_beside else []
     for line in lines:
         fields = split(line, shape.separator) if shape.separator != BLANKS else re.split(r"\t+|\s{2,}", line.strip())
+        fields = fields or [""]
         named = re.fullmatch(r"([^:=]+)[:=](.+)", fields[0])
         pairs.append(
             [named[1], named[2]]

@@ -44,7 +44,7 @@ def find_shape(lines: Sequence[str], source: Source) -> Shape:
     separator = _separator(last, source)
 
     def fields(line: str) -> list[str]:
-        return split(line.rstrip("; \t") if separator == "," else line, separator)
+        return split(line, separator)
 
     kinds = _kinds([fields(line) for line in last])
     source.check_size(len(kinds) - 1, 0)
