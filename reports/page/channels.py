@@ -8,6 +8,7 @@ import numpy as np
 from gridsig.core.arrays import FloatArray
 from gridsig.core.record import AnalogChannel, Group, Record
 from gridsig.reports.plots.scene import Scene
+from gridsig.signals.trends import Timing, Trend
 
 _MOST_UNGROUPED = 6
 _RESIDUAL_MATTERS = ("earth_fault", "arcing_fault")
@@ -39,6 +40,12 @@ def traces(scene: Scene) -> list[Trace]:
     others = [group for group in record.groups if group not in main]
     phases = {group.name + group.quantity: list(_phases(scene, group, group in main)) for group in (*main, *others)}
     leading = [trace for group in main for trace in phases[group.name + group.quantity]]
+    leading += [
+        trace
+        for group in main
+        if group.trend and group.quantity == "voltage"
+        for trace in _extremes(scene, group, leading[0])
+    ]
     residual_matters = scene.main is not None and scene.main["type"] in _RESIDUAL_MATTERS
     residuals = [_residual(scene, group, main) for group in record.residuals]
     for group in main:
@@ -88,6 +95,14 @@ def _phases(scene: Scene, group: Group, shown: bool) -> Iterator[Trace]:
         name = f"{group.derived} = −({'+'.join(recorded)})"
         recorded[group.derived] = replace(_sum(list(recorded.values()), name), scale=-1, phase=group.derived)
     return (replace(recorded[phase], group=group.name, shown=shown) for phase in group.phases)
+
+
+def _extremes(scene: Scene, group: Group, phase: Trace) -> Iterator[Trace]:
+    """Where a meter gives them beside its means, it is in these that a short event shows."""
+    trend = Trend(scene.record, group, Timing(scene.record.time_s))
+    for name, rows, over in ((scene.say("Lowest"), trend.lows, np.fmin), (scene.say("Highest"), trend.highs, np.fmax)):
+        if not np.array_equal(rows, trend.levels, equal_nan=True):
+            yield replace(phase, name=name, values=over.reduce(rows), scale=1, resolution=0, phase="P", group=None)
 
 
 def _sum(phases: list[Trace], name: str) -> Trace:

@@ -15,6 +15,7 @@ from gridsig.reports.wording import Wording
 _MOST_MARKS = 300
 _TOGETHER_S = 0.03
 _LEAD_CYCLES, _MOST_CYCLES = 3, 30
+_FEW_VALUES = 300
 _SLOW = ("swing", "frequency", "flicker")
 
 
@@ -102,6 +103,11 @@ def opening(scene: Scene, cycle_s: float | None, shown: Sequence[FloatArray]) ->
     if event["analyzer"] in _SLOW:
         margin_s = max(0.25 * (end_s - start_s), 0.5)
         return _within(start_s - margin_s, end_s + margin_s, total_s), (start_s, (start_s + end_s) / 2)
+    if not cycle_s and start_s == end_s:  # A wave's arrival, whose reflections follow.
+        view = _within(start_s - total_s / 20, start_s + total_s / 3, total_s)
+        return view, (start_s, (start_s + view[1]) / 2)
+    if not cycle_s and record.samples <= _FEW_VALUES:
+        return (0, total_s), (start_s, end_s)
     unit_s = cycle_s or max(end_s - start_s, total_s / 50) / _LEAD_CYCLES
     if event["open_start"]:  # Its end is the only change to see.
         start_s = max(end_s - _MOST_CYCLES / 3 * unit_s, 0)

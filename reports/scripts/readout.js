@@ -60,8 +60,10 @@ function sequenceRow(state, group) {
 
 function intervalText(seconds, { step, hertz, cycle }) {
   const long = Math.abs(seconds) >= 10;
-  const time = long ? `${fixed(seconds, 3)} s` : `${fixed(seconds * 1e3, Math.max(decimalsOf(step * 1e3), 1))} ms`;
-  return `Δ ${time}${hertz ? ` · ${fixed(seconds * hertz, long ? 0 : cycle ? 2 : 3)} ${words.cycles}` : ""}`;
+  const time = long
+    ? `${fixed(seconds, step < 1 ? 3 : 0)} s`
+    : `${fixed(seconds * 1e3, Math.max(decimalsOf(step * 1e3), 1))} ms`;
+  return `Δ ${time}${hertz && step < 1 ? ` · ${fixed(seconds * hertz, long ? 0 : cycle ? 2 : 3)} ${words.cycles}` : ""}`;
 }
 
 export function drawReadout(root, state) {

@@ -75,7 +75,7 @@ export class State {
     return this.secondary ? 1 / channel.ratio : 1;
   }
 
-  timeText(at, decimals = Math.max(decimalsOf(this.model.step), 4)) {
+  timeText(at, decimals = this.model.step < 1 ? Math.max(decimalsOf(this.model.step), 4) : 0) {
     return this.clock ? timeOfDay(this.model.clock + at, Math.min(decimals, 9)) : `${fixed(at, decimals)} s`;
   }
 
