@@ -3,6 +3,7 @@
 import { clamp, decimalsOf, fixed, nearest, timeOfDay } from "./numbers.js";
 
 const FEWEST_SAMPLES = 4;
+const SHORT_RECORD = 0.05;
 const SWITCHES = ["rms", "secondary", "clock"];
 const CHOICES = ["circuit", "loop", "harmonics"];
 
@@ -75,8 +76,19 @@ export class State {
     return this.secondary ? 1 / channel.ratio : 1;
   }
 
-  timeText(at, decimals = this.model.step < 1 ? Math.max(decimalsOf(this.model.step), 4) : 0) {
-    return this.clock ? timeOfDay(this.model.clock + at, Math.min(decimals, 9)) : `${fixed(at, decimals)} s`;
+  // Record time, in milliseconds for a record as short as one of travelling waves.
+  get timeUnit() {
+    return this.model.end - this.model.start < SHORT_RECORD ? "ms" : "s";
+  }
+
+  timeFigure(at, decimals) {
+    if (this.clock) return timeOfDay(this.model.clock + at, Math.min(decimals, 9));
+    return this.timeUnit === "ms" ? fixed(at * 1e3, decimals - 3) : fixed(at, decimals);
+  }
+
+  timeText(at) {
+    const figure = this.timeFigure(at, this.model.step < 1 ? Math.max(decimalsOf(this.model.step), 4) : 0);
+    return this.clock ? figure : `${figure} ${this.timeUnit}`;
   }
 
   #fitted(from, to) {

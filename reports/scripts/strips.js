@@ -1,7 +1,7 @@
 // The strips above and below the plots: findings, status rows, the time axis and the whole record.
 
 import { clipped, svg, svgBox, svgLine, svgPath, svgText } from "./dom.js";
-import { clamp, countUpTo, fixed, timeOfDay, words } from "./numbers.js";
+import { clamp, countUpTo, words } from "./numbers.js";
 import { outline } from "./waves.js";
 
 const LANE = 18;
@@ -91,14 +91,14 @@ export function statusStrip(state, frame) {
 
 export function timeStrip(state, frame) {
   const { values, decimals, offset } = frame.ticks;
-  const text = (value) => (state.clock ? timeOfDay(value, Math.min(decimals, 9)) : fixed(value, decimals));
+  const text = (value) => state.timeFigure(value - offset, decimals);
   const fitting = values.filter(
     (value) => frame.x(value - offset) + (LETTER * text(value).length) / 2 < frame.right + 8,
   );
   const content = [
     svgLine(frame.left, 0, frame.right, 0, "zero"),
     fitting.map((value) => svgText(frame.x(value - offset), 14, text(value), "tick middle")),
-    !state.clock && svgText(frame.left - 26, 14, "s", "tick end"),
+    !state.clock && svgText(frame.left - 26, 14, state.timeUnit, "tick end"),
   ];
   return { content, height: 20, kind: "time" };
 }
