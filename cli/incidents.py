@@ -1,6 +1,7 @@
 """`gridsig incidents`."""
 
 import sys
+from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
 
@@ -18,15 +19,19 @@ from gridsig.core.settings import Settings
 from gridsig.gathering import Archive
 from gridsig.job import Job
 from gridsig.reports.base import ReportOptions
+from gridsig.reports.excel.book import new_book
+from gridsig.reports.excel.incidents import incidents_workbook
+from gridsig.reports.excel.records import RecordSheets
 from gridsig.reports.incidents import FORMATS
 from gridsig.stored import split_reports, stored_entries
 
+_FORMATS = (*FORMATS, "xlsx")
 _SUFFIXES = {"": "text", ".txt": "text", ".htm": "html"}
 
 
 @click.command("incidents", short_help="Put the records of each event together, and place the fault.")
 @options.paths
-@click.option("--format", "format_name", type=click.Choice(list(FORMATS)), help="Default: text.")
+@click.option("--format", "format_name", type=click.Choice(_FORMATS), help="Default: text.")
 @options.output
 @options.language
 @options.excel
@@ -57,8 +62,10 @@ def command(
     reports, records = split_reports(with_standard_input(paths))
     refuse_to_overwrite_input(output, [*paths, *reports])
     outcome = Outcome()
+    book = click.get_current_context().with_resource(new_book(language)) if format_name == "xlsx" else None
     with batch_entries(job, records, resources) as entries:
-        archive = Archive.of(outcome.watch(chain(entries, stored_entries(reports))))
+        watched = outcome.watch(chain(entries, stored_entries(reports)))
+        archive = Archive.of(RecordSheets(book).watch(watched) if book else watched)
     for error in archive.errors if not outcome.failed else ():
         complain(error["message"])
     if output and output.is_file() and not (archive.gatherings or archive.quiet_files):
@@ -69,14 +76,16 @@ def command(
         from gridsig.drawing_incidents import with_ends
 
         found = (with_ends(incident, settings, language) for incident in found)
-    pieces = FORMATS[format_name](archive.head, found, style)
+    pieces: Iterator[str | bytes] = (
+        incidents_workbook(book, found) if book else FORMATS[format_name](archive.head, found, style)
+    )
     emit(pieces, output, for_people=format_name == "text")
     sys.exit(EXIT_UNREAD if archive.errors else outcome.exit_code)
 
 
 def _format_of(output: Path | None) -> str:
     suffix = output.suffix.lower() if output else ""
-    if (name := _SUFFIXES.get(suffix, suffix[1:])) not in FORMATS:
+    if (name := _SUFFIXES.get(suffix, suffix[1:])) not in _FORMATS:
         raise UsageError(
             "unknown-format", _("no format goes with the extension {suffix}; name one with --format", suffix=suffix)
         )

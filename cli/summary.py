@@ -34,7 +34,7 @@ from gridsig.stored import split_reports, stored_entries
     "--aggregate", "aggregation_s", type=float, default=AGGREGATION_S, show_default=True, metavar="SECONDS",
     help="Events this soon after a first one count as one.",
 )  # fmt: skip
-@click.option("--nominal-kv", type=float, metavar="KV", help="The sites' voltage class, for the impact factor.")
+@click.option("--nominal-kv", type=float, metavar="KV", help="Voltage class of sites with secondary values.")
 @click.option("--format", "format_name", type=click.Choice(FORMATS), help="Default: text.")
 @options.output
 @options.language

@@ -50,9 +50,15 @@ class Site:
     def stuck(self) -> set[datetime]:
         return stuck_starts(self.events)
 
-    def fields(self, calendar: Calendar, window_s: float, nominal_kv: float | None) -> dict[str, Any]:
+    def _class_kv(self, given_kv: float | None) -> float | None:
+        """A class that is given for all sites does not replace a primary voltage that is plainly another."""
         measured = median(self.levels_kv) if self.levels_kv else None
-        nominal_kv = nominal_kv or (self.declared_kv and round(self.declared_kv, 3)) or _classed_kv(measured)
+        if given_kv and (not measured or measured <= 1 or 1 / _OTHER_LEVEL < given_kv / measured < _OTHER_LEVEL):
+            return given_kv
+        return round(self.declared_kv, 3) if self.declared_kv else _classed_kv(measured)
+
+    def fields(self, calendar: Calendar, window_s: float, nominal_kv: float | None) -> dict[str, Any]:
+        nominal_kv = self._class_kv(nominal_kv)
         base = impact_base(nominal_kv) if nominal_kv else None
         periods: dict[str, list[Seen]] = {name: [] for name in (*self.records, *self.disconnections)}
         for seen in aggregated(self.events, window_s, self.stuck):

@@ -9,9 +9,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from xlsxwriter import Workbook
-from xlsxwriter.exceptions import XlsxFileError
-
 from gridsig.core.errors import GridsigError
 from gridsig.core.messages import _, system_cause
 from gridsig.reports.safe_text import printable
@@ -19,8 +16,10 @@ from gridsig.reports.wording import Wording
 
 DATE = "date"
 MOST_ROWS = 1_048_575
+_NARROW = 12
 _LONGEST_TEXT = 32_000
 _FIRST_DATE = datetime(1900, 3, 1)  # Excel has no earlier day that it counts right.
+_HEADING = {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#E8EDF2"}
 _CREATED = datetime(2000, 1, 1)  # The same input gives the same bytes.
 
 
@@ -30,6 +29,11 @@ class Column:
     width: float = 12
     style: str = ""
     """A number format, or `DATE`."""
+
+    @property
+    def align(self) -> str:
+        """Figures and short words stand under the middle of their heading, and so clear of their neighbours."""
+        return "center" if self.width <= _NARROW or self.style else "left"
 
 
 @dataclass
@@ -42,7 +46,7 @@ class Sheet:
     rows: int = 0
 
     def __post_init__(self) -> None:
-        self._styles = [self.book.style(column.style) for column in self.columns]
+        self._styles = [self.book.style(column) for column in self.columns]
         self.pages = [self._page(self.title)]
 
     def _page(self, name: str) -> Any:
@@ -55,7 +59,7 @@ class Sheet:
         for k, column in enumerate(self.columns):
             title = self.book.say(column.title)
             page.set_column(k, k, max(column.width, max(map(len, title.split())) + 4))
-            page.write_string(0, k, title, self.book.heading)
+            page.write_string(0, k, title, self.book.workbook.add_format(_HEADING | {"align": column.align}))
         page.autofilter(0, 0, 0, len(self.columns) - 1)
         return page
 
@@ -70,7 +74,7 @@ class Sheet:
 
     def _write(self, page: Any, row: int, column: int, value: object, style: Any) -> None:
         if isinstance(value, bool):
-            page.write_string(row, column, self.book.say("yes" if value else "no"))
+            page.write_string(row, column, self.book.say("yes" if value else "no"), style)
         elif isinstance(value, int | float):
             if isfinite(value):
                 page.write_number(row, column, value, style)
@@ -79,7 +83,7 @@ class Sheet:
         else:
             text = printable(str(value))[:_LONGEST_TEXT]
             # XlsxWriter would take this for the XML of its own rich text.
-            page.write_string(row, column, text + " " * (text.startswith("<r>") and text.endswith("</r>")))
+            page.write_string(row, column, text + " " * (text.startswith("<r>") and text.endswith("</r>")), style)
 
     def close(self) -> None:
         for number, page in enumerate(self.pages):
@@ -88,19 +92,17 @@ class Sheet:
 
 class Book:
     def __init__(self, folder: Path, say: Wording) -> None:
+        from xlsxwriter import Workbook
+
         self.say, self._path = say, folder / "book.xlsx"
         self.workbook = Workbook(self._path, {"constant_memory": True, "tmpdir": str(folder)})
         self.workbook.set_properties({"created": _CREATED})
-        self.heading = self.workbook.add_format(
-            {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#E8EDF2"}
-        )
         self._sheets: dict[str, Sheet] = {}
 
-    def style(self, name: str) -> Any:
+    def style(self, column: Column) -> Any:
         day = "dd/mm/yyyy" if self.say.language == "pt" else "yyyy-mm-dd"
-        return (
-            self.workbook.add_format({"num_format": f"{day} hh:mm:ss.000" if name == DATE else name}) if name else None
-        )
+        digits = f"{day} hh:mm:ss.000" if column.style == DATE else column.style or "General"
+        return self.workbook.add_format({"num_format": digits, "align": column.align})
 
     def sheet(self, title: str, columns: Sequence[Column]) -> Sheet:
         """Made when it is first asked for."""
@@ -131,6 +133,8 @@ class Book:
 
 @contextmanager
 def new_book(language: str) -> Iterator[Book]:
+    from xlsxwriter.exceptions import XlsxFileError
+
     try:
         with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             book = Book(Path(folder), Wording(language))

@@ -1,6 +1,7 @@
 """The Excel report of `analyze`: sheets for records, events joined across phases, and phases."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from datetime import datetime
 
 from gridsig.core.cases import Cases
@@ -73,6 +74,13 @@ class RecordSheets:
         self._records = book.sheet(_("Records"), _RECORDS)
         self._events = book.sheet(_("Events"), _EVENTS)
         self._phases = book.sheet(_("Phases"), _PHASES)
+
+    def watch(self, entries: Iterable[Entry]) -> Iterator[Entry]:
+        """For a command that has its own use for the entries, and says which stored ones are damaged."""
+        for entry in entries:
+            with suppress(AttributeError, LookupError, TypeError, ValueError):
+                self.add(entry)
+            yield entry
 
     def add(self, entry: Entry) -> None:
         say, record, verdict = self._say.of(entry), entry["record"] or {}, entry["verdict"] or {}

@@ -1,6 +1,8 @@
 """The summary as a workbook: its indices, tables and plots, and then the records that it counts."""
 
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice
 
 from gridsig.core.document import Entry
 from gridsig.core.messages import _
@@ -11,6 +13,11 @@ from gridsig.reports.excel.records import moment, term
 from gridsig.reports.summary.blocks import GRID_TITLES, period_name, row_name
 from gridsig.signals.sag_tables import GRIDS, REGION_WEIGHTS
 
+_MOST_RECORDS = 3000
+_FIRST_RECORDS = _(
+    "The sheets of records, events and phases hold only the first {count} records; gridsig analyze lists them all.",
+    count=_MOST_RECORDS,
+)
 _PLACE = (common.STATION, common.GROUP, Column(_("Period")))
 _INDICES = (
     *_PLACE, Column(_("Nominal voltage (kV)"), 10), Column(_("Records"), 9), Column(_("Events"), 9),
@@ -33,14 +40,15 @@ def summary_workbook(
     counted: Iterable[Entry], head_of: Callable[[], Entry], sites: Iterable[Entry], options: ReportOptions
 ) -> Iterator[bytes]:
     with new_book(options.language) as book:
-        sheets = common.RecordSheets(book)
-        for entry in counted:
-            sheets.add(entry)
+        rest = iter(counted)
+        deque(chain(common.RecordSheets(book).watch(islice(rest, _MOST_RECORDS)), rest), maxlen=0)
         head = head_of()
+        notes = [*head["assumptions"], *(notice["message"] for notice in head["notices"])]
+        notes += [_FIRST_RECORDS] * (head["record_count"] > _MOST_RECORDS)
         for site in sites:
             for period in site["periods"]:
                 _add_period(book, site, period)
-        for text in (*head["assumptions"], *(notice["message"] for notice in head["notices"])):
+        for text in notes:
             book.sheet(_TITLES[1], [Column(_("Assumptions and notices"), 180)]).add(book.say(text))
         if head["site_count"] and (events := book.sheet(_TITLES[2], _COUNTED)).rows:
             _add_plots(book, events)

@@ -12,12 +12,12 @@ from gridsig.reports.sections.record import more
 from gridsig.reports.wording import UNKNOWN, Wording
 
 _MOST_MOMENTS = 16
-_METHODS = {
+METHODS = {
     "two_ended": later("phasors from both ends"),
     "one_ended": later("phasors from one end"),
     "travelling_wave": later("travelling waves"),
 }
-_MOMENTS = {
+MOMENTS = {
     "fault": later("fault begins"),
     "fault_end": later("fault current ends"),
     "trip": later("trip"),
@@ -76,7 +76,7 @@ def _place(location: Entry | None, say: Wording) -> Iterator[tuple[str, str]]:
     if location["reason"]:
         yield say("Distance"), say(location["reason"])
     if location["method"]:
-        parts = [say(_METHODS.get(location["method"]) or location["method"])]
+        parts = [say(METHODS.get(location["method"]) or location["method"])]
         if location["details"].get("waves_by") == "reflections":
             parts.append(say("by their reflections"))
         if (km := location["details"].get("phasor_distance_km")) is not None:
@@ -115,7 +115,7 @@ def _moments(timeline: list[Entry], say: Wording) -> list[list[str]]:
     rows = []
     for item in timeline:
         detail = say.phases(item["detail"]) if item["type"] in ("fault", "reclose") else item["detail"]
-        what = say(_MOMENTS[item["type"]]) + f": {detail}" * bool(item["detail"])
+        what = say(MOMENTS[item["type"]]) + f": {detail}" * bool(item["detail"])
         rows.append([say.number(1e3 * item["time_s"], ".1f"), item["station"], what])
     return rows
 

@@ -95,7 +95,11 @@ def test_every_region():
 @pytest.mark.parametrize(("kv", "factor"), [(34.5, 0.25 / 2.13), (67.5, 0.25 / 1.42), (0.38, None), (226, None)])
 def test_the_impact_factor_s_base_follows_the_voltage_class(kv, factor):
     assert periods(entry(1, 0.3, 0.1, kv=kv))["2024-03"]["impact_factor"] == pytest.approx(factor)
-    assert periods(entry(1, 0.3, 0.1, kv=kv), nominal_kv=138)["2024-03"]["impact_factor"] == pytest.approx(0.25 / 1.42)
+
+
+def test_a_given_class_serves_secondary_and_nearby_voltages_only():
+    sites = [next(summed(entry(1, 0.3, 0.1, kv=kv), nominal_kv=66).sites()) for kv in (0.115, 67.5, 13.8)]
+    assert [site["nominal_kv"] for site in sites] == [66, 66, 13.8]
 
 
 def test_a_year_s_impact_factor_is_that_of_its_worst_30_days():

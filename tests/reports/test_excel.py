@@ -5,6 +5,7 @@ import pytest
 from openpyxl import load_workbook
 from support import SAG, SAMPLES, record_of, run, save, volts
 
+import gridsig
 from gridsig.fixtures.banks.synthetic import Variation
 from gridsig.reports.excel import book
 
@@ -55,3 +56,13 @@ def test_the_summary_s_workbook(tmp_path):
     assert [row["PRODIST, pu"] for row in rows(workbook["PRODIST"]) if row["≤300 ms"]] == ["> 1.15", "0.50-0.60"]
     assert len(workbook["Plots"]._charts) == 2
     assert (len(rows(workbook["Counted events"])), len(rows(workbook["Records"]))) == (2, 1)
+
+
+def test_the_workbook_of_incidents(tmp_path):
+    path = save(replace(gridsig.read(SAMPLES / "fault.cfg"), start=datetime(2024, 5, 6, 7, 8)), tmp_path / "fault.cfg")
+    workbook = written(tmp_path, "incidents", path, "--config", SAMPLES / "settings.toml")
+    (incident,) = rows(workbook.active)
+    assert (incident["Fault type"], incident["Start"].year, incident["Records"]) == ("AG", 2024, 1)
+    assert incident["Distance (km)"] == pytest.approx(rows(workbook["Records"])[0]["Distance (km)"], abs=0.01)
+    assert [row["Event"] for row in rows(workbook["Time line"])][:2] == ["fault begins", "trip"]
+    assert workbook.sheetnames[-3:] == ["Records", "Events", "Phases"]
