@@ -24,6 +24,7 @@ def disturbances(trace: Trace, settings: PqSettings) -> list[Span]:
     for k, segment in enumerate(segments):
         long_burst = segment.stop - segment.start >= 2 * trace.period or k + 1 == len(segments)
         directions.append(own[k + 1] if segment.burst and not (long_burst and own[k]) and k + 1 < len(own) else own[k])
+    _bridge_ringing(directions, [segment.stop - segment.start + 1 < trace.period for segment in segments])
     spans = []
     for direction, members in groupby(range(len(segments)), key=directions.__getitem__):
         numbers = list(members)
@@ -32,6 +33,13 @@ def disturbances(trace: Trace, settings: PqSettings) -> list[Span]:
         else:
             spans += [Span((segments[k],), 0) for k in numbers if segments[k].burst and not (k and directions[k - 1])]
     return spans
+
+
+def _bridge_ringing(directions: list[int], short: list[bool]) -> None:
+    """A long ringing dips under L1 and comes back. The pieces are too short for a level, and so end no variation."""
+    for first, stop in true_runs(np.array(directions) == 0):
+        if first and stop < len(directions) and directions[first - 1] == directions[stop] and all(short[first:stop]):
+            directions[first:stop] = [directions[stop]] * (stop - first)
 
 
 def _segments(trace: Trace, settings: PqSettings) -> list[Segment]:

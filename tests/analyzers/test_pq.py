@@ -4,8 +4,12 @@ from support import PEAK_V, codes, record_of, volts
 
 import gridsig
 from gridsig.analyzers.pq.classifiers import APPROXIMATION_LIMITS, Vote, decide, level_type
+from gridsig.analyzers.pq.published import L1
+from gridsig.fixtures.banks import feeder
 from gridsig.fixtures.banks.synthetic import Variation
+from gridsig.fixtures.cases import Conditions
 from gridsig.signals.itic import ringing_position
+from gridsig.signals.wavelets import level1_detail
 
 TIME_S = np.arange(2304) / 3840
 
@@ -228,3 +232,20 @@ def test_a_sustained_oscillation_is_one_event_for_each_phase():
 def test_sags_that_merely_repeat_stay_apart():
     sags = [Variation("", "A", 0.2 + 0.3 * k, 0.3 + 0.3 * k, 0.6) for k in range(7)]
     assert len(analyse(volts(*sags, duration_s=2.4)).events) == 7
+
+
+def feeder_volts(name):
+    return next(case for case in feeder.bank(Conditions()) if case.name == name).simulate().volts
+
+
+def test_a_ringing_that_dips_under_the_published_threshold_does_not_cut_its_sag_in_two():
+    found = analyse(feeder_volts("table10-0.01ohm-90deg-instantaneous"), 7680, preset="published").events
+    (event,) = [event for event in found if event.phase == "A"]
+    assert (event.type, event.duration_s) == ("sag", pytest.approx(0.106, abs=1e-3))
+
+
+def test_the_published_threshold_cannot_see_a_shallow_sag_begin_at_a_zero_crossing():
+    samples = feeder_volts("table10-5ohm-0deg-instantaneous")
+    assert np.abs(level1_detail(samples[0, :4200] / samples[0, :128].max(), "db4")[0]).max() < L1
+    assert [e.type for e in analyse(samples, 7680, preset="published").events if e.phase == "A"] != ["sag"]
+    assert [e.type for e in analyse(samples, 7680).events if e.phase == "A"] == ["sag"]
