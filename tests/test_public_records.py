@@ -91,3 +91,9 @@ def test_high_impedance_faults_and_inrush(records):
     for path in (records / "faults/2021_12_16").glob("*.ZIC"):
         assert [event.details["fault_type"] for event in of_type(gridsig.analyze(path), "fault")] == ["AG"]
     assert gridsig.analyze(next((records / "faults/case26").glob("*.CFG"))).verdict.type == "inrush"
+
+
+def test_fast_slips_that_only_the_voltage_shows_and_none_inside_a_gap(records):
+    (event,) = of_type(gridsig.analyze(records / "comtrade/Esticonv/2.cfg"), "unstable_swing")
+    dips_s = [0.52, 0.81, 1.07, 1.33, 1.6, 1.9, 2.26, 4.3, 5.15, 6.2]
+    assert [at_s for at_s in event.details["slip_times_s"] if at_s < 7] == pytest.approx(dips_s, abs=0.08)

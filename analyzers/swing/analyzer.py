@@ -131,7 +131,9 @@ def _electrical_centre_pu(terminal: Terminal, swing: Swing) -> float | None:
     if not z1 or not terminal.primary:
         return None
     if swing.slips_s:
-        return float((terminal.impedance[np.abs(terminal.time_s - swing.slips_s[0]).argmin()] / z1).real)
+        return float(
+            (terminal.impedance[np.abs(terminal.time_s - (swing.own_slips_s or swing.slips_s)[0]).argmin()] / z1).real
+        )
     return float(((swing.sources[1] - swing.sources[0]) / 2 / z1).real) if swing.sources else None
 
 

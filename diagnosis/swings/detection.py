@@ -11,6 +11,7 @@ from gridsig.diagnosis.swings.motion import movements, oscillation, turning_poin
 from gridsig.diagnosis.swings.quantities import Terminal
 from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.signals.runs import moving_mean, true_runs
+from gridsig.signals.views import FRAMES_A_CYCLE
 
 SLOWEST_HZ, FASTEST_HZ = 0.05, 8.5
 _LEAST_TRAVEL = np.radians(25)
@@ -31,6 +32,12 @@ class Swing:
     reason: str | None = None
     """What cannot be known."""
     angles: FloatArray = field(default_factory=lambda: np.empty(0))
+    slips_elsewhere_s: Sequence[float] = ()
+    """Those of `slips_s` that only the bus voltage shows."""
+
+    @property
+    def own_slips_s(self) -> list[float]:
+        return [slip_s for slip_s in self.slips_s if slip_s not in self.slips_elsewhere_s]
 
 
 def swings_in_power(terminal: Terminal, smooth: BoolArray, settings: SwingSettings) -> Iterator[Swing]:
@@ -91,7 +98,7 @@ def _slips_s(time_s: FloatArray, power: FloatArray, size: FloatArray, level: Flo
     firm = np.flatnonzero(np.abs(power) > 0.06 * np.abs(power).max())
     reversals = np.flatnonzero(np.diff(np.sign(power[firm])))
     bounds = [0, *firm[reversals + 1].tolist(), len(power)]
-    found = []
+    found, steps_s = [], np.diff(time_s)
     for number, k in enumerate(reversals.tolist()):
         a, b = int(firm[k]), int(firm[k + 1])
         crest_before = bounds[number] + int(np.abs(power[bounds[number] : a + 1]).argmax())
@@ -100,8 +107,12 @@ def _slips_s(time_s: FloatArray, power: FloatArray, size: FloatArray, level: Flo
         crests = [crest_before, crest_after]
         rises = size[at] > 1.08 * size[crests].min() and size[at] > 0.9 * size[crests].max()
         if rises and level[at] < 0.98 * level[crests].max() and size[at] > 0.3 * size.max():
-            found.append(float(time_s[a] + (time_s[b] - time_s[a]) * power[a] / (power[a] - power[b])))
-    return found
+            at_s = float(time_s[a] + (time_s[b] - time_s[a]) * power[a] / (power[a] - power[b]))
+            seen = steps_s[max(a - FRAMES_A_CYCLE, 0) : b + FRAMES_A_CYCLE].max() < 2 * steps_s.min()
+            found.append((at_s, bool(power[b] > 0), bool(seen)))
+    # A reversal inside a gap may as well have been at 0°. It counts if it goes the way of the slips that were seen.
+    ways = {rising for _at_s, rising, seen in found if seen}
+    return [at_s for at_s, rising, _seen in found if rising in ways or not ways]
 
 
 def slip_rate_hz(time_s: FloatArray, slips_s: Sequence[float], angles: FloatArray) -> float | None:

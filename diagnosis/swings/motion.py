@@ -13,10 +13,22 @@ _STEP = 0.04  # Third difference, over the largest value. A slip of 7 Hz gives h
 _LONGEST_PAUSE_S = 2.0
 
 
+def _faulted(terminal: Terminal, disturbed_s: Sequence[tuple[float, float]]) -> BoolArray:
+    usual = min(median(terminal.voltage_unbalance[: terminal.cycle]), 0.03)
+    faulted = terminal.voltage_unbalance > _UNBALANCED_VOLTS + usual
+    for span_s in disturbed_s:
+        faulted[slice(*np.searchsorted(terminal.time_s, span_s))] = True
+    return faulted
+
+
+def unfaulted_frames(terminal: Terminal, disturbed_s: Sequence[tuple[float, float]]) -> BoolArray:
+    """Frames in which the bus voltage can show a swing, whatever is switched on this line."""
+    return ~widened(_faulted(terminal, disturbed_s), terminal.cycle, terminal.cycle)
+
+
 def smooth_frames(terminal: Terminal, disturbed_s: Sequence[tuple[float, float]]) -> BoolArray:
     """Frames that can belong to a swing: balanced, energised, and clear of faults, inrush and switching."""
-    cycle, time_s = terminal.cycle, terminal.time_s
-    rough = terminal.voltage_unbalance > _UNBALANCED_VOLTS + min(median(terminal.voltage_unbalance[:cycle]), 0.03)
+    cycle, rough = terminal.cycle, _faulted(terminal, disturbed_s)
     level = np.abs(terminal.volts)
     if terminal.currents:
         size = np.abs(terminal.amps)
@@ -27,8 +39,6 @@ def smooth_frames(terminal: Terminal, disturbed_s: Sequence[tuple[float, float]]
             rough[first:stop] = True
     for phasors in (terminal.volts, terminal.amps):
         rough |= _steps(phasors, max(cycle // 2, 1))
-    for span_s in disturbed_s:
-        rough[slice(*np.searchsorted(time_s, span_s))] = True
     return ~widened(rough, cycle, cycle)
 
 

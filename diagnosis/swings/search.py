@@ -10,10 +10,10 @@ from gridsig.core.sections import LineSettings
 from gridsig.core.settings import Settings
 from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.swings.detection import Swing, swings_in_power
-from gridsig.diagnosis.swings.motion import smooth_frames
+from gridsig.diagnosis.swings.motion import smooth_frames, unfaulted_frames
 from gridsig.diagnosis.swings.quantities import Terminal
 from gridsig.diagnosis.swings.settings import SwingSettings
-from gridsig.diagnosis.swings.voltage_only import swings_in_voltage
+from gridsig.diagnosis.swings.voltage_only import swings_in_voltage, with_slips_elsewhere
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,4 +74,9 @@ def sightings(terminal: Terminal, disturbed_s: Sequence[tuple[float, float]], se
     if np.ptp(level) >= own.least_voltage_change_pu * level.max():
         smooth = smooth_frames(terminal, disturbed_s)
         for swing in (swings_in_power if terminal.currents else swings_in_voltage)(terminal, smooth, own):
-            yield Sighting(terminal, swing, smooth)
+            whole = (
+                with_slips_elsewhere(terminal, swing, unfaulted_frames(terminal, disturbed_s))
+                if terminal.currents
+                else swing
+            )
+            yield Sighting(terminal, whole, smooth)

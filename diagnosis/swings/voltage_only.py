@@ -1,6 +1,7 @@
 """Swings seen in voltages alone."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.signals.runs import moving_mean, true_runs
 
 _SHALLOWEST_SLIP = 0.04
+_SHALLOWEST_SLIP_ELSEWHERE, _FEWEST_SLIPS_ELSEWHERE = 0.15, 3
 
 
 def swings_in_voltage(terminal: Terminal, smooth: BoolArray, settings: SwingSettings) -> Iterator[Swing]:
@@ -36,31 +38,71 @@ def swings_in_voltage(terminal: Terminal, smooth: BoolArray, settings: SwingSett
             yield swing
 
 
-def _from_voltage(terminal: Terminal, frames: slice, usable: BoolArray, whole_level: FloatArray) -> Swing | None:
-    time_s, level, cycle = terminal.time_s[usable], whole_level[usable], terminal.cycle
+@dataclass(frozen=True)
+class _Dip:
+    time_s: float
+    half_width_s: float
+    depth: float
+    slips: bool
+
+
+def _offset_hz(terminal: Terminal, usable: BoolArray) -> FloatArray:
     advance = np.append(np.angle(terminal.volts[1:] * terminal.volts[:-1].conj()), 0)
     advance[-1] = advance[-2]
-    offset_hz = moving_mean(advance, cycle)[usable] / (2 * np.pi * terminal.step_s)
-    turns = turning_points(level, TURN * np.ptp(level))
-    bounds = [0, *turns, len(level) - 1]
-    dips = [k for k in range(1, len(bounds) - 1) if level[bounds[k]] < level[bounds[k - 1]]]
-    dips = [k for k in dips if level[bounds[k - 1 : k + 2 : 2]].min() - level[bounds[k]] > 0.12 * np.ptp(level)]
-    reason = _("without currents, the power, the angle between the machines and the electrical centre cannot be known")
-    slips_s: list[float] = []
-    turned: list[float] = []
-    gaps = np.append(np.diff(time_s) > 2 * terminal.step_s, False)
-    for k in dips:
+    return np.asarray(moving_mean(advance, terminal.cycle)[usable] / (2 * np.pi * terminal.step_s))
+
+
+def _troughs(level: FloatArray) -> tuple[list[int], list[int]]:
+    """The turning points with both ends, and which of them are troughs."""
+    bounds = [0, *turning_points(level, TURN * np.ptp(level)), len(level) - 1]
+    low = [k for k in range(1, len(bounds) - 1) if level[bounds[k]] < level[bounds[k - 1]]]
+    return bounds, [k for k in low if level[bounds[k - 1 : k + 2 : 2]].min() - level[bounds[k]] > 0.12 * np.ptp(level)]
+
+
+def _telling_dips(terminal: Terminal, time_s: FloatArray, level: FloatArray, offset_hz: FloatArray) -> Iterator[_Dip]:
+    """At a slip the angle races through the dip; where the machines turn back, it turns back too."""
+    (bounds, troughs), gaps = _troughs(level), np.append(np.diff(time_s) > 2 * terminal.step_s, False)
+    for k in troughs:
         at = bounds[k]
         reach = min(at - bounds[k - 1], bounds[k + 1] - at)
-        if reach < cycle // 2 + 1:
+        if reach < terminal.cycle // 2 + 1:
             continue
         window = offset_hz[at - reach : at + reach + 1]
         depth = 1 - level[at] / level[[at - reach, at + reach]].max()
-        # At a slip the angle races through the dip; where the machines turn back, it turns back too.
         even, odd = np.std(window + window[::-1]) / 2, np.std(window - window[::-1]) / 2
         angle_wobble = max(even, odd) * 2 * reach * terminal.step_s
         if angle_wobble > 0.08 * depth and not gaps[at - reach // 2 : at + reach // 2].any():
-            (slips_s if even > odd or depth > 0.85 else turned).append(float(time_s[at]))
+            yield _Dip(float(time_s[at]), reach * terminal.step_s, depth, even > odd or depth > 0.85)
+
+
+def with_slips_elsewhere(terminal: Terminal, swing: Swing, unfaulted: BoolArray) -> Swing:
+    """Where machines slip across another path, this line's power need not reverse, but the voltage shows it."""
+    usable = np.zeros(len(unfaulted), dtype=np.bool_)
+    usable[swing.frames] = unfaulted[swing.frames]
+    time_s, level = terminal.time_s[usable], moving_mean(np.abs(terminal.volts), terminal.cycle)[usable]
+    others_s = [
+        dip.time_s
+        for dip in _telling_dips(terminal, time_s, level, _offset_hz(terminal, usable))
+        if dip.slips
+        and dip.depth > _SHALLOWEST_SLIP_ELSEWHERE
+        and all(abs(dip.time_s - slip_s) > dip.half_width_s for slip_s in swing.slips_s)
+    ]
+    if len(others_s) < _FEWEST_SLIPS_ELSEWHERE:
+        return swing
+    slips_s = sorted([*swing.slips_s, *others_s])
+    return replace(
+        swing, unstable=True, slips_s=slips_s, slip_hz=slip_rate_hz(time_s, slips_s, swing.angles),
+        oscillation_hz=None, damping_ratio=None, reason=None, slips_elsewhere_s=others_s,
+    )  # fmt: skip
+
+
+def _from_voltage(terminal: Terminal, frames: slice, usable: BoolArray, whole_level: FloatArray) -> Swing | None:
+    time_s, level, cycle = terminal.time_s[usable], whole_level[usable], terminal.cycle
+    offset_hz, (bounds, dips) = _offset_hz(terminal, usable), _troughs(level)
+    telling = list(_telling_dips(terminal, time_s, level, offset_hz))
+    slips_s, turned = [dip.time_s for dip in telling if dip.slips], [dip for dip in telling if not dip.slips]
+    reason = _("without currents, the power, the angle between the machines and the electrical centre cannot be known")
+    gaps = np.diff(time_s) > 2 * terminal.step_s
     if slips_s and len(slips_s) >= len(turned) / 3 and np.ptp(level) > _SHALLOWEST_SLIP * level.max():
         slip_hz = slip_rate_hz(time_s, slips_s, np.empty(0)) or _half_slip_hz(time_s, level, bounds, dips[-1])
         return Swing(frames, True, slips_s, slip_hz, reason=reason) if SLOWEST_HZ < slip_hz < FASTEST_HZ else None
