@@ -1,11 +1,11 @@
 """Four ways to block a distance relay during a swing (ANSI 68), and the out-of-step trip (78)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gridsig.analyzers.swing import first_difference
-from gridsig.core.arrays import BoolArray
+from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
 from gridsig.diagnosis.swings.quantities import Terminal
 from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.signals.runs import quantile, true_runs, widened
@@ -14,6 +14,11 @@ from gridsig.signals.runs import quantile, true_runs, widened
 SLOWEST_SLOPE, FAST_SLOPE, FAULT_SLOPE, FAULT_BEND = 0.0026, 0.0172, 0.55, 0.23
 FAST_CYCLES, SLOW_CYCLES, RESET_PU = 1.75, 5.0, 0.85
 _SLOWEST_TURN, _FASTEST_TURN = np.radians(0.3), np.radians(40)  # Of the current's angle, in a cycle.
+_LEVEL_STEP_PU, _LEAST_DRIFT_PU = 0.05, 0.004
+_USUAL_UNBALANCE_PU, _NEW_UNBALANCE_PU = 0.03, 0.01
+_LEAKAGE = 0.15  # Of the movement in a cycle: about twice what leaks into the negative sequence.
+_DRIFT_CYCLES, _RESTING_CYCLES = (1.25, 3, 8), 60
+_CURRENT_STEP = 0.08  # Of the current. A slip of 5 Hz gives under half of this.
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,15 +49,58 @@ def relay_time_s(terminal: Terminal, frame: int) -> float:
     return waves.time_at(frame * waves.hop + round(waves.period) - 1)
 
 
-def by_first_difference(terminal: Terminal, *, as_printed: bool) -> Blocking:
+def by_printed_first_difference(terminal: Terminal) -> Blocking:
     """The thesis gives no reset, so its block stands to the end."""
     waves, cycle = terminal.voltages, round(terminal.voltages.period)
     blocked = np.zeros(len(terminal.time_s), dtype=np.bool_)
-    detected = first_difference.detect(waves.samples, cycle, as_printed=as_printed)
+    detected = first_difference.detect(waves.samples, cycle, as_printed=True)
     classified = None if detected is None else first_difference.classify(waves.samples[0], detected, cycle)
     if classified is not None:
         blocked[waves.frames_within(0, classified).stop :] = True
     return Blocking(blocked, *(None if k is None else waves.time_at(k) for k in (classified, detected)))
+
+
+def by_first_difference(terminal: Terminal) -> Blocking:
+    """What the thesis's detector sees is a step, which no swing makes. So it lifts the block, and a drift sets it."""
+    waves, cycle, period = terminal.voltages, terminal.cycle, round(terminal.voltages.period)
+    level = np.abs(terminal.volts)
+    level /= max(quantile(level, 0.98), 1e-30)
+    abrupt = _stepped(level, cycle, _LEVEL_STEP_PU) | _unbalanced_volts(terminal)
+    blocked = _drifting(level, abrupt, cycle)
+    if blocked.any():  # Few records get this far, and the detector takes every sample.
+        frames = -((period - 1 - first_difference.transients(waves.samples, period)) // waves.hop)
+        abrupt[frames[frames < len(abrupt)]] = True
+        blocked = _drifting(level, abrupt, cycle)
+    detected = first_difference.detect(waves.samples, period, as_printed=False)
+    return replace(_blocking(terminal, blocked), detected_s=None if detected is None else waves.time_at(detected))
+
+
+def _unbalanced_volts(terminal: Terminal) -> BoolArray:
+    """More than at the start, and more than the Fourier filter makes of a phasor that moves."""
+    cycle, volts, unbalance = terminal.cycle, terminal.volts, terminal.voltage_unbalance
+    allowed = np.full(len(volts), min(quantile(unbalance[:cycle], 0.5), _USUAL_UNBALANCE_PU) + _NEW_UNBALANCE_PU)
+    allowed[cycle:] += _LEAKAGE / max(np.abs(volts).max(), 1e-30) * np.abs(volts[cycle:] - volts[:-cycle])
+    return unbalance > allowed
+
+
+def _stepped(x: FloatArray | ComplexArray, cycle: int, least: float | FloatArray) -> BoolArray:
+    """By the third difference over half cycles, which a smooth movement leaves near zero."""
+    lag, third = max(cycle // 2, 1), np.zeros(len(x))
+    if len(x) > 3 * lag:
+        third[3 * lag :] = np.abs(x[3 * lag :] - 3 * (x[2 * lag : -lag] - x[lag : -2 * lag]) - x[: -3 * lag])
+    return third > least
+
+
+def _drifting(level: FloatArray, abrupt: BoolArray, cycle: int) -> BoolArray:
+    """From when the level has moved one way in three spans running, which a step cannot, until it rests or steps."""
+    places, moving = np.arange(len(level)), np.zeros(len(level), dtype=np.bool_)
+    calm = places - np.maximum.accumulate(np.where(abrupt, places + cycle, 0))
+    for span in (round(cycles * cycle) for cycles in _DRIFT_CYCLES if 3 * round(cycles * cycle) < len(level)):
+        change = level[span:] - level[:-span]
+        thirds = np.stack([change[: -2 * span], change[span:-span], change[2 * span :]])
+        steady = np.maximum(thirds.min(axis=0), -thirds.max(axis=0)) > _LEAST_DRIFT_PU
+        moving[3 * span :] |= steady & (calm[3 * span :] >= 3 * span)
+    return _latched(moving, abrupt | ~widened(moving, 0, _RESTING_CYCLES * cycle)) if moving.any() else moving
 
 
 def _inside(terminal: Terminal, z1: complex, settings: SwingSettings, size: float) -> BoolArray:
@@ -63,11 +111,18 @@ def _inside(terminal: Terminal, z1: complex, settings: SwingSettings, size: floa
 
 
 def by_concentric(terminal: Terminal, z1: complex, settings: SwingSettings) -> Blocking:
-    """A fault jumps both circles at once; a swing lingers between them. The block lasts until it leaves the outer."""
+    """A fault jumps both circles at once; a swing lingers between them.
+
+    The block lasts until the impedance leaves the outer one, or the current steps or turns unbalanced.
+    """
     outer, inner = (_inside(terminal, z1, settings, size) for size in (settings.outer_size, settings.inner_size))
+    faulted = _unbalanced(terminal, settings) | _stepped(
+        terminal.amps, terminal.cycle, _CURRENT_STEP * np.abs(terminal.amps)
+    )
     # On the way out of a fault the impedance passes between the circles too.
-    arriving = outer & ~_latched(inner, ~outer) & ~_unbalanced(terminal, settings)
-    return _blocking(terminal, _latched(_held(arriving, int(np.ceil(settings.crossing_s / terminal.step_s))), ~outer))
+    arriving = outer & ~_latched(inner, ~outer) & ~faulted
+    lingering = _held(arriving, int(np.ceil(settings.crossing_s / terminal.step_s)))
+    return _blocking(terminal, _latched(lingering, ~outer | faulted))
 
 
 def out_of_step_s(terminal: Terminal, z1: complex, settings: SwingSettings, blocked: BoolArray) -> float | None:

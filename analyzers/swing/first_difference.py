@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from gridsig.core.arrays import BoolArray, FloatArray
+from gridsig.core.arrays import BoolArray, FloatArray, IntArray
 from gridsig.signals.runs import true_runs
 
 SIGMAS = 1.2
 _RIPPLE_MARGIN = 1.05
 _NOISE_MARGIN = 1.5
 _CHUNK_CYCLES = 32
+_ROUNDING = 1e-9
 
 
 def distances(v: FloatArray) -> FloatArray:
@@ -17,7 +18,7 @@ def distances(v: FloatArray) -> FloatArray:
     return np.hypot(np.diff(d, axis=-1), d[..., 1:])
 
 
-def _over_printed(distance: FloatArray, cycle: int) -> BoolArray:
+def over_printed(distance: FloatArray, cycle: int) -> BoolArray:
     """Equations 8 to 13: over the mean plus 1.2 standard deviations of the last cycle, the present sample included."""
     sums, squares = (np.cumsum(np.pad(x, ((0, 0), (1, 0))), axis=1) for x in (distance, distance**2))
     mean = (sums[:, cycle:] - sums[:, :-cycle]) / cycle
@@ -39,6 +40,11 @@ def _over_ripple(distance: FloatArray, cycle: int) -> BoolArray:
     return over
 
 
+def transients(v: FloatArray, cycle: int) -> IntArray:
+    """Every sample whose distance clears the steady ripple and the noise."""
+    return np.flatnonzero(_over_ripple(distances(v), cycle)) + 2
+
+
 def detect(v: FloatArray, cycle: int, *, as_printed: bool) -> int | None:
     """The sample at which a transient is first declared."""
     # The method stops at its first detection, so the record is taken a piece at a time.
@@ -46,19 +52,23 @@ def detect(v: FloatArray, cycle: int, *, as_printed: bool) -> int | None:
         distance = distances(v[:, start : start + (_CHUNK_CYCLES + 3) * cycle + 2])
         if (
             distance.shape[1] > cycle
-            and (over := (_over_printed if as_printed else _over_ripple)(distance, cycle)).any()
+            and (over := (over_printed if as_printed else _over_ripple)(distance, cycle)).any()
         ):
             return start + int(over.argmax()) + 2
     return None
 
 
 def classify(v: FloatArray, detected: int, cycle: int) -> int | None:
-    """The sample at which P = d + jv has stayed for a quarter cycle under its earlier maxima: equations 14 to 19."""
-    first = max(detected - 8 * cycle, 0)
-    x = v[first : detected + 2 * cycle + 1]
-    d, now = np.diff(x), detected - first
-    size, angle = np.hypot(d, x[1:]), np.arctan2(x[1:] * np.sign(d), np.abs(d))
-    under = (size[now:] < size[: now - 1].max()) & (angle[now:] < angle[: now - 1].max())
+    """The sample at which P = d + jv has stayed for a quarter cycle under its earlier maxima: equations 14 to 19.
+
+    The angle is that of the complex number. Equation 16's arctangent, kept within ±90°, would peak at every crest.
+    """
+    x = v[: detected + 2 * cycle + 1]
+    # A sample on the falling zero is at +180°; rounding must not put it at -180°.
+    x = np.where(np.abs(x) < _ROUNDING * np.abs(x).max(), 0.0, x)
+    d = np.diff(x)
+    size, angle = np.hypot(d, x[1:]), np.arctan2(x[1:], d)
+    under = (size[detected:] < size[: detected - 1].max()) & (angle[detected:] < angle[: detected - 1].max())
     quarter = max(round(cycle / 4), 1)
     runs = true_runs(under, shortest=quarter)
     return detected + runs[0][0] + quarter if runs else None

@@ -18,8 +18,8 @@ METHODS = ("first-difference-printed", "first-difference", "concentric", "sequen
 def replay(terminal: Terminal, faults: Sequence[Event], settings: SwingSettings) -> dict[str, Any]:
     z1 = terminal.line.z1_ohm if terminal.primary else None
     ran = {
-        "first-difference-printed": blocking.by_first_difference(terminal, as_printed=True),
-        "first-difference": blocking.by_first_difference(terminal, as_printed=False),
+        "first-difference-printed": blocking.by_printed_first_difference(terminal),
+        "first-difference": blocking.by_first_difference(terminal),
     }
     lacking = _("needs currents")
     if terminal.currents:

@@ -1,14 +1,16 @@
 import csv
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
-from line_cases import cut, drawn, tripped
+from line_cases import SYSTEM, cut, drawn, tripped
 from support import of_type, run, save
 
 import gridsig
 from gridsig.analyzers.swing import first_difference
 from gridsig.fixtures.banks import swing, two_machine
+from gridsig.fixtures.banks.line_system import Line
 from gridsig.fixtures.cases import Conditions, Signals
 
 Z = two_machine.SECTION_Z
@@ -65,7 +67,7 @@ def test_the_papers_case_is_a_loss_of_synchronism_through_zone_one():
     assert relay["zones"][0]["longest_s"] == pytest.approx(2 * np.sqrt(11.77**2 - 4.05**2) / 138.7, abs=0.012)
     assert all(result["would_trip"] for result in relay["by_characteristic"].values())
     assert 0.6 < relay["out_of_step_trip_s"] < 0.7
-    for name in ("concentric", "sequence-angle", "swing-centre-voltage"):
+    for name in ("first-difference", "concentric", "sequence-angle", "swing-centre-voltage"):
         assert methods[name]["operated_s"] < relay["trip_s"]
         assert not methods[name]["would_trip"]
 
@@ -76,16 +78,14 @@ def test_methods_that_need_line_data_say_so():
     assert end["methods"]["swing-centre-voltage"]["operated"]
 
 
-def test_a_fault_trips_zone_one_and_only_the_thesis_takes_it_for_a_swing():
+def test_a_fault_trips_zone_one_and_only_the_printed_method_takes_it_for_a_swing():
     signals = tripped("AG", 0.5)
     analysis = gridsig.analyze(signals.record(), settings=signals.settings)
     (end,) = analysis.results["swing"]["groups"]
     assert not swings(analysis)
     assert (end["relay"]["trip_zone"], end["relay"]["zones"][0]["entries"][0]["loops"]) == (1, ["AG"])
-    assert [name for name, method in end["methods"].items() if method["operated"]] == [
-        "first-difference-printed",
-        "first-difference",
-    ]
+    assert [name for name, method in end["methods"].items() if method["operated"]] == ["first-difference-printed"]
+    assert 0.2 <= end["methods"]["first-difference"]["detected_s"] <= 0.205
 
 
 @pytest.mark.parametrize("voltages_only", [False, True])
@@ -127,7 +127,54 @@ def test_a_fault_during_a_swing_is_both():
 
 @pytest.mark.parametrize(("cycle", "fires"), [(16, True), (32, True), (64, False), (96, False)])
 def test_the_printed_threshold_fires_on_a_pure_sine_at_low_rates(cycle, fires):
-    v = np.cos(2 * np.pi * (np.arange(20 * cycle) / cycle - np.arange(3)[:, None] / 3))
-    assert (first_difference.detect(v, cycle, as_printed=True) is not None) == fires
+    for shift in np.linspace(0, 1, 12):  # Wherever the samples fall on the wave.
+        v = np.cos(2 * np.pi * ((np.arange(20 * cycle) + shift) / cycle - np.arange(3)[:, None] / 3))
+        assert (first_difference.detect(v, cycle, as_printed=True) is not None) == fires
     noisy = v + np.random.default_rng(0).normal(0, 1e-3, v.shape)
     assert first_difference.detect(noisy, cycle, as_printed=False) is None
+
+
+@pytest.mark.parametrize(("cycle", "matched"), [(64, 95), (96, 100)])
+def test_the_tabled_instants_fail_only_where_a_small_backward_jump_shortens_the_step(cycle, matched):
+    """The voltage midway between two sources. A jump backwards undoes part of one sample's advance."""
+    time_s, lags = np.arange(57 * cycle, 64 * cycle) / (60 * cycle), 2 * np.pi / 3 * np.arange(3)[:, None]
+    missed_jumps = []
+    for slip_hz, start_s in product(swing.SLIPS_HZ, swing.INSTANTS_S):
+        change, apart = int(np.searchsorted(time_s, start_s - 1e-12)), 2 * np.pi * slip_hz * time_s
+        apart[:change] = 0
+        v = (np.cos(120 * np.pi * time_s - lags) + np.cos(120 * np.pi * time_s + apart - lags)) / 2
+        if first_difference.detect(v, cycle, as_printed=True) == change:
+            assert first_difference.classify(v[0], change, cycle) == change + cycle // 4
+        else:
+            missed_jumps.append(np.angle(np.exp(1j * apart[change])) / 2)
+    assert 120 - len(missed_jumps) == matched
+    assert all(-1.2 < jump / (2 * np.pi / cycle) < 0 for jump in missed_jumps)
+
+
+@pytest.mark.parametrize("name", ["load-step-000", "inrush-000", "drift-000", "fault-009", "stable-swing-001"])
+def test_first_difference_blocks_for_a_swing_alone(name):
+    signals = replace(drawn(name), amps=None)
+    (end,) = gridsig.analyze(signals.record(), analyzers=["swing"]).results["swing"]["groups"]
+    assert end["methods"]["first-difference"]["operated"] == name.startswith("stable")
+
+
+@pytest.mark.parametrize("kind", ["AG", "ABC"])
+def test_a_fault_during_a_swing_lifts_the_block_within_a_cycle(kind):
+    line, time_s = Line(SYSTEM, 0.4), SYSTEM.steps_s(1.3)
+    line.switch(line.fault("TAP", kind, 1, 0.95), 1.05, close=False)
+    outputs = line.run(Conditions(), 100 * np.pi * time_s, 0.2 + np.pi * np.maximum(time_s - 0.2, 0)).outputs
+    record = Signals(SYSTEM.rate_hz, 50, outputs[:3], outputs[3:], {}).record()
+    methods = gridsig.analyze(record, settings=SYSTEM.settings).results["swing"]["groups"][0]["methods"]
+    for name in ("concentric", "first-difference"):
+        assert methods[name]["blocked_at_fault"]
+        assert 0.95 < methods[name]["released_s"] < 0.97
+        assert 0.95 < methods[name]["trip_s"] < 1
+
+
+def test_slips_across_another_path_are_counted_on_a_line_that_only_feeds_a_load():
+    time_s = np.arange(4800) / 2400
+    turns = np.exp(1j * (100 * np.pi * time_s - 2 * np.pi / 3 * np.arange(3)[:, None]))
+    volts = 9e4 * turns * (0.7 + 0.3 * np.exp(2j * np.pi * 2.5 * time_s))
+    (event,) = swings(gridsig.analyze(Signals(2400, 50, volts.real, (volts / (200 + 60j)).real, {}).record()))
+    assert event.type == "unstable_swing"
+    assert event.details["slip_times_s"] == pytest.approx([0.2, 0.6, 1, 1.4, 1.8], abs=0.01)
