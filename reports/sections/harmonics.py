@@ -11,7 +11,6 @@ from gridsig.reports.wording import UNKNOWN, Wording
 _LEAST_PCT = {"voltage": 1.0, "current": 3.0}
 _OVER_NOISE = 3.0
 _MOST_ORDERS = 4
-_FEWEST_DRAWN = 13
 _INDICES = ("thd_pct", "dtt_pct", "dtt_even_pct", "dtt_odd_pct", "dtt_triplen_pct")
 
 
@@ -92,8 +91,9 @@ def _spectrum(group: Entry, say: Wording) -> Spectrum:
         for order, pct in sorted((harmonics | between).items())
     ]
     levels = _levels(harmonics | between)
-    highest = max(group["highest_order"], _FEWEST_DRAWN)
-    return Spectrum(say(caption), bars, [(level, say.number(level, "g", "%")) for level in levels], highest)
+    return Spectrum(
+        say(caption), bars, [(level, say.number(level, "g", "%")) for level in levels], group["highest_order"]
+    )
 
 
 def _levels(shares: Mapping[float, float]) -> list[float]:
