@@ -9,8 +9,11 @@ import json
 import os
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TextIO
+
+import orjson
 
 from gridsig.core.document import Entry, error_entry
 from gridsig.core.errors import ReadError
@@ -20,6 +23,8 @@ from gridsig.discovery import discover
 
 _SUFFIXES = (".json", ".jsonl", ".ndjson")
 _CHUNK, _HEAD, _LARGEST_ENTRY = 1 << 20, 1 << 12, 1 << 27
+_USUAL_ENTRY = 1 << 17
+_DECODER = json.JSONDecoder()
 _SIGNS = re.compile(r'(?s)\s*\{(?=.*"gridsig_version")(?=.*"(?:records|file)")')
 _OTHER_KINDS = re.compile(r'"(?:format_version|sites|incidents)"\s*:')
 _OPENING = re.compile(r'\s*\{((?:\s*"\w+"\s*:\s*(?:"[^"]*"|\d+)\s*,)*)\s*"records"\s*:\s*\[')
@@ -119,13 +124,13 @@ def _check_version(version: object) -> None:
 
 def _values(file: TextIO, text: str, *, in_list: bool) -> Iterator[Any]:
     """JSON values in a row, up to the end of their list or of the file, with about one of them in memory."""
-    decode, at, count = json.JSONDecoder().raw_decode, 0, 0
+    at = count = 0
     while True:
         at = between.end() if (between := _BETWEEN.match(text, at)) else at
         if in_list and text.startswith("]", at):
             return
         try:
-            value, at = decode(text, at)
+            value, at = _decoded(text, at)
         except (ValueError, RecursionError):
             more = file.read(max(_CHUNK, len(text) - at)) if len(text) - at < _LARGEST_ENTRY else ""
             if not more and at == len(text) and not in_list:
@@ -137,3 +142,11 @@ def _values(file: TextIO, text: str, *, in_list: bool) -> Iterator[Any]:
         else:
             count += 1
             yield value
+
+
+def _decoded(text: str, at: int) -> tuple[Any, int]:
+    """The value at a place, and its end. Where entries open a line, as we write them, orjson is three times as fast."""
+    if (end := text.find("\n{", at, at + _USUAL_ENTRY)) > 0:
+        with suppress(ValueError):
+            return orjson.loads(text[at:end].removesuffix(",")), end
+    return _DECODER.raw_decode(text, at)

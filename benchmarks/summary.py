@@ -29,7 +29,7 @@ def write_report(path: Path) -> None:
             text = form
             for k, value in enumerate(values):
                 text = text.replace(f"@{k}", str(value))
-            file.write("," * bool(number) + text + "\n")
+            file.write("," * bool(number) + "\n" + text)
         file.write("]}")
 
 
