@@ -38,7 +38,7 @@ def discover(paths: Iterable[str], settings: Settings = _NO_SETTINGS) -> Iterato
 
     A record counts once, however many of its files are named or met.
     """
-    search, seen = _Search(settings), set()
+    search, seen = _Search(settings), dict[object, set[str]]()
     real_folder = lru_cache(maxsize=64)(os.path.realpath)
     for path in paths:
         found = False
@@ -46,15 +46,9 @@ def discover(paths: Iterable[str], settings: Settings = _NO_SETTINGS) -> Iterato
             found, source = True, target.source
             with suppress(ReadError):
                 source = source if target.error else twin_pair(source) or principal(source)
-            key = (
-                real_folder(source.path.parent),
-                os.path.normcase(source.path.name),
-                source.within,
-                source.member,
-                target.case,
-            )
-            if key not in seen:
-                seen.add(key)
+            names = seen.setdefault((real_folder(source.path.parent), source.within, source.member, target.case), set())
+            if (name := os.path.normcase(source.path.name)) not in names:
+                names.add(name)
                 yield target
         if not found:
             yield Target(path, Source(Path(path)), ReadError("no-records", about(path, _("no record was found there"))))
@@ -101,18 +95,30 @@ class _Search:
 
     def folder(self, folder: Path) -> Iterator[Target]:
         try:
-            with os.scandir(folder) as listing:
-                # Links to folders are not followed: they can form a loop.
-                entries = sorted((entry.name, entry.is_dir(follow_symlinks=False)) for entry in listing)
+            names, folders = _listed(folder)
         except OSError as error:
             yield Target(str(folder), Source(folder), ReadError("unreadable", about(folder, system_cause(error))))
             return
-        configured = {name[:-4] for name, is_folder in entries if name[-4:].lower() == ".cfg" and not is_folder}
-        for name, is_folder in entries:
-            if is_folder and not name.startswith("."):
+        for name in names:
+            if name in folders and not name.startswith("."):
                 yield from self.folder(folder / name)
-            elif not (name.startswith(("._", ".#")) or (name[-4:].lower() in _COMPANIONS and name[:-4] in configured)):
+            elif not name.startswith(("._", ".#")):
                 yield from _file(str(folder / name), self.source(folder / name), named=False)
+
+
+def _listed(folder: Path) -> tuple[list[str], set[str]]:
+    """The names in order, but for the companions of a .cfg, and which of them are folders."""
+    names, folders = set(), set()
+    with os.scandir(folder) as listing:
+        for entry in listing:
+            names.add(entry.name)
+            if entry.is_dir(follow_symlinks=False):  # Links to folders can form a loop.
+                folders.add(entry.name)
+
+    def is_companion(name: str) -> bool:
+        return name[-4:].lower() in _COMPANIONS and any(name[:-4] + its in names for its in (".cfg", ".CFG"))
+
+    return sorted(name for name in names if name in folders or not is_companion(name)), folders
 
 
 def _file(file: str, source: Source, *, named: bool, parts: bool = False) -> Iterator[Target]:

@@ -3,7 +3,7 @@
 from gridsig.cli.main import complain
 from gridsig.core.document import Entry
 from gridsig.core.messages import _
-from gridsig.core.rules import RecordPath, Rule, matches
+from gridsig.core.rules import Rule, matches
 from gridsig.core.settings import Settings
 
 _MOST_NAMED = 3
@@ -11,22 +11,24 @@ _MOST_NAMED = 3
 
 class IdleRules:
     def __init__(self, settings: Settings) -> None:
-        self._file, self._idle, self._judged = settings.file, list(settings.rules), False
+        self._settings, self._file, self._judged = settings, settings.file, False
+        self._idle = {rule.number: rule for rule in settings.rules}
         self._ignoring = {(rule.number, pattern) for rule in settings.rules for pattern in rule.ignore}
-        self._rules = settings.rules
 
     def see(self, entry: Entry) -> None:
         if not (self._idle or self._ignoring) or not (record := entry["record"]):
             return
-        self._judged, path = True, RecordPath(entry["file"])
-        self._idle = [rule for rule in self._idle if not _applies(rule, path, record)]
+        self._judged = True
+        for rule in self._settings.for_record(entry["file"], record["station"]).rules:
+            if _has_its_group(rule, record):
+                self._idle.pop(rule.number, None)
         names = [channel["name"] for channel in record["analog_channels"]]
         self._ignoring = {its for its in self._ignoring if not any(matches(name, its[1]) for name in names)}
 
     def warn(self) -> None:
         if not self._judged:
             return
-        for rule in self._idle[:_MOST_NAMED]:
+        for rule in list(self._idle.values())[:_MOST_NAMED]:
             patterns = {"station": rule.station, "file": rule.file, "group": rule.group}
             stated = "; ".join(f"{key} {', '.join(its)}" for key, its in patterns.items() if its is not None)
             complain(
@@ -34,8 +36,7 @@ class IdleRules:
             )
         if (more := len(self._idle) - _MOST_NAMED) > 0:
             complain(_("{file}: rules that also matched no record: {more}", file=self._file, more=more))
-        idle = {rule.number for rule in self._idle}
-        for number, pattern in sorted(its for its in self._ignoring if its[0] not in idle):
+        for number, pattern in sorted(its for its in self._ignoring if its[0] not in self._idle):
             complain(
                 _(
                     "{file}: rule {rule} ignores {name!r}, but no channel has that name",
@@ -44,7 +45,7 @@ class IdleRules:
                     name=pattern,
                 )
             )
-        for rule in self._rules:
+        for rule in self._settings.rules:
             if key := next((key for key in rule.values if _comes_too_late(rule, key)), None):
                 complain(
                     _(
@@ -56,9 +57,7 @@ class IdleRules:
                 )
 
 
-def _applies(rule: Rule, path: RecordPath, record: Entry) -> bool:
-    if not rule.takes_record(path, record["station"]):
-        return False
+def _has_its_group(rule: Rule, record: Entry) -> bool:
     # Line data go with a circuit's currents, not with its bus.
     for_lines = bool(rule.values) and all(key.startswith("line.") for key in rule.values)
     groups = (group["name"] for group in record["groups"] if group["quantity"] == "current" or not for_lines)

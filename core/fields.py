@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
-from gridsig.core import spelling
 from gridsig.core.errors import UsageError
 from gridsig.core.messages import _
 
@@ -43,6 +42,8 @@ class Field:
     high: float | None = None
 
     def parse(self, raw: object) -> Any:
+        from gridsig.core.spelling import AmbiguousComma
+
         if self.optional and (raw is None or str(raw).strip().lower() in ("", "auto")):
             return None
         if self.choices:
@@ -51,7 +52,7 @@ class Field:
             return word
         try:
             value = _convert(self.kind, raw, self.unit)
-        except spelling.AmbiguousComma:
+        except AmbiguousComma:
             raise self._refusal(raw, _("written without a comma that could group thousands")) from None
         except (ValueError, KeyError):
             raise self._refusal(raw, _EXPECTED.get(self.kind, self.kind.__name__)) from None
@@ -69,6 +70,8 @@ class Field:
 
 
 def _convert(kind: Any, raw: object, unit: str) -> Any:
+    from gridsig.core import spelling
+
     text = str(raw).strip()
     if kind is bool:
         return _TRUTH[text.lower()]

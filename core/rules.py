@@ -4,7 +4,7 @@ import os
 import posixpath
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cached_property
@@ -45,14 +45,35 @@ class Rule:
 
     def takes_record(self, file: "RecordPath", station: str | None) -> bool:
         """Before a file is read its station is None, and no rule for a station applies."""
-        return _any_matches(station, self.station) and (self.file is None or any(map(file.fits, self._paths)))
+        return _any_matches(station, self.station) and (self.file is None or any(map(file.fits, self.paths)))
 
     def takes_group(self, group: str | None) -> bool:
         return _any_matches(group, self.group)
 
     @cached_property
-    def _paths(self) -> list[str]:
+    def paths(self) -> list[str]:
         return [_as_path(pattern) for pattern in self.file or ()]
+
+
+class RuleIndex:
+    """Finds a record's rules without trying them all: a bank of simulated cases has one for each file."""
+
+    def __init__(self, rules: Sequence[Rule]) -> None:
+        self._rules = rules
+        self._by_name: dict[str, list[int]] = {}
+        self._general: list[int] = []
+        for place, rule in enumerate(rules):
+            if rule.file is None or any(map(_has_wildcard, rule.file)):
+                self._general.append(place)
+                continue
+            for path in rule.paths:
+                self._by_name.setdefault(path, []).append(place)
+
+    def rules_for(self, file: str, station: str | None) -> tuple[Rule, ...]:
+        path = RecordPath(file)
+        named = (place for name in path.absolute for place in self._by_name.get(name, ())) if self._by_name else ()
+        candidates = (self._rules[place] for place in sorted({*self._general, *named}))
+        return tuple(rule for rule in candidates if rule.takes_record(path, station))
 
 
 class RecordPath:
@@ -64,17 +85,17 @@ class RecordPath:
     def fits(self, pattern: str) -> bool:
         # A pattern that starts with a wildcard might match any folder above the current one.
         placed = "/" in pattern and not any(mark in pattern.partition("/")[0] for mark in "*?")
-        names = self._absolute if placed else self._as_given
+        names = self.absolute if placed else self._as_given
         if pattern in names:
             return True
-        return any(mark in pattern for mark in "*?[") and any(_fits(name, pattern) for name in names)
+        return _has_wildcard(pattern) and any(_fits(name, pattern) for name in names)
 
     @cached_property
     def _as_given(self) -> set[str]:
         return _endings(_as_path(self._file))
 
     @cached_property
-    def _absolute(self) -> set[str]:
+    def absolute(self) -> set[str]:
         return self._as_given | _endings(_as_path(os.path.abspath(self._file)))  # noqa: PTH100 - links stay as named.
 
 
@@ -92,6 +113,10 @@ def _endings(path: str) -> set[str]:
     }
     names |= {"/".join(parts[:count]) for count in range(1, len(parts))}
     return {name.split("/", skipped)[-1] for name in names for skipped in range(len(parts))}
+
+
+def _has_wildcard(pattern: str) -> bool:
+    return any(mark in pattern for mark in "*?[")
 
 
 def _as_path(text: str) -> str:

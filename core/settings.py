@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -11,7 +12,7 @@ from gridsig.core.errors import UsageError
 from gridsig.core.fields import Field, fields_of
 from gridsig.core.messages import _, about
 from gridsig.core.record import LINE_PAIRS, PHASES
-from gridsig.core.rules import GroupOverride, RecordPath, Rule
+from gridsig.core.rules import GroupOverride, Rule, RuleIndex
 from gridsig.core.sections import SECTIONS
 
 if TYPE_CHECKING:
@@ -36,8 +37,11 @@ class Settings:
 
     def for_record(self, file: str, station: str | None) -> "Settings":
         """Keep the rules that match. Before a file is read its station is None, and no station rule matches."""
-        path = RecordPath(file)
-        return replace(self, rules=tuple(rule for rule in self.rules if rule.takes_record(path, station)))
+        return replace(self, rules=self._index.rules_for(file, station)) if self.rules else self
+
+    @cached_property
+    def _index(self) -> RuleIndex:
+        return RuleIndex(self.rules)
 
     def origins(self, name: str, group: str | None = None) -> list[str]:
         """Where the values of a section come from, in words."""
