@@ -18,6 +18,8 @@ def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
     principals = [event for event in faults if event["principal"]]
     main = main_event(entry)
     shown = principals if verbose else [event for event in principals if event == main] or principals[:1]
+    feeder_leads = main is not None and main["type"] in feeder.TYPES
+    yield from feeder.blocks(entry, say, verbose) if feeder_leads else ()
     for fault in shown:
         number = f" {fault['fault_number']}" * (len(principals) > 1)
         yield Heading(f"{say('Fault')}{number}: {fault['group']}", span_of(fault))
@@ -25,7 +27,7 @@ def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
         others = [e for e in faults if e["fault_number"] == fault["fault_number"] and e is not fault]
         yield from _other_bays(sorted(others, key=lambda event: -event["current_rms_a"]), say, verbose)
     yield from _other_faults([event for event in principals if event not in shown], say)
-    yield from feeder.blocks(entry, say, verbose)
+    yield from () if feeder_leads else feeder.blocks(entry, say, verbose)
     if inrushes := [event for event in entry["events"] if (event["analyzer"], event["type"]) == ("fault", "inrush")]:
         yield Heading(say("Inrush"))
         rows = [

@@ -6,6 +6,7 @@ from math import floor, log10
 from gridsig.core.document import Entry
 from gridsig.core.messages import _
 from gridsig.reports.blocks import Block, Facts, Heading, Spectrum, Table
+from gridsig.reports.focus import main_event
 from gridsig.reports.wording import UNKNOWN, Wording
 
 _LEAST_PCT = {"voltage": 1.0, "current": 3.0}
@@ -19,6 +20,8 @@ def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
     shown = groups if verbose else list(_principal(groups))
     lines = [(group["group"], _line(group, say)) for group in shown]
     asked_for = "pq" not in entry["results"]
+    if not (verbose or asked_for) and (main_event(entry) or {}).get("analyzer") == "fault":
+        return  # The steady state's distortion does not bear on a fault.
     if verbose or asked_for or any(_notable(group) for group in shown):
         yield Heading(say("Harmonics"))
         yield Facts(lines)
