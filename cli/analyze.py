@@ -11,6 +11,7 @@ import click
 from gridsig.batch.run import Resources
 from gridsig.cli import options
 from gridsig.cli.batches import batch_entries, with_standard_input
+from gridsig.cli.mention import Mention
 from gridsig.cli.outcome import Outcome
 from gridsig.cli.output import emit, page_keeper, refuse_to_overwrite_input, text_width, wants_colour
 from gridsig.cli.plot import Plot
@@ -90,9 +91,9 @@ def command(
     figure = Plot(plot, job, language) if plot else None
     pages = page_keeper(output)
     style = ReportOptions(language, verbose, not no_header, excel, text_width(output), wants_colour(output), pages)
-    outcome = Outcome.failing_on(fail_on, job.analyzers)
+    outcome, mention = Outcome.failing_on(fail_on, job.analyzers), Mention()
     with batch_entries(job, with_standard_input(paths), resources, output, resume) as entries:
-        watched = outcome.watch(figure.watch(entries) if figure else entries)
+        watched = mention.watch(outcome.watch(figure.watch(entries) if figure else entries))
         emit(report.render(watched, style), output, for_people=format_name == "text")
         if fail_on or figure:  # These are of every record, even if the report's reader has left.
             deque(watched, maxlen=0)
@@ -100,4 +101,5 @@ def command(
         pages.drop_old()
     if figure:
         figure.write()
+    mention.tell()
     sys.exit(outcome.exit_code)

@@ -54,7 +54,10 @@ def command(bank: str, output: Path, file_format: str, only: str, limit: int | N
         raise UsageError("no-cases", f"no case matches {only!r}; names run from {every[0].name} to {every[-1].name}")
     _refuse_to_overwrite_others(output, {case.name for case in chosen})
     catalog.write_bank(bank, tracked(chosen, bank, chosen.__len__), conditions, output, file_format)
-    click.echo(f"Wrote {len(chosen)} records and truth.json to {output}", err=True)
+    click.echo(
+        f"Wrote {len(chosen)} {'pairs of records' if bank == 'two-ended' else 'records'} and truth.json to {output}",
+        err=True,
+    )
 
 
 def _refuse_to_overwrite_others(folder: Path, cases: set[str]) -> None:

@@ -20,7 +20,7 @@ from gridsig.reports.blocks import Block, Heading, Paragraph, Table
 from gridsig.reports.json_report import dumps
 from gridsig.reports.terminal import lay_out
 
-PARTS = ("pq", "frequency", "fault", "swing", "cause", "flicker")
+PARTS = ("pq", "frequency", "fault", "swing", "cause", "incidents", "flicker")
 _FORMAT_VERSION = 1
 
 

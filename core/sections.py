@@ -55,7 +55,7 @@ class LineSettings:
         None, "Positive-sequence shunt susceptance of the whole line; else estimated from the load", "µS", low=0
     )
     series_capacitor_ohm: float | None = setting(
-        None, "Series capacitors between the ends' voltage transformers; else recognised from the load", "Ω", low=0
+        None, "Series capacitors between the ends' voltage transformers; else recognised in the fault", "Ω", low=0
     )
 
     def __post_init__(self) -> None:

@@ -33,6 +33,7 @@ COLUMNS = (
     *SAG_COLUMNS,
     *PEAK_COLUMNS,
     "line_data",
+    "distance_uncertainty_km",
 )
 
 

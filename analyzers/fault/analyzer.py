@@ -10,6 +10,7 @@ from gridsig.analyzers.fault.breaker import breaker_events
 from gridsig.analyzers.fault.earth import arcing_events, earth_fault_events
 from gridsig.analyzers.fault.events import FaultEvent
 from gridsig.analyzers.fault.figures import fault_event
+from gridsig.analyzers.fault.location import on_route
 from gridsig.analyzers.fault.plant import plant_events
 from gridsig.core.findings import Event, Findings, untyped
 from gridsig.core.messages import _, later
@@ -62,6 +63,10 @@ class FaultAnalyzer:
             event
             for number, seen in enumerate(diagnosis.findings("short_circuit"), 1)
             for event in _fault_events(seen, number, context)
+        ]
+        faults = [
+            on_route(event, end.route) if (end := context.all_settings.line_end(event.group)) else event
+            for event in faults
         ]
         faults, in_gaps = _ended_in_gaps(faults, circuits)
         trips = trip_times(context.record)

@@ -72,6 +72,10 @@ class FaultEvent(TypedEvent):
     distance_pu: float | None = None
     distance_method: str | None = None
     distance_spread_km: float | None = None
+    distance_uncertainty_pu: float | None = None
+    distance_uncertainty_km: float | None = None
+    place: str | None = None
+    """By the towers and sections of a network file."""
     distances: Mapping[str, Distance] | None = None
     distance_reason: str | None = None
     fault_number: int
@@ -118,9 +122,14 @@ class FaultEvent(TypedEvent):
             yield _("reverse")
         elif self.distance_pu is not None:
             yield self._distance(self.distance_pu)
+            yield from filter(None, [self.place])
 
     def _distance(self, share: float) -> str:
-        far = _("{value:.0f} % of the line", value=100 * share)
+        far = _(
+            "{value:.0f} ± {error:.0f} % of the line",
+            value=100 * share,
+            error=100 * (self.distance_uncertainty_pu or 0),
+        )
         if self.distance_km is not None:
-            far = _("{value:.1f} km", value=self.distance_km)
+            far = _("{value:.1f} ± {error:.1f} km", value=self.distance_km, error=self.distance_uncertainty_km or 0)
         return _("apparently {distance}", distance=far) if self.distance_reason or self.doubts else far

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,9 +12,15 @@ from gridsig.core.sections import LineSettings
 from gridsig.diagnosis.bay import Bay, State
 from gridsig.signals.loops import LOOPS, loop_amps, loop_volts
 
+if TYPE_CHECKING:
+    from gridsig.core.route import Route
+
 _UNLIKE_ANGLES = np.radians(8)
 _LINE_DATA_ERROR = 0.03  # Of the line.
 _ON_THE_LINE = (-0.1, 1.2)
+# Standard errors: of the line, of the reach, and in radians.
+_LEAST_ERROR, _EARTH_LOOP_ERROR, _PHASE_LOOP_ERROR, _INFEED_ANGLE = 0.01, 0.08, 0.04, 0.06
+_RADIAN_KM, _DOUBTFUL, _NINE_IN_TEN = 780, 1.5, 1.645
 
 
 @dataclass(frozen=True)
@@ -58,14 +65,51 @@ def _with_distances(event: FaultEvent, loop: Loop, z1: complex, line: LineSettin
         return replace(event, distance_reason=_("the loop carries no fault current"))
     method, km = wanted if wanted in known else best_method(loop, known), line.length_km
     on_line = _ON_THE_LINE[0] <= known[method] <= _ON_THE_LINE[1]
+    error = uncertainty(loop, z1, known[method], max(known.values()) - min(known.values()), event, line)
     return replace(
         event,
+        distance_uncertainty_pu=error,
+        distance_uncertainty_km=km and error * km,
         distance_km=km and known[method] * km,
         distance_pu=known[method],
         distance_method=method,
         distance_spread_km=km and (max(known.values()) - min(known.values())) * km,
         distances={name: Distance(share, km and share * km) for name, share in known.items()},
         distance_reason=None if on_line else _("the distance lies off the line, so it is an apparent one"),
+    )
+
+
+def uncertainty(loop: Loop, z1: complex, share: float, spread: float, event: FaultEvent, line: LineSettings) -> float:
+    """The share of the line within which the truth lies nine times in ten.
+
+    The reach is only as good as the loop's impedance. The voltage across the fault adds to it through the angle of the
+    far end's current, which one end cannot see. A long line's capacitance stretches it, and where the methods differ
+    the system is not as any of them assumes. A series capacitor may or may not be in the loop.
+    """
+    earth, drop = "G" in loop.name, z1 * loop.amps
+    errors = [
+        _LEAST_ERROR,
+        share * (_EARTH_LOOP_ERROR if earth else _PHASE_LOOP_ERROR),
+        _INFEED_ANGLE * (1 + min(abs(share), 1)) * abs(loop.volts / drop - share),
+        share * (share * (line.length_km or 0) / _RADIAN_KM) ** 2 / 3,
+        spread / 2,
+        (line.series_capacitor_ohm or 0) / abs(z1) / _NINE_IN_TEN,
+    ]
+    return float(_NINE_IN_TEN * np.linalg.norm(errors) * (_DOUBTFUL if event.doubts else 1))
+
+
+def on_route(event: FaultEvent, route: "Route") -> FaultEvent:
+    """Where sections differ, a share of the reactance is not that share of the length."""
+    if event.distance_pu is None or event.distances is None:
+        return event
+    km, error = route.km_at_reactance(event.distance_pu), event.distance_uncertainty_pu or 0
+    reach_km = [route.km_at_reactance(event.distance_pu + sign * error) for sign in (-1, 1)]
+    return replace(
+        event,
+        distance_km=km,
+        distance_uncertainty_km=max(km - reach_km[0], reach_km[1] - km),
+        distances={name: Distance(its.pu, route.km_at_reactance(its.pu)) for name, its in event.distances.items()},
+        place=None if event.distance_reason else route.place(km),
     )
 
 

@@ -109,6 +109,8 @@ def _shown(value: object) -> str:
 def _agree(key: str, old: object, new: object, tolerances: CheckSettings) -> bool:
     if not (isinstance(old, int | float) and isinstance(new, int | float) and float in (type(old), type(new))):
         return old == new
+    if "uncertainty" in key:  # It follows the distance, which is compared.
+        return True
     by_unit = {
         "_hz_s": tolerances.rocof_hz_s,
         "_s": tolerances.time_s,

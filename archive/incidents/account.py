@@ -53,7 +53,7 @@ def _distance(name: str, location: Location, line: Line) -> Iterator[str]:
     scale = location.length_km or 100
     value, error = location.share * scale, (location.uncertainty or 0) * scale
     if not location.length_km:
-        far = _("{value:.0f} % of the line", value=value)
+        far = _("{value:.0f} ± {error:.0f} % of the line", value=value, error=error)
     elif not error:
         far = _("{value:.1f} km", value=value)
     elif error < 0.95:

@@ -11,9 +11,7 @@ from gridsig.core.sections import LineSettings
 
 _LIGHT_KM_S, _AERIAL_SPEED_PU = 299_792.458, 0.975
 _ZERO_SUSCEPTANCE = {"overhead": 0.62, "cable": 1.0}  # Over the positive sequence's.
-_ANGLE_ERROR = 0.008  # Radians, between two ends' transformers.
 _BALANCED, _LEAKING = 0.15, 0.1
-_LEAST_COMPENSATION, _SHORTEST_COMPENSATED_KM = 0.2, 50
 
 
 @dataclass(frozen=True)
@@ -69,8 +67,6 @@ class LoadState:
     """Net of any reactors."""
     turn: float | None
     """The angle that brings the far end's phasors onto the near end's clock, by the current that passes through."""
-    reactance_ohm: float | None
-    reactance_error_ohm: float
 
     @property
     def balanced(self) -> bool:
@@ -88,10 +84,8 @@ def load_state(near: Terminal, far: Terminal, z1_ohm: complex | None) -> LoadSta
     imbalance = abs(left.real) / max(abs(near.power), abs(far.power), 1.0)
     active = min(abs(near.power.real), abs(far.power.real)) / (3 * abs(v1))
     if imbalance > _BALANCED or active < 0.3 * max(abs(i1), abs(i2), 1e-9):
-        return LoadState(imbalance, susceptance_s, None, None, np.inf)
-    turn = float(np.angle(-through / back))
-    reactance = ((v1 - v2 * np.exp(1j * turn)) / through).imag
-    return LoadState(imbalance, susceptance_s, turn, reactance, _ANGLE_ERROR * abs(v1 / through))
+        return LoadState(imbalance, susceptance_s, None)
+    return LoadState(imbalance, susceptance_s, float(np.angle(-through / back)))
 
 
 def in_step(near: Terminal, far: Terminal) -> tuple[Terminal, Terminal]:
@@ -103,16 +97,6 @@ def in_step(near: Terminal, far: Terminal) -> tuple[Terminal, Terminal]:
     if lost[phase] < max(_LEAKING * abs(near.power) / 3, 4 * others):
         return near, far
     return replace(near, leaking=phase), replace(far, leaking=phase)
-
-
-def capacitor_ohm(line: LineSettings, load: LoadState) -> float:
-    """Of series capacitors between the ends' voltage transformers: as set, or what the load finds missing."""
-    if line.series_capacitor_ohm is not None:
-        return line.series_capacitor_ohm
-    if line.z1_ohm is None or load.reactance_ohm is None or (line.length_km or np.inf) < _SHORTEST_COMPENSATED_KM:
-        return 0.0
-    missing = line.z1_ohm.imag - load.reactance_ohm
-    return missing if missing > max(_LEAST_COMPENSATION * line.z1_ohm.imag, 2 * load.reactance_error_ohm) else 0.0
 
 
 def line_model(line: LineSettings, route: Route | None, load: LoadState, hertz: float) -> tuple[LineModel, str]:

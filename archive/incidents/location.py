@@ -95,12 +95,11 @@ def from_phasors(pair: Pair, line: Line) -> Location:
         "window_end_s": window_s[1],
         "susceptance_us": 1e6 * sum(stretch.siemens[0] for stretch in pair.model.stretches),
         "susceptance_source": pair.susceptance_source,
-        "series_capacitor_ohm": pair.capacitor_ohm or None,
         "series_capacitor_at": place.capacitor_at,
     }
     return replace(
         found, method="two_ended", share=float(np.clip(place.share, 0, 1)), uncertainty=place.uncertainty,
-        notices=[*found.notices, *_capacitor_notices(pair, place)],
+        notices=[*found.notices, *_capacitor_notices(pair, place, line)],
     )  # fmt: skip
 
 
@@ -119,14 +118,14 @@ def _load_notices(pair: Pair) -> list[Notice]:
     return [Notice("load-unbalanced", message)]
 
 
-def _capacitor_notices(pair: Pair, place: PhasorPlace) -> list[Notice]:
-    if place.capacitor_at and pair.capacitor_ohm:
-        message = _(
-            "The line has a series capacitor of about {ohms:.0f} ohm; the distance avoids the voltage across it.",
-            ohms=pair.capacitor_ohm,
-        )
+def _capacitor_notices(pair: Pair, place: PhasorPlace, line: Line) -> list[Notice]:
+    if place.capacitor_at and line.data.series_capacitor_ohm:
+        message = _("The line has a series capacitor; the distance avoids the voltage across it.")
     elif place.capacitor_at:
-        message = _("Both ends see the fault too close, as with a series capacitor or too large a line.z1_ohm.")
+        message = _(
+            "The two ends' own distances fall short of meeting, which was taken for a series capacitor. "
+            "If there is none, check the line data and set line.series_capacitor_ohm to 0."
+        )
     elif pair.capacitor_behind:
         message = _("A series capacitor lies just behind an end. It misleads that end alone, but not both together.")
     else:
@@ -143,12 +142,12 @@ def from_entries(ends: Sequence[End], line: Line) -> Location:
     if on_line is False or not placed:
         reason = next((fault.distance_reason for _k, fault in faults if on_line is not False), None)
         return Location(on_line, length_km=line.data.length_km, reason=reason)
-    k, fault = min(placed, key=lambda each: each[1].uncertainty_km or each[1].distance_pu or 0)
+    k, fault = min(placed, key=lambda each: each[1].uncertainty_pu or each[1].distance_pu or 0)
     share = fault.distance_pu or 0
     length_km = line.data.length_km or (fault.distance_km / share if fault.distance_km and share else None)
     if length_km and fault.distance_km is not None:
         share = fault.distance_km / length_km
-    uncertainty = fault.uncertainty_km / length_km if fault.uncertainty_km and length_km else None
+    uncertainty = fault.uncertainty_km / length_km if fault.uncertainty_km and length_km else fault.uncertainty_pu
     if on_line is None and uncertainty and not 1 - uncertainty <= share <= 1 + uncertainty:
         on_line = share < 1
     if on_line is False:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gridsig.archive.incidents.line_model import LineModel, LoadState, capacitor_ohm, line_model, load_state
+from gridsig.archive.incidents.line_model import LineModel, LoadState, line_model, load_state
 from gridsig.archive.incidents.profiles import REACH_CYCLES, TO_PHASES, Profile, Spectra, instants, rms, spectra
 from gridsig.archive.incidents.terminal import Terminal
 from gridsig.core.arrays import FloatArray
@@ -34,7 +34,6 @@ class Pair:
     model: LineModel
     load: LoadState
     susceptance_source: str
-    capacitor_ohm: float
     lag_s: float
     """When the instant that the far record calls the onset comes after the near record's."""
     fed_cycles: float
@@ -86,20 +85,20 @@ class Pair:
         sizes = np.sqrt(np.mean((TO_PHASES @ modes) ** 2, axis=1))
         phases = "".join(p for p, size in zip("ABC", sizes, strict=True) if size > _FAULTED_PHASE * sizes.max())
         earthed = len(phases) == 1 or (len(phases) == 2 and 3 * rms(modes[2]) > _EARTHED * sizes.max())
-        return phases.replace("AC", "CA") + "G" * earthed
+        return phases.replace("AC", "CA") + ("G" if earthed else "")
 
 
 def paired(near: Terminal, far: Terminal, line: LineSettings, route: Route | None) -> Pair:
     """The onsets align the ends to within half a cycle, and the load before the fault does the rest."""
-    hertz, load = near.frequency_hz, load_state(near, far, line.z1_ohm)
-    capacitor = capacitor_ohm(line, load)
+    hertz, capacitor = near.frequency_hz, line.series_capacitor_ohm or 0
+    load = load_state(near, far, line.z1_ohm and line.z1_ohm - 1j * capacitor)
     model, source = line_model(line, route, load, hertz)
-    turn = load.turn if load.turn is not None and (capacitor or not line.z1_ohm) else _turn(near, far, model, capacitor)
+    turn = load.turn if load.turn is not None and not line.z1_ohm else _turn(near, far, model, capacitor)
     lag = -turn / (2 * np.pi)
     whole, added = spectra(far, hertz)
     return Pair(
         Side(near, *spectra(near, hertz)), Side(far, whole.delayed(lag), added.delayed(lag)), model, load, source,
-        capacitor, lag / hertz, min(near.fed_s * hertz, far.fed_s * hertz + lag),
+        lag / hertz, min(near.fed_s * hertz, far.fed_s * hertz + lag),
     )  # fmt: skip
 
 

@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 
 from gridsig.archive.incidents.pair import Pair
-from gridsig.archive.incidents.profiles import TO_PHASES, Profile, rms
+from gridsig.archive.incidents.profiles import TO_PHASES, Profile, instants, rms
 from gridsig.core.arrays import FloatArray
 from gridsig.core.sections import LineSettings
 
@@ -22,8 +22,9 @@ NINE_IN_TEN = 1.645
 _VOLTAGE_ERROR, _CURRENT_ERROR, _Z1_ERROR, _EARTH_LOOP_ERROR, _ANGLE_ERROR = 0.02, 0.03, 0.03, 0.08, 0.06
 _LEAST_ERROR, _EARTH_MODE_ERROR = 0.01, 0.12
 _Z1_DOUBT, _MISFIT = 0.05, 0.01  # What a correction of Z1 costs, against the misfit that it removes.
-_BOTH_SHORT = 0.2  # Of the line: a gap between the two ends' answers that only a capacitor leaves.
-_CLEARLY_BETTER = 1.5
+# Of the line: gaps between the two ends' answers that wrong line data seldom leave.
+_PHASE_GAP, _EARTH_GAP, _GAP_DESPITE_LINE_SIDE, _SHORTEST_COMPENSATED_KM = 0.08, 0.13, 0.3, 100
+_CLEARLY_BETTER, _SETTLED_CYCLES = 1.5, 0.75
 
 
 @dataclass(frozen=True)
@@ -54,8 +55,12 @@ class PhasorPlace:
 
 def locate(pair: Pair, line: LineSettings) -> PhasorPlace:
     fault_type = pair.fault_type
-    added, whole = (pair.profiles(SHARES, pair.window, added=its) for its in (True, False))
-    loops, fault_amps = _loops(fault_type), np.add(*(its.amps for its in (whole if pair.load.balanced else added)))
+    last = pair.window[-1]
+    # The fault's own equation holds only once the filter sees nothing from before it.
+    settled = instants(max(min(_SETTLED_CYCLES, last - 0.25), 0), last)
+    added, whole = pair.profiles(SHARES, pair.window, added=True), pair.profiles(SHARES, settled, added=False)
+    feeds = whole if pair.load.balanced else pair.profiles(SHARES, settled, added=True)
+    loops, fault_amps = _loops(fault_type), np.add(*(its.amps for its in feeds))
     earth_loop = len(fault_type) == 2 and fault_type[1] == "G"
     if earth_loop:  # The aerial modes say as much of it, and their charging current is better known.
         fault_amps = fault_amps * np.array([1.5, 1.5, 0])[:, None]
@@ -65,10 +70,12 @@ def locate(pair: Pair, line: LineSettings) -> PhasorPlace:
     unseen = (
         pair.load.reactance_error_ohm > _BOTH_SHORT * abs(pair.model.z1_ohm) / 2 and line.series_capacitor_ohm is None
     )
-    if len(used) > 1 and (pair.capacitor_ohm or (unseen and far.share - near.share > _BOTH_SHORT)):
-        used, capacitor_at = _around_capacitor(near, far, _healthy_phases(*added, fault_type, pair))
-    elif pair.capacitor_ohm:
-        used, capacitor_at = [replace(both, error=pair.capacitor_ohm / abs(pair.model.z1_ohm) / 2)], "unknown"
+    z1, gap = pair.model.z1_ohm, far.share - near.share
+    if len(used) > 1 and _has_capacitor(gap, earth_loop, line, pair):
+        healthy = _healthy_phases(*added, fault_type, line.series_capacitor_ohm or gap * z1.imag)
+        used, capacitor_at = _around_capacitor(near, far, healthy)
+    elif line.series_capacitor_ohm:
+        used, capacitor_at = [replace(both, error=line.series_capacitor_ohm / abs(z1) / 2)], "unknown"
     elif earth_loop:
         used[1:] = [_with_earth_misfit(its, *added, both.share) for its in used[1:]]
     share, error = _combined(used)
@@ -76,6 +83,19 @@ def locate(pair: Pair, line: LineSettings) -> PhasorPlace:
     volts, amps = loops @ whole[capacitor_at == "near"].volts[k], (loops @ fault_amps)[k]
     ohms = max(float(np.sum(volts * amps) / np.sum(amps**2)), 0) * (2 if len(loops) == 1 and not earth_loop else 1)
     return PhasorPlace(share, NINE_IN_TEN * error, used, ohms, capacitor_at)
+
+
+def _has_capacitor(gap: float, earth_loop: bool, line: LineSettings, pair: Pair) -> bool:
+    """Between the voltage transformers, a capacitor makes the two ends' own distances fall short of meeting.
+
+    The load cannot show one: with no common clock, less reactance looks like more shunt capacitance.
+    """
+    if line.series_capacitor_ohm is not None:
+        return line.series_capacitor_ohm > 0
+    if (line.length_km or np.inf) < _SHORTEST_COMPENSATED_KM:
+        return False
+    # One that lies behind an end says that this line's transformers are on the line's side.
+    return gap > (_GAP_DESPITE_LINE_SIDE if pair.capacitor_behind else _EARTH_GAP if earth_loop else _PHASE_GAP)
 
 
 def _loops(fault_type: str) -> FloatArray:
@@ -140,12 +160,12 @@ def _with_earth_misfit(estimate: Estimate, near: Profile, far: Profile, share: f
     )
 
 
-def _healthy_phases(near: Profile, far: Profile, fault_type: str, pair: Pair) -> Estimate | None:
+def _healthy_phases(near: Profile, far: Profile, fault_type: str, capacitor_ohm: float) -> Estimate | None:
     """The earth current induces a voltage in the healthy phases, whose capacitors stay linear."""
     if not fault_type.endswith("G"):
         return None
     rows = TO_PHASES[[k for k, phase in enumerate("ABC") if phase not in fault_type]]
-    across = (near.charge - far.charge)[len(SHARES) // 2] * pair.capacitor_ohm / 2
+    across = (near.charge - far.charge)[len(SHARES) // 2] * capacitor_ohm / 2
     share, k, left, slope = _least(rows @ (near.volts - far.volts - across))
     induced = rows @ (near.volts[k] - near.volts[_AT_NEAR] - far.volts[k] + far.volts[_AT_FAR])
     errors = [_EARTH_MODE_ERROR * rms(induced), 0.3 * rms(rows @ across), left, 0.02 * slope]
@@ -160,9 +180,9 @@ def _around_capacitor(
     An end that looks through one sees the fault too close, and the line's equation fits its waveforms worse.
     """
     gap = far.share - near.share
-    if gap < np.hypot(near.total_error, far.total_error):  # It was bypassed.
+    if gap < _PHASE_GAP:  # It was bypassed.
         return [near, far], "unknown"
-    if healthy and healthy.error < gap / 3:
+    if healthy and healthy.error < gap / 2:
         better = min(near, far, key=lambda its: abs(its.share - healthy.share))
         if abs(better.share - healthy.share) > 2.5 * np.hypot(better.total_error, healthy.error):
             return [healthy], "both"

@@ -43,6 +43,7 @@ class Fault:
     """Into the circuit before the fault, where primary volts and amps are known."""
     distance_pu: float | None
     distance_km: float | None
+    uncertainty_pu: float | None
     uncertainty_km: float | None
     distance_reason: str | None
 
@@ -182,7 +183,7 @@ def _fault(event: Entry) -> Fault:
         sys.intern(event["group"]), event["current_rms_a"], event["direction"],
         None if event["open_end"] else event["end_s"], event["end_s"], event["residual_voltage_pu"],
         None if event["open_start"] else load_w, event["distance_pu"], event["distance_km"],
-        event.get("distance_uncertainty_km"), event["distance_reason"],
+        event.get("distance_uncertainty_pu"), event.get("distance_uncertainty_km"), event["distance_reason"],
     )  # fmt: skip
 
 
