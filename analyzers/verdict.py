@@ -43,7 +43,7 @@ def verdict(
     worded: Mapping[str, str],
 ) -> Verdict:
     """`sought` says what was looked for, where that was not everything; `worded`, each analyzer's own clause."""
-    clauses = _clauses(Story(record, [event for event in events if event.analyzer not in worded]))
+    clauses = _clauses(Story(record, [event for event in events if event.analyzer not in worded]), origin.cause)
     own_types = [event.type for event in events if event.analyzer in worded]
     failed = [[_("the {name} analyzer failed", name=name)] for name in results if results[name]["status"] == "failed"]
     judgement = origin.judgement
@@ -52,15 +52,21 @@ def verdict(
     analysed = not failed and any(result["status"] == "ok" for result in results.values())
     kind = [*(clause.type for clause in clauses), *own_types, "quiet" if analysed else "unknown"][0]
     told = _led_by_cause(clauses, origin, judgement)
-    silent = not told and not worded
-    if silent and analysed and judgement.cause != "unknown":
-        told = [[_("no event found") if sought else _hedged(_("no disturbance found"), judgement)]]
-    elif silent:
-        why = judgement.reasons[:1] if analysed else [] if failed else _why_all_skipped(list(results.values()))
-        told = [[_("cannot tell")], *([reason] for reason in why)]
-    told += [sought] if sought and analysed and not clauses and not worded else []
+    if not (told or worded):
+        told = [[_("cannot tell")]] if failed else _nothing_to_tell(judgement, list(results.values()), bool(sought))
+    if sought and analysed and not (clauses or worded):
+        told.append(sought)
     phrases = tuple(tuple(clause) for clause in (*told[:_MOST_CLAUSES], *([text] for text in worded.values()), *failed))
     return Verdict(kind, phrases, judgement.cause, origin.fault_type, judgement.certainty, judgement.reasons)
+
+
+def _nothing_to_tell(judgement: Judgement, results: Sequence[Mapping[str, Any]], limited: bool) -> list[Sequence[str]]:
+    analysed = any(result["status"] == "ok" for result in results)
+    if analysed and judgement.cause != "unknown":
+        return [[_("no event found") if limited else _hedged(_("no disturbance found"), judgement)]]
+    if judgement.cause == "quiet" and not limited:  # Every input is dead, which leaves the analyzers nothing.
+        return [[_hedged(_("no disturbance found"), judgement)], judgement.reasons[:1]]
+    return [[_("cannot tell")], *([why] for why in (judgement.reasons[:1] if analysed else _why_all_skipped(results)))]
 
 
 def limits(analyzers: Sequence[str], phases: Sequence[str]) -> list[str]:
@@ -101,7 +107,7 @@ def _circumstances(origin: Episode) -> Iterator[str]:
             yield _("for {time}", time=duration(t.bay.grid.edge_s(t.current_end.stop) - origin.start_s))
 
 
-def _clauses(story: Story) -> list[Clause]:
+def _clauses(story: Story, cause: str) -> list[Clause]:
     """Each class words its own events and those of its subclasses. Transients give way when there is more to say."""
     by_class: dict[type[Event], list[Event]] = {}
     for event in story.events:
@@ -110,6 +116,8 @@ def _clauses(story: Story) -> list[Clause]:
         (clause for its, events in by_class.items() for clause in its.clauses(events, story)),
         key=lambda clause: clause.rank,
     )
+    if clauses and Rank.PLANT <= clauses[0].rank < Rank.TRANSIENT:  # Short of a fault or a swing, the cause leads.
+        clauses.sort(key=lambda clause: clause.cause != cause)
     return [clause for clause in clauses if clause.rank != Rank.TRANSIENT or clauses[0].rank == Rank.TRANSIENT]
 
 

@@ -35,6 +35,7 @@ class Evidence:
     voltage_soon_pu: float | None
     voltage_left_pu: float | None
     voltage_drop_pu: float | None
+    lowest_pu: float | None
     line_drop_pu: float | None
     line_change_pu: float | None
     voltage_unbalance_pu: float | None
@@ -51,6 +52,8 @@ class Evidence:
     neutral_left: float | None
     neutral_jump_pu: float | None
     ringing_pu: float | None
+    ringing_delay_cycles: float | None
+    ringing_order: float | None
     ringing_contrast: float | None
 
     current_rise: float | None
@@ -60,6 +63,7 @@ class Evidence:
     current_left: float | None
     current_lingers_cycles: float | None
     current_unbalance: float | None
+    open_pole: float | None
     unbalance_growth: float | None
     earth_current: float | None
     earth_share: float | None
@@ -120,6 +124,7 @@ def evidence_of(t: Transition, bays: Sequence[Bay]) -> Evidence:
         voltage_soon_pu=volts(voltage.voltage_soon_pu),
         voltage_left_pu=volts(voltage.voltage_left_pu),
         voltage_drop_pu=volts(voltage.voltage_drop_pu),
+        lowest_pu=volts(voltage.lowest_pu),
         line_drop_pu=volts(voltage.line_drop_pu),
         line_change_pu=volts(voltage.line_change_pu),
         voltage_unbalance_pu=volts(voltage.voltage_unbalance_pu),
@@ -135,6 +140,8 @@ def evidence_of(t: Transition, bays: Sequence[Bay]) -> Evidence:
         neutral_left=volts(voltage.neutral_left),
         neutral_jump_pu=volts(voltage.neutral_jump_pu),
         ringing_pu=volts(voltage.ringing_pu),
+        ringing_delay_cycles=volts(voltage.ringing_delay_cycles),
+        ringing_order=volts(voltage.ringing_order),
         ringing_contrast=volts(voltage.ringing_contrast),
         current_rise=amps(current.current_rise),
         held_rise=amps(current.held_rise),
@@ -143,6 +150,7 @@ def evidence_of(t: Transition, bays: Sequence[Bay]) -> Evidence:
         current_left=amps(current.current_left),
         current_lingers_cycles=added(current.current_lingers_cycles),
         current_unbalance=added(current.current_unbalance),
+        open_pole=added(current.open_pole),
         unbalance_growth=added(current.unbalance_growth),
         earth_current=amps(current.earth_current),
         earth_share=added(current.earth_share),

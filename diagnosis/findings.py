@@ -21,7 +21,7 @@ _MOST_EXAMINED = 200  # For each piece. A restless load has no end of small step
 _MAY_FOLLOW = {
     "short_circuit": (),
     "remote_fault": ("short_circuit",),
-    "earth_fault": ("short_circuit", "remote_fault"),
+    "earth_fault": ("short_circuit", "remote_fault", "inrush", "motor_start"),
 }
 
 

@@ -10,13 +10,15 @@ from gridsig.diagnosis.bay import OVER_NOISE, Bay, State
 from gridsig.diagnosis.onsets import onsets
 from gridsig.diagnosis.transition import Transition
 from gridsig.signals.changes import split_sinusoids
-from gridsig.signals.phasors import ROTATOR
+from gridsig.signals.phasors import ROTATOR, fit_phasor
 from gridsig.signals.runs import quantile, true_runs
 
 _SETTLING_CYCLES, _WINDOW_CYCLES = 1 / 6, 1.25
 _SHORTEST_CYCLES = 0.45
 _LEAST_TAIL_CYCLES = 0.75  # A change nearer than this to the end cannot be measured.
 _WHOLE_PU, _STILL_PU, _BALANCED = 0.95, 0.1, 0.2
+_ROOM_FOR_AN_OFFSET = 0.65  # Cycles.
+_PLAIN_CHANGE, _WHOLE_AT_A_GLANCE = 3, 0.75
 _FLASHOVER = 2.5
 _CREEPING_EARTH_CURRENT = 0.1  # 3I0 over the load.
 
@@ -26,20 +28,21 @@ class States:
 
     def __init__(self, bay: Bay) -> None:
         self.bay = bay
-        self.onsets = [at for at in onsets(bay) if bay.grid.length - at >= _LEAST_TAIL_CYCLES * bay.period]
+        found, self._early = onsets(bay), _onset_in_first_cycle(bay)
+        if self._early:  # The second cycle, being compared with the first, shows the same change again.
+            found = [self._early, *(at for at in found if at > self._early + 1.2 * bay.period)]
+        self.onsets = [at for at in found if bay.grid.length - at >= _LEAST_TAIL_CYCLES * bay.period]
 
     def unannounced(self) -> Iterator[Transition]:
         """The states with no onset to find: the one that the piece opens in, and an earth current that creeps up."""
         bay, first = self.bay, self.onsets[0] if self.onsets else None
-        if not (start := _onset_in_first_cycle(bay)):
-            yield from [] if _opens_normally(bay) else [_opening(bay, first)]
-        elif first is None or first > start + 0.75 * bay.period:
-            yield _in_first_cycle(bay, start)
+        if not (self._early or _opens_normally(bay)):
+            yield _opening(bay, first)
         yield from filter(None, (creeping(bay, first or bay.grid.length), revival(bay)))
 
     def transition(self, onset: int) -> Transition:
         bay, period = self.bay, self.bay.period
-        if period / 3 < onset < period:
+        if period / 3 < onset <= period:
             return _in_first_cycle(bay, onset)
         start = min(onset + round(_SETTLING_CYCLES * period) + bay.grid.blur, bay.grid.length - round(period / 2))
         stop = min(start + round(_WINDOW_CYCLES * period), bay.grid.length)
@@ -84,20 +87,54 @@ def _is_healthier(bay: Bay, later: State, first: State) -> bool:
 
 
 def _in_first_cycle(bay: Bay, start: int) -> Transition:
-    window = start, min(start + round(_WINDOW_CYCLES * bay.period), bay.grid.length)
-    return Transition(bay, start, bay.measure(0, start)[0], bay.measure(*window)[0], window, None)
+    first = start + round(_SETTLING_CYCLES * bay.period)
+    window = first, min(first + round(_WINDOW_CYCLES * bay.period), bay.grid.length)
+    return Transition(bay, start, _first_state(bay, start), bay.measure(*window)[0], window, None)
+
+
+def _first_state(bay: Bay, stop: int) -> State:
+    if stop > _ROOM_FOR_AN_OFFSET * bay.period:
+        return bay.measure(0, stop)[0]
+    to_frames = np.exp(-2j * np.pi * bay.grid.frequency_hz * bay.grid.start_s) / np.sqrt(2)
+    amps, volts = (
+        np.array([fit_phasor(x[:stop], bay.period)[0] for x in track.samples]) * to_frames
+        for track in (bay.currents, bay.voltages)
+    )
+    return State(amps, volts)
 
 
 def _onset_in_first_cycle(bay: Bay) -> int:
-    """No earlier cycle can show it, but a current that is all but nothing and then flows is plain by itself."""
-    period = bay.period
-    x = bay.currents.samples[int(bay.currents.magnitudes[:, min(bay.cycle, bay.frames - 1)].argmax())]
-    head = x[: round(1.6 * period)]
-    crest = float(np.abs(head).max())
-    if not crest or np.abs(head[: round(period / 3)]).max() > 0.25 * crest:
-        return 0
-    change = split_sinusoids(head, period, round(period / 3), round(period), 0.01 * crest)
-    return change.sample if change and np.abs(head[: change.sample]).max() < 0.25 * crest else 0
+    """No earlier cycle can show it, but the first cycle is then unlike the second, and one sinusoid does not fit it."""
+    period, cycle = bay.period, bay.cycle
+    for track, least in (
+        (bay.currents, max(0.3 * bay.currents.level[: cycle + 1].max(), 2 * bay.least_step_a)),
+        (bay.voltages, _STILL_PU * bay.normal_volts),
+    ):
+        if track.departures[: cycle + 1].max() <= least:
+            continue
+        first, second = (track.samples[:, round(k * period) :][:, : round(period)] for k in (0, 1))
+        head = track.samples[
+            int(np.abs(first[:, : second.shape[1]] - second).max(axis=1).argmax()), : round(1.5 * period)
+        ]
+        change = split_sinusoids(head, period, round(period / 3), round(period), max(track.noise, 0.02 * least))
+        if change and change.contrast > _PLAIN_CHANGE and change.sample > period / 3 + 1:
+            return change.sample if _is_left_for_worse(bay, change.sample, by_current=track is bay.currents) else 0
+    return 0
+
+
+def _is_left_for_worse(bay: Bay, onset: int, *, by_current: bool) -> bool:
+    """If not, the change ends or restrikes a fault that the record opens in, or is a simulator's start-up."""
+    first, later = _first_state(bay, onset), bay.frame(bay.cycle)
+    levels = bay.loop_levels(first.volts)
+    whole = levels.min() > _WHOLE_AT_A_GLANCE * levels.max() or levels.max() < 0.2
+    moved_pu = float(np.abs((later - first).volts).max()) / bay.normal_volts
+    rings = bay.voltages.departures[: bay.cycle + 1].max() > 2 * _STILL_PU * bay.normal_volts
+    relieved = later.largest_a < 0.8 * first.largest_a and bay.loop_levels(later.volts).min() >= levels.min()
+    return bool(
+        whole
+        and not relieved
+        and (not by_current or later.largest_a > 3 * first.largest_a or moved_pu > _STILL_PU or rings)
+    )
 
 
 def _healthy_volts(bay: Bay, volts: ComplexArray) -> ComplexArray:

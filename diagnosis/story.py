@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 _FAULTS = ("short_circuit", "earth_fault", "remote_fault")
 _LASTING_ARC_S, _SAME_CLOSING_S = 0.1, 0.1
 _BREAK_MOTION = ("short_circuit", "earth_fault", "inrush")
+_RINGS_WITHIN_S = 0.5
 _SWING_AFTER_FAULT_S = 0.25
 
 
@@ -65,7 +66,8 @@ class Diagnosis:
 
     @cached_property
     def swings(self) -> list[Sighting]:
-        return [its for terminal in self.terminals for its in sightings(terminal, self._disturbed_s, self.settings)]
+        seen = (its for terminal in self.terminals for its in sightings(terminal, self._disturbed_s, self.settings))
+        return [its for its in seen if judge(MOTION_LOOKS, swing_motion(its))]
 
     @cached_property
     def oscillations(self) -> list[tuple[Modulation, Judgement]]:
@@ -74,6 +76,7 @@ class Diagnosis:
             (its, judgement)
             for its in self._modulations()
             if not any(its.start_s < swing.end_s and its.end_s > swing.start_s for swing in self.swings)
+            and not self._rings_down(its)
             and (judgement := judge(MOTION_LOOKS, modulation_motion(its)))
         ]
         kept: list[tuple[Modulation, Judgement]] = []
@@ -81,6 +84,17 @@ class Diagnosis:
             if not any(its.start_s < other.end_s and its.end_s > other.start_s for other, _ in kept):
                 kept.append((its, judgement))
         return kept
+
+    def _rings_down(self, found: Modulation) -> bool:
+        """A line that has been switched off beats at its own frequencies, which is no oscillation of the network."""
+        openings = (
+            its
+            for its in self._findings
+            if its.cause == "de_energisation" or (its.cause == "short_circuit" and its.evidence.interrupted)
+        )
+        return any(
+            its.bay.voltages is found.track and -0.1 < found.start_s - its.end_s < _RINGS_WITHIN_S for its in openings
+        )
 
     def _modulations(self) -> Iterator[Modulation]:
         for track in dict.fromkeys(track for bay in self.bays for track in (bay.voltages, bay.currents) if track):

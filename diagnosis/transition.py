@@ -10,6 +10,7 @@ from gridsig.diagnosis.bay import OVER_NOISE, Bay, State
 from gridsig.diagnosis.endings import Ending, current_ending, neutral_ending, sag_ending
 from gridsig.diagnosis.phase_selection import fault_type, faulted_rows
 from gridsig.diagnosis.track import Track
+from gridsig.signals.phasors import fit_phasor
 
 _USUALLY_MEASURED_CYCLES = 6.1
 
@@ -108,6 +109,14 @@ class Transition:
             bay.voltages, self.before.volts, start, min(start + round(1.5 * bay.period), bay.grid.length)
         )
         return np.asarray(added / (np.sqrt(2) * bay.normal_volts))
+
+    @cached_property
+    def ringing(self) -> FloatArray:
+        """The strongest phase of what is added between phases, without its power frequency."""
+        if (added := self.added_volts) is None:
+            return np.zeros(1)
+        added = added - added.mean(axis=0) * (len(added) == 3)
+        return max((fit_phasor(x, self.bay.period)[1] for x in added), key=lambda x: float(np.abs(x).max()))
 
     def added_amps(self, first_cycles: float, cycles: float) -> FloatArray | None:
         """What it adds to the currents over some cycles, or None if the piece does not hold them."""

@@ -17,6 +17,9 @@ from gridsig.signals.runs import median, quantile, true_runs
 Location = Literal["this_feeder", "elsewhere"]
 _LONGEST_PAUSE_S = 1.0  # Between the strikes of one train.
 _STRIKE_OVER_USUAL, _LEAST_STRIKE = 6, 0.15  # The latter of the largest strike.
+_BURNS_ON_S = 0.1
+_DYING = 0.8
+_MISMATCH, _STANDING_MISMATCH = 0.02, 0.1  # Of the load: what three unequal current transformers sum to.
 _CLEAR_DIRECTION = 0.2
 
 
@@ -26,6 +29,8 @@ class EarthFaultEvent(TypedEvent):
     principal: bool = True
     strikes: int
     restriking: bool
+    dying_away: bool
+    """The arc has gone out, and the neutral is still on its way back."""
     neutral_shift_pu: float | None
     residual_current_a: float | None
     unit: str
@@ -43,7 +48,10 @@ class EarthFaultEvent(TypedEvent):
     def _phrases(self, story: Story) -> Iterator[str]:
         name = _("earth fault in phase {phase}", phase=self.fault_type[0]) if self.fault_type else _("earth fault")
         yield story.placed(name, self, "voltage")
-        yield _("restriking {count} times", count=self.strikes) if self.restriking else _("steady")
+        if self.restriking:
+            yield _("restriking {count} times", count=self.strikes)
+        else:
+            yield _("dying away") if self.dying_away else _("steady")
         if self.neutral_shift_pu is not None:
             yield _("neutral at {value:.2f} pu", value=self.neutral_shift_pu)
         elif self.residual_current_a:
@@ -71,7 +79,9 @@ class ArcingFaultEvent(TypedEvent):
         kind = "-".join(first.fault_type or "")
         phrases = [
             story.placed(_("{phases} arcing fault", phases=kind) if kind else _("arcing fault"), first, "current"),
-            ngettext("{count} strike", "{count} strikes", strikes),
+            ngettext("{count} strike", "{count} strikes", strikes)
+            if first.duration_s < _BURNS_ON_S or first.strikes > 1
+            else _("burning for {time}", time=duration(first.duration_s)),
         ]
         if first.current_peak_a:
             phrases.append(_("peak {current}", current=current(first.current_peak_a, first.unit)))
@@ -101,6 +111,9 @@ def _earth_fault(found: Finding) -> EarthFaultEvent:
         fault_type=kind,
         strikes=strikes,
         restriking=strikes > 1,
+        dying_away=strikes == 1
+        and not found.transition.neutral_end.abrupt
+        and (found.evidence.neutral_left or 1) < _DYING,
         neutral_shift_pu=None if bay.neutral_pu is None else quantile(np.abs(bay.neutral_pu[frames]), 0.9),
         residual_current_a=None if bay.earth_amps is None else median(np.abs(bay.earth_amps[frames])),
         unit=(bay.currents or bay.residual_current).group.unit or "A",
@@ -131,7 +144,9 @@ def _location(found: Finding) -> Location | None:
     first = bay.frame_from(t.start)
     standing = 0 if t.opening else bay.earth_amps[max(bay.frame_before(t.start) - 1, 0)]
     amps = (bay.earth_amps[first:] - standing)[: 2 * bay.cycle]
-    if median(np.abs(amps)) < OVER_NOISE / 3 * (bay.residual_current or bay.currents).noise:
+    summed = bay.three_phase and not bay.currents.group.derived
+    mismatch_a = summed * (_STANDING_MISMATCH if t.opening else _MISMATCH) * t.during.largest_a
+    if np.abs(amps).max() < max(OVER_NOISE / 3 * (bay.residual_current or bay.currents).noise, mismatch_a):
         return None
     power = complex(np.vdot(amps, t.neutral_shift[: len(amps)]))
     if power.imag > _CLEAR_DIRECTION * abs(power) or power.real < -2 * _CLEAR_DIRECTION * abs(power):
@@ -165,7 +180,11 @@ def arcing_events(episodes: Sequence[Sequence[Finding]]) -> Iterator[ArcingFault
     for train in trains:
         first, last = train[0], train[-1]
         peaks = [
-            float(np.abs(found.bay.currents.samples[:, found.transition.start : found.stop]).max(initial=0))
+            float(
+                np.abs(
+                    found.bay.currents.samples[:, max(found.transition.start - found.bay.grid.hop, 0) : found.stop]
+                ).max(initial=0)
+            )
             for found in train
         ]
         yield ArcingFaultEvent(

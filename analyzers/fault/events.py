@@ -109,8 +109,8 @@ class FaultEvent(TypedEvent):
     def _phrases(self, story: Story) -> Iterator[str]:
         name = _("{phases} fault", phases="-".join(self.fault_type)) if self.fault_type else _("fault")
         yield story.placed(name, self, "current")
-        if len(self.segments) > 1:
-            yield _("evolving to {phases}", phases="-".join(self.segments[-1].fault_type or ""))
+        if later := [stage.fault_type for stage in self.segments if stage.fault_type != self.segments[0].fault_type]:
+            yield _("evolving to {phases}", phases="-".join(later[-1] or ""))
         yield current(self.current_rms_a, self.unit, self.secondary)
         if self.open_end:
             yield _("not cleared within the record")

@@ -10,7 +10,7 @@ from gridsig.core.findings import Clause, Event, Rank, Story, TypedEvent
 from gridsig.core.messages import _, current, duration
 from gridsig.diagnosis.findings import Finding
 from gridsig.diagnosis.measures.shape import pulse_harmonic
-from gridsig.diagnosis.measures.voltage import ringing_hz
+from gridsig.diagnosis.measures.voltage import ringing_delay_cycles
 
 _TAKES_PART = 0.2  # Of the largest phase's pulses.
 
@@ -102,9 +102,16 @@ def _motor_start(found: Finding) -> MotorStartEvent:
 
 
 def _capacitor(found: Finding) -> CapacitorEvent:
+    order, grid = found.evidence.ringing_order, found.bay.grid
+    # A closing in the first cycle has no onset of its own.
+    delay_s = ringing_delay_cycles(found.transition) / grid.frequency_hz * found.open_start
     return CapacitorEvent(
-        *_span(found),
-        frequency_hz=ringing_hz(found.transition),
+        found.cause,
+        found.start_s + delay_s,
+        found.end_s + delay_s,
+        grid.group.name,
+        open_start=found.open_start and delay_s < 0.1 / grid.frequency_hz,
+        frequency_hz=order and order * grid.frequency_hz,
         deviation_pu=found.evidence.ringing_pu,
         voltage_step_pu=None if found.open_start else found.evidence.voltage_step_pu,
     )

@@ -37,7 +37,8 @@ class FrequencyEvent(Effect):
         for kind, name in _NAMES.items():
             if found := [event for event in events if event.type == kind and not event.cause]:
                 worst = max(found, key=lambda event: event.severity)
-                yield Clause(kind, [_(name), worst.extreme, worst.lasting], Rank.FREQUENCY)
+                cause = "frequency_excursion" if kind.endswith("frequency") else None
+                yield Clause(kind, [_(name), worst.extreme, worst.lasting], Rank.FREQUENCY, cause)
 
 
 @dataclass(frozen=True, kw_only=True)

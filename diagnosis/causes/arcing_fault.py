@@ -97,6 +97,7 @@ LOOKS = [
             Sign(lambda e: e.spike_left, below=0.25),  # The rush that charges a floating neutral.
             Sign(lambda e: e.voltage_drop_pu, above=0.1),
             Sign(lambda e: e.neutral_shift_pu, above=0.15),
+            Sign(lambda e: e.held_rise, above=3.5, below=40),  # That is fault current, unless there was no load.
         ],
         expects=[FLICKERS],
         weight=1.2,

@@ -25,9 +25,12 @@ STAYS_HIGHER = Sign(
 TAKES_LESS_REACTIVE = Sign(
     lambda e: e.reactive_step, below=-0.08, says=later("reactive power changed by {value:.0%} of the load")
 )
+RECOVERS_FROM_A_SAG = Both(Sign(lambda e: e.recovers, above=0.5), Sign(lambda e: e.voltage_drop_pu, above=0.08))
 NOT_A_FAULT = (
     MAGNETISING,
-    Sign(lambda e: e.voltage_step_pu, above=0.12),
+    Sign(lambda e: e.voltage_step_pu, above=0.09),
+    Sign(lambda e: e.voltage_unbalance_pu, below=-0.025),  # A fault elsewhere has been cleared.
+    Sign(lambda e: e.ringing_order, below=2),
     Sign(lambda e: e.voltage_step_pu, below=-0.008),
     Both(WAS_IDLE, Sign(lambda e: e.added_lag_deg, above=-45)),
     Sign(lambda e: e.neutral_shift_pu, above=0.15),
@@ -90,11 +93,18 @@ LOOKS = [
         needs=[
             Sign(lambda e: e.from_start, above=0.5, says=later("the record opens in the transient")),
             RINGS,
-            Sign(lambda e: e.ringing_pu, above=0.35),
+            Either(
+                Sign(lambda e: e.ringing_pu, above=0.35),
+                Both(Sign(lambda e: e.ringing_pu, above=0.12), Sign(lambda e: e.ringing_delay_cycles, above=0.15)),
+            ),
             Sign(lambda e: e.ringing_contrast, above=10),
-            Sign(lambda e: e.line_change_pu, below=0.1),
+            Sign(lambda e: e.ringing_order, above=2.5),
         ],
-        unless=NOT_A_FAULT,
+        unless=[
+            RECOVERS_FROM_A_SAG,
+            Sign(lambda e: e.neutral_shift_pu, above=0.2),
+            Sign(lambda e: e.voltage_drop_pu, above=0.35),
+        ],
         doubtful=True,
         weight=0.5,
     ),

@@ -30,6 +30,7 @@ LINE_VOLTAGES_HELD = Sign(
     lambda e: e.line_change_pu, below=0.12, says=later("the line voltages held within {value:.1%}")
 )
 # Z0 is then many times Z1, so that one phase to earth moves the neutral and little else.
+KILOAMPERE_TO_EARTH = Both(Sign(lambda e: e.over_any_load, above=0.15), Sign(lambda e: e.earth_share, above=0.6))
 NEUTRAL_FLOATS = Both(
     Sign(lambda e: e.neutral_shift_pu, above=0.12, says=MOVED),
     Sign(lambda e: e.neutral_dominance, above=4),

@@ -3,6 +3,7 @@
 from gridsig.core.messages import later
 from gridsig.diagnosis.causes.common import (
     FROM_START,
+    KILOAMPERE_TO_EARTH,
     LINE_VOLTAGES_HELD,
     MOVED,
     NEUTRAL_FLOATS,
@@ -21,6 +22,7 @@ SMALL_BUT_STEADY = Both(
     Sign(lambda e: e.neutral_shift_pu, above=0.15),
     Sign(lambda e: e.neutral_steadiness, above=0.6, soft=0.1),
     Sign(lambda e: e.neutral_cycles, above=5),
+    Sign(lambda e: e.unrest_pu, below=0.05),
 )
 
 LOOKS = [
@@ -51,6 +53,7 @@ LOOKS = [
             Sign(lambda e: e.line_drop_pu, below=0.25),
             LASTS,
         ],
+        unless=[KILOAMPERE_TO_EARTH],
         expects=[Either(LOAD_GOES_ON, Sign(lambda e: e.neutral_shift_pu, above=0.7))],
     ),
     # With a residual current alone there is no telling how the network is earthed.

@@ -22,6 +22,7 @@ def looks(settings: FaultSettings) -> list[Look]:
                 ),
                 Sign(lambda e: e.current_spike, above=0.15),
                 Sign(lambda e: e.current_contrast, above=4),
+                Sign(lambda e: e.current_rise, above=1, soft=0.03),
             ],
             unless=[
                 Both(AT_THE_START, Sign(lambda e: e.current_rise, below=15)),

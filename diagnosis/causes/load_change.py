@@ -1,7 +1,7 @@
 """The current steps to another level and nothing else happens. A bus transfer is a load change."""
 
 from gridsig.core.messages import later
-from gridsig.diagnosis.causes.common import AT_THE_START, BALANCED, RESIDUAL_ONLY, Either, Look, Sign
+from gridsig.diagnosis.causes.common import AT_THE_START, BALANCED, RESIDUAL_ONLY, Both, Either, Look, Sign
 
 LOOKS = [
     Look(
@@ -19,7 +19,12 @@ LOOKS = [
             Sign(lambda e: e.neutral_shift_pu, above=0.12),
             Sign(lambda e: e.voltage_before_pu, below=0.6),
         ],
-        expects=[BALANCED, Sign(lambda e: e.current_cycles, above=3), Sign(lambda e: e.current_rise, below=3)],
+        expects=[
+            Both(
+                Either(BALANCED, Sign(lambda e: e.current_change, below=0.5)),
+                Either(Sign(lambda e: e.current_rise, below=1.8), Sign(lambda e: e.voltage_drop_pu, below=0.06)),
+            )
+        ],
         weight=0.2,
     )
 ]

@@ -30,7 +30,7 @@ LOOKS = [
             BALANCED,
             Either(LAGS, Both(NO_VOLTAGES, EBBS)),
             Either(EBBS, OUTLASTS_A_FAULT),
-            Sign(lambda e: e.current_cycles, above=4),
+            Sign(lambda e: e.current_cycles, above=7),
         ],
         unless=[
             FROM_START,

@@ -13,6 +13,7 @@ from gridsig.diagnosis.causes.common import (
 )
 
 NOT_CLEARED = Sign(lambda e: e.current_cleared, below=0.5)
+SUPPLY_SAGS = Sign(lambda e: e.voltage_drop_pu, above=0.03)
 NO_SAG = Sign(lambda e: e.voltage_drop_pu, below=0.05)
 
 POLE_OPENED = Sign(lambda e: e.own_rise, below=0.2)
@@ -21,7 +22,15 @@ LINE_COMES_UP = Both(WAS_DEAD, BALANCED, Sign(lambda e: e.voltage_soon_pu, above
 # What a passive load or a motor gives back to a fault behind it is small, or soon spent.
 BACKFEED = Both(
     Sign(lambda e: e.feeding, below=-0.05),
+    SUPPLY_SAGS,
     Either(Sign(lambda e: e.held_rise, below=2.2), Sign(lambda e: e.current_cycles, below=2)),
+)
+# When the supply fails, the load's current falls away with the voltage.
+LOAD_FALLS_AWAY = Both(
+    Either(Sign(lambda e: e.added_lag_deg, above=128, soft=6), Sign(lambda e: e.added_lag_deg, below=-115, soft=6)),
+    SUPPLY_SAGS,
+    Sign(lambda e: e.held_rise, below=2),
+    Sign(lambda e: e.in_swing, below=0.5),
 )
 # A fault holds its impedance until it is cleared. A motor runs up, and a swing moves on.
 MOVES_ON = Both(
@@ -46,6 +55,7 @@ LOOK_ALIKES = (
     POLE_CLOSED,
     LINE_COMES_UP,
     BACKFEED,
+    LOAD_FALLS_AWAY,
     MOVES_ON,
     RAMP,
     BEAT,
@@ -57,6 +67,11 @@ LOOK_ALIKES = (
 
 HEAVY_LOAD = Both(Sign(lambda e: e.added_lag_deg, above=-100, below=30, soft=8), NO_SAG, NOT_CLEARED)
 # With less than a cycle before it, the load is not known well enough for its rise alone to count.
-UNKNOWN_LOAD = Both(AT_THE_START, BALANCED, NO_SAG)
+UNKNOWN_LOAD = Both(AT_THE_START, Either(BALANCED, Sign(lambda e: e.held_rise, below=3)), NO_SAG)
 # A heavy flow that raises the voltage as it falls away.
 REDIRECTED = Both(BALANCED, Sign(lambda e: e.feeding, below=-0.05), Sign(lambda e: e.voltage_drop_pu, below=0.1))
+TRANSFER = Both(Sign(lambda e: e.taken_over, above=0.6, below=1.6), BALANCED, NOT_CLEARED)
+POLE_STANDS_OPEN = Both(
+    Sign(lambda e: e.open_pole, below=0.08),
+    Either(Sign(lambda e: e.feeding, below=0.3), Sign(lambda e: e.lowest_pu, above=0.9, soft=0.05)),
+)

@@ -3,6 +3,7 @@
 from gridsig.core.messages import later
 from gridsig.diagnosis.causes.common import (
     FROM_START,
+    MAGNETISING,
     NO_VOLTAGES,
     RECOVERS,
     RESIDUAL_ONLY,
@@ -47,10 +48,24 @@ FLOW_REDIRECTED = Both(
 LOOKS = [
     Look(
         "remote_fault",
-        needs=[WAS_LIVE, SAGS, Sign(lambda e: e.line_drop_pu, above=0.03), LASTS],
+        needs=[
+            WAS_LIVE,
+            SAGS,
+            Sign(lambda e: e.lowest_pu, below=0.98, soft=0.01),
+            Sign(lambda e: e.line_drop_pu, above=0.03),
+            LASTS,
+        ],
         unless=[FROM_START, ONLY_THE_NEUTRAL, FED_FROM_HERE, SWITCHED_OFF, POLE_OPENED, RUNS_DOWN, FLOW_REDIRECTED],
         expects=[Either(SAG_CLEARED, UNEQUAL), NO_FAULT_CURRENT],
         weight=0.6,
+    ),
+    # Whatever the current did, if it was no short circuit's, a deep sag that lasts is still some fault's.
+    Look(
+        "remote_fault",
+        needs=[WAS_LIVE, Sign(lambda e: e.line_drop_pu, above=0.25, says=SAGGED), LASTS],
+        unless=[FROM_START, SWITCHED_OFF, POLE_OPENED, RUNS_DOWN],
+        weight=0.3,
+        doubtful=True,
     ),
     # The record opens in the sag. A bus that opens dead is being energised.
     Look(
@@ -78,7 +93,14 @@ LOOKS = [
                 says=later("a direct current of {value:.0%} of its crest flowed on"),
             ),
         ],
-        unless=[FROM_START, RESTLESS, RESIDUAL_ONLY, Sign(lambda e: e.current_rise, above=1.3)],
+        unless=[
+            FROM_START,
+            MAGNETISING,
+            Sign(lambda e: e.current_spike, above=2.5),
+            RESTLESS,
+            RESIDUAL_ONLY,
+            Sign(lambda e: e.current_rise, above=1.3),
+        ],
         weight=0.7,
     ),
 ]

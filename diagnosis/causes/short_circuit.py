@@ -5,6 +5,7 @@ from gridsig.diagnosis.causes.common import (
     CLEARED,
     CREPT,
     FROM_START,
+    KILOAMPERE_TO_EARTH,
     LAGS,
     NEUTRAL_FLOATS,
     NO_VOLTAGES,
@@ -22,7 +23,9 @@ from gridsig.diagnosis.causes.not_a_fault import (
     HEAVY_LOAD,
     LOOK_ALIKES,
     POLE_OPENED,
+    POLE_STANDS_OPEN,
     REDIRECTED,
+    TRANSFER,
     UNKNOWN_LOAD,
 )
 from gridsig.diagnosis.settings import FaultSettings
@@ -57,8 +60,9 @@ def looks(settings: FaultSettings) -> list[Look]:
     inrush = Both(
         Sign(lambda e: e.second_harmonic, above=settings.second_harmonic), Sign(lambda e: e.pulses_left, above=0.15)
     )
+    shallow_inrush = Both(inrush, Sign(lambda e: e.voltage_drop_pu, below=0.35))
     not_at_an_onset = (FROM_START, CREPT, NEUTRAL_FLOATS, *LOOK_ALIKES)
-    not_by_size = (*not_at_an_onset, HEAVY_LOAD, UNKNOWN_LOAD, inrush)
+    not_by_size = (*not_at_an_onset, HEAVY_LOAD, UNKNOWN_LOAD, TRANSFER, inrush)
     not_from_start = (CREPT, NEUTRAL_FLOATS, BACKFEED, REDIRECTED, inrush)
     return [
         # The voltage falls, and this circuit feeds the cause of it.
@@ -69,7 +73,7 @@ def looks(settings: FaultSettings) -> list[Look]:
                 Either(DOUBLED, FEEDS),
                 LASTS,
             ],
-            unless=[*not_at_an_onset, Both(inrush, Sign(lambda e: e.voltage_drop_pu, below=0.35))],
+            unless=[*not_at_an_onset, shallow_inrush],
             expects=[Either(CLEARED, UNBALANCED, DEEP)],
         ),
         # One or two phases take far more than the others. Near the centre of a swing there is little to drive it.
@@ -78,10 +82,17 @@ def looks(settings: FaultSettings) -> list[Look]:
             needs=[
                 UNBALANCED,
                 Either(RISES, IN_SWING, Both(FEEDS, TO_EARTH)),
-                Either(heavy, TO_EARTH, INTERRUPTED, Both(MARKED, Either(SAGS, CLEARED)), Both(IN_SWING, CLEARED)),
+                Either(
+                    heavy,
+                    TO_EARTH,
+                    INTERRUPTED,
+                    Both(MARKED, Either(SAGS, CLEARED)),
+                    Both(IN_SWING, CLEARED),
+                    Both(NO_VOLTAGES, DOUBLED, WAS_LOADED),
+                ),
                 LASTS,
             ],
-            unless=[*not_at_an_onset, inrush],
+            unless=[*not_at_an_onset, UNKNOWN_LOAD, inrush],
             expects=[Either(CLEARED, SAGS, TRIPPED, TO_EARTH)],
         ),
         # Far from the fault the voltage hardly falls, but a large current is seen to be cleared...
@@ -131,8 +142,23 @@ def looks(settings: FaultSettings) -> list[Look]:
         # ...or be plain by itself.
         Look(
             "short_circuit",
-            needs=[FROM_START, UNBALANCED, Sign(lambda e: e.held_rise, above=3, says=ROSE), collapses, FEEDS, LASTS],
-            unless=[*not_from_start, Sign(lambda e: e.voltage_unbalance_pu, below=0.08)],
+            needs=[
+                FROM_START,
+                UNBALANCED,
+                Sign(lambda e: e.held_rise, above=3, says=ROSE),
+                Either(
+                    Both(collapses, Sign(lambda e: e.voltage_unbalance_pu, above=0.06)),
+                    Both(CLEARED, Either(SAGS, TRIPPED)),
+                    KILOAMPERE_TO_EARTH,
+                ),
+                LASTS,
+            ],
+            unless=[
+                CREPT,
+                POLE_STANDS_OPEN,
+                shallow_inrush,
+                Both(NEUTRAL_FLOATS, Sign(lambda e: e.over_any_load, below=0.1)),
+            ],
         ),
         # Through a tree or dry ground, the current to earth creeps up until a relay sees it.
         Look(

@@ -13,7 +13,7 @@ LOOKS: list[Look[Motion]] = [
                 above=0.002,
                 says=later("the voltage moved smoothly over {value:.1%} with the phases balanced"),
             ),
-            Sign(lambda m: m.seconds, above=0.08, says=later("it went on for {value:.1f} s")),
+            Sign(lambda m: m.seconds, above=0.25, says=later("it went on for {value:.1f} s")),
         ],
         expects=[
             Either(

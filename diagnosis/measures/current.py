@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gridsig.diagnosis.bay import Bay
+from gridsig.diagnosis.bay import OVER_NOISE, Bay
 from gridsig.diagnosis.phase_selection import forwardness
 from gridsig.diagnosis.transition import Transition
 from gridsig.signals.runs import median
 
 _STOPPED = 0.12  # Of the load.
+_PLAINLY_REAL = 0.5
 _HEAVIEST_LOAD_A = 7000
 _TRANSFER_CYCLES = 4
 
@@ -61,6 +62,15 @@ def current_unbalance(t: Transition) -> float | None:
     return float(t.bay.unbalance(t.change.amps)) / max(t.change.largest_a, 1e-30) if t.bay.three_phase else None
 
 
+def open_pole(t: Transition) -> float | None:
+    """The weakest phase over the middle one, where the other two stand as in a balanced load; else 1."""
+    if not t.bay.three_phase:
+        return None
+    weakest, middle, largest = np.sort(np.abs(t.during.amps))
+    as_load = middle > 0.7 * largest and abs(t.during.amps.sum()) > 0.6 * largest > 0
+    return float(weakest / middle) if as_load else 1.0
+
+
 def unbalance_growth(t: Transition) -> float | None:
     """Negative where a pole closes and the currents become whole again."""
     if not t.bay.three_phase:
@@ -94,15 +104,22 @@ def earth_current_growth(t: Transition) -> float | None:
 
 
 def feeding(t: Transition) -> float | None:
-    """The added current, counted as negative where it comes from beyond the current transformers."""
+    """The added current, counted as negative where it comes back from the side of the load."""
     along = forwardness(t.bay, t.before, t.during)
-    return None if along is None else float(np.clip(3 * along, -1, 1)) * current_change(t)
+    return None if along is None else float(np.clip(3 * along, -1, 1)) * _polarity(t) * current_change(t)
+
+
+def _polarity(t: Transition) -> int:
+    """-1 where the load and what is added both flow backwards, as through current transformers that are reversed."""
+    load = t.bay.power(t.before.volts, t.before.amps)
+    backwards = load.real < -_PLAINLY_REAL * abs(load) and t.before.largest_a > OVER_NOISE * t.bay.currents.noise
+    return -1 if backwards and (forwardness(t.bay, t.before, t.during) or 0) < 0 else 1
 
 
 def added_lag_deg(t: Transition) -> float | None:
     """How far the added current lags the voltage: 0° for a resistance, 90° for a reactance, -90° for a capacitor."""
     volts = max((t.before.volts, t.during.volts), key=lambda v: float(np.abs(v).min()))
-    power = t.bay.power(volts, t.change.amps)
+    power = _polarity(t) * t.bay.power(volts, t.change.amps)
     return float(np.degrees(np.angle(power))) if power else None
 
 

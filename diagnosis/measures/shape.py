@@ -109,7 +109,8 @@ def _lasting_cycles(t: Transition) -> FloatArray | None:
 def off_frequency(t: Transition) -> float:
     """What a sinusoid and an offset leave unexplained in the first three cycles, over the current itself."""
     start, period = t.window[0], t.bay.period
-    stop = max(min(start + round(3 * period), t.current_end.stop), t.window[1])
+    end = t.current_end.first_stop if t.current_end.interrupted else t.current_end.stop
+    stop = max(min(start + round(3 * period), end), t.window[1])
     x = t.bay.currents.samples[int(np.abs(t.change.amps).argmax()), start:stop]
     ramp = np.linspace(-1, 1, len(x))
     angle = 2 * np.pi / period * np.arange(len(x))

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from gridsig.core.arrays import ComplexArray, FloatArray
+from gridsig.core.arrays import ComplexArray
 from gridsig.diagnosis.transition import Transition
 from gridsig.signals.loops import between_phases
-from gridsig.signals.phasors import fit_phasor, spectral_peak_hz
+from gridsig.signals.phasors import spectral_peak_hz
 from gridsig.signals.runs import median
 
 _DEAD_PU = 0.5
@@ -48,6 +48,10 @@ def voltage_drop_pu(t: Transition) -> float:
     was, now = t.bay.loop_levels(t.before.volts), t.bay.loop_levels(t.during.volts)
     closes = was.min() < _DEAD_PU and np.abs(t.before.amps).min() < 0.1 * t.during.largest_a
     return max(0.9 - float(now.min()), 0.0) if closes else float((was - now).max())
+
+
+def lowest_pu(t: Transition) -> float:
+    return float(t.bay.loop_levels(t.during.volts).min())
 
 
 def line_drop_pu(t: Transition) -> float:
@@ -126,26 +130,27 @@ def neutral_jump_pu(t: Transition) -> float | None:
     return float(np.abs(t.added_volts.mean(axis=0)).max())
 
 
-def _ringing(t: Transition) -> FloatArray | None:
-    """The strongest phase of what is added between phases, without its power frequency."""
-    if t.added_volts is None:
-        return None
-    added = t.added_volts - t.added_volts.mean(axis=0) * (len(t.added_volts) == 3)
-    return max((fit_phasor(x, t.bay.period)[1] for x in added), key=lambda x: float(np.abs(x).max()))
+def ringing_pu(t: Transition) -> float:
+    peak = float(np.abs(t.ringing).max())
+    if not t.opening:
+        return peak
+    # It is found against a later cycle, which may itself be disturbed; the second cycle must confirm it.
+    return min(peak, float(t.bay.voltages.departures[: 2 * t.bay.cycle].max()) / (np.sqrt(2) * t.bay.normal_volts))
 
 
-def ringing_pu(t: Transition) -> float | None:
-    return None if (ringing := _ringing(t)) is None else float(np.abs(ringing).max())
+def ringing_delay_cycles(t: Transition) -> float:
+    """How long the waveform is calm before it rings. A simulator's start-up rings from its first sample."""
+    size = np.abs(t.ringing)
+    return int(np.argmax(size >= 0.4 * size.max())) / t.bay.period
 
 
-def ringing_contrast(t: Transition) -> float | None:
+def ringing_contrast(t: Transition) -> float:
     """The ringing over the usual change of the waveform from one cycle to the next."""
     usual = median(t.bay.voltages.departures) / (np.sqrt(2) * t.bay.normal_volts)
-    return None if (peak := ringing_pu(t)) is None else peak / max(usual, 1e-3)
+    return float(ringing_pu(t) / max(usual, 1e-3))
 
 
-def ringing_hz(t: Transition) -> float | None:
-    if (ringing := _ringing(t)) is None:
-        return None
-    grid, padded = t.bay.grid, np.concatenate([np.zeros(len(ringing)), ringing])  # The window's crest on the start.
-    return spectral_peak_hz(padded, grid.rate_hz, 1.5 * grid.frequency_hz, grid.rate_hz / 2)
+def ringing_order(t: Transition) -> float | None:
+    """Its frequency over the power frequency. A mere step of phase has its peak at under 2."""
+    padded = np.concatenate([np.zeros(len(t.ringing)), t.ringing])  # Puts the window's crest on the start.
+    return spectral_peak_hz(padded, t.bay.period, 1.2, t.bay.period / 2)

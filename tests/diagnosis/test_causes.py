@@ -158,3 +158,27 @@ def test_a_failed_diagnosis_costs_no_other_finding(monkeypatch):
     analysis = analysed(*SCENES["remote_fault"])
     assert (analysis.verdict.cause, analysis.results["fault"]["status"]) == ("unknown", "failed")
     assert len(of_type(analysis, "sag")) == 3
+
+
+@pytest.mark.parametrize("cycles", [0.5, 0.9, 1.3])
+def test_a_fault_with_hardly_a_cycle_before_it(cycles):
+    record, lost = recorded(*SCENES["short_circuit"]), round(640 - 64 * cycles)
+    analog = tuple(replace(channel, values=channel.values[lost:]) for channel in record.analog)
+    (fault,) = of_type(
+        gridsig.analyze(replace(record, time_s=record.time_s[:-lost], analog=analog, stretches=())), "fault"
+    )
+    assert (fault.fault_type, fault.open_start, round(fault.start_s * 50, 1)) == ("AG", False, cycles)
+
+
+def test_reversed_current_transformers_do_not_hide_a_weak_fault():
+    volts, amps = waves(VOLTS, (only("A", -1200), FAULT)), waves(LOAD, (only("A", -110j), FAULT))
+    assert [analysed(volts, sign * amps).verdict.cause for sign in (1, -1)] == ["short_circuit"] * 2
+
+
+def test_a_swell_that_ends_is_no_fault_elsewhere():
+    assert analysed(waves(VOLTS, (0.3 * VOLTS, FAULT)), waves(LOAD)).verdict.cause == "unknown"
+
+
+def test_a_neutral_that_drifts_back_is_not_called_steady():
+    envelope = AFTER * np.exp(-np.maximum(TIME_S - 0.2, 0) / 0.25)
+    assert "dying away" in analysed(waves(VOLTS, (SHIFT, envelope)), waves(LOAD)).verdict.text
