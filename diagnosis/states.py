@@ -116,8 +116,8 @@ def _onset_in_first_cycle(bay: Bay) -> int:
         head = track.samples[
             int(np.abs(first[:, : second.shape[1]] - second).max(axis=1).argmax()), : round(1.5 * period)
         ]
-        change = split_sinusoids(head, period, round(period / 3), round(period), max(track.noise, 0.02 * least))
-        if change and change.contrast > _PLAIN_CHANGE and change.sample > period / 3 + 1:
+        change = split_sinusoids(head, period, round(period / 3), round(1.3 * period), max(track.noise, 0.02 * least))
+        if change and change.contrast > _PLAIN_CHANGE and period / 3 + 1 < change.sample < period - 1:
             return change.sample if _is_left_for_worse(bay, change.sample, by_current=track is bay.currents) else 0
     return 0
 

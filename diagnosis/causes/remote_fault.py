@@ -22,6 +22,7 @@ SAGS = Either(
     Sign(lambda e: e.voltage_drop_pu, above=0.11, says=SAGGED),
     Both(Sign(lambda e: e.voltage_drop_pu, above=0.06, says=SAGGED), Either(UNEQUAL, SAG_CLEARED)),
 )
+UNDER_NORMAL = Sign(lambda e: e.lowest_pu, below=0.98, soft=0.01)  # The end of a swell is a fall too.
 LASTS = Sign(lambda e: e.sag_cycles, above=1.45, soft=0.15, says=later("the sag lasted {value:.1f} cycles"))
 NO_FAULT_CURRENT = Sign(
     lambda e: e.held_rise, below=1.6, says=later("no fault current flowed here: {value:.1f} times the load")
@@ -51,7 +52,7 @@ LOOKS = [
         needs=[
             WAS_LIVE,
             SAGS,
-            Sign(lambda e: e.lowest_pu, below=0.98, soft=0.01),
+            UNDER_NORMAL,
             Sign(lambda e: e.line_drop_pu, above=0.03),
             LASTS,
         ],
@@ -62,7 +63,7 @@ LOOKS = [
     # Whatever the current did, if it was no short circuit's, a deep sag that lasts is still some fault's.
     Look(
         "remote_fault",
-        needs=[WAS_LIVE, Sign(lambda e: e.line_drop_pu, above=0.25, says=SAGGED), LASTS],
+        needs=[WAS_LIVE, Sign(lambda e: e.line_drop_pu, above=0.25, says=SAGGED), UNDER_NORMAL, LASTS],
         unless=[FROM_START, SWITCHED_OFF, POLE_OPENED, RUNS_DOWN],
         weight=0.3,
         doubtful=True,
