@@ -8,6 +8,7 @@ from gridsig.diagnosis.signs import Judgement, Look, judge
 from gridsig.signals.views import Waveforms
 
 _TOO_FAST = ("arcing_fault", "capacitor_switching")
+_WHOLE_RAMPS_CYCLES = 2.5  # In less, the filter's responses to the start and the end run together.
 _BEYOND_INRUSH_PU = 0.35  # No transformer's inrush pulls the voltage down so far.
 
 
@@ -20,9 +21,9 @@ def judged_coarsely(
     if blind_to_inrush:
         evidence = replace(evidence, second_harmonic=None)
     if waves.filtered:
-        spread = 2 * waves.blur / waves.period
-        current, sag = (its and max(its - spread, its / 3) for its in (evidence.current_cycles, evidence.sag_cycles))
-        evidence = replace(evidence, offset=None, direct_current=None, current_cycles=current, sag_cycles=sag)
+        evidence = replace(evidence, offset=None, direct_current=None)
+        if evidence.current_cycles and evidence.current_cycles > _WHOLE_RAMPS_CYCLES:
+            evidence = replace(evidence, current_cycles=evidence.current_cycles - 2 * waves.blur / waves.period)
     judgement = judge([look for look in looks if look.cause not in _TOO_FAST], evidence)
     if judgement and judgement.certainty == "sure" and _has_an_unseen_rival(judgement.cause, evidence, blind_to_inrush):
         judgement = replace(judgement, certainty="likely")
