@@ -72,9 +72,6 @@ def trend_polyphase_events(events: Sequence[VoltageEvent], phases: Sequence[str]
         for cluster in _clusters([e for e in events if e.type in LOW_VOLTAGE_TYPES and e.disconnected == off]):
             dead = {event.phase for event in cluster if event.type.endswith("interruption")}
             found.append(_joined("interruption" if dead >= set(phases) else "sag", cluster))
-    if all(event.type not in LONG_TYPES.values() for event in events):  # An interval is long, and not what it holds.
-        short = {long: kind for kind, long in LONG_TYPES.items()}
-        found = [replace(event, type=short.get(event.type, event.type)) for event in found]
     return sorted(found, key=lambda event: event.start_s)
 
 

@@ -8,13 +8,14 @@ import numpy as np
 
 from gridsig.analyzers.base import Context
 from gridsig.analyzers.pq.events import ENERGISATION, Variation
-from gridsig.analyzers.pq.polyphase import trend_polyphase_events
+from gridsig.analyzers.pq.polyphase import Polyphase, trend_polyphase_events
 from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.core.errors import NotApplicable
 from gridsig.core.findings import Findings
 from gridsig.core.messages import _, duration
 from gridsig.diagnosis.trends import TrendStory
 from gridsig.signals import categories
+from gridsig.signals.sags import severity
 from gridsig.signals.trends import Run, Trend
 
 _FINE_S = 0.11
@@ -76,7 +77,9 @@ class _Phase:
             if upset.bus is self.bus and upset.opened is not None:
                 # An open line rings through every level, and is off throughout.
                 off = timing.run(upset.opened, upset.run.stop, False, upset.run.open_end)
-                yield replace(self._event(off, -1), cause="disconnection", disconnected=True)
+                yield replace(
+                    self._event(off, -1), cause="disconnection", disconnected=True, energy_s=None, severity=None
+                )
                 lows[off.values] = highs[off.values] = 1
         for direction, beyond in ((-1, settings.sag_pu - lows), (1, highs - settings.swell_pu)):
             trains: dict[object, list[Run]] = {}
@@ -110,13 +113,28 @@ class _Phase:
         )  # fmt: skip
         if kind == "interruption" and run.start == 0 and not run.open_end and mean < self.settings.interruption_pu:
             return replace(event.unclassed(), type=ENERGISATION, cause="energisation", disconnected=True)
-        return event if resolved else event.unclassed()
+        if not resolved:
+            return event.unclassed()
+        squares = (bus.levels[self.row, run.values] / self.reference) ** 2
+        energy_s = float(np.abs(1 - squares).mean()) * run.duration_s
+        return replace(event, energy_s=energy_s, severity=severity(extreme, run.duration_s) if direction < 0 else None)
 
 
 def _train(events: Sequence[TrendVariation]) -> TrendVariation:
     worst, first, last = max(events, key=lambda event: abs(event.magnitude_pu - 1)), events[0], events[-1]
     edges = replace(worst, start_s=first.start_s, end_s=last.end_s, open_start=first.open_start, open_end=last.open_end)
-    return replace(edges, repeats=len(events))
+    return replace(edges, repeats=len(events), energy_s=sum(event.energy_s or 0 for event in events))
+
+
+def _joined(events: Sequence[TrendVariation], phases: Sequence[str]) -> Iterator[Polyphase]:
+    """Statistics are made from these, so an event of unknown duration is not among them."""
+    resolved = [event for event in events if event.resolved]
+    for joined in trend_polyphase_events(resolved, phases):
+        low = joined.magnitude_pu < 1
+        members = [e for e in resolved if (e.magnitude_pu < 1) == low and joined.start_s <= e.start_s < joined.end_s]
+        rating = severity(joined.magnitude_pu, joined.duration_s) if low else None
+        energy_s = sum(event.energy_s or 0 for event in members)
+        yield joined if joined.disconnected else replace(joined, energy_s=energy_s, severity=rating)
 
 
 def _summary(
@@ -144,7 +162,7 @@ def _summary(
             }
             for phase, steady in zip(group.phases, normal, strict=True)
         ],
-        "polyphase_events": [vars(event) for event in trend_polyphase_events(events, group.phases)],
+        "polyphase_events": [vars(event) for event in _joined(events, group.phases)],
         "preset": settings.preset,
         "wavelet": settings.wavelet,
         "limits_pu": {"interruption": settings.interruption_pu, "sag": settings.sag_pu, "swell": settings.swell_pu},

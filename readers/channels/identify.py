@@ -14,7 +14,7 @@ from gridsig.readers.channels.evidence import FEWEST_SAMPLES_A_CYCLE, STANDARD_H
 from gridsig.readers.channels.grouping import Grouper
 from gridsig.readers.channels.labels import Label, label, status_role
 from gridsig.readers.channels.left_out import left_out, with_units_heeded
-from gridsig.readers.channels.naming import named, paired
+from gridsig.readers.channels.naming import named, paired, without_kind
 from gridsig.readers.channels.trends import trend_groups
 from gridsig.readers.timeline import find_stretches
 
@@ -73,6 +73,10 @@ def identify(record: Record, settings: Settings) -> Record:
     grouper.add_sets()
     grouper.add_single_phases()
     groups = sorted(grouper.groups, key=lambda group: min(group.channels.values()))
+    if record.format == "pqdif":
+        groups = [
+            group if group.reason == "settings" else replace(group, name=without_kind(group.name)) for group in groups
+        ]
     groups = paired(named(groups, labels), labels)
     if not any(group.live for group in groups) and (trends := trend_groups(analog, labels, stretches, groups)):
         groups, grouper.notices = trends, []

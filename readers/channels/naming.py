@@ -23,6 +23,11 @@ def stem(template: str) -> str:
     return ""
 
 
+def without_kind(name: str) -> str:
+    """A meter names one bus by how each record holds it; without that, its records are known to be of one site."""
+    return re.sub(r"(?i)^(waveform( of)?|phasor|ss rms)\b|\b(avg|mag)$", "", name).strip()
+
+
 def named(groups: Sequence[Group], labels: Sequence[Label]) -> list[Group]:
     """Each group takes its circuit's name where that tells it from the others; names are unique within a quantity."""
     circuits = [_circuit(group, labels) for group in groups]

@@ -1,6 +1,5 @@
 """Groups for a record that holds RMS values or phasors, and no waveform."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -11,7 +10,7 @@ from gridsig.core.record import AnalogChannel, Group, Stretch
 from gridsig.readers.channels.evidence import Evidence
 from gridsig.readers.channels.grouping import Grouper
 from gridsig.readers.channels.labels import Label, pattern
-from gridsig.readers.channels.naming import named
+from gridsig.readers.channels.naming import named, without_kind
 
 _UNSEEN = Evidence("unknown", np.zeros(0, dtype=np.complex128))
 _BELOW_ZERO = 0.01  # Of the largest value: an offset in the scaling, and not the trough of a slowly sampled wave.
@@ -47,7 +46,7 @@ def trend_groups(
 
 
 def _of_levels(group: Group) -> Group:
-    return replace(group, name=re.sub(r"(?i)\s*\b(avg|mag)$", "", group.name), reason=_("RMS values"))
+    return replace(group, name=without_kind(group.name), reason=_("RMS values"))
 
 
 def _may_join(channel: AnalogChannel, its: Label, fast: bool) -> bool:
