@@ -67,9 +67,6 @@ def locate(pair: Pair, line: LineSettings) -> PhasorPlace:
     both = _both_voltages(*added, pair)
     near, far = (_one_voltage(k, whole[k], loops @ fault_amps, loops, earth_loop) for k in (0, 1))
     used, capacitor_at = [both, near, far] if line.z0_ohm or not earth_loop else [both], None
-    unseen = (
-        pair.load.reactance_error_ohm > _BOTH_SHORT * abs(pair.model.z1_ohm) / 2 and line.series_capacitor_ohm is None
-    )
     z1, gap = pair.model.z1_ohm, far.share - near.share
     if len(used) > 1 and _has_capacitor(gap, earth_loop, line, pair):
         healthy = _healthy_phases(*added, fault_type, line.series_capacitor_ohm or gap * z1.imag)
