@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import median
 
+CLEAR_OF_NOISE = 8.0
 LEVELS = (0.05, 0.1, 0.2, 0.3, 0.5)
 """Shares of a front's height at which it is timed."""
 _LEVELS_COMPARED = 3

@@ -13,12 +13,12 @@ from gridsig.core.errors import NotApplicable
 from gridsig.core.findings import Findings
 from gridsig.core.messages import _
 from gridsig.core.record import LINE_PAIRS, SLOWEST_WAVE_RATE_HZ, Record, Stretch
+from gridsig.core.waves import CLEAR_OF_NOISE
 from gridsig.signals.fronts import find_waves
 from gridsig.signals.views import SHORTEST_CYCLES
 
 _TWO_PHASES = 0.8  # The second phase over the first: 0.5 for a wave on one phase, 1 for a wave between two.
 _SAME_WAVE_S, _IN_LINE = 10e-6, 0.7
-_CLEAR = 8.0
 _CLIPPED_S, _CLIPPED_STEPS = 2e-6, 100
 
 
@@ -28,9 +28,9 @@ class TravellingWaveAnalyzer:
 
     def analyze(self, context: Context) -> Findings:
         record = context.record
-        stretches = [stretch for stretch in record.stretches if stretch.rate_hz >= SLOWEST_WAVE_RATE_HZ]
+        stretches = [its for its in record.stretches if its.even and its.rate_hz >= SLOWEST_WAVE_RATE_HZ]
         if not stretches:
-            raise NotApplicable("too-coarse", _("travelling waves need half a million samples a second"))
+            raise NotApplicable("too-coarse", _("travelling waves need half a million evenly spaced samples a second"))
         if not (sets := wave_channels(record)):
             raise NotApplicable("no-channels", _("no channel is named for a phase"))
         found = {its.name: next(filter(None, (_wave(record, its, s) for s in stretches)), None) for its in sets}
@@ -44,7 +44,10 @@ class TravellingWaveAnalyzer:
 
 def _wave(record: Record, channels: WaveChannels, stretch: Stretch) -> WaveEvent | None:
     samples = channels.samples(record, stretch)
-    waves = find_waves(samples, stretch.rate_hz, float(record.time_s[stretch.start]), channels.resolution(record))
+    skew_s = np.mean([record.analog[k].skew_s for k in channels.channels.values()])
+    waves = find_waves(
+        samples, stretch.rate_hz, float(record.time_s[stretch.start] + skew_s), channels.resolution(record)
+    )
     if waves is None:
         return None
     step = dict(zip(channels.channels, waves.step.tolist(), strict=True))
@@ -96,7 +99,7 @@ def _directed(amps: WaveEvent, volts: WaveEvent | None) -> WaveEvent:
 
 def _principal(events: Sequence[WaveEvent]) -> WaveEvent | None:
     """The largest clear current wave, since current transformers pass a front better than voltage transformers."""
-    clear = [event for event in events if event.quantity == "current" and event.signal_to_noise >= _CLEAR]
+    clear = [event for event in events if event.quantity == "current" and event.signal_to_noise >= CLEAR_OF_NOISE]
     if clear:
         return max(clear, key=lambda event: event.height)
     return max(events, key=lambda event: event.signal_to_noise, default=None)

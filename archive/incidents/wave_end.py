@@ -10,7 +10,7 @@ import numpy as np
 from gridsig.core.document import Entry
 from gridsig.core.record import CLOCK_ERRORS_S
 from gridsig.core.stated import StatedLine
-from gridsig.core.waves import Front
+from gridsig.core.waves import CLEAR_OF_NOISE, Front
 
 _NEARLY_FULL = 0.75
 _ECHO_DELAYS_S, _MAIN_ECHOES, _SAME_DELAY_S = (100e-6, 4e-3), 3, 8e-6
@@ -24,6 +24,8 @@ class WaveEnd:
     start: datetime | None
     start_remainder_s: float
     clock_error_s: float
+    faint: bool
+    """So near the noise that its foot cannot be told from the background."""
     current: bool
     step: Mapping[str, float]
     fronts: Sequence[Front]
@@ -41,6 +43,7 @@ class WaveEnd:
             datetime.fromisoformat(record["start"]).replace(tzinfo=None) if record["start"] else None,
             record["start_remainder_s"],
             CLOCK_ERRORS_S.get(record["clock_quality"] or "locked", math.inf),
+            event["signal_to_noise"] < CLEAR_OF_NOISE,
             event["quantity"] == "current",
             event["step"],
             [Front(**front) for front in event["fronts"]],

@@ -19,6 +19,7 @@ from gridsig.core.waves import lag_s
 _LIGHT_KM_S = 299_792.458
 OVERHEAD_SPEED_PU = 0.985
 _CLOCKS_S = 1e-6  # Two satellite clocks, stamps rounded to a microsecond, and unlike secondary cables.
+_FAINT_S = 8e-6
 _RATE_ERROR = 15e-6  # A free-running sampling clock, between the time stamp and the wave.
 _TRAVEL_ERROR, _CABLE_ERROR = 0.005, 0.1  # Speed and length together.
 _SAG_AND_SPANS = 0.0025  # Of the line: the conductor's length is not spread evenly along the route.
@@ -120,7 +121,7 @@ def _by_arrivals(near: WaveEnd, far: WaveEnd, offset_s: float, whole_s: float) -
     places: list[_Place] = []
     for a, b in product(near.fronts[: near.main + 1], far.fronts[: far.main + 1]):
         lag, error_s = lag_s(a, b)
-        lag += offset_s
+        lag, error_s = lag + offset_s, max(error_s, _FAINT_S * (near.faint or far.faint))
         drift_s = _RATE_ERROR * math.hypot(a.time_s, b.time_s)
         error_s = math.hypot(error_s, _CLOCKS_S, near.clock_error_s, far.clock_error_s, drift_s, _TRAVEL_ERROR * lag)
         if abs(lag) <= _LATEST * whole_s + error_s:

@@ -129,6 +129,12 @@ def test_a_length_without_a_unit_is_judged_by_the_reactance(length, km):
     assert found.answers[0].distance_pu == pytest.approx(0.5 / length)
 
 
+def test_a_wave_records_header_spells_its_settings_out():
+    text = "Line Length Units (mi,km) : MI\nLine Length for TW Fault Location (0.20-1000) : 50\n"
+    (line,) = sel_statements(text + "Propagation Vel.(pu in Speed of Light) (0.4-1) : 0.98", "a", []).lines
+    assert (line.length_km, line.wave_speed_pu) == pytest.approx((80.4672, 0.98))
+
+
 def test_only_the_line_winding_has_the_lines_data():
     names = ["IAW", "IAX", "VAY"]
     assert sel_statements(sel(LINEI="IX", CTRX=400), "a", names).lines[0].channels == (1, 2)
