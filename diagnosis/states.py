@@ -19,6 +19,7 @@ _LEAST_TAIL_CYCLES = 0.75  # A change nearer than this to the end cannot be meas
 _WHOLE_PU, _STILL_PU, _BALANCED = 0.95, 0.1, 0.2
 _ROOM_FOR_AN_OFFSET = 0.65  # Cycles.
 _PLAIN_CHANGE, _WHOLE_AT_A_GLANCE = 3, 0.75
+_SAME_PU = 0.015
 _FLASHOVER = 2.5
 _CREEPING_EARTH_CURRENT = 0.1  # 3I0 over the load.
 
@@ -82,7 +83,9 @@ def _opening(bay: Bay, following: int | None) -> Transition:
 def _is_healthier(bay: Bay, later: State, first: State) -> bool:
     if bay.voltages:
         whole = bay.loop_levels(later.volts).min() > max(0.8, bay.loop_levels(first.volts).min())
-        return bool(whole and later.largest_a <= 2 * first.largest_a)
+        # A voltage that comes back to where it began was normal there, and swelled meanwhile.
+        returns = np.abs(bay.loop_levels(bay.frame(bay.frames).volts) - bay.loop_levels(first.volts)).max() < _SAME_PU
+        return bool(whole and not returns and later.largest_a <= 2 * first.largest_a)
     return later.largest_a < 0.6 * first.largest_a
 
 

@@ -86,7 +86,7 @@ def identify(record: Record, settings: Settings) -> Record:
     unused = [
         channel
         for k, channel in enumerate(described)
-        if not (channel.phase or analog[k].reason or labels[k].role == "computed")
+        if not (channel.phase or analog[k].reason or labels[k].role in ("computed", "not_waveform"))
         and evidence[k].kind in ("waveform", "unknown")
     ]
     notices += left_out(unused, stretches, fundamental_hz or nominal_hz)
