@@ -40,6 +40,7 @@ class Evidence:
     line_change_pu: float | None
     voltage_unbalance_pu: float | None
     voltage_step_pu: float | None
+    distortion_step_pu: float | None
     sag_cycles: float | None
     sag_cleared: float | None
     """It ended within a cycle, and did not fade."""
@@ -115,7 +116,7 @@ def evidence_of(t: Transition, bays: Sequence[Bay]) -> Evidence:
         crept=t.gradual_start,
         in_swing=bay.is_moving(t.start),
         has_voltages=bool(bay.voltages),
-        residual_only=bool(bay.currents) and bay.group.phases == ("N",),
+        residual_only=bool(bay.currents) and not bay.voltages and bay.group.phases == ("N",),
         tripped=_any_between(bay.trips_s, start_s, end_s),
         contact_moved=_any_between(bay.contacts_s, start_s - _BREAKER_S, start_s + _BREAKER_S),
         voltage_before_pu=volts(voltage.voltage_before_pu),
@@ -129,6 +130,7 @@ def evidence_of(t: Transition, bays: Sequence[Bay]) -> Evidence:
         line_change_pu=volts(voltage.line_change_pu),
         voltage_unbalance_pu=volts(voltage.voltage_unbalance_pu),
         voltage_step_pu=volts(voltage.voltage_step_pu),
+        distortion_step_pu=volts(voltage.distortion_step_pu),
         sag_cycles=volts(lambda t: t.cycles_to(t.sag_end.stop)),
         sag_cleared=volts(lambda t: t.sag_end.abrupt),
         sag_faded=volts(lambda t: t.sag_end.stop < bay.grid.length and not t.sag_end.abrupt),

@@ -16,6 +16,7 @@ from gridsig.signals.runs import quantile
 from gridsig.signals.views import Views, Waveforms
 
 _OVER_WANDER = 8  # Under this a residual channel holds only noise.
+_EARTHED_NETWORK_A = 500  # More than the capacitance of an unearthed network can drive.
 
 
 def bays(record: Record, views: Views, settings: Settings) -> list[Bay]:
@@ -26,6 +27,7 @@ def bays(record: Record, views: Views, settings: Settings) -> list[Bay]:
         for group in record.live_groups("current")
         for currents in views.waveforms(group)
     ]
+    found = found or list(wiring.earth_return_bays())
     served = {bay.voltages.group.name for bay in found if bay.voltages}
     buses = record.live_groups("voltage")
     whole = any(bus.rotation for bus in buses)
@@ -76,6 +78,16 @@ class _Wiring:
             self.settings.section("fault", FaultSettings, grid.group.name),
             *self._signals_s,
         )
+
+    def earth_return_bays(self) -> Iterator[Bay]:
+        """With no phase currents, a heavy residual current stands for them, beside the record's one bus."""
+        buses = self.record.live_groups("voltage")
+        for group in self.residuals("current") if len(buses) == 1 else ():
+            for piece in self.views.waveforms(group):
+                for voltages in self.views.waveforms(buses[0]):
+                    alike = (piece.start_s, piece.length) == (voltages.start_s, voltages.length)
+                    if alike and group.unit == "A" and piece.magnitudes.max() > _EARTHED_NETWORK_A:
+                        yield self.bay(replace(piece, frequency_hz=voltages.frequency_hz), voltages)
 
     @cached_property
     def _signals_s(self) -> tuple[list[float], list[float]]:

@@ -43,7 +43,11 @@ class PoleOpening(TypedEvent):
         if any(event.type == "fault" and event.start_s <= first.start_s for event in story.events):
             return
         poles = sorted({e.phase or "" for e in events if e.group == first.group and e.start_s < first.start_s + 0.1})
-        what = _("breaker opened") if len(poles) == 3 else _("current interrupted in {phases}", phases="+".join(poles))
+        what = (
+            _("breaker opened")
+            if len(poles) == 3 or "" in poles
+            else _("current interrupted in {phases}", phases="+".join(poles))
+        )
         phrases = [story.placed(what, first, "current"), _("at {time:.3f} s", time=first.start_s)]
         phrases += [e.phrase for e in story.events if isinstance(e, Reclosure) and e.group == first.group][:1]
         if any(isinstance(event, Effect) and event.cause == "disconnection" for event in story.events):
@@ -68,9 +72,8 @@ def breaker_events(
         opened_s[operation.phase] = time_s
         trip = next((trip for trip in trips if max(time_s - LONGEST_BREAKER_S, closed_s) <= trip[0] < time_s), None)
         channel, breaker_s = (trip[1], time_s - trip[0]) if trip else (None, None)
-        yield PoleOpening(
-            "breaker_open", time_s, time_s, group, operation.phase, trip_channel=channel, breaker_time_s=breaker_s
-        )
+        phase = None if operation.phase == "N" else operation.phase  # A residual current does not say which pole.
+        yield PoleOpening("breaker_open", time_s, time_s, group, phase, trip_channel=channel, breaker_time_s=breaker_s)
     yield from (_reclosure(group, closing, faults) for closing in closings)
 
 

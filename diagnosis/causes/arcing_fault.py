@@ -43,6 +43,7 @@ ARC_TAKES_HOLD = Both(Sign(lambda e: e.neutral_shift_pu, above=0.7), Sign(lambda
 FAULT_CURRENT = Both(Sign(lambda e: e.current_cycles, above=1.5), Sign(lambda e: e.held_rise, above=1.6))
 LOAD_SURGE = Both(Sign(lambda e: e.ringing_pu, below=0.05), Sign(lambda e: e.current_spike, below=4))
 SAG = Both(Sign(lambda e: e.sag_cycles, above=1.45, soft=0.15), Sign(lambda e: e.voltage_drop_pu, above=0.08))
+HARMONICS_STAY = Sign(lambda e: e.distortion_step_pu, above=0.2)
 ON_ALL_PHASES = Sign(lambda e: e.current_unbalance, below=0.45)
 
 LOOKS = [
@@ -50,7 +51,7 @@ LOOKS = [
     Look(
         "arcing_fault",
         needs=[NEUTRAL_JUMPS, NEUTRAL_SETTLES, WAS_LIVE, VOLTAGE_RETURNS, Sign(lambda e: e.line_change_pu, below=0.12)],
-        unless=[FROM_START, POLE_STAYS_OPEN, ARC_TAKES_HOLD, FAULT_CURRENT],
+        unless=[FROM_START, POLE_STAYS_OPEN, ARC_TAKES_HOLD, FAULT_CURRENT, HARMONICS_STAY],
         expects=[Sign(lambda e: e.current_spike, above=0.5, says=LEAPT)],
     ),
     # A strike with fault current, out at the next current zero.
@@ -77,6 +78,7 @@ LOOKS = [
             MAGNETISING,
             SAG,
             Sign(lambda e: e.spike_left, above=0.5),
+            HARMONICS_STAY,
         ],
         weight=0.5,
     ),

@@ -79,6 +79,22 @@ def voltage_step_pu(t: Transition) -> float:
     return float(later - np.abs(_line_volts(t, before)).mean())
 
 
+def distortion_step_pu(t: Transition) -> float:
+    """The lasting change of the harmonics. A strike leaves none; a distorting load that comes or goes does."""
+    track, cycle, length = t.bay.voltages, t.bay.cycle, round(t.bay.period)
+    earlier = max(t.bay.frame_before(t.start - t.bay.period / 4), 0)
+
+    def distortion(frames: slice) -> float:
+        squares = [
+            track.samples[:, k * t.bay.grid.hop :][:, :length].var(axis=1) - track.magnitudes[:, k] ** 2
+            for k in range(frames.start, frames.stop, cycle)
+        ]
+        return float(np.sqrt(max(np.min(squares, axis=0).max(), 0)))
+
+    before = distortion(slice(max(earlier - 3 * cycle, 0), earlier + 1))
+    return abs(distortion(t.frames(1.5, 5)) - before) / t.bay.normal_volts
+
+
 def neutral_shift_pu(t: Transition) -> float | None:
     """The largest in the first cycles, or as the record opens."""
     frames = 1 if t.opening else 2 * t.bay.cycle

@@ -49,6 +49,8 @@ def identify(record: Record, settings: Settings) -> Record:
     analog = [
         replace(channel, reason=_("ignored by the settings"))
         if any(matches(channel.name, p) for p in ignored)
+        else replace(channel, reason=_("every sample is missing"))
+        if np.isnan(channel.values[0]) and np.isnan(channel.values).all()
         else channel
         for channel in record.analog
     ]
@@ -118,6 +120,9 @@ def _labels(record: Record, notices: list[Notice]) -> list[Label]:
         )
         notices.append(Notice("units-ignored", message))
         return [label(c.name, "", c.phase_field, c.circuit) for c in record.analog]
+    currents = [k for k, its in enumerate(labels) if its.quantity == "current" and its.role == "phase"]
+    if len(currents) == 1 and (lone := labels[currents[0]]).folded in ("IR", "I_R") and not lone.field_phase:
+        labels[currents[0]] = replace(lone, role="neutral")  # With no S and T beside it, R means residual.
     return labels
 
 
