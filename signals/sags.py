@@ -30,10 +30,11 @@ def sag_type(zero: complex, fall: complex, negative: complex) -> str | None:
     share = abs(negative / fall)
     if share < _BALANCED and abs(zero / fall) < _BALANCED:
         return "A"
+    two_phases = round(phase(negative / fall) / (pi / 3)) % 2 == 0
     if abs(zero) > _EARTHED * abs(negative):
         deepest, second, _ = sorted((1 - abs(zero + (1 - fall) / a + negative * a) for a in _TURNS), reverse=True)
-        return "E" if second > _ALSO_FALLEN * deepest else "B"
-    if round(phase(negative / fall) / (pi / 3)) % 2 == 0:  # Two phases fall most.
+        return "E" if two_phases and second > _ALSO_FALLEN * deepest else "B"
+    if two_phases:
         return "C" if share > _ONE_LOOP else "G"
     return "D" if share > _ONE_LOOP else "F"
 

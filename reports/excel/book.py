@@ -16,7 +16,7 @@ from gridsig.reports.wording import Wording
 
 DATE = "date"
 MOST_ROWS = 1_048_575
-_NARROW = 12
+_NARROW, _WIDEST = 12, 90
 _LONGEST_TEXT = 32_000
 _FIRST_DATE = datetime(1900, 3, 1)  # Excel has no earlier day that it counts right.
 _HEADING = {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#E8EDF2"}
@@ -47,6 +47,7 @@ class Sheet:
 
     def __post_init__(self) -> None:
         self._styles = [self.book.style(column) for column in self.columns]
+        self._longest = [0] * len(self.columns)
         self.pages = [self._page(self.title)]
 
     def _page(self, name: str) -> Any:
@@ -58,7 +59,6 @@ class Sheet:
         page.repeat_rows(0)
         for k, column in enumerate(self.columns):
             title = self.book.say(column.title)
-            page.set_column(k, k, max(column.width, max(map(len, title.split())) + 4))
             page.write_string(0, k, title, self.book.workbook.add_format(_HEADING | {"align": column.align}))
         page.autofilter(0, 0, 0, len(self.columns) - 1)
         return page
@@ -82,11 +82,15 @@ class Sheet:
             page.write_datetime(row, column, value.replace(tzinfo=None), style)
         else:
             text = printable(str(value))[:_LONGEST_TEXT]
+            self._longest[column] = max(self._longest[column], len(text))
             # XlsxWriter would take this for the XML of its own rich text.
             page.write_string(row, column, text + " " * (text.startswith("<r>") and text.endswith("</r>")), style)
 
     def close(self) -> None:
         for number, page in enumerate(self.pages):
+            for k, column in enumerate(self.columns):
+                word = max(map(len, self.book.say(column.title).split()))
+                page.set_column(k, k, max(column.width, word + 4, min(self._longest[k] + 2, _WIDEST)))
             page.autofilter(0, 0, min(self.rows - number * MOST_ROWS, MOST_ROWS), len(self.columns) - 1)
 
 

@@ -46,6 +46,7 @@ def incidents_workbook(book: Book, incidents: Iterable[Entry]) -> Iterator[bytes
         say, location = book.say.of(incident), incident["location"] or {}
         near: Entry = next(iter(location.get("ends", ())), {})
         remarks = [its["message"] for its in (*incident["findings"], *incident["notices"]) if "message" in its]
+        remarks += filter(None, [location.get("reason")])
         sheet.add(
             number, moment(incident["start"]), incident_text(incident, say), term(incident["cause"], say),
             incident["fault_type"], "; ".join(incident["stations"]), location.get("on_line"), near.get("distance_km"),
