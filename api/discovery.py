@@ -83,7 +83,8 @@ class _Search:
         elif archive := next((parent for parent in path.parents if os.path.isfile(parent)), None):  # noqa: PTH113
             yield from _member(text, self.source(archive), path.relative_to(archive).as_posix())
         elif (case := text.rpartition("#"))[2].isdecimal() and os.path.isfile(case[0]):  # noqa: PTH113
-            yield Target(case[0], self.source(case[0]), case=int(case[2]))
+            # A zip with one file goes by its own name.
+            yield from (replace(its, case=int(case[2])) for its in _file(case[0], self.source(case[0]), named=True))
         elif any(mark in text for mark in "*?["):
             for match in sorted(glob.glob(text, recursive=True)):  # noqa: PTH207 - the pattern may be absolute.
                 if os.path.isdir(match):  # noqa: PTH112

@@ -47,6 +47,8 @@ class HarmonicsAnalyzer:
         groups = [*record.live_groups("voltage"), *record.live_groups("current")]
         if not any(context.views.waveforms(group) for group in groups):
             context.groups("voltage")  # Says why there is nothing to analyse.
+        if any(waves.highest_harmonic for group in groups[:1] for waves in context.views.waveforms(group)):
+            raise NotApplicable("too-coarse", _("the record is filtered, or has too few samples a cycle for harmonics"))
         cycles = max(round(_WINDOW_S * (record.nominal_hz or 50)), _FEWEST_CYCLES)
         found = []
         for group in groups:

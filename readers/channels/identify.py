@@ -17,6 +17,7 @@ from gridsig.readers.channels.left_out import left_out, with_units_heeded
 from gridsig.readers.channels.naming import named, paired, without_kind
 from gridsig.readers.channels.trends import trend_groups
 from gridsig.readers.timeline import find_stretches
+from gridsig.signals.coarse import COARSE_PERIOD
 
 _ROLE_REASONS = {
     "neutral": _("neutral or residual channel"),
@@ -36,8 +37,7 @@ _UNEXAMINED = Evidence("unknown", np.zeros(0, dtype=np.complex128))
 def identify(record: Record, settings: Settings) -> Record:
     notices = list(record.notices)
     record = replace(record, stretches=record.stretches or find_stretches(record.time_s))
-    if record.device.endswith(FILTERED_MARK):
-        record = replace(record, device=record.device.removesuffix(FILTERED_MARK), filtered=True)
+    record = _with_filter_known(record)
     record = with_units_heeded(record, notices)
     # The reader or the channel map may know a quantity that neither the name nor the unit gives.
     labels = [
@@ -103,6 +103,16 @@ def identify(record: Record, settings: Settings) -> Record:
         groups=tuple(groups),
         notices=tuple(notices),
     )
+
+
+def _with_filter_known(record: Record) -> Record:
+    """COMTRADE cannot say so, but our own copies are marked, and a SEL relay's raw records are never so slow."""
+    if record.device.endswith(FILTERED_MARK):
+        return replace(record, device=record.device.removesuffix(FILTERED_MARK), filtered=True)
+    if "SEL-" not in record.station + record.device or not record.declared_hz:
+        return record
+    period = max(stretch.rate_hz for stretch in record.stretches) / record.declared_hz
+    return replace(record, filtered=True) if FEWEST_SAMPLES_A_CYCLE <= period < COARSE_PERIOD else record
 
 
 def _residual(index: int, channel: AnalogChannel, its: Label) -> Group:

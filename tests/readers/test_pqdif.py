@@ -1,6 +1,7 @@
 """PQDIF files: their records, and files that lie about themselves."""
 
 import struct
+import zipfile
 from datetime import datetime
 
 import comtrade
@@ -39,6 +40,13 @@ def test_each_observation_can_be_picked(path):
     assert entries("analyze", f"{path}#2") == found[1:2]
     sags = [[(e["phase"], round(e["magnitude_pu"], 2)) for e in entry["events"]] for entry in found]
     assert sags == [[("A", 0.5)], [("A", 0.7)], [("A", 0.5)]]
+
+
+def test_an_observation_in_a_zip_can_be_picked(path):
+    with zipfile.ZipFile(path.with_suffix(".zip"), "w") as archive:
+        archive.write(path, path.name)
+    second = entries("info", archive.filename)[1]
+    assert entries("info", second["file"]) == [second]
 
 
 def test_the_printed_channel_map_keeps_the_records_apart(path, tmp_path):

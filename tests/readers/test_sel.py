@@ -1,6 +1,7 @@
 """SEL compressed event reports, and the analysis of filtered and slowly sampled waveforms."""
 
 import os
+from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -56,6 +57,7 @@ def test_unfiltered_samples_at_a_low_rate_give_the_fault_and_no_fast_detail(a_cy
     assert [fault.start_s, fault.end_s] == pytest.approx([START_S, END_S], abs=0.5 / 60)
     assert {event.type for event in analysis.events} == {"fault", "sag"}
     assert analysis.results["pq"]["groups"][0]["phases"][0]["thd_pct"] is None
+    assert analysis.results["harmonics"]["code"] == "too-coarse"
     assert ("no-second-harmonic" in codes(analysis)) == (a_cycle == 4)
 
 
@@ -81,6 +83,13 @@ def test_damage_is_a_notice(written, change, expected):
 def test_bare_currents_are_amps_and_secondary_values_take_their_ratio(written):
     record = gridsig.read(written(cev(labels='"IA","IB","IC"', primary="NO")))
     assert [(c.unit, c.ratio, c.secondary) for c in record.analog[:2]] == [("A", 200, False), ("A", 1, True)]
+
+
+def test_slow_comtrade_from_a_sel_relay_is_filtered():
+    rows = fault_waves(4, True)
+    record = replace(record_of(rows[3:], rows[:3], rate_hz=240), station="FID=SEL-351-R100")
+    (fault,) = of_type(gridsig.analyze(record), "fault")
+    assert [fault.start_s, fault.end_s] == pytest.approx([START_S, END_S], abs=0.5 / 60)
 
 
 def test_a_plain_report_is_named_as_unsupported(written):
