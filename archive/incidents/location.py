@@ -76,7 +76,9 @@ def line_of(ends: Sequence[End], settings: Settings) -> Line:
 
 def from_phasors(pair: Pair, line: Line) -> Location:
     details: dict[str, Any] = {"differential_pu": pair.differential}
-    found = Location(pair.on_line, length_km=line.data.length_km, details=details, notices=_load_notices(pair))
+    # What was timed may be the opening of a line that was faulted all along, and that looks like a through current.
+    on_line = None if pair.on_line is False and pair.near.terminal.leaking is not None else pair.on_line
+    found = Location(on_line, length_km=line.data.length_km, details=details, notices=_load_notices(pair))
     if not found.on_line:
         return replace(found, reason=None if found.on_line is False else _("the two ends' currents are inconclusive"))
     found = replace(found, fault_type=pair.fault_type)
