@@ -13,6 +13,8 @@ from gridsig.core.stated import RelayAnswer, StatedLine
 Quantity = Literal["voltage", "current", "other"]
 PHASES = ("A", "B", "C")
 LINE_PAIRS = ("AB", "BC", "CA")
+COARSE_PERIOD = 9.0
+"""With fewer samples a cycle than this, a waveform is interpolated for analysis."""
 FILTERED_MARK = " (filtered)"
 """Ends the device's name in our COMTRADE copy of a filtered record, as the standard has no field for it."""
 SLOWEST_WAVE_RATE_HZ = 450e3

@@ -7,7 +7,6 @@ import numpy as np
 
 from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.causes import transition_looks
-from gridsig.diagnosis.coarse import judged_coarsely
 from gridsig.diagnosis.evidence import Evidence, evidence_of
 from gridsig.diagnosis.measures.shape import pulses_stop
 from gridsig.diagnosis.signs import Judgement, judge
@@ -98,6 +97,8 @@ def _judged(transition: Transition, bays: Sequence[Bay]) -> Finding | None:
     evidence = evidence_of(transition, bays)
     looks = transition_looks(transition.bay.settings)
     if transition.bay.grid.highest_harmonic:
+        from gridsig.diagnosis.coarse import judged_coarsely
+
         evidence, judgement = judged_coarsely(looks, evidence, transition.bay.grid)
     else:
         judgement = judge(looks, evidence)

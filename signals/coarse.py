@@ -4,10 +4,8 @@ import numpy as np
 
 from gridsig.core.arrays import FloatArray
 from gridsig.core.messages import _
-from gridsig.core.record import Notice
+from gridsig.core.record import COARSE_PERIOD, Notice
 
-COARSE_PERIOD = 9.0
-"""With fewer samples a cycle than this, a waveform is interpolated."""
 _WORKING_PERIOD = 32
 _SECOND_HARMONIC_PERIOD = 5.5
 

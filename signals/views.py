@@ -9,9 +9,8 @@ import numpy as np
 
 from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.core.messages import _, duration, ngettext
-from gridsig.core.record import Group, Notice, Record, Stretch
+from gridsig.core.record import COARSE_PERIOD, Group, Notice, Record, Stretch
 from gridsig.signals import phasors as ph
-from gridsig.signals.coarse import COARSE_PERIOD, coarse_notices, highest_harmonic, raised, undelayed
 from gridsig.signals.joining import Chain, bridge, chains, on_one_axis
 from gridsig.signals.runs import median, true_runs
 
@@ -173,6 +172,8 @@ class Views:
             )
             notices.append(Notice("trend", message))
         if self._coarse_period:
+            from gridsig.signals.coarse import coarse_notices
+
             notices += coarse_notices(self._coarse_period, self._record.filtered)
         if self._holes_s:
             message = ngettext(
@@ -212,7 +213,19 @@ class Views:
         period = max((chain.rate_hz for chain in self._chains), default=np.inf) * self._cycle_s
         return period if period < COARSE_PERIOD or (self._record.filtered and self._chains) else None
 
+    @cached_property
+    def _highest_harmonic(self) -> int | None:
+        if not self._coarse_period:
+            return None
+        from gridsig.signals.coarse import highest_harmonic
+
+        return highest_harmonic(self._coarse_period, self._record.filtered)
+
     def _workable(self, samples: FloatArray, start_s: float, rate_hz: float) -> tuple[FloatArray, float, float]:
+        if not self._coarse_period:
+            return samples, start_s, rate_hz
+        from gridsig.signals.coarse import raised, undelayed
+
         if self._record.filtered:
             samples = undelayed(samples, rate_hz * self._cycle_s)
         if rate_hz * self._cycle_s >= COARSE_PERIOD:
@@ -237,7 +250,7 @@ class Views:
             pieces, record.fundamental_hz or nominal_hz
         )
         skew_s = np.array([record.analog[group.channels[p]].skew_s if p in group.channels else 0 for p in group.phases])
-        sight = highest_harmonic(self._coarse_period or np.inf, record.filtered), record.filtered
+        sight = self._highest_harmonic, record.filtered
         return [
             Waveforms(group, *piece, nominal_hz, frequency_hz, skew_s.astype(np.float64), tuple(seams_s), *sight)
             for piece in pieces

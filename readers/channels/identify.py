@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gridsig.core.messages import _, ngettext
-from gridsig.core.record import FILTERED_MARK, AnalogChannel, Group, Notice, Record, Stretch
+from gridsig.core.record import COARSE_PERIOD, FILTERED_MARK, AnalogChannel, Group, Notice, Record, Stretch
 from gridsig.core.rules import matches
 from gridsig.core.sections import ReadSettings
 from gridsig.core.settings import Settings
@@ -15,9 +15,7 @@ from gridsig.readers.channels.grouping import Grouper
 from gridsig.readers.channels.labels import Label, label, status_role
 from gridsig.readers.channels.left_out import left_out, with_units_heeded
 from gridsig.readers.channels.naming import named, paired, without_kind
-from gridsig.readers.channels.trends import trend_groups
 from gridsig.readers.timeline import find_stretches
-from gridsig.signals.coarse import COARSE_PERIOD
 
 _ROLE_REASONS = {
     "neutral": _("neutral or residual channel"),
@@ -80,9 +78,12 @@ def identify(record: Record, settings: Settings) -> Record:
             group if group.reason == "settings" else replace(group, name=without_kind(group.name)) for group in groups
         ]
     groups = paired(named(groups, labels), labels)
-    if not any(group.live for group in groups) and (trends := trend_groups(analog, labels, stretches, groups)):
-        groups, grouper.notices = trends, []
-        stretches = tuple(replace(stretch, waveform=False) for stretch in stretches)
+    if not any(group.live for group in groups):
+        from gridsig.readers.channels.trends import trend_groups
+
+        if trends := trend_groups(analog, labels, stretches, groups):
+            groups, grouper.notices = trends, []
+            stretches = tuple(replace(stretch, waveform=False) for stretch in stretches)
     notices += grouper.notices + _group_notices(groups)
     described = _described(analog, labels, evidence, groups)
     unused = [
