@@ -53,7 +53,7 @@ function traceOf(channel, points, state, frame, y) {
   const [kind, cycles] = [phaseClass(channel), state.span / channel.record.cycle];
   const { axis } = channel;
   const sparse = channel.trend && isThinned(axis, ...state.view) && points.length < 3 * cycles;
-  if (channel.wave && !state.rms && (cycles > frame.width / 5 || (sparse && cycles > 40))) {
+  if (channel.wave && !state.rms && (cycles > frame.width / 8 || (sparse && cycles > 40))) {
     const columns = Math.min(frame.width / 3, cycles / 1.05, points.length / 4);
     return band(points, state.view, columns).map((piece) => {
       const edge = (k) => piece.map((column) => [frame.x(column[0]), y(column[k])]);

@@ -1,5 +1,6 @@
 """The HTML report in headless Chromium."""
 
+import json
 import os
 import re
 import shutil
@@ -45,8 +46,8 @@ def opened(browser, tmp_path):
     page.on("pageerror", lambda error: trouble.append(str(error)))
     page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
 
-    def open_report(*arguments):
-        run("analyze", *arguments, "-o", report)
+    def open_report(*arguments, command="analyze"):
+        run(command, *arguments, "-o", report)
         page.goto(report.as_uri())
         return ready(page) if not page.locator("#index").count() else page
 
@@ -262,3 +263,31 @@ def test_the_index_sorts_filters_and_leads_to_each_record(opened, tmp_path):
     page.click("nav a:visible")
     page.wait_for_selector("#index")
     assert listed(page) == ["r01.cfg"]
+
+
+def test_an_incident_has_both_ends_on_one_axis_and_the_fault_along_the_line(opened, tmp_path):
+    bank = tmp_path / "bank"
+    run("simulate", "two-ended", "-o", bank, "--limit", 2)
+    truth = [its for its in json.loads((bank / "truth.json").read_text())["records"] if its["scene"] == "long"]
+    page = opened(bank, "--config", bank / "settings.toml", command="incidents")
+    assert len(listed(page)) == 2
+    page.click("#index a:has-text('long')")
+    ready(page)
+    line, pin, doubt = (page.locator(f"article.open .span {part}").bounding_box() for part in ("", ".pin", ".doubt"))
+    share = truth[0]["distance_km"] / truth[0]["length_km"]
+    assert (pin["x"] - line["x"]) / line["width"] == pytest.approx(share, abs=0.02)
+    assert doubt["x"] < pin["x"] + 1.5 < doubt["x"] + doubt["width"] < pin["x"] + 0.1 * line["width"]
+    assert page.locator("article.open .plot").count() == 4
+    # The two records have different rates and begin at different times.
+    starts_s = [float(mark.get_attribute("data-at").split(",")[0]) for mark in page.locator(".finding.main").all()]
+    assert starts_s == pytest.approx([0, 0], abs=0.003)
+    page.locator("article.open .timeline tr[data-at]").last.click()
+    assert view(page)[0] > -0.03
+
+
+def test_an_incident_whose_records_have_gone_keeps_its_account(tmp_path):
+    path = save(record_of(volts(Variation("sag", "A", 0.2, 0.3, 0.5))), tmp_path / "a.cfg")
+    run("analyze", path, "-o", tmp_path / "stored.json")
+    path.unlink()
+    html = run("incidents", tmp_path / "stored.json", "--format", "html").stdout
+    assert "<h1>Sag in phase A" in html and "The plots could not be drawn" in html and 'class="viewer"' not in html
