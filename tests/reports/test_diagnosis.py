@@ -72,10 +72,11 @@ def test_cause_certainty_and_reasons_stand_under_the_headline(quiet):
     )
 
 
-def test_csv_ends_with_the_diagnosis(quiet):
+def test_csv_has_the_diagnosis_after_the_released_columns(quiet):
     header, row = csv.reader(report("csv", entry_of(quiet, "arcing_fault")).splitlines())
-    assert header[-5:] == ["error", "verdict_cause", "verdict_fault_type", "certainty", "reasons"]
-    assert row[-4:] == ["arcing_fault", "CG", "likely", "1.5 s; noise only; <b>a plug-in's</b>"]
+    at = header.index("error")
+    assert header[at : at + 5] == ["error", "verdict_cause", "verdict_fault_type", "certainty", "reasons"]
+    assert row[at + 1 : at + 5] == ["arcing_fault", "CG", "likely", "1.5 s; noise only; <b>a plug-in's</b>"]
 
 
 def test_the_schema_lists_every_cause():
