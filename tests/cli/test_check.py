@@ -61,6 +61,7 @@ def test_differences_are_readable_and_tolerances_can_be_set(check, tmp_path, cha
 
 def test_new_missing_and_broken_records_then_update(check, tmp_path):
     (tmp_path / "records/b.cfg").unlink()
+    (tmp_path / "records/b.dat").unlink()
     (tmp_path / "records/bay/a.dat").write_bytes(b"")
     sag(tmp_path / "records/c.cfg")
     done = check()
