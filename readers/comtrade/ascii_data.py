@@ -20,6 +20,7 @@ from gridsig.readers.padding import PADDING
 from gridsig.readers.source import Source
 
 _MOST_HEADING_LINES = 200
+_USUAL_ROWS = re.compile(rb"(?:(?: *+[-+\d.eE]*+ *+,)++ *+[-+\d.eE]++ *+\r?\n){3}")
 _SAMPLE_LINES = 24
 _NO_STATE = (99999, 999999)
 
@@ -40,6 +41,8 @@ def read_ascii(data: bytes, config: Config, source: Source, notices: list[Notice
 
 
 def _layout(text: bytes, declared: int, source: Source, notices: list[Notice]) -> Layout:
+    if (usual := _USUAL_ROWS.match(text)) and {line.count(b",") for line in usual[0].splitlines()} == {declared - 1}:
+        return Layout(",", declared, range(declared))
     top = text.split(b"\n", _MOST_HEADING_LINES + _SAMPLE_LINES)[: _MOST_HEADING_LINES + _SAMPLE_LINES]
     skipped = next((k for k, line in enumerate(top) if _is_row(line, declared)), None)
     if skipped is None:

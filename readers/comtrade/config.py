@@ -85,7 +85,7 @@ class _Parser:
         self.lines = [
             (position, fields)
             for position, line in enumerate(cleaned[counts + 1 :], counts + 2)
-            if any(fields := self.split(line))
+            if any(fields := split(line, self.delimiter))
         ]
         while self.lines and not any(self.lines[0][1][1:]) and not is_number(self.lines[0][1][0]):
             self.note("text-rows", _("Lines of text before the channels were passed over."))
@@ -93,10 +93,7 @@ class _Parser:
         self.next = 0
         self.split_commas = False
         self.join_line_frequency()
-        self.decimal = self.decimal_marks()
-
-    def split(self, line: str) -> list[str]:
-        return split(line, self.delimiter)
+        self.decimal = "." if self.delimiter == "," and '"' not in text else self.decimal_marks()
 
     def join_line_frequency(self) -> None:
         """A line such as 59,94 straight after the channels, and before the number of rates."""
@@ -151,7 +148,7 @@ class _Parser:
         )  # fmt: skip
 
     def identity(self) -> tuple[str, str, int]:
-        fields = self.split(self.title)
+        fields = split(self.title, self.delimiter)
         while len(fields) > 2 and not fields[-1]:
             fields.pop()
         year = 1991
@@ -215,7 +212,8 @@ class _Parser:
             labels = [*labels[:2], ""] if not any(labels[2:]) else [",".join(labels[:-2]), *labels[-2:]]
         name, phase, circuit = [*labels, "", "", ""][:3]
         scaling, in_secondary = self.scaling(fields[at:])
-        multiplier, offset, skew, low, high, primary, secondary = map(self.number, [*scaling, *[""] * 6][:7])
+        numbers = [number(field, self.decimal) for field in [*scaling, *[""] * 6][:7]]
+        multiplier, offset, skew, low, high, primary, secondary = numbers
         if multiplier is None:
             raise self.fault(self.next - 1, _("an analog channel needs a unit, a multiplier and an offset"))
         turns = primary / secondary if primary and secondary and 1e-9 < primary / secondary < 1e9 else 1.0
@@ -229,6 +227,8 @@ class _Parser:
 
     def scaling(self, tail: list[str]) -> tuple[list[str], bool]:
         """The numbers that follow the unit, and whether they give secondary values."""
+        if len(tail) == 8 and tail[7] in ("P", "S"):
+            return tail[:7], tail[7] == "S"
         flag = next((k for k, field in enumerate(tail) if field[:1].upper() in ("P", "S")), None)
         in_secondary = flag is not None and flag >= 7 and tail[flag][0] in "Ss"
         fields = tail[: flag or max(k for k, field in enumerate(tail, 1) if field)]
@@ -263,14 +263,19 @@ class _Parser:
 
     def status_lines(self, revision: int) -> tuple[tuple[str, ...], tuple[bool, ...]]:
         """Names and normal states. The fields that follow a name are counted from the end, as it may hold commas."""
-        lines = [self.take(_("a status channel")) for _k in range(self.status_count)]
-        lines = [fields[: max(k for k, field in enumerate(fields, 1) if field)] for fields in lines]
+        what = _("a status channel")
+        lines = [self.take(what) for _k in range(self.status_count)]
+        for fields in lines:
+            while not fields[-1]:
+                fields.pop()
         names = []
         for fields in lines:
             short = revision == 1991 and (len(fields) < 5 or len(lines[0]) == 3 or len(lines[-1]) == 3)
             after = 1 if short else 3
-            name = fields[1 : max(len(fields) - after, 2)] if fields[-1] in ("0", "1") else fields[1:2]
-            names.append(", ".join(filter(None, name)))
+            if len(fields) > 2 + after and fields[-1] in ("0", "1"):
+                names.append(", ".join(filter(None, fields[1:-after])))
+            else:
+                names.append(fields[1] if len(fields) > 1 else "")
         return tuple(names), tuple(len(fields) > 2 and fields[-1] == "1" for fields in lines)
 
     def rates(self) -> tuple[tuple[float, int], ...]:
@@ -323,7 +328,7 @@ def _scale_position(fields: list[str]) -> int | None:
     for at in (5, 6, 4, 7, 8, 3):
         # Out of its usual place, it is believed only with the whole tail of a 1991 or a later line behind it.
         if (at == 5 or filled - at in (5, 8)) and len(fields) > at + 1 and is_number(fields[at]):
-            follows_unit = number(fields[at - 1]) is None or (at == 5 and fields[4] in ("0", "1"))
+            follows_unit = not is_number(fields[at - 1]) or (at == 5 and fields[4] in ("0", "1"))
             if follows_unit and any(map(is_number, fields[at + 1 : at + 3])):
                 return at
     return None

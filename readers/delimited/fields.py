@@ -61,7 +61,7 @@ def foreign_ends(separator: str) -> str:
 
 
 def split(line: str, separator: str) -> list[str]:
-    line = line.rstrip(foreign_ends(separator))
+    line = line.rstrip("; \t\r" if separator == "," else foreign_ends(separator))
     if separator == BLANKS:
         return [word.strip('"') for word in re.findall(r'"[^"]*"|[^ \t\r]+', line)]
     if '"' in line:
@@ -71,7 +71,7 @@ def split(line: str, separator: str) -> list[str]:
             return [field.strip() for field in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])]
         except csv.Error:
             pass
-    return [field.strip() for field in line.split(separator)]
+    return list(map(str.strip, line.split(separator)))
 
 
 def number(field: str, decimal: str = ".,") -> float | None:
@@ -108,6 +108,8 @@ def is_number(field: str) -> bool:
     """Under any decimal mark."""
     if not field or field[0].isalpha():
         return field.lower() in _WORDS
+    if field.isdecimal():
+        return True
     return number(field, ".") is not None or number(field, ",") is not None
 
 
