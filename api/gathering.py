@@ -11,7 +11,7 @@ from gridsig.archive.incidents.sighting import Sighting, sighting
 from gridsig.batch.run import Resources, run_batch
 from gridsig.core.document import Entry, finished, notice_entry
 from gridsig.core.errors import GridsigError
-from gridsig.core.messages import _
+from gridsig.core.messages import _, about
 from gridsig.core.record import Notice, Record
 from gridsig.core.settings import Settings, load_settings
 from gridsig.core.version import SCHEMA_VERSION, VERSION
@@ -60,8 +60,8 @@ class Archive:
             elif entry["file"] not in sightings:
                 try:
                     sightings[entry["file"]] = sighting(entry)
-                except (KeyError, TypeError, ValueError, AttributeError) as error:
-                    message = f"{entry['file']}: its stored entry is incomplete ({error})"
+                except (KeyError, TypeError, ValueError, AttributeError):
+                    message = about(entry["file"], _("its stored entry is incomplete"))
                     archive.errors.append({"file": entry["file"], "code": "damaged-report", "message": message})
         for gathering in gather(list(sightings.values())):
             if all(member.cause == "quiet" for member in gathering.members):

@@ -122,7 +122,6 @@ class FaultEvent(TypedEvent):
             yield _("reverse")
         elif self.distance_pu is not None:
             yield self._distance(self.distance_pu)
-            yield from filter(None, [self.place])
 
     def _distance(self, share: float) -> str:
         far = _(

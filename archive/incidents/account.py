@@ -72,6 +72,9 @@ def _cleared(names: Sequence[str], clearings: Sequence[Clearing]) -> Iterator[st
     known_s = [time_s for time_s in times_s if time_s is not None]
     if len(known_s) < len(times_s):
         yield _("not cleared within the record")
+    elif any(its.began_unseen for its in clearings):
+        yield _("began before the records")
+        return
     else:
         yield _("cleared in {time}", time=duration(max(known_s)))
     if (first := first_to_clear(clearings)) is not None:

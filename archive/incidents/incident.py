@@ -70,7 +70,7 @@ def _end_names(ends: Sequence[End]) -> list[str]:
     if len(set(names)) == len(names):
         return names
     files = [end.members[0].file for end in ends]
-    parts = [re.findall(r"[^\W\d_]\w+|[^\W\d_]", re.split(r"[/\\]", file)[-1]) for file in files]
+    parts = [re.findall(r"\b[^\W\d_]\w*", re.split(r"[/\\]", file)[-1]) for file in files]
     own = [next((word for word in parts[k] if word not in parts[1 - k]), None) for k in (0, 1)]
     if own[0] and own[1]:
         return [own[0], own[1]]

@@ -84,6 +84,8 @@ def from_phasors(pair: Pair, line: Line) -> Location:
     found = replace(found, fault_type=pair.fault_type)
     if line.data.z1_ohm is None:
         return replace(found, reason=_("set line.z1_ohm, line.z0_ohm and line.length_km for a distance"))
+    if not pair.change_on_line:
+        return replace(found, reason=_("the fault began before the records did, and changes too little within them"))
     if pair.fed_cycles < _SHORTEST_CYCLES:
         return replace(found, reason=_("both ends feed the fault for less than a cycle"))
     place = locate(pair, line.data)

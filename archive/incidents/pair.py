@@ -62,6 +62,11 @@ class Pair:
 
     @property
     def on_line(self) -> bool | None:
+        return True if self.near.terminal.leaking is not None and self.load.balanced else self.change_on_line
+
+    @property
+    def change_on_line(self) -> bool | None:
+        """Whether what changed in the window did so between the ends."""
         near, far = (amps[:2] for amps in self._currents)
         if max(rms(near), rms(far)) < _LEAST_CHANGE * abs(self.near.terminal.positive[1]):
             return False if self.load.balanced else None
@@ -81,6 +86,8 @@ class Pair:
     @property
     def fault_type(self) -> str:
         """From the current in the fault itself, which neither load nor a weak infeed disguises."""
+        if not self.change_on_line and (phase := self.near.terminal.leaking) is not None:
+            return "ABC"[phase] + "G"
         modes = np.add(*self._currents)
         sizes = np.sqrt(np.mean((TO_PHASES @ modes) ** 2, axis=1))
         phases = "".join(p for p, size in zip("ABC", sizes, strict=True) if size > _FAULTED_PHASE * sizes.max())

@@ -68,7 +68,7 @@ def locate(pair: Pair, line: LineSettings) -> PhasorPlace:
     near, far = (_one_voltage(k, whole[k], loops @ fault_amps, loops, earth_loop) for k in (0, 1))
     used, capacitor_at = [both, near, far] if line.z0_ohm or not earth_loop else [both], None
     z1, gap = pair.model.z1_ohm, far.share - near.share
-    if len(used) > 1 and _has_capacitor(gap, earth_loop, line, pair):
+    if len(used) > 1 and _has_capacitor(gap, both.misfit, earth_loop, line, pair):
         healthy = _healthy_phases(*added, fault_type, line.series_capacitor_ohm or gap * z1.imag)
         used, capacitor_at = _around_capacitor(near, far, healthy)
     elif line.series_capacitor_ohm:
@@ -82,7 +82,7 @@ def locate(pair: Pair, line: LineSettings) -> PhasorPlace:
     return PhasorPlace(share, NINE_IN_TEN * error, used, ohms, capacitor_at)
 
 
-def _has_capacitor(gap: float, earth_loop: bool, line: LineSettings, pair: Pair) -> bool:
+def _has_capacitor(gap: float, misfit: float, earth_loop: bool, line: LineSettings, pair: Pair) -> bool:
     """Between the voltage transformers, a capacitor makes the two ends' own distances fall short of meeting.
 
     The load cannot show one: with no common clock, less reactance looks like more shunt capacitance.
@@ -92,7 +92,10 @@ def _has_capacitor(gap: float, earth_loop: bool, line: LineSettings, pair: Pair)
     if (line.length_km or np.inf) < _SHORTEST_COMPENSATED_KM:
         return False
     # One that lies behind an end says that this line's transformers are on the line's side.
-    return gap > (_GAP_DESPITE_LINE_SIDE if pair.capacitor_behind else _EARTH_GAP if earth_loop else _PHASE_GAP)
+    if pair.capacitor_behind:
+        return gap > _GAP_DESPITE_LINE_SIDE
+    # Wrong data leave a gap too, but waveforms that still fit.
+    return gap > _PHASE_GAP and gap + misfit > _EARTH_GAP * earth_loop
 
 
 def _loops(fault_type: str) -> FloatArray:

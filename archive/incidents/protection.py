@@ -10,6 +10,7 @@ from gridsig.core.messages import _, duration
 from gridsig.core.record import Notice
 
 _SLOW_POLE_CYCLES = 1.25  # Sound poles all interrupt within a half cycle, or two with a large offset.
+_SLOW_BREAKER_CYCLES, _SAME_ZERO_S = 3.5, 0.003
 _FAILS_AFTER_S, _LONGEST_OPENING_S = 0.12, 0.5
 
 
@@ -25,6 +26,7 @@ class Clearing:
     onto_fault: bool = False
     seen_until_s: float = 0.0
     """How long its fault current is known to have flowed."""
+    began_unseen: bool = False
 
     @property
     def overdue_s(self) -> float | None:
@@ -58,6 +60,7 @@ def clearing(end: End, clocks: Clocks) -> Clearing:
         next(trips_s, None), cleared_s, poles, reclosed_s,
         reclosed_s is not None and any(it.kind == "fault" and abs(it.time_s - reclosed_s) < 0.15 for it in own),
         0.0 if seen.fault is None else seen.fault.seen_until_s + start_s,
+        bool(seen.fault and seen.fault.open_start),
     )  # fmt: skip
 
 
@@ -69,9 +72,10 @@ def findings(
         yield Notice("no-opening", _("no breaker opened within {time} of the trip", time=duration(min(overdue_s))))
         return
     for end, name, its in zip(ends, names, clearings, strict=True):
+        cycle_s = 1 / (end.members[0].nominal_hz or 50)
         if on_line is False and its.poles:
             yield Notice("outside-trip", _("{end} tripped for a fault outside the line", end=name))
-        lag_s = its.poles[2].time_s - its.poles[1].time_s if len(its.poles) == 3 else 0
+        lag_s = _last_pole_lag_s(its, [other for other in clearings if other is not its], cycle_s)
         if on_line is not False and its.overdue_s:
             message = _(
                 "breaker failure at {end}: the fault current still flowed {time} after the trip",
@@ -79,7 +83,7 @@ def findings(
                 time=duration(its.overdue_s),
             )
             yield Notice("breaker-failure", message)
-        elif _SLOW_POLE_CYCLES / (end.members[0].nominal_hz or 50) < lag_s:
+        elif lag_s > _SLOW_POLE_CYCLES * cycle_s:
             message = _(
                 "slow pole at {end}: {phase} opened {time} after the others",
                 end=name,
@@ -87,3 +91,14 @@ def findings(
                 time=duration(lag_s),
             )
             yield Notice("slow-pole", message)
+
+
+def _last_pole_lag_s(own: Clearing, others: Sequence[Clearing], cycle_s: float) -> float:
+    """A healthy phase's current also stops when the other end opens, which says nothing of this end's poles."""
+    if len(own.poles) != 3:
+        return 0.0
+    second = own.poles[1]
+    theirs_s = [pole.time_s for other in others for pole in other.poles if pole.detail == second.detail]
+    evident = all(second.time_s < time_s - _SAME_ZERO_S for time_s in theirs_s)
+    late = (own.breaker_time_s or 0) > _SLOW_BREAKER_CYCLES * cycle_s
+    return own.poles[2].time_s - second.time_s if evident or late else 0.0

@@ -46,6 +46,7 @@ class Fault:
     uncertainty_pu: float | None
     uncertainty_km: float | None
     distance_reason: str | None
+    open_start: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -184,6 +185,7 @@ def _fault(event: Entry) -> Fault:
         None if event["open_end"] else event["end_s"], event["end_s"], event["residual_voltage_pu"],
         None if event["open_start"] else load_w, event["distance_pu"], event["distance_km"],
         event.get("distance_uncertainty_pu"), event.get("distance_uncertainty_km"), event["distance_reason"],
+        event["open_start"],
     )  # fmt: skip
 
 
@@ -197,6 +199,8 @@ def _onset(entry: Entry, timed: Entry | None, rate_hz: float) -> tuple[float, fl
         onset_s = wave["start_s"] if wave else record["duration_s"] / 2
         return onset_s, max(onset_s, record["duration_s"] - onset_s)
     if first := next((event for event in entry["events"] if not event["open_start"]), None):
+        if timed:  # The fault is older than the record, and another recorder may have caught any part of it.
+            return first["start_s"], min(max(first["start_s"], _TRIGGER_DOUBT_S), _SLOW_ONSET_DOUBT_S)
         return first["start_s"], _TRIGGER_DOUBT_S if first["analyzer"] in ("pq", "fault") else _SLOW_ONSET_DOUBT_S
     trigger_s = record["trigger_s"]
     return trigger_s if trigger_s and 0 <= trigger_s <= record["duration_s"] else 0.0, _TRIGGER_DOUBT_S

@@ -14,6 +14,7 @@ from gridsig.signals.views import Views
 
 _LOAD_CYCLES, _LEAST_LOAD_CYCLES, _MARGIN_CYCLES = 2.0, 0.75, 0.4
 _CYCLES_BEFORE, _CYCLES_AFTER = 4, 9
+_OLD_LEAD, _OLD_BEFORE, _OLD_AFTER = 3, 11, 4  # Cycles, for a fault that is measured by how it has grown.
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +31,8 @@ class Terminal:
     rotation: str | None
     leaking: int | None = None
     """A phase in which the fault already drew current before the onset, and which says nothing of the load."""
+    lead_s: float = 0.0
+    """For a fault older than the record: how long before the first pole opens its time counts from."""
 
     @property
     def rate_hz(self) -> float:
@@ -39,7 +42,8 @@ class Terminal:
     def load(self) -> ComplexArray:
         """Peak phasors of each row before the fault, with their angles at the onset."""
         cycles = self.time_s * self.frequency_hz
-        steady = (cycles < -_MARGIN_CYCLES) & (cycles >= -_MARGIN_CYCLES - _LOAD_CYCLES)
+        last = min(cycles[0] + _LOAD_CYCLES, -_MARGIN_CYCLES) if self.lead_s else -_MARGIN_CYCLES
+        steady = (cycles < last) & (cycles >= last - _LOAD_CYCLES)
         phasors = np.array([fit_phasor(row[steady], self.rate_hz / self.frequency_hz)[0] for row in self.samples])
         turns: ComplexArray = np.exp(-2j * np.pi * self.frequency_hz * (self.time_s[steady][0] + self.skew_s))
         return turns * phasors.astype(np.complex128)
@@ -61,7 +65,7 @@ class Terminal:
     def fed_s(self) -> float:
         """From the onset until this end's first pole opens, the fault ends or the record does."""
         stops_s = [
-            moment.time_s - self.seen.onset_s
+            moment.time_s - self.seen.onset_s + self.lead_s
             for moment in self.seen.moments
             if moment.kind == "fault_end" or (moment.kind == "breaker_open" and moment.group == self.group.name)
         ]
@@ -74,17 +78,23 @@ class Terminal:
 
 def terminals(seen: Sighting, record: Record, views: Views) -> Iterator[Terminal]:
     """Each circuit with all six primary quantities, from before the onset."""
+    old = bool(seen.fault and seen.fault.open_start) and any(
+        moment.kind == "breaker_open" and moment.time_s == seen.onset_s for moment in seen.moments
+    )
+    span = (-_OLD_BEFORE, _OLD_AFTER) if old else (-_CYCLES_BEFORE, _CYCLES_AFTER)
     for group in record.live_groups("current"):
         for amps in views.waveforms(group) if group.three_phase and not group.remote else ():
             cycle_s, volts = 1 / amps.frequency_hz, views.paired(amps)
-            covers = amps.start_s + (_LEAST_LOAD_CYCLES + _MARGIN_CYCLES) * cycle_s <= seen.onset_s < amps.end_s
+            zero_s = seen.onset_s - old * _OLD_LEAD * cycle_s
+            covers = amps.start_s + (_LEAST_LOAD_CYCLES + _MARGIN_CYCLES) * cycle_s <= zero_s < amps.end_s
             if not (covers and volts and volts.group.three_phase) or volts.group.line_to_line:
                 continue
             if [(its.unit, its.secondary) for its in (volts.group, group)] != [("V", False), ("A", False)]:
                 continue
-            first, stop = (amps.sample_at(seen.onset_s + n * cycle_s) for n in (-_CYCLES_BEFORE, _CYCLES_AFTER))
+            first, stop = (amps.sample_at(zero_s + n * cycle_s) for n in span)
             yield Terminal(
                 seen, record, group, np.vstack([volts.samples[:, first:stop], amps.samples[:, first:stop]]),
-                amps.start_s + np.arange(first, stop) / amps.rate_hz - seen.onset_s,
+                amps.start_s + np.arange(first, stop) / amps.rate_hz - zero_s,
                 np.concatenate([volts.skew_s, amps.skew_s]), amps.frequency_hz, volts.group.rotation,
+                lead_s=seen.onset_s - zero_s,
             )  # fmt: skip
