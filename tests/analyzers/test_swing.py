@@ -134,19 +134,19 @@ def test_the_printed_threshold_fires_on_a_pure_sine_at_low_rates(cycle, fires):
     assert first_difference.detect(noisy, cycle, as_printed=False) is None
 
 
-@pytest.mark.parametrize(("cycle", "matched"), [(64, 95), (96, 100)])
+@pytest.mark.parametrize(("cycle", "matched"), [(64, 95), (96, 99)])
 def test_the_tabled_instants_fail_only_where_a_small_backward_jump_shortens_the_step(cycle, matched):
-    """The voltage midway between two sources. A jump backwards undoes part of one sample's advance."""
+    """The bank's bus as a divider between the sources. A jump backwards undoes part of one sample's advance."""
     time_s, lags = np.arange(57 * cycle, 64 * cycle) / (60 * cycle), 2 * np.pi / 3 * np.arange(3)[:, None]
-    missed_jumps = []
+    share, missed_jumps = abs(swing.SOURCE_Z / (2 * swing.SOURCE_Z + swing.LINE_Z)), []
     for slip_hz, start_s in product(swing.SLIPS_HZ, swing.INSTANTS_S):
         change, apart = int(np.searchsorted(time_s, start_s - 1e-12)), 2 * np.pi * slip_hz * time_s
         apart[:change] = 0
-        v = (np.cos(120 * np.pi * time_s - lags) + np.cos(120 * np.pi * time_s + apart - lags)) / 2
+        v = (1 - share) * np.cos(120 * np.pi * time_s - lags) + share * np.cos(120 * np.pi * time_s + apart - lags)
         if first_difference.detect(v, cycle, as_printed=True) == change:
             assert first_difference.classify(v[0], change, cycle) == change + cycle // 4
         else:
-            missed_jumps.append(np.angle(np.exp(1j * apart[change])) / 2)
+            missed_jumps.append(share * np.angle(np.exp(1j * apart[change])))
     assert 120 - len(missed_jumps) == matched
     assert all(-1.2 < jump / (2 * np.pi / cycle) < 0 for jump in missed_jumps)
 
