@@ -47,6 +47,6 @@ if __name__ == "__main__":
         print(f"{ENTRIES:,} entries, {report.stat().st_size / 1e6:.0f} MB\n")
         print("| Format | Seconds | MB | |\n|---|---|---|---|")
         for name in sys.argv[1:] or ("text", "csv", "json", "html", "xlsx"):
-            seconds, megabytes = measured(report, "--format", name, "-o", Path(scratch, "summary"))
+            seconds, megabytes = measured(report, "--format", name, "-o", Path(scratch, f"summary.{name}"))
             met = seconds < MOST_SECONDS and megabytes < MOST_MEGABYTES
             print(f"| {name} | {seconds:.0f} | {megabytes:.0f} | {'met' if met else 'MISSED'} |", flush=True)
