@@ -13,6 +13,7 @@ from gridsig.diagnosis.signs import Judgement
 _TOGETHER_CYCLES = 1.25
 _INDUCED = 0.02  # A bay that carries less than this share of a fault only picks it up.
 _WITHOUT_CURRENTS, _PARTIAL, _REMOTE = 0.7, 0.9, 0.9  # What the word of a bay that sees less counts for.
+_STANDS_IN_MOTION = 0.3
 _IN_FRONT = 1.6
 
 
@@ -33,7 +34,7 @@ class Episode:
         """Is it more than a swing or a beat can look like for a moment?"""
         if self.cause == "remote_fault":
             return (self.findings[0].evidence.voltage_unbalance_pu or 0) > 0.05
-        return self.cause in ("short_circuit", "earth_fault", "inrush")
+        return self.cause in ("short_circuit", "earth_fault", "inrush") and self.judgement.support > _STANDS_IN_MOTION
 
     @property
     def fault_type(self) -> str | None:

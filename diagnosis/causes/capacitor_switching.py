@@ -99,6 +99,7 @@ LOOKS = [
             ),
             Sign(lambda e: e.ringing_contrast, above=10),
             Sign(lambda e: e.ringing_order, above=2.5),
+            Sign(lambda e: e.ringing_delay_cycles, below=1.05, soft=0.05),  # A later one has an onset of its own.
         ],
         unless=[
             RECOVERS_FROM_A_SAG,
