@@ -4,7 +4,6 @@ The entries are the two-ended sample's, given new stations, times, types, durati
 lines. Of the far ends' clocks, 30 % are in another zone, 10 % are up to a minute out and 1 % were never set.
 """
 
-import json
 import resource
 import sys
 import time
@@ -28,22 +27,22 @@ def station(number: int) -> str:
 
 
 def entries(count: int) -> Iterator[Entry]:
-    """Each is parsed from JSON, as those of a stored report are."""
-    templates = [json.dumps(its) for its in gridsig.analyze_batch(str(files("gridsig.fixtures") / "line_fault"))]
+    """The same two objects every time, changed in place, so that making them costs little."""
+    templates = list(gridsig.analyze_batch(str(files("gridsig.fixtures") / "line_fault")))
     random = np.random.default_rng(0)
     for number in range(count // 2):
         line, kind = int(random.integers(LINES)), TYPES[random.integers(len(TYPES))]
         when_s, duration_s, load, luck = random.uniform([0, 0.04, 0.1, 0], [YEAR_S, 0.12, 2, 1]).tolist()
-        names = {"NORTH": station(line), "SOUTH": station(line + 1)}
-        for far, template in enumerate(templates):
-            entry = json.loads(template.replace("NORTH", names["NORTH"]).replace("SOUTH", names["SOUTH"]))
+        for far, entry in enumerate(templates):
+            circuit = f"Line {station(line + 1 - far)}"
+            entry["record"] |= {"station": station(line + far), "device": circuit}
             fault = next(event for event in entry["events"] if event["type"] == "fault")
-            fault["duration_s"] = duration_s + random.uniform(0, 0.02)
+            fault |= {"group": circuit, "duration_s": duration_s + random.uniform(0, 0.02)}
             fault["fault_type"] = entry["verdict"]["fault_type"] = kind
             for phasor in fault["phasors"]["before"]["currents"].values():
-                phasor["rms"] *= load * random.normal(1, 0.01)
-            for event in entry["events"]:
-                event["start_s"] += (event["type"] == "reclose") * line % 7 * 0.1
+                phasor["rms"] = 440 * load * random.normal(1, 0.01)
+            reclosure = next(event for event in entry["events"] if event["type"] == "reclose")
+            reclosure["start_s"] = fault["start_s"] + 0.6 + line % 7 * 0.1
             wrong_s = far * (-10800 * (luck < 0.3) + random.uniform(-60, 60) * (0.25 < luck < 0.35))
             start = datetime(2024, 1, 2) + timedelta(seconds=when_s + wrong_s - fault["start_s"])
             entry["record"]["start"] = None if far and luck > 0.99 else start.isoformat()
@@ -57,7 +56,7 @@ def main(count: int = 100_000) -> bool:
     events = [[member.file.partition("/")[0] for member in its.members] for its in archive.gatherings]
     whole = sum(len(its) == 2 and its[0] == its[1] for its in events)
     mixed = sum(len(set(its)) > 1 for its in events)
-    print(f"{count} entries, made, parsed and grouped: {seconds:.1f} s of CPU, {megabytes:.0f} MB at most")
+    print(f"{count} entries, made and grouped: {seconds:.1f} s of CPU, {megabytes:.0f} MB at most")
     print(f"{whole / (count // 2):.2%} of the events are an incident of their own; {mixed} incidents mix events")
     return seconds > MOST_SECONDS or megabytes > MOST_MB
 

@@ -84,8 +84,13 @@ class _Sets:
         return self.set_of[a] == self.set_of[b]
 
     def clash(self, a: int, b: int) -> bool:
-        """A recorder has one clock, so two sets that it dates differently are two events."""
+        """A recorder has one clock, so two sets that it dates differently are two events.
+
+        So are two sets that each have stations agreeing among themselves: their clocks are not both wrong.
+        """
         ours, theirs = ([self.sightings[k] for k in self.members[self.set_of[its]][:64]] for its in (a, b))
+        if all(len({its.station for its in side}) > 1 for side in (ours, theirs)):
+            return True
         return any(same_recorder(one, other) for one in ours for other in theirs)
 
     def join(self, link: Link) -> None:
