@@ -20,7 +20,8 @@ _LINE_DATA_ERROR = 0.03  # Of the line.
 _ON_THE_LINE = (-0.1, 1.2)
 # Standard errors: of the line, of the reach, and in radians.
 _LEAST_ERROR, _EARTH_LOOP_ERROR, _PHASE_LOOP_ERROR, _INFEED_ANGLE = 0.01, 0.08, 0.04, 0.06
-_RADIAN_KM, _DOUBTFUL, _NINE_IN_TEN = 780, 1.5, 1.645
+_RADIAN_KM, _DOUBTFUL = 780, 1.5
+_NINE_IN_TEN = 2.25  # Standard errors. Real records have longer tails than the 1.645 of a normal law allows.
 
 
 @dataclass(frozen=True)
