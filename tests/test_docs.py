@@ -1,6 +1,7 @@
 """The manual's examples are run, and its links and lists are held to the product."""
 
 import re
+import runpy
 import shlex
 import shutil
 import tomllib
@@ -24,7 +25,8 @@ def arguments(line):
 
 @pytest.fixture
 def clone(tmp_path, monkeypatch):
-    shutil.copytree(SAMPLES, tmp_path / "fixtures" / "samples")
+    for folder in (SAMPLES, SAMPLES.with_name("line_fault")):
+        shutil.copytree(folder, tmp_path / "fixtures" / folder.name)
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("COLUMNS", raising=False)
     return tmp_path
@@ -64,6 +66,19 @@ def test_the_python_example(clone):
     assert "Dados da linha" in (clone / "fault.html").read_text(encoding="utf-8")
 
 
+def test_your_own_labels_are_scored(clone, capsys):
+    score, folder = runpy.run_path(ROOT / "benchmarks" / "labelled.py")["main"], clone / "fixtures" / "samples"
+    labels = blocks("docs/validation.md", "json")[0]
+    (folder / "labels.json").write_text(labels)
+    score(folder)
+    assert re.search(r"\A\nlabel(?s:.*)\nall +2 +100 +100 ", capsys.readouterr().out)
+    (folder / "labels.json").write_text(labels.replace('"AG"', '"BC"').replace("sag.cfg", "gone.cfg"))
+    score(folder)
+    assert re.search(
+        r"\Afault.cfg: short_circuit, AG.*\ngone.cfg: unread(?s:.*)\nall +2 +50 +0 ", capsys.readouterr().out
+    )
+
+
 def test_the_settings_example_loads(tmp_path):
     (tmp_path / "settings.toml").write_text(blocks("docs/usage.md", "toml")[0])
     assert load_settings(tmp_path / "settings.toml").rules[1].groups[0].name == "Feeder 1"
@@ -73,7 +88,7 @@ def test_the_settings_example_loads(tmp_path):
 def test_links_lead_somewhere_and_settings_exist(page):
     text = page.read_text(encoding="utf-8")
     for path, anchor in re.findall(r'(?:\]\(|src=")([^)#"]*)#?([^)"]*)', text):
-        target = page.parent / path
+        target = page.parent / (path or page.name)
         assert target.is_file(), path
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8"))
