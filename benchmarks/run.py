@@ -1,4 +1,4 @@
-"""gridsig beside its peers: `python benchmarks/run.py [record] [start] [long] [archive] [table]`. Unix only."""
+"""gridsig beside its peers: `python benchmarks/run.py [record] [real] [start] [long] [archive] [table]`. Unix only."""
 
 import os
 
@@ -24,6 +24,8 @@ from gridsig.readers.comtrade.reader import ComtradeReader
 from gridsig.readers.source import Source
 
 GRIDSIG = str(Path(sys.executable).with_name("gridsig"))
+RELEASED_LEAD = 4.7
+"""How many times as fast as the peers the whole analysis was in 0.1.0."""
 # A child's peak memory counts from its parent's, so a small process stands between.
 LAUNCHER = (
     "import os, subprocess, sys; p = subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL); _, s, "
@@ -50,8 +52,8 @@ def show(work: str, measured: str, figure: float, target: float, *, at_least: bo
     )
 
 
-def peer_read(path: Path) -> comtrade.Comtrade:
-    return comtrade.load(str(path), use_numpy_arrays=True, use_double_precision=True)
+def peer_read(path: Path, **options: object) -> comtrade.Comtrade:
+    return comtrade.load(str(path), use_numpy_arrays=True, use_double_precision=True, **options)
 
 
 def peer_dips(path: Path) -> list[object]:
@@ -104,9 +106,31 @@ def record(folder: Path) -> None:
         ("The same without finding frequency, phases and groups", "decode", "peer binary", 8),
         ("Read ASCII, times as fast as `comtrade`", "ascii", "peer ascii", 4),
         ("Read and `pq`, times as fast as `comtrade` + pqopen-lib", "pq", "peers", 3),
-        ("Read and all four analyzers, against the same", "all", "peers", 1),
+        ("Read and all analyzers, against the same", "all", "peers", RELEASED_LEAD),
     ):
         show(work, f"{ms[ours]:.1f} ms against {ms[theirs]:.1f} ms", ms[theirs] / ms[ours], target)
+
+
+def real(_folder: Path) -> None:
+    """Transmission relays' records of 20 to 30 channels, from the folder that `GRIDSIG_RECORDS` names."""
+    public = Path(os.environ.get("GRIDSIG_RECORDS", "."))
+    paths = sorted(public.glob("comtrade/oscilografia/20*/[HM]*.[cC][fF][gG]"))
+    if not paths:
+        print("| Real records: skipped, as GRIDSIG_RECORDS does not name them | | | | |")
+        return
+    lenient = {"encoding": "latin-1", "ignore_warnings": True}
+    ms = medians(
+        {
+            "read": lambda: [gridsig.read(path) for path in paths],
+            "all": lambda: [gridsig.analyze(path) for path in paths],
+            "peer": lambda: [peer_read(path, **lenient) for path in paths],
+        },
+        5,
+    )
+    for work, ours, target in (("Read", "read", 1), ("Read and analyse", "all", 3)):
+        each = f"{ms[ours] / len(paths):.1f} ms against {ms['peer'] / len(paths):.1f} ms"
+        title = f"{work} each of {len(paths)} real records, over `comtrade`'s read"
+        show(title, each, ms[ours] / ms["peer"], target, at_least=False)
 
 
 def start(folder: Path) -> None:
@@ -122,7 +146,7 @@ def start(folder: Path) -> None:
         "One `gridsig analyze` process, over `import numpy`",
         f"{ms['ours']:.0f} ms against {ms['numpy']:.0f} ms",
         ms["ours"] / ms["numpy"],
-        3,
+        2.2,
         at_least=False,
     )
 
@@ -145,15 +169,14 @@ def long(folder: Path) -> None:
         11,
         at_least=False,
     )
-    for seconds, (_, megabytes) in runs.items():
-        allowed = 4 * 6 * 8 * seconds * RATE_HZ / 1e6 + 150
-        show(
-            f"Peak memory at {seconds:,} s, over 4 × samples + 150 MB",
-            f"{megabytes:.0f} MB of {allowed:.0f} MB",
-            megabytes / allowed,
-            1,
-            at_least=False,
-        )
+    megabytes, samples_mb = runs[1200][1], 6 * 8 * 1200 * RATE_HZ / 1e6
+    show(
+        "Peak memory at 1,200 s, over its samples as float64",
+        f"{megabytes:.0f} MB against {samples_mb:.0f} MB",
+        megabytes / samples_mb,
+        2,
+        at_least=False,
+    )
 
 
 def archive(folder: Path) -> None:
@@ -172,7 +195,7 @@ def archive(folder: Path) -> None:
         "20,000 records' time over 2,000's",
         f"{many[0]:.0f} s against {two[0]:.1f} s",
         many[0] / two[0],
-        11,
+        10.3,
         at_least=False,
     )
     show(
@@ -221,7 +244,7 @@ def table(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (record, start, long, archive, table)}
+    parts = {part.__name__: part for part in (record, real, start, long, archive, table)}
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, numpy {np.__version__}\n")
     print("| Work | Measured | Ratio | Target | |\n|---|---|---|---|---|")
     for name in sys.argv[1:] or parts:
