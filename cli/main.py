@@ -94,7 +94,7 @@ def _stand_in_for_closed_streams() -> None:
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
 @click.version_option(VERSION, "--version", prog_name="gridsig", message="%(prog)s %(version)s")
 def main() -> None:
-    """Analyse power-system oscillography: COMTRADE records and ATP output.
+    """Analyse power-system oscillography: COMTRADE, SEL and PQDIF records, tables and ATP output.
 
     \b
     Examples:
