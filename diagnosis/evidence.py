@@ -38,6 +38,7 @@ class Evidence:
     lowest_pu: float | None
     line_drop_pu: float | None
     line_change_pu: float | None
+    held_change_pu: float | None
     voltage_unbalance_pu: float | None
     voltage_step_pu: float | None
     distortion_step_pu: float | None
@@ -128,6 +129,7 @@ def evidence_of(t: Transition, bays: Sequence[Bay]) -> Evidence:
         lowest_pu=volts(voltage.lowest_pu),
         line_drop_pu=volts(voltage.line_drop_pu),
         line_change_pu=volts(voltage.line_change_pu),
+        held_change_pu=volts(voltage.held_change_pu),
         voltage_unbalance_pu=volts(voltage.voltage_unbalance_pu),
         voltage_step_pu=volts(voltage.voltage_step_pu),
         distortion_step_pu=volts(voltage.distortion_step_pu),

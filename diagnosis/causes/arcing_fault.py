@@ -43,6 +43,7 @@ ARC_TAKES_HOLD = Both(Sign(lambda e: e.neutral_shift_pu, above=0.7), Sign(lambda
 FAULT_CURRENT = Both(Sign(lambda e: e.current_cycles, above=1.5), Sign(lambda e: e.held_rise, above=1.6))
 LOAD_SURGE = Both(Sign(lambda e: e.ringing_pu, below=0.05), Sign(lambda e: e.current_spike, below=4))
 SAG = Both(Sign(lambda e: e.sag_cycles, above=1.45, soft=0.15), Sign(lambda e: e.voltage_drop_pu, above=0.08))
+LEVEL_HOLDS = Sign(lambda e: e.held_change_pu, above=0.12)
 HARMONICS_STAY = Sign(lambda e: e.distortion_step_pu, above=0.2)
 ON_ALL_PHASES = Sign(lambda e: e.current_unbalance, below=0.45)
 
@@ -77,6 +78,7 @@ LOOKS = [
             TAKES_LESS_REACTIVE,
             MAGNETISING,
             SAG,
+            LEVEL_HOLDS,
             Sign(lambda e: e.spike_left, above=0.5),
             HARMONICS_STAY,
         ],

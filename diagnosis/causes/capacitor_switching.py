@@ -27,7 +27,7 @@ TAKES_LESS_REACTIVE = Sign(
 )
 RECOVERS_FROM_A_SAG = Both(Sign(lambda e: e.recovers, above=0.5), Sign(lambda e: e.voltage_drop_pu, above=0.08))
 NOT_A_FAULT = (
-    MAGNETISING,
+    Both(MAGNETISING, Sign(lambda e: e.reactive_step, above=-0.08)),  # A core takes reactive power; it gives none.
     Sign(lambda e: e.voltage_step_pu, above=0.09),
     Sign(lambda e: e.voltage_unbalance_pu, below=-0.025),  # A fault elsewhere has been cleared.
     Sign(lambda e: e.ringing_order, below=2),

@@ -63,6 +63,11 @@ def line_change_pu(t: Transition) -> float:
     return float(np.abs(np.abs(_line_volts(t, t.before.volts)) - np.abs(_line_volts(t, t.during.volts))).max())
 
 
+def held_change_pu(t: Transition) -> float:
+    """The largest change of a loop voltage over the cycle that follows the first half cycle, when a strike is out."""
+    return float(np.abs(t.bay.loop_levels(t.at(0.5).volts) - t.bay.loop_levels(t.before.volts)).max())
+
+
 def voltage_unbalance_pu(t: Transition) -> float | None:
     """What the negative sequence grows by."""
     if len(t.during.volts) < 3:

@@ -21,6 +21,8 @@ from support import SCHEMA, codes, of_type, run, save
 
 import gridsig
 from gridsig import AnalogChannel
+from gridsig.fixtures.banks.synthetic import Variation, voltages
+from gridsig.fixtures.cases import Signals
 
 
 def analysed(volts, amps):
@@ -182,3 +184,21 @@ def test_a_swell_that_ends_is_no_fault_elsewhere():
 def test_a_neutral_that_drifts_back_is_not_called_steady():
     envelope = AFTER * np.exp(-np.maximum(TIME_S - 0.2, 0) / 0.25)
     assert "dying away" in analysed(waves(VOLTS, (SHIFT, envelope)), waves(LOAD)).verdict.text
+
+
+def variation_verdict(*variation, **more):
+    envelope, angles, ringing = voltages([Variation(*variation, **more)], 0.6, 6400, 50)
+    return gridsig.analyze(Signals(6400, 50, 11_268 * (envelope * np.sin(angles) + ringing), None, {}).record()).verdict
+
+
+@pytest.mark.parametrize("phases", ["A", "AB", "ABC"])
+def test_the_end_of_a_long_swell_is_no_sag(phases):
+    verdict = variation_verdict("swell", phases, 0.1, 0.35, 1.5)
+    assert (verdict.type, verdict.cause) == ("swell", "unknown")
+
+
+@pytest.mark.parametrize(("kind", "level_pu"), [("swell", 1.4), ("interruption", 0.03)])
+def test_a_level_that_holds_for_two_cycles_is_no_strike_though_it_rings(kind, level_pu):
+    verdict = variation_verdict(kind, "ABC", 0.2, 0.242, level_pu, ring_pu=0.4, ring_hz=300)
+    assert verdict.type == kind
+    assert verdict.cause != "arcing_fault"
