@@ -18,3 +18,9 @@ def records():
     if not folder:
         pytest.skip("GRIDSIG_RECORDS does not name the folder of public records")
     return Path(folder)
+
+
+@pytest.fixture(autouse=True)
+def _no_terminal_width(monkeypatch):
+    """Parallel workers inherit one, and a report's layout would then depend on how the tests were started."""
+    monkeypatch.delenv("COLUMNS", raising=False)

@@ -28,7 +28,6 @@ def clone(tmp_path, monkeypatch):
     for folder in (SAMPLES, SAMPLES.with_name("line_fault")):
         shutil.copytree(folder, tmp_path / "fixtures" / folder.name)
     monkeypatch.chdir(tmp_path)
-    monkeypatch.delenv("COLUMNS", raising=False)
     return tmp_path
 
 

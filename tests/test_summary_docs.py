@@ -13,7 +13,6 @@ WALKS = re.findall(r"(?s)```sh\n(.*?)```.*?```text\n(.*?)```", PAGE)
 @pytest.mark.parametrize("walk", [0, 1], ids=["month", "cases"])
 def test_the_commands_succeed_and_the_third_prints_what_is_shown(walk, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.delenv("COLUMNS", raising=False)
     commands, shown = WALKS[walk]
     done = [run(*shlex.split(line)[1:]) for line in commands.splitlines()]
     assert {result.exit_code for result in done} == {0}

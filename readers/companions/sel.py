@@ -59,9 +59,9 @@ def _length(fields: Mapping[str, str], z1: complex | None) -> tuple[float | None
         return None, ""
     hertz = positive(fields.get("FREQ") or fields.get("FREQUENCY")) or 60
     if z1.imag / length < (_SURELY_KM_OHM if hertz > 55 else _SURELY_MILES_OHM):
-        return length, _("its length has no unit, and was taken as kilometres from the reactance")
+        return length, _("its length has no unit, and by its reactance is in kilometres")
     if hertz > 55 and z1.imag / length > _SURELY_MILES_OHM:
-        return length * KM_PER_UNIT["mi"], _("its length has no unit, and was taken as miles from the reactance")
+        return length * KM_PER_UNIT["mi"], _("its length has no unit, and by its reactance is in miles")
     return None, _("its length has no unit and may be in kilometres or miles, so it was not used")
 
 

@@ -108,9 +108,7 @@ def _distance(fault: Entry, say: Wording) -> Iterator[str]:
     methods = sorted(fault["distances"] or {}, key=lambda method: method != fault["distance_method"])
     yield from (f"{far(fault['distances'][method])} ({say(method)})" for method in methods)
     if (error := fault.get("distance_uncertainty_pu")) is not None:
-        yield say(
-            _("nine times in ten within {error}", error=far({"pu": error, "km": fault["distance_uncertainty_km"]}))
-        )
+        yield say(_("± {error} (90 %)", error=far({"pu": error, "km": fault["distance_uncertainty_km"]})))
     if fault.get("place"):
         yield say(fault["place"])
     if fault["distance_reason"]:

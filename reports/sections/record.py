@@ -47,7 +47,8 @@ def overview(entry: Entry, say: Wording) -> Facts:
 def line_text(line: Entry, say: Wording) -> str:
     ohms = [f"{symbol} {_ohms(line[key], say)}" for symbol, key in _IMPEDANCES.items() if line[key]]
     length = [say.number(line["length_km"], "g", "km")] if line["length_km"] else []
-    source = say(_("from {file}", file=" + ".join(map(say, line["sources"]))))
+    sources = (its if "." in its and its not in say.messages else say(its) for its in line["sources"])  # Or a file.
+    source = say(_("from {file}", file=" + ".join(sources)))
     return f"{', '.join(line['groups'])}: {'; '.join([*ohms, *length, source])}"
 
 
