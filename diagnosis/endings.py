@@ -7,7 +7,7 @@ import numpy as np
 from gridsig.core.arrays import BoolArray, FloatArray
 from gridsig.diagnosis.bay import Bay, State
 from gridsig.diagnosis.onsets import stop_sample
-from gridsig.signals.runs import true_runs
+from gridsig.signals.runs import exact_median, true_runs
 
 _PERSISTS = 0.3  # Of what was first added.
 _STEPPED_DOWN = 0.1  # As little as this still counts where it is more than the load: one infeed of several has gone.
@@ -94,7 +94,7 @@ def _falls_abruptly(excess: FloatArray, frame: int, cycle: int) -> bool:
     speed = np.abs(np.diff(excess[max(frame - 3 * cycle, 0) : frame + 3 * cycle : cycle // 2]))
     near = min(frame, 3 * cycle) // (cycle // 2)
     step = speed[max(near - 2, 0) : near + 2].max()
-    return bool(step > 0.25 * excess[frame - cycle] and step > 2.5 * np.median(np.append(speed, speed.min())))
+    return bool(step > 0.25 * excess[frame - cycle] and step > 2.5 * exact_median(np.append(speed, speed.min())))
 
 
 def _still_flowing(bay: Bay, frame: int, before: State, rows: list[int]) -> list[int]:

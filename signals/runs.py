@@ -47,6 +47,12 @@ def median(values: FloatArray) -> float:
     return quantile(values, 0.5)
 
 
+def exact_median(values: FloatArray) -> float:
+    """As `np.median`, whose first call imports `numpy.ma` and so costs half as much as a record's analysis."""
+    ordered = np.sort(values, axis=None)
+    return float(ordered[(values.size - 1) // 2] + ordered[values.size // 2]) / 2 if values.size else np.nan
+
+
 def moving_mean(values: FloatArray, width: int) -> FloatArray:
     """Centred mean over `width` places, with the end values repeated outwards."""
     padded = np.concatenate([np.full(width // 2, values[0]), values, np.full((width - 1) // 2, values[-1])])

@@ -68,6 +68,7 @@ def test_analysing_one_record_loads_nothing_heavy():
         "multiprocessing",
         "rich.console",
         "babel",
+        "numpy.ma",
     }
     assert not loaded & (heavy | {"gridsig.fixtures", "gridsig.reports.translation", "gridsig.readers.atp.lis"})
 

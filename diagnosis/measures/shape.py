@@ -7,6 +7,7 @@ from gridsig.diagnosis.transition import Transition
 from gridsig.signals.decaying import fit_with_offset
 from gridsig.signals.phasors import fit_phasor
 from gridsig.signals.resample import delayed
+from gridsig.signals.runs import exact_median
 
 _INRUSH_CYCLES = (1, 3, 5)  # A saturating current transformer has a second harmonic too, but not for as long.
 _LINGERS, _FADED = 0.1, 0.15
@@ -84,7 +85,7 @@ def distortion(t: Transition) -> float | None:
     if rows is None:
         return None
     fits = [fit_phasor(x - x.mean(), t.bay.period) for x in rows]
-    return float(np.median([np.sqrt(2) * rest.std() / max(abs(phasor), 1e-30) for phasor, rest in fits]))
+    return exact_median(np.array([np.sqrt(2) * rest.std() / max(abs(phasor), 1e-30) for phasor, rest in fits]))
 
 
 def flicker(t: Transition) -> float | None:
@@ -93,7 +94,7 @@ def flicker(t: Transition) -> float | None:
     if rows is None or len(rows) < 4:
         return None
     sizes = rows.std(axis=1)
-    return float(np.median(np.abs(np.diff(sizes, 2))) / max(sizes.mean(), 1e-30))
+    return float(exact_median(np.abs(np.diff(sizes, 2))) / max(sizes.mean(), 1e-30))
 
 
 def _lasting_cycles(t: Transition) -> FloatArray | None:

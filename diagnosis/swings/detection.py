@@ -10,7 +10,7 @@ from gridsig.core.messages import _
 from gridsig.diagnosis.swings.motion import movements, oscillation, turning_points
 from gridsig.diagnosis.swings.quantities import Terminal
 from gridsig.diagnosis.swings.settings import SwingSettings
-from gridsig.signals.runs import moving_mean, true_runs
+from gridsig.signals.runs import exact_median, moving_mean, true_runs
 from gridsig.signals.views import FRAMES_A_CYCLE
 
 SLOWEST_HZ, FASTEST_HZ = 0.05, 8.5
@@ -81,7 +81,7 @@ def _from_power(terminal: Terminal, frames: slice, usable: BoolArray, real_power
     if not sources or np.ptp(angles) < _LEAST_TRAVEL or frames.stop < len(usable):
         return None
     speed = np.abs(angles[3 * terminal.cycle :] - angles[: -3 * terminal.cycle])
-    running_away = len(speed) > 0 and speed[-1] > 0.8 * np.median(speed)
+    running_away = len(speed) > 0 and speed[-1] > 0.8 * exact_median(speed)
     return Swing(
         frames,
         bool(running_away),
@@ -117,7 +117,7 @@ def _slips_s(time_s: FloatArray, power: FloatArray, size: FloatArray, level: Flo
 
 def slip_rate_hz(time_s: FloatArray, slips_s: Sequence[float], angles: FloatArray) -> float | None:
     if len(slips_s) > 1:
-        return 1 / float(np.median(np.diff(slips_s)))
+        return 1 / exact_median(np.diff(slips_s))
     if len(angles) > 16:
-        return float(np.median(np.abs((angles[8:] - angles[:-8]) / (time_s[8:] - time_s[:-8])))) / (2 * np.pi)
+        return exact_median(np.abs((angles[8:] - angles[:-8]) / (time_s[8:] - time_s[:-8]))) / (2 * np.pi)
     return None

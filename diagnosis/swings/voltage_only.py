@@ -19,7 +19,7 @@ from gridsig.diagnosis.swings.detection import (
 from gridsig.diagnosis.swings.motion import movements, oscillation, turning_points
 from gridsig.diagnosis.swings.quantities import Terminal
 from gridsig.diagnosis.swings.settings import SwingSettings
-from gridsig.signals.runs import moving_mean, true_runs
+from gridsig.signals.runs import exact_median, moving_mean, true_runs
 
 _SHALLOWEST_SLIP = 0.04
 _SHALLOWEST_SLIP_ELSEWHERE, _FEWEST_SLIPS_ELSEWHERE = 0.15, 3
@@ -134,5 +134,5 @@ def _drifts_apart(level: FloatArray, offset_hz: FloatArray, terminal: Terminal) 
         return False
     change = float(np.log(level[0] / level[-1]))
     travel = abs(float(offset_hz.sum())) * 2 * np.pi * terminal.step_s
-    thirds = [float(np.median(part)) for part in np.array_split(offset_hz, 3)]
+    thirds = [exact_median(part) for part in np.array_split(offset_hz, 3)]
     return bool(0.04 < change < 2 * travel and np.ptp(thirds) < 0.3 and np.abs(thirds).max() < 0.6)
