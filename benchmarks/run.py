@@ -127,10 +127,9 @@ def real(_folder: Path) -> None:
         },
         5,
     )
-    for work, ours, target in (("Read", "read", 1), ("Read and analyse", "all", 3)):
-        each = f"{ms[ours] / len(paths):.1f} ms against {ms['peer'] / len(paths):.1f} ms"
-        title = f"{work} each of {len(paths)} real records, over `comtrade`'s read"
-        show(title, each, ms[ours] / ms["peer"], target, at_least=False)
+    read, whole, peer = (total / len(paths) for total in ms.values())
+    title = f"Read and analyse each of {len(paths)} real records, over `comtrade`'s read"
+    show(title, f"{whole:.1f} ms, {read:.1f} to read, against {peer:.1f} ms", whole / peer, 3, at_least=False)
 
 
 def start(folder: Path) -> None:

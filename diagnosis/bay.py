@@ -181,6 +181,11 @@ class Bay:
         levels[3:] /= np.sqrt(3)
         return levels
 
+    @cached_property
+    def loops(self) -> FloatArray:
+        """The loop levels of every frame."""
+        return self.loop_levels(self.voltages.phasors)
+
     def frame(self, number: int) -> State:
         number = min(max(number, 0), self.frames - 1)
         return State(self.currents.phasors[:, number], self.voltages.phasors[:, number])

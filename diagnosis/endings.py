@@ -1,5 +1,6 @@
 """How long the state after a transition lasts: its extra current, its sag, or its shifted neutral."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,7 @@ _STOPPED = 0.06  # Of the fault current.
 _LONGEST_NULL_CYCLES = 12  # A beat passes through zero for less than this.
 _NEUTRAL_AT_REST = 0.2  # Of its largest shift.
 _LONGEST_RESTRIKE_CYCLES = 15
+_FIRST_SEARCH_CYCLES, _LOOK_AHEAD_CYCLES = 128, 32
 
 
 @dataclass(frozen=True)
@@ -29,10 +31,21 @@ class Ending:
     """The current stopped, and did not merely fall back to load."""
 
 
-def current_ending(bay: Bay, onset: int, before: State, during: State, rows: list[int]) -> Ending:
+def sought(bay: Bay, onset: int, ending_in: Callable[[slice], Ending]) -> Ending:
+    """Searches ever more frames from the onset, so that a long record with many events is not read again for each."""
+    first, count = bay.frame_from(onset), _FIRST_SEARCH_CYCLES * bay.cycle
+    while first + count < bay.frames:
+        ending = ending_in(slice(first, first + count))
+        if ending.stop < bay.grid.frame_centre(first + count - _LOOK_AHEAD_CYCLES * bay.cycle):
+            return ending
+        count *= 8
+    return ending_in(slice(first, bay.frames))
+
+
+def current_ending(bay: Bay, onset: int, before: State, during: State, rows: list[int], frames: slice) -> Ending:
     """A step down, a null of a beat and the first pole are no end: the last phase must stop or return to load."""
-    first, cycle, length = bay.frame_from(onset), bay.cycle, bay.grid.length
-    excess, lasting = _excess(bay, first, before, during, rows)
+    first, cycle, length = frames.start, bay.cycle, bay.grid.length
+    excess, lasting = _excess(bay, frames, before, during, rows)
     for start, stop in true_runs(~lasting, shortest=2):
         to_the_end = stop == len(lasting)
         abrupt = _falls_abruptly(excess, start, cycle)
@@ -46,14 +59,14 @@ def current_ending(bay: Bay, onset: int, before: State, during: State, rows: lis
     return Ending(length, length)
 
 
-def _excess(bay: Bay, first: int, before: State, during: State, rows: list[int]) -> tuple[FloatArray, BoolArray]:
-    """From a frame on: a size that follows the added current, and whether enough of it is left."""
-    amps, level = bay.currents.phasors[:, first:], bay.currents.magnitudes[:, first:]
+def _excess(bay: Bay, frames: slice, before: State, during: State, rows: list[int]) -> tuple[FloatArray, BoolArray]:
+    """In each frame: a size that follows the added current, and whether enough of it is left."""
+    amps, level = bay.currents.phasors[:, frames], bay.currents.magnitudes[:, frames]
     added = float(np.abs((during - before).amps).max())
     flowing = level[rows] > _STOPPED * np.abs(during.amps[rows])[:, None]
     change = (np.abs(amps[rows] - before.amps[rows, None]) * flowing).max(axis=0)
     changed = change > _least_left(added, before.largest_a)
-    recovered = _voltage_recovered(bay, first, before, during)
+    recovered = _voltage_recovered(bay, frames, before, during)
     if not bay.three_phase or bay.unbalance(during.amps) < 0.2 * added:
         # Behind a series capacitor the voltage may come back while a heavy fault current flows on.
         heavy = level.max(axis=0) > max(0.6 * during.largest_a, 4 * before.largest_a)
@@ -64,7 +77,7 @@ def _excess(bay: Bay, first: int, before: State, during: State, rows: list[int])
     spread = level.min(axis=0) > max(0.7 * during.largest_a, 1.5 * before.largest_a)
     if bay.voltages:
         sagged = bay.loop_levels(during.volts)
-        spread &= bay.loop_levels(bay.voltages.phasors[:, first:]).max(axis=0) < sagged.min() + 0.4 * np.ptp(sagged)
+        spread &= bay.loops[:, frames].max(axis=0) < sagged.min() + 0.4 * np.ptp(sagged)
     else:
         spread &= level.min(axis=0) > 0.9 * during.largest_a
     return np.where(spread, change, np.minimum(unbalance, change)), spread | (changed & (unbalance > least))
@@ -74,11 +87,11 @@ def _least_left(added: float, load: float) -> float:
     return min(_PERSISTS * added, max(_STEPPED_DOWN * added, 2 * load))
 
 
-def _voltage_recovered(bay: Bay, first: int, before: State, during: State) -> BoolArray:
+def _voltage_recovered(bay: Bay, frames: slice, before: State, during: State) -> BoolArray:
     """The voltage tells a balanced fault that has gone from the swing or the load that has come after it."""
     was, fell, cycle = bay.loop_levels(before.volts), bay.loop_levels(during.volts), bay.cycle
     loop = int((was - fell).argmax())
-    drop, now = was[loop] - fell[loop], bay.loop_levels(bay.voltages.phasors[:, first:])[loop]
+    drop, now = was[loop] - fell[loop], bay.loops[loop, frames]
     if drop < 0.03:
         return np.zeros(len(now), dtype=np.bool_)
     recovered: BoolArray = was[loop] - now < _PERSISTS * drop
@@ -103,12 +116,12 @@ def _still_flowing(bay: Bay, frame: int, before: State, rows: list[int]) -> list
     return [row for row, its in zip(rows, level, strict=True) if its >= 0.15 * level.max()]
 
 
-def sag_ending(bay: Bay, onset: int, before: State, during: State) -> Ending:
+def sag_ending(bay: Bay, onset: int, before: State, during: State, frames: slice) -> Ending:
     """Until every loop is back, or the voltage has gone altogether, or leaps most of the way up."""
-    first, cycle, length = bay.frame_from(onset), bay.cycle, bay.grid.length
+    first, cycle, length = frames.start, bay.cycle, bay.grid.length
     was = bay.loop_levels(before.volts)
     depth = float((was - bay.loop_levels(during.volts)).max())
-    levels = bay.loop_levels(bay.voltages.phasors[:, first:])
+    levels = bay.loops[:, frames]
     drop = (was[:, None] - levels).max(axis=0)
     over = (drop < _PERSISTS * depth) | (levels.max(axis=0) < 0.1)
     over[cycle:] |= drop[:-cycle] - drop[cycle:] > 0.5 * np.maximum(drop[:-cycle], depth)
@@ -120,11 +133,11 @@ def sag_ending(bay: Bay, onset: int, before: State, during: State) -> Ending:
     return Ending(stop, stop, frame < cycle or bool(step > 0.7 * depth))
 
 
-def neutral_ending(bay: Bay, onset: int, shift: FloatArray) -> Ending:
-    """Until the neutral comes to rest and stays there. `shift` is its size in each frame from the onset."""
-    first, cycle, length = bay.frame_from(onset), bay.cycle, bay.grid.length
+def neutral_ending(bay: Bay, onset: int, shift: FloatArray, frames: slice) -> Ending:
+    """Until the neutral comes to rest and stays there. `shift` is its size in each of the frames."""
+    first, cycle, length = frames.start, bay.cycle, bay.grid.length
     peak = np.maximum.accumulate(np.maximum(shift, shift[: 3 * cycle].max()))
-    sound = bay.loop_levels(bay.voltages.phasors[:, first:])[-3:].max(axis=0) > 0.3
+    sound = bay.loops[-3:, frames].max(axis=0) > 0.3
     runs = true_runs((shift > _NEUTRAL_AT_REST * peak) & sound, bridge=_LONGEST_RESTRIKE_CYCLES * cycle)
     frame = runs[0][1] if runs else 0
     if frame == len(shift):

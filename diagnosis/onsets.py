@@ -1,5 +1,6 @@
 """Where a bay leaves one steady state: first by frame, then on the waveform."""
 
+from bisect import bisect
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,7 +9,7 @@ from gridsig.core.arrays import BoolArray, FloatArray
 from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.track import Track
 from gridsig.signals.changes import cycle_difference, locate_change, split_sinusoids
-from gridsig.signals.runs import median, true_runs
+from gridsig.signals.runs import true_runs
 
 _ABRUPT = 2.0  # A step, over the step a cycle earlier.
 _ABRUPT_DEPARTURE = 3.0  # Likewise for the waveform's departure from its last cycle, and over the record's usual one.
@@ -38,9 +39,10 @@ def onsets(bay: Bay) -> list[int]:
     # One transition shows in several ways. A step of current times it best, and a spike worst.
     kept: list[int] = []
     for sample, _ in sorted(found, key=lambda pair: pair[1]):
-        if all(abs(sample - other) > 0.75 * bay.period for other in kept):
-            kept.append(sample)
-    return sorted(kept)
+        place = bisect(kept, sample)
+        if all(abs(sample - other) > 0.75 * bay.period for other in kept[max(place - 1, 0) : place + 1]):
+            kept.insert(place, sample)
+    return kept
 
 
 def current_frames(bay: Bay) -> Iterator[int]:
@@ -75,7 +77,7 @@ def _spikes(track: Track, least_rms: float | FloatArray) -> Iterator[int]:
     """Departures from the last cycle that may be too brief to move a phasor."""
     size, waves = track.departures, track.waves
     cycle = waves.frames_a_cycle
-    loud = size > np.maximum(np.sqrt(2) * least_rms, _ABRUPT_DEPARTURE * median(size))
+    loud = size > np.maximum(np.sqrt(2) * least_rms, _ABRUPT_DEPARTURE * track.usual_departure)
     for first, stop in true_runs(loud, bridge=cycle // 2):
         peak = size[first : min(stop, first + cycle // 2)].max()
         # In the second cycle, one that does not come again a cycle later is only the echo of an odd first cycle.

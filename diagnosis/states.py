@@ -1,5 +1,6 @@
 """Cut a bay into steady states and the transitions between them."""
 
+from bisect import bisect
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -50,7 +51,8 @@ class States:
         before = bay.state_before(onset, (start + stop) / 2 - onset)
         normal_from = max(onset - round(1.125 * period) - 1, 0)
         found = Transition(bay, onset, before, bay.measure(start, stop)[0], (start, stop), normal_from)
-        found = replace(found, next_onset=next((at for at in self.onsets if at > onset), None))
+        following = bisect(self.onsets, onset)
+        found = replace(found, next_onset=self.onsets[following] if following < len(self.onsets) else None)
         ended = found.current_end.stop
         if not max(_SHORTEST_CYCLES * period, 6) <= ended - onset < stop - onset:
             return found
@@ -62,7 +64,7 @@ def _opens_normally(bay: Bay) -> bool:
     """Whole, still voltages that are never bettered leave nothing to examine, which is so of most records."""
     if len(bay.frame(0).volts) < 3 or bay.residual_voltage:
         return False
-    lowest = bay.loop_levels(bay.voltages.phasors[:, : 40 * bay.cycle]).min(axis=0)
+    lowest = bay.loops[:, : 40 * bay.cycle].min(axis=0)
     still = bay.voltages.departures[: bay.cycle + 1].max() < _STILL_PU * bay.normal_volts
     balanced = not bay.three_phase or bay.unbalance(bay.frame(0).amps) < _BALANCED * bay.currents.level[0]
     return bool(still and balanced and lowest[0] > max(_WHOLE_PU, lowest.max() - _STILL_PU / 3))

@@ -85,6 +85,10 @@ class Track:
             found[1:] = np.maximum.reduceat(size, np.arange(0, len(size), waves.hop))
         return found
 
+    @cached_property
+    def usual_departure(self) -> float:
+        return median(self.departures)
+
     def added(self, template: int, start: int, stop: int) -> FloatArray:
         """Samples `start` to `stop`, less the cycle from sample `template` repeated under them."""
         positions = template + np.mod(np.arange(start, stop, dtype=np.float64) - template, self.waves.period)

@@ -1,18 +1,19 @@
 """A transition: the state before it, the one that it leads to, and how long that lasts."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.diagnosis.bay import OVER_NOISE, Bay, State
-from gridsig.diagnosis.endings import Ending, current_ending, neutral_ending, sag_ending
+from gridsig.diagnosis.endings import Ending, current_ending, neutral_ending, sag_ending, sought
 from gridsig.diagnosis.phase_selection import fault_type, faulted_rows
 from gridsig.diagnosis.track import Track
 from gridsig.signals.phasors import fit_phasor
 
 _USUALLY_MEASURED_CYCLES = 6.1
+_NEUTRAL_CYCLES = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,25 +67,31 @@ class Transition:
         if not self.current_changed:
             return Ending(self.start, self.start)
         since = self.window[0] if self.gradual_start else self.start
-        return current_ending(self.bay, since, self.before, self.during, self.rows)
+        return sought(self.bay, since, partial(current_ending, self.bay, since, self.before, self.during, self.rows))
 
     @cached_property
     def sag_end(self) -> Ending:
-        return sag_ending(self.bay, self.start, self.before, self.during)
+        return sought(self.bay, self.start, partial(sag_ending, self.bay, self.start, self.before, self.during))
 
     @cached_property
     def neutral_shift(self) -> ComplexArray | None:
-        """From the onset's frame on. A small standing shift is the sensors' or the network's own, and is left out."""
-        bay = self.bay
+        """Over the first cycles."""
+        return None if self.bay.neutral_pu is None else self.shift_over(_NEUTRAL_CYCLES * self.bay.cycle)
+
+    def shift_over(self, frames: int) -> ComplexArray:
+        """The neutral's, from the onset on. A standing shift is the sensors' or the network's, and is left out."""
+        bay, first = self.bay, self.bay.frame_from(self.start)
         if bay.neutral_pu is None:
-            return None
+            return np.zeros(1, dtype=np.complex128)
         standing = 0 if self.opening else bay.neutral_pu[max(bay.frame_before(self.start - bay.period / 16), 0)]
-        return np.asarray(bay.neutral_pu[bay.frame_from(self.start) :] - standing)
+        return np.asarray(bay.neutral_pu[first : first + frames] - standing)
 
     @cached_property
     def neutral_end(self) -> Ending:
-        shift = np.zeros(1) if self.neutral_shift is None else np.abs(self.neutral_shift)
-        return neutral_ending(self.bay, self.start, shift)
+        def ending_in(frames: slice) -> Ending:
+            return neutral_ending(self.bay, self.start, np.abs(self.shift_over(frames.stop - frames.start)), frames)
+
+        return sought(self.bay, self.start, ending_in)
 
     def at(self, cycles: float) -> State:
         """The frame that starts so many cycles after the onset, or the last one."""

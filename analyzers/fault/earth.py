@@ -148,7 +148,7 @@ def _location(found: Finding) -> Location | None:
     mismatch_a = summed * (_STANDING_MISMATCH if t.opening else _MISMATCH) * t.during.largest_a
     if np.abs(amps).max() < max(OVER_NOISE / 3 * (bay.residual_current or bay.currents).noise, mismatch_a):
         return None
-    power = complex(np.vdot(amps, t.neutral_shift[: len(amps)]))
+    power = complex(np.vdot(amps, t.shift_over(len(amps))))
     if power.imag > _CLEAR_DIRECTION * abs(power) or power.real < -2 * _CLEAR_DIRECTION * abs(power):
         return "this_feeder"  # A healthy feeder draws only the leading current of its own capacitance.
     charging = _charging(found)

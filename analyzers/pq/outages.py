@@ -1,5 +1,6 @@
 """Where a voltage is gone because its line is switched off, or not yet on. That is no fault's sag."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -83,7 +84,8 @@ def _lost(trace: Trace, spans: Sequence[Span], opening: Opening, settings: PqSet
     cut = _snapped(waves.sample_at(opening.time_s if pole_s is None else pole_s), spans, period)
     until = _snapped(waves.sample_at(min(opening.until_s, waves.end_s + 1)), spans, period)
     recovered, at_cut = cut + _RECOVERY_CYCLES * period, cut - SHORTEST_CYCLES * period
-    later = [span for span in spans if (span.stop > recovered or span.start > at_cut) and span.start < until]
+    near = _touching(spans, at_cut, until)
+    later = [span for span in near if (span.stop > recovered or span.start > at_cut) and span.start < until]
     chain = _first_low_chain(later, period)
     if not chain or chain[0].start > cut + _LATEST_LOSS_S * waves.rate_hz:
         return None
@@ -100,6 +102,13 @@ def _lost(trace: Trace, spans: Sequence[Span], opening: Opening, settings: PqSet
     levels = _levels(trace, span)
     lasts = stop >= (cut + until) / 2 and median(levels[len(levels) // 2 :]) < settings.sag_pu
     return span if lasts or median(levels) < settings.interruption_pu else None
+
+
+def _touching(spans: Sequence[Span], start: float, stop: float) -> Sequence[Span]:
+    """Of spans in order of time."""
+    return spans[
+        bisect_left(spans, start, key=lambda its: its.stop) : bisect_right(spans, stop, key=lambda its: its.start)
+    ]
 
 
 def _first_low_chain(spans: Sequence[Span], period: float) -> list[Span]:
@@ -128,7 +137,8 @@ def _edges(spans: Sequence[Span]) -> list[int]:
 
 def _snapped(sample: int, spans: Sequence[Span], period: float) -> int:
     """The voltage's own step is a better edge than the current's, where it has one close by."""
-    nearest = min(_edges(spans), key=lambda edge: abs(edge - sample), default=sample)
+    edges = _edges(_touching(spans, sample - period, sample + period))
+    nearest = min(edges, key=lambda edge: abs(edge - sample), default=sample)
     return nearest if abs(nearest - sample) <= period / 4 else sample
 
 

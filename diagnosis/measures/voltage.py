@@ -6,7 +6,6 @@ from gridsig.core.arrays import ComplexArray
 from gridsig.diagnosis.transition import Transition
 from gridsig.signals.loops import between_phases
 from gridsig.signals.phasors import spectral_peak_hz
-from gridsig.signals.runs import median
 
 _DEAD_PU = 0.5
 _RUN_DOWN_CYCLES = 25
@@ -133,7 +132,7 @@ def neutral_cycles(t: Transition) -> float | None:
     if t.neutral_shift is None or not (peak := neutral_shift_pu(t)):
         return None
     frames = t.bay.frame_from(t.neutral_end.stop) - t.bay.frame_from(t.start) + 1
-    return np.count_nonzero(np.abs(t.neutral_shift[:frames]) > peak / 2) / t.bay.cycle
+    return np.count_nonzero(np.abs(t.shift_over(frames)) > peak / 2) / t.bay.cycle
 
 
 def neutral_left(t: Transition) -> float | None:
@@ -167,7 +166,7 @@ def ringing_delay_cycles(t: Transition) -> float:
 
 def ringing_contrast(t: Transition) -> float:
     """The ringing over the usual change of the waveform from one cycle to the next."""
-    usual = median(t.bay.voltages.departures) / (np.sqrt(2) * t.bay.normal_volts)
+    usual = t.bay.voltages.usual_departure / (np.sqrt(2) * t.bay.normal_volts)
     return float(ringing_pu(t) / max(usual, 1e-3))
 
 

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 from phasor_cases import AFTER, LOAD, SCENES, TIME_S, VOLTS, between, evidence, only, waves
 
+import gridsig
 from gridsig.diagnosis.signs import Both, Either, Look, Sign, judge
+from gridsig.fixtures.cases import Signals
 
 ARC = np.sign(np.cos(100 * np.pi * TIME_S)) * np.maximum(np.abs(np.cos(100 * np.pi * TIME_S)) - 0.5, 0) * AFTER
 SIZES = np.repeat(np.random.default_rng(1).uniform(0.7, 1.3, 50), 64)
@@ -111,3 +113,14 @@ def test_a_missing_measure_fails_a_need_but_rules_nothing_out():
     assert judge([Look("cause", [known, missing])], 3) is None
     assert judge([Look("cause", [known], unless=[missing])], 3).cause == "cause"
     assert judge([Look("cause", [known], unless=[known])], 3) is None
+
+
+@pytest.mark.parametrize("lasts_s", [0.1, 2.3, 2.6, 22.0])
+def test_an_end_is_found_however_far_it_lies_in_a_long_record(lasts_s):
+    time_s = np.arange(26 * 1200) / 1200
+    wave = np.sin(2 * np.pi * (50 * time_s - np.arange(3)[:, None] / 3))
+    faulted = np.outer([1, 0, 0], (time_s >= 0.5) & (time_s < 0.5 + lasts_s))
+    volts, amps = 11e3 * wave * (1 - 0.5 * faulted), 100 * wave * (1 + 19 * faulted)
+    events = gridsig.analyze(Signals(1200, 50, volts, amps, {}).record()).events
+    (fault,) = (event for event in events if event.type == "fault")
+    assert fault.duration_s == pytest.approx(lasts_s, abs=0.003)
