@@ -7,7 +7,7 @@ import numpy as np
 
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import COARSE_PERIOD, FILTERED_MARK, AnalogChannel, Group, Notice, Record, Stretch
-from gridsig.core.rules import matches
+from gridsig.core.rules import GroupOverride, matches
 from gridsig.core.sections import ReadSettings
 from gridsig.core.settings import Settings
 from gridsig.readers.channels.evidence import FEWEST_SAMPLES_A_CYCLE, STANDARD_HZ, Evidence, examine, power_frequency_hz
@@ -37,21 +37,10 @@ def identify(record: Record, settings: Settings) -> Record:
     record = replace(record, stretches=record.stretches or find_stretches(record.time_s))
     record = _with_filter_known(record)
     record = with_units_heeded(record, notices)
-    # The reader or the channel map may know a quantity that neither the name nor the unit gives.
-    labels = [
-        its if channel.quantity in ("other", its.quantity) else replace(its, quantity=channel.quantity)
-        for channel, its in zip(record.analog, _labels(record, notices), strict=True)
-    ]
+    labels = [_as_known(its, channel) for channel, its in zip(record.analog, _labels(record, notices), strict=True)]
     stated = [group for rule in settings.rules for group in rule.groups]
     ignored = [pattern for rule in settings.rules for pattern in rule.ignore]
-    analog = [
-        replace(channel, reason=_("ignored by the settings"))
-        if any(matches(channel.name, p) for p in ignored)
-        else replace(channel, reason=_("every sample is missing"))
-        if np.isnan(channel.values[0]) and np.isnan(channel.values).all()
-        else channel
-        for channel in record.analog
-    ]
+    analog = [_with_reason(channel, ignored) for channel in record.analog]
     free = {
         k for k, its in enumerate(labels) if its.quantity != "other" and its.role == "phase" and not analog[k].reason
     }
@@ -68,16 +57,7 @@ def identify(record: Record, settings: Settings) -> Record:
         for k, channel in enumerate(analog)
     ]
     grouper = Grouper(analog, labels, evidence, free)
-    for group in stated:
-        grouper.add_stated(group, record.file)
-    grouper.add_sets()
-    grouper.add_single_phases()
-    groups = sorted(grouper.groups, key=lambda group: min(group.channels.values()))
-    if record.format == "pqdif":
-        groups = [
-            group if group.reason == "settings" else replace(group, name=without_kind(group.name)) for group in groups
-        ]
-    groups = paired(named(groups, labels), labels)
+    groups = paired(named(_grouped(record, grouper, stated), labels), labels)
     if not any(group.live for group in groups):
         from gridsig.readers.channels.trends import trend_groups
 
@@ -86,13 +66,7 @@ def identify(record: Record, settings: Settings) -> Record:
             stretches = tuple(replace(stretch, waveform=False) for stretch in stretches)
     notices += grouper.notices + _group_notices(groups)
     described = _described(analog, labels, evidence, groups)
-    unused = [
-        channel
-        for k, channel in enumerate(described)
-        if not (channel.phase or analog[k].reason or labels[k].role in ("computed", "not_waveform"))
-        and evidence[k].kind in ("waveform", "unknown")
-    ]
-    notices += left_out(unused, stretches, fundamental_hz or nominal_hz)
+    notices += left_out(_unused(described, analog, labels, evidence), stretches, fundamental_hz or nominal_hz)
     return replace(
         record,
         analog=described,
@@ -104,6 +78,43 @@ def identify(record: Record, settings: Settings) -> Record:
         groups=tuple(groups),
         notices=tuple(notices),
     )
+
+
+def _as_known(its: Label, channel: AnalogChannel) -> Label:
+    """The reader or the channel map may know a quantity that neither the name nor the unit gives."""
+    return its if channel.quantity in ("other", its.quantity) else replace(its, quantity=channel.quantity)
+
+
+def _with_reason(channel: AnalogChannel, ignored: list[str]) -> AnalogChannel:
+    """Why it cannot be used, if it cannot."""
+    if any(matches(channel.name, pattern) for pattern in ignored):
+        return replace(channel, reason=_("ignored by the settings"))
+    if np.isnan(channel.values[0]) and np.isnan(channel.values).all():
+        return replace(channel, reason=_("every sample is missing"))
+    return channel
+
+
+def _grouped(record: Record, grouper: Grouper, stated: list[GroupOverride]) -> list[Group]:
+    for override in stated:
+        grouper.add_stated(override, record.file)
+    grouper.add_sets()
+    grouper.add_single_phases()
+    groups = sorted(grouper.groups, key=lambda group: min(group.channels.values()))
+    if record.format != "pqdif":
+        return groups
+    return [group if group.reason == "settings" else replace(group, name=without_kind(group.name)) for group in groups]
+
+
+def _unused(
+    described: tuple[AnalogChannel, ...], analog: list[AnalogChannel], labels: list[Label], evidence: list[Evidence]
+) -> list[AnalogChannel]:
+    """Those that may hold a waveform, and are in no group for no stated reason."""
+    return [
+        channel
+        for k, channel in enumerate(described)
+        if not (channel.phase or analog[k].reason or labels[k].role in ("computed", "not_waveform"))
+        and evidence[k].kind in ("waveform", "unknown")
+    ]
 
 
 def _with_filter_known(record: Record) -> Record:
