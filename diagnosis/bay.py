@@ -20,7 +20,7 @@ _PAIRS_TO_PHASES = np.array([[1, 0, -1], [-1, 1, 0], [0, -1, 1]]) / 3
 OVER_NOISE = 12
 _EARTH_SENSITIVITY = 0.25  # Of the least change of a phase current.
 _HIGHEST_HEALTHY = 1.25  # Of the opening level. More than this later on means that the record opened in a sag.
-_SAME_LEVEL, _HIGHEST_SWELL = 0.03, 1.8  # Unless it also closes at that level: then it swelled in between.
+_SAME_LEVEL, _HIGHEST_SWELL = 0.03, 1.8  # Unless it also closes steady there: then it swelled in between.
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,8 @@ class Bay:
         """The size of a healthy voltage channel: as the piece opens, unless it opens dead or low and stays higher."""
         level = self.healthy_volts
         usual = quantile(level, 0.9)
-        swelled = abs(level[-1] - level[0]) < _SAME_LEVEL * level[0] and level[0] * _HIGHEST_SWELL > usual
+        ends = np.concatenate([level[: self.cycle + 1], level[-self.cycle - 1 :]])  # A swing only passes through.
+        swelled = np.ptp(ends) < _SAME_LEVEL * level[0] and level[0] * _HIGHEST_SWELL > usual
         normal = float(level[0]) if swelled or level[0] * _HIGHEST_HEALTHY > usual else usual
         return max(normal, 0.5 * float(level.max()), 1e-30)
 
