@@ -120,6 +120,7 @@ def sighting(entry: Entry) -> Sighting:
     main = _main_fault(events)
     fault = _fault(main) if main and main["type"] == "fault" else None
     rate_hz = max((stretch["rate_hz"] or 0 for stretch in record["stretches"]), default=0)
+    waves = rate_hz >= _WAVE_RATE_HZ
     sag = next((event for event in events if event["type"] == "sag" and not event["open_start"]), None)
     cause = verdict.get("cause") or ("short_circuit" if fault else "quiet" if not events else "unknown")
     timed = main or (sag if cause == "remote_fault" else None)
@@ -140,12 +141,12 @@ def sighting(entry: Entry) -> Sighting:
         fault_type=verdict.get("fault_type") or (main["fault_type"] if main else None),
         duration_s=timed["duration_s"] if timed and not (timed["open_start"] or timed["open_end"]) else None,
         reclosed_s=reclosure.time_s - onset_s if reclosure else None,
-        nominal_hz=record["nominal_hz"] if rate_hz < _WAVE_RATE_HZ else None,
+        nominal_hz=None if waves else record["nominal_hz"],
         volts=_volts(entry),
         fault=fault,
         moments=moments,
-        waves=rate_hz >= _WAVE_RATE_HZ,
-        wave=WaveEnd.of(entry) if rate_hz >= _WAVE_RATE_HZ else None,
+        waves=waves,
+        wave=WaveEnd.of(entry) if waves else None,
         phasors=entry["results"].get("fault", {}).get("status") == "ok"
         and any(group["voltage_group"] and group["live"] for group in record["groups"]),
         station_words=words(record["station"] or ""),
