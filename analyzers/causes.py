@@ -1,17 +1,17 @@
 """Tie effects to their causes: a sag to its fault, a transient to its switching, an envelope to its swing."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 
 from gridsig.analyzers.effects import Cause, Effect, VoltageEffect
 from gridsig.core.findings import FAULT_TYPES, Event
+from gridsig.core.frozen import frozen, replace
 from gridsig.core.record import Record
 
 _LEAD_CYCLES = 1.5  # Two analyzers may place one instant this far apart.
 _AFTERMATH_CYCLES = 3
 
 
-@dataclass(frozen=True)
+@frozen
 class _Rule:
     cause: Cause
     types: tuple[str, ...]

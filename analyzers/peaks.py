@@ -1,7 +1,6 @@
 """The highest voltage of each group of a simulation, which is what a switching study is run for."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from math import sqrt
 from typing import Any
 
@@ -10,6 +9,7 @@ import numpy as np
 from gridsig.analyzers.base import Context
 from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.core.findings import Event, Peak, Verdict
+from gridsig.core.frozen import replace
 from gridsig.core.messages import _
 from gridsig.core.record import Group, Record
 

@@ -1,10 +1,10 @@
 """One sentence for a record, drawn from all analyzers."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 from gridsig.core.findings import Clause, Event, Rank, Story, Verdict
+from gridsig.core.frozen import replace
 from gridsig.core.messages import _, current, duration, later
 from gridsig.core.record import Record
 from gridsig.diagnosis.episodes import Episode

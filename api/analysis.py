@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +14,7 @@ from gridsig.core import plugins
 from gridsig.core.document import Entry, event_entry, notice_entry, record_entry, verdict_entry
 from gridsig.core.errors import NotApplicable, described
 from gridsig.core.findings import Event, Findings, Peak, Verdict
+from gridsig.core.frozen import frozen, replace
 from gridsig.core.messages import _
 from gridsig.core.record import SLOWEST_WAVE_RATE_HZ, Notice, Record
 from gridsig.core.sections import ReadSettings
@@ -33,7 +34,7 @@ if TYPE_CHECKING:
 _SIMULATORS = ("atp", "pscad", "adf")
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Analysis:
     """Everything found in one record. `results` has an entry for each analyzer, with its `status`."""
 

@@ -4,12 +4,12 @@ import glob
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 
 from gridsig.core.errors import ReadError
+from gridsig.core.frozen import frozen, replace
 from gridsig.core.messages import _, about, system_cause
 from gridsig.core.sections import ReadSettings
 from gridsig.core.settings import Settings
@@ -22,7 +22,7 @@ _ZIPS = (".zip", ".zic")
 _NO_SETTINGS = Settings()
 
 
-@dataclass(frozen=True)
+@frozen
 class Target:
     """One file to read, or the reason why a path gave none."""
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from gridsig.core import plugins
 from gridsig.core.document import Entry, error_entry, record_entry
 from gridsig.core.errors import GridsigError, ReadError, UsageError, described
+from gridsig.core.frozen import frozen
 from gridsig.core.messages import _, about
 from gridsig.core.record import PHASES, Record
 from gridsig.core.sections import ReadSettings
@@ -30,7 +31,7 @@ class Task:
     retried: bool = False
 
 
-@dataclass(frozen=True)
+@frozen
 class Job:
     settings: Settings
     analyzers: tuple[str, ...] = ()

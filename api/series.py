@@ -1,13 +1,13 @@
 """A record's time series, as named columns."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from gridsig.analyzers.base import Context
 from gridsig.core.arrays import FloatArray
 from gridsig.core.errors import NotApplicable, UsageError
+from gridsig.core.frozen import replace
 from gridsig.core.messages import _
 from gridsig.core.plugins import suggestion
 from gridsig.core.record import Group, Quantity, Record

@@ -3,7 +3,6 @@
 import os
 import sys
 from collections import deque
-from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -17,6 +16,7 @@ from gridsig.cli.output import emit, page_keeper, refuse_to_overwrite_input, tex
 from gridsig.cli.plot import Plot
 from gridsig.core import plugins
 from gridsig.core.errors import UsageError
+from gridsig.core.frozen import replace
 from gridsig.core.messages import _
 from gridsig.core.settings import Settings
 from gridsig.job import Job

@@ -14,6 +14,7 @@ from gridsig.cli.main import complain
 from gridsig.cli.outcome import Outcome, located
 from gridsig.cli.output import emit, refuse_to_overwrite_input
 from gridsig.core.errors import GridsigError, NotApplicable, UsageError
+from gridsig.core.frozen import frozen
 from gridsig.core.messages import _, about, ngettext, system_cause
 from gridsig.core.record import Record
 from gridsig.core.settings import Settings
@@ -87,7 +88,7 @@ def command(
     export.write(record, target.source, output)
 
 
-@dataclass(frozen=True)
+@frozen
 class _Export:
     name: str
     group: str | None

@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import NoReturn
 
@@ -15,6 +14,7 @@ from gridsig.cli.outcome import Outcome
 from gridsig.cli.output import emit, refuse_to_overwrite_input, text_width, wants_colour
 from gridsig.core import plugins
 from gridsig.core.errors import UsageError
+from gridsig.core.frozen import replace
 from gridsig.core.messages import _
 from gridsig.core.settings import Settings
 from gridsig.discovery import discover

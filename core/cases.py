@@ -1,12 +1,13 @@
 """The table of a batch of simulations: each case's peaks, and their statistics for each group."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from math import fsum, sqrt
 from typing import Any
 
 from gridsig.core.document import Entry
 from gridsig.core.findings import Peak
+from gridsig.core.frozen import replace
 
 _TWO_PER_CENT_DEVIATIONS = 2.0537  # A normal variable exceeds its mean by this many in 2 % of cases.
 _SAME_LENGTH = 0.02

@@ -1,18 +1,18 @@
 """What the user states about one channel, where the file says nothing or was misunderstood."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from gridsig.core.errors import UsageError
 from gridsig.core.fields import fields_of
+from gridsig.core.frozen import frozen, replace
 from gridsig.core.messages import _
 from gridsig.core.plugins import suggestion
 
 _LARGEST_RATIO = 1e12
 
 
-@dataclass(frozen=True)
+@frozen
 class ChannelEntry:
     """None leaves a matter as it was understood."""
 

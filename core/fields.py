@@ -3,11 +3,11 @@
 import cmath
 import dataclasses
 import types
-from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from gridsig.core.errors import UsageError
+from gridsig.core.frozen import frozen
 from gridsig.core.messages import _
 
 T = TypeVar("T")
@@ -29,7 +29,7 @@ def setting(default: T, help: str, unit: str = "", *, low: float | None = None, 
     return dataclasses.field(default=default, metadata={"help": help, "unit": unit, "low": low, "high": high})
 
 
-@dataclass(frozen=True)
+@frozen
 class Field:
     key: str
     kind: Any

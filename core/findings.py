@@ -1,10 +1,12 @@
 """What analyzers find, and the whole analysis of one record."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from enum import IntEnum, auto
+from functools import cached_property
 from typing import Any, Literal, Self
 
+from gridsig.core.frozen import frozen
 from gridsig.core.messages import _
 from gridsig.core.record import Notice, Quantity, Record
 
@@ -34,7 +36,7 @@ class Rank(IntEnum):
     OTHER = auto()
 
 
-@dataclass(frozen=True)
+@frozen
 class Clause:
     """A few phrases on the events of one type."""
 
@@ -45,7 +47,7 @@ class Clause:
     """The one of `CAUSES` that it names, if any."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Event:
     """Something that happened between two instants, in seconds from the record's first sample.
 
@@ -78,24 +80,22 @@ class Event:
 class _Derived(dict[str, Any]):
     """Details made from typed fields, and so to be made again where one is replaced."""
 
-    typed: dict[str, Any]
 
-
-@dataclass(frozen=True)
+@frozen
 class TypedEvent(Event):
     """An event whose details are the fields of its subclass, in their order."""
 
     def __post_init__(self) -> None:
-        old = self.details
-        if old and not isinstance(old, _Derived):
-            return
-        typed = {name: getattr(self, name) for name in self.__dataclass_fields__ if name not in _COMMON_FIELDS}
-        was = old.typed if isinstance(old, _Derived) else {}
-        details = _Derived(
-            {name: old[name] if was.get(name, was) is value else untyped(value) for name, value in typed.items()}
+        # An event is copied several times on its way to the report, and only the last copy is asked for them.
+        given = self.__dict__.get("details")
+        if not given or isinstance(given, _Derived):
+            self.__dict__.pop("details", None)
+
+    @cached_property  # type: ignore[misc]
+    def details(self) -> Mapping[str, Any]:
+        return _Derived(
+            {name: untyped(getattr(self, name)) for name in self.__dataclass_fields__ if name not in _COMMON_FIELDS}
         )
-        details.typed = typed
-        object.__setattr__(self, "details", details)
 
 
 _COMMON_FIELDS = frozenset(Event.__dataclass_fields__)
@@ -113,7 +113,7 @@ def untyped(value: Any) -> Any:
     return {key: untyped(item) for key, item in value.items()} if isinstance(value, Mapping) else value
 
 
-@dataclass(frozen=True)
+@frozen
 class Story:
     """What an event may consult to word its clause."""
 
@@ -126,7 +126,7 @@ class Story:
         return _("{what} on {group}", what=what, group=event.group) if several and event.group else what
 
 
-@dataclass(frozen=True)
+@frozen
 class Findings:
     """One analyzer's answer for one record. `results` holds what is not an event, such as steady-state figures."""
 
@@ -137,7 +137,7 @@ class Findings:
     """What the verdict is to say of them, in place of the names of the events' types."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Peak:
     """The sample of a voltage group that is furthest from zero. `base_v` is the peak that counts as 1 pu."""
 
@@ -152,7 +152,7 @@ class Peak:
     line_to_line: bool
 
 
-@dataclass(frozen=True)
+@frozen
 class Verdict:
     """The record in one sentence. Each clause is a few phrases; the first is the main finding."""
 

@@ -1,11 +1,11 @@
 """The line data in force for one circuit: the user's settings, over what the record's own files state."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
 
+from gridsig.core.frozen import frozen, replace
 from gridsig.core.record import Group, Record
 from gridsig.core.sections import LineSettings
 from gridsig.core.settings import Settings
@@ -15,7 +15,7 @@ T = TypeVar("T", StatedLine, RelayAnswer)
 _LARGEST_SECONDARY_V = 400
 
 
-@dataclass(frozen=True)
+@frozen
 class LineData:
     line: LineSettings
     stated: StatedLine | None = None

@@ -5,16 +5,16 @@ import inspect
 import re
 import sys
 from contextlib import redirect_stdout
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from types import ModuleType
 
 from gridsig.core.errors import UsageError, described
+from gridsig.core.frozen import frozen
 from gridsig.core.messages import _, about, system_cause
 
 
-@dataclass(frozen=True)
+@frozen
 class PluginFile:
     """It carries its source, so that every worker runs the same code, and a resumed run notices an edit."""
 

@@ -2,16 +2,16 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from itertools import accumulate
 from typing import Literal
 
+from gridsig.core.frozen import frozen, replace
 from gridsig.core.messages import _
 
 CABLE_SPEED_PU = 0.55  # 1/√εr is 0.66 for XLPE and 0.53 for paper; the screens slow a wave further.
 
 
-@dataclass(frozen=True)
+@frozen
 class Section:
     """Ohms and microsiemens are for the whole section."""
 
@@ -23,13 +23,13 @@ class Section:
     wave_speed_pu: float | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Tower:
     name: str
     km: float
 
 
-@dataclass(frozen=True)
+@frozen
 class Route:
     name: str
     sections: tuple[Section, ...]
@@ -85,7 +85,7 @@ class Route:
         return passed_km + (wanted - sum(weights[:k])) / weights[k] * self.sections[k].length_km
 
 
-@dataclass(frozen=True)
+@frozen
 class LineEnd:
     """One end of a line of the network file, with the route as seen from there."""
 

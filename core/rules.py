@@ -5,10 +5,11 @@ import posixpath
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
+
+from gridsig.core.frozen import frozen
 
 if TYPE_CHECKING:
     from gridsig.core.channel_map import ChannelEntry
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 _ONE_RECORD = (".cfg", ".dat")
 
 
-@dataclass(frozen=True)
+@frozen
 class GroupOverride:
     """A group that the user states. Channels are given by name, or by number counting from 1."""
 
@@ -27,7 +28,7 @@ class GroupOverride:
     voltage_group: str | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Rule:
     """Settings for the records, and the groups in them, whose names match any of the patterns. None stands for all."""
 

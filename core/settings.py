@@ -1,7 +1,7 @@
 """Settings from a TOML file and from the command line, checked against each section's types."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from gridsig.core import plugins
 from gridsig.core.errors import UsageError
 from gridsig.core.fields import Field, fields_of
+from gridsig.core.frozen import frozen, replace
 from gridsig.core.messages import _, about
 from gridsig.core.record import LINE_PAIRS, PHASES
 from gridsig.core.rules import GroupOverride, Rule, RuleIndex
@@ -25,7 +26,7 @@ _RATIOS = {"line.ct_ratio", "line.vt_ratio"}
 _SELECTORS = ("station", "file", "group")
 
 
-@dataclass(frozen=True)
+@frozen
 class Settings:
     """Later layers win: the file's plain sections, its `[[match]]` rules in order, then `--set`."""
 

@@ -1,9 +1,9 @@
 """What a record's own files state about its line and its fault, as opposed to what is measured from its samples."""
 
-from dataclasses import dataclass
+from gridsig.core.frozen import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class StatedLine:
     """Line data for the whole line, in primary ohms. They lie under the user's settings. A placeholder is None."""
 
@@ -22,7 +22,7 @@ class StatedLine:
     """Primary ohms for each secondary one, where the file says."""
 
 
-@dataclass(frozen=True)
+@frozen
 class RelayAnswer:
     """The device's own fault type and distance. They are shown beside ours and never enter them."""
 

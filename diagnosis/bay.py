@@ -1,12 +1,12 @@
 """One circuit's currents with their voltages and residual channels, and its state at a moment."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from gridsig.core.arrays import ComplexArray, FloatArray
+from gridsig.core.frozen import frozen
 from gridsig.core.record import Group
 from gridsig.diagnosis.settings import FaultSettings
 from gridsig.diagnosis.track import Track
@@ -23,7 +23,7 @@ _HIGHEST_HEALTHY = 1.25  # Of the opening level. More than this later on means t
 _SAME_LEVEL, _HIGHEST_SWELL = 0.03, 1.8  # Unless it also closes steady there: then it swelled in between.
 
 
-@dataclass(frozen=True)
+@frozen
 class State:
     """RMS phasors by phase, on the time reference of the frames."""
 
@@ -38,7 +38,7 @@ class State:
         return float(np.abs(self.amps).max())
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Bay:
     """Any of the four tracks may be absent. All lie on the samples and frames of `grid`."""
 

@@ -1,8 +1,8 @@
 """Judging a transition from filtered waveforms, or from a few samples a cycle."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
+from gridsig.core.frozen import replace
 from gridsig.diagnosis.evidence import Evidence
 from gridsig.diagnosis.signs import Judgement, Look, judge
 from gridsig.signals.views import Waveforms

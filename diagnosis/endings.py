@@ -1,11 +1,11 @@
 """How long the state after a transition lasts: its extra current, its sag, or its shifted neutral."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from gridsig.core.arrays import BoolArray, FloatArray
+from gridsig.core.frozen import frozen
 from gridsig.diagnosis.bay import Bay, State
 from gridsig.diagnosis.onsets import stop_sample
 from gridsig.signals.runs import exact_median, true_runs
@@ -19,7 +19,7 @@ _LONGEST_RESTRIKE_CYCLES = 15
 _FIRST_SEARCH_CYCLES, _LOOK_AHEAD_CYCLES = 128, 32
 
 
-@dataclass(frozen=True)
+@frozen
 class Ending:
     stop: int
     """The first sample of the next state; the piece's length if there is none."""

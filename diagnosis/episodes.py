@@ -1,10 +1,10 @@
 """One happening, as all the bays see it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
+from gridsig.core.frozen import frozen
 from gridsig.diagnosis.evolution import inception
 from gridsig.diagnosis.findings import Finding
 from gridsig.diagnosis.phase_selection import earthed_phase, sag_type
@@ -17,7 +17,7 @@ _STANDS_IN_MOTION = 0.3
 _IN_FRONT = 1.6
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Episode:
     judgement: Judgement
     start_s: float

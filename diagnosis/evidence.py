@@ -1,8 +1,8 @@
 """All that is known of one transition, as named dimensionless measures. `measures/` defines each."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
+from gridsig.core.frozen import frozen
 from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.measures import current, shape, voltage
 from gridsig.diagnosis.transition import Transition
@@ -10,7 +10,7 @@ from gridsig.diagnosis.transition import Transition
 _BREAKER_S = 0.15
 
 
-@dataclass(frozen=True)
+@frozen
 class Evidence:
     """None where the record lacks the channels or the cycles for a measure. Yes and no are 1 and 0."""
 

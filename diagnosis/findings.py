@@ -1,10 +1,10 @@
 """Judge a bay's transitions in turn. Those that lie inside a fault, or end it, are part of it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
+from gridsig.core.frozen import frozen
 from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.causes import transition_looks
 from gridsig.diagnosis.evidence import Evidence, evidence_of
@@ -24,7 +24,7 @@ _MAY_FOLLOW = {
 }
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Finding:
     """A transition with its cause, and the sample at which that cause ceases."""
 

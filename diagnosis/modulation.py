@@ -1,10 +1,9 @@
 """A sustained, regular rise and fall of a voltage or a current."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from gridsig.core.arrays import FloatArray
+from gridsig.core.frozen import frozen
 from gridsig.diagnosis.track import Track
 from gridsig.signals.phasors import spectral_peak_hz
 from gridsig.signals.runs import median, quantile, true_runs
@@ -15,7 +14,7 @@ _REGULAR = 0.6  # The share of the movement that one sinusoid must explain.
 _SLIGHTEST = 0.005
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Modulation:
     track: Track
     frames: slice

@@ -1,9 +1,8 @@
 """The evidence of a slow movement, which has no one transition to measure."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from gridsig.core.frozen import frozen
 from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.modulation import Modulation
 from gridsig.diagnosis.swings.detection import smooth_range
@@ -15,7 +14,7 @@ _LIVE_PU = 0.6
 _NOTABLE_OFFSET = 0.007  # Of the nominal frequency.
 
 
-@dataclass(frozen=True)
+@frozen
 class Motion:
     """None where a measure does not apply to the kind of movement."""
 

@@ -1,10 +1,10 @@
 """Poles opening and closing, seen in their currents."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
+from gridsig.core.frozen import frozen
 from gridsig.core.record import Record
 from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.onsets import onset_sample, stop_sample
@@ -17,7 +17,7 @@ _TRAPPED = 0.25  # Direct current, over the crest before.
 _LEFT_DEAD_PU = 0.6
 
 
-@dataclass(frozen=True)
+@frozen
 class Operation:
     time_s: float
     phase: str
@@ -26,7 +26,7 @@ class Operation:
     """It happened in a gap, and `time_s` is where the record resumes."""
 
 
-@dataclass(frozen=True)
+@frozen
 class _Pole:
     row: int
     phase: str

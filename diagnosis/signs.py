@@ -1,10 +1,10 @@
 """How a cause is described, and how the best supported one is chosen."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from gridsig.core.findings import Certainty
+from gridsig.core.frozen import frozen
 from gridsig.core.messages import Message, _
 
 E = TypeVar("E")
@@ -14,7 +14,7 @@ _SURE_FIT, _SURE_LEAD, _LIKELY_FIT, _LIKELY_LEAD = 0.7, 0.45, 0.45, 0.15
 _MOST_REASONS = 4
 
 
-@dataclass(frozen=True)
+@frozen
 class Sign(Generic[E]):
     """A measure beyond a limit. It holds by half at the limit, wholly `soft` beyond it, and not at all `soft` short."""
 
@@ -79,7 +79,7 @@ def _weakest(signs: Sequence[Test[E]], evidence: E) -> float:
     return fit
 
 
-@dataclass(frozen=True)
+@frozen
 class Look(Generic[E]):
     """One way in which a cause shows itself.
 
@@ -104,7 +104,7 @@ class Look(Generic[E]):
         return fit * (0.6 + 0.4 * sum(expected) / len(expected)) if expected else fit
 
 
-@dataclass(frozen=True)
+@frozen
 class Judgement:
     cause: str
     support: float

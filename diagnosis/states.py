@@ -2,11 +2,11 @@
 
 from bisect import bisect
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from gridsig.core.arrays import ComplexArray
+from gridsig.core.frozen import replace
 from gridsig.diagnosis.bay import OVER_NOISE, Bay, State
 from gridsig.diagnosis.onsets import onsets
 from gridsig.diagnosis.transition import Transition

@@ -1,12 +1,12 @@
 """The causes found on every bay, put together in time order."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from gridsig.core.frozen import frozen, replace
 from gridsig.core.record import Record
 from gridsig.core.settings import Settings
 from gridsig.diagnosis.bay import Bay
@@ -33,7 +33,7 @@ _RINGS_WITHIN_S = 0.5
 _SWING_AFTER_FAULT_S = 0.25
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Diagnosis:
     """What happened in one record. Each part is worked out once, when first asked for."""
 

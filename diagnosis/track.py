@@ -1,11 +1,11 @@
 """One group's waveforms, and how they change from one cycle to the next."""
 
-from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from gridsig.core.arrays import ComplexArray, FloatArray
+from gridsig.core.frozen import frozen, replace
 from gridsig.core.record import Group
 from gridsig.signals.changes import cycle_difference
 from gridsig.signals.resample import interpolate
@@ -17,7 +17,7 @@ _BEND_TO_STEP = 0.3  # For white noise: from the median fourth difference to a p
 _ABSENT = Group("", "other", {"N": -1}, {}, "", live=False)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Track:
     """False where the record lacks the channels; it then holds one row of zeros, so that arithmetic needs no guard."""
 

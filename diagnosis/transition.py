@@ -1,11 +1,11 @@
 """A transition: the state before it, the one that it leads to, and how long that lasts."""
 
-from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
 
 from gridsig.core.arrays import ComplexArray, FloatArray
+from gridsig.core.frozen import frozen
 from gridsig.diagnosis.bay import OVER_NOISE, Bay, State
 from gridsig.diagnosis.endings import Ending, current_ending, neutral_ending, sag_ending, sought
 from gridsig.diagnosis.phase_selection import fault_type, faulted_rows
@@ -16,7 +16,7 @@ _USUALLY_MEASURED_CYCLES = 6.1
 _NEUTRAL_CYCLES = 30
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Transition:
     bay: Bay
     start: int

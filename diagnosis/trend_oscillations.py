@@ -1,11 +1,11 @@
 """Regular rise and fall anywhere in a trend, which may be long beside the time that it lasts."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
 from gridsig.core.arrays import FloatArray
+from gridsig.core.frozen import frozen
 from gridsig.diagnosis.modulation import sliding_fit
 from gridsig.diagnosis.motion import Motion
 from gridsig.signals.phasors import spectral_peak_hz
@@ -20,7 +20,7 @@ _REGULAR, _SLIGHTEST = 0.65, 0.01
 _LIVE = 0.05
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Oscillation:
     trend: Trend
     run: Run

@@ -1,12 +1,12 @@
 """What happened in a record of RMS values or phasors, as far as levels alone can say."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from gridsig.core.arrays import FloatArray
+from gridsig.core.frozen import frozen
 from gridsig.core.messages import _, duration
 from gridsig.core.record import Record
 from gridsig.diagnosis.causes import MOTION_LOOKS
@@ -26,7 +26,7 @@ _NOTABLE_HZ = 0.48
 _SHARP_S = 0.11  # A longer step can hide a whole fault.
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Upset:
     """A bus out of its band on any phase."""
 
@@ -41,7 +41,7 @@ class Upset:
         return round(max(self.evidence.goes_dead, self.evidence.drop_pu, self.evidence.rise_pu / 2), 1)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class FrequencyTrend:
     name: str
     hertz: FloatArray
@@ -49,7 +49,7 @@ class FrequencyTrend:
     nominal_hz: float
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class TrendStory:
     record: Record
 

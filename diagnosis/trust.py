@@ -1,11 +1,11 @@
 """Which samples are the recorder's and not the network's: padding, frozen values, a bad first or last one, clipping."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from gridsig.core.arrays import BoolArray, FloatArray
+from gridsig.core.frozen import frozen
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Group, Notice, Record
 from gridsig.signals.changes import cycle_difference
@@ -48,7 +48,7 @@ def clipped(samples: FloatArray, period: float, resolution: float) -> BoolArray:
     return found
 
 
-@dataclass(frozen=True)
+@frozen
 class _Flat:
     """Samples over which no channel of a group moves, and the waveform next to them."""
 

@@ -1,11 +1,12 @@
 """Which of a record's channels make a bay."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
+from gridsig.core.frozen import replace
 from gridsig.core.record import Group, Quantity, Record
 from gridsig.core.settings import Settings
 from gridsig.diagnosis.bay import Bay

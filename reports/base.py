@@ -1,13 +1,13 @@
 """What a report-format plug-in provides."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
 from typing import Protocol
 
 from gridsig.core.document import Entry
+from gridsig.core.frozen import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class ReportOptions:
     language: str = "en"
     verbose: bool = False

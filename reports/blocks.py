@@ -1,13 +1,14 @@
 """The pieces that a readable report is made of. Their text is final: translated, with numbers formatted."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Literal
+
+from gridsig.core.frozen import frozen
 
 Span = tuple[float, float]
 
 
-@dataclass(frozen=True)
+@frozen
 class Headline:
     """The verdict, and under it the cause with its certainty and the reasons."""
 
@@ -16,26 +17,26 @@ class Headline:
     reasons: Sequence[str] = ()
 
 
-@dataclass(frozen=True)
+@frozen
 class Heading:
     text: str
     span_s: Span | None = None
     """Where in the record a page goes when it is clicked."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Paragraph:
     text: str
     tone: Literal["plain", "error", "note", "notice", "more"] = "plain"
     """`more` says what --verbose would add, and is for the terminal alone."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Facts:
     pairs: Sequence[tuple[str, str]]
 
 
-@dataclass(frozen=True)
+@frozen
 class Table:
     columns: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -52,7 +53,7 @@ class Table:
         ]
 
 
-@dataclass(frozen=True)
+@frozen
 class Spectrum:
     """Bars by harmonic order, for the page alone."""
 

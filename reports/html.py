@@ -4,13 +4,13 @@ import hashlib
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
 from functools import cache
 from itertools import chain, islice
 from tempfile import TemporaryFile
 from typing import IO, TYPE_CHECKING, Any
 
 from gridsig.core.document import Entry
+from gridsig.core.frozen import frozen
 from gridsig.core.version import VERSION
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.blocks import Block, Headline
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 MOST_IN_ONE_FILE = 40
 
 
-@dataclass(frozen=True)
+@frozen
 class Sheet:
     """One record or incident: the template and values of its page, and its row in an index."""
 
@@ -38,7 +38,7 @@ class Sheet:
     row: Row
 
 
-@dataclass(frozen=True)
+@frozen
 class Listing:
     columns: list[str]
     """The index's headings after the file, station, date and cause."""

@@ -7,16 +7,17 @@ import gettext
 import json
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 from string import Formatter
 from typing import Any
 
+from gridsig.core.frozen import frozen
+
 _FIELD = re.compile(r'(?m)^(msgid|msgid_plural|msgstr)(?:\[\d+\])? ((?:".*"\s*)+)')
 
 
-@dataclass(frozen=True)
+@frozen
 class Catalog:
     forms: Mapping[str, list[str]]
     """For each English template its translation, or one for each plural form."""

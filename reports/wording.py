@@ -1,18 +1,19 @@
 """Words and numbers in the reader's language."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from datetime import datetime, timedelta
 from typing import Any
 
 from gridsig.core.document import Entry
+from gridsig.core.frozen import frozen
 from gridsig.core.messages import Message, _, ngettext
 from gridsig.reports.terms import PLURALS, words
 
 UNKNOWN = "-"
 
 
-@dataclass(frozen=True)
+@frozen
 class Wording:
     language: str = "en"
     messages: Mapping[str, Any] = field(default_factory=dict)

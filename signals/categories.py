@@ -1,14 +1,13 @@
 """Where an event stands in the dissertation's pre-classes, PRODIST, IEEE 1159 and the ITIC curve."""
 
-from dataclasses import dataclass
-
+from gridsig.core.frozen import frozen
 from gridsig.signals.itic import itic_position, ringing_position
 
 MOMENTARY_S, LONG_S, PRODIST_LONG_S = 3.0, 60.0, 180.0
 LONG_TYPES = {"sag": "undervoltage", "swell": "overvoltage", "interruption": "sustained_interruption"}
 
 
-@dataclass(frozen=True)
+@frozen
 class Extent:
     duration_s: float
     cycles: float
@@ -16,7 +15,7 @@ class Extent:
     """By the record, so that it may have outlasted any class with an upper limit."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Categories:
     prodist: str | None
     ieee_1159: str | None

@@ -1,18 +1,18 @@
 """The instant at which a waveform changes."""
 
-from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
 from gridsig.core.arrays import ComplexArray, FloatArray
+from gridsig.core.frozen import frozen, replace
 from gridsig.signals.phasors import fit_phasor, turns_and_images
 from gridsig.signals.resample import delayed
 
 _USUAL_SEARCH_CYCLES = 4
 
 
-@dataclass(frozen=True)
+@frozen
 class Change:
     sample: int
     """The first sample of the new state."""

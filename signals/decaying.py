@@ -1,17 +1,17 @@
 """Phasors of signals that carry a decaying offset, as fault currents do."""
 
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
 from gridsig.core.arrays import ComplexArray, FloatArray
+from gridsig.core.frozen import frozen
 from gridsig.signals.phasors import harmonic_basis
 
 _TIME_CONSTANTS_CYCLES = 1 / np.linspace(2.5, 0.02, 40)
 
 
-@dataclass(frozen=True)
+@frozen
 class Fit:
     """A figure for each signal."""
 

@@ -1,11 +1,10 @@
 """Wave fronts in samples taken at megahertz: where they are, and when each began."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from gridsig.core.arrays import FloatArray, IntArray
+from gridsig.core.frozen import frozen
 from gridsig.core.waves import LEVELS, Front
 
 _WIDTHS_US = (1, 4, 16)  # The wider ones are for fronts that a cable or a noisy input has blunted.
@@ -19,7 +18,7 @@ _SWING = (0.33, 0.6)  # Of the height; the upper end on a rippling background.
 _MOST_FRONTS = 16
 
 
-@dataclass(frozen=True)
+@frozen
 class Waves:
     fronts: list[Front]
     """In time order, from the first wave."""
@@ -119,7 +118,7 @@ def _front_samples(steep: FloatArray, noise: float, us: int, slowness: int) -> I
     return np.asarray(places[[first, *np.sort(later)]] * us)
 
 
-@dataclass(frozen=True)
+@frozen
 class _Climb:
     """One front's departure from the level before it. Instants are in samples."""
 

@@ -1,11 +1,11 @@
 """Put stretches of samples on one even time axis, across changes of rate and very short holes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from gridsig.core.arrays import BoolArray, FloatArray
+from gridsig.core.frozen import frozen
 from gridsig.core.record import Record, Stretch
 from gridsig.signals.resample import interpolate
 from gridsig.signals.runs import true_runs
@@ -17,7 +17,7 @@ _ON_THE_GRID = 0.02  # Of a step.
 _MOST_GROWTH, _SMALL_SAMPLES = 4, 2_000_000  # Memory bounds how far a long slow stretch is raised to a fast rate.
 
 
-@dataclass(frozen=True)
+@frozen
 class Chain:
     """Stretches that follow one another, and the time axis that they share: that of the fastest."""
 

@@ -2,12 +2,13 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+
+from gridsig.core.frozen import frozen
 
 Cell = tuple[int, int]
 
 
-@dataclass(frozen=True)
+@frozen
 class Grid:
     rows: tuple[str, ...]
     columns: tuple[str, ...]

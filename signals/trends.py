@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from gridsig.core.arrays import BoolArray, FloatArray
+from gridsig.core.frozen import frozen
 from gridsig.core.record import AnalogChannel, Group, Record
 from gridsig.signals.runs import latched_runs, median, quantile, true_runs
 
@@ -21,7 +21,7 @@ _LONGEST_PHASOR_STEP_S = 0.11  # Over a longer one the angle can turn by half a 
 _FULL_TURNS = {"deg": 360.0, "°": 360.0, "degrees": 360.0, "rad": 2 * np.pi}
 
 
-@dataclass(frozen=True)
+@frozen
 class Timing:
     """When the values of a trend were taken. Each stands for the time up to halfway to its neighbours."""
 
@@ -53,7 +53,7 @@ class Timing:
         return Run(start, stop, float(start_s), float(end_s), open_start, open_end)
 
 
-@dataclass(frozen=True)
+@frozen
 class Run:
     """Values `start` to `stop` (exclusive). An edge is open at an end of the record or of a gap."""
 
@@ -73,7 +73,7 @@ class Run:
         return self.end_s - self.start_s
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Trend:
     record: Record
     group: Group

@@ -1,13 +1,13 @@
 """A record's waveforms in primary units, cut where they cannot be trusted, with the views that analyzers share."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from gridsig.core.arrays import ComplexArray, FloatArray
+from gridsig.core.frozen import frozen, replace
 from gridsig.core.messages import _, duration, ngettext
 from gridsig.core.record import COARSE_PERIOD, Group, Notice, Record, Stretch
 from gridsig.signals import phasors as ph
@@ -20,7 +20,7 @@ _BLUR_CYCLES = 0.45
 _OPENING_HALF_CYCLES = 20
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Waveforms:
     """The phases of one group over evenly spaced samples with no gap and none missing.
 
@@ -127,7 +127,7 @@ class Waveforms:
         return np.sqrt(np.maximum(self.rms**2 - offsets**2, 0))
 
 
-@dataclass(frozen=True)
+@frozen
 class Omission:
     """Samples `start` to `stop` (exclusive) of some analog channels, which say nothing of the network."""
 

@@ -1,7 +1,6 @@
 """The events of the faults and the plant that the diagnosis found, with their figures."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from gridsig.analyzers.fault.figures import fault_event
 from gridsig.analyzers.fault.location import on_route
 from gridsig.analyzers.fault.plant import plant_events
 from gridsig.core.findings import Event, Findings, untyped
+from gridsig.core.frozen import frozen, replace
 from gridsig.core.messages import _, later
 from gridsig.core.record import Notice
 from gridsig.diagnosis.bay import OVER_NOISE, Bay
@@ -33,7 +33,7 @@ _DOUBTS = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class _Load:
     """What a circuit carries, and its first sudden change of current."""
 

@@ -1,6 +1,5 @@
 """Everything that is reported of one short circuit on one bay."""
 
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from gridsig.analyzers.fault.events import FaultEvent, Phasors, PhasorStates, Polar, Stage
 from gridsig.analyzers.fault.location import located
 from gridsig.core.arrays import ComplexArray, FloatArray
+from gridsig.core.frozen import replace
 from gridsig.core.sections import LineSettings
 from gridsig.diagnosis.bay import Bay, State
 from gridsig.diagnosis.evolution import stages

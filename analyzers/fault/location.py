@@ -1,12 +1,12 @@
 """One-ended fault location. Each method gives the distance as a share of the line."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from gridsig.analyzers.fault.events import Distance, FaultEvent
+from gridsig.core.frozen import frozen, replace
 from gridsig.core.messages import _
 from gridsig.core.sections import LineSettings
 from gridsig.diagnosis.bay import Bay, State
@@ -24,7 +24,7 @@ _RADIAN_KM, _DOUBTFUL = 780, 1.5
 _NINE_IN_TEN = 2.25  # Standard errors. Real records have longer tails than the 1.645 of a normal law allows.
 
 
-@dataclass(frozen=True)
+@frozen
 class Loop:
     name: str
     volts: complex

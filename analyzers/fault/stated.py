@@ -1,11 +1,11 @@
 """Where a fault's line data came from, and the device's own answer beside ours. It never enters ours."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 from gridsig.analyzers.base import Context
 from gridsig.analyzers.fault.events import FaultEvent
 from gridsig.core.findings import FAULT_TYPES, Event
+from gridsig.core.frozen import replace
 from gridsig.core.line_data import line_data, stated_for
 from gridsig.core.messages import _
 from gridsig.core.record import Notice

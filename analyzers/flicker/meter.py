@@ -1,11 +1,11 @@
 """The flickermeter of IEC 61000-4-15. Its analog filters are applied by FFT, so they are exact at any sampling rate."""
 
-from dataclasses import dataclass
 from itertools import accumulate
 
 import numpy as np
 
 from gridsig.core.arrays import ComplexArray, FloatArray
+from gridsig.core.frozen import frozen
 
 SETTLING_S = 5.0
 _REFERENCE_S, _MEMORY_S, _HIGH_PASS_HZ = 27.3, 0.3, 0.05
@@ -24,7 +24,7 @@ _PST_TERMS = (
 )
 
 
-@dataclass(frozen=True)
+@frozen
 class Lamp:
     """The lamp-eye filter K ω1 s / (s² + 2λs + ω1²) × (1 + s/ω2) / ((1 + s/ω3)(1 + s/ω4)), with each ω and λ in Hz."""
 

@@ -1,7 +1,6 @@
 """Frequency and its rate of change through a record, with no value where there is no trustworthy one."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -12,6 +11,7 @@ from gridsig.analyzers.frequency.ring_down import ring_down_frames
 from gridsig.analyzers.frequency.settings import FrequencySettings
 from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
 from gridsig.core.errors import NotApplicable
+from gridsig.core.frozen import frozen
 from gridsig.core.messages import _
 from gridsig.core.record import Group, Record
 from gridsig.signals.runs import median, quantile, true_runs, widened
@@ -29,14 +29,14 @@ _PUBLISHED: dict[str, tuple[Callable[[ComplexArray, float, int], FloatArray], Ca
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Blank:
     start_s: float
     end_s: float
     reason: Reason
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Track:
     """One unbroken piece of a group. NaN stands for no value."""
 

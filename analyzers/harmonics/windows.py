@@ -1,11 +1,11 @@
 """Where a group is steady for a whole window, and at what frequency."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from gridsig.analyzers.harmonics.spectrum import window_size
+from gridsig.core.frozen import frozen
 from gridsig.core.record import Record
 from gridsig.signals.views import Waveforms
 
@@ -15,7 +15,7 @@ _WEAKEST = 0.1  # Of the strongest window.
 _FARTHEST_OFF = 0.1  # Of the group's usual frequency.
 
 
-@dataclass(frozen=True)
+@frozen
 class Window:
     waves: Waveforms
     start: int

@@ -1,7 +1,6 @@
 """The power-quality pipeline: conditioning, segmentation, classification, decision."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from math import sqrt
 from typing import get_args
 
@@ -22,6 +21,7 @@ from gridsig.analyzers.pq.spans import Shape, Span
 from gridsig.analyzers.pq.summary import group_summary
 from gridsig.analyzers.pq.transients import stand_alone
 from gridsig.core.findings import Event, Findings
+from gridsig.core.frozen import replace
 from gridsig.core.record import Group, Notice, Record
 from gridsig.diagnosis.bay import Bay
 from gridsig.signals.categories import LONG_TYPES

@@ -1,7 +1,6 @@
 """Each variation's type, characteristic voltage, energy and severity, and the side from which it came."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -10,6 +9,7 @@ from gridsig.analyzers.pq.conditioning import Trace
 from gridsig.analyzers.pq.events import Variation, VoltageEvent
 from gridsig.analyzers.pq.polyphase import Polyphase
 from gridsig.analyzers.pq.settings import PqSettings
+from gridsig.core.frozen import frozen, replace
 from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.phase_selection import direction, source_impedance
 from gridsig.signals.phasors import sequences
@@ -25,7 +25,7 @@ _WEAKEST_SOURCE = 0.35  # Its impedance over the load's. Beyond this, the curren
 _THROUGH_DELTA = {"C": "D", "D": "C", "F": "G", "G": "F"}
 
 
-@dataclass(frozen=True)
+@frozen
 class _Shared:
     """What the phases of one sag have in common."""
 

@@ -1,7 +1,6 @@
 """The RMS, FFT and wavelet classifiers of one segment, and the decision between them."""
 
 from collections import Counter
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from gridsig.analyzers.pq.conditioning import Trace
 from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.analyzers.pq.spans import Segment
 from gridsig.core.arrays import FloatArray
+from gridsig.core.frozen import frozen
 from gridsig.signals.phasors import fit_phasor
 from gridsig.signals.resample import interpolate
 from gridsig.signals.runs import median
@@ -28,14 +28,14 @@ _FLAT_PU = 0.012
 _SETTLING = 0.15
 
 
-@dataclass(frozen=True)
+@frozen
 class Vote:
     type: str
     amplitude_pu: float | None
     ringing: bool = False
 
 
-@dataclass(frozen=True)
+@frozen
 class Decision:
     type: str
     amplitude_pu: float | None

@@ -1,12 +1,12 @@
 """Conditioning: the optional filter, rate and converter, then each phase scaled to a nominal peak of 1."""
 
-from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.core.arrays import ComplexArray, FloatArray
+from gridsig.core.frozen import frozen, replace
 from gridsig.signals.changes import cycle_difference
 from gridsig.signals.filters import butterworth, quantise
 from gridsig.signals.resample import interpolate
@@ -19,7 +19,7 @@ _CLEAR_OF_NOISE = 3
 _LEAST_NOISE_PU = 2e-4  # Keeps thresholds finite on noise-free simulations.
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Trace:
     """One phase of a piece of waveforms, in per unit."""
 

@@ -1,13 +1,13 @@
 """A level that swings to and fro: it is no steady state, and its dips are not so many sags."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from gridsig.analyzers.pq.conditioning import Trace
 from gridsig.analyzers.pq.events import Variation
 from gridsig.core.arrays import FloatArray
+from gridsig.core.frozen import replace
 
 _IN_THE_MIDDLE = 0.1  # A sinusoid spends 0.22 of its time in the middle third of its range; steps spend next to none.
 _FEWEST_REPEATS = 6

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field
 from itertools import pairwise
 from math import inf
 
@@ -14,6 +14,7 @@ from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.analyzers.pq.spans import Segment, Span
 from gridsig.core.arrays import FloatArray
 from gridsig.core.findings import Event
+from gridsig.core.frozen import frozen, replace
 from gridsig.signals.runs import median
 
 _GONE_PU = 0.5
@@ -25,7 +26,7 @@ _CLOSING_CYCLES = 3  # From the first pole's closing to the last one's.
 _DEAD_PEAKS = 1.5  # Of the interruption limit, to allow for noise.
 
 
-@dataclass(frozen=True)
+@frozen
 class Opening:
     """A circuit of this bus may have been switched off from `time_s` to `until_s`."""
 

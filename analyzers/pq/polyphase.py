@@ -1,7 +1,6 @@
 """The events of a group's phases, joined as in IEC 61000-4-30."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from gridsig.analyzers.pq.events import VoltageEvent
 from gridsig.analyzers.pq.segmentation import SHORTEST_CYCLES
 from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.core.findings import LOW_VOLTAGE_TYPES
+from gridsig.core.frozen import frozen, replace
 from gridsig.signals.categories import LONG_S, LONG_TYPES
 from gridsig.signals.runs import latched_runs
 
@@ -17,7 +17,7 @@ _HIGH_TYPES = ("swell", "overvoltage")
 _TOO_SHORT_FOR_FRAMES_CYCLES = 1.5
 
 
-@dataclass(frozen=True)
+@frozen
 class Polyphase:
     type: str
     phases: Sequence[str]

@@ -1,7 +1,6 @@
 """The voltage that counts as 1 pu."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from gridsig.analyzers.pq.modulation import opens_in_motion
 from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.core.arrays import BoolArray, FloatArray, IntArray
+from gridsig.core.frozen import frozen
 from gridsig.core.messages import Value, _, ngettext
 from gridsig.core.record import Notice
 from gridsig.signals.runs import median, quantile, true_runs
@@ -51,7 +51,7 @@ _SYSTEM_KV = (
 )
 
 
-@dataclass(frozen=True)
+@frozen
 class Reference:
     levels: FloatArray
     """RMS for each phase; NaN for a phase that is dead throughout."""

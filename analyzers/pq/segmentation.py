@@ -1,6 +1,5 @@
 """Adaptive segmentation: the level finds each variation, and the waveform gives its edges and inner boundaries."""
 
-from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -9,6 +8,7 @@ from gridsig.analyzers.pq.conditioning import Trace
 from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.analyzers.pq.spans import Segment, Span
 from gridsig.analyzers.pq.transients import ringing_after
+from gridsig.core.frozen import frozen, replace
 from gridsig.signals.changes import locate_change
 from gridsig.signals.phasors import fit_phasor
 from gridsig.signals.runs import median, true_runs
@@ -23,7 +23,7 @@ _LEAST_DETAIL_PU = 0.02
 _MOST_INNER_BOUNDARIES = 8
 
 
-@dataclass(frozen=True)
+@frozen
 class _Edge:
     sample: int
     gradual: bool = False

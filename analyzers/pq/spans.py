@@ -1,12 +1,13 @@
 """What segmentation hands to classification."""
 
-from dataclasses import dataclass
 from typing import Literal
+
+from gridsig.core.frozen import frozen
 
 Shape = Literal["oscillatory_transient", "impulsive_transient", "waveform_deviation"]
 
 
-@dataclass(frozen=True)
+@frozen
 class Burst:
     """A short departure from the periodic waveform."""
 
@@ -15,7 +16,7 @@ class Burst:
     frequency_hz: float | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Segment:
     """Samples `start` to `stop` (exclusive) between two boundaries."""
 
@@ -24,7 +25,7 @@ class Segment:
     burst: Burst | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Span:
     """One physical disturbance on one phase."""
 

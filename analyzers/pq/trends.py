@@ -1,7 +1,6 @@
 """Sags, swells and interruptions from RMS values, at the resolution of the trend."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from gridsig.analyzers.pq.polyphase import Polyphase, trend_polyphase_events
 from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.core.errors import NotApplicable
 from gridsig.core.findings import Findings
+from gridsig.core.frozen import frozen, replace
 from gridsig.core.messages import _, duration
 from gridsig.diagnosis.trends import TrendStory
 from gridsig.signals import categories
@@ -23,7 +23,7 @@ _MEAN_FOLLOWS_PU = 0.05
 _FEWEST_IN_A_TRAIN = 3
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen(kw_only=True)
 class TrendVariation(Variation):
     resolution_s: float
     """Its edges are no surer than this."""
@@ -58,7 +58,7 @@ def _reference(bus: Trend, settings: PqSettings) -> tuple[float, str]:
     return normal, "steady"
 
 
-@dataclass(frozen=True)
+@frozen
 class _Phase:
     story: TrendStory
     bus: Trend

@@ -1,7 +1,6 @@
 """Swings on each line end, joined into one event for each physical swing."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Protocol, runtime_checkable
 
 import numpy as np
@@ -11,6 +10,7 @@ from gridsig.analyzers.swing.events import OscillationEvent, SwingEvent
 from gridsig.analyzers.swing.replay import replay
 from gridsig.core.arrays import IntArray
 from gridsig.core.findings import Event, Findings
+from gridsig.core.frozen import replace
 from gridsig.core.messages import _
 from gridsig.core.record import Notice
 from gridsig.diagnosis.findings import Finding

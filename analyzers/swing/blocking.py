@@ -1,11 +1,10 @@
 """Four ways to block a distance relay during a swing (ANSI 68), and the out-of-step trip (78)."""
 
-from dataclasses import dataclass, replace
-
 import numpy as np
 
 from gridsig.analyzers.swing import first_difference
 from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
+from gridsig.core.frozen import frozen, replace
 from gridsig.diagnosis.swings.quantities import Terminal
 from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.signals.runs import quantile, true_runs, widened
@@ -21,7 +20,7 @@ _DRIFT_CYCLES, _RESTING_CYCLES = (1.25, 3, 8), 60
 _CURRENT_STEP = 0.08  # Of the current. A slip of 5 Hz gives under half of this.
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Blocking:
     blocked: BoolArray
     """By frame."""

@@ -1,7 +1,6 @@
 """The first wave on each set of phases: its arrival, polarity and phase."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from gridsig.analyzers.travelling_wave.events import WaveEvent
 from gridsig.core.arrays import FloatArray
 from gridsig.core.errors import NotApplicable
 from gridsig.core.findings import Findings
+from gridsig.core.frozen import replace
 from gridsig.core.messages import _
 from gridsig.core.record import LINE_PAIRS, SLOWEST_WAVE_RATE_HZ, Record, Stretch
 from gridsig.core.waves import CLEAR_OF_NOISE

@@ -1,15 +1,15 @@
 """The sets of phases that hold waves. A wave recorder's channels often have no unit, and so are in no group."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
 from gridsig.core.arrays import FloatArray
+from gridsig.core.frozen import frozen
 from gridsig.core.record import PHASES, Quantity, Record, Stretch
 
 
-@dataclass(frozen=True)
+@frozen
 class WaveChannels:
     name: str
     quantity: Quantity

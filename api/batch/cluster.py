@@ -5,11 +5,11 @@ import time
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future
-from dataclasses import replace
 from typing import Any
 
 from gridsig.core.document import Entry
 from gridsig.core.errors import GridsigError, UsageError
+from gridsig.core.frozen import replace
 from gridsig.core.messages import _
 from gridsig.core.version import VERSION
 from gridsig.discovery import Target

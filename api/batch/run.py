@@ -3,11 +3,11 @@
 import sys
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import redirect_stdout, suppress
-from dataclasses import dataclass
 from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 from gridsig.core.document import Entry
+from gridsig.core.frozen import frozen
 from gridsig.core.threads import cores
 from gridsig.discovery import Target
 from gridsig.job import Job, Task
@@ -20,7 +20,7 @@ TIMEOUT_S = 600.0
 _WORTH_RECORDS, _WORTH_BYTES = 48, 20_000_000
 
 
-@dataclass(frozen=True)
+@frozen
 class Resources:
     jobs: int | None = None
     """None for every core, if the batch is worth it."""

@@ -3,12 +3,12 @@
 import json
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from gridsig.core.document import Entry
 from gridsig.core.errors import UsageError
+from gridsig.core.frozen import frozen
 from gridsig.core.messages import _, about, system_cause
 from gridsig.files import replacing
 from gridsig.regression import scope
@@ -20,7 +20,7 @@ _LEFT_OUT = ("analyzer", "energy_s", "severity")  # The last two follow from a m
 Snapshot = dict[str, Any]
 
 
-@dataclass(frozen=True)
+@frozen
 class Survey:
     """A run's records beside the baselines in a folder."""
 

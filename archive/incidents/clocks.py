@@ -1,19 +1,19 @@
 """One time axis for an incident, and how far each record's clock is from it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import timedelta
 
 from gridsig.archive.incidents.ends import End
 from gridsig.archive.incidents.grouping import Gathering
 from gridsig.archive.incidents.pair import Pair
 from gridsig.archive.incidents.sighting import EPOCH, Sighting
+from gridsig.core.frozen import frozen
 
 _AGREE_S, _QUARTER_HOUR_S = 0.03, 900
 _WAVEFORM_ERROR_S = 0.0002
 
 
-@dataclass(frozen=True)
+@frozen
 class Clocks:
     start: str | None
     """The incident's zero, by the reference record's clock."""

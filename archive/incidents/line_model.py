@@ -1,11 +1,10 @@
 """A transposed line with distributed parameters, and what the load before the fault says of it."""
 
-from dataclasses import dataclass, replace
-
 import numpy as np
 
 from gridsig.archive.incidents.terminal import Terminal
 from gridsig.core.arrays import ComplexArray, FloatArray
+from gridsig.core.frozen import frozen, replace
 from gridsig.core.route import CABLE_SPEED_PU, Route, Section
 from gridsig.core.sections import LineSettings
 
@@ -14,7 +13,7 @@ _ZERO_SUSCEPTANCE = {"overhead": 0.62, "cable": 1.0}  # Over the positive sequen
 _BALANCED, _LEAKING = 0.15, 0.1
 
 
-@dataclass(frozen=True)
+@frozen
 class Stretch:
     """A uniform part of the line, with its whole impedance and susceptance in the modes α, β and earth."""
 
@@ -23,7 +22,7 @@ class Stretch:
     siemens: FloatArray
 
 
-@dataclass(frozen=True)
+@frozen
 class LineModel:
     stretches: tuple[Stretch, ...]
     reactor_siemens: float = 0.0
@@ -57,7 +56,7 @@ class LineModel:
         return volts, amps
 
 
-@dataclass(frozen=True)
+@frozen
 class LoadState:
     """What the two ends' power flows give, with no common clock."""
 

@@ -1,7 +1,7 @@
 """Where the fault is, how well that is known, and the line's data that it rests on."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import field, fields
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from gridsig.archive.incidents.ends import End
 from gridsig.archive.incidents.pair import Pair
 from gridsig.archive.incidents.phasor_location import PhasorPlace, locate
+from gridsig.core.frozen import frozen, replace
 from gridsig.core.line_data import line_data
 from gridsig.core.messages import _
 from gridsig.core.record import Notice
@@ -21,7 +22,7 @@ _SHORTEST_CYCLES = 0.9
 _SAME_DATA = 0.1
 
 
-@dataclass(frozen=True)
+@frozen
 class Line:
     data: LineSettings
     route: Route | None = None
@@ -31,7 +32,7 @@ class Line:
     notices: tuple[Notice, ...] = ()
 
 
-@dataclass(frozen=True)
+@frozen
 class Location:
     on_line: bool | None
     method: str | None = None

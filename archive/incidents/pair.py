@@ -1,6 +1,5 @@
 """The two ends of a line on one clock, and whether the fault's current leaves the line between them."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +8,7 @@ from gridsig.archive.incidents.line_model import LineModel, LoadState, line_mode
 from gridsig.archive.incidents.profiles import REACH_CYCLES, TO_PHASES, Profile, Spectra, instants, rms, spectra
 from gridsig.archive.incidents.terminal import Terminal
 from gridsig.core.arrays import FloatArray
+from gridsig.core.frozen import frozen
 from gridsig.core.route import Route
 from gridsig.core.sections import LineSettings
 
@@ -20,14 +20,14 @@ _FAULTED_PHASE, _EARTHED = 0.3, 0.1  # Of the largest phase's differential curre
 _MIDDLE = np.array([0.5])
 
 
-@dataclass(frozen=True)
+@frozen
 class Side:
     terminal: Terminal
     whole: Spectra
     added: Spectra
 
 
-@dataclass(frozen=True)
+@frozen
 class Pair:
     near: Side
     far: Side

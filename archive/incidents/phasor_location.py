@@ -5,7 +5,6 @@ uncertainty grows where they disagree by more than that.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -13,6 +12,7 @@ import numpy as np
 from gridsig.archive.incidents.pair import Pair
 from gridsig.archive.incidents.profiles import TO_PHASES, Profile, instants, rms
 from gridsig.core.arrays import FloatArray
+from gridsig.core.frozen import frozen, replace
 from gridsig.core.sections import LineSettings
 
 SHARES = np.linspace(-0.25, 1.25, 151)
@@ -27,7 +27,7 @@ _PHASE_GAP, _EARTH_GAP, _GAP_DESPITE_LINE_SIDE, _SHORTEST_COMPENSATED_KM = 0.08,
 _CLEARLY_BETTER, _SETTLED_CYCLES = 1.5, 0.75
 
 
-@dataclass(frozen=True)
+@frozen
 class Estimate:
     name: Literal["both_voltages", "near_voltage", "far_voltage", "healthy_phases"]
     share: float
@@ -43,7 +43,7 @@ class Estimate:
         return float(np.hypot(self.error, self.shared_error))
 
 
-@dataclass(frozen=True)
+@frozen
 class PhasorPlace:
     share: float
     uncertainty: float

@@ -4,13 +4,12 @@ A Gaussian band-pass keeps the power frequency, and the line's equations are app
 through. So a decaying offset, an arc or a series capacitor's slow ringing, which spoil a plain phasor, do no harm.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from gridsig.archive.incidents.line_model import LineModel
 from gridsig.archive.incidents.terminal import Terminal
 from gridsig.core.arrays import ComplexArray, FloatArray
+from gridsig.core.frozen import frozen
 
 CLARKE = np.array([[2, -1, -1], [0, np.sqrt(3), -np.sqrt(3)], [1, 1, 1]]) / 3
 TO_PHASES = np.linalg.inv(CLARKE)
@@ -23,7 +22,7 @@ _GAIN = ORDERS**2 * np.exp(-2 * (np.pi * _WIDTH_CYCLES) ** 2 * (ORDERS**2 - 1))
 _STEPS_A_CYCLE = 16
 
 
-@dataclass(frozen=True)
+@frozen
 class Profile:
     """Filtered instantaneous values by place, mode (α, β, earth) and instant."""
 
@@ -35,7 +34,7 @@ class Profile:
     """The voltage that `amps` would put across a capacitor of one ohm."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Spectra:
     """Of one end, by mode and frequency."""
 

@@ -1,11 +1,11 @@
 """How the breakers answered: each end's times, and what went wrong."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
 
 from gridsig.archive.incidents.clocks import Clocks
 from gridsig.archive.incidents.ends import End
 from gridsig.archive.incidents.sighting import Moment, Sighting
+from gridsig.core.frozen import frozen, replace
 from gridsig.core.messages import _, duration
 from gridsig.core.record import Notice
 
@@ -14,7 +14,7 @@ _SLOW_BREAKER_CYCLES, _SAME_ZERO_S = 3.5, 0.003
 _FAILS_AFTER_S, _LONGEST_OPENING_S = 0.12, 0.5
 
 
-@dataclass(frozen=True)
+@frozen
 class Clearing:
     """One end's first answer to the fault, in seconds on the incident's axis."""
 

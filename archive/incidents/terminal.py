@@ -1,13 +1,13 @@
 """The voltages and currents at one end of a line, around a fault."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from gridsig.archive.incidents.sighting import Sighting
 from gridsig.core.arrays import ComplexArray, FloatArray
+from gridsig.core.frozen import frozen, replace
 from gridsig.core.record import Group, Record
 from gridsig.signals.phasors import ROTATOR, fit_phasor, sequences
 from gridsig.signals.views import Views
@@ -17,7 +17,7 @@ _CYCLES_BEFORE, _CYCLES_AFTER = 4, 9
 _OLD_LEAD, _OLD_BEFORE, _OLD_AFTER = 3, 11, 4  # Cycles, for a fault that is measured by how it has grown.
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Terminal:
     seen: Sighting
     record: Record

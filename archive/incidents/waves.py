@@ -5,13 +5,13 @@ Places are worked out as travel times from the near end, so that a line may have
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
 from itertools import product
 from typing import Literal
 
 import numpy as np
 
 from gridsig.archive.incidents.wave_end import WaveEnd, polarity, start_offset_s
+from gridsig.core.frozen import frozen, replace
 from gridsig.core.messages import _
 from gridsig.core.route import Route
 from gridsig.core.waves import lag_s
@@ -29,7 +29,7 @@ _ALIKE, _LEAD, _NARROW_LEAD = 0.5, 1.5, 1.15
 _PHASOR_ROOM = 0.08  # Of the line, beyond twice the phasors' own uncertainty.
 
 
-@dataclass(frozen=True)
+@frozen
 class WaveLine:
     route: Route
     speed_pu: float = OVERHEAD_SPEED_PU
@@ -49,7 +49,7 @@ class WaveLine:
         return self.route.km_at_travel(min(max(travel_s / self.travel_s, 0), 1), self.speed_pu)
 
 
-@dataclass(frozen=True)
+@frozen
 class Estimate:
     """A distance from the near end."""
 
@@ -57,7 +57,7 @@ class Estimate:
     uncertainty_km: float
 
 
-@dataclass(frozen=True)
+@frozen
 class WavePlace:
     """`estimate` is None where the waves cannot tell or came from outside; the last of `notes` then says why."""
 
@@ -67,7 +67,7 @@ class WavePlace:
     notes: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True)
+@frozen
 class _Place:
     travel_s: float
     error_s: float

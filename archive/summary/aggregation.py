@@ -1,10 +1,11 @@
 """From the events that a site's records show to those that are counted."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import groupby
 
+from gridsig.core.frozen import replace
 from gridsig.core.joined import Joined
 from gridsig.signals.categories import LONG_TYPES, PRODIST_LONG_S
 

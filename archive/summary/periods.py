@@ -2,11 +2,11 @@
 
 import re
 from calendar import monthrange
-from dataclasses import dataclass
 from datetime import date, datetime
 
 from gridsig.archive.summary.aggregation import NO_DATE
 from gridsig.core.errors import UsageError
+from gridsig.core.frozen import frozen
 from gridsig.core.messages import _
 
 PERIODS = ("day", "week", "month", "year", "all")
@@ -14,7 +14,7 @@ UNDATED = "undated"
 _DATE = re.compile(r"(\d{4})(?:-(\d\d?)(?:-(\d\d?))?)?")
 
 
-@dataclass(frozen=True)
+@frozen
 class Calendar:
     by: str = "month"
     first: date | None = None

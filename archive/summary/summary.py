@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import PureWindowsPath
 from typing import Any
@@ -13,6 +13,7 @@ from gridsig.archive.summary.sites import Site
 from gridsig.core.cases import Cases, is_simulation
 from gridsig.core.document import Entry
 from gridsig.core.errors import UsageError
+from gridsig.core.frozen import replace
 from gridsig.core.joined import joined_events
 from gridsig.core.messages import _, later, ngettext
 from gridsig.core.version import SCHEMA_VERSION, VERSION

@@ -1,13 +1,12 @@
 """What the causes look like in RMS values alone. Without waveforms, most are never more than likely."""
 
-from dataclasses import dataclass
-
+from gridsig.core.frozen import frozen
 from gridsig.core.messages import later
 from gridsig.diagnosis.causes.common import ROSE, SAGGED
 from gridsig.diagnosis.signs import Both, Either, Look, Sign
 
 
-@dataclass(frozen=True)
+@frozen
 class LevelEvidence:
     """A bus out of its band. Yes and no are 1 and 0."""
 

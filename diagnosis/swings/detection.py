@@ -1,11 +1,12 @@
 """Find swings without settings, and tell a stable one from a loss of synchronism."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
 from gridsig.core.arrays import BoolArray, FloatArray
+from gridsig.core.frozen import frozen
 from gridsig.core.messages import _
 from gridsig.diagnosis.swings.motion import movements, oscillation, turning_points
 from gridsig.diagnosis.swings.quantities import Terminal
@@ -19,7 +20,7 @@ UNFINISHED = _("the record ends before the angle turns back or a pole slips")
 TURN = 0.1  # Of the range.
 
 
-@dataclass(frozen=True)
+@frozen
 class Swing:
     frames: slice
     unstable: bool

@@ -1,11 +1,11 @@
 """The positive-sequence quantities of one line end, frame by frame, as in the two-machine paper."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
+from gridsig.core.frozen import frozen
 from gridsig.core.sections import LineSettings
 from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.signals.filters import butterworth
@@ -18,7 +18,7 @@ _WORST_FIT = 0.012  # What a machine's estimated voltage may vary by.
 _UNEXPLAINED = 0.2  # The same, over what the bus voltage varies by.
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Terminal:
     """Phase-to-neutral RMS phasors. A group of one phase stands for the positive sequence."""
 

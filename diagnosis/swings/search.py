@@ -1,11 +1,11 @@
 """The swings on each line end."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from gridsig.core.arrays import BoolArray, IntArray
+from gridsig.core.frozen import frozen
 from gridsig.core.sections import LineSettings
 from gridsig.core.settings import Settings
 from gridsig.diagnosis.bay import Bay
@@ -16,7 +16,7 @@ from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.diagnosis.swings.voltage_only import swings_in_voltage, with_slips_elsewhere
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Sighting:
     """A swing as one line end sees it."""
 

@@ -1,11 +1,11 @@
 """Swings seen in voltages alone."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gridsig.core.arrays import BoolArray, FloatArray
+from gridsig.core.frozen import frozen, replace
 from gridsig.core.messages import _
 from gridsig.diagnosis.swings.detection import (
     FASTEST_HZ,
@@ -38,7 +38,7 @@ def swings_in_voltage(terminal: Terminal, smooth: BoolArray, settings: SwingSett
             yield swing
 
 
-@dataclass(frozen=True)
+@frozen
 class _Dip:
     time_s: float
     half_width_s: float

@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from gridsig.core.errors import GridsigError
+from gridsig.core.frozen import frozen
 from gridsig.core.messages import _, system_cause
 from gridsig.reports.safe_text import printable
 from gridsig.reports.wording import Wording
@@ -23,7 +24,7 @@ _HEADING = {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#E8ED
 _CREATED = datetime(2000, 1, 1)  # The same input gives the same bytes.
 
 
-@dataclass(frozen=True)
+@frozen
 class Column:
     title: str
     width: float = 12

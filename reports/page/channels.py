@@ -1,11 +1,11 @@
 """The analog traces that a page offers: each channel in primary units, and what follows from the phases."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gridsig.core.arrays import FloatArray
+from gridsig.core.frozen import frozen, replace
 from gridsig.core.record import AnalogChannel, Group, Record
 from gridsig.reports.plots.scene import Scene
 from gridsig.signals.trends import Timing, Trend
@@ -14,7 +14,7 @@ _MOST_UNGROUPED = 6
 _RESIDUAL_MATTERS = ("earth_fault", "arcing_fault")
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Trace:
     """`values` times `scale` are in `unit`. Traces with the same `plot` share one."""
 

@@ -1,8 +1,8 @@
 """A page shows the short report, and folds away whatever more the full one says."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 
+from gridsig.core.frozen import replace
 from gridsig.core.messages import _
 from gridsig.reports.blocks import Block, Heading, Headline, Paragraph, Table
 from gridsig.reports.wording import Wording

@@ -1,10 +1,10 @@
 """An incident's page, with the fault's place along the line, and its row in an index."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from datetime import datetime
 
 from gridsig.core.document import Entry
+from gridsig.core.frozen import frozen
 from gridsig.core.messages import ngettext
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.blocks import Block, Headline
@@ -16,7 +16,7 @@ from gridsig.reports.sections.incident import incident_blocks, incident_text, to
 from gridsig.reports.wording import UNKNOWN, Wording
 
 
-@dataclass(frozen=True)
+@frozen
 class Place:
     """Along the line, in per cent of it from the first end."""
 

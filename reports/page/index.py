@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from html import escape
 
 from gridsig.core.document import Entry
+from gridsig.core.frozen import frozen
 from gridsig.reports.focus import is_short_circuit, main_event
 from gridsig.reports.page.itic import Dot, dots
 from gridsig.reports.safe_text import printable
@@ -15,7 +15,7 @@ from gridsig.reports.wording import Wording
 _LONGEST_NAME, _MOST_DOTS = 32, 6
 
 
-@dataclass(frozen=True)
+@frozen
 class Row:
     file: str
     stations: Sequence[str]

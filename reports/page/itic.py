@@ -1,10 +1,10 @@
 """Voltage events by magnitude and duration, in the coordinates of the page's ITIC plot."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from math import log10
 
 from gridsig.core.document import Entry
+from gridsig.core.frozen import frozen
 from gridsig.signals.itic import LOWER, UPPER, rated_duration_s
 
 WIDTH, HEIGHT = 480, 200
@@ -12,7 +12,7 @@ DECADES = range(-4, 3)
 LEVELS_PU = (0, 0.5, 1, 1.5, 2)
 
 
-@dataclass(frozen=True)
+@frozen
 class Dot:
     x: int
     y: int

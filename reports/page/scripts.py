@@ -3,15 +3,16 @@
 import base64
 import hashlib
 import re
-from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
+
+from gridsig.core.frozen import frozen
 
 _IMPORT = re.compile(r'(?m)^import [^;]*?"\./(\w+\.js)";\n')
 _EXPORT_OR_INDENT = re.compile(r"(?m)^(export | +)")
 
 
-@dataclass(frozen=True)
+@frozen
 class Script:
     text: str
 

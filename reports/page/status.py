@@ -1,12 +1,12 @@
 """Status channels as rows: those that change together share one, and each kind gets its share of those shown."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from gridsig.core.arrays import FloatArray
+from gridsig.core.frozen import frozen
 from gridsig.core.record import Record, StatusChannel
 from gridsig.reports.elements import is_element, is_zone
 
@@ -15,7 +15,7 @@ _MOST_SHOWN = 10
 _SHARES: dict[Kind, int] = {"trip": 2, "breaker": 2, "zone": 3, "element": 3, "other": 0}
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Row:
     names: Sequence[str]
     kind: Kind

@@ -1,18 +1,18 @@
 """Keep every sample near a record's events, and elsewhere only the lowest and highest of each run."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from gridsig.core.arrays import FloatArray, IntArray
+from gridsig.core.frozen import frozen
 
 _THINNED_SHARE = 0.4
 """Of the points, for the outline of the whole record; the rest go to the events."""
 _MOST_TREND_POINTS = 1200
 
 
-@dataclass(frozen=True)
+@frozen
 class Interest:
     """A span whose samples are wanted. Of two at the same distance, that with more `pull` is kept."""
 
@@ -21,7 +21,7 @@ class Interest:
     pull: float = 1.0
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Thinning:
     kept: IntArray
     """The sample at whose time each point stands."""

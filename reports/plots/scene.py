@@ -1,23 +1,23 @@
 """What the figures of one record are drawn from."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.core.document import Entry
+from gridsig.core.frozen import frozen
 from gridsig.core.record import Record
 from gridsig.reports.wording import Wording
 from gridsig.signals.views import Waveforms
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Line:
     z1_ohm: complex
     z0_ohm: complex | None
     zones: Sequence[ComplexArray]
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class LineEnd:
     """What a distance relay sees of a fault or a swing."""
 
@@ -30,7 +30,7 @@ class LineEnd:
     line: Line | None
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Scene:
     """The record's main event, with the bus and the circuit that show it best."""
 

@@ -3,13 +3,13 @@
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from functools import cache
 
 from matplotlib import font_manager, style
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 
+from gridsig.core.frozen import frozen
 from gridsig.reports.safe_text import printable
 from gridsig.reports.wording import Wording
 
@@ -51,7 +51,7 @@ _STYLE = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Panel:
     """One plot: how to draw it, and its height in inches if it lies on the time axis."""
 

@@ -2,10 +2,10 @@
 
 from calendar import monthrange
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
 from gridsig.core.document import Entry
+from gridsig.core.frozen import frozen
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.blocks import Table
 from gridsig.reports.html import filled
@@ -17,7 +17,7 @@ _MOST_PERIODS = 600
 _TICKS = 4
 
 
-@dataclass(frozen=True)
+@frozen
 class Timeline:
     dots: list[itic.Dot]
     ticks: list[tuple[int, str]]

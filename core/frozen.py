@@ -1,0 +1,125 @@
+"""Frozen dataclasses that are quick to define, to make and to copy.
+
+`dataclass(frozen=True)` compiles six methods for each class, which takes a millisecond, and one run defines over a
+hundred classes. Here all share their methods but `__init__`, and that is compiled when it is first wanted.
+"""
+
+from collections.abc import Callable
+from dataclasses import MISSING, FrozenInstanceError, dataclass, field, fields, is_dataclass
+from typing import TYPE_CHECKING, Any, TypeVar, dataclass_transform, overload
+
+__all__ = ["frozen", "replace"]
+
+T = TypeVar("T")
+
+
+@overload
+def frozen(kind: type[T], /) -> type[T]: ...
+@overload
+def frozen(*, eq: bool = True, kw_only: bool = False) -> Callable[[type[T]], type[T]]: ...
+@dataclass_transform(frozen_default=True, field_specifiers=(field,))
+def frozen(kind: Any = None, /, *, eq: bool = True, kw_only: bool = False) -> Any:
+    """As `dataclass(frozen=True)`, for classes whose every field is given to `__init__`."""
+    if kind is None:
+        return lambda kind: _define(kind, eq, kw_only)
+    return _define(kind, eq, kw_only)
+
+
+def _define(kind: Any, eq: bool, kw_only: bool) -> Any:
+    kind.__doc__ = kind.__doc__ or kind.__name__  # Otherwise one is made from the signature, slowly.
+    dataclass(init=False, repr=False, eq=False, frozen=is_dataclass(kind), kw_only=kw_only)(kind)
+    kind.__dataclass_params__.frozen = True  # So that a plug-in's `dataclass(frozen=True)` can inherit.
+    kind.__init__, kind.__setattr__, kind.__delattr__ = _Initialiser(kind), _set, _delete
+    shared = {"__repr__": _repr, "__eq__": _eq, "__hash__": _hash} if eq else {"__repr__": _repr}
+    for name, method in shared.items():
+        if name not in vars(kind):
+            setattr(kind, name, method)
+    return kind
+
+
+class _Initialiser:
+    """Stands for a class's `__init__` until that is looked up."""
+
+    def __init__(self, kind: Any) -> None:
+        self.kind = kind
+
+    def __get__(self, instance: object, owner: type | None = None) -> Any:
+        self.kind.__init__ = compiled = _compiled_init(self.kind)
+        return compiled.__get__(instance, owner)
+
+
+def _compiled_init(kind: Any) -> Any:
+    declared, scope = fields(kind), dict[str, Any](_MISSING=MISSING)
+    positional, named, lines = list[str](), list[str](), ["_values = self.__dict__"]
+    for its in declared:
+        name = value = parameter = its.name
+        if its.default_factory is not MISSING:
+            scope[f"_new_{name}"] = its.default_factory
+            parameter, value = f"{name}=_MISSING", f"_new_{name}() if {name} is _MISSING else {name}"
+        elif its.default is not MISSING:
+            scope[f"_usual_{name}"] = its.default
+            parameter = f"{name}=_usual_{name}"
+        (named if its.kw_only else positional).append(parameter)
+        lines.append(f"_values[{name!r}] = {value}")
+    lines += ["self.__post_init__()"] * hasattr(kind, "__post_init__")
+    parameters = ", ".join(["self", *positional, *(["*", *named] if named else [])])
+    exec(f"def __init__({parameters}): {'; '.join(lines)}", scope)
+    compiled = scope["__init__"]
+    compiled.__qualname__ = f"{kind.__qualname__}.__init__"
+    compiled.__annotations__ = {its.name: its.type for its in declared} | {"return": None}
+    return compiled
+
+
+def _compared(value: Any) -> list[Any]:
+    return [getattr(value, name) for name, its in value.__dataclass_fields__.items() if its.compare]
+
+
+def _eq(self: Any, other: Any) -> Any:
+    return self is other or _compared(self) == _compared(other) if type(other) is type(self) else NotImplemented
+
+
+def _hash(self: Any) -> int:
+    return hash(tuple(_compared(self)))
+
+
+def _repr(self: Any) -> str:
+    shown = ", ".join(f"{its.name}={getattr(self, its.name)!r}" for its in fields(self) if its.repr)
+    return f"{type(self).__qualname__}({shown})"
+
+
+def _set(self: Any, name: str, value: Any) -> None:
+    _refuse_if_frozen(self, name)
+    object.__setattr__(self, name, value)
+
+
+def _delete(self: Any, name: str) -> None:
+    _refuse_if_frozen(self, name)
+    object.__delattr__(self, name)
+
+
+def _refuse_if_frozen(value: Any, name: str) -> None:
+    """A subclass that is no dataclass may keep attributes of its own."""
+    if name in value.__dataclass_fields__ or "__dataclass_fields__" in vars(type(value)):
+        raise FrozenInstanceError(f"cannot change field {name!r}")
+
+
+if TYPE_CHECKING:
+    from dataclasses import replace  # mypy checks the changes against the fields only under this name.
+else:
+    import dataclasses
+
+    def replace(value: T, /, **changes: Any) -> T:
+        """As `dataclasses.replace`, to which it leaves other classes."""
+        kind = type(value)
+        names = kind.__dataclass_fields__.keys()
+        if kind.__dict__.get("__setattr__") is not _set or not changes.keys() <= names:
+            return dataclasses.replace(value, **changes)
+        copy = object.__new__(kind)
+        values = copy.__dict__
+        values.update(value.__dict__)
+        values.update(changes)
+        for cached in values.keys() - names:
+            del values[cached]
+        if hasattr(kind, "__post_init__"):
+            copy.__post_init__()
+        return copy
