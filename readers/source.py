@@ -56,7 +56,9 @@ class Source:
         """The whole file, piece by piece."""
         with self._opened() as (stream, size):
             self._check_bytes(size)
-            while chunk := stream.read(CHUNK_BYTES):
+            # A read first takes all the memory that it is asked for, which costs more than reading a small file.
+            while size > 0 and (chunk := stream.read(min(size, CHUNK_BYTES))):
+                size -= len(chunk)
                 yield chunk
 
     def companion(self, suffix: str) -> "Source | None":
@@ -69,9 +71,11 @@ class Source:
             with self._archive() as archive:
                 found = archive.find(self.member[: self.member.rfind("/") + 1] + stem + suffix)
             return replace(self, member=found) if found else None
+        # Most of the files asked after are not there, and a Path takes longer to make than to look for.
+        start = os.fspath(self.path).removesuffix(self.path.name) + stem
         for spelling in (suffix, suffix.upper()):
-            if os.path.isfile(path := self.path.parent / (stem + spelling)):  # noqa: PTH113 - never raises.
-                return replace(self, path=path)
+            if os.path.isfile(start + spelling):  # noqa: PTH113 - never raises.
+                return replace(self, path=self.path.with_name(stem + spelling))
         if suffix not in _ESSENTIAL:
             return None
         try:
@@ -131,7 +135,7 @@ class Source:
             if count is None:
                 self._check_bytes(size)
             # Reading no more than the stated size keeps a member that lies about it within the limit.
-            return stream.read(size if count is None else count)
+            return stream.read(size if count is None else min(size, count))
 
     @contextmanager
     def _opened(self) -> Iterator[tuple[IO[bytes], int]]:
@@ -142,7 +146,8 @@ class Source:
         try:
             if not self.path.is_file():
                 raise self.refusal("not-found", self._absence())
-            with self.path.open("rb") as file:
+            # With the buffer's size given, the system is not asked whether this is a terminal.
+            with self.path.open("rb", HEAD_BYTES) as file:
                 yield file, os.fstat(file.fileno()).st_size
         except OSError as error:
             raise self.refusal("unreadable", system_cause(error)) from None

@@ -12,7 +12,7 @@ from gridsig.core.messages import _
 from gridsig.core.record import Notice, StatusChannel
 from gridsig.readers.comtrade.columns import aligned, passed_over
 from gridsig.readers.comtrade.config import Config
-from gridsig.readers.comtrade.table import Table, status_channel
+from gridsig.readers.comtrade.table import Counters, Table, status_channel
 from gridsig.readers.delimited.blocks import as_ascii, in_chunks, line_blocks
 from gridsig.readers.delimited.fields import find_separator, is_number, split, unwrapped
 from gridsig.readers.delimited.rows import Layout, read_columns
@@ -37,7 +37,7 @@ def read_ascii(data: bytes, config: Config, source: Source, notices: list[Notice
         columns = columns[:, :-1]  # The file was cut, perhaps in the middle of its last number.
     columns = aligned(columns, config, source, layout, notices)
     channels = _status(columns[2 + analog : 2 + analog + status], config.status, notices)
-    return Table(columns[0], columns[1].astype(np.float64), columns[2 : 2 + analog].T, channels, "ASCII")
+    return Table(Counters(columns[0], columns[1].astype(np.float64)), columns[2 : 2 + analog], channels, "ASCII")
 
 
 def _layout(text: bytes, declared: int, source: Source, notices: list[Notice]) -> Layout:

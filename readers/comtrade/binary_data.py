@@ -1,14 +1,17 @@
 """BINARY, BINARY32 and FLOAT32 data."""
 
+from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gridsig.core.arrays import BoolArray
 from gridsig.core.messages import _
 from gridsig.core.record import Notice, StatusChannel
 from gridsig.readers.comtrade.config import Config, channel_counts
-from gridsig.readers.comtrade.table import Table
+from gridsig.readers.comtrade.table import Counters, Table
 from gridsig.readers.source import Source
 
 VALUE_TYPES = {"BINARY": "<i2", "BINARY32": "<i4", "FLOAT32": "<f4"}
@@ -20,6 +23,7 @@ _SEARCHED_BYTES = 1 << 16
 _MOST_SLIPS = 20
 
 
+@lru_cache(maxsize=16)
 def row_type(data_type: str, analog: int, status: int) -> np.dtype[Any]:
     words = (status + 15) // 16
     fields = [("analog", VALUE_TYPES[data_type], (analog,)), ("status", "<u2", (words,))]
@@ -51,10 +55,15 @@ def read_binary(data: bytes, config: Config, source: Source, notices: list[Notic
             "{file} ends inside a row at offset {offset}; that row was left out.", file=source.name, offset=rows.nbytes
         )
         notices.append(Notice("partial-row", message))
-    stamps = rows["stamp"].astype(np.float64)
-    if np.count_nonzero(absent := stamps == _NO_STAMP) > 1:
-        stamps[absent] = np.nan
-    return Table(rows["number"], stamps, rows["analog"], _status(rows["status"], config.status), data_type)
+    # Copies let the file's bytes go before the samples are widened, and are quicker to work through.
+    counters, analog = Counters(rows["number"].copy(), _stamps(rows)), rows["analog"].T.copy()
+    return Table(counters, analog, _status(rows["status"], config.status), data_type)
+
+
+def _stamps(rows: NDArray[Any]) -> NDArray[Any]:
+    stamps = rows["stamp"].copy()
+    absent = stamps == _NO_STAMP
+    return np.where(absent, np.nan, stamps) if np.count_nonzero(absent) > 1 else stamps
 
 
 def _in_step(data: bytes, config: Config, source: Source, notices: list[Notice]) -> bytes:
@@ -147,7 +156,8 @@ def _rows(data: bytes | memoryview, config: Config, source: Source) -> tuple[str
 
 
 def _counts(rows: NDArray[Any]) -> bool:
-    steps = np.diff(rows["number"][:200].astype(np.int64))
+    numbers = rows["number"][:200].astype(np.int64)
+    steps = numbers[1:] - numbers[:-1]
     return len(steps) > 0 and int(np.count_nonzero((steps > 0) & (steps <= _LONGEST_SKIP))) >= 0.8 * len(steps)
 
 
@@ -168,9 +178,18 @@ def _without_padding(rows: NDArray[Any]) -> NDArray[Any]:
 def _status(words: NDArray[Any], names: tuple[str, ...]) -> tuple[StatusChannel, ...]:
     if not names:
         return ()
-    rows = np.flatnonzero((words[1:] != words[:-1]).any(axis=1)) + 1
-    flips = words[rows] ^ words[rows - 1]
-    return tuple(
-        StatusChannel(name, bool(words[0, k // 16] >> k % 16 & 1), rows[flips[:, k // 16] >> k % 16 & 1 == 1])
-        for k, name in enumerate(names)
-    )
+    words = np.ascontiguousarray(words)
+    flips = (words[1:] ^ words[:-1]).ravel()
+    # A relay has hundreds of channels and few changes, so only the words that change are taken apart.
+    changed = np.flatnonzero(flips != 0)
+    which, bit = np.divmod(np.flatnonzero(_bits(flips[changed])), 16)
+    row, word = np.divmod(changed[which], words.shape[1])
+    channel = 16 * word + bit
+    samples = row[channel.argsort(kind="stable")] + 1
+    bounds = [0, *np.bincount(channel, minlength=len(names)).cumsum().tolist()]
+    changes = [samples[start:stop] for start, stop in pairwise(bounds)]
+    return tuple(map(StatusChannel, names, _bits(words[0]).tolist(), changes))
+
+
+def _bits(words: NDArray[Any]) -> BoolArray:
+    return np.unpackbits(words.view(np.uint8), bitorder="little").view(np.bool_)

@@ -6,17 +6,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gridsig.core.arrays import FloatArray
 from gridsig.core.record import StatusChannel
 
 
 @dataclass(frozen=True)
-class Table:
+class Counters:
+    """The two columns that say where each row lies in time."""
+
     numbers: NDArray[Any]
-    stamps: FloatArray
-    """NaN where absent."""
+    stamps: NDArray[Any]
+    """As floats with NaN, if any are absent."""
+
+
+@dataclass(frozen=True)
+class Table:
+    counters: Counters
     analog: NDArray[Any]
-    """One row for each sample, in the file's own type."""
+    """One row for each channel, in the file's own type."""
     status: tuple[StatusChannel, ...]
     data_type: str
 

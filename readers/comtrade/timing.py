@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gridsig.core.arrays import FloatArray
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import AnalogChannel, Notice
 from gridsig.readers.comtrade.config import Config
-from gridsig.readers.comtrade.table import Table
+from gridsig.readers.comtrade.table import Counters
 from gridsig.readers.source import Source
 from gridsig.readers.timeline import Timeline, dominant_hz, even_timeline, find_stretches, stated_rate
 from gridsig.signals.phasors import steady_frequency_hz
@@ -17,14 +19,14 @@ from gridsig.signals.runs import median
 
 
 def timeline(
-    table: Table, config: Config, channels: Sequence[AnalogChannel], source: Source, notices: list[Notice]
+    counters: Counters, config: Config, channels: Sequence[AnalogChannel], source: Source, notices: list[Notice]
 ) -> Timeline:
-    rows = len(table.stamps)
+    rows = len(counters.stamps)
     segments = _segments(config, rows, source, notices)
     if rate_hz := source.options.rate_hz:
         notices.append(stated_rate(rate_hz))
         return even_timeline(rows, rate_hz)
-    ticks = _stamp_steps(table.stamps)
+    ticks = _stamp_steps(counters.stamps)
     if not segments:
         return _from_stamps(ticks, _tick_s(ticks, config, channels, notices), source, notices)
     if len(segments) == 1 and _all_agree(ticks, 1 / segments[0][0] / config.tick_s):
@@ -46,7 +48,7 @@ def timeline(
             notices.append(Notice("stamps-disagree", message))
         breaks = _insert_gaps(steps, ticks, config.tick_s / (1 if agree else scale), segments, notices)
     elif rows > 2:
-        breaks = _insert_skipped_numbers(steps, table, notices)
+        breaks = _insert_skipped_numbers(steps, counters.numbers, notices)
     if len(segments) == 1 and not breaks:
         return even_timeline(rows, segments[0][0])
     time_s = np.concatenate([[0], np.cumsum(steps)])
@@ -112,10 +114,10 @@ def _segments(config: Config, rows: int, source: Source, notices: list[Notice]) 
     return segments if all(rate for rate, _ in segments) else []
 
 
-def _stamp_steps(stamps: FloatArray) -> FloatArray:
+def _stamp_steps(stamps: NDArray[Any]) -> FloatArray:
     """Ticks from each stamp to the next, with counters that overflow at 16 or 32 bits unwrapped."""
     with np.errstate(all="ignore"):
-        ticks = np.diff(stamps)
+        ticks: FloatArray = np.subtract(stamps[1:], stamps[:-1], dtype=np.float64)
         if len(ticks) and not 0 <= ticks.min() <= ticks.max() < 2**31:
             ticks[np.abs(ticks) > 1e18] = np.nan
             span = 2**16 if np.fmax.reduce(np.abs(stamps)) < 2**16 else 2**32
@@ -182,10 +184,10 @@ def _insert_gaps(
     return [int(k) + 1 for k in (*gaps, *back)]
 
 
-def _insert_skipped_numbers(steps: FloatArray, table: Table, notices: list[Notice]) -> list[int]:
+def _insert_skipped_numbers(steps: FloatArray, numbers: NDArray[Any], notices: list[Notice]) -> list[int]:
     """With no stamps, only the sample numbers can show that rows were lost."""
     with np.errstate(all="ignore"):
-        jumps = np.diff(table.numbers.astype(np.float64))
+        jumps = np.diff(numbers.astype(np.float64))
     skips = np.flatnonzero((jumps > 1) & (jumps < 1e7))
     if not len(skips) or np.count_nonzero(jumps == 1) < 0.9 * len(jumps) or np.any(jumps < 0):
         return []

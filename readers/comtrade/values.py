@@ -1,9 +1,6 @@
 """Raw values to channels: scaling, and the marks that stand for a missing sample."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
 from gridsig.core.arrays import BoolArray, FloatArray
 from gridsig.core.messages import ngettext
@@ -16,28 +13,32 @@ _NO_MEASUREMENT = 1e30  # FLOAT32 marks a missing sample with the most negative 
 
 
 def analog_channels(table: Table, config: Config, notices: list[Notice]) -> tuple[AnalogChannel, ...]:
+    channels, missing = [], []
     with np.errstate(all="ignore"):
-        block = np.empty(table.analog.shape[::-1])
-        channels, missing = [], []
-        for values, raw, line in zip(block, table.analog.T, config.analog, strict=True):
-            values[:] = raw
-            if lost := _blank_missing(values, line, table.data_type, config.revision):
+        block = table.analog.astype(np.float64, order="C")
+        extremes = zip(table.analog.min(axis=1).tolist(), table.analog.max(axis=1).tolist(), strict=True)
+        for values, ends, line in zip(block, extremes, config.analog, strict=True):
+            if lost := _blank_missing(values, ends, line, table.data_type, config.revision):
                 missing.append((line.name, lost))
-            step = abs(line.multiplier) if _is_counted(table.analog, values) else 0.0
-            values *= line.multiplier
-            values += line.offset
-            if max(abs(line.multiplier), abs(line.offset)) > 1e12:
-                step = 0.0
-                values[~(np.abs(values) < _NO_MEASUREMENT)] = np.nan
-            channels.append(
-                AnalogChannel(
-                    line.name, line.unit, values, line.phase, line.circuit, line.ratio, line.secondary,
-                    line.skew_s if abs(line.skew_s) < 0.1 else 0.0, step, transformer_ratio=line.transformer_ratio,
-                )
-            )  # fmt: skip
+            channels.append(_scaled(values, line, integers=table.analog.dtype.kind == "i"))
     if missing:
         notices.append(missing_samples(missing))
     return tuple(channels)
+
+
+def _scaled(values: FloatArray, line: AnalogLine, *, integers: bool) -> AnalogChannel:
+    """`values` are scaled in place. They come from the file's `integers`, or else from its floats."""
+    step = abs(line.multiplier) if integers or _is_counted(values) else 0.0
+    values *= line.multiplier
+    if line.offset or not (integers and line.multiplier > 0):  # Adding 0 makes a negative zero plain.
+        values += line.offset
+    if abs(line.multiplier) > 1e12 or abs(line.offset) > 1e12:
+        step = 0.0
+        values[~(np.abs(values) < _NO_MEASUREMENT)] = np.nan
+    return AnalogChannel(
+        line.name, line.unit, values, line.phase, line.circuit, line.ratio, line.secondary,
+        line.skew_s if abs(line.skew_s) < 0.1 else 0.0, step, transformer_ratio=line.transformer_ratio,
+    )  # fmt: skip
 
 
 def missing_samples(missing: list[tuple[str, int]]) -> Notice:
@@ -52,36 +53,39 @@ def missing_samples(missing: list[tuple[str, int]]) -> Notice:
     return Notice("missing-samples", message)
 
 
-def _is_counted(raw: NDArray[Any], values: FloatArray) -> bool:
-    if raw.dtype.kind == "i":
-        return True
+def _is_counted(values: FloatArray) -> bool:
     some = values[:: len(values) // 50 + 1]
     return not np.any(np.abs(some - np.round(some)) > 0)
 
 
-def _blank_missing(values: FloatArray, line: AnalogLine, data_type: str, revision: int) -> int:
-    low, high = values.min(), values.max()
-    whole = low > -_NO_MEASUREMENT and high < _NO_MEASUREMENT
-    if not whole:
-        values[~(np.abs(values) < _NO_MEASUREMENT)] = np.nan
+def _blank_missing(
+    values: FloatArray, extremes: tuple[float, float], line: AnalogLine, data_type: str, revision: int
+) -> int:
+    """Returns how many samples are missing."""
+    lost = 0
+    if not (extremes[0] > -_NO_MEASUREMENT and extremes[1] < _NO_MEASUREMENT):
+        lost += _blank(values, ~(np.abs(values) < _NO_MEASUREMENT))
     for mark in _MARKS[data_type]:
-        if whole and mark not in (low, high):
+        if not lost and mark not in extremes:
             continue
-        marked = values == mark
         standard = data_type != "ASCII" or mark == {1991: 999999, 1999: 99999}.get(revision)
         # Vendors borrow each other's marks, which stand out by lying far beyond the declared range.
-        filler = abs(mark) > 1.2 * max(abs(line.low or 0), abs(line.high or 0))
-        if marked.any() and (standard or filler) and not _is_clipping(values, marked, mark):
-            values[marked] = np.nan
-            whole = False
-    return 0 if whole else int(np.isnan(values).sum())
+        if standard or abs(mark) > 1.2 * max(abs(line.low or 0), abs(line.high or 0)):
+            marked = values == mark
+            lost += 0 if _is_clipping(values, marked, mark) else _blank(values, marked)
+    return lost
+
+
+def _blank(values: FloatArray, where: BoolArray) -> int:
+    values[where] = np.nan
+    return int(np.count_nonzero(where))
 
 
 def _is_clipping(values: FloatArray, marked: BoolArray, mark: int) -> bool:
     """A waveform that runs into the converter's limit takes the mark's value too, but it climbs there and leaves."""
+    if not 0 < np.count_nonzero(marked) <= len(marked) / 2:
+        return False
     borders = np.flatnonzero(marked[1:] != marked[:-1])
     neighbours = np.where(marked[borders], values[borders + 1], values[borders])
-    near = np.abs(neighbours / mark - 1) < 0.35
-    if not len(near) or marked.mean() > 0.5:
-        return False
-    return bool(near.mean() > 0.5) or bool(np.nanmax(values) > -0.99 * mark > 0 and near.any())
+    near = int(np.count_nonzero(np.abs(neighbours / mark - 1) < 0.35))
+    return near > len(borders) / 2 or (near > 0 and bool(np.nanmax(values) > -0.99 * mark > 0))

@@ -1,0 +1,78 @@
+"""A record's parts as bytes, whether they are files side by side or the sections of a .cff."""
+
+import codecs
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from gridsig.core.errors import ReadError
+from gridsig.core.messages import _
+from gridsig.core.record import Notice
+from gridsig.readers.padding import PADDING, unpadded
+from gridsig.readers.parts import data_files
+from gridsig.readers.source import Source
+from gridsig.readers.text import narrowed, wide_encoding
+
+_CONTROL = bytes([*range(0x09), *range(0x0E, 0x1A)])
+_COMPANION_BYTES = 2 << 20
+
+
+@dataclass(frozen=True)
+class Files:
+    config: bytes
+    encoding: str | None
+    """Of the text, where it is known."""
+    beside: Mapping[str, tuple[str, bytes]]
+    """The name and content of the .hdr, the .inf and the .dmf, under their extensions."""
+    data_source: Source
+    base64: bool = False
+
+    @property
+    def header(self) -> bytes:
+        return self.beside[".hdr"][1] if ".hdr" in self.beside else b""
+
+
+def gather(source: Source, encoding: str | None, notices: list[Notice]) -> tuple[Files, bytes]:
+    """The data come apart from the rest, so that they can be let go as soon as they are parsed."""
+    raw = unpadded(source, notices)
+    if source.suffix == ".cff" or _has_sections(raw):
+        from gridsig.readers.comtrade.combined import split_sections
+
+        sections = split_sections(raw, source)
+        encoding = "utf-8" if wide_encoding(raw) or raw.startswith(codecs.BOM_UTF8) else encoding
+        beside = {".hdr": (source.name, sections.header), ".inf": (source.name, sections.information)}
+        return Files(sections.config, encoding, beside, source, sections.base64), sections.data
+    parts = data_files(source)
+    if not parts:
+        raise source.refusal("no-data", _("there is no .dat file of the same name beside it"))
+    return Files(raw, encoding, dict(_companions(source, notices)), parts[0]), _joined(parts, notices)
+
+
+def is_text(data: bytes) -> bool:
+    head = narrowed(data[:2048]).rstrip(PADDING)
+    return len(head.translate(None, _CONTROL)) == len(head)
+
+
+def _has_sections(raw: bytes) -> bool:
+    head = narrowed(raw[:400])
+    if b"type" not in head.lower():
+        return False
+    from gridsig.readers.comtrade.combined import SEPARATOR
+
+    return SEPARATOR.search(head) is not None
+
+
+def _companions(source: Source, notices: list[Notice]) -> Iterator[tuple[str, tuple[str, bytes]]]:
+    """The name and content of each optional file. The record can be read without them."""
+    for suffix in (".hdr", ".inf", ".dmf"):
+        try:
+            if companion := source.companion(suffix):
+                yield suffix, (companion.name, companion.head(_COMPANION_BYTES))
+        except ReadError as error:
+            notices.append(Notice("companion-unreadable", _("{cause}. It was left out.", cause=error.message)))
+
+
+def _joined(parts: list[Source], notices: list[Notice]) -> bytes:
+    pieces = [unpadded(part, notices) for part in parts]
+    if len(pieces) > 1 and is_text(pieces[0]):
+        pieces = [narrowed(piece).rstrip(b"\x1a\0") for piece in pieces]
+    return b"".join(pieces)
