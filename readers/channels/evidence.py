@@ -1,6 +1,6 @@
 """What the waveforms say: the power frequency, which channels carry it, and how far apart their phases are."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import Literal
@@ -12,22 +12,25 @@ from gridsig.core.record import AnalogChannel, Record, Stretch
 from gridsig.signals.phasors import fourier_kernel, spectral_peak_hz, steady_frequency_hz
 from gridsig.signals.runs import median
 
+Kind = Literal["waveform", "noise", "constant", "unknown"]
 FEWEST_SAMPLES_A_CYCLE = 3.7  # Four, less what a relay that tracks a low frequency loses.
 STANDARD_HZ = (50.0, 60.0)
 _OTHER_HZ = (16.7, 25.0, 400.0)
 _PURE_CYCLES, _BUMP = 3, 8
+_THIRD_TURNS, _LAG_TOLERANCE = np.radians([120, -120])[:, None, None], np.radians(25)
 _NOISE_STEPS = 4  # A fundamental under this many converter steps is the converter's own.
 
 
 @dataclass(frozen=True)
 class Evidence:
-    kind: Literal["waveform", "noise", "constant", "unknown"]
+    kind: Kind
     cycles: ComplexArray
     """The peak phasor of each whole cycle, 0 where samples are missing."""
+    peak: float = 0.0
+    """The size of the largest of them."""
 
-    @property
-    def peak(self) -> float:
-        return float(np.abs(self.cycles).max(initial=0))
+
+UNEXAMINED = Evidence("unknown", np.zeros(0, dtype=np.complex128))
 
 
 def holds_cycles(stretch: Stretch, frequency_hz: float) -> bool:
@@ -35,52 +38,75 @@ def holds_cycles(stretch: Stretch, frequency_hz: float) -> bool:
     return stretch.waveform and FEWEST_SAMPLES_A_CYCLE <= period <= stretch.stop - stretch.start
 
 
-def examine(channel: AnalogChannel, stretches: Sequence[Stretch], frequency_hz: float) -> Evidence:
+def examine(
+    channels: Sequence[AnalogChannel], stretches: Sequence[Stretch], frequency_hz: float | None
+) -> list[Evidence]:
+    """Of each channel. All are judged in one array, which takes little longer than one alone."""
     parts = [
-        _cycle_figures(channel.values[s.start : s.stop], s.rate_hz / frequency_hz)
+        _cycle_figures([channel.values[s.start : s.stop] for channel in channels], s.rate_hz / frequency_hz)
         for s in stretches
-        if holds_cycles(s, frequency_hz)
+        if channels and frequency_hz and holds_cycles(s, frequency_hz)
     ]
     if not parts:
-        return Evidence("unknown", np.zeros(0, dtype=np.complex128))
-    cycles, power, mean = parts[0] if len(parts) == 1 else (np.concatenate(p) for p in zip(*parts, strict=True))
-    fundamental = np.abs(cycles) ** 2 / 2
-    alternating = float((power - mean**2).sum())
+        return [UNEXAMINED] * len(channels)
+    real, imaginary, mean, power = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=2)
+    fundamental = (real * real + imaginary * imaginary) / 2
+    largest = fundamental.max(axis=1)
+    noise = np.array([(_NOISE_STEPS * channel.resolution) ** 2 / 2 for channel in channels])
+    kinds = _kinds(fundamental, largest, mean, power, noise)
+    return list(map(Evidence, kinds, real + 1j * imaginary, np.sqrt(2 * largest).tolist()))
+
+
+def _kinds(
+    fundamental: FloatArray, largest: FloatArray, mean: FloatArray, power: FloatArray, noise: FloatArray
+) -> list[Kind]:
+    """A row for each channel. All but `mean` are mean squares; `largest` is of the fundamental."""
+    direct = np.vecdot(mean, mean)
+    alternating = power.sum(axis=1) - direct
     # A step in an RMS channel has a fundamental for one cycle; a waveform has it for two running.
-    strong = (fundamental > 0.3 * power) & (fundamental > (_NOISE_STEPS * channel.resolution) ** 2 / 2)
-    strong &= fundamental > 1e-4 * fundamental.max()
-    lasting = strong[1:] & strong[:-1] if len(strong) > 2 else strong
+    strong = fundamental > np.maximum(0.3 * power, np.maximum(noise, 1e-4 * largest)[:, None])
+    lasting = strong[:, 1:] & strong[:, :-1] if strong.shape[1] > 2 else strong
     # The flank of a slow bump has a fundamental too, but a small one beside the bump itself.
-    pure = np.count_nonzero(strong & (fundamental > 0.8 * power)) >= _PURE_CYCLES
-    slow = not pure and np.ptp(mean) ** 2 > _BUMP * fundamental.max()
-    if lasting.any() and fundamental.sum() > 0.35 * alternating and not slow:
-        return Evidence("waveform", cycles)
-    return Evidence("constant" if float(mean @ mean) >= alternating else "noise", cycles)
+    pure = (strong & (fundamental > 0.8 * power)).sum(axis=1) >= _PURE_CYCLES
+    swift = pure if pure.all() else pure | (np.ptp(mean, axis=1) ** 2 <= _BUMP * largest)
+    waveform = lasting.any(axis=1) & (fundamental.sum(axis=1) > 0.35 * alternating) & swift
+    verdicts = zip(waveform.tolist(), (direct >= alternating).tolist(), strict=True)
+    return ["waveform" if waves else "constant" if level else "noise" for waves, level in verdicts]
 
 
-def _cycle_figures(x: FloatArray, period: float) -> tuple[ComplexArray, FloatArray, FloatArray]:
+def _cycle_figures(signals: Sequence[FloatArray], period: float) -> FloatArray:
+    """The real and imaginary parts of the phasor, the mean and the mean square, each by signal and whole cycle."""
     length = round(period)
-    cycles = x[: len(x) // length * length].reshape(-1, length)
-    phasors = (cycles @ fourier_kernel(period)).view(np.complex128)[:, 0]
-    power, mean = np.vecdot(cycles, cycles) / length, cycles @ np.full(length, 1 / length)
-    if (lost := np.isnan(power)).any():
-        phasors[lost], power[lost], mean[lost] = 0, 0, 0
-    return phasors, power, mean
+    count = len(signals[0]) // length
+    kernels = np.empty((3, length))
+    kernels[:2], kernels[2] = fourier_kernel(period).T, 1 / length
+    figures = np.empty((4, len(signals), count))
+    for k, x in enumerate(signals):
+        cycles = x[: count * length].reshape(count, length)
+        np.matmul(kernels, cycles.T, out=figures[:3, k])
+        np.vecdot(cycles, cycles, out=figures[3, k])
+    figures[3] /= length
+    if np.count_nonzero(lost := np.isnan(figures[3])):
+        figures[:, lost] = 0
+    return figures
 
 
-def phase_order(members: dict[str, Evidence], signs: dict[str, float]) -> Literal["ABC", "ACB"] | None:
+def phase_order(members: dict[str, Evidence], backwards: Collection[str] = ()) -> Literal["ABC", "ACB"] | None:
     """The order of two or three phases, if they stand about 120° apart at like sizes for much of the record."""
-    phases = sorted(members)
-    rows = np.stack([members[phase].cycles * signs[phase] for phase in phases])
-    if len(phases) == 2 and phases[0][0] + phases[1][0] == "AC":
-        rows = rows[::-1]
-    sizes = np.abs(rows)
-    if not sizes.size or any(member.kind != "waveform" for member in members.values()):
+    if any(member.kind != "waveform" for member in members.values()):
         return None
-    alike = sizes.min(axis=0) > np.maximum(0.5 * sizes.max(axis=0), 0.01 * sizes.max())
-    lags = np.degrees(np.angle(rows[:-1, alike] * rows[1:, alike].conj()))
-    forward, backward = (np.count_nonzero((np.abs(lags - lag) < 25).all(axis=0)) for lag in (120, -120))
-    if max(forward, backward) < max(0.3 * alike.sum(), 1):
+    phases = sorted(members)
+    if len(phases) == 2 and phases[0][0] + phases[1][0] == "AC":
+        phases.reverse()
+    rows = np.array([-members[phase].cycles if phase in backwards else members[phase].cycles for phase in phases])
+    sizes, floor = np.abs(rows), 0.01 * max(member.peak for member in members.values())
+    alike = sizes.min(axis=0) > np.maximum(0.5 * sizes.max(axis=0), floor)
+    turns = rows[:-1] * rows[1:].conj()
+    lags = np.arctan2(turns.imag, turns.real)
+    forward, backward = (
+        np.count_nonzero(apart[0] & apart[-1] & alike) for apart in np.abs(lags - _THIRD_TURNS) < _LAG_TOLERANCE
+    )
+    if max(forward, backward) < max(0.3 * np.count_nonzero(alike), 1):
         return None
     return "ABC" if forward >= backward else "ACB"
 
@@ -129,6 +155,6 @@ def _first_strong_cycles(x: FloatArray, length: int, count: int) -> FloatArray:
 def _is_mostly(x: FloatArray, rate_hz: float, frequency_hz: float, resolution: float) -> bool:
     if not FEWEST_SAMPLES_A_CYCLE <= rate_hz / frequency_hz <= len(x):
         return False
-    cycles, power, _ = _cycle_figures(x, rate_hz / frequency_hz)
-    share = np.abs(cycles) ** 2 / 2 / np.maximum(power, 1e-300)
-    return median(share) > 0.5 and np.abs(cycles).max() > _NOISE_STEPS * resolution
+    real, imaginary, _mean, power = _cycle_figures([x], rate_hz / frequency_hz)[:, 0]
+    squares = real * real + imaginary * imaginary
+    return median(squares / np.maximum(power, 1e-300)) / 2 > 0.5 and squares.max() > (_NOISE_STEPS * resolution) ** 2

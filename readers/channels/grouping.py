@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 
 from gridsig.core.errors import ReadError
 from gridsig.core.messages import _
@@ -15,20 +14,17 @@ from gridsig.readers.channels.naming import stem
 
 _DEAD_SECONDARY_VOLTS = 2.0  # Peak; a voltage transformer gives 57 to 120 V, and a spare input picks up less than this.
 _DEAD_SHARE = 0.01  # Of the largest voltage in the record with the same scaling.
-_TRAILING_PHASE = re.compile(
-    r"(?:^[UVI]_?|[\W_\d]|PHASE|(?<=^.{5}))([ABC])(?:[NG]?$|-)|^[UVI]_?(AB|BC|CA|[ABC])(?![A-Z])"
-)
+_TRAILING_PHASE = r"(?:^[UVI]_?|[\W_\d]|PHASE|(?<=^.{5}))([ABC])(?:[NG]?$|-)|^[UVI]_?(AB|BC|CA|[ABC])(?![A-Z])"
 
 
-@dataclass
 class Grouper:
-    channels: Sequence[AnalogChannel]
-    labels: Sequence[Label]
-    evidence: Sequence[Evidence]
-    free: set[int]
-    """Channels that may still join a group."""
-    groups: list[Group] = field(default_factory=list)
-    notices: list[Notice] = field(default_factory=list)
+    def __init__(
+        self, channels: Sequence[AnalogChannel], labels: Sequence[Label], evidence: Sequence[Evidence], free: set[int]
+    ) -> None:
+        """`free` are the channels that may still join a group."""
+        self.channels, self.labels, self.evidence, self.free = channels, labels, evidence, free
+        self.groups: list[Group] = []
+        self.notices: list[Notice] = []
 
     def add_stated(self, stated: GroupOverride, file: str) -> None:
         indices, backwards = {}, []
@@ -72,7 +68,7 @@ class Grouper:
 
     def add_lone(self, k: int) -> None:
         label = self.labels[k]
-        found = _TRAILING_PHASE.search(label.folded)
+        found = re.search(_TRAILING_PHASE, label.folded)
         phase = label.field_phase or (found and (found[1] or found[2])) or "A"
         self._add(Candidate(((phase, k),), "", _("single phase")), label.quantity, label.name)
 
@@ -87,8 +83,7 @@ class Grouper:
         return any(product.real < 0.5 * abs(product) for product in products)
 
     def _order(self, candidate: Candidate) -> str | None:
-        signs = {phase: -1.0 if phase in candidate.reversed else 1.0 for phase, _ in candidate.channels}
-        return phase_order({phase: self.evidence[k] for phase, k in candidate.channels}, signs)
+        return phase_order({phase: self.evidence[k] for phase, k in candidate.channels}, candidate.reversed)
 
     def _is_live(self, k: int) -> bool:
         channel, label, evidence = self.channels[k], self.labels[k], self.evidence[k]

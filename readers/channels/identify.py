@@ -10,7 +10,14 @@ from gridsig.core.record import COARSE_PERIOD, FILTERED_MARK, AnalogChannel, Gro
 from gridsig.core.rules import GroupOverride, matches
 from gridsig.core.sections import ReadSettings
 from gridsig.core.settings import Settings
-from gridsig.readers.channels.evidence import FEWEST_SAMPLES_A_CYCLE, STANDARD_HZ, Evidence, examine, power_frequency_hz
+from gridsig.readers.channels.evidence import (
+    FEWEST_SAMPLES_A_CYCLE,
+    STANDARD_HZ,
+    UNEXAMINED,
+    Evidence,
+    examine,
+    power_frequency_hz,
+)
 from gridsig.readers.channels.grouping import Grouper
 from gridsig.readers.channels.labels import Label, label, status_role
 from gridsig.readers.channels.left_out import left_out, with_units_heeded
@@ -29,7 +36,6 @@ _EVIDENCE_REASONS = {
     "unknown": _("in no set of phases"),
 }
 _FEWEST_BESIDE_FASTER = 7  # Samples a cycle.
-_UNEXAMINED = Evidence("unknown", np.zeros(0, dtype=np.complex128))
 
 
 def identify(record: Record, settings: Settings) -> Record:
@@ -50,12 +56,11 @@ def identify(record: Record, settings: Settings) -> Record:
         nominal_hz, fundamental_hz = _frequencies(record, witnesses, notices)
     stretches = _waveform_stretches(record, fundamental_hz or nominal_hz, witnesses, notices)
 
-    evidence = [
-        examine(channel, stretches, fundamental_hz or nominal_hz)
-        if nominal_hz and (k in free or stated)
-        else _UNEXAMINED
-        for k, channel in enumerate(analog)
-    ]
+    examined = range(len(analog)) if stated else sorted(free)
+    found = dict(
+        zip(examined, examine([analog[k] for k in examined], stretches, fundamental_hz or nominal_hz), strict=True)
+    )
+    evidence = [found.get(k, UNEXAMINED) for k in range(len(analog))]
     grouper = Grouper(analog, labels, evidence, free)
     groups = paired(named(_grouped(record, grouper, stated), labels), labels)
     if not any(group.live for group in groups):

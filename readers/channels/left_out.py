@@ -29,7 +29,8 @@ def left_out(
     channels: Sequence[AnalogChannel], stretches: Sequence[Stretch], frequency_hz: float | None
 ) -> list[Notice]:
     """Of `channels`, which are in no group, those that carry the power frequency."""
-    waves = [c for c in channels if frequency_hz and examine(c, stretches, frequency_hz).kind == "waveform"]
+    evidence = examine(channels, stretches, frequency_hz)
+    waves = [channel for channel, its in zip(channels, evidence, strict=True) if its.kind == "waveform"]
     if not waves:
         return []
     names = ", ".join(f"{c.name} [{c.unit}]" if c.unit else c.name for c in waves[:_NAMED]) + ", …" * (

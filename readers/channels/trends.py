@@ -7,12 +7,11 @@ import numpy as np
 
 from gridsig.core.messages import _
 from gridsig.core.record import AnalogChannel, Group, Stretch
-from gridsig.readers.channels.evidence import Evidence
+from gridsig.readers.channels.evidence import UNEXAMINED
 from gridsig.readers.channels.grouping import Grouper
 from gridsig.readers.channels.labels import Label, pattern
 from gridsig.readers.channels.naming import named, without_kind
 
-_UNSEEN = Evidence("unknown", np.zeros(0, dtype=np.complex128))
 _BELOW_ZERO = 0.01  # Of the largest value: an offset in the scaling, and not the trough of a slowly sampled wave.
 _FEWEST_VALUES = 3
 _MOST_UNNAMED = 2  # Among more voltages or currents than this, a lone one must be named as a magnitude.
@@ -28,7 +27,7 @@ def trend_groups(
         return []
     taken = {k for group in stated for k in group.channels.values()}
     free = {k for k, its in enumerate(labels) if k not in taken and _may_join(analog[k], its, fast)}
-    grouper = Grouper(analog, labels, [_UNSEEN] * len(analog), free)
+    grouper = Grouper(analog, labels, [UNEXAMINED] * len(analog), free)
     grouper.add_sets()
     served = {group.quantity for group in (*stated, *grouper.groups)}
     for quantity in {"voltage", "current"} - served:
