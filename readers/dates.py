@@ -19,6 +19,7 @@ _MOMENT = (
     r"(\D*?)(\d{1,2})\s*(?::\s*(\d{1,2})|[.h-](\d{1,2})(?=[.m-]\d))"
     r"(?:\s*(?::|(?<![:\d]\d\d)[.m-]|(?<=[.h-]\d\d)[.m-])\s*(\d\d(?=\d{6}(?:\d{3})?\b)|\d{1,2}(?!\d))(?:([.,:]?)(\d*))?)?(.*)"
 )
+_STANDARD = r"(\d\d)/(\d\d)/(\d{4}),(\d\d):(\d\d):(\d\d)\.(\d{6})"
 _ZONE = r"(?:utc|gmt)?\s*([+-])(\d{1,2})(?::?(\d\d))?$|(?:z|utc|gmt)$"
 
 
@@ -36,6 +37,8 @@ class Moment:
 
 def parse_moment(text: str, *, month_first: bool = False, notices: list[Notice] | None = None) -> Moment | None:
     """Day first unless `month_first`, or unless only the other order gives a date."""
+    if standard := _standard_moment(text, month_first):
+        return standard
     notices = [] if notices is None else notices
     found = re.fullmatch(_MOMENT, text.lower(), re.DOTALL)
     clock = _clock(found) if found else None
@@ -57,10 +60,22 @@ def parse_moment(text: str, *, month_first: bool = False, notices: list[Notice] 
 
 def utc_offset_s(code: str) -> float | None:
     """From a time code such as `-5h30`, `+3` or `0`."""
-    found = re.fullmatch(r"([+-]?)(\d{1,2})(?:[ht:]?(\d\d)|h(\d?))?", code.lower().replace(" ", ""))
+    found = re.fullmatch(r"([+-]?)(\d{1,2})(?:[ht:]?(\d\d)|h(\d?))?", code.lower().replace(" ", "")) if code else None
     if not found or int(found[2]) > 14 or int(found[3] or 0) > 59:
         return None
     return (int(found[2]) * 3600 + int(found[3] or found[4] or 0) * 60) * (-1.0 if found[1] == "-" else 1.0) + 0.0
+
+
+def _standard_moment(text: str, month_first: bool) -> Moment | None:
+    """Most times are written as COMTRADE asks, and spare a short run the compiling of `_MOMENT`."""
+    if not (found := re.fullmatch(_STANDARD, text)):
+        return None
+    first, middle, year, hour, minute, second, microsecond = map(int, found.groups())
+    month, day = (first, middle) if month_first else (middle, first)
+    try:
+        return Moment(datetime(year, month, day, hour, minute, second, microsecond))
+    except ValueError:
+        return None
 
 
 def _date_orders(found: re.Match[str], month_first: bool) -> list[tuple[int, int, int]]:

@@ -6,17 +6,16 @@ from itertools import takewhile
 from gridsig.readers.source import CHUNK_BYTES, Source
 from gridsig.readers.text import narrowed
 
-_COMTRADE_PART = re.compile(r"\.(dat|hdr|inf|d\d\d)")
-_PSCAD_PART = re.compile(r"(.+?)(?:_\d{2,4})?")
-_SCOPE_CHANNEL = re.compile(r"(?i)(.*CH)([1-4])")
+_PSCAD_PART = r"(.+?)(?:_\d{2,4})?"
+_SCOPE_CHANNEL = r"(?i)(.*CH)([1-4])"
 
 
 def principal(source: Source) -> Source:
     """The file by which the record is read and counted."""
     suffix, found = source.suffix, None
-    if _COMTRADE_PART.fullmatch(suffix):
+    if suffix in (".dat", ".hdr", ".inf") or (len(suffix) == 4 and suffix[1] == "d" and suffix[2:].isdecimal()):
         found = source.companion(".cfg")
-    elif suffix == ".out" and (name := _PSCAD_PART.fullmatch(source.stem)):
+    elif suffix == ".out" and (name := re.fullmatch(_PSCAD_PART, source.stem)):
         described = source.sibling(name[1], ".inf") or source.companion(".inf")
         found = described if described and is_pscad_list(described.head()) else None
     elif suffix == ".csv":
@@ -58,7 +57,7 @@ def pscad_files(described: Source, count: int) -> list[Source | None]:
 
 def scope_files(source: Source) -> list[Source]:
     """Some Tektronix oscilloscopes save each channel of one shot in a file of its own."""
-    name = _SCOPE_CHANNEL.fullmatch(source.stem)
+    name = re.fullmatch(_SCOPE_CHANNEL, source.stem)
     if not name or not _is_scope_channel(source):
         return [source]
     others = (source if k == name[2] else source.sibling(name[1] + k, source.suffix) for k in "1234")

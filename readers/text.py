@@ -20,7 +20,7 @@ _COMMON_HANZI = (
     "联分支南北东西山河江海城新大小一二三四控制单元频率功无有角时间通道量入投退作复归远方同期对自厂配"
 )
 _MARKS = ((codecs.BOM_UTF8, "utf-8-sig"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
-_MINUS_SIGNS = re.compile("[\u2010-\u2015\u2212]")
+_MINUS_SIGNS = "[\u2010-\u2015\u2212]"
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ def lines_of(text: str) -> list[str]:
 
 def plain_minus(text: str) -> str:
     """Word processors turn the minus sign into a dash."""
-    return text if text.isascii() else _MINUS_SIGNS.sub("-", text)
+    return text if text.isascii() else re.sub(_MINUS_SIGNS, "-", text)
 
 
 def _words(text: str) -> list[tuple[str, str, str]]:

@@ -8,11 +8,15 @@ from gridsig.core.stated import RelayAnswer, StatedLine
 from gridsig.readers.companions import values
 from gridsig.readers.companions.values import KM_PER_UNIT, Statements, number, polar_ohm, positive
 
+_KEYS = (
+    "Z[01](?:MAG|ANG)", "CTR[WXY]?", "PTR[WXY]?", "L(?:L|LR|LUNIT|INEI|PVEL|OCATION)", "TW(?:LL|LPT|_LOCATION)",
+    "F(?:REQ|req|requency)", "E(?:VENT|vent|vent_Type)",
+    "TW Location(?<!Based TW Location)", "Fault_Location(?<!Based Fault_Location)", "Location(?<!Based Location)",
+)  # fmt: skip
 # `"Z1MAG",47.83`, `Z1MAG,"55.50"`, `Z1MAG := 47.83`, `Z1MAG = 1.78` and `Location:   68.20`.
-_FIELD = re.compile(
-    r"\b(Z[01](?:MAG|ANG)|[CP]TR[WXY]?|LL(?:R|UNIT)?|LINEI|TWLL|TWLPT|LPVEL|FREQ|Freq(?:uency)?"
-    r'|EVENT|Event(?:_Type)?|(?:TW_)?LOCATION|(?<!Based )(?:TW |Fault_)?Location)"?[ \t]*(?::=|[,:=])[ \t]*"?([^\s",]+)'
-)
+# A search skips quickly to a letter but not to a \b, so the start of a word is checked after its first letter.
+_KEY = "|".join(rf"{key[0]}(?<!\w.){key[1:]}" for key in _KEYS)
+_FIELD = re.compile(rf'({_KEY})"?[ \t]*(?::=|[,:=])[ \t]*"?([^\s",]+)')
 # The header of a 411L's wave record spells three settings out.
 _SPELLED_OUT = {"LLUNIT": "Line Length Units", "TWLL": "Line Length for TW", "LPVEL": r"Propagation Vel\."}
 _FACTORY_IMPEDANCES = (7.8, 84.0, 24.8, 81.5)
@@ -29,7 +33,8 @@ def sel_statements(text: str, source: str, channels: Sequence[str], summary: Map
     spelled = {key: re.search(rf"{words}[^:\n]*: *(\S+)", text) for key, words in _SPELLED_OUT.items()}
     fields = {key: found[1] for key, found in spelled.items() if found} | fields
     winding = fields.get("LINEI", "IW")[1:]
-    own = tuple(k for k, name in enumerate(channels) if not re.match(rf"I[ABC](?!{re.escape(winding)})[WX]\b", name))
+    other_winding = re.compile(rf"I[ABC](?!{re.escape(winding)})[WX]\b")
+    own = tuple(k for k, name in enumerate(channels) if not other_winding.match(name))
     own = own if len(own) < len(channels) else ()
     z1, z0, ratio = _impedances(fields, winding)
     length_km, assumption = _length(fields, z1)

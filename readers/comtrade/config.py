@@ -14,6 +14,7 @@ from gridsig.readers.delimited.fields import (
     number,
     proven_decimal,
     split,
+    split_lines,
     stated_decimal,
     unwrapped,
 )
@@ -21,8 +22,8 @@ from gridsig.readers.source import Source
 from gridsig.readers.text import lines_of
 
 COUNTS_LINE = re.compile(
-    r'^[ \t"]*\d*[ \t]*A?[ \t"]*([,;|\t])[ \t"]*(\d{1,9})[ \t]*A[ \t"]*(?:\1[ \t"]*(\d{0,9})[ \t]*D?)?[ \t",;]*$',
-    re.IGNORECASE,
+    r'[ \t"]*\d*[ \t]*[Aa]?[ \t"]*([,;|\t])[ \t"]*(\d{1,9})[ \t]*[Aa][ \t"]*'
+    r'(?:\1[ \t"]*(\d{0,9})[ \t]*[Dd]?)?[ \t",;]*$'
 )
 _DATE = re.compile(r"\d+\s*[/.-]\s*(?!\d{3}|\d+[eE]-)\w+\s*[/.-]\s*\d+|\d:\d")
 _CLOCK_QUALITIES = dict(zip("0123456789ABF", [*CLOCK_ERRORS_S, "failed"], strict=True))
@@ -82,11 +83,8 @@ class _Parser:
             raise source.refusal("bad-config", _("expected the channel counts, such as 8,6A,2D"), line=2)
         self.delimiter, self.analog_count, self.status_count = found[1], int(found[2]), int(found[3] or 0)
         self.title = next((line for line in reversed(cleaned[:counts]) if line.strip()), "")
-        self.lines = [
-            (position, fields)
-            for position, line in enumerate(cleaned[counts + 1 :], counts + 2)
-            if any(fields := split(line, self.delimiter))
-        ]
+        rows = enumerate(split_lines(cleaned[counts + 1 :], self.delimiter), counts + 2)
+        self.lines = [(position, fields) for position, fields in rows if any(fields)]
         while self.lines and not any(self.lines[0][1][1:]) and not is_number(self.lines[0][1][0]):
             self.note("text-rows", _("Lines of text before the channels were passed over."))
             del self.lines[0]
@@ -99,7 +97,7 @@ class _Parser:
         """A line such as 59,94 straight after the channels, and before the number of rates."""
         k = self.analog_count + self.status_count
         pair = [",".join(fields).rstrip(",") for _, fields in self.lines[k : k + 2]]
-        if len(pair) == 2 and re.fullmatch(r"\d{2,3},\d+", pair[0]) and pair[1].isdecimal():
+        if len(pair) == 2 and "," in pair[0] and re.fullmatch(r"\d{2,3},\d+", pair[0]) and pair[1].isdecimal():
             self.lines[k] = (self.lines[k][0], [pair[0].replace(",", ".")])
 
     def decimal_marks(self) -> str:
@@ -125,7 +123,7 @@ class _Parser:
     def parse(self) -> Config:
         station, device, revision = self.identity()
         self.recount()
-        analog = tuple(self.analog_line() for _ in range(self.analog_count))
+        analog = self.analog_lines()
         status, normally_on = self.status_lines(revision)
         line_hz = self.number(self.take(_("the line frequency"))[0]) if len(self.peek()) == 1 else None
         rates = self.rates()
@@ -169,7 +167,7 @@ class _Parser:
 
     def recount(self) -> None:
         """Trust the channel lines that are there over the counts that are declared."""
-        listed = next((k for k in range(len(self.lines)) if self.starts_timing(k)), None)
+        listed = self.timing_start()
         if listed is None and len(self.lines) < self.analog_count + self.status_count:
             raise self.fault(len(self.lines), _("the file ends inside the channel list"))
         if listed == 0 < self.analog_count:
@@ -193,13 +191,18 @@ class _Parser:
             self.analog_count, self.status_count = analog, listed - analog
         self.source.check_size(self.analog_count + self.status_count, 0)
 
-    def starts_timing(self, k: int) -> bool:
-        """Is this the line frequency, or the number of rates where the line frequency is blank?"""
-        fields = self.lines[k][1]
-        return not any(fields[1:]) and len(self.lines) > k + 1 and sum(map(bool, self.lines[k + 1][1])) <= 2
+    def timing_start(self) -> int | None:
+        """The line of the frequency, or of the number of rates where the frequency is blank."""
+        for k, (_line, fields) in enumerate(self.lines[:-1]):
+            if not any(fields[1:]) and sum(map(bool, self.lines[k + 1][1])) <= 2:
+                return k
+        return None
 
-    def analog_line(self) -> AnalogLine:
-        fields = self.take(_("an analog channel"))
+    def analog_lines(self) -> tuple[AnalogLine, ...]:
+        what = _("an analog channel")
+        return tuple(self.analog_line(self.take(what)) for _k in range(self.analog_count))
+
+    def analog_line(self, fields: list[str]) -> AnalogLine:
         at = _scale_position(fields)
         if at is None:
             raise self.fault(self.next - 1, _("an analog channel needs a unit, a multiplier and an offset"))
@@ -231,7 +234,7 @@ class _Parser:
             return tail[:7], tail[7] == "S"
         flag = next((k for k, field in enumerate(tail) if field[:1].upper() in ("P", "S")), None)
         in_secondary = flag is not None and flag >= 7 and tail[flag][0] in "Ss"
-        fields = tail[: flag or max(k for k, field in enumerate(tail, 1) if field)]
+        fields = tail[: flag or _filled(tail)]
         if (
             self.delimiter != ","
             or len(fields) <= (7 if flag else 5)
@@ -263,8 +266,10 @@ class _Parser:
 
     def status_lines(self, revision: int) -> tuple[tuple[str, ...], tuple[bool, ...]]:
         """Names and normal states. The fields that follow a name are counted from the end, as it may hold commas."""
-        what = _("a status channel")
-        lines = [self.take(what) for _k in range(self.status_count)]
+        lines = [fields for _line, fields in self.lines[self.next : self.next + self.status_count]]
+        self.next += len(lines)
+        if len(lines) < self.status_count:
+            raise self.ended(_("a status channel"))
         for fields in lines:
             while not fields[-1]:
                 fields.pop()
@@ -309,9 +314,12 @@ class _Parser:
 
     def take(self, what: str) -> list[str]:
         if self.next >= len(self.lines):
-            raise self.fault(self.next, _("the file ends before {what}", what=what))
+            raise self.ended(what)
         self.next += 1
         return self.lines[self.next - 1][1]
+
+    def ended(self, what: str) -> ReadError:
+        return self.fault(self.next, _("the file ends before {what}", what=what))
 
     def fault(self, k: int, cause: str) -> ReadError:
         line = self.lines[min(k, len(self.lines) - 1)][0] if self.lines else 2
@@ -324,14 +332,18 @@ class _Parser:
 
 def _scale_position(fields: list[str]) -> int | None:
     """Where the multiplier stands: after the unit, which is no number, and before more numbers."""
-    filled = max((k for k, field in enumerate(fields, 1) if field), default=0)
     for at in (5, 6, 4, 7, 8, 3):
         # Out of its usual place, it is believed only with the whole tail of a 1991 or a later line behind it.
-        if (at == 5 or filled - at in (5, 8)) and len(fields) > at + 1 and is_number(fields[at]):
+        if (at == 5 or _filled(fields) - at in (5, 8)) and len(fields) > at + 1 and is_number(fields[at]):
             follows_unit = not is_number(fields[at - 1]) or (at == 5 and fields[4] in ("0", "1"))
             if follows_unit and any(map(is_number, fields[at + 1 : at + 3])):
                 return at
     return None
+
+
+def _filled(fields: list[str]) -> int:
+    """How many fields there are, up to the last that is not blank."""
+    return max((k for k, field in enumerate(fields, 1) if field), default=0)
 
 
 def channel_counts(analog: int, status: int) -> str:

@@ -74,6 +74,14 @@ def split(line: str, separator: str) -> list[str]:
     return list(map(str.strip, line.split(separator)))
 
 
+def split_lines(lines: Sequence[str], separator: str) -> list[list[str]]:
+    """As `split` for each line, but quicker where all are bare fields between commas."""
+    text = "".join(lines)
+    if separator != "," or '"' in text or ";" in text or not text.isprintable():
+        return [split(line, separator) for line in lines]
+    return [list(map(str.strip, line.split(","))) if " " in line else line.split(",") for line in lines]
+
+
 def number(field: str, decimal: str = ".,") -> float | None:
     """A finite number. A mark that is not in `decimal` may group thousands, as may blanks and apostrophes."""
     try:
