@@ -1,9 +1,9 @@
 """Dates and times as recorders and spreadsheets write them. A bad one never stops a record from being read."""
 
 import re
-from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+from gridsig.core.frozen import frozen
 from gridsig.core.messages import _
 from gridsig.core.record import Notice
 
@@ -23,7 +23,7 @@ _STANDARD = r"(\d\d)/(\d\d)/(\d{4}),(\d\d):(\d\d):(\d\d)\.(\d{6})"
 _ZONE = r"(?:utc|gmt)?\s*([+-])(\d{1,2})(?::?(\d\d))?$|(?:z|utc|gmt)$"
 
 
-@dataclass(frozen=True)
+@frozen
 class Moment:
     time: datetime
     """To the nearest microsecond."""

@@ -1,9 +1,8 @@
 """From a file to its records: choose the reader by content, read, and identify the channels."""
 
-from dataclasses import replace
-
 from gridsig.core import plugins
 from gridsig.core.errors import ReadError, UsageError
+from gridsig.core.frozen import replace
 from gridsig.core.messages import _, about
 from gridsig.core.record import Record
 from gridsig.core.sections import ReadSettings

@@ -3,12 +3,13 @@
 import os
 from collections.abc import Generator, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import field
 from functools import lru_cache
 from pathlib import Path, PurePosixPath
 from typing import IO, TYPE_CHECKING
 
 from gridsig.core.errors import ReadError
+from gridsig.core.frozen import frozen, replace
 from gridsig.core.messages import _, about, system_cause
 from gridsig.core.sections import ReadSettings
 
@@ -21,7 +22,7 @@ _ESSENTIAL = (".cfg", ".dat")  # Companions worth listing a whole folder for, wh
 _DEFAULTS = ReadSettings()
 
 
-@dataclass(frozen=True)
+@frozen
 class Source:
     """A file, or the `member` of the zip at `path`. Members are read in memory and never unpacked to disk."""
 

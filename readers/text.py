@@ -7,9 +7,9 @@ the language that it serves.
 import codecs
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from itertools import pairwise
 
+from gridsig.core.frozen import frozen
 from gridsig.core.messages import _
 from gridsig.core.record import Notice
 
@@ -23,7 +23,7 @@ _MARKS = ((codecs.BOM_UTF8, "utf-8-sig"), (codecs.BOM_UTF16_LE, "utf-16"), (code
 _MINUS_SIGNS = "[\u2010-\u2015\u2212]"
 
 
-@dataclass(frozen=True)
+@frozen
 class Decoded:
     text: str
     encoding: str

@@ -1,11 +1,11 @@
 """ATP listings: the time-step table of each case, with its switch operations."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 
 from gridsig.core.errors import ReadError
+from gridsig.core.frozen import replace
 from gridsig.core.messages import _
 from gridsig.core.record import Marker, Notice, Record
 from gridsig.core.sections import ReadSettings

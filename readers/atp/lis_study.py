@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
+from gridsig.core.frozen import replace
 from gridsig.core.messages import _
 from gridsig.core.record import Notice, Record
 from gridsig.readers.atp.lis_table import fortran_number, numbers

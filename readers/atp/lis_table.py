@@ -1,11 +1,11 @@
 """The fixed-width time-step table of an ATP listing."""
 
 import re
-from dataclasses import dataclass
 
 import numpy as np
 
 from gridsig.core.arrays import FloatArray
+from gridsig.core.frozen import frozen
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Notice
 from gridsig.readers.source import Source
@@ -19,7 +19,7 @@ _END = re.compile(
 _NAME_WIDTH = 6
 
 
-@dataclass(frozen=True)
+@frozen
 class Listing:
     lines: list[str]
     start: int

@@ -1,12 +1,12 @@
 """ATP plot files in the Pisa and the old C-like layouts."""
 
 import struct
-from dataclasses import dataclass
 
 import numpy as np
 
 from gridsig.core.arrays import FloatArray
 from gridsig.core.errors import ReadError
+from gridsig.core.frozen import frozen
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Notice, Record
 from gridsig.core.sections import ReadSettings
@@ -18,7 +18,7 @@ PISA_MARK = b"\x84"
 PISA_CODES = {b"4": Variable.VOLTAGE, b"8": Variable.VOLTAGE, b"9": Variable.CURRENT}
 
 
-@dataclass(frozen=True)
+@frozen
 class _Header:
     flavour: str
     variables: list[tuple[Variable, str, str]]

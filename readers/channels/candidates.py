@@ -3,9 +3,9 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 
+from gridsig.core.frozen import frozen
 from gridsig.core.messages import _
 from gridsig.core.record import LINE_PAIRS, PHASES
 from gridsig.readers.channels.labels import Label, fold, vocabulary
@@ -14,7 +14,7 @@ HOLE = "\0"
 """Stands in a template for each character of the phase's name."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Candidate:
     channels: tuple[tuple[str, int], ...]
     """Phase and channel index."""

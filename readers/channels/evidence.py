@@ -1,13 +1,13 @@
 """What the waveforms say: the power frequency, which channels carry it, and how far apart their phases are."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 from itertools import product
 from typing import Literal
 
 import numpy as np
 
 from gridsig.core.arrays import ComplexArray, FloatArray
+from gridsig.core.frozen import frozen
 from gridsig.core.record import AnalogChannel, Record, Stretch
 from gridsig.signals.phasors import fourier_kernel, spectral_peak_hz, steady_frequency_hz
 from gridsig.signals.runs import median
@@ -21,7 +21,7 @@ _THIRD_TURNS, _LAG_TOLERANCE = np.radians([120, -120])[:, None, None], np.radian
 _NOISE_STEPS = 4  # A fundamental under this many converter steps is the converter's own.
 
 
-@dataclass(frozen=True)
+@frozen
 class Evidence:
     kind: Kind
     cycles: ComplexArray

@@ -1,10 +1,10 @@
 """Complete a record as read: its power frequency, which stretches are waveforms, and its groups."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
+from gridsig.core.frozen import replace
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import COARSE_PERIOD, FILTERED_MARK, AnalogChannel, Group, Notice, Record, Stretch
 from gridsig.core.rules import GroupOverride, matches

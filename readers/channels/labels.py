@@ -1,10 +1,10 @@
 """What a channel's name, unit and phase field say about it."""
 
 import re
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
 
+from gridsig.core.frozen import frozen
 from gridsig.core.record import LINE_PAIRS, PHASES, Quantity
 from gridsig.readers.channels.units import understood
 from gridsig.readers.channels.words import fold as fold
@@ -15,7 +15,7 @@ _CHANNEL_NUMBER = re.compile(r"^[A-Z]?\d{1,3}\s*[-:.)]\s*(?=[^\d\s])")
 _QUANTITIES: tuple[Quantity, Quantity] = ("voltage", "current")
 
 
-@dataclass(frozen=True)
+@frozen(eq=False)  # `label` gives the same one for the same text, and identity is quick to hash.
 class Label:
     name: str
     folded: str

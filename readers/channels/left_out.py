@@ -1,8 +1,8 @@
 """Notices of what a unit left in doubt, and of waveforms that no analyzer will see."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
+from gridsig.core.frozen import replace
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import AnalogChannel, Notice, Record, Stretch
 from gridsig.readers.channels.evidence import examine

@@ -1,10 +1,10 @@
 """Apply a channel map. Whatever it leaves unsaid, or states as it was understood anyway, is still found as usual."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 from gridsig.core.channel_map import ChannelEntry
 from gridsig.core.errors import ReadError
+from gridsig.core.frozen import replace
 from gridsig.core.messages import _, about
 from gridsig.core.plugins import suggestion
 from gridsig.core.record import AnalogChannel, Notice, Record

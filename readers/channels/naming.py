@@ -3,8 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 
+from gridsig.core.frozen import replace
 from gridsig.core.record import Group
 from gridsig.readers.channels.candidates import HOLE
 from gridsig.readers.channels.labels import Label, fold, label, pattern

@@ -1,10 +1,10 @@
 """Groups for a record that holds RMS values or phasors, and no waveform."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
+from gridsig.core.frozen import replace
 from gridsig.core.messages import _
 from gridsig.core.record import AnalogChannel, Group, Stretch
 from gridsig.readers.channels.evidence import UNEXAMINED

@@ -1,16 +1,16 @@
 """What a unit says: the quantity, the scale, and whether values are secondary. The words are in vocabulary.toml."""
 
 import re
-from dataclasses import dataclass
 from functools import lru_cache
 
+from gridsig.core.frozen import frozen
 from gridsig.core.record import Quantity
 from gridsig.readers.channels.words import fold, pattern, vocabulary
 
 _QUANTITIES: tuple[Quantity, Quantity] = ("voltage", "current")
 
 
-@dataclass(frozen=True)
+@frozen
 class Unit:
     quantity: Quantity = "other"
     factor: float = 1.0

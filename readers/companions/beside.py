@@ -1,8 +1,8 @@
 """Which maker wrote the files beside a COMTRADE record, told by their content."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
+from gridsig.core.frozen import replace
 from gridsig.core.record import Record
 from gridsig.readers.companions.values import Statements
 from gridsig.readers.text import narrowed

@@ -2,11 +2,11 @@
 
 import base64
 import re
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from gridsig.core.frozen import frozen
 from gridsig.core.messages import _
 from gridsig.core.record import Notice
 from gridsig.readers.source import Source
@@ -19,7 +19,7 @@ SEPARATOR = re.compile(
 )
 
 
-@dataclass(frozen=True)
+@frozen
 class Sections:
     config: bytes
     header: bytes

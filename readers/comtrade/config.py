@@ -1,9 +1,9 @@
 """The configuration (.cfg) file."""
 
 import re
-from dataclasses import dataclass
 
 from gridsig.core.errors import ReadError
+from gridsig.core.frozen import frozen
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import CLOCK_ERRORS_S, Notice
 from gridsig.readers.comtrade.split_numbers import is_plausible, rejoined
@@ -30,7 +30,7 @@ _CLOCK_QUALITIES = dict(zip("0123456789ABF", [*CLOCK_ERRORS_S, "failed"], strict
 _DATA_TYPES = {"ASCII": "ASCII", "BINARY": "BINARY", "BINARY16": "BINARY", "BINARY32": "BINARY32", "FLOAT32": "FLOAT32"}
 
 
-@dataclass(frozen=True)
+@frozen
 class AnalogLine:
     name: str
     phase: str
@@ -46,7 +46,7 @@ class AnalogLine:
     transformer_ratio: float = 1.0
 
 
-@dataclass(frozen=True)
+@frozen
 class Config:
     station: str
     device: str

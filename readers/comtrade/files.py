@@ -2,9 +2,9 @@
 
 import codecs
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 
 from gridsig.core.errors import ReadError
+from gridsig.core.frozen import frozen
 from gridsig.core.messages import _
 from gridsig.core.record import Notice
 from gridsig.readers.padding import PADDING, unpadded
@@ -16,7 +16,7 @@ _CONTROL = bytes([*range(0x09), *range(0x0E, 0x1A)])
 _COMPANION_BYTES = 2 << 20
 
 
-@dataclass(frozen=True)
+@frozen
 class Files:
     config: bytes
     encoding: str | None

@@ -1,15 +1,15 @@
 """The rows of a data (.dat) file, before scaling."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gridsig.core.frozen import frozen
 from gridsig.core.record import StatusChannel
 
 
-@dataclass(frozen=True)
+@frozen
 class Counters:
     """The two columns that say where each row lies in time."""
 
@@ -18,7 +18,7 @@ class Counters:
     """As floats with NaN, if any are absent."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Table:
     counters: Counters
     analog: NDArray[Any]

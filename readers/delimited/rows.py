@@ -3,7 +3,7 @@
 import io
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from gridsig.core.arrays import FloatArray
 from gridsig.core.errors import ReadError
+from gridsig.core.frozen import frozen
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Notice
 from gridsig.readers.delimited.blocks import as_ascii
@@ -30,7 +31,7 @@ _POINT_IS_DECIMAL = re.compile(rb"\.(?:(?<!\d\.)|(?<=\D0\.)|(?<=\d{4}\.)|(?!\d{3
 _FEW = 3  # More rows than this with too many fields are no accident.
 
 
-@dataclass(frozen=True)
+@frozen
 class Layout:
     separator: str
     width: int

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridsig.core.arrays import FloatArray
+from gridsig.core.frozen import frozen
 from gridsig.core.messages import _
 from gridsig.readers.pqdif.tags import SIGNATURE, Tag
 
@@ -129,7 +130,7 @@ def _count(data: bytes, offset: int) -> int:
     return int(_COUNT.unpack_from(data, offset)[0])
 
 
-@dataclass(frozen=True)
+@frozen
 class Stored:
     """One record of the chain."""
 

@@ -1,12 +1,13 @@
 """Read a PQDIF file: a record for each observation's waveforms, for its RMS values, and for each period logged."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 import numpy as np
 
 from gridsig.core.arrays import FloatArray
+from gridsig.core.frozen import replace
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Notice, Record
 from gridsig.core.sections import ReadSettings

@@ -1,12 +1,12 @@
 """The logical layer: an observation's series, each with its own times, as its data source defines them."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
 
 from gridsig.core.arrays import FloatArray
+from gridsig.core.frozen import frozen
 from gridsig.core.messages import _
 from gridsig.core.record import AnalogChannel, Quantity
 from gridsig.readers.pqdif import tags
@@ -19,7 +19,7 @@ _LARGEST, _LONGEST_S = 1e30, 1e10
 _QUANTITIES: dict[float | None, Quantity] = {1: "voltage", 2: "current"}
 
 
-@dataclass(frozen=True)
+@frozen
 class Definition:
     name: str
     kind: str | None
@@ -45,7 +45,7 @@ class Definition:
         return self.kind != "trend" or rms or _unit(series) == "Hz"
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Series:
     kind: str
     time_s: FloatArray

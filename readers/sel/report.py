@@ -3,8 +3,8 @@
 import csv
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 
+from gridsig.core.frozen import frozen
 from gridsig.core.messages import _
 from gridsig.readers.source import Source
 from gridsig.readers.text import decode, narrowed
@@ -15,7 +15,7 @@ _SETTINGS_END = re.compile(rb'","[0-9A-Fa-f]{4}"')
 _FRAMING = b"\x00\x02\x03\x11\x13\x1a"  # What a serial link and a file transfer add.
 
 
-@dataclass(frozen=True)
+@frozen
 class Report:
     facts: Mapping[str, str]
     """The identity, the date and the summary, by name: their keys and order vary with the relay."""

@@ -1,9 +1,9 @@
 """ADF, the text format of PlotXY: a line of options, a line of names, and rows."""
 
 import re
-from dataclasses import replace
 from itertools import chain
 
+from gridsig.core.frozen import replace
 from gridsig.core.messages import _
 from gridsig.core.record import Notice, Record
 from gridsig.core.sections import ReadSettings

@@ -1,12 +1,12 @@
 """Columns to a record, whatever file they came from."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import datetime, timedelta
 
 import numpy as np
 
 from gridsig.core.arrays import FloatArray
+from gridsig.core.frozen import replace
 from gridsig.core.messages import _
 from gridsig.core.record import AnalogChannel, Notice, Record
 from gridsig.readers.channels.labels import status_role

@@ -1,8 +1,8 @@
 """The lines above a table's rows: names, units, objects and an instrument's settings."""
 
 import re
-from dataclasses import dataclass, replace
 
+from gridsig.core.frozen import frozen, replace
 from gridsig.readers.delimited.fields import BLANKS, is_number, number, split, unwrapped
 from gridsig.readers.delimited.rows import commas_in_numbers
 from gridsig.readers.source import Source
@@ -15,7 +15,7 @@ _RATE_KEYS = r"(?:sampl\w*[ _]?(?:rate|freq\w*)|fs|taxa de amostragem)"
 _HERTZ = r"([kM]?)(?:Hz|Sa?/s|sps|samples/s)|"
 
 
-@dataclass(frozen=True)
+@frozen
 class Heading:
     titles: dict[int, Title]
     """By field, for those that have one."""

@@ -2,11 +2,11 @@
 
 import re
 from collections import Counter
-from dataclasses import replace
 
 import numpy as np
 
 from gridsig.core.errors import ReadError
+from gridsig.core.frozen import replace
 from gridsig.core.messages import _
 from gridsig.core.record import AnalogChannel, Notice, Record
 from gridsig.core.sections import ReadSettings

@@ -7,13 +7,13 @@ import math
 import struct
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gridsig.core.frozen import frozen
 from gridsig.core.messages import _
 from gridsig.readers.source import Source
 
@@ -25,7 +25,7 @@ _COMPLEX_FLAG = 0x800
 _HEADER_BYTES = 128
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Variable:
     name: str
     values: NDArray[Any] | None

@@ -1,10 +1,10 @@
 """PSCAD output: an .inf that lists the channels, and .out files of a time and ten channels each."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 
+from gridsig.core.frozen import replace
 from gridsig.core.messages import _
 from gridsig.core.record import Notice, Record
 from gridsig.core.sections import ReadSettings

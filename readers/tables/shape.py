@@ -3,8 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 
+from gridsig.core.frozen import frozen
 from gridsig.core.messages import _
 from gridsig.readers.delimited.fields import find_separator, is_number, split, unwrapped
 from gridsig.readers.source import Source
@@ -15,7 +15,7 @@ _RUN = 4  # Lines of numbers that must follow the first, so that a setting is no
 _MISSING = r"(?i)[-+]?(?:nan|inf(?:inity)?)|#?n/?a|null|none|-+|#[\w/]+[!?]"
 
 
-@dataclass(frozen=True)
+@frozen
 class Shape:
     separator: str
     wrapped: bool

@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
 from itertools import chain, islice
 
 import numpy as np
 
 from gridsig.core.errors import ReadError
+from gridsig.core.frozen import frozen, replace
 from gridsig.core.messages import _
 from gridsig.core.record import Notice, Record
 from gridsig.core.sections import ReadSettings
@@ -28,7 +28,7 @@ _CLAIM_BYTES = 1 << 18
 _DAY_S = 86400
 
 
-@dataclass(frozen=True)
+@frozen
 class TextTable:
     columns: list[Column]
     heading: Heading

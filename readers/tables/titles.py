@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 
 from gridsig.core.arrays import FloatArray
+from gridsig.core.frozen import frozen, replace
 from gridsig.readers.channels.labels import label
 from gridsig.readers.channels.units import understood
 
@@ -31,14 +31,14 @@ _UNIT_FORMS = (
 _PHASE_MATES = {"A": "BC", "B": "AC", "V": "UW", "S": "RT"}
 
 
-@dataclass(frozen=True)
+@frozen
 class Title:
     name: str
     unit: str = ""
     circuit: str = ""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Column:
     title: Title
     values: FloatArray
