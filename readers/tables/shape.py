@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from gridsig.core.frozen import frozen
 from gridsig.core.messages import _
-from gridsig.readers.delimited.fields import find_separator, is_number, split, unwrapped
+from gridsig.readers.delimited.fields import find_separator, is_number, split, split_lines, unwrapped
 from gridsig.readers.source import Source
 
 CLOCK = r"(?<![\d:+])(\d{1,2}):(\d\d):(\d\d(?:[.,]\d+)?)"
@@ -42,31 +42,40 @@ def find_shape(lines: Sequence[str], source: Source) -> Shape:
     if wrapped:
         lines, last = [unwrapped(line) for line in lines], [unwrapped(line) for line in last]
     separator = _separator(last, source)
-
-    def fields(line: str) -> list[str]:
-        return split(line, separator)
-
-    kinds = _kinds([fields(line) for line in last])
+    kinds = _kinds(split_lines(last, separator))
     source.check_size(len(kinds) - 1, 0)
-    filled = [(k, line) for k, line in enumerate(lines) if line.strip(" \t,;|")]
-    firsts = (fields(line) for _k, line in filled[:5])
-    if beside := any(row[0] == "Record Length" and len(row) > 4 and is_number(row[3]) for row in firsts if row):
+    positions = [k for k, line in enumerate(lines) if line.strip(" \t,;|")]
+    filled = [lines[k] for k in positions]
+    if beside := _has_settings_beside(split_lines(filled[:5], separator)):
         kinds = ["text" if k % 6 < 3 else kind for k, kind in enumerate(kinds)]
-    for at, (first, line) in enumerate(filled if "number" in kinds else ()):
-        if _is_row(fields(line), kinds):
-            following = [fields(later) for _k, later in filled[at + 1 : at + 1 + _RUN]]
-            if (
-                following
-                and _is_row(following[0], kinds, short=True)
-                and sum(_is_row(row, kinds) for row in following) * 2 >= len(following)
-            ):
-                rows = [fields(row) for _k, row in filled[at : at + (_ROWS_JUDGED if beside else 1)]]
-                if len(kinds) > 2 and rows[0] == [str(k) for k in range(len(kinds))]:
-                    continue  # Columns that are only numbered.
-                if _is_spoilt([fields(before) for _k, before in filled[max(at - 2, 0) : at]], kinds):
-                    first = filled[at - 1][0]
-                return Shape(separator, wrapped, tuple(kinds), list(lines[:first]), rows)
-    raise source.refusal("not-a-record", _("not a known record or table"))
+    at = _first_row(filled, separator, kinds)
+    if at is None:
+        raise source.refusal("not-a-record", _("not a known record or table"))
+    rows = split_lines(filled[at : at + (_ROWS_JUDGED if beside else 1)], separator)
+    first = at - 1 if _is_spoilt(split_lines(filled[max(at - 2, 0) : at], separator), kinds) else at
+    return Shape(separator, wrapped, tuple(kinds), list(lines[: positions[first]]), rows)
+
+
+def _has_settings_beside(rows: Sequence[list[str]]) -> bool:
+    return any(len(row) > 4 and row[0] == "Record Length" and is_number(row[3]) for row in rows)
+
+
+def _first_row(lines: Sequence[str], separator: str, kinds: Sequence[str]) -> int | None:
+    only_numbered = [str(k) for k in range(len(kinds))] if len(kinds) > 2 else None  # A heading, and no row.
+    for at, line in enumerate(lines if "number" in kinds else ()):
+        fields = split(line, separator)
+        if _is_row(fields, kinds) and fields != only_numbered:
+            following = split_lines(lines[at + 1 : at + 1 + _RUN], separator)
+            if _goes_on(following, kinds):
+                return at
+    return None
+
+
+def _goes_on(following: Sequence[list[str]], kinds: Sequence[str]) -> bool:
+    """Are the lines after a row of numbers mostly rows too?"""
+    if not following or not _is_row(following[0], kinds, short=True):
+        return False
+    return sum(_is_row(row, kinds) for row in following) * 2 >= len(following)
 
 
 def _separator(rows: Sequence[str], source: Source) -> str:
