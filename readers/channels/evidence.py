@@ -1,21 +1,18 @@
-"""What the waveforms say: the power frequency, which channels carry it, and how far apart their phases are."""
+"""What the waveforms say: which channels carry the power frequency, and how far apart their phases are."""
 
 from collections.abc import Collection, Sequence
-from itertools import product
 from typing import Literal
 
 import numpy as np
 
 from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.core.frozen import frozen
-from gridsig.core.record import AnalogChannel, Record, Stretch
-from gridsig.signals.phasors import fourier_kernel, spectral_peak_hz, steady_frequency_hz
+from gridsig.core.record import AnalogChannel, Stretch
+from gridsig.signals.phasors import fourier_kernel
 from gridsig.signals.runs import median
 
 Kind = Literal["waveform", "noise", "constant", "unknown"]
 FEWEST_SAMPLES_A_CYCLE = 3.7  # Four, less what a relay that tracks a low frequency loses.
-STANDARD_HZ = (50.0, 60.0)
-_OTHER_HZ = (16.7, 25.0, 400.0)
 _PURE_CYCLES, _BUMP = 3, 8
 _THIRD_TURNS, _LAG_TOLERANCE = np.radians([120, -120])[:, None, None], np.radians(25)
 _NOISE_STEPS = 4  # A fundamental under this many converter steps is the converter's own.
@@ -111,48 +108,8 @@ def phase_order(members: dict[str, Evidence], backwards: Collection[str] = ()) -
     return "ABC" if forward >= backward else "ACB"
 
 
-def power_frequency_hz(record: Record, channels: Sequence[AnalogChannel]) -> float | None:
-    """The nominal frequency that the first of `channels` to hold a clear waveform is near.
-
-    A machine that is starting or running away is near none, and then its own frequency is returned.
-    """
-    declared = record.declared_hz if record.declared_hz and 10 <= record.declared_hz <= 1000 else None
-    usable = [s for s in record.stretches if holds_cycles(s, min(declared or 50, 50))]
-    if not usable:
-        return None
-    stretch = max(usable, key=lambda s: s.stop - s.start)
-    rate_hz, guess = stretch.rate_hz, declared or 55.0
-    far_off = None
-    # The first cycles are tried first: after a trip, a line rings down at a frequency of its own.
-    for count, channel in product((3, 16), channels[:24]):
-        x = _first_strong_cycles(channel.values[stretch.start : stretch.stop], round(rate_hz / guess), count)
-        if declared and holds_cycles(stretch, declared) and _is_mostly(x, rate_hz, declared, channel.resolution):
-            found = steady_frequency_hz(x, rate_hz, declared)
-            if found is None or abs(found / declared - 1) < 0.085:
-                return declared
-        found = spectral_peak_hz(x, rate_hz, 12, min(450, rate_hz / FEWEST_SAMPLES_A_CYCLE))
-        if found and _is_mostly(x, rate_hz, found, channel.resolution):
-            found = steady_frequency_hz(x, rate_hz, found) or found
-            known = (*STANDARD_HZ, *([declared] if declared else _OTHER_HZ))
-            nearest = min(known, key=lambda hertz: abs(found / hertz - 1))
-            if abs(found / nearest - 1) < (0.085 if declared or nearest in _OTHER_HZ else 0.15):
-                return nearest
-            if declared and count > 3 and 0.4 < found / declared < 1.9:
-                far_off = far_off or found
-    return far_off
-
-
-def _first_strong_cycles(x: FloatArray, length: int, count: int) -> FloatArray:
-    """Up to `count` cycles from where the channel comes alive."""
-    cycles = x[: len(x) // max(length, 1) * length].reshape(-1, max(length, 1))
-    if len(cycles) > count:
-        power = np.fmax(np.vecdot(cycles, cycles) - (cycles @ np.ones(length)) ** 2 / length, 0)
-        first = int(np.argmax(power >= 0.1 * power.max()))
-        x = x[min(first + (first > 0), len(cycles) - count) * length :][: count * length]
-    return np.where(np.isnan(x), 0, x)
-
-
-def _is_mostly(x: FloatArray, rate_hz: float, frequency_hz: float, resolution: float) -> bool:
+def is_mostly(x: FloatArray, rate_hz: float, frequency_hz: float, resolution: float) -> bool:
+    """Does that frequency hold most of the power in most cycles?"""
     if not FEWEST_SAMPLES_A_CYCLE <= rate_hz / frequency_hz <= len(x):
         return False
     real, imaginary, _mean, power = _cycle_figures([x], rate_hz / frequency_hz)[:, 0]

@@ -1,27 +1,23 @@
 """Complete a record as read: its power frequency, which stretches are waveforms, and its groups."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from gridsig.core.frozen import replace
-from gridsig.core.messages import _, ngettext
-from gridsig.core.record import COARSE_PERIOD, FILTERED_MARK, AnalogChannel, Group, Notice, Record, Stretch
+from gridsig.core.messages import _
+from gridsig.core.record import COARSE_PERIOD, FILTERED_MARK, AnalogChannel, Group, Notice, Record
 from gridsig.core.rules import GroupOverride, matches
 from gridsig.core.sections import ReadSettings
 from gridsig.core.settings import Settings
-from gridsig.readers.channels.evidence import (
-    FEWEST_SAMPLES_A_CYCLE,
-    STANDARD_HZ,
-    UNEXAMINED,
-    Evidence,
-    examine,
-    power_frequency_hz,
-)
+from gridsig.readers.channels.evidence import FEWEST_SAMPLES_A_CYCLE, UNEXAMINED, Evidence, examine
+from gridsig.readers.channels.frequency import frequencies
 from gridsig.readers.channels.grouping import Grouper
 from gridsig.readers.channels.labels import Label, label, status_role
 from gridsig.readers.channels.left_out import left_out, with_units_heeded
 from gridsig.readers.channels.naming import named, paired, without_kind
+from gridsig.readers.channels.stretches import waveform_stretches
 from gridsig.readers.timeline import find_stretches
 
 _ROLE_REASONS = {
@@ -35,54 +31,78 @@ _EVIDENCE_REASONS = {
     "constant": _("DC or slowly varying"),
     "unknown": _("in no set of phases"),
 }
-_FEWEST_BESIDE_FASTER = 7  # Samples a cycle.
 
 
 def identify(record: Record, settings: Settings) -> Record:
     notices = list(record.notices)
-    record = replace(record, stretches=record.stretches or find_stretches(record.time_s))
-    record = _with_filter_known(record)
-    record = with_units_heeded(record, notices)
-    labels = [_as_known(its, channel) for channel, its in zip(record.analog, _labels(record, notices), strict=True)]
+    record = with_units_heeded(_with_filter_known(_with_stretches(record)), notices)
+    labels = list(map(_as_known, _labels(record, notices), record.analog))
+    record = _with_reasons(record, [pattern for rule in settings.rules for pattern in rule.ignore])
+    free = _possible_phases(record.analog, labels)
+    record = _with_frequency(record, _witnesses(record.analog, labels, free), settings, notices)
     stated = [group for rule in settings.rules for group in rule.groups]
-    ignored = [pattern for rule in settings.rules for pattern in rule.ignore]
-    analog = [_with_reason(channel, ignored) for channel in record.analog]
-    free = {
-        k for k, its in enumerate(labels) if its.quantity != "other" and its.role == "phase" and not analog[k].reason
-    }
-    witnesses = [analog[k] for k in sorted(free, key=lambda k: (labels[k].quantity != "voltage", k))] or analog
-    nominal_hz, fundamental_hz = settings.section("read", ReadSettings).nominal_hz, None
-    if nominal_hz is None:
-        nominal_hz, fundamental_hz = _frequencies(record, witnesses, notices)
-    stretches = _waveform_stretches(record, fundamental_hz or nominal_hz, witnesses, notices)
-
-    examined = range(len(analog)) if stated else sorted(free)
-    found = dict(
-        zip(examined, examine([analog[k] for k in examined], stretches, fundamental_hz or nominal_hz), strict=True)
-    )
-    evidence = [found.get(k, UNEXAMINED) for k in range(len(analog))]
-    grouper = Grouper(analog, labels, evidence, free)
-    groups = paired(named(_grouped(record, grouper, stated), labels), labels)
-    if not any(group.live for group in groups):
-        from gridsig.readers.channels.trends import trend_groups
-
-        if trends := trend_groups(analog, labels, stretches, groups):
-            groups, grouper.notices = trends, []
-            stretches = tuple(replace(stretch, waveform=False) for stretch in stretches)
-    notices += grouper.notices + _group_notices(groups)
-    described = _described(analog, labels, evidence, groups)
-    notices += left_out(_unused(described, analog, labels, evidence), stretches, fundamental_hz or nominal_hz)
+    evidence = _evidence(record, range(len(labels)) if stated else free)
+    record = _with_groups(record, Grouper(record.analog, labels, evidence, free), stated, notices)
+    described = _described(record.analog, labels, evidence, record.groups)
+    notices += left_out(_unused(described, record.analog, labels, evidence), record.stretches, _tuned_hz(record))
     return replace(
         record,
         analog=described,
         residuals=tuple(_residual(k, c, labels[k]) for k, c in enumerate(described) if c.phase == "N"),
         status=tuple(replace(c, role=role) if (role := status_role(c.name)) else c for c in record.status),
-        nominal_hz=nominal_hz,
-        fundamental_hz=fundamental_hz,
-        stretches=stretches,
-        groups=tuple(groups),
         notices=tuple(notices),
     )
+
+
+def _with_stretches(record: Record) -> Record:
+    return record if record.stretches else replace(record, stretches=find_stretches(record.time_s))
+
+
+def _possible_phases(analog: Sequence[AnalogChannel], labels: Sequence[Label]) -> set[int]:
+    return {
+        k for k, its in enumerate(labels) if its.quantity != "other" and its.role == "phase" and not analog[k].reason
+    }
+
+
+def _witnesses(analog: Sequence[AnalogChannel], labels: Sequence[Label], phases: set[int]) -> Sequence[AnalogChannel]:
+    """The channels by which to judge frequency and rate: voltages first, as they are the steadier."""
+    return [analog[k] for k in sorted(phases, key=lambda k: (labels[k].quantity != "voltage", k))] or analog
+
+
+def _with_frequency(
+    record: Record, witnesses: Sequence[AnalogChannel], settings: Settings, notices: list[Notice]
+) -> Record:
+    """With its power frequency, and with only those stretches marked as waveforms that can show it."""
+    nominal_hz, fundamental_hz = settings.section("read", ReadSettings).nominal_hz, None
+    if nominal_hz is None:
+        nominal_hz, fundamental_hz = frequencies(record, witnesses, notices)
+    stretches = waveform_stretches(record, fundamental_hz or nominal_hz, witnesses, notices)
+    return replace(record, nominal_hz=nominal_hz, fundamental_hz=fundamental_hz, stretches=stretches)
+
+
+def _tuned_hz(record: Record) -> float | None:
+    return record.fundamental_hz or record.nominal_hz
+
+
+def _evidence(record: Record, wanted: Collection[int]) -> list[Evidence]:
+    """For every channel, though only the `wanted` ones are examined."""
+    found = examine([record.analog[k] for k in wanted], record.stretches, _tuned_hz(record))
+    by_index = dict(zip(wanted, found, strict=True))
+    return [by_index.get(k, UNEXAMINED) for k in range(len(record.analog))]
+
+
+def _with_groups(record: Record, grouper: Grouper, stated: list[GroupOverride], notices: list[Notice]) -> Record:
+    """Groups of waveforms or, where none is live, of RMS values."""
+    labels = grouper.labels
+    groups = paired(named(_grouped(record, grouper, stated), labels), labels)
+    if not any(group.live for group in groups):
+        from gridsig.readers.channels.trends import trend_groups
+
+        if trends := trend_groups(record.analog, labels, record.stretches, groups):
+            stretches = tuple(replace(stretch, waveform=False) for stretch in record.stretches)
+            return replace(record, groups=tuple(trends), stretches=stretches)
+    notices += grouper.notices + _group_notices(groups)
+    return replace(record, groups=tuple(groups))
 
 
 def _as_known(its: Label, channel: AnalogChannel) -> Label:
@@ -90,11 +110,15 @@ def _as_known(its: Label, channel: AnalogChannel) -> Label:
     return its if channel.quantity in ("other", its.quantity) else replace(its, quantity=channel.quantity)
 
 
+def _with_reasons(record: Record, ignored: list[str]) -> Record:
+    """Each channel that cannot be used says why."""
+    return replace(record, analog=tuple(_with_reason(channel, ignored) for channel in record.analog))
+
+
 def _with_reason(channel: AnalogChannel, ignored: list[str]) -> AnalogChannel:
-    """Why it cannot be used, if it cannot."""
-    if any(matches(channel.name, pattern) for pattern in ignored):
+    if ignored and any(matches(channel.name, pattern) for pattern in ignored):
         return replace(channel, reason=_("ignored by the settings"))
-    if np.isnan(channel.values[0]) and np.isnan(channel.values).all():
+    if math.isnan(channel.values[0]) and np.isnan(channel.values).all():
         return replace(channel, reason=_("every sample is missing"))
     return channel
 
@@ -111,7 +135,7 @@ def _grouped(record: Record, grouper: Grouper, stated: list[GroupOverride]) -> l
 
 
 def _unused(
-    described: tuple[AnalogChannel, ...], analog: list[AnalogChannel], labels: list[Label], evidence: list[Evidence]
+    described: Sequence[AnalogChannel], analog: Sequence[AnalogChannel], labels: list[Label], evidence: list[Evidence]
 ) -> list[AnalogChannel]:
     """Those that may hold a waveform, and are in no group for no stated reason."""
     return [
@@ -151,72 +175,6 @@ def _labels(record: Record, notices: list[Notice]) -> list[Label]:
     if len(currents) == 1 and (lone := labels[currents[0]]).folded in ("IR", "I_R") and not lone.field_phase:
         labels[currents[0]] = replace(lone, role="neutral")  # With no S and T beside it, R means residual.
     return labels
-
-
-def _frequencies(
-    record: Record, witnesses: Sequence[AnalogChannel], notices: list[Notice]
-) -> tuple[float | None, float | None]:
-    """The nominal frequency, and the waveforms' own if it is far from that."""
-    declared = record.declared_hz if record.declared_hz and 10 <= record.declared_hz <= 1000 else None
-    found = power_frequency_hz(record, witnesses)
-    if found and declared and found not in (declared, *STANDARD_HZ):
-        message = _(
-            "The waveforms are at {found:.1f} Hz, far from the declared {declared:g} Hz; the filters were tuned to "
-            "them.",
-            found=found,
-            declared=declared,
-        )
-        notices.append(Notice("far-off-nominal", message))
-        return declared, found
-    if found and declared and found != declared:
-        message = _(
-            "The file declares {declared:g} Hz but the waveforms are at {found:g} Hz, which was used.",
-            declared=declared,
-            found=found,
-        )
-        notices.append(Notice("line-frequency", message))
-    elif found and not declared:
-        message = _("The file declares no power frequency; {found:g} Hz was found from the waveforms.", found=found)
-        notices.append(Notice("line-frequency", message))
-    return found or declared, None
-
-
-def _waveform_stretches(
-    record: Record, nominal_hz: float | None, witnesses: Sequence[AnalogChannel], notices: list[Notice]
-) -> tuple[Stretch, ...]:
-    fastest = max(stretch.rate_hz for stretch in record.stretches)
-
-    def is_waveform(stretch: Stretch) -> bool:
-        if not stretch.waveform or stretch.rate_hz < FEWEST_SAMPLES_A_CYCLE * (nominal_hz or 50):
-            return False
-        if stretch.rate_hz < min(_FEWEST_BESIDE_FASTER * (nominal_hz or 50), 0.7 * fastest):
-            return False  # Beside true waveforms, so slow a part is there to show the trend.
-        if stretch.rate_hz > 0.7 * fastest or stretch.stop - stretch.start < stretch.rate_hz / (nominal_hz or 50):
-            return True
-        # A slower segment may hold magnitudes, which stay on one side of zero.
-        pieces = [channel.values[stretch.start : stretch.stop] for channel in witnesses[:12]]
-        return any(
-            np.fmin.reduce(x) < -0.2 * np.fmax.reduce(x)
-            and np.fmax.reduce(np.abs(x)) > 0.05 * np.fmax.reduce(np.abs(c.values))
-            for x, c in zip(pieces, witnesses, strict=False)
-        )
-
-    stretches = tuple(replace(stretch, waveform=is_waveform(stretch)) for stretch in record.stretches)
-    slow = [s for s in stretches if not s.waveform and s.stop - s.start > 2]
-    if slow and any(stretch.waveform for stretch in stretches):
-        message = ngettext(
-            "{count} stretch, from {time:.3f} s, holds magnitudes or too few samples a cycle; it was not analysed.",
-            "{count} stretches, the first from {time:.3f} s, hold magnitudes or too few samples a cycle; they were "
-            "not analysed.",
-            len(slow),
-            time=record.time_s[slow[0].start],
-        )
-        notices.append(Notice("slow-segments", message))
-    if any(stretch.waveform and not stretch.even for stretch in stretches):
-        notices.append(
-            Notice("uneven-sampling", _("The samples are unevenly spaced; they were interpolated to one rate."))
-        )
-    return stretches
 
 
 def _group_notices(groups: Sequence[Group]) -> list[Notice]:
