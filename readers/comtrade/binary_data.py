@@ -187,7 +187,8 @@ def _status(words: NDArray[Any], names: tuple[str, ...]) -> tuple[StatusChannel,
     channel = 16 * word + bit
     samples = row[channel.argsort(kind="stable")] + 1
     bounds = [0, *np.bincount(channel, minlength=len(names)).cumsum().tolist()]
-    changes = [samples[start:stop] for start, stop in pairwise(bounds)]
+    none = samples[:0]
+    changes = [samples[start:stop] if start < stop else none for start, stop in pairwise(bounds)]
     return tuple(map(StatusChannel, names, _bits(words[0]).tolist(), changes))
 
 

@@ -25,6 +25,7 @@ COUNTS_LINE = re.compile(
     r'[ \t"]*\d*[ \t]*[Aa]?[ \t"]*([,;|\t])[ \t"]*(\d{1,9})[ \t]*[Aa][ \t"]*'
     r'(?:\1[ \t"]*(\d{0,9})[ \t]*[Dd]?)?[ \t",;]*$'
 )
+COUNTS_WITHIN = 20  # Lines from the top.
 _DATE = re.compile(r"\d+\s*[/.-]\s*(?!\d{3}|\d+[eE]-)\w+\s*[/.-]\s*\d+|\d:\d")
 _CLOCK_QUALITIES = dict(zip("0123456789ABF", [*CLOCK_ERRORS_S, "failed"], strict=True))
 _DATA_TYPES = {"ASCII": "ASCII", "BINARY": "BINARY", "BINARY16": "BINARY", "BINARY32": "BINARY32", "FLOAT32": "FLOAT32"}
@@ -77,7 +78,7 @@ class _Parser:
         self.source, self.notices = source, notices
         cleaned = lines_of(text.replace("\x1a", "").replace("\x00", "").replace("\ufeff", ""))
         cleaned = [unwrapped(line) for line in cleaned] if '"' in text else cleaned
-        counts = next((k for k, line in enumerate(cleaned[:20]) if COUNTS_LINE.match(line)), None)
+        counts = next((k for k, line in enumerate(cleaned[:COUNTS_WITHIN]) if COUNTS_LINE.match(line)), None)
         found = COUNTS_LINE.match(cleaned[counts]) if counts is not None else None
         if counts is None or found is None:
             raise source.refusal("bad-config", _("expected the channel counts, such as 8,6A,2D"), line=2)

@@ -5,7 +5,7 @@ from gridsig.core.messages import _
 from gridsig.core.record import Notice, Record, StatusChannel
 from gridsig.core.sections import ReadSettings
 from gridsig.readers.comtrade.binary_data import VALUE_TYPES, read_binary, row_type
-from gridsig.readers.comtrade.config import COUNTS_LINE, Config, parse_config
+from gridsig.readers.comtrade.config import COUNTS_LINE, COUNTS_WITHIN, Config, parse_config
 from gridsig.readers.comtrade.files import Files, gather, is_text
 from gridsig.readers.comtrade.table import Table
 from gridsig.readers.comtrade.timing import timeline
@@ -21,7 +21,8 @@ class ComtradeReader:
     description = "COMTRADE 1991, 1999 and 2013: .cfg with .dat, or .cff"
 
     def claims(self, source: Source, head: bytes) -> bool:
-        return any(COUNTS_LINE.match(line) for line in lines_of(narrowed(head).decode("latin-1"))[:20])
+        top = b"\n".join(narrowed(head).split(b"\n", COUNTS_WITHIN)[:COUNTS_WITHIN]).decode("latin-1")
+        return any(map(COUNTS_LINE.match, lines_of(top)[:COUNTS_WITHIN]))
 
     def read(self, source: Source, settings: ReadSettings) -> list[Record]:
         notices: list[Notice] = []

@@ -77,7 +77,7 @@ def _blank_missing(
 
 
 def _blank(values: FloatArray, where: BoolArray) -> int:
-    values[where] = np.nan
+    np.putmask(values, where, np.nan)
     return int(np.count_nonzero(where))
 
 
