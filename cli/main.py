@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 LANGUAGE, PLUGIN_FILES = "gridsig.language", "gridsig.plugin_files"
 EXIT_DIFFERS, EXIT_USAGE, EXIT_UNREAD, EXIT_INTERRUPTED = 1, 2, 3, 130
+_OBJECTS_OF_START_UP = 200_000
 _COMMANDS = {
     name: name for name in ("analyze", "info", "export", "incidents", "summary", "check", "simulate", "validate")
 } | {"list": "listing"}
@@ -110,7 +111,8 @@ def start() -> None:
     for variable in threads.VARIABLES:
         os.environ.setdefault(variable, "1")
     # Imports make no garbage, and the collector would search them again and again, and once more at exit.
-    gc.set_threshold(20_000, 2, 10)
+    gc.set_threshold(_OBJECTS_OF_START_UP)
+    gc.callbacks.append(lambda _phase, _info: gc.set_threshold(20_000, 2, 10))
     _stand_in_for_closed_streams()
     try:
         main(prog_name="gridsig")

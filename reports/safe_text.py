@@ -3,11 +3,13 @@
 import re
 
 # Terminal controls, direction overrides, the lone surrogates of undecodable file names, and what XML forbids.
-_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_CONTROLS = "[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 
 
 def printable(text: str) -> str:
-    return _CONTROLS.sub(lambda found: " " if found[0] in "\t\r\n" else "?", text)
+    if text.isprintable():  # None of them is.
+        return str(text)
+    return re.sub(_CONTROLS, lambda found: " " if found[0] in "\t\r\n" else "?", text)
 
 
 def spreadsheet_text(text: str) -> str:

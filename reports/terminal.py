@@ -3,13 +3,12 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from rich.cells import cell_len, chop_cells
-
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.blocks import Block, Facts, Heading, Headline, Paragraph, Table
 from gridsig.reports.safe_text import printable
 
 _STYLES = {"verdict": "1", "error": "31", "note": "2", "more": "2", "notice": "33", "heading": "1;36", "label": "2"}
+_FIRST_COMBINING = "\u0300"
 _INDENT = "  "
 _NARROWEST_COLUMN = 9
 
@@ -37,17 +36,34 @@ def _styled(lines: list[str], tone: str, options: ReportOptions) -> list[str]:
     return [f"\x1b[{_STYLES[tone]}m{line}\x1b[0m" for line in lines] if options.colour and tone in _STYLES else lines
 
 
+def _cell_len(text: str) -> int:
+    """Columns on a terminal. Most text has one for each letter, and needs no table of widths loaded."""
+    if text.isascii() or (max(text) < _FIRST_COMBINING and text.isprintable()):
+        return len(text)
+    from rich import cells
+
+    return cells.cell_len(text)
+
+
+def _chopped(line: str, width: int) -> list[str]:
+    if _cell_len(line) <= width:
+        return [line] if line else []
+    from rich import cells
+
+    return cells.chop_cells(line, width)
+
+
 def _wrap(text: str, width: int) -> list[str]:
     text = printable(text)
-    if cell_len(text) <= width:
+    if _cell_len(text) <= width:
         return [text]
     wrapped = [""]
     for word in re.findall(" *[^ ]+", text):  # By cells, since a Chinese letter takes two.
-        if wrapped[-1] and cell_len(wrapped[-1] + word) > width:
+        if wrapped[-1] and _cell_len(wrapped[-1] + word) > width:
             wrapped.append(word.lstrip(" "))
         else:
             wrapped[-1] += word
-    return [piece for line in wrapped for piece in chop_cells(line, max(width, 2))] or [""]
+    return [piece for line in wrapped for piece in _chopped(line, max(width, 2))] or [""]
 
 
 def _bullet(text: str, width: int) -> list[str]:
@@ -66,7 +82,7 @@ def _paragraph(block: Paragraph, width: int, options: ReportOptions) -> list[str
 
 
 def _facts(block: Facts, width: int, options: ReportOptions) -> Iterator[str]:
-    margin = max(cell_len(label) for label, _ in block.pairs) + 2
+    margin = max(_cell_len(label) for label, _ in block.pairs) + 2
     for label, value in block.pairs:
         # A path stays whole, so that it can be copied.
         first, *rest = [printable(value)] if " " not in value else _wrap(value, width - margin)
@@ -76,7 +92,7 @@ def _facts(block: Facts, width: int, options: ReportOptions) -> Iterator[str]:
 
 def _table(table: Table, width: int, options: ReportOptions) -> Iterator[str]:
     rows = [[printable(cell) for cell in row] for row in (table.columns, *table.rows)]
-    widths = {k: max(cell_len(row[k]) for row in rows) for k in table.telling}
+    widths = {k: max(_cell_len(row[k]) for row in rows) for k in table.telling}
     optional = [k for k in widths if table.align[k] in "lr"]
 
     def excess(gap: int) -> int:
@@ -110,5 +126,5 @@ def _row_lines(cells: Sequence[tuple[str, int, str]], gap: int) -> list[str]:
 
 
 def _padded(text: str, width: int, align: str) -> str:
-    space = " " * (width - cell_len(text))
+    space = " " * (width - _cell_len(text))
     return space + text if align in ">r" else text + space

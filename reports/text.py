@@ -6,7 +6,6 @@ from itertools import chain, islice
 from gridsig.core.document import Entry
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.safe_text import printable
-from gridsig.reports.sections.batch import Totals
 from gridsig.reports.sections.technical import record_blocks, verdict_text
 from gridsig.reports.terminal import lay_out
 from gridsig.reports.wording import Wording
@@ -26,12 +25,12 @@ class TextReport:
     def render(self, entries: Iterable[Entry], options: ReportOptions) -> Iterator[str]:
         say, rest = Wording(options.language), iter(entries)
         first = list(islice(rest, MOST_IN_DETAIL + 1))
-        totals = (
-            Totals(say)
-            if (len(first) > MOST_IN_DETAIL or (len(first) > 1 and options.verbose) or _is_study(first))
-            and "verdict" in first[0]
-            else None
-        )
+        totals = None
+        is_batch = len(first) > MOST_IN_DETAIL or (len(first) > 1 and options.verbose) or _is_study(first)
+        if is_batch and "verdict" in first[0]:
+            from gridsig.reports.sections.batch import Totals
+
+            totals = Totals(say)
         for number, entry in enumerate(chain(first, rest)):
             if totals:
                 totals.add(entry)

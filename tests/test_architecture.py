@@ -66,7 +66,9 @@ def test_analysing_one_record_loads_nothing_heavy():
         "dask",
         "distributed",
         "multiprocessing",
-        "rich.console",
+        "rich",
+        "pywt",
+        "importlib.metadata",
         "babel",
         "numpy.ma",
     }

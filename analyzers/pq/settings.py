@@ -8,7 +8,7 @@ from gridsig.core.fields import setting
 from gridsig.core.frozen import frozen
 from gridsig.core.messages import _
 from gridsig.core.record import Group
-from gridsig.signals.wavelets import is_discrete_wavelet
+from gridsig.signals.wavelets import USUAL_WAVELET, is_discrete_wavelet
 
 
 @frozen
@@ -26,14 +26,14 @@ class PqSettings:
     interruption_pu: float = setting(0.1, "An interruption is under this level", "pu", low=0, high=0.9)
     hysteresis_pu: float = setting(0.02, "How far back inside its limit the level must come", "pu", low=0, high=0.1)
     transient_pu: float = setting(0.08, "Least departure from the waveform that is a transient", "pu", low=0.001)
-    wavelet: str = setting("db4", "Mother wavelet, by its PyWavelets name")
+    wavelet: str = setting(USUAL_WAVELET, "Mother wavelet, by its PyWavelets name")
     filter_order: int = setting(0, "Order of the Butterworth anti-alias filter; 0 for none", low=0, high=12)
     filter_hz: float | None = setting(None, "Its cut-off; else 0.4 of the analysis rate", "Hz", low=100)
     rate_hz: float | None = setting(None, "Resample to this rate (published: 128 a cycle)", "Hz", low=600, high=1e7)
     converter_bits: int = setting(0, "Bits of a simulated converter spanning ±2 pu; 0 for none", low=0, high=32)
 
     def __post_init__(self) -> None:
-        if self.wavelet != "db4" and not is_discrete_wavelet(self.wavelet):
+        if not is_discrete_wavelet(self.wavelet):
             raise UsageError(
                 "bad-setting", _("pq.wavelet must be a discrete wavelet such as db4, not {name!r}", name=self.wavelet)
             )
