@@ -6,6 +6,7 @@ hundred classes. Here all share their methods but `__init__`, and that is compil
 
 from collections.abc import Callable
 from dataclasses import MISSING, FrozenInstanceError, dataclass, field, fields, is_dataclass
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any, TypeVar, dataclass_transform, overload
 
 __all__ = ["frozen", "replace"]
@@ -103,6 +104,12 @@ def _refuse_if_frozen(value: Any, name: str) -> None:
         raise FrozenInstanceError(f"cannot change field {name!r}")
 
 
+@cache
+def _cached_names(kind: Any) -> list[str]:
+    found = (name for base in kind.__mro__ for name, its in vars(base).items() if isinstance(its, cached_property))
+    return [name for name in found if name not in kind.__dataclass_fields__]
+
+
 if TYPE_CHECKING:
     from dataclasses import replace  # mypy checks the changes against the fields only under this name.
 else:
@@ -111,15 +118,14 @@ else:
     def replace(value: T, /, **changes: Any) -> T:
         """As `dataclasses.replace`, to which it leaves other classes."""
         kind = type(value)
-        names = kind.__dataclass_fields__.keys()
-        if kind.__dict__.get("__setattr__") is not _set or not changes.keys() <= names:
+        if kind.__dict__.get("__setattr__") is not _set or not changes.keys() <= kind.__dataclass_fields__.keys():
             return dataclasses.replace(value, **changes)
         copy = object.__new__(kind)
         values = copy.__dict__
         values.update(value.__dict__)
         values.update(changes)
-        for cached in values.keys() - names:
-            del values[cached]
+        for cached in _cached_names(kind):
+            values.pop(cached, None)
         if hasattr(kind, "__post_init__"):
             copy.__post_init__()
         return copy

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import field
 from datetime import datetime
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -132,7 +133,7 @@ class Group:
     trend: bool = False
     """The channels hold RMS values or phasor magnitudes. Such a group is never `live`."""
 
-    @property
+    @cached_property
     def phases(self) -> tuple[str, ...]:
         return tuple(sorted([*self.channels, *filter(None, [self.derived])]))
 

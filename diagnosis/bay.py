@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from math import sqrt
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from gridsig.diagnosis.track import Track
 from gridsig.signals.decaying import Fit, fit_with_offset
 from gridsig.signals.loops import loop_volts
 from gridsig.signals.phasors import sequences
-from gridsig.signals.runs import quantile
+from gridsig.signals.runs import largest, largest_size, quantile, smallest
 from gridsig.signals.views import Waveforms
 
 _PAIRS_TO_PHASES = np.array([[1, 0, -1], [-1, 1, 0], [0, -1, 1]]) / 3
@@ -33,9 +34,9 @@ class State:
     def __sub__(self, other: "State") -> "State":
         return State(self.amps - other.amps, self.volts - other.volts)
 
-    @property
+    @cached_property
     def largest_a(self) -> float:
-        return float(np.abs(self.amps).max())
+        return float(largest_size(self.amps))
 
 
 @frozen(eq=False)
@@ -57,7 +58,7 @@ class Bay:
     def group(self) -> Group:
         return self.grid.group
 
-    @property
+    @cached_property
     def period(self) -> float:
         return self.grid.period
 
@@ -66,7 +67,7 @@ class Bay:
         """Frames a cycle."""
         return self.grid.frames_a_cycle
 
-    @property
+    @cached_property
     def frames(self) -> int:
         return len(self.grid.frame_times_s)
 
@@ -86,12 +87,14 @@ class Bay:
     def least_step_a(self) -> float:
         """Under this, a change is noise, or what a dead circuit picks up from its neighbours."""
         level = self.currents.level
-        return max(OVER_NOISE * self.currents.noise, self.settings.least_current_a, 0.01 * level.max(), 0.1 * level[0])
+        return max(
+            OVER_NOISE * self.currents.noise, self.settings.least_current_a, 0.01 * largest(level), 0.1 * level[0]
+        )
 
     @cached_property
     def least_earth_step_a(self) -> float:
         level, floor = self.currents.level, max(OVER_NOISE * self.currents.noise, self.settings.least_current_a)
-        return float(max(floor, _EARTH_SENSITIVITY * self.settings.least_change * level[0], 0.01 * level.max()))
+        return float(max(floor, _EARTH_SENSITIVITY * self.settings.least_change * level[0], 0.01 * largest(level)))
 
     @cached_property
     def healthy_volts(self) -> FloatArray:
@@ -109,7 +112,7 @@ class Bay:
         ends = np.concatenate([level[: self.cycle + 1], level[-self.cycle - 1 :]])  # A swing only passes through.
         swelled = np.ptp(ends) < _SAME_LEVEL * level[0] and level[0] * _HIGHEST_SWELL > usual
         normal = float(level[0]) if swelled or level[0] * _HIGHEST_HEALTHY > usual else usual
-        return max(normal, 0.5 * float(level.max()), 1e-30)
+        return max(normal, 0.5 * float(largest(level)), 1e-30)
 
     @cached_property
     def neutral_pu(self) -> ComplexArray | None:
@@ -119,8 +122,8 @@ class Bay:
         if not (self.residual_voltage and self.voltages):
             return None
         # A full shift gives a line voltage from an open delta, and √3 times that where the channel is 3V0.
-        line_volts = self.normal_volts * (1 if self.line_to_line else np.sqrt(3))
-        full = line_volts * (np.sqrt(3) if self.residual_voltage.level.max() > 1.3 * line_volts else 1)
+        line_volts = self.normal_volts * (1 if self.line_to_line else sqrt(3))
+        full = line_volts * (sqrt(3) if largest(self.residual_voltage.level) > 1.3 * line_volts else 1)
         return np.asarray(self.residual_voltage.phasors[0] / full)
 
     @cached_property
@@ -134,7 +137,7 @@ class Bay:
     def load_a(self, frame: int | slice) -> FloatArray:
         """The current that a change is judged against. A swing's current is no load, so it counts for less."""
         level = self.currents.level[frame]
-        load: FloatArray = np.clip(self.currents.level[0], level / 4, level)
+        load: FloatArray = np.minimum(np.maximum(self.currents.level[0], level / 4), level)
         return load
 
     def is_moving(self, sample: int) -> bool:
@@ -147,14 +150,15 @@ class Bay:
         if last < 3 * lag or currents.steps[last] < max(0.02 * currents.level[last], 6 * currents.noise):
             return False
         earlier, slope = np.diff(currents.phasors[:, last - 2 * lag : last + 1 : lag], axis=1).T
-        return bool(np.abs(slope - earlier).max() < 0.5 * np.abs(slope).max() < np.abs(slope).min())
+        return bool(largest_size(slope - earlier) < 0.5 * largest_size(slope) < smallest(np.abs(slope)))
 
     def sequences(self, abc: ComplexArray) -> ComplexArray:
         return sequences(abc, self.rotation)
 
     def unbalance(self, abc: ComplexArray) -> FloatArray:
         """Zero plus negative sequence."""
-        total: FloatArray = np.abs(self.sequences(abc)[::2]).sum(axis=0)
+        size = np.abs(self.sequences(abc))
+        total: FloatArray = size[0] + size[2]
         return total
 
     def phase_volts(self, volts: ComplexArray) -> ComplexArray:
@@ -179,7 +183,7 @@ class Bay:
         if len(volts) < 3 or self.line_to_line:
             return np.abs(volts) / self.normal_volts
         levels: FloatArray = np.abs(loop_volts(volts, False)) / self.normal_volts
-        levels[3:] /= np.sqrt(3)
+        levels[3:] /= sqrt(3)
         return levels
 
     @cached_property
@@ -212,7 +216,7 @@ class Bay:
     def measure(self, start: int, stop: int) -> tuple[State, Fit]:
         """The state over some samples, free of decaying offset, and the fit that gave it."""
         pieces = (self.currents.waves, self.voltages.waves)
-        fit = fit_with_offset(np.vstack([piece.samples[:, start:stop] for piece in pieces]), self.period)
+        fit = fit_with_offset(np.concatenate([piece.samples[:, start:stop] for piece in pieces]), self.period)
         times_s = self.grid.time_at((start + stop - 1) / 2) + np.concatenate([piece.skew_s for piece in pieces])
         phasors = fit.phasors * np.exp(-2j * np.pi * self.grid.frequency_hz * times_s)
         count = len(self.currents.samples)

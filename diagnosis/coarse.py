@@ -16,14 +16,14 @@ def judged_coarsely(
     looks: Sequence[Look[Evidence]], evidence: Evidence, waves: Waveforms
 ) -> tuple[Evidence, Judgement | None]:
     """Without the measures that would be of the interpolation, and without the causes that only they can show."""
-    evidence = replace(evidence, ringing_pu=None, ringing_contrast=None, distortion=None, flicker=None)
+    evidence = evidence.overruled(ringing_pu=None, ringing_contrast=None, distortion=None, flicker=None)
     blind_to_inrush = waves.highest_harmonic == 1
     if blind_to_inrush:
-        evidence = replace(evidence, second_harmonic=None)
+        evidence = evidence.overruled(second_harmonic=None)
     if waves.filtered:
-        evidence = replace(evidence, offset=None, direct_current=None)
+        evidence = evidence.overruled(offset=None, direct_current=None)
         if evidence.current_cycles and evidence.current_cycles > _WHOLE_RAMPS_CYCLES:
-            evidence = replace(evidence, current_cycles=evidence.current_cycles - 2 * waves.blur / waves.period)
+            evidence = evidence.overruled(current_cycles=evidence.current_cycles - 2 * waves.blur / waves.period)
     judgement = judge([look for look in looks if look.cause not in _TOO_FAST], evidence)
     if judgement and judgement.certainty == "sure" and _has_an_unseen_rival(judgement.cause, evidence, blind_to_inrush):
         judgement = replace(judgement, certainty="likely")

@@ -8,7 +8,7 @@ from gridsig.core.arrays import BoolArray, FloatArray
 from gridsig.core.frozen import frozen
 from gridsig.diagnosis.bay import Bay, State
 from gridsig.diagnosis.onsets import stop_sample
-from gridsig.signals.runs import exact_median, true_runs
+from gridsig.signals.runs import exact_median, largest, largest_size, smallest, true_runs
 
 _PERSISTS = 0.3  # Of what was first added.
 _STEPPED_DOWN = 0.1  # As little as this still counts where it is more than the load: one infeed of several has gone.
@@ -53,8 +53,8 @@ def current_ending(bay: Bay, onset: int, before: State, during: State, rows: lis
             frame = first + start
             flowing = _still_flowing(bay, frame, before, rows)
             stops = [stop_sample(bay.currents, row, frame, onset) for row in flowing]
-            left = np.abs(bay.frame(frame + cycle).amps[flowing]).max()
-            interrupted = left < 0.1 * np.abs(before.amps[flowing]).max() > 3 * bay.currents.noise
+            left = largest_size(bay.frame(frame + cycle).amps[flowing])
+            interrupted = left < 0.1 * largest_size(before.amps[flowing]) > 3 * bay.currents.noise
             return Ending(max(stops), min(stops), abrupt, abrupt and bool(interrupted))
     return Ending(length, length)
 
@@ -62,7 +62,7 @@ def current_ending(bay: Bay, onset: int, before: State, during: State, rows: lis
 def _excess(bay: Bay, frames: slice, before: State, during: State, rows: list[int]) -> tuple[FloatArray, BoolArray]:
     """In each frame: a size that follows the added current, and whether enough of it is left."""
     amps, level = bay.currents.phasors[:, frames], bay.currents.magnitudes[:, frames]
-    added = float(np.abs((during - before).amps).max())
+    added = float(largest_size((during - before).amps))
     flowing = level[rows] > _STOPPED * np.abs(during.amps[rows])[:, None]
     change = (np.abs(amps[rows] - before.amps[rows, None]) * flowing).max(axis=0)
     changed = change > _least_left(added, before.largest_a)
@@ -77,7 +77,7 @@ def _excess(bay: Bay, frames: slice, before: State, during: State, rows: list[in
     spread = level.min(axis=0) > max(0.7 * during.largest_a, 1.5 * before.largest_a)
     if bay.voltages:
         sagged = bay.loop_levels(during.volts)
-        spread &= bay.loops[:, frames].max(axis=0) < sagged.min() + 0.4 * np.ptp(sagged)
+        spread &= bay.loops[:, frames].max(axis=0) < smallest(sagged) + 0.4 * np.ptp(sagged)
     else:
         spread &= level.min(axis=0) > 0.9 * during.largest_a
     return np.where(spread, change, np.minimum(unbalance, change)), spread | (changed & (unbalance > least))
@@ -106,21 +106,21 @@ def _falls_abruptly(excess: FloatArray, frame: int, cycle: int) -> bool:
         return True
     speed = np.abs(np.diff(excess[max(frame - 3 * cycle, 0) : frame + 3 * cycle : cycle // 2]))
     near = min(frame, 3 * cycle) // (cycle // 2)
-    step = speed[max(near - 2, 0) : near + 2].max()
-    return bool(step > 0.25 * excess[frame - cycle] and step > 2.5 * exact_median(np.append(speed, speed.min())))
+    step = largest(speed[max(near - 2, 0) : near + 2])
+    return bool(step > 0.25 * excess[frame - cycle] and step > 2.5 * exact_median(np.append(speed, smallest(speed))))
 
 
 def _still_flowing(bay: Bay, frame: int, before: State, rows: list[int]) -> list[int]:
     """The faulted phases but for any that was cleared well before the end."""
     level = bay.currents.magnitudes[rows, max(frame - 3 * bay.cycle // 2, 0)]
-    return [row for row, its in zip(rows, level, strict=True) if its >= 0.15 * level.max()]
+    return [row for row, its in zip(rows, level, strict=True) if its >= 0.15 * largest(level)]
 
 
 def sag_ending(bay: Bay, onset: int, before: State, during: State, frames: slice) -> Ending:
     """Until every loop is back, or the voltage has gone altogether, or leaps most of the way up."""
     first, cycle, length = frames.start, bay.cycle, bay.grid.length
     was = bay.loop_levels(before.volts)
-    depth = float((was - bay.loop_levels(during.volts)).max())
+    depth = float(largest(was - bay.loop_levels(during.volts)))
     levels = bay.loops[:, frames]
     drop = (was[:, None] - levels).max(axis=0)
     over = (drop < _PERSISTS * depth) | (levels.max(axis=0) < 0.1)
@@ -128,7 +128,7 @@ def sag_ending(bay: Bay, onset: int, before: State, during: State, frames: slice
     if not over.any():
         return Ending(length, length)
     frame = int(over.argmax())
-    step = np.abs(levels[:, max(frame - cycle, 0)] - levels[:, min(frame + cycle // 2, len(drop) - 1)]).max()
+    step = largest_size(levels[:, max(frame - cycle, 0)] - levels[:, min(frame + cycle // 2, len(drop) - 1)])
     stop = max(round(bay.grid.frame_centre(first + frame - 1)), onset + 1)
     return Ending(stop, stop, frame < cycle or bool(step > 0.7 * depth))
 
@@ -136,7 +136,7 @@ def sag_ending(bay: Bay, onset: int, before: State, during: State, frames: slice
 def neutral_ending(bay: Bay, onset: int, shift: FloatArray, frames: slice) -> Ending:
     """Until the neutral comes to rest and stays there. `shift` is its size in each of the frames."""
     first, cycle, length = frames.start, bay.cycle, bay.grid.length
-    peak = np.maximum.accumulate(np.maximum(shift, shift[: 3 * cycle].max()))
+    peak = np.maximum.accumulate(np.maximum(shift, largest(shift[: 3 * cycle])))
     sound = bay.loops[-3:, frames].max(axis=0) > 0.3
     runs = true_runs((shift > _NEUTRAL_AT_REST * peak) & sound, bridge=_LONGEST_RESTRIKE_CYCLES * cycle)
     frame = runs[0][1] if runs else 0

@@ -8,181 +8,150 @@ from gridsig.diagnosis.measures import current, shape, voltage
 from gridsig.diagnosis.transition import Transition
 
 _BREAKER_S = 0.15
+_Taking = Callable[[Transition], float | None]
 
 
-@frozen
-class Evidence:
-    """None where the record lacks the channels or the cycles for a measure. Yes and no are 1 and 0."""
+class _Measure:
+    """An attribute of the evidence that is worked out when first read. Most causes are ruled out by a few."""
 
-    from_start: float
-    """The record opens in this state, so that `before` is the normal state found elsewhere in it."""
-    recovers: float
-    """The state that the record opens in gives way to a healthier one."""
-    prior_cycles: float
-    calm_cycles: float
-    """Until the next transition."""
-    crept: float
-    in_swing: float
-    has_voltages: float
-    residual_only: float
-    tripped: float | None
-    """A trip signal rose while the current lasted."""
-    contact_moved: float | None
+    def __init__(self, take: Callable[["Evidence"], float | None]) -> None:
+        self.take = take
 
-    voltage_before_pu: float | None
-    lowest_before_pu: float | None
-    unrest_pu: float | None
-    voltage_soon_pu: float | None
-    voltage_left_pu: float | None
-    voltage_drop_pu: float | None
-    lowest_pu: float | None
-    line_drop_pu: float | None
-    line_change_pu: float | None
-    held_change_pu: float | None
-    voltage_unbalance_pu: float | None
-    voltage_step_pu: float | None
-    distortion_step_pu: float | None
-    sag_cycles: float | None
-    sag_cleared: float | None
-    """It ended within a cycle, and did not fade."""
-    sag_faded: float | None
-    neutral_shift_pu: float | None
-    neutral_dominance: float | None
-    neutral_over_unbalance: float | None
-    neutral_steadiness: float | None
-    neutral_cycles: float | None
-    neutral_left: float | None
-    neutral_jump_pu: float | None
-    ringing_pu: float | None
-    ringing_delay_cycles: float | None
-    ringing_order: float | None
-    ringing_contrast: float | None
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
 
-    current_rise: float | None
-    held_rise: float | None
-    own_rise: float | None
-    current_change: float | None
-    current_left: float | None
-    current_lingers_cycles: float | None
-    current_unbalance: float | None
-    open_pole: float | None
-    unbalance_growth: float | None
-    earth_current: float | None
-    earth_share: float | None
-    earth_current_growth: float | None
-    feeding: float | None
-    added_lag_deg: float | None
-    reactive_step: float | None
-    step_share: float | None
-    current_drift: float | None
-    current_fade: float | None
-    current_cycles: float | None
-    current_cleared: float | None
-    interrupted: float | None
-    over_first_load: float | None
-    over_any_load: float | None
-    taken_over: float | None
-
-    current_spike: float | None
-    current_contrast: float | None
-    spike_left: float | None
-    pulses_left: float | None
-    offset: float | None
-    direct_current: float | None
-    second_harmonic: float | None
-    distortion: float | None
-    flicker: float | None
-    off_frequency: float | None
+    def __get__(self, evidence: "Evidence | None", owner: type | None = None) -> float | None:
+        if evidence is None:  # Looked up on the class.
+            return None
+        value = vars(evidence)[self.name] = self.take(evidence)
+        return value
 
 
-def evidence_of(t: Transition, bays: Sequence[Bay]) -> Evidence:
-    """`bays` are all those of the record."""
-    bay = t.bay
+def _of_any(take: _Taking) -> _Measure:
+    return _Measure(lambda e: take(e.transition))
 
-    def volts(measure: Callable[[Transition], float | None]) -> float | None:
-        return measure(t) if bay.voltages else None
 
-    def amps(measure: Callable[[Transition], float | None]) -> float | None:
-        return measure(t) if bay.currents else None
+def _of_voltages(take: _Taking) -> _Measure:
+    return _Measure(lambda e: take(e.transition) if e.transition.bay.voltages else None)
 
-    def added(measure: Callable[[Transition], float | None]) -> float | None:
-        return measure(t) if bay.currents and t.current_changed else None
 
-    start_s, end_s = bay.grid.time_at(t.start), bay.grid.time_at(t.current_end.stop)
-    return Evidence(
-        from_start=t.opening,
-        recovers=t.recovers,
-        prior_cycles=t.start / bay.period,
-        calm_cycles=t.cycles_to(t.next_onset or bay.grid.length),
-        crept=t.gradual_start,
-        in_swing=bay.is_moving(t.start),
-        has_voltages=bool(bay.voltages),
-        residual_only=bool(bay.currents) and not bay.voltages and bay.group.phases == ("N",),
-        tripped=_any_between(bay.trips_s, start_s, end_s),
-        contact_moved=_any_between(bay.contacts_s, start_s - _BREAKER_S, start_s + _BREAKER_S),
-        voltage_before_pu=volts(voltage.voltage_before_pu),
-        lowest_before_pu=volts(voltage.lowest_before_pu),
-        unrest_pu=volts(voltage.unrest_pu),
-        voltage_soon_pu=volts(voltage.voltage_soon_pu),
-        voltage_left_pu=volts(voltage.voltage_left_pu),
-        voltage_drop_pu=volts(voltage.voltage_drop_pu),
-        lowest_pu=volts(voltage.lowest_pu),
-        line_drop_pu=volts(voltage.line_drop_pu),
-        line_change_pu=volts(voltage.line_change_pu),
-        held_change_pu=volts(voltage.held_change_pu),
-        voltage_unbalance_pu=volts(voltage.voltage_unbalance_pu),
-        voltage_step_pu=volts(voltage.voltage_step_pu),
-        distortion_step_pu=volts(voltage.distortion_step_pu),
-        sag_cycles=volts(lambda t: t.cycles_to(t.sag_end.stop)),
-        sag_cleared=volts(lambda t: t.sag_end.abrupt),
-        sag_faded=volts(lambda t: t.sag_end.stop < bay.grid.length and not t.sag_end.abrupt),
-        neutral_shift_pu=volts(voltage.neutral_shift_pu),
-        neutral_dominance=volts(voltage.neutral_dominance),
-        neutral_over_unbalance=volts(voltage.neutral_over_unbalance),
-        neutral_steadiness=volts(voltage.neutral_steadiness),
-        neutral_cycles=volts(voltage.neutral_cycles),
-        neutral_left=volts(voltage.neutral_left),
-        neutral_jump_pu=volts(voltage.neutral_jump_pu),
-        ringing_pu=volts(voltage.ringing_pu),
-        ringing_delay_cycles=volts(voltage.ringing_delay_cycles),
-        ringing_order=volts(voltage.ringing_order),
-        ringing_contrast=volts(voltage.ringing_contrast),
-        current_rise=amps(current.current_rise),
-        held_rise=amps(current.held_rise),
-        own_rise=added(current.own_rise),
-        current_change=amps(current.current_change),
-        current_left=amps(current.current_left),
-        current_lingers_cycles=added(current.current_lingers_cycles),
-        current_unbalance=added(current.current_unbalance),
-        open_pole=added(current.open_pole),
-        unbalance_growth=added(current.unbalance_growth),
-        earth_current=amps(current.earth_current),
-        earth_share=added(current.earth_share),
-        earth_current_growth=amps(current.earth_current_growth),
-        feeding=added(current.feeding),
-        added_lag_deg=added(current.added_lag_deg),
-        reactive_step=amps(current.reactive_step),
-        step_share=added(current.step_share),
-        current_drift=added(current.current_drift),
-        current_fade=added(current.current_fade),
-        current_cycles=amps(lambda t: t.cycles_to(t.current_end.stop)),
-        current_cleared=added(lambda t: t.current_end.abrupt),
-        interrupted=added(lambda t: t.current_end.interrupted),
-        over_first_load=added(lambda t: current.over_first_load(t, bays)),
-        over_any_load=added(current.over_any_load),
-        taken_over=added(lambda t: current.taken_over(t, bays)),
-        current_spike=amps(shape.current_spike),
-        current_contrast=amps(shape.current_contrast),
-        spike_left=amps(shape.spike_left),
-        pulses_left=amps(shape.pulses_left),
-        offset=added(shape.offset),
-        direct_current=added(shape.direct_current),
-        second_harmonic=amps(shape.second_harmonic),
-        distortion=added(shape.distortion),
-        flicker=added(shape.flicker),
-        off_frequency=added(shape.off_frequency),
-    )
+def _of_currents(take: _Taking) -> _Measure:
+    return _Measure(lambda e: take(e.transition) if e.transition.bay.currents else None)
+
+
+def _of_added_current(take: _Taking) -> _Measure:
+    return _Measure(lambda e: take(e.transition) if _adds_current(e.transition) else None)
+
+
+def _adds_current(t: Transition) -> bool:
+    return bool(t.bay.currents) and t.current_changed
+
+
+def _tripped(t: Transition) -> bool | None:
+    return _any_between(t.bay.trips_s, t.bay.grid.time_at(t.start), t.bay.grid.time_at(t.current_end.stop))
+
+
+def _contact_moved(t: Transition) -> bool | None:
+    start_s = t.bay.grid.time_at(t.start)
+    return _any_between(t.bay.contacts_s, start_s - _BREAKER_S, start_s + _BREAKER_S)
 
 
 def _any_between(times_s: Sequence[float], start_s: float, end_s: float) -> bool | None:
     return any(start_s <= time_s <= end_s for time_s in times_s) if times_s else None
+
+
+@frozen(eq=False)
+class Evidence:
+    """None where the record lacks the channels or the cycles for a measure. Yes and no are 1 and 0."""
+
+    transition: Transition
+    bays: Sequence[Bay]
+    """All those of the record."""
+
+    from_start = _of_any(lambda t: t.opening)
+    """The record opens in this state, so that `before` is the normal state found elsewhere in it."""
+    recovers = _of_any(lambda t: t.recovers)
+    """The state that the record opens in gives way to a healthier one."""
+    prior_cycles = _of_any(lambda t: t.start / t.bay.period)
+    calm_cycles = _of_any(lambda t: t.cycles_to(t.next_onset or t.bay.grid.length))
+    """Until the next transition."""
+    crept = _of_any(lambda t: t.gradual_start)
+    in_swing = _of_any(lambda t: t.bay.is_moving(t.start))
+    has_voltages = _of_any(lambda t: bool(t.bay.voltages))
+    residual_only = _of_any(lambda t: bool(t.bay.currents) and not t.bay.voltages and t.bay.group.phases == ("N",))
+    tripped = _of_any(_tripped)
+    """A trip signal rose while the current lasted."""
+    contact_moved = _of_any(_contact_moved)
+
+    voltage_before_pu = _of_voltages(voltage.voltage_before_pu)
+    lowest_before_pu = _of_voltages(voltage.lowest_before_pu)
+    unrest_pu = _of_voltages(voltage.unrest_pu)
+    voltage_soon_pu = _of_voltages(voltage.voltage_soon_pu)
+    voltage_left_pu = _of_voltages(voltage.voltage_left_pu)
+    voltage_drop_pu = _of_voltages(voltage.voltage_drop_pu)
+    lowest_pu = _of_voltages(voltage.lowest_pu)
+    line_drop_pu = _of_voltages(voltage.line_drop_pu)
+    line_change_pu = _of_voltages(voltage.line_change_pu)
+    held_change_pu = _of_voltages(voltage.held_change_pu)
+    voltage_unbalance_pu = _of_voltages(voltage.voltage_unbalance_pu)
+    voltage_step_pu = _of_voltages(voltage.voltage_step_pu)
+    distortion_step_pu = _of_voltages(voltage.distortion_step_pu)
+    sag_cycles = _of_voltages(lambda t: t.cycles_to(t.sag_end.stop))
+    sag_cleared = _of_voltages(lambda t: t.sag_end.abrupt)
+    """It ended within a cycle, and did not fade."""
+    sag_faded = _of_voltages(lambda t: t.sag_end.stop < t.bay.grid.length and not t.sag_end.abrupt)
+    neutral_shift_pu = _of_voltages(voltage.neutral_shift_pu)
+    neutral_dominance = _of_voltages(voltage.neutral_dominance)
+    neutral_over_unbalance = _of_voltages(voltage.neutral_over_unbalance)
+    neutral_steadiness = _of_voltages(voltage.neutral_steadiness)
+    neutral_cycles = _of_voltages(voltage.neutral_cycles)
+    neutral_left = _of_voltages(voltage.neutral_left)
+    neutral_jump_pu = _of_voltages(voltage.neutral_jump_pu)
+    ringing_pu = _of_voltages(voltage.ringing_pu)
+    ringing_delay_cycles = _of_voltages(voltage.ringing_delay_cycles)
+    ringing_order = _of_voltages(voltage.ringing_order)
+    ringing_contrast = _of_voltages(voltage.ringing_contrast)
+
+    current_rise = _of_currents(current.current_rise)
+    held_rise = _of_currents(current.held_rise)
+    own_rise = _of_added_current(current.own_rise)
+    current_change = _of_currents(current.current_change)
+    current_left = _of_currents(current.current_left)
+    current_lingers_cycles = _of_added_current(current.current_lingers_cycles)
+    current_unbalance = _of_added_current(current.current_unbalance)
+    open_pole = _of_added_current(current.open_pole)
+    unbalance_growth = _of_added_current(current.unbalance_growth)
+    earth_current = _of_currents(current.earth_current)
+    earth_share = _of_added_current(current.earth_share)
+    earth_current_growth = _of_currents(current.earth_current_growth)
+    feeding = _of_added_current(current.feeding)
+    added_lag_deg = _of_added_current(current.added_lag_deg)
+    reactive_step = _of_currents(current.reactive_step)
+    step_share = _of_added_current(current.step_share)
+    current_drift = _of_added_current(current.current_drift)
+    current_fade = _of_added_current(current.current_fade)
+    current_cycles = _of_currents(lambda t: t.cycles_to(t.current_end.stop))
+    current_cleared = _of_added_current(lambda t: t.current_end.abrupt)
+    interrupted = _of_added_current(lambda t: t.current_end.interrupted)
+    over_first_load = _Measure(
+        lambda e: current.over_first_load(e.transition, e.bays) if _adds_current(e.transition) else None
+    )
+    over_any_load = _of_added_current(current.over_any_load)
+    taken_over = _Measure(lambda e: current.taken_over(e.transition, e.bays) if _adds_current(e.transition) else None)
+
+    current_spike = _of_currents(shape.current_spike)
+    current_contrast = _of_currents(shape.current_contrast)
+    spike_left = _of_currents(shape.spike_left)
+    pulses_left = _of_currents(shape.pulses_left)
+    offset = _of_added_current(shape.offset)
+    direct_current = _of_added_current(shape.direct_current)
+    second_harmonic = _of_currents(shape.second_harmonic)
+    distortion = _of_added_current(shape.distortion)
+    flicker = _of_added_current(shape.flicker)
+    off_frequency = _of_added_current(shape.off_frequency)
+
+    def overruled(self, **measures: float | None) -> "Evidence":
+        """A copy in which these measures have the values given."""
+        copy = Evidence(self.transition, self.bays)
+        vars(copy).update(vars(self), **measures)
+        return copy

@@ -6,7 +6,7 @@ import numpy as np
 
 from gridsig.diagnosis.phase_selection import fault_type
 from gridsig.diagnosis.transition import Transition
-from gridsig.signals.runs import median, true_runs
+from gridsig.signals.runs import largest, median, true_runs
 
 _LEAP = 0.35  # Of the largest current, within a cycle. A drifting angle moves it less.
 _STAYS = 0.5  # What it may move on by afterwards, over its leap.
@@ -21,7 +21,7 @@ def inception(t: Transition) -> list[tuple[int, str | None]]:
     if t.kind in ("AG", "BG", "CG", None) or t.opening or t.gradual_start or not bay.three_phase or added is None:
         return [(t.start, t.kind)]
     reached = np.maximum.accumulate(np.abs(added[t.rows]), axis=1)
-    idle = (reached < _NOT_YET * reached.max(axis=0)).any(axis=0) & (reached.max(axis=0) > 0.3 * reached.max())
+    idle = (reached < _NOT_YET * reached.max(axis=0)).any(axis=0) & (reached.max(axis=0) > 0.3 * largest(reached))
     joins = int(np.flatnonzero(idle).max(initial=0))
     if not max(_SHORTEST_INCEPTION_CYCLES * bay.period, 6) < joins < 1.1 * bay.period:
         return [(t.start, t.kind)]
@@ -63,6 +63,8 @@ def _leaps(t: Transition, frames: slice) -> Iterator[tuple[int, list[int]]]:
         at = first + int(leaps[:, first:stop].max(axis=0).argmax())
         was, now, later = level[:, np.minimum([at, at + cycle, at + 5 * cycle // 2], level.shape[1] - 1)].T
         step = np.abs(now - was)
-        large = (leaps[:, at] > _LEAP) & (step > _LEAP * level[:, at].max()) & (np.maximum(was, now) > 1.5 * t.load_a)
+        large = (
+            (leaps[:, at] > _LEAP) & (step > _LEAP * largest(level[:, at])) & (np.maximum(was, now) > 1.5 * t.load_a)
+        )
         if rows := np.flatnonzero(large & (np.abs(later - now) < _STAYS * step)).tolist():
             yield round(bay.grid.frame_centre(frames.start + at + cycle / 2)), rows

@@ -7,11 +7,12 @@ import numpy as np
 from gridsig.core.frozen import frozen
 from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.causes import transition_looks
-from gridsig.diagnosis.evidence import Evidence, evidence_of
+from gridsig.diagnosis.evidence import Evidence
 from gridsig.diagnosis.measures.shape import pulses_stop
 from gridsig.diagnosis.signs import Judgement, judge
 from gridsig.diagnosis.states import States
 from gridsig.diagnosis.transition import Transition
+from gridsig.signals.runs import largest
 
 FAULTS = ("short_circuit", "earth_fault", "remote_fault", "arcing_fault")
 _AFTERMATH_CYCLES = 1.5
@@ -89,12 +90,12 @@ def _swallows(finding: Finding, onset: int) -> bool:
 
 def _is_slight(bay: Bay, onset: int) -> bool:
     before, after = bay.frame(bay.frame_before(onset)), bay.frame(bay.frame_from(onset + bay.period / 4))
-    sag_pu = (bay.loop_levels(before.volts) - bay.loop_levels(after.volts))[-3:].max()
+    sag_pu = largest((bay.loop_levels(before.volts) - bay.loop_levels(after.volts))[-3:])
     return bool(after.largest_a <= 1.5 * before.largest_a and sag_pu < 0.08)
 
 
 def _judged(transition: Transition, bays: Sequence[Bay]) -> Finding | None:
-    evidence = evidence_of(transition, bays)
+    evidence = Evidence(transition, bays)
     looks = transition_looks(transition.bay.settings)
     if transition.bay.grid.highest_harmonic:
         from gridsig.diagnosis.coarse import judged_coarsely

@@ -6,7 +6,7 @@ from gridsig.core.arrays import FloatArray
 from gridsig.core.frozen import frozen
 from gridsig.diagnosis.track import Track
 from gridsig.signals.phasors import spectral_peak_hz
-from gridsig.signals.runs import median, quantile, true_runs
+from gridsig.signals.runs import largest, median, quantile, running_sums, true_runs
 
 _FEWEST_PERIODS = 2.5
 _FASTEST = 0.6  # Of the power frequency: a one-cycle phasor passes little of what is faster.
@@ -52,7 +52,7 @@ def modulation(track: Track, frames: slice) -> Modulation | None:
     if len(level) < 6 * waves.frames_a_cycle:
         return None
     low, high = quantile(level, 0.2), quantile(level, 0.8)
-    if high < 0.2 * track.level.max() or high - low < max(_SLIGHTEST * high, 6 * track.resolution):
+    if high < 0.2 * largest(track.level) or high - low < max(_SLIGHTEST * high, 6 * track.resolution):
         return None
     # The slope, with its leaps cut off, keeps a step or a drift from outweighing the modulation.
     slope = level[waves.frames_a_cycle // 2 :] - level[: -(waves.frames_a_cycle // 2)]
@@ -75,8 +75,8 @@ def modulation(track: Track, frames: slice) -> Modulation | None:
 def sliding_fit(level: FloatArray, window: int, turns_a_frame: float) -> tuple[FloatArray, FloatArray]:
     """For each window of two periods: the sinusoid's size over the mean, and its share of the variance."""
     turned = np.exp(-2j * np.pi * turns_a_frame * np.arange(len(level)))
-    sums = np.cumsum(np.pad([level, level**2, level * turned, turned], ((0, 0), (1, 0))), axis=1)
+    sums = running_sums(np.array([level, level**2, level * turned, turned]))
     mean, square, product, leak = (sums[:, window:] - sums[:, :-window]) / window
     size = 2 * np.abs(product - mean * leak)
-    variance = np.maximum(square.real - mean.real**2, 1e-9 * square.real.max())
-    return size / np.maximum(mean.real, 1e-3 * level.max()), size**2 / 2 / variance
+    variance = np.maximum(square.real - mean.real**2, 1e-9 * largest(square.real))
+    return size / np.maximum(mean.real, 1e-3 * largest(level)), size**2 / 2 / variance

@@ -2,6 +2,7 @@
 
 from bisect import bisect
 from collections.abc import Iterator
+from math import sqrt
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from gridsig.core.arrays import BoolArray, FloatArray
 from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.track import Track
 from gridsig.signals.changes import cycle_difference, locate_change, split_sinusoids
-from gridsig.signals.runs import true_runs
+from gridsig.signals.runs import largest, largest_size, smallest, true_runs
 
 _ABRUPT = 2.0  # A step, over the step a cycle earlier.
 _ABRUPT_DEPARTURE = 3.0  # Likewise for the waveform's departure from its last cycle, and over the record's usual one.
@@ -48,7 +49,7 @@ def onsets(bay: Bay) -> list[int]:
 def current_frames(bay: Bay) -> Iterator[int]:
     """The first frame of each sudden change of current."""
     steps, cycle = bay.currents.steps, bay.cycle
-    if steps.max() <= bay.least_step_a:
+    if largest(steps) <= bay.least_step_a:
         return
     least = np.maximum(bay.settings.least_change * bay.load_a(slice(0, -cycle)), bay.least_step_a)
     sudden = steps[cycle:] > np.maximum(least, _ABRUPT * steps[:-cycle])
@@ -60,8 +61,8 @@ def current_frames(bay: Bay) -> Iterator[int]:
 
 def _voltage_frames(bay: Bay) -> Iterator[int]:
     steps, cycle, least = bay.voltages.steps, bay.cycle, _LEAST_VOLTAGE_STEP_PU * bay.normal_volts
-    if steps.max() > least:
-        earlier = np.concatenate([np.full(cycle, steps[cycle : 2 * cycle].min()), steps[cycle:]])[:-cycle]
+    if largest(steps) > least:
+        earlier = np.concatenate([np.full(cycle, smallest(steps[cycle : 2 * cycle])), steps[cycle:]])[:-cycle]
         yield from _firsts(bay.voltages, steps[cycle:] > np.maximum(least, _ABRUPT * earlier))
 
 
@@ -70,20 +71,20 @@ def _firsts(track: Track, sudden: BoolArray) -> Iterator[int]:
     cycle = track.waves.frames_a_cycle
     for first, _ in true_runs(sudden, bridge=cycle // 2):
         ahead = track.steps[first + cycle : first + 4 * cycle]
-        yield first + cycle + int(np.argmax(ahead > _PRELUDE * ahead.max()))
+        yield first + cycle + int(np.argmax(ahead > _PRELUDE * largest(ahead)))
 
 
 def _spikes(track: Track, least_rms: float | FloatArray) -> Iterator[int]:
     """Departures from the last cycle that may be too brief to move a phasor."""
     size, waves = track.departures, track.waves
     cycle = waves.frames_a_cycle
-    loud = size > np.maximum(np.sqrt(2) * least_rms, _ABRUPT_DEPARTURE * track.usual_departure)
+    loud = size > np.maximum(sqrt(2) * least_rms, _ABRUPT_DEPARTURE * track.usual_departure)
     for first, stop in true_runs(loud, bridge=cycle // 2):
-        peak = size[first : min(stop, first + cycle // 2)].max()
+        peak = largest(size[first : min(stop, first + cycle // 2)])
         # In the second cycle, one that does not come again a cycle later is only the echo of an odd first cycle.
         if first <= cycle and size[first + cycle - 1 : first + 2 * cycle].max(initial=0) < 0.5 * peak:
             continue
-        if peak > _ABRUPT_DEPARTURE * size[max(first - cycle - 2, 0) : max(first - 2, 1)].max():
+        if peak > _ABRUPT_DEPARTURE * largest(size[max(first - cycle - 2, 0) : max(first - 2, 1)]):
             start = round(waves.period) + (first - 1) * waves.hop
             rows = [cycle_difference(x, waves.period, start, start + waves.hop) for x in track.samples]
             yield start + int(np.argmax(np.abs(rows).max(axis=0) > 0.3 * size[first]))
@@ -95,7 +96,7 @@ def onset_sample(track: Track, frame: int) -> int:
     later = min(frame + cycle // 2, len(track.steps) - 1)
     row = int(np.abs(track.phasors[:, later] - track.phasors[:, frame - cycle]).argmax())
     first, last = frame * waves.hop - round(period / 4), frame * waves.hop + round(period)
-    floor = max(track.noise * np.sqrt(period) / 2, 0.002 * float(track.steps[frame : later + 1].max()))
+    floor = max(track.noise * np.sqrt(period) / 2, 0.002 * float(largest(track.steps[frame : later + 1])))
     change = locate_change(track.samples[row], period, first, last, floor)
     return change.sample if change else last - waves.hop
 
@@ -108,9 +109,9 @@ def stop_sample(track: Track, row: int, frame: int, earliest: int) -> int:
     y = x[start:stop]
     if len(y) < 8:
         return stop
-    tail = np.abs(y[-round(period / 2) :]).max()
-    if tail > 0.03 * np.abs(y).max() and stop + ahead < len(x) - 1:
+    tail = largest_size(y[-round(period / 2) :])
+    if tail > 0.03 * largest_size(y) and stop + ahead < len(x) - 1:
         y = cycle_difference(x, -ahead, start, stop)
-    floor = max(track.noise * np.sqrt(period) / 2, 0.01 * float(np.abs(y).max()))
+    floor = max(track.noise * np.sqrt(period) / 2, 0.01 * float(largest_size(y)))
     change = split_sinusoids(y, period, 0, len(y) - round(period / 3), floor)
     return start + change.sample if change else stop

@@ -8,6 +8,7 @@ from gridsig.core.arrays import ComplexArray
 from gridsig.diagnosis.bay import Bay, State
 from gridsig.diagnosis.trust import clipped
 from gridsig.signals.loops import between_phases
+from gridsig.signals.runs import largest, largest_size, smallest
 
 _BALANCED = 0.2  # Negative over positive sequence. Two phases to earth give Z0/(Z0 + Z2), rarely under 0.3.
 _UNINVOLVED_PAIR = 0.27  # tan 15°: midway between one phase to earth (0) and two phases (0.5), in sequence angle.
@@ -39,18 +40,18 @@ def sag_type(bay: Bay, before: State, during: State) -> str | None:
     if len(during.volts) < 3:
         return None
     volts = bay.phase_volts(during.volts)
-    if bay.loop_levels(before.volts).min() < 0.5:
+    if smallest(bay.loop_levels(before.volts)) < 0.5:
         # Closing onto a fault: the voltages are compared with the healthiest of them.
         row = int(np.abs(volts).argmax())
         turns = np.exp(2j * np.pi / 3 * np.arange(3) * (1 if bay.rotation == "ACB" else -1))
         before = State(before.amps, during.volts[row] * np.roll(turns, row))
     change = during - before
-    if np.abs(change.volts).max() < _TELLING_CHANGE_PU * bay.normal_volts:
+    if largest_size(change.volts) < _TELLING_CHANGE_PU * bay.normal_volts:
         return None
     kind = _pattern_type(bay, bay.phase_volts(change.volts), _neutral_moved(bay, change))
     # Unlike sequence impedances turn the pattern, but two phases that are earthed must both fall.
     falls = np.abs(before.volts) - np.abs(during.volts)
-    alone = len(kind) == 3 and kind != "ABC" and np.sort(falls)[1] < _FALLS_TOO * falls.max()
+    alone = len(kind) == 3 and kind != "ABC" and np.sort(falls)[1] < _FALLS_TOO * largest(falls)
     return "ABC"[int(falls.argmax())] + "G" if alone else kind
 
 
@@ -107,7 +108,7 @@ def _pattern_type(bay: Bay, change: ComplexArray, earthed: bool) -> str:
         # Near a strong earth path, two phases to earth draw little negative sequence either.
         return ("BCG", "CAG", "ABG")[int(np.abs(change).argmin())] if zero > 2 * _BALANCED * positive else "ABC"
     pairs = np.abs(between_phases(change))
-    if pairs.min() < _UNINVOLVED_PAIR * pairs.max():
+    if smallest(pairs) < _UNINVOLVED_PAIR * largest(pairs):
         return "CAB"[int(pairs.argmin())] + "G"
     return ("AB", "BC", "CA")[int(pairs.argmax())] + "G" * bool(earthed)
 
@@ -125,7 +126,7 @@ def source_impedance(bay: Bay, before: State, during: State) -> complex | None:
     if not current_rows:
         return None
     change = during - before
-    if bay.loop_levels(before.volts).min() < 0.5:
+    if smallest(bay.loop_levels(before.volts)) < 0.5:
         # Closing onto a dead line: what is measured is then the line itself.
         volts, amps = bay.phase_volts(during.volts)[voltage_rows], during.amps[current_rows]
         row = int(np.abs(amps).argmax())
@@ -133,7 +134,7 @@ def source_impedance(bay: Bay, before: State, during: State) -> complex | None:
     volts, amps = bay.phase_volts(change.volts)[voltage_rows], change.amps[current_rows]
     if len(amps) == 3:
         volts, amps = bay.sequences(volts), bay.sequences(amps)
-        rows = [0] if np.abs(amps[1:]).max() < _WEAK_INFEED * abs(amps[0]) and not bay.line_to_line else [1, 2]
+        rows = [0] if largest_size(amps[1:]) < _WEAK_INFEED * abs(amps[0]) and not bay.line_to_line else [1, 2]
         volts, amps = volts[rows], amps[rows]
     energy = float(np.vdot(amps, amps).real)
     return complex(-np.vdot(amps, volts) / energy) if energy else None
@@ -142,7 +143,7 @@ def source_impedance(bay: Bay, before: State, during: State) -> complex | None:
 def forwardness(bay: Bay, before: State, during: State) -> float | None:
     """1 for a change in front of the current transformers, -1 behind; None where the voltage did not move."""
     impedance = source_impedance(bay, before, during)
-    if not impedance or np.abs((during - before).volts).max() < 0.003 * bay.normal_volts:
+    if not impedance or largest_size((during - before).volts) < 0.003 * bay.normal_volts:
         return None
     along = float((impedance / _NETWORK_ANGLE).real / abs(impedance))
     # A series capacitor just behind the relay inverts the sign, which a heavy current's own reactive power betrays.

@@ -1,6 +1,7 @@
 """Poles opening and closing, seen in their currents."""
 
 from collections.abc import Iterator, Sequence
+from math import sqrt
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from gridsig.core.frozen import frozen
 from gridsig.core.record import Record
 from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.onsets import onset_sample, stop_sample
-from gridsig.signals.runs import median, true_runs
+from gridsig.signals.runs import largest, median, smallest, true_runs
 
 LONGEST_BREAKER_S = 0.3
 _CONTACT_LAG_S = 0.06
@@ -39,7 +40,7 @@ def operations(bays: Sequence[Bay]) -> Iterator[Operation]:
     """`bays` are the pieces of one circuit. A current that stops at once and stays stopped has been interrupted."""
     for row, phase in enumerate(bays[0].group.phases):
         opening = median(bays[0].currents.magnitudes[row, : bays[0].cycle])
-        peak = max(float(bay.currents.magnitudes[row].max()) for bay in bays)
+        peak = max(float(largest(bay.currents.magnitudes[row])) for bay in bays)
         loaded = opening > max(15 * bays[0].currents.noise, 0.002 * peak)
         pole, is_open = _Pole(row, phase, loaded, _DEAD * opening if loaded else 0.01 * peak), False
         for bay in bays if phase != "N" else ():
@@ -50,7 +51,7 @@ def operations(bays: Sequence[Bay]) -> Iterator[Operation]:
 
 def _operations_in(bay: Bay, pole: _Pole, is_open: bool) -> Iterator[Operation]:
     level, cycle, limit = bay.currents.magnitudes[pole.row], bay.cycle, max(pole.dead_a, 3 * bay.currents.noise)
-    dead_runs = true_runs(level < limit, bridge=cycle, shortest=cycle) if level.min() < limit else []
+    dead_runs = true_runs(level < limit, bridge=cycle, shortest=cycle) if smallest(level) < limit else []
     if is_open and not (dead_runs and dead_runs[0][0] < cycle):
         is_open = False
         yield Operation(bay.grid.start_s, pole.phase, True, unseen=True)
@@ -89,7 +90,7 @@ def _sudden_fall(bay: Bay, row: int, first: int, stop: int, limit: float) -> int
     # After a heavy fault the current transformer's tail takes a few cycles to sink under the limit.
     frames = np.arange(max(first - 4 * cycle, cycle + 1), first + 1)
     sudden = frames[level[frames] < 0.2 * level[frames - cycle - 1]]
-    if not len(sudden) or level[sudden - cycle - 1].max() < 4 * limit:
+    if not len(sudden) or largest(level[sudden - cycle - 1]) < 4 * limit:
         return None
     dead = level[first + cycle // 2 : min(stop, first + 3 * cycle)]
     stays = stop - first >= 2 * cycle or stop == len(level) or median(dead) < limit / 4
@@ -103,7 +104,7 @@ def _direct_current_flows_on(bay: Bay, frame: int, stop: int) -> bool:
     mean = x[:, settled : settled + length].mean(axis=1)
     direct = np.minimum(np.abs(mean), np.abs(mean - x[:, :length].mean(axis=1)))  # The channel may have an offset.
     stopped = bay.currents.magnitudes[:, settled // bay.grid.hop] < direct
-    crest = np.sqrt(2) * bay.currents.level[max(frame - 3 * bay.cycle, 0) : frame].max()
+    crest = sqrt(2) * largest(bay.currents.level[max(frame - 3 * bay.cycle, 0) : frame])
     return bool((direct[stopped] > _TRAPPED * crest).any())
 
 

@@ -49,10 +49,15 @@ class Either(Generic[E]):
         self.signs = signs
 
     def holds(self, evidence: E) -> float | None:
-        return max((its for sign in self.signs if (its := sign.holds(evidence)) is not None), default=None)
+        best = None
+        for sign in self.signs:
+            if (its := sign.holds(evidence)) is not None and (best is None or its > best) and (best := its) == 1:
+                break  # The other measures need not be taken.
+        return best
 
     def reasons(self, evidence: E) -> Iterator[Message]:
-        return max(self.signs, key=lambda sign: sign.holds(evidence) or 0).reasons(evidence)
+        best = self.holds(evidence) or 0
+        return next(sign for sign in self.signs if (sign.holds(evidence) or 0) == best).reasons(evidence)
 
 
 class Both(Generic[E]):
@@ -97,9 +102,11 @@ class Look(Generic[E]):
     """Other causes can look the same, so that it is never more than likely."""
 
     def fit(self, evidence: E) -> float:
-        if not (fit := _weakest(self.needs, evidence)):
+        fit = _weakest(self.needs, evidence)
+        for sign in self.unless:
+            fit = fit and min(fit, 1 - (sign.holds(evidence) or 0))
+        if not fit:
             return 0.0
-        fit = min([fit, *(1 - (sign.holds(evidence) or 0) for sign in self.unless)])
         expected = [its for sign in self.expects if (its := sign.holds(evidence)) is not None]
         return fit * (0.6 + 0.4 * sum(expected) / len(expected)) if expected else fit
 

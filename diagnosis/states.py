@@ -2,6 +2,7 @@
 
 from bisect import bisect
 from collections.abc import Iterator
+from math import sqrt
 
 import numpy as np
 
@@ -11,8 +12,8 @@ from gridsig.diagnosis.bay import OVER_NOISE, Bay, State
 from gridsig.diagnosis.onsets import onsets
 from gridsig.diagnosis.transition import Transition
 from gridsig.signals.changes import split_sinusoids
-from gridsig.signals.phasors import ROTATOR, fit_phasor
-from gridsig.signals.runs import quantile, true_runs
+from gridsig.signals.phasors import ROTATOR, nearest_phasor
+from gridsig.signals.runs import largest, largest_size, quantile, smallest, true_runs
 
 _SETTLING_CYCLES, _WINDOW_CYCLES = 1 / 6, 1.25
 _SHORTEST_CYCLES = 0.45
@@ -65,9 +66,9 @@ def _opens_normally(bay: Bay) -> bool:
     if len(bay.frame(0).volts) < 3 or bay.residual_voltage:
         return False
     lowest = bay.loops[:, : 40 * bay.cycle].min(axis=0)
-    still = bay.voltages.departures[: bay.cycle + 1].max() < _STILL_PU * bay.normal_volts
+    still = largest(bay.voltages.departures[: bay.cycle + 1]) < _STILL_PU * bay.normal_volts
     balanced = not bay.three_phase or bay.unbalance(bay.frame(0).amps) < _BALANCED * bay.currents.level[0]
-    return bool(still and balanced and lowest[0] > max(_WHOLE_PU, lowest.max() - _STILL_PU / 3))
+    return bool(still and balanced and lowest[0] > max(_WHOLE_PU, largest(lowest) - _STILL_PU / 3))
 
 
 def _opening(bay: Bay, following: int | None) -> Transition:
@@ -84,9 +85,9 @@ def _opening(bay: Bay, following: int | None) -> Transition:
 
 def _is_healthier(bay: Bay, later: State, first: State) -> bool:
     if bay.voltages:
-        whole = bay.loop_levels(later.volts).min() > max(0.8, bay.loop_levels(first.volts).min())
+        whole = smallest(bay.loop_levels(later.volts)) > max(0.8, smallest(bay.loop_levels(first.volts)))
         # A voltage that comes back to where it began was normal there, and swelled meanwhile.
-        returns = np.abs(bay.loop_levels(bay.frame(bay.frames).volts) - bay.loop_levels(first.volts)).max() < _SAME_PU
+        returns = largest_size(bay.loop_levels(bay.frame(bay.frames).volts) - bay.loop_levels(first.volts)) < _SAME_PU
         return bool(whole and not returns and later.largest_a <= 2 * first.largest_a)
     return later.largest_a < 0.6 * first.largest_a
 
@@ -100,9 +101,9 @@ def _in_first_cycle(bay: Bay, start: int) -> Transition:
 def _first_state(bay: Bay, stop: int) -> State:
     if stop > _ROOM_FOR_AN_OFFSET * bay.period:
         return bay.measure(0, stop)[0]
-    to_frames = np.exp(-2j * np.pi * bay.grid.frequency_hz * bay.grid.start_s) / np.sqrt(2)
+    to_frames = np.exp(-2j * np.pi * bay.grid.frequency_hz * bay.grid.start_s) / sqrt(2)
     amps, volts = (
-        np.array([fit_phasor(x[:stop], bay.period)[0] for x in track.samples]) * to_frames
+        np.array([nearest_phasor(x[:stop], bay.period) for x in track.samples]) * to_frames
         for track in (bay.currents, bay.voltages)
     )
     return State(amps, volts)
@@ -112,10 +113,10 @@ def _onset_in_first_cycle(bay: Bay) -> int:
     """No earlier cycle can show it, but the first cycle is then unlike the second, and one sinusoid does not fit it."""
     period, cycle = bay.period, bay.cycle
     for track, least in (
-        (bay.currents, max(0.3 * bay.currents.level[: cycle + 1].max(), 2 * bay.least_step_a)),
+        (bay.currents, max(0.3 * largest(bay.currents.level[: cycle + 1]), 2 * bay.least_step_a)),
         (bay.voltages, _STILL_PU * bay.normal_volts),
     ):
-        if track.departures[: cycle + 1].max() <= least:
+        if largest(track.departures[: cycle + 1]) <= least:
             continue
         first, second = (track.samples[:, round(k * period) :][:, : round(period)] for k in (0, 1))
         head = track.samples[
@@ -131,10 +132,10 @@ def _is_left_for_worse(bay: Bay, onset: int, *, by_current: bool) -> bool:
     """If not, the change ends or restrikes a fault that the record opens in, or is a simulator's start-up."""
     first, later = _first_state(bay, onset), bay.frame(bay.cycle)
     levels = bay.loop_levels(first.volts)
-    whole = levels.min() > _WHOLE_AT_A_GLANCE * levels.max() or levels.max() < 0.2
-    moved_pu = float(np.abs((later - first).volts).max()) / bay.normal_volts
-    rings = bay.voltages.departures[: bay.cycle + 1].max() > 2 * _STILL_PU * bay.normal_volts
-    relieved = later.largest_a < 0.8 * first.largest_a and bay.loop_levels(later.volts).min() >= levels.min()
+    whole = smallest(levels) > _WHOLE_AT_A_GLANCE * largest(levels) or largest(levels) < 0.2
+    moved_pu = float(largest_size((later - first).volts)) / bay.normal_volts
+    rings = largest(bay.voltages.departures[: bay.cycle + 1]) > 2 * _STILL_PU * bay.normal_volts
+    relieved = later.largest_a < 0.8 * first.largest_a and smallest(bay.loop_levels(later.volts)) >= smallest(levels)
     return bool(
         whole
         and not relieved
@@ -167,7 +168,9 @@ def creeping(bay: Bay, until: int) -> Transition | None:
     if bay.earth_amps is None or not (bay.three_phase and bay.currents.group.rotation) or last < 3 * bay.cycle:
         return None
     earth, during = np.abs(bay.earth_amps[: last + 1]), bay.frame(last)
-    if earth[-2 * bay.cycle :].min() < max(_CREEPING_EARTH_CURRENT * during.largest_a, OVER_NOISE * bay.currents.noise):
+    if smallest(earth[-2 * bay.cycle :]) < max(
+        _CREEPING_EARTH_CURRENT * during.largest_a, OVER_NOISE * bay.currents.noise
+    ):
         return None
     if bay.frame(bay.frame_from(until)).largest_a > _FLASHOVER * during.largest_a:
         return None  # It was only the prelude to the fault that begins there.

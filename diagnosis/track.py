@@ -9,7 +9,7 @@ from gridsig.core.frozen import frozen, replace
 from gridsig.core.record import Group
 from gridsig.signals.changes import cycle_difference
 from gridsig.signals.resample import interpolate
-from gridsig.signals.runs import median, quantile
+from gridsig.signals.runs import largest, median, quantile
 from gridsig.signals.views import Waveforms
 
 _LARGEST_WANDER = 0.01  # Of the peak.
@@ -64,7 +64,7 @@ class Track:
     @cached_property
     def noise(self) -> float:
         """What a phasor wanders by when nothing happens."""
-        cycle, peak = self.waves.frames_a_cycle, float(self.level.max())
+        cycle, peak = self.waves.frames_a_cycle, float(largest(self.level))
         moving = self.steps[cycle:]
         usual = min(quantile(moving, 0.1), quantile(moving[:cycle], 0.5)) if len(moving) else 0.0
         if usual > _LARGEST_WANDER * peak:  # Either all is in motion, as in a swing, or there is little but noise.

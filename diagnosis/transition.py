@@ -1,6 +1,7 @@
 """A transition: the state before it, the one that it leads to, and how long that lasts."""
 
 from functools import cached_property, partial
+from math import sqrt
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from gridsig.diagnosis.endings import Ending, current_ending, neutral_ending, sa
 from gridsig.diagnosis.phase_selection import fault_type, faulted_rows
 from gridsig.diagnosis.track import Track
 from gridsig.signals.phasors import fit_phasor
+from gridsig.signals.runs import largest_size
 
 _USUALLY_MEASURED_CYCLES = 6.1
 _NEUTRAL_CYCLES = 30
@@ -115,7 +117,7 @@ class Transition:
         added = self._added(
             bay.voltages, self.before.volts, start, min(start + round(1.5 * bay.period), bay.grid.length)
         )
-        return np.asarray(added / (np.sqrt(2) * bay.normal_volts))
+        return np.asarray(added / (sqrt(2) * bay.normal_volts))
 
     @cached_property
     def ringing(self) -> FloatArray:
@@ -123,7 +125,7 @@ class Transition:
         if (added := self.added_volts) is None:
             return np.zeros(1)
         added = added - added.mean(axis=0) * (len(added) == 3)
-        return max((fit_phasor(x, self.bay.period)[1] for x in added), key=lambda x: float(np.abs(x).max()))
+        return max((fit_phasor(x, self.bay.period)[1] for x in added), key=lambda x: float(largest_size(x)))
 
     def added_amps(self, first_cycles: float, cycles: float) -> FloatArray | None:
         """What it adds to the currents over some cycles, or None if the piece does not hold them."""
@@ -145,4 +147,4 @@ class Transition:
             return track.added(self.normal_from, start, stop)
         grid = self.bay.grid
         turns = np.exp(2j * np.pi * grid.frequency_hz * (grid.start_s + np.arange(start, stop) / grid.rate_hz))
-        return np.asarray(track.samples[:, start:stop] - np.sqrt(2) * (before[:, None] * turns).real)
+        return np.asarray(track.samples[:, start:stop] - sqrt(2) * (before[:, None] * turns).real)

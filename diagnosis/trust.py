@@ -10,7 +10,7 @@ from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Group, Notice, Record
 from gridsig.signals.changes import cycle_difference
 from gridsig.signals.phasors import fit_phasor
-from gridsig.signals.runs import true_runs
+from gridsig.signals.runs import largest, largest_size, true_runs
 from gridsig.signals.views import Omission, Views
 
 _SHORTEST_FLAT_CYCLES = 1 / 8  # Longer than a sample of a slower recorder that an export merely repeats.
@@ -40,7 +40,7 @@ def clipped(samples: FloatArray, period: float, resolution: float) -> BoolArray:
     for x, marks in zip(np.atleast_2d(samples), np.atleast_2d(found), strict=True):
         if not len(x) or np.ptp(x) <= _LEAST_WAVE_STEPS * resolution:
             continue
-        peak = np.abs(x).max()
+        peak = largest_size(x)
         crest = period / np.pi * np.sqrt(2 * resolution / peak)
         shortest = max(3, int(2 * crest) + 2, round(period / 20))
         for start, stop in true_runs(np.abs(x) >= peak - 0.51 * resolution, shortest=shortest):
@@ -63,7 +63,7 @@ class _Flat:
 
     @property
     def peak(self) -> float:
-        return float(np.abs(self.beside[:, : round(self.period)]).max())
+        return float(largest_size(self.beside[:, : round(self.period)]))
 
     @property
     def borders_a_wave(self) -> bool:
@@ -71,18 +71,18 @@ class _Flat:
         cycle = self.beside[:, : round(self.period)]
         if cycle.shape[1] < self.period / 2 or not np.isfinite(self.beside).all():
             return False
-        alternates = np.ptp(cycle, axis=1).max() > max(self.peak, _LEAST_WAVE_STEPS * self.resolution)
+        alternates = largest(np.ptp(cycle, axis=1)) > max(self.peak, _LEAST_WAVE_STEPS * self.resolution)
         at_once = np.count_nonzero(cycle[:, 0] != self.held) >= min(len(self.held), 2)
-        return bool(alternates and at_once and (self.start or np.abs(self._change).max() < _SETTLED * self.peak))
+        return bool(alternates and at_once and (self.start or largest_size(self._change) < _SETTLED * self.peak))
 
     @property
     def frozen(self) -> bool:
-        return bool(np.abs(self.held).max() > _HELD * self.peak)
+        return bool(largest_size(self.held) > _HELD * self.peak)
 
     @property
     def sudden(self) -> bool:
         least = _SUDDEN if len(self.held) == 3 else _SUDDEN_ON_FEWER_PHASES
-        return bool(np.abs(self.beside[:, 0] - self.held).max() > least * self.peak)
+        return bool(largest_size(self.beside[:, 0] - self.held) > least * self.peak)
 
     @property
     def noisy(self) -> bool:
@@ -96,7 +96,7 @@ class _Flat:
         first, length = int(np.ceil(self.period)), self.beside.shape[1]
         if length < first + 4:
             return np.zeros((1, 1))
-        return np.stack([cycle_difference(x, self.period, first, min(2 * first, length)) for x in self.beside])
+        return np.array([cycle_difference(x, self.period, first, min(2 * first, length)) for x in self.beside])
 
 
 def _flat_omissions(record: Record) -> Iterator[Omission]:
@@ -150,9 +150,9 @@ def _flats(record: Record, group: Group) -> Iterator[_Flat]:
         for first, last in true_runs(same, shortest=max(2, round(_SHORTEST_FLAT_CYCLES * period))):
             start, stop = stretch.start + first, stretch.start + last + 1
             if first:
-                beside = np.stack([row[max(first - reach, 0) : first][::-1] for row in rows])
+                beside = np.array([row[max(first - reach, 0) : first][::-1] for row in rows])
             elif not start:
-                beside = np.stack([row[last + 1 : last + 1 + reach] for row in rows])
+                beside = np.array([row[last + 1 : last + 1 + reach] for row in rows])
             else:
                 continue
             yield _Flat(group, start, stop, np.array([row[first] for row in rows]), beside, period, resolution)
@@ -213,7 +213,7 @@ def _bad_count(record: Record, inwards: int) -> int:
     if length < period + _MOST_BAD_SAMPLES:
         return 0
     members = [(group, record.analog[index]) for group in groups for index in group.channels.values()]
-    x = np.stack([channel.values[::inwards][:length] for _group, channel in members])
+    x = np.array([channel.values[::inwards][:length] for _group, channel in members])
     bend = np.abs(x[:, :-2] - 2 * np.cos(2 * np.pi / period) * x[:, 1:-1] + x[:, 2:])
     limit = np.maximum.reduce(
         [

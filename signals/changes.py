@@ -1,13 +1,16 @@
 """The instant at which a waveform changes."""
 
 from functools import lru_cache
+from math import ceil, exp
+from typing import Any
 
 import numpy as np
 
 from gridsig.core.arrays import ComplexArray, FloatArray
-from gridsig.core.frozen import frozen, replace
-from gridsig.signals.phasors import fit_phasor, turns_and_images
+from gridsig.core.frozen import frozen
+from gridsig.signals.phasors import phasor_from_sums, turns_and_images
 from gridsig.signals.resample import delayed
+from gridsig.signals.runs import largest, largest_size, smallest
 
 _USUAL_SEARCH_CYCLES = 4
 
@@ -27,23 +30,40 @@ def cycle_difference(x: FloatArray, period: float, start: int, stop: int) -> Flo
     return x[start:stop] - delayed(x, period, start, stop)
 
 
+@frozen(eq=False)
+class _FitTerms:
+    """For a fit of k + 1 samples. The running sum S of y·e^(-jωn) explains the energy a·|S|² - Re(b·S²).
+
+    All but `images` have two like columns, for a signal forwards and backwards: numpy is slow to broadcast few values.
+    """
+
+    images: ComplexArray
+    turns: ComplexArray
+    a: ComplexArray
+    b: ComplexArray
+    counts: FloatArray
+    freedom: FloatArray
+
+
 @lru_cache(maxsize=16)
-def _fit_terms(period: float, length: int) -> tuple[ComplexArray, FloatArray, ComplexArray]:
-    """For every k, what turns the running sum S of y·e^(-jωn) into the energy explained: a·|S|² - Re(b·S²)."""
+def _fit_terms(period: float, length: int) -> _FitTerms:
     turns, images = turns_and_images(period, length)
-    count = np.arange(1, length + 1) * (1 + 1e-9)  # A little ridge keeps the shortest fits defined.
-    scale = 2 / (count**2 - np.abs(images) ** 2)
-    return turns, count * scale, images.conj() * scale
+    counts = np.arange(1.0, length + 1)
+    ridged = counts * (1 + 1e-9)  # A little ridge keeps the shortest fits defined.
+    scale = 2 / (ridged**2 - np.abs(images) ** 2)
+    columns = turns, ridged * scale + 0j, images.conj() * scale, counts, np.maximum(counts - 2, 1)
+    doubled: list[Any] = [its.repeat(2).reshape(-1, 2) for its in columns]
+    return _FitTerms(images, *doubled)
 
 
-def _sinusoid_misfits(y: FloatArray, period: float) -> FloatArray:
-    """For every k, the squared error that the best sinusoid leaves in y[:k + 1], and in the last k + 1 samples."""
-    length, both = len(y), np.array((y, y[::-1]))
-    turns, a, b = _fit_terms(period, max(length, round(_USUAL_SEARCH_CYCLES * period)))
-    sums = np.add.accumulate(both * turns[:length], axis=1)
-    explained = ((a[:length] * sums.conj() - b[:length] * sums) * sums).real
-    misfits: FloatArray = np.maximum(np.add.accumulate(both * both, axis=1) - explained, 0)
-    return misfits
+def _running_fits(y: FloatArray, terms: _FitTerms) -> tuple[ComplexArray, FloatArray]:
+    """For every k, S and the squared error that the best sinusoid leaves: in y[:k + 1], and in the last k + 1."""
+    length = len(y)
+    both = np.empty((length, 2))
+    both[:, 0], both[:, 1] = y, y[::-1]
+    sums = np.add.accumulate(both.astype(np.complex128) * terms.turns[:length])
+    explained = (terms.a[:length] * sums.conj() - terms.b[:length] * sums) * sums
+    return sums, np.maximum(np.add.accumulate(both * both) - explained.real, 0.0)
 
 
 def split_sinusoids(
@@ -59,19 +79,21 @@ def split_sinusoids(
     first, last = max(first, fewest), min(last, len(y) - fewest)
     if last < first:
         return None
-    forward, backward = _sinusoid_misfits(y, period)
-    before = forward[first - 1 : last]
-    after = backward[::-1][first : last + 1]
-    left = np.arange(first, last + 1)
-    right = len(y) - left
-    cost = left * np.log(before / (left - 2) + floor**2) + right * np.log(after / (right - 2) + floor**2)
+    length = len(y)
+    terms = _fit_terms(period, max(length, round(_USUAL_SEARCH_CYCLES * period)))
+    sums, misfits = _running_fits(y, terms)
+    costs = terms.counts[:length] * np.log(misfits / terms.freedom[:length] + floor**2)
+    before, after = (slice(first - 1, last), 0), (slice(length - first - 1, length - last - 2, -1), 1)
+    cost = costs[before] + costs[after]
     if ringing:
-        cost[before + after > 1.3 * (before + after).min() + 10 * floor**2] = np.inf
+        misfit = misfits[before] + misfits[after]
+        cost[misfit > 1.3 * smallest(misfit) + 10 * floor**2] = np.inf
     best = int(cost.argmin())
-    single = len(y) * np.log(forward[-1] / (len(y) - 2) + floor**2)
     split = first + best
-    step = fit_phasor(y[split:], period)[0] - fit_phasor(y[:split], period)[0] * np.exp(2j * np.pi * split / period)
-    return Change(split, float(np.exp(min((single - cost[best]) / len(y), 50))), abs(step))
+    plain, image = sums.item(split - 1, 0), terms.images.item(split - 1)
+    later = phasor_from_sums(length - split, sums.item(-1, 0) - plain, terms.images.item(length - 1) - image)
+    contrast = exp(min((costs.item(-1, 0) - cost.item(best)) / length, 50))
+    return Change(split, contrast, abs(later - phasor_from_sums(split, plain, image)))
 
 
 def locate_change(
@@ -88,24 +110,25 @@ def locate_change(
     if previous is not None:
         start = max(start, previous + max(1, round(period / 16)))
         if start - period < previous + period / 2:
-            cycles = int(np.ceil((stop - previous + 3) / period))
+            cycles = ceil((stop - previous + 3) / period)
     if stop - start < 8:
         return None
 
     def split(y: FloatArray, origin: int) -> Change | None:
         change = split_sinusoids(y, period, first - origin, last - origin, floor, ringing=cycles > 1)
-        return change and replace(change, sample=origin + change.sample)
+        return change and Change(origin + change.sample, change.contrast, change.step)
 
     if cycles == 1 and last > 1.2 * period:
-        origin = max(start, int(np.ceil(period)))
+        origin = max(start, ceil(period))
         y = cycle_difference(x, period, origin, stop)
-        onset = np.flatnonzero(np.abs(y[max(first - origin, 0) :]) > 0.3 * np.abs(y).max())
+        size = np.abs(y)
+        onset = (size[max(first - origin, 0) :] > 0.3 * largest(size)).nonzero()[0]
         if len(onset):  # One cycle on, the difference holds the change's own echo, so stop short of that.
-            y = y[: max(first - origin, 0) + onset[0] + round(period * 0.6)]
+            y = y[: max(first - origin, 0) + int(onset[0]) + round(period * 0.6)]
         change = split(y, origin)
-        if first > 1.1 * period or (change and np.abs(y[: change.sample - origin]).max() < 0.25 * np.abs(y).max()):
+        if first > 1.1 * period or (change and largest(size[: change.sample - origin]) < 0.25 * largest_size(y)):
             return change
     if start >= cycles * period:
         return split(cycle_difference(x, cycles * period, start, stop), start)
-    ahead = np.ceil((stop - start) / period + 0.5) * period
+    ahead = ceil((stop - start) / period + 0.5) * period
     return split(cycle_difference(x, -ahead, start, stop) if stop + ahead < len(x) - 1 else x[start:stop], start)

@@ -1,6 +1,7 @@
 """Phasors of signals that carry a decaying offset, as fault currents do."""
 
 from functools import lru_cache
+from math import sqrt
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from gridsig.core.frozen import frozen
 from gridsig.signals.phasors import harmonic_basis
 
 _TIME_CONSTANTS_CYCLES = 1 / np.linspace(2.5, 0.02, 40)
+_USUAL_CYCLES = 2.1
+_RIDGE = 1e-9 * np.eye(6)
 
 
 @frozen
@@ -27,14 +30,14 @@ def fit_with_offset(signals: FloatArray, period: float) -> Fit:
     From one cycle on, the second and third harmonics are fitted too, so that they do not pass for an offset.
     """
     solver, waves, borrowed, shapes, energy = _design(signals.shape[1], period)
-    own, orders = solver @ signals.T, len(solver) // 2
+    own = solver @ signals.T
     sizes = (signals - (waves @ own).T) @ shapes / energy
     best = (sizes**2 * energy).argmax(axis=1)
-    size = sizes[np.arange(len(signals)), best]
-    terms = own - borrowed[:, best] * size
-    rms = np.zeros((3, len(signals)), dtype=np.complex128)
-    rms[:orders] = (terms[::2] + 1j * terms[1::2]) / np.sqrt(2)
-    return Fit(rms[0], np.abs(rms[1]), np.abs(rms[2]))
+    terms = np.zeros((len(signals), 6))
+    terms[:, : len(solver)] = (own - borrowed.take(best, axis=1) * sizes.take(best, axis=1).diagonal()).T
+    rms = terms.view(np.complex128) / sqrt(2)
+    size = np.abs(rms)
+    return Fit(rms[:, 0], size[:, 1], size[:, 2])
 
 
 @lru_cache(maxsize=8)
@@ -42,8 +45,13 @@ def _design(length: int, period: float) -> tuple[FloatArray, FloatArray, FloatAr
     """With the sinusoids projected out of the signals and the decays, each time constant is a fit of one unknown."""
     orders = 3 if length >= max(period - 1, 14) else 2 if length >= max(period - 1, 8) else 1
     waves = harmonic_basis(length, period, orders)[:, :-1]
-    decays = np.exp(-np.arange(length)[:, None] / (period * _TIME_CONSTANTS_CYCLES))
-    solver = np.asarray(np.linalg.solve(waves.T @ waves + 1e-9 * np.eye(2 * orders), waves.T), dtype=np.float64)
+    decays = _decays(period, max(length, round(_USUAL_CYCLES * period)))[:length]
+    solver = np.asarray(np.linalg.inv(waves.T @ waves + _RIDGE[: 2 * orders, : 2 * orders]) @ waves.T, np.float64)
     borrowed = solver @ decays
     shapes = decays - waves @ borrowed
     return solver, waves, borrowed, shapes, np.einsum("ij,ij->j", shapes, shapes) + 1e-12
+
+
+@lru_cache(maxsize=4)
+def _decays(period: float, length: int) -> FloatArray:
+    return np.exp(-np.arange(length)[:, None] / (period * _TIME_CONSTANTS_CYCLES))

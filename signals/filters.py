@@ -4,29 +4,35 @@ import numpy as np
 
 from gridsig.core.arrays import FloatArray
 
-_BLOCK = 1 << 14
+_BLOCK = 1 << 13
 
 
-def sliding_dot(x: FloatArray, kernels: FloatArray, hop: int) -> FloatArray:
-    """Dot product of each column of `kernels` with the windows of `x` that start every `hop` samples.
+def sliding_dot(x: FloatArray, kernels: FloatArray, hop: int, *, squared: bool = False) -> FloatArray:
+    """Dot product of each column of `kernels` with the windows that start every `hop` samples along the last axis.
 
-    The result has a row for each whole window. The work is a few matrix products, with no copy of the windows.
+    In place of that axis, the result has a row for each whole window. With `squared`, the windows are of x².
     """
     length, columns = kernels.shape
-    count = max((len(x) - length) // hop + 1, 0)
-    result = np.zeros((count, columns))
-    x = np.ascontiguousarray(x)
-    step = x.itemsize
-    for first in range(0, count, _BLOCK):
-        rows = result[first : first + _BLOCK]
-        if hop * 4 < length and len(rows) * length <= 1 << 15:
-            rows += np.ndarray((len(rows), length), x.dtype, x, first * hop * step, (hop * step, step)).copy() @ kernels
-            continue
-        # Slices no wider than the hop do not overlap, which lets BLAS take them as they lie.
-        for offset in range(0, length, hop):
-            part = kernels[offset : offset + hop]
-            start = (first * hop + offset) * step
-            rows += np.ndarray((len(rows), len(part)), x.dtype, x, start, (hop * step, step)) @ part
+    count = max((x.shape[-1] - length) // hop + 1, 0)
+    result = np.empty((*x.shape[:-1], count, columns))
+    # Cut into pieces of a hop, the windows do not overlap, and one product gives every piece's share of every window.
+    pieces = -(-length // hop)
+    batch = max(_BLOCK // hop, 8 * pieces)
+    cut = np.zeros((pieces * hop, columns))
+    cut[:length] = kernels
+    cut = cut.reshape(pieces, hop, columns).transpose(0, 2, 1).reshape(-1, hop)
+    for first in range(0, count, batch):
+        windows = min(batch, count - first)
+        part = x[..., first * hop : (first + windows - 1) * hop + length]
+        padded = np.zeros((*x.shape[:-1], (windows + pieces - 1) * hop))
+        padded[..., : part.shape[-1]] = part
+        if squared:
+            padded *= padded
+        shares = cut @ padded.reshape(*x.shape[:-1], -1, hop).swapaxes(-1, -2)
+        *outer, row, item = shares.strides
+        shape, strides = (*x.shape[:-1], pieces, columns, windows), (*outer, columns * row + item, row, item)
+        aligned = np.ndarray(shape, np.float64, shares, 0, strides)
+        result[..., first : first + windows, :] = np.add.reduce(aligned, axis=-3).swapaxes(-1, -2)
     return result
 
 

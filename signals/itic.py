@@ -1,5 +1,9 @@
 """The ITIC (CBEMA) tolerance curve, as (seconds, pu). It is defined for 120 V equipment."""
 
+from bisect import bisect
+from collections.abc import Sequence
+from math import inf, log
+
 import numpy as np
 
 UPPER = ((1 / 6000, 5.0), (1e-3, 2.0), (3e-3, 1.4), (3e-3, 1.2), (0.5, 1.2), (0.5, 1.1))
@@ -28,8 +32,14 @@ def ringing_position(peak_pu: float, duration_s: float, ringing_hz: float | None
 
 def itic_position(magnitude_pu: float, duration_s: float) -> str:
     """`within` the curve, `below` it (equipment may stop) or `above` it (equipment may be damaged)."""
-    log_duration = np.log(max(duration_s, 1e-12))
-    lowest, highest = (
-        np.interp(log_duration, np.log([s for s, _ in curve]), [pu for _, pu in curve]) for curve in (LOWER, UPPER)
-    )
+    lowest, highest = _level_pu(LOWER, duration_s), _level_pu(UPPER, duration_s)
     return "below" if magnitude_pu < lowest else "above" if magnitude_pu > highest else "within"
+
+
+def _level_pu(curve: Sequence[tuple[float, float]], duration_s: float) -> float:
+    """Straight between the corners, on a logarithmic time axis; at a step, the level after it."""
+    passed = bisect(curve, (duration_s, inf))
+    if not 0 < passed < len(curve):
+        return curve[-1 if passed else 0][1]
+    (from_s, from_pu), (to_s, to_pu) = curve[passed - 1 : passed + 1]
+    return from_pu + (to_pu - from_pu) * log(duration_s / from_s) / log(to_s / from_s)

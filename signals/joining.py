@@ -77,7 +77,7 @@ def on_one_axis(chain: Chain, time_s: FloatArray, parts: Sequence[FloatArray]) -
         if stretch.even:  # Its times may be written more coarsely than they were kept.
             places = np.linspace(places[0], places[-1], len(places))
         positions = np.interp(np.arange(first, stop), places, np.arange(len(places)))
-        joined[:, first:stop] = [interpolate(row, positions) for row in rows]
+        joined[:, first:stop] = interpolate(rows, positions)
     return joined
 
 

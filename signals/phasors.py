@@ -1,6 +1,7 @@
 """Phasors, RMS values, harmonics and sequence components. Phasors here hold peak values against a cosine."""
 
 from functools import lru_cache
+from math import ceil, sqrt
 
 import numpy as np
 
@@ -10,15 +11,17 @@ from gridsig.signals.runs import median
 
 ROTATOR = np.exp(2j * np.pi / 3)
 _TO_SEQUENCES = np.array([[1, 1, 1], [1, ROTATOR, ROTATOR**2], [1, ROTATOR**2, ROTATOR]]) / 3
+_TO_SEQUENCES_OF_ACB = _TO_SEQUENCES[[0, 2, 1]]
 _REJECTED_HARMONICS = 7
 _TABLED_CYCLES = 13
 
 
 def harmonic_basis(length: int, period: float, orders: int) -> FloatArray:
     """Columns cos and -sin for each order from 1, then a constant; angles count from the window's centre."""
-    angle = 2 * np.pi / period * (np.arange(length) - (length - 1) / 2)
-    turns = np.exp(-1j * angle[:, None] * np.arange(1, orders + 1))
-    return np.column_stack([turns.view(np.float64), np.ones(length)])
+    turns = np.exp(-2j * np.pi / period * (np.arange(length) - (length - 1) / 2))
+    basis = np.ones((length, 2 * orders + 1))
+    np.multiply.accumulate(turns.repeat(orders).reshape(length, orders), axis=1, out=basis[:, :-1].view(np.complex128))
+    return basis
 
 
 @lru_cache(maxsize=64)
@@ -35,17 +38,17 @@ def fourier_kernel(period: float) -> FloatArray:
 
 def sliding_phasors(x: FloatArray, period: float, hop: int) -> ComplexArray:
     """One-cycle phasors every `hop` samples, each with its angle at the centre of its own window."""
-    return sliding_dot(x, fourier_kernel(period), hop).view(np.complex128)[:, 0]
+    return sliding_dot(x, fourier_kernel(period), hop).view(np.complex128)[..., 0]
 
 
 def sliding_rms(x: FloatArray, period: float, hop: int) -> FloatArray:
     """One-cycle RMS over the same windows as `sliding_phasors`, corrected for a fractional cycle."""
-    return np.sqrt(np.maximum(sliding_dot(x * x, _mean_kernel(period, 2), hop)[:, 0], 0))
+    return np.sqrt(np.maximum(sliding_dot(x, _mean_kernel(period, 2), hop, squared=True)[..., 0], 0))
 
 
 def sliding_mean(x: FloatArray, period: float, hop: int) -> FloatArray:
     """The offset in each of those windows."""
-    return sliding_dot(x, _mean_kernel(period, 1), hop)[:, 0]
+    return sliding_dot(x, _mean_kernel(period, 1), hop)[..., 0]
 
 
 @lru_cache(maxsize=64)
@@ -68,15 +71,22 @@ def turns_and_images(period: float, length: int) -> tuple[ComplexArray, ComplexA
     return turns[:length], images[:length]
 
 
-def fit_phasor(x: FloatArray, period: float) -> tuple[complex, FloatArray]:
-    """The sinusoid nearest to `x`, of any length: its phasor at the first sample, and what it leaves over."""
+def phasor_from_sums(count: int, plain: complex, image: complex) -> complex:
+    """The least-squares phasor of `count` samples, from the sums of x·e^(-jωn) and of e^(-2jωn) over them."""
+    determinant = count**2 - abs(image) ** 2
+    return 2 * (count * plain - image * plain.conjugate()) / determinant if determinant >= 1e-9 else 0j
+
+
+def nearest_phasor(x: FloatArray, period: float) -> complex:
+    """The sinusoid nearest to `x`, of any length, as its phasor at the first sample."""
     turns, images = turns_and_images(period, len(x))
-    plain, image = complex(x.dot(turns)), complex(images[-1]) if len(x) else 0j
-    determinant = len(x) ** 2 - abs(image) ** 2
-    if determinant < 1e-9:
-        return 0j, x
-    phasor = 2 * (len(x) * plain - image * plain.conjugate()) / determinant
-    return phasor, x - (phasor.conjugate() * turns).real
+    return phasor_from_sums(len(x), complex(x.dot(turns)), images.item(-1)) if len(x) else 0j
+
+
+def fit_phasor(x: FloatArray, period: float) -> tuple[complex, FloatArray]:
+    """The nearest phasor, and what it leaves over."""
+    phasor = nearest_phasor(x, period)
+    return phasor, x - (phasor.conjugate() * turns_and_images(period, len(x))[0]).real
 
 
 def harmonic_distortion(x: FloatArray, period: float, highest: int = 40) -> float:
@@ -86,16 +96,17 @@ def harmonic_distortion(x: FloatArray, period: float, highest: int = 40) -> floa
     """
     cycles = max(int((len(x) + 0.5) / period), 1)
     fundamental, rest = fit_phasor(x[: round(cycles * period)], period)
-    lines = np.abs(np.fft.rfft(rest)) * 2 / len(rest)
-    wanted = (cycles * np.arange(2, highest + 1)[:, None] + ([-1, 0, 1] if cycles > 2 else [0])).ravel()
-    harmonics = lines[wanted[wanted < len(lines)]]
-    return float(np.sqrt(harmonics @ harmonics)) / abs(fundamental) if fundamental else float("nan")
+    lines = np.fft.rfft(rest)
+    subgroups = [
+        lines[2 * cycles + k : highest * cycles + k + 1 : cycles] for k in ((-1, 0, 1) if cycles > 2 else (0,))
+    ]
+    energy = sum(np.vdot(its, its).real for its in subgroups)
+    return sqrt(energy) * 2 / len(rest) / abs(fundamental) if fundamental else float("nan")
 
 
 def sequences(abc: ComplexArray, rotation: str | None = "ABC") -> ComplexArray:
     """Zero, positive and negative sequence from three phasors along the first axis."""
-    matrix = _TO_SEQUENCES[[0, 2, 1]] if rotation == "ACB" else _TO_SEQUENCES
-    components: ComplexArray = matrix @ abc
+    components: ComplexArray = (_TO_SEQUENCES_OF_ACB if rotation == "ACB" else _TO_SEQUENCES).dot(abc)
     return components
 
 
@@ -126,10 +137,11 @@ def spectral_peak_hz(x: FloatArray, rate_hz: float, low_hz: float, high_hz: floa
     """The strongest line between two frequencies, or None if the band holds no peak."""
     if (factor := min(int(rate_hz / (64 * high_hz)), len(x) // 64)) > 1:  # Megahertz of band would only cost time.
         x, rate_hz = x[: len(x) // factor * factor].reshape(-1, factor).mean(axis=1), rate_hz / factor
-    size = 1 << int(np.ceil(np.log2(max(4 * len(x), 16))))
-    spectrum = np.abs(np.fft.rfft((x - x.mean()) * np.hanning(len(x)), size))
-    first, last = int(np.ceil(low_hz * size / rate_hz)), min(int(high_hz * size / rate_hz), len(spectrum) - 1)
+    size = max(1 << (4 * len(x) - 1).bit_length(), 16)
+    first, last = ceil(low_hz * size / rate_hz), min(int(high_hz * size / rate_hz), size // 2)
     if last - first < 2:
         return None
-    peak = first + int(spectrum[first : last + 1].argmax())
-    return peak * rate_hz / size if first < peak < last and spectrum[peak] > 0 else None
+    hann = np.sin(np.arange(len(x)) * (np.pi / max(len(x) - 1, 1))) ** 2
+    spectrum = np.abs(np.fft.rfft((x - np.add.reduce(x) / len(x)) * hann, size)[first : last + 1])
+    peak = int(spectrum.argmax())
+    return (first + peak) * rate_hz / size if 0 < peak < last - first and spectrum[peak] > 0 else None

@@ -1,15 +1,16 @@
 """Values between samples."""
 
 from functools import cache, lru_cache
-from math import floor
+from math import ceil
 
 import numpy as np
 
-from gridsig.core.arrays import FloatArray
+from gridsig.core.arrays import FloatArray, IntArray
 
 _TAPS = 6  # At 12 samples a cycle a six-point polynomial is within 0.01 % of a sinusoid.
 _NEIGHBOURS = np.arange(_TAPS)[:, None]
-_BLOCK = 1 << 15
+_LEAD, _ONES = _TAPS // 2 - 1, np.ones(_TAPS)
+_BLOCK = 1 << 13
 
 
 @cache
@@ -20,14 +21,29 @@ def _lagrange_matrix(taps: int) -> FloatArray:
 
 def _weights(offsets: FloatArray, taps: int) -> FloatArray:
     """For each of `taps` samples, its weight at each offset from the first of them."""
-    powers = np.empty((taps, len(offsets)))
-    powers[0], powers[1:] = 1, offsets - (taps - 1) / 2
-    return _lagrange_matrix(taps).T @ np.multiply.accumulate(powers, out=powers)
+    powers, centred = np.empty((taps, len(offsets))), offsets - (taps - 1) / 2
+    powers[0] = 1
+    for k in range(1, taps):
+        np.multiply(powers[k - 1], centred, out=powers[k])
+    return _lagrange_matrix(taps).T @ powers
 
 
 @lru_cache(maxsize=256)
 def _weights_at(offset: float) -> FloatArray:
-    return np.ascontiguousarray(_weights(np.array([offset]), _TAPS)[:, 0])
+    centred = offset - (_TAPS - 1) / 2
+    weights: FloatArray = np.dot([centred**k for k in range(_TAPS)], _lagrange_matrix(_TAPS))
+    return weights
+
+
+@lru_cache(maxsize=16)
+def _continuation(count: int) -> FloatArray:
+    """From the first samples to `count` more before them, on the polynomial through them."""
+    return _weights(np.arange(-count, 0, dtype=np.float64), _TAPS)
+
+
+def _stencil(positions: FloatArray, first: IntArray, taps: int) -> tuple[IntArray, FloatArray]:
+    """The samples around each position, and their weights."""
+    return first + _NEIGHBOURS[:taps], _weights(positions - first, taps)
 
 
 def interpolate(x: FloatArray, positions: FloatArray) -> FloatArray:
@@ -37,8 +53,23 @@ def interpolate(x: FloatArray, positions: FloatArray) -> FloatArray:
         return np.concatenate(blocks, axis=-1)
     taps = min(_TAPS, x.shape[-1])
     first = np.minimum(np.maximum(positions.astype(np.intp) - (taps // 2 - 1), 0), x.shape[-1] - taps)
-    neighbours = x.take(first + _NEIGHBOURS[:taps], axis=-1)
-    values: FloatArray = np.add.reduce(neighbours * _weights(positions - first, taps), axis=-2)
+    neighbours, weights = _stencil(positions, first, taps)
+    values: FloatArray = np.einsum("...kn,kn->...n", x.take(neighbours, axis=-1), weights)
+    return values
+
+
+@lru_cache(maxsize=8)
+def _even_stencil(step: float, count: int) -> tuple[IntArray, FloatArray]:
+    positions = np.arange(count) * step
+    return _stencil(positions + _LEAD, positions.astype(np.intp), _TAPS)
+
+
+def evenly_from(x: FloatArray, start: float, step: float, count: int) -> FloatArray:
+    """`count` values, `step` samples apart. Past its end `x` keeps its last value."""
+    if start % 1 or start < _LEAD or start + count * step > len(x) - _TAPS:
+        return interpolate(x, np.minimum(start + np.arange(count) * step, len(x) - 1))
+    neighbours, weights = _even_stencil(step, count)
+    values: FloatArray = _ONES.dot(x[int(start) - _LEAD :].take(neighbours) * weights)
     return values
 
 
@@ -46,12 +77,13 @@ def delayed(x: FloatArray, delay: float, start: int, stop: int) -> FloatArray:
     """x(n - delay) for n from `start` to `stop`. The caller keeps n - delay inside `x`."""
     if stop <= start:
         return np.empty(0)
-    origin = start - delay
-    first = floor(origin) - (_TAPS // 2 - 1)
+    if len(x) < _TAPS:
+        return interpolate(x, np.arange(start, stop, dtype=np.float64) - delay)
+    first = start - ceil(delay) - _LEAD
     last = first + stop - start + _TAPS - 1
-    if first >= 0 and last <= len(x):
-        return np.correlate(x[first:last], _weights_at(round(origin - first, 11)))
-    head, tail = min(max(-first, 0), stop - start), max(last - len(x), 0)
-    tail = min(tail, stop - start - head)
-    ends = interpolate(x, origin + np.concatenate([np.arange(head), np.arange(stop - start - tail, stop - start)]))
-    return np.concatenate([ends[:head], delayed(x, delay, start + head, stop - tail), ends[head:]])
+    around = x[max(first, 0) : last]
+    if first < 0:
+        around = np.concatenate((x[:_TAPS].dot(_continuation(-first)), around))
+    if last > len(x):
+        around = np.concatenate((around, x[: -_TAPS - 1 : -1].dot(_continuation(last - len(x)))[::-1]))
+    return np.correlate(around, _weights_at(_LEAD + (ceil(delay) - delay)))

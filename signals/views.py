@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
+from math import ceil, sqrt
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from gridsig.core.messages import _, duration, ngettext
 from gridsig.core.record import COARSE_PERIOD, Group, Notice, Record, Stretch
 from gridsig.signals import phasors as ph
 from gridsig.signals.joining import Chain, bridge, chains, on_one_axis
-from gridsig.signals.runs import median, true_runs
+from gridsig.signals.runs import largest, median, true_runs
 
 FRAMES_A_CYCLE = 8
 SHORTEST_CYCLES = 1.5
@@ -57,6 +58,11 @@ class Waveforms:
         return self.rate_hz / self.frequency_hz
 
     @cached_property
+    def window(self) -> int:
+        """Samples a frame."""
+        return round(self.period)
+
+    @cached_property
     def hop(self) -> int:
         return max(1, round(self.rate_hz / self.nominal_hz / FRAMES_A_CYCLE))
 
@@ -83,15 +89,15 @@ class Waveforms:
 
     def sample_at(self, time_s: float) -> int:
         """The first sample at or after an instant."""
-        return min(max(int(np.ceil((time_s - self.start_s) * self.rate_hz - 1e-6)), 0), self.length)
+        return min(max(ceil((time_s - self.start_s) * self.rate_hz - 1e-6), 0), self.length)
 
     def frame_centre(self, frame: float) -> float:
-        return frame * self.hop + (round(self.period) - 1) / 2
+        return frame * self.hop + (self.window - 1) / 2
 
     def frames_within(self, start: int, stop: int) -> slice:
         """The frames that lie wholly between two samples."""
         first = max(-(-start // self.hop), 0)
-        return slice(first, max((min(stop, self.length) - round(self.period)) // self.hop + 1, first))
+        return slice(first, max((min(stop, self.length) - self.window) // self.hop + 1, first))
 
     @cached_property
     def frame_times_s(self) -> FloatArray:
@@ -101,10 +107,10 @@ class Waveforms:
     @cached_property
     def phasors(self) -> ComplexArray:
         """RMS phasors by phase and frame, free of skew, against a cosine at `frequency_hz` that peaks at time 0."""
-        local = np.stack([ph.sliding_phasors(x, self.period, self.hop) for x in self.samples])
+        local = ph.sliding_phasors(self.samples, self.period, self.hop)
         omega = 2 * np.pi * self.frequency_hz
         local *= np.exp(-1j * omega * self.frame_times_s)
-        local *= (np.exp(-1j * omega * self.skew_s) / np.sqrt(2))[:, None]
+        local *= (np.exp(-1j * omega * self.skew_s) / sqrt(2))[:, None]
         return local
 
     @cached_property
@@ -118,12 +124,12 @@ class Waveforms:
 
     @cached_property
     def rms(self) -> FloatArray:
-        return np.stack([ph.sliding_rms(x, self.period, self.hop) for x in self.samples])
+        return ph.sliding_rms(self.samples, self.period, self.hop)
 
     @cached_property
     def ac_rms(self) -> FloatArray:
         """Without each frame's offset, which is the recorder's or a trapped charge, and no supply voltage."""
-        offsets = np.stack([ph.sliding_mean(x, self.period, self.hop) for x in self.samples])
+        offsets = ph.sliding_mean(self.samples, self.period, self.hop)
         return np.sqrt(np.maximum(self.rms**2 - offsets**2, 0))
 
 
@@ -309,7 +315,7 @@ def _usual_frequency_hz(pieces: list[tuple[FloatArray, float, float]], nominal_h
     """Measured on the strongest phase, before anything happens: later on, a tripped line rings at its own frequency."""
     heads = [(samples[:, : round(100 * rate_hz / nominal_hz)], rate_hz) for samples, _start_s, rate_hz in pieces]
     energies = [np.einsum("ij,ij->i", head, head) / rate_hz for head, rate_hz in heads]
-    piece = next(k for k, energy in enumerate(energies) if energy.max() >= 0.1 * max(map(np.max, energies)))
+    piece = next(k for k, energy in enumerate(energies) if largest(energy) >= 0.1 * max(map(np.max, energies)))
     head, rate_hz = heads[piece]
     found = nominal_hz
     for _pass in range(2):  # Off nominal, the first pass lets some of the negative frequency in.

@@ -5,7 +5,7 @@ from support import record_of
 
 import gridsig
 from gridsig.core.settings import Settings
-from gridsig.diagnosis.evidence import evidence_of
+from gridsig.diagnosis.evidence import Evidence
 from gridsig.diagnosis.states import States
 from gridsig.diagnosis.story import Diagnosis
 from gridsig.diagnosis.trust import trusted_views
@@ -57,7 +57,7 @@ def evidence(volts, amps):
     record = gridsig.read(recorded(volts, amps))
     bays = Diagnosis(record, trusted_views(record), Settings()).bays
     states = States(bays[0])
-    return evidence_of(states.transition(min(states.onsets, key=lambda at: abs(at - ONSET_S * RATE_HZ))), bays)
+    return Evidence(states.transition(min(states.onsets, key=lambda at: abs(at - ONSET_S * RATE_HZ))), bays)
 
 
 FAULT = between(ONSET_S, 0.3)

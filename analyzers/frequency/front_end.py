@@ -1,6 +1,7 @@
 """The filtered fundamental that frequency is measured on, and where it jumps."""
 
 from functools import lru_cache
+from math import sqrt
 
 import numpy as np
 
@@ -33,7 +34,7 @@ def _kernel(period: float) -> FloatArray:
     length = int(FILTER_CYCLES * period)
     cycles = (np.arange(length) - (length - 1) / 2) / period
     spline = np.where(np.abs(cycles) < 0.5, 0.75 - cycles**2, (1.5 - np.abs(cycles)) ** 2 / 2)
-    taps = np.sqrt(2) / spline.sum() * spline * np.exp(-2j * np.pi * cycles)
+    taps = sqrt(2) / spline.sum() * spline * np.exp(-2j * np.pi * cycles)
     return np.column_stack([taps.real, taps.imag])
 
 
@@ -41,7 +42,7 @@ def filtered_fundamental(waves: Waveforms, hop: int) -> tuple[FloatArray, Comple
     """Instants every `hop` samples, with the filter's delay removed, and the RMS phasor at each."""
     kernel, row = _kernel(waves.period), source_row(waves)
     rows = slice(None) if row is None else slice(row, row + 1)
-    local = np.stack([sliding_dot(x, kernel, hop).view(np.complex128)[:, 0] for x in waves.samples[rows]])
+    local = sliding_dot(waves.samples[rows], kernel, hop).view(np.complex128)[..., 0]
     omega = 2 * np.pi * waves.frequency_hz
     local *= np.exp(-1j * omega * waves.skew_s[rows])[:, None]
     time_s = waves.start_s + (np.arange(local.shape[1], dtype=np.float64) * hop + (len(kernel) - 1) / 2) / waves.rate_hz

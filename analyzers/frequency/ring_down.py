@@ -4,12 +4,14 @@ A tripped line with shunt reactors, or a bus with motors, goes on oscillating at
 """
 
 from collections.abc import Sequence
+from math import inf
 
 import numpy as np
 
 from gridsig.analyzers.frequency.front_end import frame_phasors, source_row
-from gridsig.core.arrays import BoolArray
-from gridsig.signals.runs import median, true_runs
+from gridsig.core.arrays import BoolArray, FloatArray
+from gridsig.core.frozen import frozen
+from gridsig.signals.runs import largest, median, true_runs
 from gridsig.signals.views import Waveforms
 
 _HEALTHY_PU = 0.75
@@ -27,38 +29,49 @@ def ring_down_frames(
     if not (stepped.any() or low.any()):
         return found
     phasors, step_s, cycle = frame_phasors(waves), waves.hop / waves.rate_hz, waves.frames_a_cycle
-    trusted_hz = None
+    trusted_hz, rang_until = None, -inf
+    circuits = [_Circuit.of(piece) for piece in currents if piece.group.rotation]
     for first, stop in true_runs(~(low | stepped), shortest=2):
-        part = phasors[first:stop]
-        if len(part) <= 4 * cycle and found[:first][-10 * cycle :].any():  # Too short to be healthy, and ringing on.
-            found[first:stop] = not _is_tied(waves, first, stop, currents)
-            continue
-        lag = min(cycle, len(part) - 1)
-        offset_hz = np.angle(part[lag:] * part[:-lag].conj()) / (2 * np.pi * lag * step_s)
-        level, third = np.abs(part), max(len(part) // 3, 1)
-        healthy = median(level) > _HEALTHY_PU * normal and level[-third:].max() > _DECAY * level[:third].max()
-        if healthy and source_row(waves) is None:
-            healthy = median(np.abs(waves.sequences[2, first:stop])) < _UNBALANCE * median(level)
-        healthy &= len(part) > 4 * cycle
-        astray = trusted_hz is not None and abs(median(offset_hz[: 25 * cycle]) - trusted_hz) > _OWN_FREQUENCY_HZ
-        ringing = found[:first][-10 * cycle :].any()
-        if trusted_hz is None or (healthy and not (astray and ringing)):
-            trusted_hz = median(offset_hz[-3 * cycle :])
-        elif astray or ringing:
-            found[first:stop] = not _is_tied(waves, first, stop, currents)
+        ringing = first - rang_until < 10 * cycle
+        if stop - first > 4 * cycle or not ringing:  # Else it is too short to be healthy, and rings on.
+            part, lag = phasors[first:stop], min(cycle, stop - first - 1)
+            offset_hz = np.angle(part[lag:] * part[:-lag].conj()) / (2 * np.pi * lag * step_s)
+            astray = trusted_hz is not None and abs(median(offset_hz[: 25 * cycle]) - trusted_hz) > _OWN_FREQUENCY_HZ
+            if trusted_hz is None or (not (astray and ringing) and _is_healthy(waves, normal, first, stop)):
+                trusted_hz = median(offset_hz[-3 * cycle :])
+                continue
+            if not (astray or ringing):
+                continue
+        span_s = waves.frame_times_s.item(first), waves.frame_times_s.item(stop - 1)
+        if not any(circuit.carries_load(*span_s) for circuit in circuits):
+            found[first:stop], rang_until = True, stop
     return found
 
 
-def _is_tied(waves: Waveforms, first: int, stop: int, currents: Sequence[Waveforms]) -> bool:
-    return any(_carries_load(piece, waves.frame_times_s[first], waves.frame_times_s[stop - 1]) for piece in currents)
-
-
-def _carries_load(currents: Waveforms, start_s: float, end_s: float) -> bool:
-    """A circuit that still carries current on every phase ties the bus to the system, as in a power swing."""
-    during = currents.magnitudes[:, currents.frames_within(currents.sample_at(start_s), currents.sample_at(end_s))]
-    if not during.size or currents.group.rotation is None:
+def _is_healthy(waves: Waveforms, normal: float, first: int, stop: int) -> bool:
+    if stop - first <= 4 * waves.frames_a_cycle:
         return False
-    opening = currents.magnitudes[:, : currents.frames_a_cycle].max()
-    weakest = during.min(axis=0)
-    # A line's own reactors carry current while it rings down, but less than they did before.
-    return median(weakest) > max(_CARRYING * opening, 0.02 * float(currents.magnitudes.max()))
+    level, third = np.abs(frame_phasors(waves)[first:stop]), max((stop - first) // 3, 1)
+    usual = median(level)
+    if not (usual > _HEALTHY_PU * normal and largest(level[-third:]) > _DECAY * largest(level[:third])):
+        return False
+    return source_row(waves) is not None or median(np.abs(waves.sequences[2, first:stop])) < _UNBALANCE * usual
+
+
+@frozen(eq=False)
+class _Circuit:
+    """One that still carries current on every phase ties the bus to the system, as in a power swing."""
+
+    waves: Waveforms
+    weakest_a: FloatArray
+    least_load_a: float
+
+    @classmethod
+    def of(cls, waves: Waveforms) -> "_Circuit":
+        # A line's own reactors carry current while it rings down, but less than they did before.
+        opening = largest(waves.magnitudes[:, : waves.frames_a_cycle])
+        return cls(waves, waves.magnitudes.min(axis=0), max(_CARRYING * opening, 0.02 * largest(waves.magnitudes)))
+
+    def carries_load(self, start_s: float, end_s: float) -> bool:
+        during = self.weakest_a[self.waves.frames_within(self.waves.sample_at(start_s), self.waves.sample_at(end_s))]
+        return len(during) > 0 and median(during) > self.least_load_a

@@ -1,6 +1,7 @@
 """The RMS, FFT and wavelet classifiers of one segment, and the decision between them."""
 
 from collections import Counter
+from math import sqrt
 
 import numpy as np
 
@@ -10,10 +11,10 @@ from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.analyzers.pq.spans import Segment
 from gridsig.core.arrays import FloatArray
 from gridsig.core.frozen import frozen
-from gridsig.signals.phasors import fit_phasor
-from gridsig.signals.resample import interpolate
-from gridsig.signals.runs import median
-from gridsig.signals.wavelets import band_energies
+from gridsig.signals.phasors import fit_phasor, nearest_phasor
+from gridsig.signals.resample import evenly_from
+from gridsig.signals.runs import largest, largest_size, median, smallest
+from gridsig.signals.wavelets import approximation_energy, band_energies
 
 DIRECTIONS = {"interruption": -1, "sag": -1, "swell": 1}
 
@@ -24,6 +25,7 @@ DETAIL_LIMITS = {1.0: (0.0038, 0.0035), 0.5: (0.004, 0.01), 0.25: (0.12, 0.19)}
 ONE_CYCLE_THD, FIRST_CYCLE_THD, SECOND_CYCLE_THD, THD_DECAY = 0.49, 0.90, 0.20, 0.60
 SHORT_SEGMENT_DISTORTION = 0.05
 
+_MEAN = np.full(CYCLE, 1 / CYCLE)
 _FLAT_PU = 0.012
 _SETTLING = 0.15
 
@@ -45,8 +47,10 @@ class Decision:
 
 def classify(trace: Trace, segment: Segment, settings: PqSettings) -> Decision:
     cycles = (segment.stop - segment.start + 1) / trace.period
-    if cycles >= 1 and (settings.published or not segment.burst):
-        votes = _whole_cycle_votes(trace, segment, cycles, settings)
+    if cycles >= 1 and settings.published:
+        votes = _published_votes(trace, segment, cycles, settings)
+    elif cycles >= 1 and not segment.burst:
+        votes = _whole_cycle_votes(trace, segment, settings)
     else:
         votes = _short_votes(trace, segment, cycles, settings)
     order = ("fft", "rms", "wavelet") if settings.published else ("rms", "fft", "wavelet")
@@ -92,23 +96,32 @@ def _limits(settings: PqSettings) -> tuple[float, float, float]:
 
 def _cycle(trace: Trace, start: float, count: int = CYCLE) -> FloatArray:
     """Samples from `start` at the 128 a cycle for which the limits were made."""
-    return interpolate(trace.x, np.minimum(start + np.arange(count) * (trace.period / CYCLE), len(trace.x) - 1))
+    return evenly_from(trace.x, start, trace.period / CYCLE, count)
 
 
-def _whole_cycle_votes(trace: Trace, segment: Segment, cycles: float, settings: PqSettings) -> dict[str, Vote]:
-    start, settled = (segment.start, None) if settings.published else _telling_cycle(trace, segment, settings)
+def _whole_cycle_votes(trace: Trace, segment: Segment, settings: PqSettings) -> dict[str, Vote]:
+    start, settled = _telling_cycle(trace, segment, settings)
     cycle = _cycle(trace, start)
-    if not settings.published:
-        cycle -= cycle.sum() / CYCLE  # Charge trapped on an open line is no supply voltage.
+    cycle -= cycle.dot(_MEAN)  # Charge trapped on an open line is no supply voltage.
+    amplitudes = {
+        "rms": _rms(cycle) if settled is None else settled,
+        "fft": abs(nearest_phasor(cycle, CYCLE)),
+        "wavelet": sqrt(approximation_energy(cycle, settings.wavelet, 5) / UNIT_APPROXIMATION_ENERGY),
+    }
+    return {name: Vote(level_type(value, _limits(settings)), value) for name, value in amplitudes.items()}
+
+
+def _rms(x: FloatArray) -> float:
+    """In pu, where a sinusoid of peak 1 has 1."""
+    return sqrt(2 * x.dot(x) / len(x))
+
+
+def _published_votes(trace: Trace, segment: Segment, cycles: float, settings: PqSettings) -> dict[str, Vote]:
+    start, limits = segment.start, _limits(settings)
+    cycle = _cycle(trace, start)
     fundamental, distortion = _spectrum(cycle)
     approximation, details = band_energies(cycle, settings.wavelet, 5)
-    rms = float(np.sqrt(2 * (cycle @ cycle) / CYCLE))
-    wavelet = float(np.sqrt(approximation / UNIT_APPROXIMATION_ENERGY))
-    limits = _limits(settings)
-    if not settings.published:
-        amplitudes = {"rms": rms if settled is None else settled, "fft": fundamental, "wavelet": wavelet}
-        return {name: Vote(level_type(value, limits), value) for name, value in amplitudes.items()}
-
+    rms, wavelet = _rms(cycle), sqrt(approximation / UNIT_APPROXIMATION_ENERGY)
     fft_ringing = distortion >= ONE_CYCLE_THD
     if cycles >= 2:
         second = _spectrum(_cycle(trace, start + trace.period))[1]
@@ -137,13 +150,13 @@ def _telling_cycle(trace: Trace, segment: Segment, settings: PqSettings) -> tupl
     if not len(level):
         return (segment.start + segment.stop - trace.period) / 2, None
     usual = median(level)
-    low = usual < 1 if not settings.sag_pu < usual < settings.swell_pu else 1 - level.min() > level.max() - 1
+    low = usual < 1 if not settings.sag_pu < usual < settings.swell_pu else 1 - smallest(level) > largest(level) - 1
     extreme = int(level.argmin() if low else level.argmax())
     # A decaying offset or the last of the ringing moves the first frames and means nothing for the level.
-    flat = _FLAT_PU + 5 * trace.noise * np.sqrt(2 / trace.period)
+    flat = _FLAT_PU + 5 * trace.noise * sqrt(2 / trace.period)
     departure = trace.fundamental[frames] - median(trace.fundamental[frames])
-    settles = np.abs(departure[min(trace.waves.frames_a_cycle, len(level) // 2) :]).max() < flat
-    if (-departure.min() if low else departure.max()) < flat + _SETTLING * max(usual, 0.33) * settles:
+    settles = largest_size(departure[min(trace.waves.frames_a_cycle, len(level) // 2) :]) < flat
+    if (-smallest(departure) if low else largest(departure)) < flat + _SETTLING * max(usual, 0.33) * settles:
         return (frames.start + len(level) // 2) * trace.waves.hop, usual
     return (frames.start + extreme) * trace.waves.hop, float(level[extreme])
 
@@ -153,11 +166,11 @@ def _short_votes(trace: Trace, segment: Segment, cycles: float, settings: PqSett
     votes = {}
     if cycles >= (0.5 if settings.published or segment.burst else 0.4):
         phasor, rest = fit_phasor(trace.x[segment.start : segment.stop], trace.period)
-        distorted = np.sqrt(2 * np.mean(rest**2)) > SHORT_SEGMENT_DISTORTION * abs(phasor)
+        distorted = _rms(rest) > SHORT_SEGMENT_DISTORTION * abs(phasor)
         kind = "oscillatory_transient" if distorted else "waveform_deviation"
         if not settings.published and not segment.burst:
             kind = level_type(abs(phasor), _limits(settings))  # IEEE 1159 counts variations from half a cycle.
-            rms = float(np.sqrt(abs(phasor) ** 2 + trace.above_noise(2 * np.mean(rest**2))))
+            rms = sqrt(abs(phasor) ** 2 + trace.above_noise(np.array(_rms(rest) ** 2)))
             if rms - abs(phasor) > _FLAT_PU:  # Else the fit is the better measure, since the edges barely move it.
                 votes["rms"] = Vote(level_type(rms, _limits(settings)), rms)
         votes["fft"] = Vote(kind, abs(phasor))

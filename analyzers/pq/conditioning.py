@@ -1,6 +1,7 @@
 """Conditioning: the optional filter, rate and converter, then each phase scaled to a nominal peak of 1."""
 
 from functools import cached_property
+from math import ceil, log, sqrt
 
 import numpy as np
 
@@ -28,13 +29,13 @@ class Trace:
     reference: float
     """RMS, in the group's unit."""
 
-    @property
+    @cached_property
     def period(self) -> float:
         return self.waves.period
 
     @cached_property
     def x(self) -> FloatArray:
-        scaled: FloatArray = self.waves.samples[self.row] * (1 / (np.sqrt(2) * self.reference))
+        scaled: FloatArray = self.waves.samples[self.row] * (1 / (sqrt(2) * self.reference))
         return scaled
 
     @property
@@ -61,26 +62,26 @@ class Trace:
     @cached_property
     def departures(self) -> FloatArray:
         """For each cycle after the first, its largest difference from the cycle before."""
-        length = int(np.ceil(self.period))
-        difference = cycle_difference(self.x, self.period, length, len(self.x))
-        largest: FloatArray = np.maximum.reduceat(
-            np.abs(difference, out=difference), np.arange(0, len(difference), length)
-        )
-        return largest
+        length = ceil(self.period)
+        size = np.abs(cycle_difference(self.x, self.period, length, len(self.x)))
+        peaks: FloatArray = np.maximum.reduceat(size, np.arange(0, len(size), length))
+        return peaks
 
     @cached_property
     def ripple(self) -> float:
         """The largest difference from the cycle before that an ordinary live cycle shows."""
-        centres = (np.arange(len(self.departures)) + 0.5) * np.ceil(self.period) / self.waves.hop
-        live = self.fundamental[np.minimum(centres.astype(np.intp), len(self.fundamental) - 1)] > 0.5
-        live[-1] &= not 0 < len(self.x) % np.ceil(self.period) < self.period / 2  # A few samples are no cycle.
-        usual = np.sort(self.departures[live] if live.any() else self.departures)
-        return float(usual[int(0.3 * (len(usual) - 1))])
+        length = ceil(self.period)
+        centres = np.arange(0.5, len(self.departures)) * length / self.waves.hop
+        live = self.fundamental.take(centres.astype(np.intp), mode="clip") > 0.5
+        if 0 < len(self.x) % length < self.period / 2:  # A few samples are no cycle.
+            live[-1] = False
+        usual = np.sort(self.departures[live] if np.count_nonzero(live) else self.departures)
+        return usual.item(int(0.3 * (len(usual) - 1)))
 
     @cached_property
     def noise(self) -> float:
         """The standard deviation of one sample, if the ripple is the largest of a cycle of Gaussian differences."""
-        return max(self.ripple / float(np.sqrt(3 * np.log(self.period))), _LEAST_NOISE_PU)
+        return max(self.ripple / sqrt(3 * log(self.period)), _LEAST_NOISE_PU)
 
     def above_noise(self, square_pu: FloatArray) -> FloatArray:
         """A mean square without the recorder's noise, which would lift a dead line off zero."""
@@ -95,7 +96,7 @@ class Trace:
 
     def edge_s(self, sample: int) -> float:
         inside = 0 < sample < len(self.x)
-        return self.waves.edge_s(sample) + float(self.waves.skew_s[self.row]) * inside
+        return self.waves.edge_s(sample) + self.waves.skew_s.item(self.row) * inside
 
 
 def conditioned(waves: Waveforms, settings: PqSettings, references: FloatArray) -> Waveforms:
@@ -107,14 +108,14 @@ def conditioned(waves: Waveforms, settings: PqSettings, references: FloatArray) 
         cutoff_hz = min(settings.filter_hz or 0.4 * rate_hz, 0.49 * waves.rate_hz)
         # One cycle repeated in front lets the filter settle, so that its start is not taken for a transient.
         repeated = np.mod(np.arange(-3 * round(waves.period), 0), waves.period, dtype=np.float64)
-        lead = np.stack([interpolate(x, repeated) for x in samples])
+        lead = np.array([interpolate(x, repeated) for x in samples])
         filtered = butterworth(np.hstack([lead, samples]), settings.filter_order, cutoff_hz, waves.rate_hz)
         samples = filtered[:, lead.shape[1] :]
     if abs(rate_hz / waves.rate_hz - 1) > 1e-3:
         positions = np.arange(0, waves.length - 1, waves.rate_hz / rate_hz, dtype=np.float64)
-        samples = np.stack([interpolate(x, positions) for x in samples])
+        samples = np.array([interpolate(x, positions) for x in samples])
     else:
         rate_hz = waves.rate_hz
     if settings.converter_bits:
-        samples = quantise(samples, settings.converter_bits, _CONVERTER_SPAN_PU * np.sqrt(2) * np.nanmax(references))
+        samples = quantise(samples, settings.converter_bits, _CONVERTER_SPAN_PU * sqrt(2) * np.nanmax(references))
     return waves if samples is waves.samples else replace(waves, samples=samples, rate_hz=rate_hz)

@@ -1,6 +1,7 @@
 """From a span and the decisions on its segments to one event."""
 
-import numpy as np
+from cmath import phase, rect
+from math import degrees, pi
 
 from gridsig.analyzers.pq.classifiers import DIRECTIONS, Decision, classify
 from gridsig.analyzers.pq.conditioning import Trace
@@ -8,7 +9,8 @@ from gridsig.analyzers.pq.events import Ballot, Stage, Transient, Variation
 from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.analyzers.pq.spans import Segment, Span
 from gridsig.signals import categories
-from gridsig.signals.phasors import fit_phasor
+from gridsig.signals.phasors import nearest_phasor
+from gridsig.signals.runs import largest_size
 
 _LEAST_LEVEL_FOR_ANGLE_PU = 0.1
 
@@ -54,7 +56,7 @@ def transient(trace: Trace, span: Span, settings: PqSettings) -> Transient | Non
         return None
     kind = "oscillatory_transient" if decision.type == "steady" or decision.type in DIRECTIONS else decision.type
     magnitude, extent = (
-        float(np.abs(trace.x[span.start : span.stop]).max()),
+        float(largest_size(trace.x[span.start : span.stop])),
         _extent(trace, span.start, span.stop, settings),
     )
     classes = categories.transient_categories(kind, magnitude, extent, burst.frequency_hz)
@@ -106,9 +108,9 @@ def _phase_jump_deg(trace: Trace, span: Span, segment: Segment) -> float | None:
     before = span.start - round(period) - 1
     if before < 0 or span.gradual_start or segment.stop - segment.start < period / 2:
         return None
-    start = segment.start + int(np.clip(segment.stop - segment.start - period, 0, period / 4))
-    old = fit_phasor(trace.x[before : before + round(period)], period)[0]
-    new = fit_phasor(trace.x[start : min(start + round(period), segment.stop)], period)[0]
+    start = segment.start + int(min(max(segment.stop - segment.start - period, 0), period / 4))
+    old = nearest_phasor(trace.x[before : before + round(period)], period)
+    new = nearest_phasor(trace.x[start : min(start + round(period), segment.stop)], period)
     if min(abs(old), abs(new)) < _LEAST_LEVEL_FOR_ANGLE_PU:
         return None
-    return float(np.degrees(np.angle(new / old * np.exp(-2j * np.pi * (start - before) / period))))
+    return degrees(phase(new / old * rect(1, -2 * pi * (start - before) / period)))

@@ -15,7 +15,7 @@ from gridsig.analyzers.pq.spans import Segment, Span
 from gridsig.core.arrays import FloatArray
 from gridsig.core.findings import Event
 from gridsig.core.frozen import frozen, replace
-from gridsig.signals.runs import median
+from gridsig.signals.runs import median, smallest
 
 _GONE_PU = 0.5
 _POLE_SCATTER_S = 0.1
@@ -70,7 +70,7 @@ def disconnections(
         if any(need and not span for need, span in zip(needed, lost, strict=True)):
             continue
         levels = [_levels(trace, span) for trace, span in zip(traces, lost, strict=True) if span]
-        if all(level.min() >= _GONE_PU for level in levels):
+        if all(smallest(level) >= _GONE_PU for level in levels):
             continue
         for span, own in zip(lost, found, strict=True):
             if span and all(span.start >= other.stop or span.stop <= other.start for other in own):

@@ -1,6 +1,7 @@
 """The voltage that counts as 1 pu."""
 
 from collections.abc import Sequence
+from math import sqrt
 from typing import Literal
 
 import numpy as np
@@ -11,7 +12,7 @@ from gridsig.core.arrays import BoolArray, FloatArray, IntArray
 from gridsig.core.frozen import frozen
 from gridsig.core.messages import Value, _, ngettext
 from gridsig.core.record import Notice
-from gridsig.signals.runs import median, quantile, true_runs
+from gridsig.signals.runs import largest, largest_size, median, quantile, smallest, true_runs
 from gridsig.signals.views import Waveforms
 
 _STEADY = 0.012  # Change in half a cycle.
@@ -74,7 +75,7 @@ def find_reference(
     group = pieces[0].group
     magnitudes = np.hstack([piece.magnitudes for piece in pieces])
     peaks = magnitudes.max(axis=1)
-    live = peaks > _DEAD * median(peaks[peaks > _DEAD * peaks.max()]) if peaks.max() > 0 else peaks >= 0
+    live = peaks > _DEAD * median(peaks[peaks > _DEAD * largest(peaks)]) if largest(peaks) > 0 else peaks >= 0
     level = magnitudes[live].max(axis=0)
     energised = level >= 0.15 * quantile(level, 0.98)
     steady = np.concatenate([_steady_frames(piece, live) for piece in pieces]) & energised
@@ -87,7 +88,7 @@ def find_reference(
     source: Literal["declared", "steady", "estimated"] = "steady"
     if (steady & balanced).any():
         frames = np.flatnonzero(steady & balanced)
-    elif steady.any() and balanced[:2].all() and level[0] > 0.5 * level[steady].max():
+    elif steady.any() and balanced[:2].all() and level[0] > 0.5 * largest(level[steady]):
         frames = np.arange(2)  # Triggered after little more than a cycle.
     elif steady.any():
         frames, source = np.flatnonzero(steady), "estimated"
@@ -108,7 +109,7 @@ def find_reference(
     measured = measured[:, measured.shape[1] // 2]
 
     if settings.nominal_kv:
-        declared, highest = settings.nominal_v(group), float(level.max())
+        declared, highest = settings.nominal_v(group), float(largest(level))
         if _can_be_nominal(declared, median(measured[live]), highest, settings.nominal_kv, group.name, notices):
             return Reference(np.full(len(peaks), declared), "declared", measured, piece, window)
     if source == "estimated" and stated_v:
@@ -179,7 +180,9 @@ def _steady_frames(piece: Waveforms, live: BoolArray) -> BoolArray:
 def _opens_steady(steady: BoolArray, magnitudes: FloatArray, cycle: int) -> bool:
     """A few level cycles count if a step ends them, but not if they are the crest of a swing that moves on."""
     opening = magnitudes[:, : _WINDOW_CYCLES * cycle]
-    stepped = opening.shape[1] <= cycle or np.abs(opening[:, cycle:] - opening[:, :-cycle]).max() > 0.08 * opening.max()
+    stepped = opening.shape[1] <= cycle or largest_size(opening[:, cycle:] - opening[:, :-cycle]) > 0.08 * largest(
+        opening
+    )
     return bool(steady[: 3 * cycle].any() and (stepped or steady[: 6 * cycle].mean() > 0.7))
 
 
@@ -234,7 +237,7 @@ def _normal_frame(
 
 
 def _is_standard(volts: float, piece: Waveforms) -> bool:
-    system = volts * (1 if piece.group.line_to_line else np.sqrt(3)) / 1e3
+    system = volts * (1 if piece.group.line_to_line else sqrt(3)) / 1e3
     return any(abs(volts / v - 1) < 0.022 for v in _LOW_VOLTAGES) or any(
         abs(system / kv - 1) < 0.022 for kv in _SYSTEM_KV
     )
@@ -244,6 +247,6 @@ def _common_level(piece: Waveforms, window: slice, measured: FloatArray) -> floa
     """An earth fault on an unearthed system leaves the positive sequence whole; otherwise trust the middle phase."""
     if len(measured) == 3 or piece.group.three_phase:
         positive, negative = (median(np.abs(row)) for row in piece.sequences[1:, window])
-        if negative < 0.03 * positive and measured.max() > _BALANCED * measured.min():
+        if negative < 0.03 * positive and largest(measured) > _BALANCED * smallest(measured):
             return positive
     return float(np.sort(measured)[len(measured) // 2])

@@ -10,8 +10,8 @@ from gridsig.analyzers.pq.spans import Segment, Span
 from gridsig.analyzers.pq.transients import ringing_after
 from gridsig.core.frozen import frozen, replace
 from gridsig.signals.changes import locate_change
-from gridsig.signals.phasors import fit_phasor
-from gridsig.signals.runs import median, true_runs
+from gridsig.signals.phasors import nearest_phasor
+from gridsig.signals.runs import largest, median, true_runs
 from gridsig.signals.wavelets import level1_detail
 
 SHORTEST_CYCLES = 0.45  # Half a cycle, less what the edges may be out by.
@@ -69,11 +69,11 @@ def _crossings(trace: Trace, settings: PqSettings) -> list[tuple[int, int, tuple
     found = []
     for direction, limit in ((-1, settings.sag_pu), (1, settings.swell_pu)):
         beyond = direction * (trace.level - limit)
-        if beyond.max() <= 0:
+        if largest(beyond) <= 0:
             continue
         hysteresis = min(settings.hysteresis_pu, abs(1 - limit) / 2)
         for number, (first, stop) in enumerate(true_runs(beyond > -hysteresis)):
-            if beyond[first:stop].max() > 0:
+            if largest(beyond[first:stop]) > 0:
                 entered = first + int((beyond[first:stop] > 0).argmax())
                 # After a step to just beyond the limit, ringing or noise can put the crossing off.
                 anchor = first if entered - first <= 2 * trace.waves.frames_a_cycle else entered
@@ -122,7 +122,7 @@ def _outer_edge(trace: Trace, opens: bool, before: int | None, settings: PqSetti
     if before is None or before + period / 4 < first:
         change = locate_change(x, period, first, last, trace.noise, before)
         if change and change.step >= 2 * _LEAST_STEP_PU and change.contrast >= 2:
-            outside = abs(fit_phasor(x[: change.sample] if opens else x[change.sample :], period)[0])
+            outside = abs(nearest_phasor(x[: change.sample] if opens else x[change.sample :], period))
             if settings.sag_pu < outside < settings.swell_pu:
                 return _Edge(change.sample)
     return _Edge(0 if opens else len(x))
@@ -158,7 +158,7 @@ def _inner_boundaries(trace: Trace, start: int, stop: int, settings: PqSettings)
     frames, lag = waves.frames_within(start, stop), waves.frames_a_cycle
     phasors = trace.phasors[frames] / trace.reference
     steps = np.abs(phasors[lag:] - phasors[:-lag])
-    if len(steps) and steps.max() > _INNER_STEP_PU:
+    if len(steps) and largest(steps) > _INNER_STEP_PU:
         threshold = max(_INNER_STEP_PU, 3 * median(steps) if len(steps) > 4 * lag else 0)
         peaks = [a + int(steps[a:b].argmax()) for a, b in true_runs(steps > threshold)]
         for peak in sorted(sorted(peaks, key=lambda k: -steps[k])[:_MOST_INNER_BOUNDARIES]):

@@ -1,6 +1,7 @@
 """Short departures from the periodic waveform: on their own, or ringing after a change."""
 
 from collections.abc import Sequence
+from math import ceil
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from gridsig.analyzers.pq.spans import Burst, Segment, Span
 from gridsig.core.arrays import FloatArray
 from gridsig.signals.changes import cycle_difference
 from gridsig.signals.phasors import fit_phasor, spectral_peak_hz
-from gridsig.signals.runs import true_runs
+from gridsig.signals.runs import largest, largest_size, true_runs
 
 _RIPPLES = 2.5  # A transient stands this far above the record's usual change from cycle to cycle.
 _TAIL = 0.1  # A burst lasts while it is over this share of its peak.
@@ -22,12 +23,12 @@ def stand_alone(trace: Trace, variations: Sequence[Span], settings: PqSettings) 
     """Transients that belong to no variation."""
     if trace.waves.highest_harmonic:
         return []
-    period, length = trace.period, int(np.ceil(trace.period))
+    period, length = trace.period, ceil(trace.period)
     threshold = max(settings.transient_pu, _RIPPLES * trace.ripple)
     suspect = trace.departures > threshold
     for span in variations:
         suspect[max(span.start // length - 1, 0) : (span.stop + round(period)) // length] = False
-    if not suspect.any() or len(trace.x) < 3 * length + 2:
+    if not np.count_nonzero(suspect) or len(trace.x) < 3 * length + 2:
         return []
     residual = _aperiodic(trace.x, period)
     size = np.abs(residual)
@@ -36,7 +37,7 @@ def stand_alone(trace: Trace, variations: Sequence[Span], settings: PqSettings) 
         taken = any(first <= span.stop + period and last >= span.start - period / 4 for span in variations)
         if taken or (spans and first < spans[-1].stop):
             continue
-        floor = max(_TAIL * size[first:last].max(), 1.6 * trace.ripple)
+        floor = max(_TAIL * largest(size[first:last]), 1.6 * trace.ripple)
         lead = max(first - round(period / 8), 0)
         extents = true_runs(size[lead : last + 3 * length] > min(floor, threshold), bridge=round(period / 6))
         extents = [(lead + a, lead + b) for a, b in extents if lead + b > first and lead + a < last]
@@ -61,20 +62,20 @@ def ringing_after(trace: Trace, start: int, stop: int, settings: PqSettings) -> 
         threshold = max(settings.transient_pu / 2, _RIPPLES * trace.ripple)
     else:  # No later cycle to compare with, so the harmonics stay in.
         residual, threshold = trace.x[start:stop], 1.5 * settings.transient_pu
-    if np.abs(residual).max() < threshold:
+    if largest_size(residual) < threshold:
         return None
     residual = fit_phasor(residual, period)[1]
     size = np.abs(residual)
-    extents = true_runs(size > max(_TAIL * size.max(), threshold / 2), bridge=round(period / 6))
-    if size.max() < threshold or extents[0][0] > period / 4:
+    extents = true_runs(size > max(_TAIL * largest(size), threshold / 2), bridge=round(period / 6))
+    if largest(size) < threshold or extents[0][0] > period / 4:
         return None
     length = extents[0][1]
     burst = _burst(residual[:length], trace)
-    damped = size[: length // 2 + 1].max() > 1.3 * size[length // 2 :].max(initial=0)
+    damped = largest(size[: length // 2 + 1]) > 1.3 * size[length // 2 :].max(initial=0)
     if burst.shape != "oscillatory_transient" or not damped:
         return None
     # Leave the level its own half cycle, however long the ringing lasts.
-    length = min(length, stop - start - int(np.ceil(period / 2)))
+    length = min(length, stop - start - ceil(period / 2))
     return Segment(start, start + length, burst) if length > 1 else None
 
 
@@ -84,7 +85,7 @@ def _aperiodic(x: FloatArray, period: float) -> FloatArray:
     Steps and drifts lie inside that range, and harmonics repeat, so only transients are left. In the first and last
     cycle the two cycles on the other side, and their extrapolation, stand in for the missing neighbour.
     """
-    length = int(np.ceil(period))
+    length = ceil(period)
     behind, ahead = np.empty(len(x)), np.empty(len(x))
     behind[length:] = cycle_difference(x, period, length, len(x))
     ahead[:-length] = cycle_difference(x, -period, 0, len(x) - length)
@@ -97,13 +98,13 @@ def _aperiodic(x: FloatArray, period: float) -> FloatArray:
 
 def _lesser(a: FloatArray, b: FloatArray) -> FloatArray:
     """The one nearer to zero, or zero where their signs differ."""
-    lesser: FloatArray = np.clip(0, np.minimum(a, b), np.maximum(a, b))
+    lesser: FloatArray = np.minimum(np.maximum(np.minimum(a, b), 0.0), np.maximum(a, b))
     return lesser
 
 
 def _burst(residual: FloatArray, trace: Trace) -> Burst:
     size = np.abs(residual)
-    peak = float(size.max())
+    peak = float(largest(size))
     signs = np.sign(residual[size >= min(max(_LOBE * peak, 1.3 * trace.ripple), peak)])
     lobes = 1 + np.count_nonzero(signs[1:] != signs[:-1])
     if lobes >= 3 and len(residual) > 3:
@@ -112,6 +113,6 @@ def _burst(residual: FloatArray, trace: Trace) -> Burst:
         frequency_hz = spectral_peak_hz(padded, rate_hz, 0, rate_hz / 2) or lobes / 2 / len(residual) * rate_hz
         if frequency_hz > 1.8 * trace.waves.frequency_hz:
             return Burst("oscillatory_transient", peak, frequency_hz)
-    wide = np.flatnonzero(size > peak / 2)
+    wide = (size > peak / 2).nonzero()[0]
     brief = wide[-1] - wide[0] < _LONGEST_IMPULSE_CYCLES * trace.period
     return Burst("impulsive_transient" if brief else "waveform_deviation", peak)

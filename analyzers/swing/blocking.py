@@ -7,7 +7,7 @@ from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
 from gridsig.core.frozen import frozen, replace
 from gridsig.diagnosis.swings.quantities import Terminal
 from gridsig.diagnosis.swings.settings import SwingSettings
-from gridsig.signals.runs import quantile, true_runs, widened
+from gridsig.signals.runs import largest, largest_size, quantile, true_runs, widened
 
 # The swing-centre-voltage figures that relay manuals give, in pu and cycles.
 SLOWEST_SLOPE, FAST_SLOPE, FAULT_SLOPE, FAULT_BEND = 0.0026, 0.0172, 0.55, 0.23
@@ -78,7 +78,7 @@ def _unbalanced_volts(terminal: Terminal) -> BoolArray:
     """More than at the start, and more than the Fourier filter makes of a phasor that moves."""
     cycle, volts, unbalance = terminal.cycle, terminal.volts, terminal.voltage_unbalance
     allowed = np.full(len(volts), min(quantile(unbalance[:cycle], 0.5), _USUAL_UNBALANCE_PU) + _NEW_UNBALANCE_PU)
-    allowed[cycle:] += _LEAKAGE / max(np.abs(volts).max(), 1e-30) * np.abs(volts[cycle:] - volts[:-cycle])
+    allowed[cycle:] += _LEAKAGE / max(largest_size(volts), 1e-30) * np.abs(volts[cycle:] - volts[:-cycle])
     return unbalance > allowed
 
 
@@ -96,7 +96,7 @@ def _drifting(level: FloatArray, abrupt: BoolArray, cycle: int) -> BoolArray:
     calm = places - np.maximum.accumulate(np.where(abrupt, places + cycle, 0))
     for span in (round(cycles * cycle) for cycles in _DRIFT_CYCLES if 3 * round(cycles * cycle) < len(level)):
         change = level[span:] - level[:-span]
-        thirds = np.stack([change[: -2 * span], change[span:-span], change[2 * span :]])
+        thirds = np.array([change[: -2 * span], change[span:-span], change[2 * span :]])
         steady = np.maximum(thirds.min(axis=0), -thirds.max(axis=0)) > _LEAST_DRIFT_PU
         moving[3 * span :] |= steady & (calm[3 * span :] >= 3 * span)
     return _latched(moving, abrupt | ~widened(moving, 0, _RESTING_CYCLES * cycle)) if moving.any() else moving
@@ -135,7 +135,7 @@ def out_of_step_s(terminal: Terminal, z1: complex, settings: SwingSettings, bloc
 
 def _unbalanced(terminal: Terminal, settings: SwingSettings) -> BoolArray:
     size = np.abs(terminal.amps)
-    unbalanced: BoolArray = terminal.negative_amps > settings.unbalance * size + 0.01 * size.max()
+    unbalanced: BoolArray = terminal.negative_amps > settings.unbalance * size + 0.01 * largest(size)
     return unbalanced
 
 

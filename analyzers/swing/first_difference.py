@@ -3,24 +3,25 @@
 import numpy as np
 
 from gridsig.core.arrays import BoolArray, FloatArray, IntArray
-from gridsig.signals.runs import true_runs
+from gridsig.signals.runs import running_sums, true_runs
 
 SIGMAS = 1.2
 _RIPPLE_MARGIN = 1.05
 _NOISE_MARGIN = 1.5
-_CHUNK_CYCLES = 32
+_FIRST_CHUNK_CYCLES, _LONGEST_CHUNK_CYCLES = 2, 32
 _ROUNDING = 1e-9
 
 
 def distances(v: FloatArray) -> FloatArray:
     """Between successive points of the plane (first difference, v): equations 5 to 7. Element k is sample k + 2."""
-    d = np.diff(v, axis=-1)
-    return np.hypot(np.diff(d, axis=-1), d[..., 1:])
+    d = v[..., 1:] - v[..., :-1]
+    distance: FloatArray = np.sqrt(np.square(d[..., 1:] - d[..., :-1]) + np.square(d[..., 1:]))
+    return distance
 
 
 def over_printed(distance: FloatArray, cycle: int) -> BoolArray:
     """Equations 8 to 13: over the mean plus 1.2 standard deviations of the last cycle, the present sample included."""
-    sums, squares = (np.cumsum(np.pad(x, ((0, 0), (1, 0))), axis=1) for x in (distance, distance**2))
+    sums, squares = running_sums(np.array([distance, distance**2]))
     mean = (sums[:, cycle:] - sums[:, :-cycle]) / cycle
     variance = (squares[:, cycle:] - squares[:, :-cycle] - cycle * mean**2) / (cycle - 1)
     over = np.zeros(distance.shape[1], dtype=np.bool_)
@@ -47,14 +48,16 @@ def transients(v: FloatArray, cycle: int) -> IntArray:
 
 def detect(v: FloatArray, cycle: int, *, as_printed: bool) -> int | None:
     """The sample at which a transient is first declared."""
-    # The method stops at its first detection, so the record is taken a piece at a time.
-    for start in range(0, v.shape[1], _CHUNK_CYCLES * cycle):
-        distance = distances(v[:, start : start + (_CHUNK_CYCLES + 3) * cycle + 2])
+    # The method stops at its first detection, which is mostly early, so the record is taken in growing pieces.
+    start, cycles = 0, _FIRST_CHUNK_CYCLES if as_printed else _LONGEST_CHUNK_CYCLES
+    while start < v.shape[1]:
+        distance = distances(v[:, start : start + (cycles + 3) * cycle + 2])
         if (
             distance.shape[1] > cycle
             and (over := (over_printed if as_printed else _over_ripple)(distance, cycle)).any()
         ):
             return start + int(over.argmax()) + 2
+        start, cycles = start + cycles * cycle, min(4 * cycles, _LONGEST_CHUNK_CYCLES)
     return None
 
 

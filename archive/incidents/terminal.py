@@ -9,7 +9,7 @@ from gridsig.archive.incidents.sighting import Sighting
 from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.core.frozen import frozen, replace
 from gridsig.core.record import Group, Record
-from gridsig.signals.phasors import ROTATOR, fit_phasor, sequences
+from gridsig.signals.phasors import ROTATOR, nearest_phasor, sequences
 from gridsig.signals.views import Views
 
 _LOAD_CYCLES, _LEAST_LOAD_CYCLES, _MARGIN_CYCLES = 2.0, 0.75, 0.4
@@ -44,7 +44,7 @@ class Terminal:
         cycles = self.time_s * self.frequency_hz
         last = min(cycles[0] + _LOAD_CYCLES, -_MARGIN_CYCLES) if self.lead_s else -_MARGIN_CYCLES
         steady = (cycles < last) & (cycles >= last - _LOAD_CYCLES)
-        phasors = np.array([fit_phasor(row[steady], self.rate_hz / self.frequency_hz)[0] for row in self.samples])
+        phasors = np.array([nearest_phasor(row[steady], self.rate_hz / self.frequency_hz) for row in self.samples])
         turns: ComplexArray = np.exp(-2j * np.pi * self.frequency_hz * (self.time_s[steady][0] + self.skew_s))
         return turns * phasors.astype(np.complex128)
 

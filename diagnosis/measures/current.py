@@ -7,7 +7,7 @@ import numpy as np
 from gridsig.diagnosis.bay import OVER_NOISE, Bay
 from gridsig.diagnosis.phase_selection import forwardness
 from gridsig.diagnosis.transition import Transition
-from gridsig.signals.runs import median
+from gridsig.signals.runs import largest_size, median, smallest
 
 _STOPPED = 0.12  # Of the load.
 _PLAINLY_REAL = 0.5
@@ -58,7 +58,7 @@ def current_lingers_cycles(t: Transition) -> float | None:
 def current_unbalance(t: Transition) -> float | None:
     """Negative and zero sequence in what is added, over its largest phase: near 0.6 for an unbalanced fault."""
     if len(t.change.amps) == 2:
-        return 0.6 * float(1 - np.abs(t.change.amps).min() / max(t.change.largest_a, 1e-30))
+        return 0.6 * float(1 - smallest(np.abs(t.change.amps)) / max(t.change.largest_a, 1e-30))
     return float(t.bay.unbalance(t.change.amps)) / max(t.change.largest_a, 1e-30) if t.bay.three_phase else None
 
 
@@ -66,8 +66,8 @@ def open_pole(t: Transition) -> float | None:
     """The weakest phase over the middle one, where the other two stand as in a balanced load; else 1."""
     if not t.bay.three_phase:
         return None
-    weakest, middle, largest = np.sort(np.abs(t.during.amps))
-    as_load = middle > 0.7 * largest and abs(t.during.amps.sum()) > 0.6 * largest > 0
+    weakest, middle, strongest = np.sort(np.abs(t.during.amps))
+    as_load = middle > 0.7 * strongest and abs(t.during.amps.sum()) > 0.6 * strongest > 0
     return float(weakest / middle) if as_load else 1.0
 
 
@@ -106,7 +106,7 @@ def earth_current_growth(t: Transition) -> float | None:
 def feeding(t: Transition) -> float | None:
     """The added current, counted as negative where it comes back from the side of the load."""
     along = forwardness(t.bay, t.before, t.during)
-    return None if along is None else float(np.clip(3 * along, -1, 1)) * _polarity(t) * current_change(t)
+    return None if along is None else min(max(3 * along, -1.0), 1.0) * _polarity(t) * current_change(t)
 
 
 def _polarity(t: Transition) -> int:
@@ -118,7 +118,7 @@ def _polarity(t: Transition) -> int:
 
 def added_lag_deg(t: Transition) -> float | None:
     """How far the added current lags the voltage: 0° for a resistance, 90° for a reactance, -90° for a capacitor."""
-    volts = max((t.before.volts, t.during.volts), key=lambda v: float(np.abs(v).min()))
+    volts = max((t.before.volts, t.during.volts), key=lambda v: float(smallest(np.abs(v))))
     power = _polarity(t) * t.bay.power(volts, t.change.amps)
     return float(np.degrees(np.angle(power))) if power else None
 
@@ -133,7 +133,7 @@ def reactive_step(t: Transition) -> float | None:
 def step_share(t: Transition) -> float:
     """How much of the change over the first six cycles was there at once. A swing or a ramp builds up."""
     amps = t.bay.currents.phasors[:, t.frames(0, min(max(t.cycles_to(t.current_end.stop) - 1, 0), 5))]
-    return t.change.largest_a / max(float(np.abs(amps - t.before.amps[:, None]).max()), t.change.largest_a, 1e-30)
+    return t.change.largest_a / max(float(largest_size(amps - t.before.amps[:, None])), t.change.largest_a, 1e-30)
 
 
 def current_drift(t: Transition) -> float | None:
@@ -151,7 +151,7 @@ def current_drift(t: Transition) -> float | None:
     # Means over a few cycles pass over the subsynchronous ringing of a series capacitor.
     span = min(4 * bay.cycle, len(amps) // 2)
     means = shares[: len(amps) // span * span].reshape(-1, span).mean(axis=1)
-    return float(np.abs(means - means[0]).max())
+    return float(largest_size(means - means[0]))
 
 
 def current_fade(t: Transition) -> float | None:

@@ -1,13 +1,15 @@
 """The shape of the current that a transition adds: its spikes, harmonics and offset."""
 
+from math import sqrt
+
 import numpy as np
 
 from gridsig.core.arrays import FloatArray
 from gridsig.diagnosis.transition import Transition
 from gridsig.signals.decaying import fit_with_offset
-from gridsig.signals.phasors import fit_phasor
+from gridsig.signals.phasors import fit_phasor, turns_and_images
 from gridsig.signals.resample import delayed
-from gridsig.signals.runs import exact_median
+from gridsig.signals.runs import exact_median, largest, largest_size
 
 _INRUSH_CYCLES = (1, 3, 5)  # A saturating current transformer has a second harmonic too, but not for as long.
 _LINGERS, _FADED = 0.1, 0.15
@@ -19,41 +21,43 @@ _ARC_CYCLES = 10
 def current_spike(t: Transition) -> float | None:
     """The largest added sample in the first cycle, over the crest of the load, or of a dead circuit's former one."""
     added, load_a = t.added_amps(0, 1), max(t.load_a, t.bay.currents.level[0] / 2)
-    return None if added is None else float(np.abs(added).max() / (np.sqrt(2) * load_a))
+    return None if added is None else float(largest_size(added) / (sqrt(2) * load_a))
 
 
 def current_contrast(t: Transition) -> float | None:
     """What is added in the second cycle, over the change from cycle to cycle before the onset."""
     added, bay = t.added_amps(1, 1), t.bay
     last = max(bay.frame_before(t.start - bay.period / 2), 0)
-    unrest = float(bay.currents.departures[max(last - bay.cycle, 0) : last + 1].max())
+    unrest = float(largest(bay.currents.departures[max(last - bay.cycle, 0) : last + 1]))
     return None if added is None else _peak(added) / max(unrest, 2 * bay.currents.noise)
 
 
 def spike_left(t: Transition) -> float | None:
     """What is still added in the fourth cycle, over that in the first: near 0 where a strike has cleared itself."""
     first, later = t.added_amps(0, 1), t.added_amps(3, 1)
-    return None if first is None or later is None else float(np.ptp(later, axis=1).max() / 2 / _peak(first))
+    return None if first is None or later is None else float(largest(np.ptp(later, axis=1)) / 2 / _peak(first))
 
 
 def pulses_left(t: Transition) -> float | None:
     """The same in RMS, which a switching spike hardly raises."""
     first, later = t.added_amps(0, 1), t.added_amps(3, 1)
     return (
-        None if first is None or later is None else float(later.std(axis=1).max() / max(first.std(axis=1).max(), 1e-30))
+        None
+        if first is None or later is None
+        else float(largest(later.std(axis=1)) / max(largest(first.std(axis=1)), 1e-30))
     )
 
 
 def offset(t: Transition) -> float | None:
     """The direct current in the second cycle, over the added crest. Only an inductive circuit keeps it so long."""
     added = t.added_amps(1, 1)
-    return None if added is None else float(np.abs(added.mean(axis=1)).max() / _peak(added))
+    return None if added is None else float(largest_size(added.mean(axis=1)) / _peak(added))
 
 
 def direct_current(t: Transition) -> float | None:
     """The direct current in the third cycle, over the load's crest."""
     added = t.added_amps(2, 1)
-    return None if added is None else float(np.abs(added.mean(axis=1)).max() / (np.sqrt(2) * t.load_a))
+    return None if added is None else float(largest_size(added.mean(axis=1)) / (sqrt(2) * t.load_a))
 
 
 def second_harmonic(t: Transition) -> float | None:
@@ -71,11 +75,11 @@ def pulse_harmonic(added: FloatArray, period: float) -> float:
     """The largest share of second harmonic among the phases that count, or 0 if these are not one-sided pulses."""
     fit, peak = fit_with_offset(added, period), _peak(added)
     size = np.abs(fit.phasors)
-    if not size.max() > 0.08 * peak:
+    if not largest(size) > 0.08 * peak:
         return 0.0
-    strong = size > 0.4 * size.max()
-    share = float((fit.second_harmonic[strong] / size[strong]).max())
-    lopsided = np.abs(added.max(axis=1) + added.min(axis=1)).max() > _LOPSIDED * peak
+    strong = size > 0.4 * largest(size)
+    share = float(largest(fit.second_harmonic[strong] / size[strong]))
+    lopsided = largest_size(added.max(axis=1) + added.min(axis=1)) > _LOPSIDED * peak
     return share if lopsided or share > 0.45 else 0.0  # A series capacitor takes the offset out.
 
 
@@ -85,7 +89,7 @@ def distortion(t: Transition) -> float | None:
     if rows is None:
         return None
     fits = [fit_phasor(x - x.mean(), t.bay.period) for x in rows]
-    return exact_median(np.array([np.sqrt(2) * rest.std() / max(abs(phasor), 1e-30) for phasor, rest in fits]))
+    return exact_median(np.array([sqrt(2) * rest.std() / max(abs(phasor), 1e-30) for phasor, rest in fits]))
 
 
 def flicker(t: Transition) -> float | None:
@@ -113,11 +117,10 @@ def off_frequency(t: Transition) -> float:
     end = t.current_end.first_stop if t.current_end.interrupted else t.current_end.stop
     stop = max(min(start + round(3 * period), end), t.window[1])
     x = t.bay.currents.samples[int(np.abs(t.change.amps).argmax()), start:stop]
-    ramp = np.linspace(-1, 1, len(x))
-    angle = 2 * np.pi / period * np.arange(len(x))
-    basis = np.column_stack([np.cos(angle), np.sin(angle), ramp, np.ones(len(x))])
+    turns = turns_and_images(period, len(x))[0]
+    basis = np.array([turns.real, turns.imag, np.linspace(-1, 1, len(x)), np.ones(len(x))]).T
     terms = np.linalg.lstsq(basis, x)[0]
-    return float(np.sqrt(2) * (x - basis @ terms).std() / max(np.hypot(*terms[:2]), 1e-30))
+    return float(sqrt(2) * (x - basis @ terms).std() / max(np.hypot(*terms[:2]), 1e-30))
 
 
 def pulses_stop(t: Transition, row: int) -> int:
@@ -131,4 +134,4 @@ def pulses_stop(t: Transition, row: int) -> int:
 
 
 def _peak(added: FloatArray) -> float:
-    return max(float(np.abs(added).max()), 1e-30)
+    return max(float(largest_size(added)), 1e-30)

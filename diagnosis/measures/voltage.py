@@ -1,11 +1,14 @@
 """What a transition does to the voltages, in per unit of the normal voltage."""
 
+from math import sqrt
+
 import numpy as np
 
 from gridsig.core.arrays import ComplexArray
 from gridsig.diagnosis.transition import Transition
 from gridsig.signals.loops import between_phases
 from gridsig.signals.phasors import spectral_peak_hz
+from gridsig.signals.runs import largest, largest_size, smallest
 
 _DEAD_PU = 0.5
 _RUN_DOWN_CYCLES = 25
@@ -16,15 +19,15 @@ def _line_volts(t: Transition, volts: ComplexArray) -> ComplexArray:
     if t.bay.line_to_line or len(volts) == 1:
         return volts / t.bay.normal_volts
     pairs = between_phases(volts) if len(volts) == 3 else volts[:1] - volts[1:]
-    return np.asarray(pairs / (np.sqrt(3) * t.bay.normal_volts))
+    return np.asarray(pairs / (sqrt(3) * t.bay.normal_volts))
 
 
 def voltage_before_pu(t: Transition) -> float:
-    return float(np.abs(_line_volts(t, t.before.volts)).max())
+    return float(largest_size(_line_volts(t, t.before.volts)))
 
 
 def lowest_before_pu(t: Transition) -> float:
-    return float(np.abs(_line_volts(t, t.before.volts)).min())
+    return float(smallest(np.abs(_line_volts(t, t.before.volts))))
 
 
 def unrest_pu(t: Transition) -> float:
@@ -34,37 +37,37 @@ def unrest_pu(t: Transition) -> float:
 
 def voltage_soon_pu(t: Transition) -> float:
     """The highest between the second and the fourth cycle."""
-    return float(np.abs(_line_volts(t, t.bay.voltages.phasors[:, t.frames(1, 3)])).max())
+    return float(largest_size(_line_volts(t, t.bay.voltages.phasors[:, t.frames(1, 3)])))
 
 
 def voltage_left_pu(t: Transition) -> float:
     """What all phases sink to together within half a second: motors and reactors keep a dead line up for a while."""
-    return float(np.abs(_line_volts(t, t.bay.voltages.phasors[:, t.frames(0, _RUN_DOWN_CYCLES)])).max(axis=0).min())
+    return float(smallest(np.abs(_line_volts(t, t.bay.voltages.phasors[:, t.frames(0, _RUN_DOWN_CYCLES)])).max(axis=0)))
 
 
 def voltage_drop_pu(t: Transition) -> float:
     """The largest fall of a loop voltage. Where a dead pole closes, it counts from the lowest healthy level."""
     was, now = t.bay.loop_levels(t.before.volts), t.bay.loop_levels(t.during.volts)
-    closes = was.min() < _DEAD_PU and np.abs(t.before.amps).min() < 0.1 * t.during.largest_a
-    return max(0.9 - float(now.min()), 0.0) if closes else float((was - now).max())
+    closes = smallest(was) < _DEAD_PU and smallest(np.abs(t.before.amps)) < 0.1 * t.during.largest_a
+    return max(0.9 - float(smallest(now)), 0.0) if closes else float(largest(was - now))
 
 
 def lowest_pu(t: Transition) -> float:
-    return float(t.bay.loop_levels(t.during.volts).min())
+    return float(smallest(t.bay.loop_levels(t.during.volts)))
 
 
 def line_drop_pu(t: Transition) -> float:
-    return float((np.abs(_line_volts(t, t.before.volts)) - np.abs(_line_volts(t, t.during.volts))).max())
+    return float(largest(np.abs(_line_volts(t, t.before.volts)) - np.abs(_line_volts(t, t.during.volts))))
 
 
 def line_change_pu(t: Transition) -> float:
     """As `line_drop_pu`, but a rise counts too."""
-    return float(np.abs(np.abs(_line_volts(t, t.before.volts)) - np.abs(_line_volts(t, t.during.volts))).max())
+    return float(largest_size(np.abs(_line_volts(t, t.before.volts)) - np.abs(_line_volts(t, t.during.volts))))
 
 
 def held_change_pu(t: Transition) -> float:
     """The largest change of a loop voltage over the cycle that follows the first half cycle, when a strike is out."""
-    return float(np.abs(t.bay.loop_levels(t.at(0.5).volts) - t.bay.loop_levels(t.before.volts)).max())
+    return float(largest_size(t.bay.loop_levels(t.at(0.5).volts) - t.bay.loop_levels(t.before.volts)))
 
 
 def voltage_unbalance_pu(t: Transition) -> float | None:
@@ -93,7 +96,7 @@ def distortion_step_pu(t: Transition) -> float:
             track.samples[:, k * t.bay.grid.hop :][:, :length].var(axis=1) - track.magnitudes[:, k] ** 2
             for k in range(frames.start, frames.stop, cycle)
         ]
-        return float(np.sqrt(max(np.min(squares, axis=0).max(), 0)))
+        return float(np.sqrt(max(largest(np.min(squares, axis=0)), 0)))
 
     before = distortion(slice(max(earlier - 3 * cycle, 0), earlier + 1))
     return abs(distortion(t.frames(1.5, 5)) - before) / t.bay.normal_volts
@@ -102,14 +105,14 @@ def distortion_step_pu(t: Transition) -> float:
 def neutral_shift_pu(t: Transition) -> float | None:
     """The largest in the first cycles, or as the record opens."""
     frames = 1 if t.opening else 2 * t.bay.cycle
-    return None if t.neutral_shift is None else float(np.abs(t.neutral_shift[:frames]).max())
+    return None if t.neutral_shift is None else float(largest_size(t.neutral_shift[:frames]))
 
 
 def neutral_dominance(t: Transition) -> float | None:
     """The neutral's shift over the change between phases: about 1 with solid earthing, and far more without."""
     if t.neutral_shift is None:
         return None
-    shift = float(np.abs(t.neutral_shift[: t.bay.cycle // 2 + 1]).max())
+    shift = float(largest_size(t.neutral_shift[: t.bay.cycle // 2 + 1]))
     return shift / max(line_change_pu(t), 1e-3)
 
 
@@ -124,7 +127,7 @@ def neutral_over_unbalance(t: Transition) -> float | None:
 def neutral_steadiness(t: Transition) -> float | None:
     """The least shift over the largest, from the second cycle to the seventh."""
     shift = np.abs(t.neutral_shift[t.bay.cycle : 6 * t.bay.cycle]) if t.neutral_shift is not None else np.empty(0)
-    return float(shift.min() / shift.max()) if shift.any() else None
+    return float(smallest(shift) / largest(shift)) if shift.any() else None
 
 
 def neutral_cycles(t: Transition) -> float | None:
@@ -140,33 +143,33 @@ def neutral_left(t: Transition) -> float | None:
     if t.neutral_shift is None or not (peak := neutral_shift_pu(t)):
         return None
     later = np.abs(t.neutral_shift[7 * t.bay.cycle : 30 * t.bay.cycle])
-    return float(later.max()) / peak if len(later) else None
+    return float(largest(later)) / peak if len(later) else None
 
 
 def neutral_jump_pu(t: Transition) -> float | None:
     """The largest instantaneous jump of the neutral, which a strike to earth gives before any phasor moves."""
     if t.added_volts is None or len(t.added_volts) < 3 or t.bay.line_to_line:
         return None
-    return float(np.abs(t.added_volts.mean(axis=0)).max())
+    return float(largest_size(t.added_volts.mean(axis=0)))
 
 
 def ringing_pu(t: Transition) -> float:
-    peak = float(np.abs(t.ringing).max())
+    peak = float(largest_size(t.ringing))
     if not t.opening:
         return peak
     # It is found against a later cycle, which may itself be disturbed; the second cycle must confirm it.
-    return min(peak, float(t.bay.voltages.departures[: 2 * t.bay.cycle].max()) / (np.sqrt(2) * t.bay.normal_volts))
+    return min(peak, float(largest(t.bay.voltages.departures[: 2 * t.bay.cycle])) / (sqrt(2) * t.bay.normal_volts))
 
 
 def ringing_delay_cycles(t: Transition) -> float:
     """How long the waveform is calm before it rings. A simulator's start-up rings from its first sample."""
     size = np.abs(t.ringing)
-    return int(np.argmax(size >= 0.4 * size.max())) / t.bay.period
+    return int(np.argmax(size >= 0.4 * largest(size))) / t.bay.period
 
 
 def ringing_contrast(t: Transition) -> float:
     """The ringing over the usual change of the waveform from one cycle to the next."""
-    usual = t.bay.voltages.usual_departure / (np.sqrt(2) * t.bay.normal_volts)
+    usual = t.bay.voltages.usual_departure / (sqrt(2) * t.bay.normal_volts)
     return float(ringing_pu(t) / max(usual, 1e-3))
 
 

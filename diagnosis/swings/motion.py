@@ -6,7 +6,7 @@ import numpy as np
 
 from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
 from gridsig.diagnosis.swings.quantities import Terminal
-from gridsig.signals.runs import median, true_runs, widened
+from gridsig.signals.runs import largest, largest_size, median, true_runs, widened
 
 _UNBALANCED_VOLTS, _UNBALANCED_AMPS = 0.08, 0.2
 _STEP = 0.04  # Third difference, over the largest value. A slip of 7 Hz gives half of this.
@@ -32,10 +32,10 @@ def smooth_frames(terminal: Terminal, disturbed_s: Sequence[tuple[float, float]]
     level = np.abs(terminal.volts)
     if terminal.currents:
         size = np.abs(terminal.amps)
-        rough |= terminal.negative_amps > _UNBALANCED_AMPS * size + 0.05 * size.max()
-        rough |= (level < 0.3 * level.max()) & (size < 0.3 * size.max())
+        rough |= terminal.negative_amps > _UNBALANCED_AMPS * size + 0.05 * largest(size)
+        rough |= (level < 0.3 * largest(level)) & (size < 0.3 * largest(size))
     else:
-        for first, stop in true_runs(level < 0.1 * level.max(), shortest=round(0.4 / terminal.step_s)):
+        for first, stop in true_runs(level < 0.1 * largest(level), shortest=round(0.4 / terminal.step_s)):
             rough[first:stop] = True
     for phasors in (terminal.volts, terminal.amps):
         rough |= _steps(phasors, max(cycle // 2, 1))
@@ -44,7 +44,7 @@ def smooth_frames(terminal: Terminal, disturbed_s: Sequence[tuple[float, float]]
 
 def _steps(phasors: ComplexArray, lag: int) -> BoolArray:
     found = np.zeros(len(phasors), dtype=np.bool_)
-    if len(phasors) > 3 * lag and (scale := np.abs(phasors).max()):
+    if len(phasors) > 3 * lag and (scale := largest_size(phasors)):
         third = np.abs(
             phasors[3 * lag :] - 3 * phasors[2 * lag : -lag] + 3 * phasors[lag : -2 * lag] - phasors[: -3 * lag]
         )
@@ -60,7 +60,7 @@ def movements(x: ComplexArray | FloatArray, smooth: BoolArray, terminal: Termina
     speed = np.abs(x[lag:] - x[:-lag]) * ~widened(~smooth, lag, 0)[:-lag]
     # The difference over half a cycle is mostly noise.
     noise = float(np.abs(np.diff(x[:: max(terminal.cycle // 2, 1)], 3)).min(initial=0))
-    moving = speed > max(0.08 * float(speed.max()), 3 * noise)
+    moving = speed > max(0.08 * float(largest(speed)), 3 * noise)
     runs = true_runs(moving, bridge=round(_LONGEST_PAUSE_S / terminal.step_s), shortest=lag)
     return [
         slice(_departure(x, smooth, first, lag), min(stop + lag, len(x)) if stop + 2 * lag < len(x) else len(x))

@@ -1,6 +1,7 @@
 """The positive-sequence quantities of one line end, frame by frame, as in the two-machine paper."""
 
 from functools import cached_property
+from math import sqrt
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from gridsig.core.sections import LineSettings
 from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.signals.filters import butterworth
 from gridsig.signals.phasors import sequences
+from gridsig.signals.runs import largest, largest_size
 from gridsig.signals.views import Waveforms
 
 _ORDER, _CUTOFF_HZ = 9, 90.0
@@ -41,7 +43,7 @@ class Terminal:
         _, amps, negative_amps = (
             _sequences(currents, rotation) if currents else np.zeros((3, len(volts)), np.complex128)
         )
-        unbalance = np.abs(negative) / np.maximum(np.abs(volts).max(), 1e-30)
+        unbalance = np.abs(negative) / np.maximum(largest_size(volts), 1e-30)
         if settings.butterworth and (rate_hz := voltages.rate_hz / voltages.hop) > 2 * _CUTOFF_HZ:
             volts, amps = (
                 butterworth(x.real, _ORDER, _CUTOFF_HZ, rate_hz) + 1j * butterworth(x.imag, _ORDER, _CUTOFF_HZ, rate_hz)
@@ -82,7 +84,7 @@ class Terminal:
     def impedance(self) -> ComplexArray:
         """V/I; NaN where no current flows."""
         size = np.abs(self.amps)
-        flowing = size > 1e-3 * size.max()
+        flowing = size > 1e-3 * largest(size)
         ohms: ComplexArray = np.divide(self.volts, self.amps, out=np.full(len(size), np.nan + 0j), where=flowing)
         return ohms
 
@@ -97,7 +99,9 @@ class Terminal:
     def centre_volts(self) -> FloatArray:
         """The swing-centre voltage |V1| cos φ, which is E cos(δ/2) between equal sources."""
         size = np.abs(self.amps)
-        volts: FloatArray = np.divide(self.power.real / 3, size, out=np.abs(self.volts), where=size > 1e-3 * size.max())
+        volts: FloatArray = np.divide(
+            self.power.real / 3, size, out=np.abs(self.volts), where=size > 1e-3 * largest(size)
+        )
         return volts
 
     def sources(self, usable: BoolArray) -> tuple[complex, complex] | None:
@@ -115,10 +119,10 @@ class Terminal:
 def _sequences(waves: Waveforms, rotation: str | None) -> ComplexArray:
     if not waves.group.three_phase:
         strongest = waves.phasors[int(waves.magnitudes.sum(axis=1).argmax())]
-        return np.stack([0 * strongest, strongest, 0 * strongest])
+        return np.array([0 * strongest, strongest, 0 * strongest])
     parts = waves.sequences if rotation == waves.group.rotation else sequences(waves.phasors, rotation)
     if waves.group.line_to_line:
-        return np.asarray(parts * np.exp(1j * np.pi / 6 * (1 if rotation == "ACB" else -1)) / np.sqrt(3))
+        return np.asarray(parts * np.exp(1j * np.pi / 6 * (1 if rotation == "ACB" else -1)) / sqrt(3))
     return parts
 
 

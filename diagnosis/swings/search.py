@@ -14,6 +14,7 @@ from gridsig.diagnosis.swings.motion import smooth_frames, unfaulted_frames
 from gridsig.diagnosis.swings.quantities import Terminal
 from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.diagnosis.swings.voltage_only import swings_in_voltage, with_slips_elsewhere
+from gridsig.signals.runs import largest
 
 
 @frozen(eq=False)
@@ -32,7 +33,7 @@ class Sighting:
     def open_start(self) -> bool:
         first, cycle = self.swing.frames.start, self.terminal.cycle
         opening = np.abs(self.terminal.volts[: 2 * cycle])
-        return first <= 2 * cycle or (first < 25 * cycle and bool(np.ptp(opening) > 0.01 * opening.max()))
+        return first <= 2 * cycle or (first < 25 * cycle and bool(np.ptp(opening) > 0.01 * largest(opening)))
 
     @property
     def open_end(self) -> bool:
@@ -71,7 +72,7 @@ def _has_like_currents(bay: Bay) -> bool:
 
 def sightings(terminal: Terminal, disturbed_s: Sequence[tuple[float, float]], settings: Settings) -> Iterator[Sighting]:
     own, level = settings.section("swing", SwingSettings, terminal.name), np.abs(terminal.volts)
-    if np.ptp(level) >= own.least_voltage_change_pu * level.max():
+    if np.ptp(level) >= own.least_voltage_change_pu * largest(level):
         smooth = smooth_frames(terminal, disturbed_s)
         for swing in (swings_in_power if terminal.currents else swings_in_voltage)(terminal, smooth, own):
             whole = (

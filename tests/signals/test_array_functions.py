@@ -1,14 +1,15 @@
 import numpy as np
 import pytest
+import pywt
 from hypothesis import given
 from hypothesis import strategies as st
 
 from gridsig.signals import phasors
 from gridsig.signals.filters import sliding_dot
 from gridsig.signals.itic import itic_position
-from gridsig.signals.resample import delayed, interpolate
-from gridsig.signals.runs import true_runs, widened
-from gridsig.signals.wavelets import band_energies
+from gridsig.signals.resample import delayed, evenly_from, interpolate
+from gridsig.signals.runs import largest, largest_size, running_sums, smallest, true_runs, widened
+from gridsig.signals.wavelets import approximation_energy, band_energies, level1_detail
 
 
 @given(st.integers(1, 400), st.integers(1, 70), st.integers(1, 40))
@@ -17,6 +18,14 @@ def test_sliding_dot_equals_the_plain_loop(count, length, hop):
     x, kernels = random.normal(size=count), random.normal(size=(length, 2))
     expected = np.reshape([x[k : k + length] @ kernels for k in range(0, count - length + 1, hop)], (-1, 2))
     np.testing.assert_allclose(sliding_dot(x, kernels, hop), expected, atol=1e-10)
+
+
+def test_sliding_dot_of_long_rows_and_of_their_squares():
+    random = np.random.default_rng(0)
+    x, kernels = random.normal(size=(3, 30_011)), random.normal(size=(59, 2))
+    windows = np.lib.stride_tricks.sliding_window_view(x, 59, axis=1)[:, ::7]
+    np.testing.assert_allclose(sliding_dot(x, kernels, 7), windows @ kernels, atol=1e-10)
+    np.testing.assert_allclose(sliding_dot(x, kernels, 7, squared=True), windows**2 @ kernels, atol=1e-10)
 
 
 @pytest.mark.parametrize("period", [12, 16.667, 33.33, 128, 255.7])
@@ -42,6 +51,46 @@ def test_fractional_delay_holds_to_the_ends(delay, start, stop):
     expected = np.cos((np.arange(start, stop) - delay) / 4)
     np.testing.assert_allclose(delayed(x, delay, start, stop), expected, atol=1e-5)
     np.testing.assert_allclose(interpolate(x, np.arange(start, stop) - delay), expected, atol=1e-5)
+
+
+@pytest.mark.parametrize("start", [0, 1, 2, 7, 7.5, 60, 90])
+def test_even_steps_are_plain_interpolation(start):
+    x = np.random.default_rng(0).normal(size=100)
+    expected = interpolate(x, np.minimum(start + 0.26 * np.arange(128), 99))
+    np.testing.assert_allclose(evenly_from(x, start, 0.26, 128), expected, atol=1e-12)
+
+
+@given(st.lists(st.booleans(), max_size=40), st.integers(0, 4), st.integers(0, 5))
+def test_runs_and_widening_equal_the_plain_loops(flags, one, other):
+    runs = []
+    for k in np.flatnonzero(flags).tolist():
+        runs.append((runs.pop()[0] if runs and k - runs[-1][1] <= one else k, k + 1))
+    mask = np.array(flags, dtype=bool)
+    assert true_runs(mask, bridge=one, shortest=other) == [(a, b) for a, b in runs if b - a >= other]
+    assert widened(mask, one, other).tolist() == [any(flags[max(k - other, 0) : k + one + 1]) for k in range(len(mask))]
+
+
+def test_extremes_and_running_sums():
+    x = np.array([[1.0, -7, 3], [5, 0, 2]])
+    assert (largest(x), smallest(x), largest_size(x), largest(x.T[::2]), largest_size(x * 1j)) == (5, -7, 7, 5, 7)
+    assert np.isnan(largest(np.array([1, np.nan, 2])))
+    assert running_sums(x).tolist() == [[0, 1, -6, -3], [0, 5, 5, 7]]
+
+
+@pytest.mark.parametrize("wavelet", ["db4", "haar", "sym5", "coif3", "bior3.5", "db20"])
+@pytest.mark.parametrize("length", [32, 128])
+def test_the_transforms_are_those_of_pywavelets(wavelet, length):
+    x, details = np.random.default_rng(0).normal(size=length), []
+    approximation = x
+    for _ in range(5):
+        approximation, detail = pywt.dwt(approximation, wavelet, mode="periodization")
+        details.append(detail @ detail)
+    energy = pytest.approx(approximation @ approximation)
+    assert band_energies(x, wavelet, 5) == (energy, pytest.approx(details))
+    assert approximation_energy(x, wavelet, 5) == energy
+    for part in (x, x[:-1], x[:5]):
+        unpadded = pywt.dwt(part, wavelet, mode="zero")[1][pywt.Wavelet(wavelet).dec_len // 2 - 1 : len(part) // 2]
+        np.testing.assert_allclose(level1_detail(part, wavelet)[0], unpadded, atol=1e-12)
 
 
 def test_runs():
