@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from gridsig.core.plugin_files import PluginFile
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Task:
     """A target on its way through a batch."""
 

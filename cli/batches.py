@@ -74,7 +74,7 @@ def _journal(job: Job, output: Path, resume: bool) -> "Journal | None":
     return Journal(output.with_name(output.name + RESUME_SUFFIX), job, for_good=resume)
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class _Tally:
     output: Path | None
     rules: IdleRules

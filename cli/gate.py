@@ -19,7 +19,7 @@ _ALSO = {
 }
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Gate:
     words: frozenset[str] = frozenset()
     """Event types, causes, or `any`."""

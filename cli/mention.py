@@ -1,17 +1,18 @@
 """Tell the user of `analyze` when some of the records belong together."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from gridsig.cli.main import complain
 from gridsig.core.document import Entry
+from gridsig.core.frozen import frozen
 from gridsig.core.messages import _
 
 _MOST_KEPT = 200
 _CAUSES = ("short_circuit", "remote_fault", "earth_fault", "arcing_fault", "unknown")
 
 
-@dataclass
+@frozen
 class Mention:
     """Looks at the first records only, so that a large batch pays nothing for it."""
 

@@ -14,7 +14,7 @@ from gridsig.discovery import Target
 from gridsig.job import read_target
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Outcome:
     gate: Gate = field(default_factory=Gate)
     failed: bool = False

@@ -3,11 +3,10 @@
 import errno
 import os
 import re
-import shutil
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import field
 from pathlib import Path
 from urllib.parse import quote
 
@@ -15,6 +14,7 @@ import click
 
 from gridsig.cli.main import PLUGIN_FILES, silence
 from gridsig.core.errors import GridsigError, UsageError
+from gridsig.core.frozen import frozen
 from gridsig.core.messages import _, system_cause
 from gridsig.files import is_precious, replacing
 
@@ -25,6 +25,8 @@ _PIPED_WIDTH = 100
 def text_width(output: Path | None) -> int:
     """A file or pipe gets the same bytes whatever the terminal, unless COLUMNS says otherwise."""
     if output is None and (sys.stdout.isatty() or "COLUMNS" in os.environ):
+        import shutil
+
         return min(shutil.get_terminal_size((_PIPED_WIDTH, 24)).columns, 160)
     return _PIPED_WIDTH
 
@@ -61,7 +63,7 @@ def _is_read(output: Path, inputs: Iterable[str | Path | None]) -> bool:
     return False
 
 
-@dataclass
+@frozen
 class Pages:
     """The pages of a large batch, in a folder named after the report."""
 

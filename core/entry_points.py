@@ -1,11 +1,13 @@
 """The entry points of the installed packages."""
 
+# ruff: noqa: PTH113, PTH118, PTH123, PTH208
+# A Path for every package and file takes longer to make than they take to look at.
+
 import os
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from importlib import import_module
-from pathlib import Path
 from typing import Any
 
 from gridsig.core.frozen import frozen
@@ -57,16 +59,16 @@ def _all_are_in_folders() -> bool:
     """Packages may also lie in zips and eggs, or come from a finder of their own."""
     usual = ("_frozen_importlib_external", "importlib_metadata")
     finders = (its for its in sys.meta_path if hasattr(its, "find_distributions") and its.__module__ not in usual)
-    return not any(finders) and not any(os.path.isfile(its) or str(its).endswith(".egg") for its in sys.path)  # noqa: PTH113
+    return not any(finders) and not any(os.path.isfile(its) or str(its).endswith(".egg") for its in sys.path)
 
 
 def _lists() -> Iterator[str]:
     for folder in sys.path:
         with suppress(OSError):
-            for name in os.listdir(folder or "."):  # noqa: PTH208 - a Path for every file of the working folder is slow.
+            for name in os.listdir(folder or "."):
                 if name.lower().endswith((".dist-info", ".egg-info")):
-                    with suppress(OSError):
-                        yield Path(folder, name, "entry_points.txt").read_bytes().decode("utf-8", "replace")
+                    with suppress(OSError), open(os.path.join(folder, name, "entry_points.txt"), "rb") as file:
+                        yield file.read().decode("utf-8", "replace")
 
 
 def _parsed(text: str) -> Iterator[EntryPoint]:

@@ -1,12 +1,13 @@
 """Frozen dataclasses that are quick to define, to make and to copy.
 
 `dataclass(frozen=True)` compiles six methods for each class, which takes a millisecond, and one run defines over a
-hundred classes. Here all share their methods but `__init__`, and that is compiled when it is first wanted.
+hundred classes. Here all share their methods but `__init__`, and that is made when it is first wanted.
 """
 
 from collections.abc import Callable
-from dataclasses import MISSING, FrozenInstanceError, dataclass, field, fields, is_dataclass
+from dataclasses import MISSING, FrozenInstanceError, dataclass, field, fields
 from functools import cache, cached_property
+from types import CodeType, FunctionType
 from typing import TYPE_CHECKING, Any, TypeVar, dataclass_transform, overload
 
 __all__ = ["frozen", "replace"]
@@ -28,8 +29,15 @@ def frozen(kind: Any = None, /, *, eq: bool = True, kw_only: bool = False) -> An
 
 def _define(kind: Any, eq: bool, kw_only: bool) -> Any:
     kind.__doc__ = kind.__doc__ or kind.__name__  # Otherwise one is made from the signature, slowly.
-    dataclass(init=False, repr=False, eq=False, frozen=is_dataclass(kind), kw_only=kw_only)(kind)
-    kind.__dataclass_params__.frozen = True  # So that a plug-in's `dataclass(frozen=True)` can inherit.
+    collect = dataclass(init=False, repr=False, eq=False, kw_only=kw_only)
+    if hasattr(
+        kind, "__dataclass_fields__"
+    ):  # `dataclass` would insist on compiling the methods that keep a subclass frozen.
+        own = {name: vars(kind)[name] for name in kind.__annotations__ if name in vars(kind)}
+        alone: Any = collect(type("Fields", (), own | {"__annotations__": kind.__annotations__, "__doc__": "Fields"}))
+        kind.__dataclass_fields__ = kind.__dataclass_fields__ | alone.__dataclass_fields__
+    else:
+        collect(kind).__dataclass_params__.frozen = True  # So that a plug-in's `dataclass(frozen=True)` can inherit.
     kind.__init__, kind.__setattr__, kind.__delattr__ = _Initialiser(kind), _set, _delete
     shared = {"__repr__": _repr, "__eq__": _eq, "__hash__": _hash} if eq else {"__repr__": _repr}
     for name, method in shared.items():
@@ -45,30 +53,46 @@ class _Initialiser:
         self.kind = kind
 
     def __get__(self, instance: object, owner: type | None = None) -> Any:
-        self.kind.__init__ = compiled = _compiled_init(self.kind)
-        return compiled.__get__(instance, owner)
+        self.kind.__init__ = init = _init_of(self.kind)
+        return init.__get__(instance, owner)
 
 
-def _compiled_init(kind: Any) -> Any:
-    declared, scope = fields(kind), dict[str, Any](_MISSING=MISSING)
-    positional, named, lines = list[str](), list[str](), ["_values = self.__dict__"]
-    for its in declared:
-        name = value = parameter = its.name
-        if its.default_factory is not MISSING:
-            scope[f"_new_{name}"] = its.default_factory
-            parameter, value = f"{name}=_MISSING", f"_new_{name}() if {name} is _MISSING else {name}"
-        elif its.default is not MISSING:
-            scope[f"_usual_{name}"] = its.default
-            parameter = f"{name}=_usual_{name}"
-        (named if its.kw_only else positional).append(parameter)
-        lines.append(f"_values[{name!r}] = {value}")
-    lines += ["self.__post_init__()"] * hasattr(kind, "__post_init__")
-    parameters = ", ".join(["self", *positional, *(["*", *named] if named else [])])
-    exec(f"def __init__({parameters}): {'; '.join(lines)}", scope)
-    compiled = scope["__init__"]
-    compiled.__qualname__ = f"{kind.__qualname__}.__init__"
-    compiled.__annotations__ = {its.name: its.type for its in declared} | {"return": None}
-    return compiled
+def _init_of(kind: Any) -> Any:
+    declared = fields(kind)
+    positional, named = [its for its in declared if not its.kw_only], [its for its in declared if its.kw_only]
+    names = [its.name for its in (*positional, *named)]
+    factories = {its.name: its.default_factory for its in declared if its.default_factory is not MISSING}
+    template = _template(len(names), tuple(map(names.index, factories)), hasattr(kind, "__post_init__"))
+    keys = {f"_{k}": its.name for k, its in enumerate((*positional, *named))}
+    code = template.replace(
+        co_argcount=1 + len(positional),
+        co_kwonlyargcount=len(named),
+        co_varnames=("self", *names, "_values"),
+        co_consts=tuple(keys.get(its, its) for its in template.co_consts),
+    )
+    defaults = {its.name: its.default for its in declared if its.default is not MISSING or its.name in factories}
+    init = FunctionType(
+        code, {"MISSING": MISSING} | {f"new_{names.index(name)}": new for name, new in factories.items()}
+    )
+    init.__defaults__ = tuple(defaults[its.name] for its in positional if its.name in defaults)
+    init.__kwdefaults__ = {its.name: defaults[its.name] for its in named if its.name in defaults}
+    init.__annotations__ = {its.name: its.type for its in declared} | {"return": None}
+    init.__qualname__ = f"{kind.__qualname__}.__init__"
+    return init
+
+
+@cache
+def _template(count: int, with_factories: tuple[int, ...], finishes: bool) -> CodeType:
+    """An `__init__` with numbers for names. Classes of one shape share it, as renaming is quicker than compiling."""
+    lines = ["_values = self.__dict__"]
+    lines += [
+        f"_values['_{k}'] = {f'new_{k}() if _{k} is MISSING else ' * (k in with_factories)}_{k}" for k in range(count)
+    ]
+    lines += ["self.__post_init__()"] * finishes
+    scope: dict[str, Any] = {}
+    exec(f"def __init__(self, {', '.join(f'_{k}' for k in range(count))}): {'; '.join(lines)}", scope)
+    code: CodeType = scope["__init__"].__code__
+    return code
 
 
 def _compared(value: Any) -> list[Any]:

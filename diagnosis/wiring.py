@@ -1,12 +1,12 @@
 """Which of a record's channels make a bay."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 
 import numpy as np
 
-from gridsig.core.frozen import replace
+from gridsig.core.frozen import frozen, replace
 from gridsig.core.record import Group, Quantity, Record
 from gridsig.core.settings import Settings
 from gridsig.diagnosis.bay import Bay
@@ -57,7 +57,7 @@ def _matching(currents: Waveforms, voltages: Waveforms | None) -> Waveforms | No
     return voltages if len(orders) < 2 else None
 
 
-@dataclass
+@frozen(eq=False)
 class _Wiring:
     record: Record
     views: Views
