@@ -8,7 +8,9 @@ from functools import lru_cache
 from gridsig.core.frozen import frozen
 from gridsig.core.messages import _
 from gridsig.core.record import LINE_PAIRS, PHASES
-from gridsig.readers.channels.labels import Label, fold, vocabulary
+from gridsig.readers.channels import vocabulary
+from gridsig.readers.channels.labels import Label
+from gridsig.readers.channels.words import fold
 
 HOLE = "\0"
 """Stands in a template for each character of the phase's name."""
@@ -33,18 +35,17 @@ def candidates(labels: tuple[Label | None, ...]) -> tuple[Candidate, ...]:
 
 
 def _candidates(labels: Sequence[tuple[int, Label]]) -> Iterator[Candidate]:
-    phases = vocabulary()["phases"]
     voltages = [(k, label) for k, label in labels if label.quantity == "voltage"]
-    worded = [alphabet for alphabet in phases["line"] if not alphabet[0].isdigit()]
-    numbered = [alphabet for alphabet in phases["line"] if alphabet[0].isdigit()]
+    worded = [alphabet for alphabet in vocabulary.PAIR_ALPHABETS if not alphabet[0].isdigit()]
+    numbered = [alphabet for alphabet in vocabulary.PAIR_ALPHABETS if alphabet[0].isdigit()]
     for alphabet in worded:
         yield from _by_name(labels, alphabet, LINE_PAIRS)
-    for alphabet in phases["letters"]:
+    for alphabet in vocabulary.LETTER_ALPHABETS:
         yield from _by_name(labels, alphabet, PHASES)
     yield from _by_field(labels)
     for alphabet in numbered:
         yield from _by_name(voltages, alphabet, LINE_PAIRS, needs_proof=True)
-    for alphabet in phases["digits"]:
+    for alphabet in vocabulary.DIGIT_ALPHABETS:
         yield from _by_name(labels, alphabet, PHASES, needs_proof=True)
     for trio in zip(labels, labels[1:], labels[2:], strict=False):
         if len({label.quantity for _, label in trio}) == 1 and trio[2][0] - trio[0][0] == 2:
@@ -53,8 +54,8 @@ def _candidates(labels: Sequence[tuple[int, Label]]) -> Iterator[Candidate]:
             yield Candidate(channels, name, _("neighbouring channels, lettered in file order"), needs_proof=True)
     for alphabet in (*worded, *numbered):
         yield from _by_name(voltages, alphabet, LINE_PAIRS, size=2, needs_proof=alphabet in numbered)
-    for alphabet in (PHASES, ("L1", "L2", "L3"), ("R", "S", "T"), ("1", "2", "3")):
-        yield from _by_name(labels, alphabet, PHASES, size=2, needs_proof=alphabet[0] != "A")
+    for usual in (PHASES, ("L1", "L2", "L3"), ("R", "S", "T"), ("1", "2", "3")):
+        yield from _by_name(labels, usual, PHASES, size=2, needs_proof=usual[0] != "A")
 
 
 def _by_name(
@@ -72,9 +73,7 @@ def _by_name(
             if token in label.folded:
                 for key, template in _templates(label, token):
                     found[label.quantity, key][phase].append((k, template))
-    backwards = tuple(
-        p for p, token in zip(phases, alphabet, strict=True) if token in vocabulary()["phases"]["reversed"]
-    )
+    backwards = tuple(p for p, token in zip(phases, alphabet, strict=True) if token in vocabulary.REVERSED_PAIRS)
     for members in found.values():
         if len(members) == size:
             spelt = "/".join(token for p, token in zip(phases, alphabet, strict=True) if p in members)

@@ -7,10 +7,12 @@ from gridsig.core.errors import ReadError
 from gridsig.core.messages import _
 from gridsig.core.record import LINE_PAIRS, PHASES, AnalogChannel, Group, Notice, Quantity
 from gridsig.core.rules import GroupOverride
+from gridsig.readers.channels import vocabulary
 from gridsig.readers.channels.candidates import HOLE, Candidate, candidates
 from gridsig.readers.channels.evidence import Evidence, phase_order
-from gridsig.readers.channels.labels import Label, pattern
+from gridsig.readers.channels.labels import Label
 from gridsig.readers.channels.naming import stem
+from gridsig.readers.channels.words import pattern
 
 _DEAD_SECONDARY_VOLTS = 2.0  # Peak; a voltage transformer gives 57 to 120 V, and a spare input picks up less than this.
 _DEAD_SHARE = 0.01  # Of the largest voltage in the record with the same scaling.
@@ -134,6 +136,6 @@ class Grouper:
             Group(
                 name, quantity, channels, scales, self.labels[first].unit, derived, self.channels[first].secondary,
                 live, None if order is None else "ABC" if order == "ABC" else "ACB", voltage_group, reason,
-                bool(pattern("remote").search(self.labels[first].folded)),
+                bool(pattern(vocabulary.REMOTE).search(self.labels[first].folded)),
             )
         )  # fmt: skip

@@ -6,13 +6,13 @@ from typing import Literal
 
 from gridsig.core.frozen import frozen
 from gridsig.core.record import LINE_PAIRS, PHASES, Quantity
+from gridsig.readers.channels import vocabulary
 from gridsig.readers.channels.units import understood
-from gridsig.readers.channels.words import fold as fold
-from gridsig.readers.channels.words import pattern as pattern
-from gridsig.readers.channels.words import vocabulary as vocabulary
+from gridsig.readers.channels.words import fold, pattern
 
 _CHANNEL_NUMBER = re.compile(r"^[A-Z]?\d{1,3}\s*[-:.)]\s*(?=[^\d\s])")
-_QUANTITIES: tuple[Quantity, Quantity] = ("voltage", "current")
+_QUANTITIES: dict[Quantity, str] = {"voltage": vocabulary.VOLTAGE, "current": vocabulary.CURRENT}
+_SILENT_UNITS = set(map(fold, vocabulary.SILENT_UNITS))
 
 
 @frozen(eq=False)  # `label` gives the same one for the same text, and identity is quick to hash.
@@ -34,21 +34,21 @@ def label(name: str, unit: str, phase_field: str, circuit: str) -> Label:
     if numbered := _CHANNEL_NUMBER.match(fold(name)):
         name = name[numbered.end() :]
     folded = fold(name)
-    found = [(match.start(), q) for q in _QUANTITIES if (match := pattern("quantity", q).search(folded))]
+    found = [(match.start(), q) for q, words in _QUANTITIES.items() if (match := pattern(words).search(folded))]
     named: Quantity = min(found)[1] if found else "other"
     stated = understood(unit, named)
     quantity, factor = stated.quantity, stated.factor
     base_unit = {"voltage": "V", "current": "A", "other": unit}[quantity]
-    if fold(unit.strip(" []()")) in map(fold, vocabulary()["units"]["silent"]):
+    if fold(unit.strip(" []()")) in _SILENT_UNITS:
         quantity = named
     field = fold(phase_field).strip()
-    in_neutral_field = field in vocabulary()["neutral_fields"]
+    in_neutral_field = field in vocabulary.NEUTRAL_FIELDS
     role: Literal["phase", "neutral", "not_waveform", "computed"] = "phase"
-    if pattern("not_waveform").search(folded):
+    if pattern(vocabulary.NOT_WAVEFORM).search(folded):
         role = "not_waveform"
-    elif pattern("computed").search(folded):
+    elif pattern(vocabulary.COMPUTED).search(folded):
         role = "computed"
-    elif in_neutral_field or (pattern("neutral").search(folded) and _field_phase(field) is None):
+    elif in_neutral_field or (pattern(vocabulary.NEUTRAL).search(folded) and _field_phase(field) is None):
         role = "neutral"
     return Label(name, folded, circuit, quantity, factor, base_unit, _field_phase(field), role)
 
@@ -56,21 +56,19 @@ def label(name: str, unit: str, phase_field: str, circuit: str) -> Label:
 @lru_cache(maxsize=4096)
 def status_role(name: str) -> Literal["trip", "breaker"] | None:
     folded = fold(name)
-    if pattern("status", "other").search(folded):
+    trip = pattern(vocabulary.STATUS_TRIP).search(folded)
+    if not (trip or pattern(vocabulary.STATUS_BREAKER).search(folded)) or pattern(vocabulary.STATUS_OTHER).search(
+        folded
+    ):
         return None
-    return (
-        "trip"
-        if pattern("status", "trip").search(folded)
-        else "breaker"
-        if pattern("status", "breaker").search(folded)
-        else None
-    )
+    return "trip" if trip else "breaker"
 
 
 def _field_phase(field: str) -> str | None:
     """Only the spellings that mean one thing: bare digits are often a port number, and B is also blue."""
-    field = re.sub(r"^(?:PHASE|PH|FASE)[ _]?|(?<=.)-?[NGE]$|相$", "", field)
-    field = re.sub(r"^[UVI](?=L?\d$|[ABC]{1,2}$)", lambda _: "L" if field[1].isdigit() else "", field)
+    if len(field) > 1:
+        field = re.sub(r"^(?:PHASE|PH|FASE)[ _]?|(?<=.)-?[NGE]$|相$", "", field)
+        field = re.sub(r"^[UVI](?=L?\d$|[ABC]{1,2}$)", lambda _: "L" if field[1].isdigit() else "", field)
     for names, alphabets in (
         (PHASES, (PHASES, ("R", "S", "T"), ("L1", "L2", "L3"))),
         (LINE_PAIRS, (LINE_PAIRS, ("RS", "ST", "TR"), ("L12", "L23", "L31"), ("L1L2", "L2L3", "L3L1"))),

@@ -6,13 +6,15 @@ from collections.abc import Sequence
 
 from gridsig.core.frozen import replace
 from gridsig.core.record import Group
+from gridsig.readers.channels import vocabulary
 from gridsig.readers.channels.candidates import HOLE
-from gridsig.readers.channels.labels import Label, fold, label, pattern
+from gridsig.readers.channels.labels import Label, label
+from gridsig.readers.channels.words import fold, pattern
 
 
 def stem(template: str) -> str:
     """What is left of a channel's name without its phase and the words that every channel has."""
-    for found in reversed(list(pattern("filler").finditer(fold(template)))):
+    for found in reversed(list(pattern(vocabulary.FILLER).finditer(fold(template)))):
         template = template[: found.start()] + " " + template[found.end() :]
     bare = re.sub(rf"(?i)(?<![^\W_])([UVI])[_ ]?L?{HOLE}+-?[NG]?(?![^\W_])", " ", template)
     for text in (bare, template):

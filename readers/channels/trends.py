@@ -7,10 +7,12 @@ import numpy as np
 from gridsig.core.frozen import replace
 from gridsig.core.messages import _
 from gridsig.core.record import AnalogChannel, Group, Stretch
+from gridsig.readers.channels import vocabulary
 from gridsig.readers.channels.evidence import UNEXAMINED
 from gridsig.readers.channels.grouping import Grouper
-from gridsig.readers.channels.labels import Label, pattern
+from gridsig.readers.channels.labels import Label
 from gridsig.readers.channels.naming import named, without_kind
+from gridsig.readers.channels.words import pattern
 
 _BELOW_ZERO = 0.01  # Of the largest value: an offset in the scaling, and not the trough of a slowly sampled wave.
 _FEWEST_VALUES = 3
@@ -32,7 +34,7 @@ def trend_groups(
     served = {group.quantity for group in (*stated, *grouper.groups)}
     for quantity in {"voltage", "current"} - served:
         own = [k for k in sorted(free) if labels[k].quantity == quantity]
-        magnitudes = [k for k in own if pattern("trend", "magnitude").search(labels[k].folded)]
+        magnitudes = [k for k in own if pattern(vocabulary.TREND_MAGNITUDE).search(labels[k].folded)]
         for k in magnitudes or own * (len(own) <= _MOST_UNNAMED):
             grouper.add_lone(k)
     # A recorder may give one circuit both as phasors and as true RMS values.
@@ -52,9 +54,9 @@ def _may_join(channel: AnalogChannel, its: Label, fast: bool) -> bool:
     """At a waveform's rate, a channel that stays above zero is more often a direct voltage than an RMS value."""
     if its.quantity == "other" or channel.reason or its.role in ("neutral", "computed"):
         return False
-    if pattern("trend", "other").search(its.folded) or pattern("neutral").search(its.folded):
+    if pattern(vocabulary.TREND_OTHER).search(its.folded) or pattern(vocabulary.NEUTRAL).search(its.folded):
         return False
-    return (not fast or bool(pattern("trend", "magnitude").search(its.folded))) and _is_level(channel)
+    return (not fast or bool(pattern(vocabulary.TREND_MAGNITUDE).search(its.folded))) and _is_level(channel)
 
 
 def _is_level(channel: AnalogChannel) -> bool:

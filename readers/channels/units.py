@@ -1,13 +1,15 @@
-"""What a unit says: the quantity, the scale, and whether values are secondary. The words are in vocabulary.toml."""
+"""What a unit says: the quantity, the scale, and whether values are secondary. The words are in vocabulary.py."""
 
 import re
 from functools import lru_cache
 
 from gridsig.core.frozen import frozen
 from gridsig.core.record import Quantity
-from gridsig.readers.channels.words import fold, pattern, vocabulary
+from gridsig.readers.channels import vocabulary
+from gridsig.readers.channels.words import fold, pattern
 
-_QUANTITIES: tuple[Quantity, Quantity] = ("voltage", "current")
+_SPELLINGS: dict[Quantity, list[str]] = {"voltage": vocabulary.VOLTAGE_UNITS, "current": vocabulary.CURRENT_UNITS}
+_QUANTITIES = {fold(word): quantity for quantity, words in _SPELLINGS.items() for word in words}
 
 
 @frozen
@@ -25,6 +27,8 @@ def understood(text: str, named: Quantity = "other") -> Unit:
     """`named` is what the channel's name suggests, which chooses between alternatives such as kV/kA."""
     if plain := _plain(text.strip(" []()")):
         return plain
+    if text.upper() in vocabulary.OTHER_UNITS:
+        return Unit()
     if not text.isascii():
         import unicodedata
 
@@ -36,13 +40,13 @@ def understood(text: str, named: Quantity = "other") -> Unit:
         return Unit()
     if len({unit.quantity for unit in units}) > 1:
         units = [unit for unit in units if unit.quantity == named] or [Unit()]
-    secondary = bool(pattern("units", "secondary").search(fold(text)))
+    secondary = bool(pattern(vocabulary.SECONDARY).search(fold(text)))
     return Unit(units[0].quantity, units[0].factor, secondary, len({unit.factor for unit in units}) > 1)
 
 
 def _without_qualifiers(part: str) -> list[str]:
     """The words left when those such as rms and pri are taken off, whether they stand apart or are run on."""
-    qualifiers, words = pattern("units", "qualifiers"), []
+    qualifiers, words = pattern(vocabulary.UNIT_QUALIFIERS), []
     for word in re.split(r"[\s_.~:=*-]+", re.sub(r"(?i)(?:L|PH)-(?:L|N|G|E|PH)\b", "", part)):
         while word and not _plain(word) and (found := qualifiers.search(fold(word))):
             word = word[: found.start()] + word[found.end() :]
@@ -51,8 +55,8 @@ def _without_qualifiers(part: str) -> list[str]:
 
 
 def _plain(unit: str) -> Unit | None:
-    for prefix, factor in vocabulary()["prefixes"].items():
-        for quantity in _QUANTITIES:
-            if unit.startswith(prefix) and fold(unit[len(prefix) :]) in map(fold, vocabulary()["units"][quantity]):
+    for factor, prefixes in vocabulary.PREFIXES.items():
+        for prefix in filter(unit.startswith, prefixes):
+            if quantity := _QUANTITIES.get(fold(unit[len(prefix) :])):
                 return Unit(quantity, factor)
     return None
