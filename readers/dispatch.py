@@ -1,5 +1,7 @@
 """From a file to its records: choose the reader by content, read, and identify the channels."""
 
+from typing import TYPE_CHECKING
+
 from gridsig.core import plugins
 from gridsig.core.errors import ReadError, UsageError
 from gridsig.core.frozen import replace
@@ -7,10 +9,12 @@ from gridsig.core.messages import _, about
 from gridsig.core.record import Record
 from gridsig.core.sections import ReadSettings
 from gridsig.core.settings import Settings
-from gridsig.readers.base import Reader
 from gridsig.readers.channels.identify import identify
 from gridsig.readers.parts import is_numbered_data, principal
 from gridsig.readers.source import Source
+
+if TYPE_CHECKING:
+    from gridsig.readers.base import Reader
 
 # A damaged file is no longer recognised by content; its extension then picks the reader that can say what is wrong.
 READER_BY_SUFFIX = {

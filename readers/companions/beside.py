@@ -1,20 +1,25 @@
 """Which maker wrote the files beside a COMTRADE record, told by their content."""
 
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 from gridsig.core.frozen import replace
 from gridsig.core.record import Record
-from gridsig.readers.companions.values import Statements
 from gridsig.readers.text import narrowed
+
+if TYPE_CHECKING:
+    from gridsig.readers.companions.values import Statements
 
 
 def with_statements(record: Record, files: Mapping[str, tuple[str, bytes]]) -> Record:
     """`files` gives the name and content of the .hdr, the .inf and the .dmf, under their extensions."""
     found = _statements(files, [channel.name for channel in record.analog], record.details.get("encoding"))
-    return replace(record, lines=found.lines, relay_answers=found.answers)
+    return replace(record, lines=found.lines, relay_answers=found.answers) if found else record
 
 
-def _statements(files: Mapping[str, tuple[str, bytes]], channels: Sequence[str], encoding: str | None) -> Statements:
+def _statements(
+    files: Mapping[str, tuple[str, bytes]], channels: Sequence[str], encoding: str | None
+) -> "Statements | None":
     (header_name, header), (information_name, information), (model_name, model) = (
         files.get(suffix, ("", b"")) for suffix in (".hdr", ".inf", ".dmf")
     )
@@ -34,7 +39,7 @@ def _statements(files: Mapping[str, tuple[str, bytes]], channels: Sequence[str],
 
         texts = (_text(raw, encoding or "latin-1") for raw in (information, header))
         return reason_statements(next(texts), next(texts), information_name, header_name)
-    return Statements()
+    return None
 
 
 def _text(raw: bytes, otherwise: str) -> str:

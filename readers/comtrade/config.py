@@ -6,7 +6,6 @@ from gridsig.core.errors import ReadError
 from gridsig.core.frozen import frozen
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import CLOCK_ERRORS_S, Notice
-from gridsig.readers.comtrade.split_numbers import is_plausible, rejoined
 from gridsig.readers.delimited.fields import (
     ambiguous_mark,
     could_group,
@@ -236,12 +235,11 @@ class _Parser:
         flag = next((k for k, field in enumerate(tail) if field[:1].upper() in ("P", "S")), None)
         in_secondary = flag is not None and flag >= 7 and tail[flag][0] in "Ss"
         fields = tail[: flag or _filled(tail)]
-        if (
-            self.delimiter != ","
-            or len(fields) <= (7 if flag else 5)
-            or is_plausible(fields)
-            or ("." in "".join(fields) and not in_secondary)
-        ):
+        if self.delimiter != "," or len(fields) <= (7 if flag else 5) or ("." in "".join(fields) and not in_secondary):
+            return fields, in_secondary
+        from gridsig.readers.comtrade.split_numbers import is_plausible, rejoined
+
+        if is_plausible(fields):
             return fields, in_secondary
         ways = rejoined(fields, (7,) if flag else (5, 7), in_secondary)
         if len(ways) > 1 or (not ways and not is_plausible(fields[:5])):
