@@ -84,7 +84,7 @@ class _Parser:
         self.delimiter, self.analog_count, self.status_count = found[1], int(found[2]), int(found[3] or 0)
         self.title = next((line for line in reversed(cleaned[:counts]) if line.strip()), "")
         rows = enumerate(split_lines(cleaned[counts + 1 :], self.delimiter), counts + 2)
-        self.lines = [(position, fields) for position, fields in rows if any(fields)]
+        self.lines = [row for row in rows if any(row[1])]
         while self.lines and not any(self.lines[0][1][1:]) and not is_number(self.lines[0][1][0]):
             self.note("text-rows", _("Lines of text before the channels were passed over."))
             del self.lines[0]
@@ -194,7 +194,9 @@ class _Parser:
     def timing_start(self) -> int | None:
         """The line of the frequency, or of the number of rates where the frequency is blank."""
         for k, (_line, fields) in enumerate(self.lines[:-1]):
-            if not any(fields[1:]) and sum(map(bool, self.lines[k + 1][1])) <= 2:
+            if len(fields) > 1 and fields[1]:
+                continue  # A named channel, as nearly every line is.
+            if not any(fields[2:]) and sum(map(bool, self.lines[k + 1][1])) <= 2:
                 return k
         return None
 
@@ -272,15 +274,16 @@ class _Parser:
         for fields in lines:
             while not fields[-1]:
                 fields.pop()
+        all_short = bool(lines) and 3 in (len(lines[0]), len(lines[-1]))
         names = []
         for fields in lines:
-            short = revision == 1991 and (len(fields) < 5 or len(lines[0]) == 3 or len(lines[-1]) == 3)
-            after = 1 if short else 3
-            if len(fields) > 2 + after and fields[-1] in ("0", "1"):
+            count = len(fields)
+            after = 1 if revision == 1991 and (count < 5 or all_short) else 3
+            if count > 2 + after and fields[-1] in ("0", "1"):
                 names.append(", ".join(filter(None, fields[1:-after])))
             else:
-                names.append(fields[1] if len(fields) > 1 else "")
-        return tuple(names), tuple(len(fields) > 2 and fields[-1] == "1" for fields in lines)
+                names.append(fields[1] if count > 1 else "")
+        return tuple(names), tuple([fields[-1] == "1" and len(fields) > 2 for fields in lines])
 
     def rates(self) -> tuple[tuple[float, int], ...]:
         if len(self.peek()) == 1 and is_number(self.peek()[0]):

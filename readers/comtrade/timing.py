@@ -136,7 +136,7 @@ def _from_stamps(ticks: FloatArray, tick_s: float, source: Source, notices: list
         notices.append(Notice("stamps-go-back", message))
         ticks = np.where(forward, ticks, median(ticks[forward]))
     time_s = np.concatenate([[0], np.cumsum(ticks)]) * tick_s
-    whole = bool(np.all(ticks == np.round(ticks))) and len(ticks) > 0 and median(ticks) > 2
+    whole = bool((ticks == np.rint(ticks)).all()) and len(ticks) > 0 and median(ticks) > 2
     return time_s, find_stretches(time_s, tick_s if whole else 0, breaks.tolist())
 
 
