@@ -3,6 +3,8 @@ import pytest
 from support import channels_record, codes, save, wave
 
 import gridsig
+from gridsig.core.record import AnalogChannel, Stretch
+from gridsig.readers.channels.evidence import examine
 
 NOISE = np.random.default_rng(0).normal(size=240)
 
@@ -98,3 +100,14 @@ def test_the_settings_file_overrides_the_map(tmp_path):
     )
     (group,) = gridsig.read(path, config=tmp_path / "s.toml").groups
     assert (group.name, group.quantity, group.rotation) == ("Bus", "voltage", "ABC")
+
+
+@pytest.mark.parametrize("bounds", [[(0, 240)], [(0, 120), (120, 240)]])
+def test_channels_examined_together_are_each_judged_alone(bounds):
+    holed = np.where(np.arange(240) == 30, np.nan, wave(peak=1e-3))
+    channels = [AnalogChannel("", "", x) for x in (wave(peak=1e6), holed, NOISE, 220 + NOISE)]
+    channels.append(AnalogChannel("", "", wave(peak=2), resolution=1))
+    found = examine(channels, [Stretch(start, stop, 1200) for start, stop in bounds], 50)
+    assert [its.kind for its in found] == ["waveform", "waveform", "noise", "constant", "noise"]
+    assert np.abs(found[1].cycles[:3]) == pytest.approx([1e-3, 0, 1e-3])
+    assert found[0].peak == pytest.approx(1e6)

@@ -144,3 +144,11 @@ def test_only_the_line_winding_has_the_lines_data():
 def test_fault_types_in_our_spelling():
     spelled = [fault_type(text) for text in ("ACG", "CAG T", "ABN", "BN", "ABCG", "AC", "TRIG", "BK", "")]
     assert spelled == ["CAG", "CAG", "ABG", "BG", "ABC", "CA", None, None, None]
+
+
+@pytest.mark.parametrize(
+    ("text", "km"),
+    [("Location: 5(km)", 5), ("Allocation, RELOCATION: 5(km)", None), ("Impedance Based Location: 5(km)", None)],
+)
+def test_a_key_is_a_whole_word(text, km):
+    assert [answer.distance_km for answer in sel_statements(text, "a", []).answers] == ([km] if km else [])

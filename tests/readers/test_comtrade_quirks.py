@@ -355,3 +355,33 @@ def test_memory_does_not_follow_padding(tmp_path, cfg, dat, filler):
     tracemalloc.stop()
     assert (record.samples, "padding" in codes(record)) == (240, True)
     assert peak < 20_000_000
+
+
+@pytest.mark.parametrize("count", [1, 16, 37])
+def test_each_status_bit_keeps_its_own_changes(read, count):
+    states = np.random.default_rng(0).random((240, 48)) < np.tile([0, 0.02, 0.5, 1], 12)[::-1]
+    words = np.packbits(states, axis=1, bitorder="little")[:, : 2 * -(-count // 16)]
+    listed = "".join(f"{k + 1},S{k},,,0\n" for k in range(count))
+    cfg = BINARY_CFG.replace("4,3A,1D", f"{3 + count},3A,{count}D").replace("1,TRIP,,,0\n", listed)
+    rows = (struct.pack("<II3h", k + 1, STAMPS[k], *COUNTS[k]) + words[k].tobytes() for k in range(240))
+    found = [channel.states(240) for channel in read(cfg, b"".join(rows)).status]
+    assert np.array_equal(found, states.T[:count])
+
+
+def test_a_long_binary_record_is_read_in_little_more_than_its_own_memory(read):
+    count = 400_000
+    rows = np.zeros(count, "<u4,<u4,(3,)<i2,<u2")
+    rows["f0"], rows["f1"], rows["f2"] = (
+        np.arange(count) + 1,
+        np.arange(count) * 1e6 / 1200,
+        np.resize(COUNTS, (count, 3)),
+    )
+    cfg, data = BINARY_CFG.replace("1200,240", f"1200,{count}"), rows.tobytes()
+    read(BINARY_CFG, binary_rows())  # So that imports are not counted.
+    tracemalloc.start()
+    record = read(cfg, data)
+    held, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    own = 4 * record.time_s.nbytes
+    assert held < 1.02 * own
+    assert peak < 1.6 * own

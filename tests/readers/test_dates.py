@@ -52,3 +52,12 @@ def test_the_clock_is_kept_to_the_nanosecond(tmp_path):
     entry = record_entry(gridsig.read(tmp_path / "a.cfg"))["record"]
     assert (entry["start"], entry["start_remainder_s"]) == ("2024-03-05T14:20:30.250000", 295e-9)
     assert (entry["trigger_s"], entry["utc_offset_s"], entry["clock_quality"]) == (0.00100036, -10800, "within_1us")
+
+
+@pytest.mark.parametrize("month_first", [False, True])
+@pytest.mark.parametrize(
+    "text", ["05/03/2024,14:20:30", "25/03/2024,00:00:00", "31/12/2016,23:59:60", "00/00/0000,00:00:00"]
+)
+def test_the_standard_form_is_read_as_any_other(text, month_first):
+    standard, other = (parse_moment(text + digits, month_first=month_first) for digits in (".250000", ".25"))
+    assert standard == other
