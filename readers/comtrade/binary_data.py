@@ -178,7 +178,7 @@ def _without_padding(rows: NDArray[Any]) -> NDArray[Any]:
 def _status(words: NDArray[Any], names: tuple[str, ...]) -> tuple[StatusChannel, ...]:
     if not names:
         return ()
-    words = np.ascontiguousarray(words)
+    words = words.view(f"V{words[0].nbytes}").copy().view(words.dtype)  # Copied by rows, and not word by word.
     flips = (words[1:] ^ words[:-1]).ravel()
     # A relay has hundreds of channels and few changes, so only the words that change are taken apart.
     changed = np.flatnonzero(flips != 0)

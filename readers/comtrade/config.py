@@ -11,6 +11,7 @@ from gridsig.readers.delimited.fields import (
     could_group,
     is_number,
     number,
+    numbers,
     proven_decimal,
     split,
     split_lines,
@@ -217,8 +218,8 @@ class _Parser:
             labels = [*labels[:2], ""] if not any(labels[2:]) else [",".join(labels[:-2]), *labels[-2:]]
         name, phase, circuit = [*labels, "", "", ""][:3]
         scaling, in_secondary = self.scaling(fields[at:])
-        numbers = [number(field, self.decimal) for field in [*scaling, *[""] * 6][:7]]
-        multiplier, offset, skew, low, high, primary, secondary = numbers
+        figures = [*numbers(scaling[:7], self.decimal), *[None] * 6]
+        multiplier, offset, skew, low, high, primary, secondary = figures[:7]
         if multiplier is None:
             raise self.fault(self.next - 1, _("an analog channel needs a unit, a multiplier and an offset"))
         turns = primary / secondary if primary and secondary and 1e-9 < primary / secondary < 1e9 else 1.0

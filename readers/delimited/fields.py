@@ -94,6 +94,19 @@ def number(field: str, decimal: str = ".,") -> float | None:
     return value if math.isfinite(value) else None
 
 
+def numbers(fields: Sequence[str], decimal: str) -> list[float | None]:
+    """As `number` for each field, but quicker where all are plain."""
+    if "." in decimal and "_" not in "".join(fields):
+        try:
+            values = list(map(float, fields))
+        except ValueError:
+            pass
+        else:
+            if math.isfinite(sum(values)):
+                return [*values]
+    return [number(field, decimal) for field in fields]
+
+
 def _local_number(field: str, decimal: str) -> float | None:
     if not re.search(r"\d", field):
         return _WORDS.get(field.lower())
