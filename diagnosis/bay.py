@@ -186,10 +186,9 @@ class Bay:
         levels[3:] /= sqrt(3)
         return levels
 
-    @cached_property
-    def loops(self) -> FloatArray:
-        """The loop levels of every frame."""
-        return self.loop_levels(self.voltages.phasors)
+    def loops(self, frames: slice) -> FloatArray:
+        """The loop levels of each of some frames."""
+        return self.loop_levels(self.voltages.phasors[:, frames])
 
     def frame(self, number: int) -> State:
         number = min(max(number, 0), self.frames - 1)
@@ -216,7 +215,7 @@ class Bay:
     def measure(self, start: int, stop: int) -> tuple[State, Fit]:
         """The state over some samples, free of decaying offset, and the fit that gave it."""
         pieces = (self.currents.waves, self.voltages.waves)
-        fit = fit_with_offset(np.concatenate([piece.samples[:, start:stop] for piece in pieces]), self.period)
+        fit = fit_with_offset(np.concatenate([piece.rows[:, start:stop] for piece in pieces]), self.period)
         times_s = self.grid.time_at((start + stop - 1) / 2) + np.concatenate([piece.skew_s for piece in pieces])
         phasors = fit.phasors * np.exp(-2j * np.pi * self.grid.frequency_hz * times_s)
         count = len(self.currents.samples)

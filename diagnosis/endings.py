@@ -77,7 +77,7 @@ def _excess(bay: Bay, frames: slice, before: State, during: State, rows: list[in
     spread = level.min(axis=0) > max(0.7 * during.largest_a, 1.5 * before.largest_a)
     if bay.voltages:
         sagged = bay.loop_levels(during.volts)
-        spread &= bay.loops[:, frames].max(axis=0) < smallest(sagged) + 0.4 * np.ptp(sagged)
+        spread &= bay.loops(frames).max(axis=0) < smallest(sagged) + 0.4 * np.ptp(sagged)
     else:
         spread &= level.min(axis=0) > 0.9 * during.largest_a
     return np.where(spread, change, np.minimum(unbalance, change)), spread | (changed & (unbalance > least))
@@ -91,7 +91,7 @@ def _voltage_recovered(bay: Bay, frames: slice, before: State, during: State) ->
     """The voltage tells a balanced fault that has gone from the swing or the load that has come after it."""
     was, fell, cycle = bay.loop_levels(before.volts), bay.loop_levels(during.volts), bay.cycle
     loop = int((was - fell).argmax())
-    drop, now = was[loop] - fell[loop], bay.loops[loop, frames]
+    drop, now = was[loop] - fell[loop], bay.loops(frames)[loop]
     if drop < 0.03:
         return np.zeros(len(now), dtype=np.bool_)
     recovered: BoolArray = was[loop] - now < _PERSISTS * drop
@@ -121,7 +121,7 @@ def sag_ending(bay: Bay, onset: int, before: State, during: State, frames: slice
     first, cycle, length = frames.start, bay.cycle, bay.grid.length
     was = bay.loop_levels(before.volts)
     depth = float(largest(was - bay.loop_levels(during.volts)))
-    levels = bay.loops[:, frames]
+    levels = bay.loops(frames)
     drop = (was[:, None] - levels).max(axis=0)
     over = (drop < _PERSISTS * depth) | (levels.max(axis=0) < 0.1)
     over[cycle:] |= drop[:-cycle] - drop[cycle:] > 0.5 * np.maximum(drop[:-cycle], depth)
@@ -137,7 +137,7 @@ def neutral_ending(bay: Bay, onset: int, shift: FloatArray, frames: slice) -> En
     """Until the neutral comes to rest and stays there. `shift` is its size in each of the frames."""
     first, cycle, length = frames.start, bay.cycle, bay.grid.length
     peak = np.maximum.accumulate(np.maximum(shift, largest(shift[: 3 * cycle])))
-    sound = bay.loops[-3:, frames].max(axis=0) > 0.3
+    sound = bay.loops(frames)[-3:].max(axis=0) > 0.3
     runs = true_runs((shift > _NEUTRAL_AT_REST * peak) & sound, bridge=_LONGEST_RESTRIKE_CYCLES * cycle)
     frame = runs[0][1] if runs else 0
     if frame == len(shift):

@@ -65,7 +65,7 @@ def _opens_normally(bay: Bay) -> bool:
     """Whole, still voltages that are never bettered leave nothing to examine, which is so of most records."""
     if len(bay.frame(0).volts) < 3 or bay.residual_voltage:
         return False
-    lowest = bay.loops[:, : 40 * bay.cycle].min(axis=0)
+    lowest = bay.loops(slice(40 * bay.cycle)).min(axis=0)
     still = largest(bay.voltages.departures[: bay.cycle + 1]) < _STILL_PU * bay.normal_volts
     balanced = not bay.three_phase or bay.unbalance(bay.frame(0).amps) < _BALANCED * bay.currents.level[0]
     return bool(still and balanced and lowest[0] > max(_WHOLE_PU, largest(lowest) - _STILL_PU / 3))
@@ -118,7 +118,7 @@ def _onset_in_first_cycle(bay: Bay) -> int:
     ):
         if largest(track.departures[: cycle + 1]) <= least:
             continue
-        first, second = (track.samples[:, round(k * period) :][:, : round(period)] for k in (0, 1))
+        first, second = (track.samples[:, k * round(period) : (k + 1) * round(period)] for k in (0, 1))
         head = track.samples[
             int(np.abs(first[:, : second.shape[1]] - second).max(axis=1).argmax()), : round(1.5 * period)
         ]

@@ -7,7 +7,8 @@ import numpy as np
 from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.core.frozen import frozen, replace
 from gridsig.core.record import Group
-from gridsig.signals.changes import cycle_difference
+from gridsig.signals.changes import largest_departures
+from gridsig.signals.lazy import Rows
 from gridsig.signals.resample import interpolate
 from gridsig.signals.runs import largest, median, quantile
 from gridsig.signals.views import Waveforms
@@ -26,7 +27,7 @@ class Track:
 
     @classmethod
     def absent(cls, like: Waveforms) -> "Track":
-        return cls(replace(like, group=_ABSENT, samples=np.zeros((1, like.length)), skew_s=np.zeros(1)))
+        return cls(replace(like, group=_ABSENT, rows=np.zeros((1, like.length)), skew_s=np.zeros(1)))
 
     def __bool__(self) -> bool:
         return self.waves.group is not _ABSENT
@@ -36,8 +37,8 @@ class Track:
         return self.waves.group
 
     @property
-    def samples(self) -> FloatArray:
-        return self.waves.samples
+    def samples(self) -> Rows:
+        return self.waves.rows
 
     @cached_property
     def phasors(self) -> ComplexArray:
@@ -78,11 +79,9 @@ class Track:
         waves, found = self.waves, np.zeros(len(self.level))
         first, count = round(waves.period), len(found) - 1
         if self and count > 0:
-            stop = first + count * waves.hop
-            size = np.abs(cycle_difference(self.samples[0], waves.period, first, stop))
-            for x in self.samples[1:]:
-                np.maximum(size, np.abs(cycle_difference(x, waves.period, first, stop)), out=size)
-            found[1:] = np.maximum.reduceat(size, np.arange(0, len(size), waves.hop))
+            found[1:] = largest_departures(
+                list(self.samples), waves.period, first, first + count * waves.hop, waves.hop
+            )
         return found
 
     @cached_property

@@ -1,5 +1,6 @@
 """The instant at which a waveform changes."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from math import ceil, exp
 from typing import Any
@@ -8,6 +9,7 @@ import numpy as np
 
 from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.core.frozen import frozen
+from gridsig.signals.lazy import Signal, blocks
 from gridsig.signals.phasors import phasor_from_sums, turns_and_images
 from gridsig.signals.resample import delayed
 from gridsig.signals.runs import largest, largest_size, smallest
@@ -25,9 +27,20 @@ class Change:
     """The peak of the difference between the sinusoids on either side."""
 
 
-def cycle_difference(x: FloatArray, period: float, start: int, stop: int) -> FloatArray:
+def cycle_difference(x: Signal, period: float, start: int, stop: int) -> FloatArray:
     """x(n) - x(n - period), which is blind to steady harmonics. A negative period looks ahead."""
     return x[start:stop] - delayed(x, period, start, stop)
+
+
+def largest_departures(rows: Sequence[Signal], period: float, start: int, stop: int, width: int) -> FloatArray:
+    """For every `width` samples, the largest difference of any row from its cycle before."""
+    found = [np.empty(0)]
+    for first, last in blocks(start, stop, width):
+        size = np.abs(cycle_difference(rows[0], period, first, last))
+        for x in rows[1:]:
+            np.maximum(size, np.abs(cycle_difference(x, period, first, last)), out=size)
+        found.append(np.maximum.reduceat(size, np.arange(0, last - first, width)))
+    return np.concatenate(found)
 
 
 @frozen(eq=False)
@@ -97,7 +110,7 @@ def split_sinusoids(
 
 
 def locate_change(
-    x: FloatArray, period: float, first: int, last: int, floor: float, previous: int | None = None
+    x: Signal, period: float, first: int, last: int, floor: float, previous: int | None = None
 ) -> Change | None:
     """The change in `x` between samples `first` and `last`, where `previous` is the change before it.
 

@@ -3,11 +3,12 @@
 import numpy as np
 
 from gridsig.core.arrays import FloatArray
+from gridsig.signals.lazy import Rows
 
 _BLOCK = 1 << 13
 
 
-def sliding_dot(x: FloatArray, kernels: FloatArray, hop: int, *, squared: bool = False) -> FloatArray:
+def sliding_dot(x: Rows, kernels: FloatArray, hop: int, *, squared: bool = False) -> FloatArray:
     """Dot product of each column of `kernels` with the windows that start every `hop` samples along the last axis.
 
     In place of that axis, the result has a row for each whole window. With `squared`, the windows are of x².

@@ -7,6 +7,7 @@ import numpy as np
 
 from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.signals.filters import sliding_dot
+from gridsig.signals.lazy import Rows
 from gridsig.signals.runs import median
 
 ROTATOR = np.exp(2j * np.pi / 3)
@@ -36,17 +37,21 @@ def fourier_kernel(period: float) -> FloatArray:
     return np.ascontiguousarray(np.linalg.solve(basis.T @ basis, basis.T)[:2].T, dtype=np.float64)
 
 
-def sliding_phasors(x: FloatArray, period: float, hop: int) -> ComplexArray:
+def sliding_phasors(x: Rows, period: float, hop: int) -> ComplexArray:
     """One-cycle phasors every `hop` samples, each with its angle at the centre of its own window."""
     return sliding_dot(x, fourier_kernel(period), hop).view(np.complex128)[..., 0]
 
 
-def sliding_rms(x: FloatArray, period: float, hop: int) -> FloatArray:
+def sliding_rms(x: Rows, period: float, hop: int) -> FloatArray:
     """One-cycle RMS over the same windows as `sliding_phasors`, corrected for a fractional cycle."""
-    return np.sqrt(np.maximum(sliding_dot(x, _mean_kernel(period, 2), hop, squared=True)[..., 0], 0))
+    return np.sqrt(np.maximum(sliding_mean_square(x, period, hop), 0))
 
 
-def sliding_mean(x: FloatArray, period: float, hop: int) -> FloatArray:
+def sliding_mean_square(x: Rows, period: float, hop: int) -> FloatArray:
+    return sliding_dot(x, _mean_kernel(period, 2), hop, squared=True)[..., 0]
+
+
+def sliding_mean(x: Rows, period: float, hop: int) -> FloatArray:
     """The offset in each of those windows."""
     return sliding_dot(x, _mean_kernel(period, 1), hop)[..., 0]
 
@@ -108,6 +113,12 @@ def sequences(abc: ComplexArray, rotation: str | None = "ABC") -> ComplexArray:
     """Zero, positive and negative sequence from three phasors along the first axis."""
     components: ComplexArray = (_TO_SEQUENCES_OF_ACB if rotation == "ACB" else _TO_SEQUENCES).dot(abc)
     return components
+
+
+def sequence(order: int, abc: ComplexArray, rotation: str | None = "ABC") -> ComplexArray:
+    """One row of `sequences` alone."""
+    component: ComplexArray = (_TO_SEQUENCES_OF_ACB if rotation == "ACB" else _TO_SEQUENCES)[order] @ abc
+    return component
 
 
 def cycle_frequencies_hz(x: FloatArray, rate_hz: float, guess_hz: float) -> FloatArray:

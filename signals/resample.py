@@ -6,6 +6,7 @@ from math import ceil
 import numpy as np
 
 from gridsig.core.arrays import FloatArray, IntArray
+from gridsig.signals.lazy import Rows, Signal
 
 _TAPS = 6  # At 12 samples a cycle a six-point polynomial is within 0.01 % of a sinusoid.
 _NEIGHBOURS = np.arange(_TAPS)[:, None]
@@ -46,7 +47,7 @@ def _stencil(positions: FloatArray, first: IntArray, taps: int) -> tuple[IntArra
     return first + _NEIGHBOURS[:taps], _weights(positions - first, taps)
 
 
-def interpolate(x: FloatArray, positions: FloatArray) -> FloatArray:
+def interpolate(x: Signal | Rows, positions: FloatArray) -> FloatArray:
     """Lagrange interpolation at fractional sample numbers, along the last axis."""
     if len(positions) > _BLOCK:
         blocks = [interpolate(x, positions[k : k + _BLOCK]) for k in range(0, len(positions), _BLOCK)]
@@ -54,6 +55,8 @@ def interpolate(x: FloatArray, positions: FloatArray) -> FloatArray:
     taps = min(_TAPS, x.shape[-1])
     first = np.minimum(np.maximum(positions.astype(np.intp) - (taps // 2 - 1), 0), x.shape[-1] - taps)
     neighbours, weights = _stencil(positions, first, taps)
+    if not isinstance(x, np.ndarray):
+        x, neighbours = x[..., first.min() : first.max() + taps], neighbours - first.min()
     values: FloatArray = np.einsum("...kn,kn->...n", x.take(neighbours, axis=-1), weights)
     return values
 
@@ -64,16 +67,16 @@ def _even_stencil(step: float, count: int) -> tuple[IntArray, FloatArray]:
     return _stencil(positions + _LEAD, positions.astype(np.intp), _TAPS)
 
 
-def evenly_from(x: FloatArray, start: float, step: float, count: int) -> FloatArray:
+def evenly_from(x: Signal, start: float, step: float, count: int) -> FloatArray:
     """`count` values, `step` samples apart. Past its end `x` keeps its last value."""
     if start % 1 or start < _LEAD or start + count * step > len(x) - _TAPS:
         return interpolate(x, np.minimum(start + np.arange(count) * step, len(x) - 1))
     neighbours, weights = _even_stencil(step, count)
-    values: FloatArray = _ONES.dot(x[int(start) - _LEAD :].take(neighbours) * weights)
+    values: FloatArray = _ONES.dot(x[int(start) - _LEAD : int(start + count * step) + _TAPS].take(neighbours) * weights)
     return values
 
 
-def delayed(x: FloatArray, delay: float, start: int, stop: int) -> FloatArray:
+def delayed(x: Signal, delay: float, start: int, stop: int) -> FloatArray:
     """x(n - delay) for n from `start` to `stop`. The caller keeps n - delay inside `x`."""
     if stop <= start:
         return np.empty(0)
@@ -85,5 +88,5 @@ def delayed(x: FloatArray, delay: float, start: int, stop: int) -> FloatArray:
     if first < 0:
         around = np.concatenate((x[:_TAPS].dot(_continuation(-first)), around))
     if last > len(x):
-        around = np.concatenate((around, x[: -_TAPS - 1 : -1].dot(_continuation(last - len(x)))[::-1]))
+        around = np.concatenate((around, x[-_TAPS:][::-1].dot(_continuation(last - len(x)))[::-1]))
     return np.correlate(around, _weights_at(_LEAD + (ceil(delay) - delay)))

@@ -13,6 +13,7 @@ from gridsig.core.messages import _, duration, ngettext
 from gridsig.core.record import COARSE_PERIOD, Group, Notice, Record, Stretch
 from gridsig.signals import phasors as ph
 from gridsig.signals.joining import Chain, bridge, chains, on_one_axis
+from gridsig.signals.lazy import LONG, LazyRows, Rows, scaled
 from gridsig.signals.runs import largest, median, true_runs
 
 FRAMES_A_CYCLE = 8
@@ -29,8 +30,8 @@ class Waveforms:
     """
 
     group: Group
-    samples: FloatArray
-    """One row for each of `group.phases`, in `group.unit`."""
+    rows: Rows
+    """One for each of `group.phases`, in `group.unit`."""
     start_s: float
     rate_hz: float
     nominal_hz: float
@@ -45,8 +46,13 @@ class Waveforms:
     """By a one-cycle filter, which takes out any offset and spreads a step over a cycle."""
 
     @cached_property
+    def samples(self) -> FloatArray:
+        """The rows as one array, which for a long record is a copy."""
+        return np.asarray(self.rows)
+
+    @cached_property
     def length(self) -> int:
-        return int(self.samples.shape[1])
+        return int(self.rows.shape[1])
 
     @property
     def end_s(self) -> float:
@@ -107,7 +113,7 @@ class Waveforms:
     @cached_property
     def phasors(self) -> ComplexArray:
         """RMS phasors by phase and frame, free of skew, against a cosine at `frequency_hz` that peaks at time 0."""
-        local = ph.sliding_phasors(self.samples, self.period, self.hop)
+        local = ph.sliding_phasors(self.rows, self.period, self.hop)
         omega = 2 * np.pi * self.frequency_hz
         local *= np.exp(-1j * omega * self.frame_times_s)
         local *= (np.exp(-1j * omega * self.skew_s) / sqrt(2))[:, None]
@@ -123,14 +129,19 @@ class Waveforms:
         return ph.sequences(self.phasors, self.group.rotation)
 
     @cached_property
+    def positive(self) -> ComplexArray:
+        return ph.sequence(1, self.phasors, self.group.rotation)
+
+    @cached_property
     def rms(self) -> FloatArray:
-        return ph.sliding_rms(self.samples, self.period, self.hop)
+        return ph.sliding_rms(self.rows, self.period, self.hop)
 
     @cached_property
     def ac_rms(self) -> FloatArray:
         """Without each frame's offset, which is the recorder's or a trapped charge, and no supply voltage."""
-        offsets = ph.sliding_mean(self.samples, self.period, self.hop)
-        return np.sqrt(np.maximum(self.rms**2 - offsets**2, 0))
+        squares = ph.sliding_mean_square(self.rows, self.period, self.hop)
+        squares -= ph.sliding_mean(self.rows, self.period, self.hop) ** 2
+        return np.sqrt(np.maximum(squares, 0, out=squares), out=squares)
 
 
 @frozen
@@ -201,8 +212,7 @@ class Views:
                 continue
             if piece.length == currents.length:
                 return piece
-            samples = piece.samples[:, first : first + currents.length]
-            return replace(piece, samples=samples, start_s=currents.start_s)
+            return replace(piece, rows=piece.rows[:, first : first + currents.length], start_s=currents.start_s)
         return None
 
     @property
@@ -227,11 +237,12 @@ class Views:
 
         return highest_harmonic(self._coarse_period, self._record.filtered)
 
-    def _workable(self, samples: FloatArray, start_s: float, rate_hz: float) -> tuple[FloatArray, float, float]:
+    def _workable(self, rows: Rows, start_s: float, rate_hz: float) -> tuple[Rows, float, float]:
         if not self._coarse_period:
-            return samples, start_s, rate_hz
+            return rows, start_s, rate_hz
         from gridsig.signals.coarse import raised, undelayed
 
+        samples = np.asarray(rows)
         if self._record.filtered:
             samples = undelayed(samples, rate_hz * self._cycle_s)
         if rate_hz * self._cycle_s >= COARSE_PERIOD:
@@ -272,9 +283,10 @@ class Views:
             ]
         return next((pieces[0].frequency_hz for g in lenders if g and (pieces := self.waveforms(g))), None)
 
-    def _unbroken(
-        self, group: Group, chain: Chain, seams_s: list[tuple[float, float]]
-    ) -> Iterator[tuple[FloatArray, float]]:
+    def _unbroken(self, group: Group, chain: Chain, seams_s: list[tuple[float, float]]) -> Iterator[tuple[Rows, float]]:
+        if chain.length > LONG and (rows := self._as_recorded(group, chain)):
+            yield rows, chain.start_s
+            return
         time_s, parts = self._record.time_s, [self._recorded(group, stretch) for stretch in chain.stretches]
         holes_s = [
             (float(time_s[stretch.start + start - 1]), float(time_s[stretch.start + stop]))
@@ -296,6 +308,18 @@ class Views:
         for start, stop in true_runs(np.isfinite(samples.sum(axis=0)), shortest=8):
             yield samples[:, start:stop], chain.start_s + start / chain.rate_hz
 
+    def _as_recorded(self, group: Group, chain: Chain) -> LazyRows | None:
+        """The record's own samples, if nothing in them has to be mended, joined or derived."""
+        stretch, indices = chain.stretches[0], set(group.channels.values())
+        if len(chain.stretches) > 1 or not stretch.even or group.derived:
+            return None
+        if any(omission.channels & indices for omission in self._omissions):
+            return None
+        rows = [self._record.analog[group.channels[p]].values[stretch.start : stretch.stop] for p in group.phases]
+        if not all(np.isfinite(row.sum()) for row in rows):
+            return None
+        return LazyRows([scaled(row, group.scales[phase]) for row, phase in zip(rows, group.phases, strict=True)])
+
     def _recorded(self, group: Group, stretch: Stretch) -> FloatArray:
         """One row for each phase, with NaN for a sample that is missing or omitted."""
         samples = np.zeros((len(group.phases), stretch.stop - stretch.start))
@@ -311,7 +335,7 @@ class Views:
         return samples
 
 
-def _usual_frequency_hz(pieces: list[tuple[FloatArray, float, float]], nominal_hz: float) -> float:
+def _usual_frequency_hz(pieces: list[tuple[Rows, float, float]], nominal_hz: float) -> float:
     """Measured on the strongest phase, before anything happens: later on, a tripped line rings at its own frequency."""
     heads = [(samples[:, : round(100 * rate_hz / nominal_hz)], rate_hz) for samples, _start_s, rate_hz in pieces]
     energies = [np.einsum("ij,ij->i", head, head) / rate_hz for head, rate_hz in heads]

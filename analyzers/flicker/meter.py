@@ -6,6 +6,7 @@ import numpy as np
 
 from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.core.frozen import frozen
+from gridsig.signals.lazy import Signal, blocks
 
 SETTLING_S = 5.0
 _REFERENCE_S, _MEMORY_S, _HIGH_PASS_HZ = 27.3, 0.3, 0.05
@@ -60,17 +61,18 @@ def _gain() -> float:
     return float((2 / amplitude**2 / (1 + np.abs(_memory(2 * hertz))))[0])
 
 
-def _reference(x: FloatArray, rate_hz: float) -> tuple[FloatArray, FloatArray]:
+def _reference(x: Signal, rate_hz: float) -> tuple[FloatArray, FloatArray]:
     """Instants, and the smoothed RMS at them. It starts from the mean of the first second."""
     step = round(_REFERENCE_STEP_S * rate_hz)
-    pieces = x[: len(x) // step * step].reshape(-1, step)
-    rms, pull = np.sqrt(np.einsum("ij,ij->i", pieces, pieces) / step), step / rate_hz / _REFERENCE_S
+    parts = (x[start:stop].reshape(-1, step) for start, stop in blocks(0, len(x) // step * step, step))
+    rms = np.sqrt(np.concatenate([np.einsum("ij,ij->i", part, part) for part in parts]) / step)
+    pull = step / rate_hz / _REFERENCE_S
     opening = float(rms[: round(1 / _REFERENCE_STEP_S)].mean())
     smoothed = np.array(list(accumulate(rms.tolist(), lambda old, new: old + pull * (new - old), initial=opening)))
     return np.arange(len(smoothed)) * step / rate_hz, np.maximum(smoothed, _LOWEST_REFERENCE * rms.max() + 1e-30)
 
 
-def instantaneous(x: FloatArray, rate_hz: float, mains_hz: float, lamp_v: int) -> tuple[FloatArray, float]:
+def instantaneous(x: Signal, rate_hz: float, mains_hz: float, lamp_v: int) -> tuple[FloatArray, float]:
     """Pinst of one voltage from its first sample on, and its rate. The first `SETTLING_S` mean nothing."""
     size = 1 << int(np.ceil(np.log2(_LEAST_BLOCK_S * rate_hz)))
     every = 1 << max(int(np.log2(rate_hz / _LEAST_OUTPUT_HZ)), 0)
@@ -78,15 +80,15 @@ def instantaneous(x: FloatArray, rate_hz: float, mains_hz: float, lamp_v: int) -
     hertz = np.arange(size // every // 2 + 1, dtype=np.float64) * (rate_hz / size)
     weighting, memory = LAMPS[lamp_v].response(hertz, mains_hz) / every, _gain() * _memory(hertz)
     times_s, reference = _reference(x, rate_hz)
-    blocks = []
+    found = []
     for first in range(-history, len(x) - history, size - history):
         squares, own = np.full(size, reference[0] ** 2), x[max(first, 0) : first + size]
         np.square(own, out=squares[max(-first, 0) :][: len(own)])
         weighted = np.fft.irfft(np.fft.rfft(squares)[: len(hertz)] * weighting)
         # The reference moves far more slowly than anything that the filters pass, so it can divide after them.
         weighted /= np.interp((first + np.arange(0, size, every)) / rate_hz, times_s, reference) ** 2
-        blocks.append(np.fft.irfft(np.fft.rfft(weighted**2) * memory)[history // every :])
-    return np.maximum(np.concatenate(blocks)[: len(x) // every], 0), rate_hz / every
+        found.append(np.fft.irfft(np.fft.rfft(weighted**2) * memory)[history // every :])
+    return np.maximum(np.concatenate(found)[: len(x) // every], 0), rate_hz / every
 
 
 def short_term(pinst: FloatArray) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 
 from gridsig.analyzers.flicker.meter import SETTLING_S, instantaneous, long_term, short_term
 from gridsig.core.findings import Event
+from gridsig.signals.lazy import blocks
 from gridsig.signals.views import Waveforms
 
 INTERVAL_S = 600.0
@@ -16,7 +17,8 @@ _DEAD = 0.1  # Of the strongest phase.
 
 
 def _levels(pieces: Sequence[Waveforms]) -> list[float]:
-    energy = sum(np.einsum("ij,ij->i", waves.samples, waves.samples) for waves in pieces)
+    parts = (waves.rows[:, start:stop] for waves in pieces for start, stop in blocks(0, waves.length))
+    energy = sum(np.einsum("ij,ij->i", part, part) for part in parts)
     return [float(level) for level in np.sqrt(np.asarray(energy) / sum(waves.length for waves in pieces))]
 
 
@@ -43,7 +45,7 @@ def _phase(pieces: Sequence[Waveforms], row: int, lamp_v: int) -> dict[str, Any]
     plt: list[float] = []
     peaks = []
     for waves in pieces:
-        pinst, rate_hz = instantaneous(waves.samples[row], waves.rate_hz, waves.nominal_hz, lamp_v)
+        pinst, rate_hz = instantaneous(waves.rows[row], waves.rate_hz, waves.nominal_hz, lamp_v)
         own = [short_term(pinst[round(a * rate_hz) : round(b * rate_hz)]) for a, b in _intervals_s(waves)]
         pst, plt = pst + own, plt + long_term(own)
         settled = round(SETTLING_S * rate_hz)

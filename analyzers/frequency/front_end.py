@@ -7,7 +7,7 @@ import numpy as np
 
 from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
 from gridsig.signals.filters import sliding_dot
-from gridsig.signals.phasors import sequences
+from gridsig.signals.phasors import sequence
 from gridsig.signals.runs import median
 from gridsig.signals.views import Waveforms
 
@@ -24,7 +24,7 @@ def source_row(waves: Waveforms) -> int | None:
 
 def frame_phasors(waves: Waveforms) -> ComplexArray:
     row = source_row(waves)
-    phasors: ComplexArray = waves.sequences[1] if row is None else waves.phasors[row]
+    phasors: ComplexArray = waves.positive if row is None else waves.phasors[row]
     return phasors
 
 
@@ -42,11 +42,11 @@ def filtered_fundamental(waves: Waveforms, hop: int) -> tuple[FloatArray, Comple
     """Instants every `hop` samples, with the filter's delay removed, and the RMS phasor at each."""
     kernel, row = _kernel(waves.period), source_row(waves)
     rows = slice(None) if row is None else slice(row, row + 1)
-    local = sliding_dot(waves.samples[rows], kernel, hop).view(np.complex128)[..., 0]
+    local = sliding_dot(waves.rows[rows], kernel, hop).view(np.complex128)[..., 0]
     omega = 2 * np.pi * waves.frequency_hz
     local *= np.exp(-1j * omega * waves.skew_s[rows])[:, None]
     time_s = waves.start_s + (np.arange(local.shape[1], dtype=np.float64) * hop + (len(kernel) - 1) / 2) / waves.rate_hz
-    return time_s, (sequences(local, waves.group.rotation)[1] if row is None else local[0]) * np.exp(
+    return time_s, (sequence(1, local, waves.group.rotation) if row is None else local[0]) * np.exp(
         -1j * omega * time_s
     )
 

@@ -11,6 +11,7 @@ import numpy as np
 from gridsig.analyzers.frequency.front_end import frame_phasors, source_row
 from gridsig.core.arrays import BoolArray, FloatArray
 from gridsig.core.frozen import frozen
+from gridsig.signals.phasors import sequence
 from gridsig.signals.runs import largest, median, true_runs
 from gridsig.signals.views import Waveforms
 
@@ -55,7 +56,9 @@ def _is_healthy(waves: Waveforms, normal: float, first: int, stop: int) -> bool:
     usual = median(level)
     if not (usual > _HEALTHY_PU * normal and largest(level[-third:]) > _DECAY * largest(level[:third])):
         return False
-    return source_row(waves) is not None or median(np.abs(waves.sequences[2, first:stop])) < _UNBALANCE * usual
+    if source_row(waves) is not None:
+        return True
+    return median(np.abs(sequence(2, waves.phasors[:, first:stop], waves.group.rotation))) < _UNBALANCE * usual
 
 
 @frozen(eq=False)

@@ -84,11 +84,11 @@ def _batches(windows: Sequence[Window], cycles: int) -> Iterator[list[Window]]:
 
 
 def _mean_squares(windows: Sequence[Window], cycles: int, orders: int) -> FloatArray:
-    total = np.zeros((len(windows[0].waves.samples), orders * cycles + 2))
+    total = np.zeros((len(windows[0].waves.rows), orders * cycles + 2))
     for batch in _batches(windows, cycles):
         waves, period = batch[0].waves, sum(its.period for its in batch) / len(batch)
         starts = [min(its.start, waves.length - window_size(cycles * period)) for its in batch]
-        total += line_squares(waves.samples, starts, period, cycles, orders)
+        total += line_squares(waves.rows, starts, period, cycles, orders)
     return total / len(windows)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gridsig.core.arrays import ComplexArray, FloatArray
+from gridsig.signals.lazy import Rows
 
 HIGHEST_ORDER = 50
 _LOCK = 3e-4  # How far a window may be from its whole cycles, as the standard allows.
@@ -20,7 +21,7 @@ def window_size(length: float) -> int:
     return round(length) if abs(round(length) - length) <= _LOCK * length else int(length) + 1
 
 
-def line_squares(samples: FloatArray, starts: Sequence[int], period: float, cycles: int, orders: int) -> FloatArray:
+def line_squares(samples: Rows, starts: Sequence[int], period: float, cycles: int, orders: int) -> FloatArray:
     """By phase, the square of each line's RMS, summed over the windows. Harmonic h is line h × `cycles`."""
     length, count = period * cycles, orders * cycles + 2
     size = window_size(length)

@@ -8,8 +8,9 @@ import numpy as np
 from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.core.frozen import frozen, replace
-from gridsig.signals.changes import cycle_difference
+from gridsig.signals.changes import largest_departures
 from gridsig.signals.filters import butterworth, quantise
+from gridsig.signals.lazy import Signal, scaled
 from gridsig.signals.resample import interpolate
 from gridsig.signals.views import Waveforms
 
@@ -34,9 +35,8 @@ class Trace:
         return self.waves.period
 
     @cached_property
-    def x(self) -> FloatArray:
-        scaled: FloatArray = self.waves.samples[self.row] * (1 / (sqrt(2) * self.reference))
-        return scaled
+    def x(self) -> Signal:
+        return scaled(self.waves.rows[self.row], 1 / (sqrt(2) * self.reference))
 
     @property
     def phase(self) -> str:
@@ -44,8 +44,8 @@ class Trace:
 
     @cached_property
     def fundamental(self) -> FloatArray:
-        scaled: FloatArray = self.waves.magnitudes[self.row] / self.reference
-        return scaled
+        level: FloatArray = self.waves.magnitudes[self.row] / self.reference
+        return level
 
     @cached_property
     def level(self) -> FloatArray:
@@ -63,9 +63,7 @@ class Trace:
     def departures(self) -> FloatArray:
         """For each cycle after the first, its largest difference from the cycle before."""
         length = ceil(self.period)
-        size = np.abs(cycle_difference(self.x, self.period, length, len(self.x)))
-        peaks: FloatArray = np.maximum.reduceat(size, np.arange(0, len(size), length))
-        return peaks
+        return largest_departures([self.x], self.period, length, len(self.x), length)
 
     @cached_property
     def ripple(self) -> float:
@@ -103,6 +101,9 @@ def conditioned(waves: Waveforms, settings: PqSettings, references: FloatArray) 
     rate_hz = settings.rate_hz or (
         PUBLISHED_SAMPLES_A_CYCLE * waves.nominal_hz if settings.published else waves.rate_hz
     )
+    resampled = abs(rate_hz / waves.rate_hz - 1) > 1e-3
+    if not (settings.filter_order or resampled or settings.converter_bits):
+        return waves
     samples = waves.samples
     if settings.filter_order:
         cutoff_hz = min(settings.filter_hz or 0.4 * rate_hz, 0.49 * waves.rate_hz)
@@ -111,11 +112,11 @@ def conditioned(waves: Waveforms, settings: PqSettings, references: FloatArray) 
         lead = np.array([interpolate(x, repeated) for x in samples])
         filtered = butterworth(np.hstack([lead, samples]), settings.filter_order, cutoff_hz, waves.rate_hz)
         samples = filtered[:, lead.shape[1] :]
-    if abs(rate_hz / waves.rate_hz - 1) > 1e-3:
+    if resampled:
         positions = np.arange(0, waves.length - 1, waves.rate_hz / rate_hz, dtype=np.float64)
         samples = np.array([interpolate(x, positions) for x in samples])
     else:
         rate_hz = waves.rate_hz
     if settings.converter_bits:
         samples = quantise(samples, settings.converter_bits, _CONVERTER_SPAN_PU * sqrt(2) * np.nanmax(references))
-    return waves if samples is waves.samples else replace(waves, samples=samples, rate_hz=rate_hz)
+    return replace(waves, rows=samples, rate_hz=rate_hz)

@@ -148,7 +148,7 @@ def first_live_sample(traces: Sequence[Trace], settings: PqSettings) -> int:
     limit, half = _DEAD_PEAKS * settings.interruption_pu, round(traces[0].period / 2)
     if any(np.ptp(trace.x[:half]) > limit for trace in traces):
         return 0
-    live = np.any([np.abs(trace.x - trace.x[:half].mean()) > limit for trace in traces], axis=0)
+    live = np.any([np.abs(trace.x[:] - trace.x[:half].mean()) > limit for trace in traces], axis=0)
     return int(live.argmax()) if live.any() else len(live)
 
 

@@ -43,7 +43,7 @@ def _bridge_ringing(directions: list[int], short: list[bool]) -> None:
 
 
 def _segments(trace: Trace, settings: PqSettings) -> list[Segment]:
-    detail, newest = level1_detail(trace.x, settings.wavelet)
+    detail, newest = level1_detail(trace.x[:], settings.wavelet)
     steps = np.abs(np.diff(detail))
     abrupt = (steps[1:] > L2) & (steps[:-1] > L3)
     settled = round(_SETTLED_CYCLES * trace.period / 2)

@@ -12,6 +12,8 @@ from gridsig.core.arrays import BoolArray, FloatArray, IntArray
 from gridsig.core.frozen import frozen
 from gridsig.core.messages import Value, _, ngettext
 from gridsig.core.record import Notice
+from gridsig.signals.lazy import blocks
+from gridsig.signals.phasors import sequences
 from gridsig.signals.runs import largest, largest_size, median, quantile, smallest, true_runs
 from gridsig.signals.views import Waveforms
 
@@ -73,18 +75,18 @@ def find_reference(
 ) -> Reference:
     """`stated_v` is the nominal voltage that the file itself gives, which is better than an estimate."""
     group = pieces[0].group
-    magnitudes = np.hstack([piece.magnitudes for piece in pieces])
+    magnitudes = _joined([piece.magnitudes for piece in pieces])
     peaks = magnitudes.max(axis=1)
     live = peaks > _DEAD * median(peaks[peaks > _DEAD * largest(peaks)]) if largest(peaks) > 0 else peaks >= 0
-    level = magnitudes[live].max(axis=0)
+    level, lowest = magnitudes[live].max(axis=0), magnitudes[live].min(axis=0)
     energised = level >= 0.15 * quantile(level, 0.98)
     steady = np.concatenate([_steady_frames(piece, live) for piece in pieces]) & energised
-    swinging = not settings.published and energised[0] and opens_in_motion(magnitudes[live].min(axis=0))
+    swinging = not settings.published and energised[0] and opens_in_motion(lowest)
     if swinging:
         steady &= _at_rest(level, 3 * _WINDOW_CYCLES * pieces[0].frames_a_cycle)
     elif not _opens_steady(steady, magnitudes, pieces[0].frames_a_cycle) and steady.sum() < 0.5 * energised.sum():
         steady &= _lasting(steady, level, 3 * _WINDOW_CYCLES * pieces[0].frames_a_cycle)
-    balanced = level <= _BALANCED * magnitudes[live].min(axis=0)
+    balanced = level <= _BALANCED * lowest
     source: Literal["declared", "steady", "estimated"] = "steady"
     if (steady & balanced).any():
         frames = np.flatnonzero(steady & balanced)
@@ -103,7 +105,7 @@ def find_reference(
     following = frames[frames >= first][: _WINDOW_CYCLES * pieces[piece].frames_a_cycle]
     count = np.count_nonzero((following == first + np.arange(len(following))) & (following < offsets[piece + 1]))
     window = slice(int(first - offsets[piece]), int(first - offsets[piece] + count))
-    sizes = magnitudes if settings.published else np.hstack([piece.ac_rms for piece in pieces])
+    sizes = magnitudes if settings.published else _joined([piece.ac_rms for piece in pieces])
     crests = frames if swinging else following
     measured = np.sort(sizes[:, following[:count] if steady.any() else crests], axis=1)
     measured = measured[:, measured.shape[1] // 2]
@@ -136,6 +138,10 @@ def find_reference(
     return Reference(np.where(live & (levels > 0), levels, np.nan), source, measured, piece, window)
 
 
+def _joined(parts: Sequence[FloatArray]) -> FloatArray:
+    return parts[0] if len(parts) == 1 else np.hstack(parts)
+
+
 def _can_be_nominal(
     declared: float, steady: float, highest: float, kv: float, group: str, notices: list[Notice]
 ) -> bool:
@@ -163,15 +169,15 @@ def _can_be_nominal(
 
 def _steady_frames(piece: Waveforms, live: BoolArray) -> BoolArray:
     """Frames that start half a cycle in which no phase changes, at about the power frequency."""
-    phasors, magnitudes = piece.phasors[live], piece.magnitudes[live]
-    lag = min(max(piece.frames_a_cycle // 2, 1), magnitudes.shape[1] - 1)
-    steady = np.zeros(magnitudes.shape[1], dtype=np.bool_)
+    count = len(piece.frame_times_s)
+    lag, steady = min(max(piece.frames_a_cycle // 2, 1), count - 1), np.zeros(count, dtype=np.bool_)
     if lag:
-        scale = magnitudes[:, :-lag].max(axis=0)
-        middle = magnitudes[:, lag // 2 : magnitudes.shape[1] - lag + lag // 2]
-        change = np.maximum(np.abs(magnitudes[:, lag:] - magnitudes[:, :-lag]), np.abs(middle - magnitudes[:, :-lag]))
-        turn = np.abs(phasors[:, lag:] - phasors[:, :-lag]).max(axis=0)
-        steady[:-lag] = (change.max(axis=0) < _STEADY * scale) & (turn < 0.25 * scale)
+        for start, stop in blocks(0, count - lag):
+            phasors, magnitudes = (its[live, start : stop + lag] for its in (piece.phasors, piece.magnitudes))
+            opening, middle = magnitudes[:, :-lag], magnitudes[:, lag // 2 : stop - start + lag // 2]
+            change = np.maximum(np.abs(magnitudes[:, lag:] - opening), np.abs(middle - opening)).max(axis=0)
+            turn, scale = np.abs(phasors[:, lag:] - phasors[:, :-lag]).max(axis=0), opening.max(axis=0)
+            steady[start:stop] = (change < _STEADY * scale) & (turn < 0.25 * scale)
         if len(steady) > 6 * lag:  # The crest of a beat is level for a moment too.
             steady[:-2] &= steady[1:-1] & steady[2:]
     return steady
@@ -246,7 +252,9 @@ def _is_standard(volts: float, piece: Waveforms) -> bool:
 def _common_level(piece: Waveforms, window: slice, measured: FloatArray) -> float:
     """An earth fault on an unearthed system leaves the positive sequence whole; otherwise trust the middle phase."""
     if len(measured) == 3 or piece.group.three_phase:
-        positive, negative = (median(np.abs(row)) for row in piece.sequences[1:, window])
+        positive, negative = (
+            median(np.abs(row)) for row in sequences(piece.phasors[:, window], piece.group.rotation)[1:]
+        )
         if negative < 0.03 * positive and largest(measured) > _BALANCED * smallest(measured):
             return positive
     return float(np.sort(measured)[len(measured) // 2])

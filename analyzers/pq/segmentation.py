@@ -10,6 +10,7 @@ from gridsig.analyzers.pq.spans import Segment, Span
 from gridsig.analyzers.pq.transients import ringing_after
 from gridsig.core.frozen import frozen, replace
 from gridsig.signals.changes import locate_change
+from gridsig.signals.lazy import cut
 from gridsig.signals.phasors import nearest_phasor
 from gridsig.signals.runs import largest, median, true_runs
 from gridsig.signals.wavelets import level1_detail
@@ -164,7 +165,7 @@ def _inner_boundaries(trace: Trace, start: int, stop: int, settings: PqSettings)
         for peak in sorted(sorted(peaks, key=lambda k: -steps[k])[:_MOST_INNER_BOUNDARIES]):
             centre, before = waves.frame_centre(frames.start + peak + lag / 2), max([start, *found])
             first, last = round(max(centre - period / 2, before + period / 2)), round(centre + period / 2)
-            change = locate_change(trace.x[:stop], period, first, last, trace.noise, before)
+            change = locate_change(cut(trace.x, 0, stop), period, first, last, trace.noise, before)
             if change and change.step > _INNER_STEP_PU / 2 and change.contrast > 2 and is_clear(change.sample, 0.5):
                 found.append(change.sample)
 

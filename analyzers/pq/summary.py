@@ -37,7 +37,7 @@ def group_summary(
                 "phase": phase,
                 "reference_v": reference.levels[row],
                 "steady_v": reference.steady[row],
-                "thd_pct": 100 * harmonic_distortion(waves.samples[row, window], waves.period)
+                "thd_pct": 100 * harmonic_distortion(waves.rows[row, window], waves.period)
                 if steady and not waves.highest_harmonic and reference.steady[row] > 0.1 * reference.levels[row]
                 else None,
                 "events": sum(event.phase == phase for event in events),

@@ -1,6 +1,7 @@
 """Short departures from the periodic waveform: on their own, or ringing after a change."""
 
 from collections.abc import Sequence
+from functools import partial
 from math import ceil
 
 import numpy as np
@@ -10,6 +11,7 @@ from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.analyzers.pq.spans import Burst, Segment, Span
 from gridsig.core.arrays import FloatArray
 from gridsig.signals.changes import cycle_difference
+from gridsig.signals.lazy import Signal, blocks, worked_out
 from gridsig.signals.phasors import fit_phasor, spectral_peak_hz
 from gridsig.signals.runs import largest, largest_size, true_runs
 
@@ -30,23 +32,25 @@ def stand_alone(trace: Trace, variations: Sequence[Span], settings: PqSettings) 
         suspect[max(span.start // length - 1, 0) : (span.stop + round(period)) // length] = False
     if not np.count_nonzero(suspect) or len(trace.x) < 3 * length + 2:
         return []
-    residual = _aperiodic(trace.x, period)
-    size = np.abs(residual)
+    residual = worked_out(len(trace.x), partial(_aperiodic, trace.x, period))
+    loud = np.concatenate([np.abs(residual[a:b]) > threshold for a, b in blocks(0, len(residual))])
     spans: list[Span] = []
-    for first, last in true_runs(size > threshold, bridge=round(period / 2)):
+    for first, last in true_runs(loud, bridge=round(period / 2)):
         taken = any(first <= span.stop + period and last >= span.start - period / 4 for span in variations)
         if taken or (spans and first < spans[-1].stop):
             continue
-        floor = max(_TAIL * largest(size[first:last]), 1.6 * trace.ripple)
+        floor = max(_TAIL * largest_size(residual[first:last]), 1.6 * trace.ripple)
         lead = max(first - round(period / 8), 0)
-        extents = true_runs(size[lead : last + 3 * length] > min(floor, threshold), bridge=round(period / 6))
+        extents = true_runs(
+            np.abs(residual[lead : last + 3 * length]) > min(floor, threshold), bridge=round(period / 6)
+        )
         extents = [(lead + a, lead + b) for a, b in extents if lead + b > first and lead + a < last]
         start, stop = extents[0][0], extents[-1][1]
         if trace.on_a_seam(start, stop):
             continue
         burst = _burst(residual[start:stop], trace)
         # With neighbours on one side only, a lasting change looks like a deviation that ends with the record.
-        if burst.shape != "waveform_deviation" or length < start < stop < len(size) - length:
+        if burst.shape != "waveform_deviation" or length < start < stop < len(residual) - length:
             spans.append(Span((Segment(start, stop, burst),), 0))
     return spans
 
@@ -79,13 +83,15 @@ def ringing_after(trace: Trace, start: int, stop: int, settings: PqSettings) -> 
     return Segment(start, start + length, burst) if length > 1 else None
 
 
-def _aperiodic(x: FloatArray, period: float) -> FloatArray:
+def _aperiodic(whole: Signal, period: float, start: int, stop: int) -> FloatArray:
     """How far each sample lies outside the range of its two neighbours, a cycle before and after.
 
     Steps and drifts lie inside that range, and harmonics repeat, so only transients are left. In the first and last
     cycle the two cycles on the other side, and their extrapolation, stand in for the missing neighbour.
     """
     length = ceil(period)
+    lead = min(start, 3 * length + 8)  # The ends of a part are spoilt, unless they are those of the whole.
+    x = whole[start - lead : stop + 3 * length + 8]
     behind, ahead = np.empty(len(x)), np.empty(len(x))
     behind[length:] = cycle_difference(x, period, length, len(x))
     ahead[:-length] = cycle_difference(x, -period, 0, len(x) - length)
@@ -93,7 +99,7 @@ def _aperiodic(x: FloatArray, period: float) -> FloatArray:
     behind[:length] = _lesser(second, 2 * ahead[:length] - second)
     second = cycle_difference(x, 2 * period, len(x) - length, len(x))
     ahead[-length:] = _lesser(second, 2 * behind[-length:] - second)
-    return _lesser(behind, ahead)
+    return _lesser(behind, ahead)[lead : lead + stop - start]
 
 
 def _lesser(a: FloatArray, b: FloatArray) -> FloatArray:

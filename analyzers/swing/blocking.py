@@ -52,8 +52,8 @@ def by_printed_first_difference(terminal: Terminal) -> Blocking:
     """The thesis gives no reset, so its block stands to the end."""
     waves, cycle = terminal.voltages, round(terminal.voltages.period)
     blocked = np.zeros(len(terminal.time_s), dtype=np.bool_)
-    detected = first_difference.detect(waves.samples, cycle, as_printed=True)
-    classified = None if detected is None else first_difference.classify(waves.samples[0], detected, cycle)
+    detected = first_difference.detect(waves.rows, cycle, as_printed=True)
+    classified = None if detected is None else first_difference.classify(waves.rows[0], detected, cycle)
     if classified is not None:
         blocked[waves.frames_within(0, classified).stop :] = True
     return Blocking(blocked, *(None if k is None else waves.time_at(k) for k in (classified, detected)))
@@ -67,10 +67,10 @@ def by_first_difference(terminal: Terminal) -> Blocking:
     abrupt = _stepped(level, cycle, _LEVEL_STEP_PU) | _unbalanced_volts(terminal)
     blocked = _drifting(level, abrupt, cycle)
     if blocked.any():  # Few records get this far, and the detector takes every sample.
-        frames = -((period - 1 - first_difference.transients(waves.samples, period)) // waves.hop)
+        frames = -((period - 1 - first_difference.transients(waves.rows, period)) // waves.hop)
         abrupt[frames[frames < len(abrupt)]] = True
         blocked = _drifting(level, abrupt, cycle)
-    detected = first_difference.detect(waves.samples, period, as_printed=False)
+    detected = first_difference.detect(waves.rows, period, as_printed=False)
     return replace(_blocking(terminal, blocked), detected_s=None if detected is None else waves.time_at(detected))
 
 

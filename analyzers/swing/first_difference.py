@@ -3,6 +3,7 @@
 import numpy as np
 
 from gridsig.core.arrays import BoolArray, FloatArray, IntArray
+from gridsig.signals.lazy import Rows, Signal, blocks
 from gridsig.signals.runs import running_sums, true_runs
 
 SIGMAS = 1.2
@@ -31,22 +32,26 @@ def over_printed(distance: FloatArray, cycle: int) -> BoolArray:
 
 def _over_ripple(distance: FloatArray, cycle: int) -> BoolArray:
     """Over the largest distance of the two cycles before, with a margin for the noise that they show."""
-    blocks = distance.shape[1] // cycle
+    count = distance.shape[1] // cycle
     over = np.zeros(distance.shape[1], dtype=np.bool_)
-    if blocks > 2:
-        cycles = distance[:, : blocks * cycle].reshape(len(distance), blocks, cycle)
+    if count > 2:
+        cycles = distance[:, : count * cycle].reshape(len(distance), count, cycle)
         peaks, unrest = cycles.max(axis=2), np.abs(np.diff(cycles, axis=1)).max(axis=2)
         limit = _RIPPLE_MARGIN * np.maximum(peaks[:, :-2], peaks[:, 1:-1]) + _NOISE_MARGIN * unrest[:, :-1].max(axis=0)
-        over[2 * cycle : blocks * cycle] = (cycles[:, 2:] > limit[:, :, None]).any(axis=0).ravel()
+        over[2 * cycle : count * cycle] = (cycles[:, 2:] > limit[:, :, None]).any(axis=0).ravel()
     return over
 
 
-def transients(v: FloatArray, cycle: int) -> IntArray:
+def transients(v: Rows, cycle: int) -> IntArray:
     """Every sample whose distance clears the steady ripple and the noise."""
-    return np.flatnonzero(_over_ripple(distances(v), cycle)) + 2
+    found = [
+        np.flatnonzero(_over_ripple(distances(v[:, start : stop + 2 * cycle + 2]), cycle)) + start + 2
+        for start, stop in blocks(0, v.shape[1], cycle)
+    ]
+    return np.concatenate(found)
 
 
-def detect(v: FloatArray, cycle: int, *, as_printed: bool) -> int | None:
+def detect(v: Rows, cycle: int, *, as_printed: bool) -> int | None:
     """The sample at which a transient is first declared."""
     # The method stops at its first detection, which is mostly early, so the record is taken in growing pieces.
     start, cycles = 0, _FIRST_CHUNK_CYCLES if as_printed else _LONGEST_CHUNK_CYCLES
@@ -61,7 +66,7 @@ def detect(v: FloatArray, cycle: int, *, as_printed: bool) -> int | None:
     return None
 
 
-def classify(v: FloatArray, detected: int, cycle: int) -> int | None:
+def classify(v: Signal, detected: int, cycle: int) -> int | None:
     """The sample at which P = d + jv has stayed for a quarter cycle under its earlier maxima: equations 14 to 19.
 
     The angle is that of the complex number. Equation 16's arctangent, kept within ±90°, would peak at every crest.

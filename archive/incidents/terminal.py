@@ -93,7 +93,7 @@ def terminals(seen: Sighting, record: Record, views: Views) -> Iterator[Terminal
                 continue
             first, stop = (amps.sample_at(zero_s + n * cycle_s) for n in span)
             yield Terminal(
-                seen, record, group, np.vstack([volts.samples[:, first:stop], amps.samples[:, first:stop]]),
+                seen, record, group, np.vstack([volts.rows[:, first:stop], amps.rows[:, first:stop]]),
                 amps.start_s + np.arange(first, stop) / amps.rate_hz - zero_s,
                 np.concatenate([volts.skew_s, amps.skew_s]), amps.frequency_hz, volts.group.rotation,
                 lead_s=seen.onset_s - zero_s,

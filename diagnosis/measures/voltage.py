@@ -88,12 +88,12 @@ def voltage_step_pu(t: Transition) -> float:
 
 def distortion_step_pu(t: Transition) -> float:
     """The lasting change of the harmonics. A strike leaves none; a distorting load that comes or goes does."""
-    track, cycle, length = t.bay.voltages, t.bay.cycle, round(t.bay.period)
+    track, cycle, length, hop = t.bay.voltages, t.bay.cycle, round(t.bay.period), t.bay.grid.hop
     earlier = max(t.bay.frame_before(t.start - t.bay.period / 4), 0)
 
     def distortion(frames: slice) -> float:
         squares = [
-            track.samples[:, k * t.bay.grid.hop :][:, :length].var(axis=1) - track.magnitudes[:, k] ** 2
+            track.samples[:, k * hop : k * hop + length].var(axis=1) - track.magnitudes[:, k] ** 2
             for k in range(frames.start, frames.stop, cycle)
         ]
         return float(np.sqrt(max(largest(np.min(squares, axis=0)), 0)))

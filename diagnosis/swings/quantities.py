@@ -10,7 +10,7 @@ from gridsig.core.frozen import frozen
 from gridsig.core.sections import LineSettings
 from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.signals.filters import butterworth
-from gridsig.signals.phasors import sequences
+from gridsig.signals.phasors import sequence
 from gridsig.signals.runs import largest, largest_size
 from gridsig.signals.views import Waveforms
 
@@ -39,18 +39,18 @@ class Terminal:
         cls, voltages: Waveforms, currents: Waveforms | None, line: LineSettings, settings: SwingSettings
     ) -> "Terminal":
         time_s, rotation = voltages.frame_times_s, voltages.group.rotation
-        _, volts, negative = _sequences(voltages, rotation)
-        _, amps, negative_amps = (
-            _sequences(currents, rotation) if currents else np.zeros((3, len(volts)), np.complex128)
+        volts, negative = _sequences(voltages, rotation)
+        amps, negative_amps = (
+            _sequences(currents, rotation) if currents else (np.zeros_like(volts), np.zeros_like(negative))
         )
-        unbalance = np.abs(negative) / np.maximum(largest_size(volts), 1e-30)
+        unbalance = negative / np.maximum(largest_size(volts), 1e-30)
         if settings.butterworth and (rate_hz := voltages.rate_hz / voltages.hop) > 2 * _CUTOFF_HZ:
             volts, amps = (
                 butterworth(x.real, _ORDER, _CUTOFF_HZ, rate_hz) + 1j * butterworth(x.imag, _ORDER, _CUTOFF_HZ, rate_hz)
                 for x in (volts, amps)
             )
             time_s = time_s - 1 / (2 * np.pi * _CUTOFF_HZ * np.sin(np.pi / (2 * _ORDER)))  # The filter's delay.
-        return cls(voltages, currents, line, time_s, volts, amps, unbalance, np.abs(negative_amps))
+        return cls(voltages, currents, line, time_s, volts, amps, unbalance, negative_amps)
 
     @property
     def step_s(self) -> float:
@@ -116,14 +116,16 @@ class Terminal:
         return np.angle((self.volts + sources[0] * self.amps) * (self.volts - sources[1] * self.amps).conj())
 
 
-def _sequences(waves: Waveforms, rotation: str | None) -> ComplexArray:
+def _sequences(waves: Waveforms, rotation: str | None) -> tuple[ComplexArray, FloatArray]:
+    """The positive sequence, and the size of the negative one."""
     if not waves.group.three_phase:
         strongest = waves.phasors[int(waves.magnitudes.sum(axis=1).argmax())]
-        return np.array([0 * strongest, strongest, 0 * strongest])
-    parts = waves.sequences if rotation == waves.group.rotation else sequences(waves.phasors, rotation)
+        return strongest, np.zeros(len(strongest))
+    positive = waves.positive if rotation == waves.group.rotation else sequence(1, waves.phasors, rotation)
+    negative = np.abs(sequence(2, waves.phasors, rotation))
     if waves.group.line_to_line:
-        return np.asarray(parts * np.exp(1j * np.pi / 6 * (1 if rotation == "ACB" else -1)) / sqrt(3))
-    return parts
+        return positive * np.exp(1j * np.pi / 6 * (1 if rotation == "ACB" else -1)) / sqrt(3), negative / sqrt(3)
+    return positive, negative
 
 
 def _fitted_sources(volts: ComplexArray, amps: ComplexArray, along_line: complex) -> tuple[complex, complex] | None:

@@ -109,7 +109,7 @@ def _first_difference(scene: Scene, swing: Entry, axes: Axes) -> None:
         ([0], INK, 1.3, _("first cycle")),
     ):
         for start in starts:
-            v = piece.samples[row, int(start) : int(start) + cycle + 2] / peak
+            v = piece.rows[row, int(start) : int(start) + cycle + 2] / peak
             every = cycle // 128 + 1
             axes.plot(np.diff(v)[::every], v[1::every], color=colour, linewidth=width)
         axes.plot([], [], color=colour, label=scene.say(name))

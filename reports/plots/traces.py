@@ -118,7 +118,7 @@ def _legend(axes: Axes) -> None:
 def _waveforms(scene: Scene, pieces: Sequence[Waveforms], window: Window, axes: Axes) -> None:
     group = pieces[0].group
     cuts = [(piece, piece.sample_at(window[0]), piece.sample_at(window[1]) + 1) for piece in pieces[:MOST_MARKS]]
-    parts = [(piece, first, piece.samples[:, first:stop]) for piece, first, stop in cuts]
+    parts = [(piece, first, piece.rows[:, first:stop]) for piece, first, stop in cuts]
     divisor, unit = prefixed(max(max(x.max(initial=0), -x.min(initial=0)) for _, _, x in parts), group.unit)
     for piece, first, samples in parts:
         time_s = piece.time_at(first) + np.arange(samples.shape[1]) / piece.rate_hz
@@ -171,7 +171,7 @@ def _recorded_residual(scene: Scene, channel: AnalogChannel, window: Window, axe
 def _summed_residual(scene: Scene, pieces: Sequence[Waveforms], window: Window, axes: Axes) -> None:
     group = pieces[0].group
     cuts = [(piece, piece.sample_at(window[0]), piece.sample_at(window[1]) + 1) for piece in pieces[:MOST_MARKS]]
-    sums = [(piece, first, piece.samples[:, first:stop].sum(axis=0)) for piece, first, stop in cuts]
+    sums = [(piece, first, piece.rows[:, first:stop].sum(axis=0)) for piece, first, stop in cuts]
     divisor, unit = prefixed(max(np.abs(part[2]).max(initial=0) for part in sums), group.unit)
     for piece, first, x in sums:
         _trace(axes, piece.time_at(first) + np.arange(len(x)) / piece.rate_hz, x / divisor, PURPLE)
