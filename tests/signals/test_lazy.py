@@ -39,7 +39,9 @@ def test_results_are_the_same_and_the_samples_are_not_copied(monkeypatch, bank):
     monkeypatch.setattr(views.Waveforms, "samples", property(lambda _: pytest.fail("the samples were copied")))
     assert isinstance(trusted_views(records[0]).waveforms(records[0].groups[0])[0].rows, lazy.LazyRows)
     for record, own in zip(records, expected, strict=True):
-        assert figures(gridsig.analyze(record).to_dict()) == pytest.approx(own, rel=1e-6, abs=1e-7)
+        assert figures(gridsig.analyze(record).to_dict()) == [
+            pytest.approx(x, rel=1e-6, abs=1e-7) if type(x) is float else x for x in own
+        ]
 
 
 def test_a_plug_in_still_gets_an_array(monkeypatch):
