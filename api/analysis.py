@@ -128,6 +128,8 @@ def run_analyzers(
         key=lambda event: event.start_s,
     )
     events = with_causes(record, events)
+    for event in events:
+        _details = event.details  # Made now, so that a program finds them in `vars(event)` too.
     shown = {name: results[name] for name in wanted}
     lines, doubts = _lines(base)
     notices = dict.fromkeys(

@@ -3,10 +3,9 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import field
 from enum import IntEnum, auto
-from functools import cached_property
 from typing import Any, Literal, Self
 
-from gridsig.core.frozen import frozen
+from gridsig.core.frozen import cached_property, frozen
 from gridsig.core.messages import _
 from gridsig.core.record import Notice, Quantity, Record
 
@@ -93,9 +92,8 @@ class TypedEvent(Event):
 
     @cached_property  # type: ignore[misc]
     def details(self) -> Mapping[str, Any]:
-        return _Derived(
-            {name: untyped(getattr(self, name)) for name in self.__dataclass_fields__ if name not in _COMMON_FIELDS}
-        )
+        own = {name: getattr(self, name) for name in self.__dataclass_fields__ if name not in _COMMON_FIELDS}
+        return _Derived(untyped(own))
 
 
 _COMMON_FIELDS = frozenset(Event.__dataclass_fields__)
@@ -106,6 +104,8 @@ def untyped(value: Any) -> Any:
     """Dataclasses as dicts, at any depth."""
     if type(value) in _PLAIN:
         return value
+    if type(value) is dict:
+        return {key: its if type(its) in _PLAIN else untyped(its) for key, its in value.items()}
     if isinstance(value, (list, tuple)):
         return [untyped(item) for item in value]
     if (names := getattr(value, "__dataclass_fields__", None)) is not None:

@@ -4,13 +4,14 @@
 hundred classes. Here all share their methods but `__init__`, and that is made when it is first wanted.
 """
 
+import functools
 from collections.abc import Callable
 from dataclasses import MISSING, FrozenInstanceError, dataclass, field, fields
-from functools import cache, cached_property
+from functools import cache
 from types import CodeType, FunctionType
 from typing import TYPE_CHECKING, Any, TypeVar, dataclass_transform, overload
 
-__all__ = ["frozen", "replace"]
+__all__ = ["cached_property", "frozen", "replace"]
 
 T = TypeVar("T")
 
@@ -130,14 +131,26 @@ def _refuse_if_frozen(value: Any, name: str) -> None:
 
 @cache
 def _cached_names(kind: Any) -> list[str]:
-    found = (name for base in kind.__mro__ for name, its in vars(base).items() if isinstance(its, cached_property))
+    found = (
+        name for base in kind.__mro__ for name, its in vars(base).items() if isinstance(its, functools.cached_property)
+    )
     return [name for name in found if name not in kind.__dataclass_fields__]
 
 
 if TYPE_CHECKING:
     from dataclasses import replace  # mypy checks the changes against the fields only under this name.
+    from functools import cached_property
 else:
     import dataclasses
+
+    class cached_property(functools.cached_property):
+        """Without the lock of Python 3.11, which takes longer than most of what is cached here."""
+
+        def __get__(self, instance: Any, owner: type | None = None) -> Any:
+            if instance is None:
+                return self
+            value = instance.__dict__[self.attrname] = self.func(instance)
+            return value
 
     def replace(value: T, /, **changes: Any) -> T:
         """As `dataclasses.replace`, to which it leaves other classes."""

@@ -3,13 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import field
 from datetime import datetime
-from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 
 from gridsig.core.arrays import BoolArray, FloatArray, IntArray
-from gridsig.core.frozen import frozen
+from gridsig.core.frozen import cached_property, frozen
 from gridsig.core.stated import RelayAnswer, StatedLine
 
 Quantity = Literal["voltage", "current", "other"]
@@ -137,11 +136,11 @@ class Group:
     def phases(self) -> tuple[str, ...]:
         return tuple(sorted([*self.channels, *filter(None, [self.derived])]))
 
-    @property
+    @cached_property
     def line_to_line(self) -> bool:
         return self.phases[0] in LINE_PAIRS
 
-    @property
+    @cached_property
     def three_phase(self) -> bool:
         return len(self.phases) == 3
 

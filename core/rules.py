@@ -6,10 +6,9 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from fnmatch import fnmatchcase
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from gridsig.core.frozen import frozen
+from gridsig.core.frozen import cached_property, frozen
 
 if TYPE_CHECKING:
     from gridsig.core.channel_map import ChannelEntry

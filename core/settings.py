@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import field
-from functools import cached_property
+from functools import cache
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from gridsig.core import plugins
 from gridsig.core.errors import UsageError
 from gridsig.core.fields import Field, fields_of
-from gridsig.core.frozen import frozen, replace
+from gridsig.core.frozen import cached_property, frozen, replace
 from gridsig.core.messages import _, about
 from gridsig.core.record import LINE_PAIRS, PHASES
 from gridsig.core.rules import GroupOverride, Rule, RuleIndex
@@ -62,6 +62,8 @@ class Settings:
         return ends[-1] if ends and (group is not None or len(ends) == 1) else None
 
     def section(self, name: str, settings_type: type[T], group: str | None = None) -> T:
+        if not (self.values or self.rules or self.forced):
+            return cast(T, _default(cast(Any, settings_type)))
         merged: dict[str, Any] = {}
         for values in (self.values, *(rule.values for rule in self.rules if rule.takes_group(group)), self.forced):
             for key in _PRIMARY_OF.keys() & values.keys():
@@ -69,6 +71,11 @@ class Settings:
             merged.update(values)
         prefix = name + "."
         return settings_type(**{key[len(prefix) :]: value for key, value in merged.items() if key.startswith(prefix)})
+
+
+@cache
+def _default(settings_type: Any) -> Any:
+    return settings_type()
 
 
 def section_type(name: str) -> type | None:

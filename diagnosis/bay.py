@@ -1,23 +1,23 @@
 """One circuit's currents with their voltages and residual channels, and its state at a moment."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from math import sqrt
 
 import numpy as np
 
 from gridsig.core.arrays import ComplexArray, FloatArray
-from gridsig.core.frozen import frozen
+from gridsig.core.frozen import cached_property, frozen
 from gridsig.core.record import Group
 from gridsig.diagnosis.settings import FaultSettings
 from gridsig.diagnosis.track import Track
 from gridsig.signals.decaying import Fit, fit_with_offset
-from gridsig.signals.loops import loop_volts
+from gridsig.signals.loops import between_phases, loop_volts
 from gridsig.signals.phasors import sequences
-from gridsig.signals.runs import largest, largest_size, quantile, smallest
+from gridsig.signals.runs import largest, largest_size, mean, quantile, smallest, spread
 from gridsig.signals.views import Waveforms
 
 _PAIRS_TO_PHASES = np.array([[1, 0, -1], [-1, 1, 0], [0, -1, 1]]) / 3
+_TO_LOOPS = loop_volts(np.eye(3, dtype=np.complex128), False) / np.repeat([1, sqrt(3)], 3)[:, None]
 OVER_NOISE = 12
 _EARTH_SENSITIVITY = 0.25  # Of the least change of a phase current.
 _HIGHEST_HEALTHY = 1.25  # Of the opening level. More than this later on means that the record opened in a sag.
@@ -36,7 +36,7 @@ class State:
 
     @cached_property
     def largest_a(self) -> float:
-        return float(largest_size(self.amps))
+        return float(max(map(abs, self.amps.tolist())))
 
 
 @frozen(eq=False)
@@ -62,7 +62,7 @@ class Bay:
     def period(self) -> float:
         return self.grid.period
 
-    @property
+    @cached_property
     def cycle(self) -> int:
         """Frames a cycle."""
         return self.grid.frames_a_cycle
@@ -71,11 +71,11 @@ class Bay:
     def frames(self) -> int:
         return len(self.grid.frame_times_s)
 
-    @property
+    @cached_property
     def three_phase(self) -> bool:
         return self.currents.group.three_phase
 
-    @property
+    @cached_property
     def line_to_line(self) -> bool:
         return self.voltages.group.line_to_line
 
@@ -101,7 +101,7 @@ class Bay:
         """The voltage of each frame, without the neutral's shift, which raises two phases above normal."""
         phasors = self.voltages.phasors
         if self.voltages.group.three_phase and not self.line_to_line:
-            return np.asarray(np.abs(phasors - phasors.mean(axis=0)).max(axis=0))
+            return np.asarray(np.abs(phasors - mean(phasors, 0)).max(axis=0))
         return self.voltages.level
 
     @cached_property
@@ -110,7 +110,7 @@ class Bay:
         level = self.healthy_volts
         usual = quantile(level, 0.9)
         ends = np.concatenate([level[: self.cycle + 1], level[-self.cycle - 1 :]])  # A swing only passes through.
-        swelled = np.ptp(ends) < _SAME_LEVEL * level[0] and level[0] * _HIGHEST_SWELL > usual
+        swelled = spread(ends) < _SAME_LEVEL * level[0] and level[0] * _HIGHEST_SWELL > usual
         normal = float(level[0]) if swelled or level[0] * _HIGHEST_HEALTHY > usual else usual
         return max(normal, 0.5 * float(largest(level)), 1e-30)
 
@@ -118,7 +118,7 @@ class Bay:
     def neutral_pu(self) -> ComplexArray | None:
         """The neutral's voltage in each frame, over the normal voltage of a phase."""
         if self.voltages.group.three_phase and not self.line_to_line:
-            return np.asarray(self.voltages.phasors.mean(axis=0) / self.normal_volts)
+            return np.asarray(mean(self.voltages.phasors, 0) / self.normal_volts)
         if not (self.residual_voltage and self.voltages):
             return None
         # A full shift gives a line voltage from an open delta, and √3 times that where the channel is 3V0.
@@ -155,6 +155,10 @@ class Bay:
     def sequences(self, abc: ComplexArray) -> ComplexArray:
         return sequences(abc, self.rotation)
 
+    def sequence_sizes(self, abc: ComplexArray) -> list[float]:
+        """Zero, positive and negative, of three phasors."""
+        return list(map(abs, self.sequences(abc).tolist()))
+
     def unbalance(self, abc: ComplexArray) -> FloatArray:
         """Zero plus negative sequence."""
         size = np.abs(self.sequences(abc))
@@ -182,8 +186,15 @@ class Bay:
         """The size of each loop voltage that is known, in pu. Those between phases come last."""
         if len(volts) < 3 or self.line_to_line:
             return np.abs(volts) / self.normal_volts
-        levels: FloatArray = np.abs(loop_volts(volts, False)) / self.normal_volts
-        levels[3:] /= sqrt(3)
+        levels: FloatArray = np.abs(_TO_LOOPS.dot(volts)) / self.normal_volts
+        return levels
+
+    def line_levels(self, volts: ComplexArray) -> FloatArray:
+        """Between phases, which the neutral's shift leaves alone, in pu. A lone channel stands for itself."""
+        if self.line_to_line or len(volts) == 1:
+            return np.abs(volts) / self.normal_volts
+        pairs = between_phases(volts) if len(volts) == 3 else volts[:1] - volts[1:]
+        levels: FloatArray = np.abs(pairs) / (sqrt(3) * self.normal_volts)
         return levels
 
     def loops(self, frames: slice) -> FloatArray:

@@ -1,6 +1,7 @@
 """How long the state after a transition lasts: its extra current, its sag, or its shifted neutral."""
 
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 
@@ -77,7 +78,7 @@ def _excess(bay: Bay, frames: slice, before: State, during: State, rows: list[in
     spread = level.min(axis=0) > max(0.7 * during.largest_a, 1.5 * before.largest_a)
     if bay.voltages:
         sagged = bay.loop_levels(during.volts)
-        spread &= bay.loops(frames).max(axis=0) < smallest(sagged) + 0.4 * np.ptp(sagged)
+        spread &= bay.loops(frames).max(axis=0) < smallest(sagged) + 0.4 * (largest(sagged) - smallest(sagged))
     else:
         spread &= level.min(axis=0) > 0.9 * during.largest_a
     return np.where(spread, change, np.minimum(unbalance, change)), spread | (changed & (unbalance > least))
@@ -104,10 +105,12 @@ def _falls_abruptly(excess: FloatArray, frame: int, cycle: int) -> bool:
     """A motor runs up and a beat passes through zero over many cycles; a fault goes out within one."""
     if frame < cycle:
         return True
-    speed = np.abs(np.diff(excess[max(frame - 3 * cycle, 0) : frame + 3 * cycle : cycle // 2]))
+    speed = [
+        abs(b - a) for a, b in pairwise(excess[max(frame - 3 * cycle, 0) : frame + 3 * cycle : cycle // 2].tolist())
+    ]
     near = min(frame, 3 * cycle) // (cycle // 2)
-    step = largest(speed[max(near - 2, 0) : near + 2])
-    return bool(step > 0.25 * excess[frame - cycle] and step > 2.5 * exact_median(np.append(speed, smallest(speed))))
+    step = max(speed[max(near - 2, 0) : near + 2])
+    return bool(step > 0.25 * excess[frame - cycle] and step > 2.5 * exact_median(np.array([*speed, min(speed)])))
 
 
 def _still_flowing(bay: Bay, frame: int, before: State, rows: list[int]) -> list[int]:

@@ -36,7 +36,10 @@ def onsets(bay: Bay) -> list[int]:
         found += [(onset_sample(neutral, frame), 1) for frame in _firsts(neutral, neutral.steps[bay.cycle :] > least)]
     if bay.currents:
         least_a = np.maximum(_LEAST_SPIKE * bay.load_a(slice(None)), 2 * bay.least_step_a)
-        found += [(sample, 2) for sample in _spikes(bay.currents, np.roll(least_a, bay.cycle))]
+        found += [
+            (sample, 2)
+            for sample in _spikes(bay.currents, np.concatenate((least_a[-bay.cycle :], least_a[: -bay.cycle])))
+        ]
     # One transition shows in several ways. A step of current times it best, and a spike worst.
     kept: list[int] = []
     for sample, _ in sorted(found, key=lambda pair: pair[1]):
@@ -71,7 +74,7 @@ def _firsts(track: Track, sudden: BoolArray) -> Iterator[int]:
     cycle = track.waves.frames_a_cycle
     for first, _ in true_runs(sudden, bridge=cycle // 2):
         ahead = track.steps[first + cycle : first + 4 * cycle]
-        yield first + cycle + int(np.argmax(ahead > _PRELUDE * largest(ahead)))
+        yield first + cycle + int((ahead > _PRELUDE * largest(ahead)).argmax())
 
 
 def _spikes(track: Track, least_rms: float | FloatArray) -> Iterator[int]:
@@ -96,7 +99,7 @@ def onset_sample(track: Track, frame: int) -> int:
     later = min(frame + cycle // 2, len(track.steps) - 1)
     row = int(np.abs(track.phasors[:, later] - track.phasors[:, frame - cycle]).argmax())
     first, last = frame * waves.hop - round(period / 4), frame * waves.hop + round(period)
-    floor = max(track.noise * np.sqrt(period) / 2, 0.002 * float(largest(track.steps[frame : later + 1])))
+    floor = max(track.noise * sqrt(period) / 2, 0.002 * float(largest(track.steps[frame : later + 1])))
     change = locate_change(track.samples[row], period, first, last, floor)
     return change.sample if change else last - waves.hop
 
@@ -112,6 +115,6 @@ def stop_sample(track: Track, row: int, frame: int, earliest: int) -> int:
     tail = largest_size(y[-round(period / 2) :])
     if tail > 0.03 * largest_size(y) and stop + ahead < len(x) - 1:
         y = cycle_difference(x, -ahead, start, stop)
-    floor = max(track.noise * np.sqrt(period) / 2, 0.01 * float(largest_size(y)))
+    floor = max(track.noise * sqrt(period) / 2, 0.01 * float(largest_size(y)))
     change = split_sinusoids(y, period, 0, len(y) - round(period / 3), floor)
     return start + change.sample if change else stop

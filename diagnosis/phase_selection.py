@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from gridsig.core.arrays import ComplexArray
+from gridsig.core.arrays import BoolArray, ComplexArray
 from gridsig.diagnosis.bay import Bay, State
 from gridsig.diagnosis.trust import clipped
 from gridsig.signals.loops import between_phases
@@ -28,10 +28,11 @@ def fault_type(bay: Bay, before: State, during: State, start: int) -> str | None
     by_voltage = sag_type(bay, before, during)
     if not bay.three_phase:
         return by_voltage
-    if by_voltage and _currents_mislead(bay, change, start):
+    clips = _clipped_samples(bay, start)
+    if by_voltage and _currents_mislead(bay, change, clips):
         return by_voltage
-    zero, positive, negative = np.abs(bay.sequences(change.amps))
-    earthed = _earth_current(bay, float(zero), start) > _EARTH_CURRENT * max(positive, negative)
+    zero, positive, negative = bay.sequence_sizes(change.amps)
+    earthed = _earth_current(bay, zero, start, clips) > _EARTH_CURRENT * max(positive, negative)
     return _pattern_type(bay, change.amps, earthed or (bool(by_voltage) and _neutral_moved(bay, change)))
 
 
@@ -67,41 +68,40 @@ def earthed_phase(bay: Bay, volts: ComplexArray, neutral: complex) -> str | None
     return (recorded[lowest] if abs(volts[lowest]) < bay.normal_volts else missing) + "G"
 
 
-def _currents_mislead(bay: Bay, change: State, start: int) -> bool:
+def _currents_mislead(bay: Bay, change: State, clips: BoolArray) -> bool:
     """A load, an inverter or an earthing transformer feeds little but zero sequence; the voltages still tell.
 
     So they do where the currents are clipped, or where two current transformers hide a current to earth.
     """
-    zero, positive, negative = np.abs(bay.sequences(change.amps))
-    _, positive_v, negative_v = np.abs(bay.sequences(bay.phase_volts(change.volts)))
+    zero, positive, negative = bay.sequence_sizes(change.amps)
+    _, positive_v, negative_v = bay.sequence_sizes(bay.phase_volts(change.volts))
     one_sided = negative < 0.5 * positive and negative_v > max(0.7 * positive_v, _TELLING_CHANGE_PU * bay.normal_volts)
     if one_sided or max(positive, negative) < _WEAK_INFEED * zero:
         return True
     hidden_earth = bay.currents.group.derived and _neutral_moved(bay, change)
-    return bool(hidden_earth or _clipped_samples(bay, start).mean() > 0.3)
+    return bool(hidden_earth or np.count_nonzero(clips) > 0.3 * len(clips))
 
 
-def _clipped_samples(bay: Bay, start: int) -> np.ndarray[tuple[int], np.dtype[np.bool_]]:
+def _clipped_samples(bay: Bay, start: int) -> BoolArray:
     samples = bay.currents.samples[:, start : start + round(1.5 * bay.period)]
     return np.asarray(clipped(samples, bay.period, bay.currents.resolution).any(axis=0))
 
 
-def _earth_current(bay: Bay, zero_a: float, start: int) -> float:
+def _earth_current(bay: Bay, zero_a: float, start: int, clips: BoolArray) -> float:
     """Clipped phases no longer sum to zero, so only the samples between their crests can show a current to earth."""
-    whole = ~_clipped_samples(bay, start)
-    if whole.all() or whole.sum() < 3:
+    if not 0 < np.count_nonzero(clips) <= len(clips) - 3:
         return zero_a
-    residual = bay.currents.samples[:, start : start + len(whole)].mean(axis=0)[whole]
+    residual = bay.currents.samples[:, start : start + len(clips)].mean(axis=0)[~clips]
     return min(zero_a, 2 * float(residual.std()))
 
 
 def _neutral_moved(bay: Bay, change: State) -> bool:
-    zero, positive, negative = np.abs(bay.sequences(bay.phase_volts(change.volts)))
+    zero, positive, negative = bay.sequence_sizes(bay.phase_volts(change.volts))
     return bool(zero > max(_EARTH_VOLTAGE * max(positive, negative), 0.02 * bay.normal_volts))
 
 
 def _pattern_type(bay: Bay, change: ComplexArray, earthed: bool) -> str:
-    zero, positive, negative = np.abs(bay.sequences(change))
+    zero, positive, negative = bay.sequence_sizes(change)
     if bay.rotation is None:
         positive, negative = max(positive, negative), min(positive, negative)
     if negative < _BALANCED * positive:

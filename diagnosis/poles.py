@@ -9,7 +9,7 @@ from gridsig.core.frozen import frozen
 from gridsig.core.record import Record
 from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.onsets import onset_sample, stop_sample
-from gridsig.signals.runs import largest, median, smallest, true_runs
+from gridsig.signals.runs import largest, mean, median, smallest, true_runs
 
 LONGEST_BREAKER_S = 0.3
 _CONTACT_LAG_S = 0.06
@@ -88,27 +88,33 @@ def _sudden_fall(bay: Bay, row: int, first: int, stop: int, limit: float) -> int
     """The frame in which the current collapses. A swing's passes through zero too, but slowly and briefly."""
     level, cycle = bay.currents.magnitudes[row], bay.cycle
     # After a heavy fault the current transformer's tail takes a few cycles to sink under the limit.
-    frames = np.arange(max(first - 4 * cycle, cycle + 1), first + 1)
-    sudden = frames[level[frames] < 0.2 * level[frames - cycle - 1]]
-    if not len(sudden) or largest(level[sudden - cycle - 1]) < 4 * limit:
+    start = max(first - 4 * cycle, cycle + 1)
+    now = level[start : first + 1]
+    before = level[start - cycle - 1 :][: len(now)]
+    sudden = now < 0.2 * before
+    if not (falls := true_runs(sudden)) or largest(before[sudden]) < 4 * limit:
         return None
     dead = level[first + cycle // 2 : min(stop, first + 3 * cycle)]
     stays = stop - first >= 2 * cycle or stop == len(level) or median(dead) < limit / 4
-    return int(sudden[np.append(True, np.diff(sudden) > 1)][-1]) + cycle // 8 if stays else None
+    return start + falls[-1][0] + cycle // 8 if stays else None
 
 
 def _direct_current_flows_on(bay: Bay, frame: int, stop: int) -> bool:
     """In any phase, since they share the load: its supply has been shorted, and not switched off."""
     x, length = bay.currents.samples, round(bay.period)
     settled = min(frame + 2 * bay.cycle, stop - 1) * bay.grid.hop
-    mean = x[:, settled : settled + length].mean(axis=1)
-    direct = np.minimum(np.abs(mean), np.abs(mean - x[:, :length].mean(axis=1)))  # The channel may have an offset.
+    offset = mean(x[:, settled : settled + length])
+    direct = np.minimum(np.abs(offset), np.abs(offset - mean(x[:, :length])))  # The channel may have an offset.
     stopped = bay.currents.magnitudes[:, settled // bay.grid.hop] < direct
     crest = sqrt(2) * largest(bay.currents.level[max(frame - 3 * bay.cycle, 0) : frame])
-    return bool((direct[stopped] > _TRAPPED * crest).any())
+    return any(direct[stopped] > _TRAPPED * crest)
 
 
 def trip_times(record: Record) -> list[tuple[float, str]]:
     """When each trip signal is given."""
-    rises = ((c.changes[int(c.initial != c.active_low) :: 2], c.name) for c in record.status if c.role == "trip")
+    rises = (
+        (c.changes[int(c.initial != c.active_low) :: 2], c.name)
+        for c in record.status
+        if c.role == "trip" and len(c.changes)
+    )
     return sorted((time_s, name) for samples, name in rises for time_s in record.time_s[samples].tolist())

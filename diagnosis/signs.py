@@ -11,6 +11,7 @@ E = TypeVar("E")
 _USUAL_SOFTNESS = 0.25
 _LEAST_SUPPORT = 0.2
 _SURE_FIT, _SURE_LEAD, _LIKELY_FIT, _LIKELY_LEAD = 0.7, 0.45, 0.45, 0.15
+_NO_RIVAL = 0.99 * (1 - _SURE_LEAD)  # Of the best support.
 _MOST_REASONS = 4
 
 
@@ -32,10 +33,11 @@ class Sign(Generic[E]):
             return None
         margin = 1.0
         if self.above is not None:
-            margin = min(margin, (value - self.above) / (self.soft or _USUAL_SOFTNESS * abs(self.above)))
+            margin = (value - self.above) / (self.soft or _USUAL_SOFTNESS * abs(self.above))
         if self.below is not None:
-            margin = min(margin, (self.below - value) / (self.soft or _USUAL_SOFTNESS * abs(self.below)))
-        return 0.5 + margin / 2 if margin > -1 else 0.0
+            room = (self.below - value) / (self.soft or _USUAL_SOFTNESS * abs(self.below))
+            margin = margin if margin < room else room
+        return 0.0 if margin <= -1 else 0.5 + margin / 2 if margin < 1 else 1.0
 
     def reasons(self, evidence: E) -> Iterator[Message]:
         if self.says and (self.holds(evidence) or 0) > 0.25:
@@ -76,11 +78,12 @@ class Both(Generic[E]):
 Test = Sign[E] | Either[E] | Both[E]
 
 
-def _weakest(signs: Sequence[Test[E]], evidence: E) -> float:
+def _weakest(signs: Sequence[Test[E]], evidence: E, least: float = 0.0) -> float:
     fit = 1.0
     for sign in signs:
-        if not (fit := min(fit, sign.holds(evidence) or 0)):
-            break
+        if (its := sign.holds(evidence) or 0.0) <= least:
+            return 0.0
+        fit = its if its < fit else fit
     return fit
 
 
@@ -101,12 +104,13 @@ class Look(Generic[E]):
     doubtful: bool = False
     """Other causes can look the same, so that it is never more than likely."""
 
-    def fit(self, evidence: E) -> float:
-        fit = _weakest(self.needs, evidence)
-        for sign in self.unless:
-            fit = fit and min(fit, 1 - (sign.holds(evidence) or 0))
-        if not fit:
+    def fit(self, evidence: E, least: float = 0.0) -> float:
+        """0 as soon as it is plain that it cannot be over `least`."""
+        if least >= 1 or not (fit := _weakest(self.needs, evidence, least)):
             return 0.0
+        for sign in self.unless:
+            if (fit := min(fit, 1 - (sign.holds(evidence) or 0))) <= least:
+                return 0.0
         expected = [its for sign in self.expects if (its := sign.holds(evidence)) is not None]
         return fit * (0.6 + 0.4 * sum(expected) / len(expected)) if expected else fit
 
@@ -121,10 +125,10 @@ class Judgement:
 
 def judge(looks: Iterable[Look[E]], evidence: E) -> Judgement | None:
     """The best supported cause, if any has support. Its lead over the next cause gives the certainty."""
-    fits = sorted(((look.fit(evidence), look) for look in looks), key=lambda pair: -pair[0] * pair[1].weight)
-    fit, best = fits[0]
-    if fit < _LEAST_SUPPORT:
+    fits = sorted(_contenders(looks, evidence), key=lambda pair: -pair[0] * pair[1].weight)
+    if not fits or fits[0][0] < _LEAST_SUPPORT:
         return None
+    fit, best = fits[0]
     rival = next((its * look.weight for its, look in fits if look.cause != best.cause), 0.0)
     lead = 1 - rival / (fit * best.weight)
     certainty: Certainty = "unsure"
@@ -132,3 +136,14 @@ def judge(looks: Iterable[Look[E]], evidence: E) -> Judgement | None:
         certainty = "sure" if fit >= _SURE_FIT and lead >= _SURE_LEAD and not best.doubtful else "likely"
     reasons = dict.fromkeys(reason for sign in (*best.needs, *best.expects) for reason in sign.reasons(evidence))
     return Judgement(best.cause, fit * best.weight, certainty, tuple(reasons)[:_MOST_REASONS])
+
+
+def _contenders(looks: Iterable[Look[E]], evidence: E) -> Iterator[tuple[float, Look[E]]]:
+    """Each with its fit. One that cannot better its own cause, or bear on the certainty, is not measured further."""
+    supports, no_rival = dict[str, float](), 0.0
+    for look in looks:
+        own = supports.get(look.cause, 0.0)
+        if fit := look.fit(evidence, max(own, no_rival) / look.weight):
+            supports[look.cause] = max(own, fit * look.weight)
+            no_rival = max(no_rival, _NO_RIVAL * fit * look.weight)
+            yield fit, look

@@ -1,12 +1,11 @@
 """The causes found on every bay, put together in time order."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gridsig.core.frozen import frozen, replace
+from gridsig.core.frozen import cached_property, frozen, replace
 from gridsig.core.record import Record
 from gridsig.core.settings import Settings
 from gridsig.diagnosis.bay import Bay

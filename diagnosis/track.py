@@ -1,11 +1,9 @@
 """One group's waveforms, and how they change from one cycle to the next."""
 
-from functools import cached_property
-
 import numpy as np
 
 from gridsig.core.arrays import ComplexArray, FloatArray
-from gridsig.core.frozen import frozen, replace
+from gridsig.core.frozen import cached_property, frozen, replace
 from gridsig.core.record import Group
 from gridsig.signals.changes import largest_departures
 from gridsig.signals.lazy import Rows
@@ -32,7 +30,7 @@ class Track:
     def __bool__(self) -> bool:
         return self.waves.group is not _ABSENT
 
-    @property
+    @cached_property
     def group(self) -> Group:
         return self.waves.group
 

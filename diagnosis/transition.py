@@ -1,18 +1,18 @@
 """A transition: the state before it, the one that it leads to, and how long that lasts."""
 
-from functools import cached_property, partial
+from functools import partial
 from math import sqrt
 
 import numpy as np
 
 from gridsig.core.arrays import ComplexArray, FloatArray
-from gridsig.core.frozen import frozen
+from gridsig.core.frozen import cached_property, frozen
 from gridsig.diagnosis.bay import OVER_NOISE, Bay, State
 from gridsig.diagnosis.endings import Ending, current_ending, neutral_ending, sag_ending, sought
 from gridsig.diagnosis.phase_selection import fault_type, faulted_rows
 from gridsig.diagnosis.track import Track
 from gridsig.signals.phasors import fit_phasor
-from gridsig.signals.runs import largest_size
+from gridsig.signals.runs import largest_size, mean
 
 _USUALLY_MEASURED_CYCLES = 6.1
 _NEUTRAL_CYCLES = 30
@@ -38,6 +38,11 @@ class Transition:
     @cached_property
     def change(self) -> State:
         return self.during - self.before
+
+    @cached_property
+    def line_levels(self) -> tuple[FloatArray, FloatArray]:
+        """Before and during."""
+        return self.bay.line_levels(self.before.volts), self.bay.line_levels(self.during.volts)
 
     @cached_property
     def load_a(self) -> float:
@@ -124,7 +129,7 @@ class Transition:
         """The strongest phase of what is added between phases, without its power frequency."""
         if (added := self.added_volts) is None:
             return np.zeros(1)
-        added = added - added.mean(axis=0) * (len(added) == 3)
+        added = added - mean(added, 0) if len(added) == 3 else added
         return max((fit_phasor(x, self.bay.period)[1] for x in added), key=lambda x: float(largest_size(x)))
 
     def added_amps(self, first_cycles: float, cycles: float) -> FloatArray | None:

@@ -1,12 +1,11 @@
 """What happened in a record of RMS values or phasors, as far as levels alone can say."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 
 import numpy as np
 
 from gridsig.core.arrays import FloatArray
-from gridsig.core.frozen import frozen
+from gridsig.core.frozen import cached_property, frozen
 from gridsig.core.messages import _, duration
 from gridsig.core.record import Record
 from gridsig.diagnosis.causes import MOTION_LOOKS

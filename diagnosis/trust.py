@@ -1,6 +1,7 @@
 """Which samples are the recorder's and not the network's: padding, frozen values, a bad first or last one, clipping."""
 
 from collections.abc import Iterator, Sequence
+from math import sqrt
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Group, Notice, Record
 from gridsig.signals.changes import cycle_difference
 from gridsig.signals.phasors import fit_phasor
-from gridsig.signals.runs import largest, largest_size, true_runs
+from gridsig.signals.runs import largest, largest_size, spread, true_runs
 from gridsig.signals.views import Omission, Views
 
 _SHORTEST_FLAT_CYCLES = 1 / 8  # Longer than a sample of a slower recorder that an export merely repeats.
@@ -37,13 +38,14 @@ def trusted_views(record: Record) -> Views:
 def clipped(samples: FloatArray, period: float, resolution: float) -> BoolArray:
     """Where a row keeps its extreme value for longer than the crest of a sinusoid would. `resolution` is one step."""
     found = np.zeros(samples.shape, dtype=np.bool_)
-    for x, marks in zip(np.atleast_2d(samples), np.atleast_2d(found), strict=True):
-        if not len(x) or np.ptp(x) <= _LEAST_WAVE_STEPS * resolution:
+    for x, marks in zip(samples, found, strict=True) if samples.ndim > 1 else [(samples, found)]:
+        if not len(x) or spread(x) <= _LEAST_WAVE_STEPS * resolution:
             continue
-        peak = largest_size(x)
-        crest = period / np.pi * np.sqrt(2 * resolution / peak)
+        size = np.abs(x)
+        peak = float(largest(size))
+        crest = period / np.pi * sqrt(2 * resolution / peak)
         shortest = max(3, int(2 * crest) + 2, round(period / 20))
-        for start, stop in true_runs(np.abs(x) >= peak - 0.51 * resolution, shortest=shortest):
+        for start, stop in true_runs(size >= peak - 0.51 * resolution, shortest=shortest):
             marks[start:stop] = True
     return found
 
@@ -144,7 +146,7 @@ def _flats(record: Record, group: Group) -> Iterator[_Flat]:
         rows = [channel.values[stretch.start : stretch.stop] for channel in channels]
         same = rows[0][1:] == rows[0][:-1]
         for row in rows[1:]:
-            if same.any():
+            if np.count_nonzero(same):
                 same &= row[1:] == row[:-1]
         reach, resolution = round(3 * period), max(channel.resolution for channel in channels)
         for first, last in true_runs(same, shortest=max(2, round(_SHORTEST_FLAT_CYCLES * period))):

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import field
-from functools import cached_property
 
 import numpy as np
 
-from gridsig.core.frozen import frozen, replace
+from gridsig.core.frozen import cached_property, frozen, replace
 from gridsig.core.record import Group, Quantity, Record
 from gridsig.core.settings import Settings
 from gridsig.diagnosis.bay import Bay

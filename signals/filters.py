@@ -25,10 +25,9 @@ def sliding_dot(x: Rows, kernels: FloatArray, hop: int, *, squared: bool = False
     for first in range(0, count, batch):
         windows = min(batch, count - first)
         part = x[..., first * hop : (first + windows - 1) * hop + length]
-        padded = np.zeros((*x.shape[:-1], (windows + pieces - 1) * hop))
-        padded[..., : part.shape[-1]] = part
-        if squared:
-            padded *= padded
+        padded = np.empty((*x.shape[:-1], (windows + pieces - 1) * hop))
+        padded[..., part.shape[-1] :] = 0
+        padded[..., : part.shape[-1]] = part * part if squared else part
         shares = cut @ padded.reshape(*x.shape[:-1], -1, hop).swapaxes(-1, -2)
         *outer, row, item = shares.strides
         shape, strides = (*x.shape[:-1], pieces, columns, windows), (*outer, columns * row + item, row, item)

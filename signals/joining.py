@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from gridsig.core.arrays import BoolArray, FloatArray
-from gridsig.core.frozen import frozen
+from gridsig.core.frozen import cached_property, frozen
 from gridsig.core.record import Record, Stretch
-from gridsig.signals.resample import interpolate
+from gridsig.signals.lazy import LONG
+from gridsig.signals.resample import Resampler, resampler
 from gridsig.signals.runs import true_runs
 
 LONGEST_HOLE_CYCLES = 0.25  # From the last sample before it to the first after.
@@ -17,7 +18,7 @@ _ON_THE_GRID = 0.02  # Of a step.
 _MOST_GROWTH, _SMALL_SAMPLES = 4, 2_000_000  # Memory bounds how far a long slow stretch is raised to a fast rate.
 
 
-@frozen
+@frozen(eq=False)
 class Chain:
     """Stretches that follow one another, and the time axis that they share: that of the fastest."""
 
@@ -25,10 +26,36 @@ class Chain:
     start_s: float
     rate_hz: float
     length: int
+    time_s: FloatArray
+    """Of the record's samples."""
 
     @property
     def changes_rate(self) -> bool:
         return any(stretch.rate_hz < (1 - _SAME_RATE) * self.rate_hz for stretch in self.stretches)
+
+    def on_one_axis(self, parts: Sequence[FloatArray]) -> FloatArray:
+        """Each stretch's rows, interpolated to the chain's axis, with NaN between the stretches."""
+        if len(parts) == 1 and self.stretches[0].even:
+            return parts[0]
+        joined = np.full((len(parts[0]), self.length), np.nan)
+        placings = self._placings if self.length <= LONG else map(self._placing, self.stretches)
+        for (span, resampled), rows in zip(placings, parts, strict=True):
+            joined[:, span] = resampled(rows)
+        return joined
+
+    @cached_property
+    def _placings(self) -> list[tuple[slice, Resampler]]:
+        """They serve every group."""
+        return list(map(self._placing, self.stretches))
+
+    def _placing(self, stretch: Stretch) -> tuple[slice, Resampler]:
+        places = (self.time_s[stretch.start : stretch.stop] - self.start_s) * self.rate_hz
+        first = max(int(np.ceil(places[0] - _ON_THE_GRID)), 0)
+        stop = min(int(places[-1] + _ON_THE_GRID) + 1, self.length)
+        if stretch.even:  # Its times may be written more coarsely than they were kept.
+            places = np.linspace(places[0], places[-1], len(places))
+        positions = np.interp(np.arange(first, stop), places, np.arange(len(places)))
+        return slice(first, stop), resampler(positions, len(places))
 
 
 def chains(record: Record, cycle_s: float) -> list[Chain]:
@@ -59,26 +86,10 @@ def _chain(time_s: FloatArray, run: Sequence[Stretch]) -> Chain:
     fastest = max(run, key=lambda stretch: stretch.rate_hz)
     rate_hz, origin_s = fastest.rate_hz, float(time_s[fastest.start])
     if len(run) == 1 and fastest.even:
-        return Chain((fastest,), origin_s, rate_hz, fastest.stop - fastest.start)
+        return Chain((fastest,), origin_s, rate_hz, fastest.stop - fastest.start, time_s)
     before = int((origin_s - time_s[run[0].start]) * rate_hz + _ON_THE_GRID)
     after = int((time_s[run[-1].stop - 1] - origin_s) * rate_hz + _ON_THE_GRID)
-    return Chain(tuple(run), origin_s - before / rate_hz, rate_hz, before + after + 1)
-
-
-def on_one_axis(chain: Chain, time_s: FloatArray, parts: Sequence[FloatArray]) -> FloatArray:
-    """Each stretch's rows, interpolated to the chain's axis, with NaN between the stretches."""
-    if len(parts) == 1 and chain.stretches[0].even:
-        return parts[0]
-    joined = np.full((len(parts[0]), chain.length), np.nan)
-    for stretch, rows in zip(chain.stretches, parts, strict=True):
-        places = (time_s[stretch.start : stretch.stop] - chain.start_s) * chain.rate_hz
-        first = max(int(np.ceil(places[0] - _ON_THE_GRID)), 0)
-        stop = min(int(places[-1] + _ON_THE_GRID) + 1, chain.length)
-        if stretch.even:  # Its times may be written more coarsely than they were kept.
-            places = np.linspace(places[0], places[-1], len(places))
-        positions = np.interp(np.arange(first, stop), places, np.arange(len(places)))
-        joined[:, first:stop] = interpolate(rows, positions)
-    return joined
+    return Chain(tuple(run), origin_s - before / rate_hz, rate_hz, before + after + 1, time_s)
 
 
 def bridge(samples: FloatArray, period: float) -> list[tuple[int, int]]:

@@ -152,7 +152,7 @@ def spectral_peak_hz(x: FloatArray, rate_hz: float, low_hz: float, high_hz: floa
     first, last = ceil(low_hz * size / rate_hz), min(int(high_hz * size / rate_hz), size // 2)
     if last - first < 2:
         return None
-    hann = np.sin(np.arange(len(x)) * (np.pi / max(len(x) - 1, 1))) ** 2
+    hann = np.square(np.sin(np.arange(float(len(x))) * (np.pi / max(len(x) - 1, 1))))
     spectrum = np.abs(np.fft.rfft((x - np.add.reduce(x) / len(x)) * hann, size)[first : last + 1])
     peak = int(spectrum.argmax())
     return (first + peak) * rate_hz / size if 0 < peak < last - first and spectrum[peak] > 0 else None

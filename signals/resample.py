@@ -1,6 +1,7 @@
 """Values between samples."""
 
-from functools import cache, lru_cache
+from collections.abc import Callable
+from functools import cache, lru_cache, partial
 from math import ceil
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from gridsig.core.arrays import FloatArray, IntArray
 from gridsig.signals.lazy import Rows, Signal
 
+Resampler = Callable[[Signal | Rows], FloatArray]
 _TAPS = 6  # At 12 samples a cycle a six-point polynomial is within 0.01 % of a sinusoid.
 _NEIGHBOURS = np.arange(_TAPS)[:, None]
 _LEAD, _ONES = _TAPS // 2 - 1, np.ones(_TAPS)
@@ -49,14 +51,22 @@ def _stencil(positions: FloatArray, first: IntArray, taps: int) -> tuple[IntArra
 
 def interpolate(x: Signal | Rows, positions: FloatArray) -> FloatArray:
     """Lagrange interpolation at fractional sample numbers, along the last axis."""
+    return resampler(positions, x.shape[-1])(x)
+
+
+def resampler(positions: FloatArray, length: int) -> Resampler:
+    """The same for any signals of one length. The weights are worked out once, unless there are very many."""
     if len(positions) > _BLOCK:
-        blocks = [interpolate(x, positions[k : k + _BLOCK]) for k in range(0, len(positions), _BLOCK)]
-        return np.concatenate(blocks, axis=-1)
-    taps = min(_TAPS, x.shape[-1])
-    first = np.minimum(np.maximum(positions.astype(np.intp) - (taps // 2 - 1), 0), x.shape[-1] - taps)
-    neighbours, weights = _stencil(positions, first, taps)
+        starts = range(0, len(positions), _BLOCK)
+        return lambda x: np.concatenate([interpolate(x, positions[k : k + _BLOCK]) for k in starts], axis=-1)
+    taps = min(_TAPS, length)
+    first = np.minimum(np.maximum(positions.astype(np.intp) - (taps // 2 - 1), 0), length - taps)
+    return partial(_weighted, *_stencil(positions, first, taps))
+
+
+def _weighted(neighbours: IntArray, weights: FloatArray, x: Signal | Rows) -> FloatArray:
     if not isinstance(x, np.ndarray):
-        x, neighbours = x[..., first.min() : first.max() + taps], neighbours - first.min()
+        x, neighbours = x[..., neighbours.min() : neighbours.max() + 1], neighbours - neighbours.min()
     values: FloatArray = np.einsum("...kn,kn->...n", x.take(neighbours, axis=-1), weights)
     return values
 
@@ -84,7 +94,7 @@ def delayed(x: Signal, delay: float, start: int, stop: int) -> FloatArray:
         return interpolate(x, np.arange(start, stop, dtype=np.float64) - delay)
     first = start - ceil(delay) - _LEAD
     last = first + stop - start + _TAPS - 1
-    around = x[max(first, 0) : last]
+    around = x[first if first > 0 else 0 : last]
     if first < 0:
         around = np.concatenate((x[:_TAPS].dot(_continuation(-first)), around))
     if last > len(x):

@@ -82,3 +82,20 @@ def running_sums(values: NDArray[Number]) -> NDArray[Number]:
     sums = np.zeros((*values.shape[:-1], values.shape[-1] + 1), values.dtype)
     np.add.accumulate(values, axis=-1, out=sums[..., 1:])
     return sums
+
+
+def mean(values: NDArray[Number], axis: int = -1) -> NDArray[Number]:
+    """As `values.mean(axis)`, without its checks, which take longer than the sum."""
+    found: NDArray[Number] = np.add.reduce(values, axis) / values.shape[axis]
+    return found
+
+
+def deviation(values: FloatArray) -> FloatArray:
+    """The standard deviation along the last axis."""
+    centred = values - mean(values)[..., None]
+    found: FloatArray = np.sqrt(np.vecdot(centred, centred) / values.shape[-1])
+    return found
+
+
+def spread(values: FloatArray) -> float:
+    return largest(values) - smallest(values)

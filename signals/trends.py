@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Iterator
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from gridsig.core.arrays import BoolArray, FloatArray
-from gridsig.core.frozen import frozen
+from gridsig.core.frozen import cached_property, frozen
 from gridsig.core.record import AnalogChannel, Group, Record
 from gridsig.signals.runs import latched_runs, median, quantile, true_runs
 

@@ -1,18 +1,17 @@
 """A record's waveforms in primary units, cut where they cannot be trusted, with the views that analyzers share."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from itertools import pairwise
 from math import ceil, sqrt
 
 import numpy as np
 
 from gridsig.core.arrays import ComplexArray, FloatArray
-from gridsig.core.frozen import frozen, replace
+from gridsig.core.frozen import cached_property, frozen, replace
 from gridsig.core.messages import _, duration, ngettext
 from gridsig.core.record import COARSE_PERIOD, Group, Notice, Record, Stretch
 from gridsig.signals import phasors as ph
-from gridsig.signals.joining import Chain, bridge, chains, on_one_axis
+from gridsig.signals.joining import Chain, bridge, chains
 from gridsig.signals.lazy import LONG, LazyRows, Rows, scaled
 from gridsig.signals.runs import largest, median, true_runs
 
@@ -54,7 +53,7 @@ class Waveforms:
     def length(self) -> int:
         return int(self.rows.shape[1])
 
-    @property
+    @cached_property
     def end_s(self) -> float:
         return self.time_at(self.length - 1)
 
@@ -81,9 +80,11 @@ class Waveforms:
 
     def edge_s(self, sample: int) -> float:
         """When a state that first shows in `sample` began: midway from the sample before, or at either end."""
-        return self.time_at(min(max(sample - 0.5, 0), self.length - 1))
+        if sample >= self.length:
+            return self.end_s
+        return self.start_s + (sample - 0.5) / self.rate_hz if sample > 0 else self.start_s
 
-    @property
+    @cached_property
     def blur(self) -> int:
         """How many samples to either side of a step the filter spreads it, as far as that can be seen."""
         return round(_BLUR_CYCLES * self.period) if self.filtered else 0
@@ -95,15 +96,17 @@ class Waveforms:
 
     def sample_at(self, time_s: float) -> int:
         """The first sample at or after an instant."""
-        return min(max(ceil((time_s - self.start_s) * self.rate_hz - 1e-6), 0), self.length)
+        sample = ceil((time_s - self.start_s) * self.rate_hz - 1e-6)
+        return 0 if sample < 0 else sample if sample < self.length else self.length
 
     def frame_centre(self, frame: float) -> float:
         return frame * self.hop + (self.window - 1) / 2
 
     def frames_within(self, start: int, stop: int) -> slice:
         """The frames that lie wholly between two samples."""
-        first = max(-(-start // self.hop), 0)
-        return slice(first, max((min(stop, self.length) - self.window) // self.hop + 1, first))
+        first = -(-start // self.hop) if start > 0 else 0
+        after = ((stop if stop < self.length else self.length) - self.window) // self.hop + 1
+        return slice(first, after if after > first else first)
 
     @cached_property
     def frame_times_s(self) -> FloatArray:
@@ -293,7 +296,7 @@ class Views:
             for stretch, part in zip(chain.stretches, parts, strict=True)
             for start, stop in bridge(part, stretch.rate_hz * self._cycle_s)
         ]
-        samples = on_one_axis(chain, time_s, parts)
+        samples = chain.on_one_axis(parts)
         for earlier, later in pairwise(chain.stretches):
             from_s, to_s = float(time_s[earlier.stop - 1]), float(time_s[later.start])
             lost = (to_s - from_s) * min(earlier.rate_hz, later.rate_hz) > 1.5
@@ -322,7 +325,7 @@ class Views:
 
     def _recorded(self, group: Group, stretch: Stretch) -> FloatArray:
         """One row for each phase, with NaN for a sample that is missing or omitted."""
-        samples = np.zeros((len(group.phases), stretch.stop - stretch.start))
+        samples = (np.zeros if group.derived else np.empty)((len(group.phases), stretch.stop - stretch.start))
         for row, phase in zip(samples, group.phases, strict=True):
             if (index := group.channels.get(phase)) is None:
                 continue

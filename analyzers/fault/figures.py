@@ -1,7 +1,8 @@
 """Everything that is reported of one short circuit on one bay."""
 
+from cmath import phase, rect
 from itertools import pairwise
-from math import sqrt
+from math import degrees, sqrt
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from gridsig.diagnosis.phase_selection import direction
 from gridsig.diagnosis.transition import Transition
 from gridsig.diagnosis.trust import clipped
 from gridsig.signals.decaying import Fit
-from gridsig.signals.runs import largest, largest_size, smallest
+from gridsig.signals.runs import largest, largest_size, mean, smallest
 
 _WINDOW_CYCLES, _LATEST_CYCLES = 2, 4.5
 _SATURATED = 0.12  # Second and third harmonic, over the fundamental.
@@ -83,7 +84,7 @@ def _window(t: Transition, evolves: int | None) -> tuple[int, int]:
 def _offset_pct(samples: FloatArray, rms: FloatArray, period: float) -> float | None:
     if samples.shape[1] < period:
         return None
-    offset = np.abs(samples[:, : round(period)].mean(axis=1))
+    offset = np.abs(mean(samples[:, : round(period)]))
     return float(100 * largest(offset) / max(sqrt(2) * rms[offset.argmax()], 1e-30))
 
 
@@ -100,11 +101,11 @@ def _doubts(t: Transition, samples: FloatArray, fit: Fit, window: int) -> list[s
 
 def _polar(bay: Bay, state: State, reference: State) -> Phasors:
     """Sizes, and angles against the first voltage before the fault."""
-    origin = np.angle((reference.volts if bay.voltages else reference.amps)[0])
+    turn = rect(1, -phase((reference.volts if bay.voltages else reference.amps)[0]))
 
     def named(phasors: ComplexArray, phases: tuple[str, ...]) -> dict[str, Polar]:
-        angles = np.degrees(np.angle(phasors * np.exp(-1j * origin)))
-        return {phase: Polar(float(abs(phasors[k])), float(angles[k])) for k, phase in enumerate(phases)}
+        pairs = zip(phases, phasors.tolist(), strict=True)
+        return {name: Polar(abs(its), degrees(phase(its * turn))) for name, its in pairs}
 
     volts = named(state.volts, bay.voltages.group.phases) if bay.voltages else None
     return Phasors(named(state.amps, bay.group.phases), volts)

@@ -1,6 +1,7 @@
 """One-ended fault location. Each method gives the distance as a share of the line."""
 
 from collections.abc import Mapping
+from math import hypot
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -96,7 +97,7 @@ def uncertainty(loop: Loop, z1: complex, share: float, spread: float, event: Fau
         spread / 2,
         (line.series_capacitor_ohm or 0) / abs(z1) / _NINE_IN_TEN,
     ]
-    return float(_NINE_IN_TEN * np.linalg.norm(errors) * (_DOUBTFUL if event.doubts else 1))
+    return float(_NINE_IN_TEN * hypot(*errors) * (_DOUBTFUL if event.doubts else 1))
 
 
 def on_route(event: FaultEvent, route: "Route") -> FaultEvent:
@@ -122,9 +123,9 @@ def fault_loop(bay: Bay, kind: str, before: State, during: State, line: LineSett
     if np.isnan(volts[k]) or not amps[k]:
         return None
     change = (during - before).amps
-    zero = change.mean()
+    zero = change.sum() / 3
     # Starting the phases at the loop's own refers the sequences to it.
-    negative = bay.sequences(np.roll(change, -k))[2]
+    negative = bay.sequences(change.take([k, k + 1, k + 2], mode="wrap"))[2]
     lead = np.exp(-1j * np.pi / 6 * (-1 if bay.rotation == "ACB" else 1))
     sequence = None if kind == "ABC" else complex(zero if k < 3 else negative * lead)
     return Loop(LOOPS[k], complex(volts[k]), complex(amps[k]), complex(loop_amps(change - zero)[k]), sequence)

@@ -13,6 +13,7 @@ from gridsig.analyzers.frequency.tracking import Track, tracks
 from gridsig.core.findings import Event, Findings
 from gridsig.core.messages import _
 from gridsig.core.record import Notice
+from gridsig.signals.runs import mean
 
 
 class FrequencyAnalyzer:
@@ -50,7 +51,7 @@ def _summary(found: Sequence[Track], settings: FrequencySettings) -> dict[str, A
         np.concatenate([getattr(t, name) for t in found]) for name in ("time_s", "frequency_hz", "rocof_hz_s")
     )
     known = np.flatnonzero(np.isfinite(hertz))
-    steepest = int(np.nanargmax(np.abs(rocof))) if np.isfinite(rocof).any() else None
+    steepest = int(np.fmax(np.abs(rocof), -1).argmax()) if np.count_nonzero(np.isfinite(rocof)) else None
     nadir = known[hertz[known].argmin()] if len(known) else None
     row = source_row(waves)
     return {
@@ -60,7 +61,7 @@ def _summary(found: Sequence[Track], settings: FrequencySettings) -> dict[str, A
         "pre_event_hz": found[0].opening_hz,
         "lowest_hz": None if nadir is None else hertz[nadir],
         "highest_hz": hertz[known].max() if len(known) else None,
-        "mean_hz": hertz[known].mean() if len(known) else None,
+        "mean_hz": mean(hertz[known]) if len(known) else None,
         "nadir_s": None if nadir is None else time_s[nadir],
         "largest_rocof_hz_s": None if steepest is None else rocof[steepest],
         "reason": None if len(known) else _("there are not seven undisturbed cycles in a row"),

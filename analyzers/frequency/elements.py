@@ -82,10 +82,8 @@ def prodist_times(tracks: Sequence[Track]) -> list[dict[str, Any]]:
     """How long the frequency stayed beyond each limit for 60 Hz systems."""
     rows = []
     for limit_hz, allowed_s in PRODIST_LIMITS:
-        side = 1 if limit_hz > 60 else -1
-        beyond_s = sum(
-            np.count_nonzero(side * (t.frequency_hz - limit_hz) > 0) * (t.time_s[1] - t.time_s[0]) for t in tracks
-        )
+        beyond = np.greater if limit_hz > 60 else np.less
+        beyond_s = sum(np.count_nonzero(beyond(t.frequency_hz, limit_hz)) * t.step_s for t in tracks)
         rows.append(
             {"limit_hz": limit_hz, "allowed_s": allowed_s, "beyond_s": beyond_s, "exceeded": beyond_s > allowed_s}
         )

@@ -62,12 +62,12 @@ def jumps(waves: Waveforms, live: BoolArray) -> BoolArray:
     if len(phasors) < 4 * lag:
         return found
     smooth = np.convolve(phasors, np.ones(lag), "valid")
-    safe = np.where(np.abs(smooth) < 1e-50, 1e-50, smooth)
-    advance = safe[lag:] / safe[:-lag]
+    smooth[np.abs(smooth) < 1e-50] = 1e-50
+    advance = smooth[lag:] / smooth[:-lag]
     bend = advance[lag:] / advance[:-lag]
     size = np.abs(bend[lag:] / bend[:-lag] - 1)
     inner = slice(2 * lag - 1, 2 * lag - 1 + len(size))
-    noise = median(size[live[inner]]) if live[inner].any() else 0
+    noise = median(usual) if len(usual := size[live[inner]]) else 0
     least = _LEAST_JUMP * (1 if source_row(waves) is None else 3)  # One phase alone ripples more off nominal.
-    found[inner] = size > np.clip(_JUMP_OVER_NOISE * noise, least, _CERTAIN_JUMP)
+    found[inner] = size > min(max(_JUMP_OVER_NOISE * noise, least), _CERTAIN_JUMP)
     return found

@@ -1,6 +1,7 @@
 """Frequency and its rate of change through a record, with no value where there is no trustworthy one."""
 
 from collections.abc import Callable, Sequence
+from functools import reduce
 from typing import Literal
 
 import numpy as np
@@ -11,10 +12,10 @@ from gridsig.analyzers.frequency.ring_down import ring_down_frames
 from gridsig.analyzers.frequency.settings import FrequencySettings
 from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
 from gridsig.core.errors import NotApplicable
-from gridsig.core.frozen import frozen
+from gridsig.core.frozen import cached_property, frozen
 from gridsig.core.messages import _
 from gridsig.core.record import Group, Record
-from gridsig.signals.runs import median, quantile, true_runs, widened
+from gridsig.signals.runs import mean, median, quantile, running_sums, true_runs, widened
 from gridsig.signals.views import Views, Waveforms
 
 Reason = Literal["voltage_step", "low_voltage", "ring_down"]
@@ -49,6 +50,10 @@ class Track:
     opening_hz: float | None
     """The frequency before anything happens, if the piece opens undisturbed."""
 
+    @cached_property
+    def step_s(self) -> float:
+        return self.time_s.item(1) - self.time_s.item(0)
+
 
 def tracks(record: Record, views: Views, group: Group, settings: FrequencySettings) -> list[Track]:
     pieces = views.waveforms(group)
@@ -76,14 +81,16 @@ def _track(waves: Waveforms, normal: float, currents: Sequence[Waveforms], setti
     else:
         time_s, frequency_hz = _raw_estimate(waves, settings)
         disturbed = low
-    blank = np.logical_or.reduce(list(causes.values()))
+    blank = reduce(np.logical_or, causes.values())
     frequency_hz[np.interp(time_s, frame_s, blank) > 0] = np.nan
     lag = max(round(_ROCOF_CYCLES / 2 / waves.frequency_hz / (time_s[1] - time_s[0])), 1)
     rocof_hz_s = np.full(len(time_s), np.nan)
     if len(time_s) > 2 * lag:
         rocof_hz_s[lag:-lag] = (frequency_hz[2 * lag :] - frequency_hz[: -2 * lag]) / (time_s[2 * lag] - time_s[0])
     volts = np.interp(time_s, frame_s, level)
-    return Track(waves, time_s, frequency_hz, rocof_hz_s, volts, _blanks(waves, causes), _opening_hz(waves, disturbed))
+    return Track(
+        waves, time_s, frequency_hz, rocof_hz_s, volts, _blanks(waves, blank, causes), _opening_hz(waves, disturbed)
+    )
 
 
 def _filtered_estimate(waves: Waveforms, settings: FrequencySettings) -> tuple[FloatArray, FloatArray]:
@@ -93,7 +100,7 @@ def _filtered_estimate(waves: Waveforms, settings: FrequencySettings) -> tuple[F
     if settings.method == "phasor":
         lag = round(SLOPE_CYCLES / 2 * waves.period / hop)
         if len(time_s) > 2 * lag:
-            angle = np.concatenate([[0], np.cumsum(np.angle(phasors[1:] * phasors[:-1].conj()))])
+            angle = running_sums(np.angle(phasors[1:] * phasors[:-1].conj()))
             frequency_hz[lag:-lag] = waves.frequency_hz + (angle[2 * lag :] - angle[: -2 * lag]) / (
                 4 * np.pi * lag * step_s
             )
@@ -123,12 +130,12 @@ def _raw_estimate(waves: Waveforms, settings: FrequencySettings) -> tuple[FloatA
     return time_s, estimate(u, waves.rate_hz, settings.chosen_order)
 
 
-def _blanks(waves: Waveforms, causes: dict[Reason, BoolArray]) -> list[Blank]:
+def _blanks(waves: Waveforms, blank: BoolArray, causes: dict[Reason, BoolArray]) -> list[Blank]:
     """Each unbroken blank, under the cause that accounts for most of it."""
     frame_s, found = waves.frame_times_s, []
-    for first, stop in true_runs(np.logical_or.reduce(list(causes.values()))):
+    for first, stop in true_runs(blank):
         shares = {
-            reason: mask[first:stop].mean() * (0.2 if reason == "voltage_step" else 1)
+            reason: np.count_nonzero(mask[first:stop]) * (0.2 if reason == "voltage_step" else 1)
             for reason, mask in causes.items()
         }
         end_s = waves.end_s if stop == len(frame_s) else float(frame_s[stop - 1])
@@ -145,6 +152,6 @@ def _opening_hz(waves: Waveforms, disturbed: BoolArray) -> float | None:
     if count < waves.frames_a_cycle:
         return None
     phasors, time_s = frame_phasors(waves)[:count], waves.frame_times_s[:count]
-    angle = np.concatenate([[0], np.cumsum(np.angle(phasors[1:] * phasors[:-1].conj()))])
-    centred = time_s - time_s.mean()
+    angle = running_sums(np.angle(phasors[1:] * phasors[:-1].conj()))
+    centred = time_s - mean(time_s)
     return waves.frequency_hz + float(centred @ angle / (centred @ centred)) / (2 * np.pi)

@@ -108,7 +108,8 @@ def _whole_cycle_votes(trace: Trace, segment: Segment, settings: PqSettings) -> 
         "fft": abs(nearest_phasor(cycle, CYCLE)),
         "wavelet": sqrt(approximation_energy(cycle, settings.wavelet, 5) / UNIT_APPROXIMATION_ENERGY),
     }
-    return {name: Vote(level_type(value, _limits(settings)), value) for name, value in amplitudes.items()}
+    limits = _limits(settings)
+    return {name: Vote(level_type(value, limits), value) for name, value in amplitudes.items()}
 
 
 def _rms(x: FloatArray) -> float:
@@ -155,8 +156,11 @@ def _telling_cycle(trace: Trace, segment: Segment, settings: PqSettings) -> tupl
     # A decaying offset or the last of the ringing moves the first frames and means nothing for the level.
     flat = _FLAT_PU + 5 * trace.noise * sqrt(2 / trace.period)
     departure = trace.fundamental[frames] - median(trace.fundamental[frames])
-    settles = largest_size(departure[min(trace.waves.frames_a_cycle, len(level) // 2) :]) < flat
-    if (-smallest(departure) if low else largest(departure)) < flat + _SETTLING * max(usual, 0.33) * settles:
+    farthest = -smallest(departure) if low else largest(departure)
+    if farthest < flat or (
+        farthest < flat + _SETTLING * max(usual, 0.33)
+        and largest_size(departure[min(trace.waves.frames_a_cycle, len(level) // 2) :]) < flat
+    ):
         return (frames.start + len(level) // 2) * trace.waves.hop, usual
     return (frames.start + extreme) * trace.waves.hop, float(level[extreme])
 

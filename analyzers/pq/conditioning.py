@@ -1,13 +1,12 @@
 """Conditioning: the optional filter, rate and converter, then each phase scaled to a nominal peak of 1."""
 
-from functools import cached_property
 from math import ceil, log, sqrt
 
 import numpy as np
 
 from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.core.arrays import ComplexArray, FloatArray
-from gridsig.core.frozen import frozen, replace
+from gridsig.core.frozen import cached_property, frozen, replace
 from gridsig.signals.changes import largest_departures
 from gridsig.signals.filters import butterworth, quantise
 from gridsig.signals.lazy import Signal, scaled
@@ -50,8 +49,9 @@ class Trace:
     @cached_property
     def level(self) -> FloatArray:
         """The true RMS of each frame."""
-        rest = (self.waves.ac_rms[self.row] / self.reference) ** 2 - self.fundamental**2
-        level: FloatArray = np.sqrt(self.fundamental**2 + self.above_noise(rest))
+        square = np.square(self.fundamental)
+        rest = np.square(self.waves.ac_rms[self.row] / self.reference) - square
+        level: FloatArray = np.sqrt(square + self.above_noise(rest))
         return level
 
     @property
@@ -93,8 +93,8 @@ class Trace:
         return any(first_s - margin_s <= from_s and to_s <= last_s + margin_s for first_s, last_s in self.waves.seams_s)
 
     def edge_s(self, sample: int) -> float:
-        inside = 0 < sample < len(self.x)
-        return self.waves.edge_s(sample) + self.waves.skew_s.item(self.row) * inside
+        edge_s = self.waves.edge_s(sample)
+        return edge_s + self.waves.skew_s.item(self.row) if 0 < sample < self.waves.length else edge_s
 
 
 def conditioned(waves: Waveforms, settings: PqSettings, references: FloatArray) -> Waveforms:

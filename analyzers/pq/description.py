@@ -44,6 +44,8 @@ def variation(trace: Trace, span: Span, settings: PqSettings) -> Variation | Non
 
 def _settled(trace: Trace, segment: Segment) -> Segment:
     """Without the ends that a relay's filter has mixed with their neighbours."""
+    if not trace.waves.filtered:
+        return segment
     blur = min(round(1.3 * trace.waves.blur), (segment.stop - segment.start) // 3)
     return Segment(segment.start + blur, segment.stop - blur) if blur else segment
 

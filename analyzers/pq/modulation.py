@@ -22,7 +22,7 @@ def opens_in_motion(level: FloatArray) -> bool:
     Before a step it is flat for most of the time until it has moved; from a trough or a flank it is not.
     """
     crest = np.maximum.accumulate(level)
-    if not np.any((crest > (1 + _SWING) * level[0]) & (level < (1 - _SWING / 2) * crest)):
+    if not np.count_nonzero((crest > (1 + _SWING) * level[0]) & (level < (1 - _SWING / 2) * crest)):
         return False
     moved = int((np.abs(level - level[0]) > _SWING * level[0]).argmax())
     flat = moved > 2 and np.ptp(level[: round(_RUN_UP * moved)]) < _UNDER_WAY * level[0]

@@ -1,6 +1,8 @@
 """The voltage that counts as 1 pu."""
 
+from bisect import bisect
 from collections.abc import Sequence
+from itertools import accumulate
 from math import sqrt
 from typing import Literal
 
@@ -78,7 +80,8 @@ def find_reference(
     magnitudes = _joined([piece.magnitudes for piece in pieces])
     peaks = magnitudes.max(axis=1)
     live = peaks > _DEAD * median(peaks[peaks > _DEAD * largest(peaks)]) if largest(peaks) > 0 else peaks >= 0
-    level, lowest = magnitudes[live].max(axis=0), magnitudes[live].min(axis=0)
+    alive = magnitudes if all(live) else magnitudes[live]
+    level, lowest = alive.max(axis=0), alive.min(axis=0)
     energised = level >= 0.15 * quantile(level, 0.98)
     steady = np.concatenate([_steady_frames(piece, live) for piece in pieces]) & energised
     swinging = not settings.published and energised[0] and opens_in_motion(lowest)
@@ -88,26 +91,27 @@ def find_reference(
         steady &= _lasting(steady, level, 3 * _WINDOW_CYCLES * pieces[0].frames_a_cycle)
     balanced = level <= _BALANCED * lowest
     source: Literal["declared", "steady", "estimated"] = "steady"
-    if (steady & balanced).any():
-        frames = np.flatnonzero(steady & balanced)
-    elif steady.any() and balanced[:2].all() and level[0] > 0.5 * largest(level[steady]):
+    settles = bool(np.count_nonzero(steady))
+    if len(whole := (steady & balanced).nonzero()[0]):
+        frames = whole
+    elif settles and balanced[:2].all() and level[0] > 0.5 * largest(level[steady]):
         frames = np.arange(2)  # Triggered after little more than a cycle.
-    elif steady.any():
+    elif settles:
         frames, source = np.flatnonzero(steady), "estimated"
     else:
         frames, source = np.flatnonzero(level >= quantile(level, 0.8)), "estimated"
     frames = frames[level[frames] * _HIGHEST_SWELL >= quantile(level[frames], 1 - min(4 / len(frames), 0.5))]
     doubts: list[Notice] = []
-    first = _normal_frame(pieces, level, frames, trigger_s, doubts) if steady.any() else int(frames[0])
+    first = _normal_frame(pieces, level, frames, trigger_s, doubts) if settles else int(frames[0])
 
-    offsets = np.cumsum([0, *(piece.magnitudes.shape[1] for piece in pieces)])
-    piece = int(np.searchsorted(offsets, first, "right")) - 1
+    offsets = [0, *accumulate(piece.magnitudes.shape[1] for piece in pieces)]
+    piece = bisect(offsets, first) - 1
     following = frames[frames >= first][: _WINDOW_CYCLES * pieces[piece].frames_a_cycle]
     count = np.count_nonzero((following == first + np.arange(len(following))) & (following < offsets[piece + 1]))
     window = slice(int(first - offsets[piece]), int(first - offsets[piece] + count))
     sizes = magnitudes if settings.published else _joined([piece.ac_rms for piece in pieces])
     crests = frames if swinging else following
-    measured = np.sort(sizes[:, following[:count] if steady.any() else crests], axis=1)
+    measured = np.sort(sizes[:, following[:count] if settles else crests], axis=1)
     measured = measured[:, measured.shape[1] // 2]
 
     if settings.nominal_kv:
@@ -125,7 +129,7 @@ def find_reference(
             group=group.name,
         )
         doubts = [Notice("reference-estimated", message)]
-    if dead := [phase for phase, alive in zip(group.phases, live, strict=True) if not alive]:
+    if dead := [phase for phase, is_live in zip(group.phases, live, strict=True) if not is_live]:
         message = ngettext(
             "Phase {phases} of {group} is dead throughout (not connected, or interrupted) and was not assessed.",
             "Phases {phases} of {group} are dead throughout (not connected, or interrupted) and were not assessed.",

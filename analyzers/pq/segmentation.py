@@ -69,17 +69,16 @@ def _crossings(trace: Trace, settings: PqSettings) -> list[tuple[int, int, tuple
     """For each start and end: the frame to search around, the frame of the crossing, and which edge it is."""
     found = []
     for direction, limit in ((-1, settings.sag_pu), (1, settings.swell_pu)):
-        beyond = direction * (trace.level - limit)
-        if largest(beyond) <= 0:
+        crossed = trace.level > limit if direction > 0 else trace.level < limit
+        if not np.count_nonzero(crossed):
             continue
-        hysteresis = min(settings.hysteresis_pu, abs(1 - limit) / 2)
-        for number, (first, stop) in enumerate(true_runs(beyond > -hysteresis)):
-            if largest(beyond[first:stop]) > 0:
-                entered = first + int((beyond[first:stop] > 0).argmax())
+        hysteresis, flags = min(settings.hysteresis_pu, abs(1 - limit) / 2), crossed.tobytes()
+        for number, (first, stop) in enumerate(true_runs(direction * (trace.level - limit) > -hysteresis)):
+            if (entered := flags.find(True, first, stop)) >= 0:
                 # After a step to just beyond the limit, ringing or noise can put the crossing off.
                 anchor = first if entered - first <= 2 * trace.waves.frames_a_cycle else entered
                 # Likewise a step back to just inside the limit ends the event, though the hysteresis lags.
-                left = stop - int((beyond[first:stop] > 0)[::-1].argmax())
+                left = flags.rfind(True, first, stop) + 1
                 left = left if stop - left <= 2 * trace.waves.frames_a_cycle else stop
                 found += [(anchor, entered, (direction, number, True)), (left, stop, (direction, number, False))]
     return found
@@ -110,7 +109,7 @@ def _passing_dip(trace: Trace, anchor: int) -> int | None:
     cycle = trace.waves.frames_a_cycle
     first = max(anchor - 3 * cycle, 0)
     away = np.abs(trace.level[first:anchor] - trace.level[first])
-    dipped = np.flatnonzero(away > 2 * _LEAST_STEP_PU)
+    dipped = (away > 2 * _LEAST_STEP_PU).nonzero()[0]
     if not len(dipped) or np.count_nonzero(away[dipped[0] :] < _LEAST_STEP_PU) < cycle / 2:
         return None
     return round(trace.waves.frame_centre(first + int(dipped[0])) + trace.period / 2) - trace.waves.hop
@@ -154,7 +153,7 @@ def _inner_boundaries(trace: Trace, start: int, stop: int, settings: PqSettings)
     found: list[int] = []
 
     def is_clear(sample: float, cycles: float) -> bool:
-        return all(abs(sample - other) >= cycles * period + 2 * waves.blur for other in (start, stop, *found))
+        return min([abs(sample - other) for other in (start, stop, *found)]) >= cycles * period + 2 * waves.blur
 
     frames, lag = waves.frames_within(start, stop), waves.frames_a_cycle
     phasors = trace.phasors[frames] / trace.reference
@@ -171,7 +170,7 @@ def _inner_boundaries(trace: Trace, start: int, stop: int, settings: PqSettings)
 
     detail, newest = level1_detail(trace.x[start:stop], settings.wavelet)
     size = np.abs(detail)
-    if len(size) and not waves.highest_harmonic:
+    if len(size) and not waves.highest_harmonic and largest(size) > _LEAST_DETAIL_PU:
         loud = size > max(_DETAIL_SIGMAS * median(size) / 0.6745, _LEAST_DETAIL_PU)
         for first, _ in true_runs(loud, bridge=round(period / 4)):
             if len(found) < _MOST_INNER_BOUNDARIES and is_clear(start + newest + 2 * first, 1):

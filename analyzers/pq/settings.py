@@ -5,7 +5,7 @@ from typing import Literal
 
 from gridsig.core.errors import UsageError
 from gridsig.core.fields import setting
-from gridsig.core.frozen import frozen
+from gridsig.core.frozen import cached_property, frozen
 from gridsig.core.messages import _
 from gridsig.core.record import Group
 from gridsig.signals.wavelets import USUAL_WAVELET, is_discrete_wavelet
@@ -44,6 +44,6 @@ class PqSettings:
         """The declared RMS voltage of one of the group's channels, or 0."""
         return 1e3 * (self.nominal_kv or 0) / (sqrt(3) if len(group.phases) > 1 and not group.line_to_line else 1)
 
-    @property
+    @cached_property
     def published(self) -> bool:
         return self.preset == "published"

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from gridsig.core.frozen import frozen
+from gridsig.core.frozen import cached_property, frozen
 
 Shape = Literal["oscillatory_transient", "impulsive_transient", "waveform_deviation"]
 
@@ -35,10 +35,10 @@ class Span:
     gradual_start: bool = False
     gradual_end: bool = False
 
-    @property
+    @cached_property
     def start(self) -> int:
         return self.segments[0].start
 
-    @property
+    @cached_property
     def stop(self) -> int:
         return self.segments[-1].stop

@@ -35,8 +35,9 @@ def stand_alone(trace: Trace, variations: Sequence[Span], settings: PqSettings) 
     residual = worked_out(len(trace.x), partial(_aperiodic, trace.x, period))
     loud = np.concatenate([np.abs(residual[a:b]) > threshold for a, b in blocks(0, len(residual))])
     spans: list[Span] = []
+    reaches = [(span.start - period / 4, span.stop + period) for span in variations]
     for first, last in true_runs(loud, bridge=round(period / 2)):
-        taken = any(first <= span.stop + period and last >= span.start - period / 4 for span in variations)
+        taken = any(first <= stop and last >= start for start, stop in reaches)
         if taken or (spans and first < spans[-1].stop):
             continue
         floor = max(_TAIL * largest_size(residual[first:last]), 1.6 * trace.ripple)
@@ -111,8 +112,8 @@ def _lesser(a: FloatArray, b: FloatArray) -> FloatArray:
 def _burst(residual: FloatArray, trace: Trace) -> Burst:
     size = np.abs(residual)
     peak = float(largest(size))
-    signs = np.sign(residual[size >= min(max(_LOBE * peak, 1.3 * trace.ripple), peak)])
-    lobes = 1 + np.count_nonzero(signs[1:] != signs[:-1])
+    signs = np.signbit(residual[size >= min(max(_LOBE * peak, 1.3 * trace.ripple), peak)]).tobytes()
+    lobes = 1 + signs.count(b"\0\1") + signs.count(b"\1\0")
     if lobes >= 3 and len(residual) > 3:
         rate_hz = trace.waves.rate_hz
         padded = np.concatenate([np.zeros(len(residual)), residual])  # Puts the window's crest on the burst's start.

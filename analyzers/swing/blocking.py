@@ -30,10 +30,15 @@ class Blocking:
 
 def _held(condition: BoolArray, frames: int) -> BoolArray:
     """True once the condition has lasted that many frames."""
-    return ~widened(~np.concatenate([[False], condition]), 0, frames - 1)[1:]
+    held = np.zeros(len(condition), dtype=np.bool_)
+    for start, stop in true_runs(condition, shortest=frames):
+        held[start + max(frames - 1, 0) : stop] = True
+    return held
 
 
 def _latched(sets: BoolArray, resets: BoolArray) -> BoolArray:
+    if not np.count_nonzero(sets):
+        return sets
     places = np.arange(len(sets))
     return np.maximum.accumulate(np.where(sets, places, -1)) > np.maximum.accumulate(np.where(resets, places, -1))
 
@@ -96,9 +101,9 @@ def _drifting(level: FloatArray, abrupt: BoolArray, cycle: int) -> BoolArray:
     calm = places - np.maximum.accumulate(np.where(abrupt, places + cycle, 0))
     for span in (round(cycles * cycle) for cycles in _DRIFT_CYCLES if 3 * round(cycles * cycle) < len(level)):
         change = level[span:] - level[:-span]
-        thirds = np.array([change[: -2 * span], change[span:-span], change[2 * span :]])
-        steady = np.maximum(thirds.min(axis=0), -thirds.max(axis=0)) > _LEAST_DRIFT_PU
-        moving[3 * span :] |= steady & (calm[3 * span :] >= 3 * span)
+        settled = calm[3 * span :] >= 3 * span
+        for one_way in (change > _LEAST_DRIFT_PU, change < -_LEAST_DRIFT_PU):
+            moving[3 * span :] |= one_way[: -2 * span] & one_way[span:-span] & one_way[2 * span :] & settled
     return _latched(moving, abrupt | ~widened(moving, 0, _RESTING_CYCLES * cycle)) if moving.any() else moving
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from gridsig.diagnosis.bay import OVER_NOISE, Bay
 from gridsig.diagnosis.phase_selection import forwardness
 from gridsig.diagnosis.transition import Transition
-from gridsig.signals.runs import largest_size, median, smallest
+from gridsig.signals.runs import largest_size, mean, median, smallest
 
 _STOPPED = 0.12  # Of the load.
 _PLAINLY_REAL = 0.5
@@ -48,7 +48,7 @@ def current_lingers_cycles(t: Transition) -> float | None:
     """How long after the onset the last phase stops, if all do within a few cycles."""
     start = max(t.start - round(t.bay.period), 0)
     samples = t.bay.currents.samples[:, start : t.start + round(5 * t.bay.period)]
-    offsets = samples[:, -round(t.bay.period) :].mean(axis=1, keepdims=True)
+    offsets = mean(samples[:, -round(t.bay.period) :])[:, None]
     flowing = np.flatnonzero(np.abs(samples - offsets).max(axis=0) > 3 * _STOPPED * t.load_a)
     if not len(flowing) or flowing[-1] > samples.shape[1] - t.bay.period:
         return None

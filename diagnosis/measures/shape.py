@@ -9,7 +9,7 @@ from gridsig.diagnosis.transition import Transition
 from gridsig.signals.decaying import fit_with_offset
 from gridsig.signals.phasors import fit_phasor, turns_and_images
 from gridsig.signals.resample import delayed
-from gridsig.signals.runs import exact_median, largest, largest_size
+from gridsig.signals.runs import deviation, exact_median, largest, largest_size, mean
 
 _INRUSH_CYCLES = (1, 3, 5)  # A saturating current transformer has a second harmonic too, but not for as long.
 _LINGERS, _FADED = 0.1, 0.15
@@ -44,31 +44,33 @@ def pulses_left(t: Transition) -> float | None:
     return (
         None
         if first is None or later is None
-        else float(largest(later.std(axis=1)) / max(largest(first.std(axis=1)), 1e-30))
+        else float(largest(deviation(later)) / max(largest(deviation(first)), 1e-30))
     )
 
 
 def offset(t: Transition) -> float | None:
     """The direct current in the second cycle, over the added crest. Only an inductive circuit keeps it so long."""
     added = t.added_amps(1, 1)
-    return None if added is None else float(largest_size(added.mean(axis=1)) / _peak(added))
+    return None if added is None else float(largest_size(mean(added)) / _peak(added))
 
 
 def direct_current(t: Transition) -> float | None:
     """The direct current in the third cycle, over the load's crest."""
     added = t.added_amps(2, 1)
-    return None if added is None else float(largest_size(added.mean(axis=1)) / (sqrt(2) * t.load_a))
+    return None if added is None else float(largest_size(mean(added)) / (sqrt(2) * t.load_a))
 
 
 def second_harmonic(t: Transition) -> float | None:
     """Its share of the added fundamental in one-sided pulses, or less if it wanes much within five cycles."""
     cycles = [added for its in _INRUSH_CYCLES if (added := t.added_amps(its, 1)) is not None]
     # Pulses that a breaker cuts short are judged on the cycles that they had.
-    cycles = [added for added in cycles if _peak(added) > max(_LINGERS * _peak(cycles[0]), 12 * t.bay.currents.noise)]
+    least = max(_LINGERS * _peak(cycles[0]), 12 * t.bay.currents.noise) if cycles else 0
+    cycles = [added for added in cycles if _peak(added) > least]
     if len(cycles) < 2 and (not cycles or t.added_amps(3, 1) is not None):
         return None if not cycles else 0.0
-    first, *later = (pulse_harmonic(added, t.bay.period) for added in cycles)
-    return min(first, min(later, default=first) / _WANES_TO)
+    first = pulse_harmonic(cycles[0], t.bay.period)
+    later = (pulse_harmonic(added, t.bay.period) for added in cycles[1:])
+    return first and min(first, min(later, default=first) / _WANES_TO)
 
 
 def pulse_harmonic(added: FloatArray, period: float) -> float:
@@ -88,8 +90,8 @@ def distortion(t: Transition) -> float | None:
     rows = _lasting_cycles(t)
     if rows is None:
         return None
-    fits = [fit_phasor(x - x.mean(), t.bay.period) for x in rows]
-    return exact_median(np.array([sqrt(2) * rest.std() / max(abs(phasor), 1e-30) for phasor, rest in fits]))
+    fits = [fit_phasor(x - mean(x), t.bay.period) for x in rows]
+    return exact_median(np.array([sqrt(2) * deviation(rest) / max(abs(phasor), 1e-30) for phasor, rest in fits]))
 
 
 def flicker(t: Transition) -> float | None:
@@ -97,7 +99,7 @@ def flicker(t: Transition) -> float | None:
     rows = _lasting_cycles(t)
     if rows is None or len(rows) < 4:
         return None
-    sizes = rows.std(axis=1)
+    sizes = deviation(rows)
     return float(exact_median(np.abs(np.diff(sizes, 2))) / max(sizes.mean(), 1e-30))
 
 
@@ -118,9 +120,9 @@ def off_frequency(t: Transition) -> float:
     stop = max(min(start + round(3 * period), end), t.window[1])
     x = t.bay.currents.samples[int(np.abs(t.change.amps).argmax()), start:stop]
     turns = turns_and_images(period, len(x))[0]
-    basis = np.array([turns.real, turns.imag, np.linspace(-1, 1, len(x)), np.ones(len(x))]).T
+    basis = np.array([turns.real, turns.imag, np.arange(len(x)) / len(x) - 0.5, np.ones(len(x))]).T
     terms = np.linalg.lstsq(basis, x)[0]
-    return float(sqrt(2) * (x - basis @ terms).std() / max(np.hypot(*terms[:2]), 1e-30))
+    return float(sqrt(2) * deviation(x - basis @ terms) / max(np.hypot(*terms[:2]), 1e-30))
 
 
 def pulses_stop(t: Transition, row: int) -> int:

@@ -4,30 +4,20 @@ from math import sqrt
 
 import numpy as np
 
-from gridsig.core.arrays import ComplexArray
 from gridsig.diagnosis.transition import Transition
-from gridsig.signals.loops import between_phases
 from gridsig.signals.phasors import spectral_peak_hz
-from gridsig.signals.runs import largest, largest_size, smallest
+from gridsig.signals.runs import deviation, largest, largest_size, mean, smallest
 
 _DEAD_PU = 0.5
 _RUN_DOWN_CYCLES = 25
 
 
-def _line_volts(t: Transition, volts: ComplexArray) -> ComplexArray:
-    """Between phases, which the neutral's shift leaves alone. A lone channel stands for itself."""
-    if t.bay.line_to_line or len(volts) == 1:
-        return volts / t.bay.normal_volts
-    pairs = between_phases(volts) if len(volts) == 3 else volts[:1] - volts[1:]
-    return np.asarray(pairs / (sqrt(3) * t.bay.normal_volts))
-
-
 def voltage_before_pu(t: Transition) -> float:
-    return float(largest_size(_line_volts(t, t.before.volts)))
+    return float(largest(t.line_levels[0]))
 
 
 def lowest_before_pu(t: Transition) -> float:
-    return float(smallest(np.abs(_line_volts(t, t.before.volts))))
+    return float(smallest(t.line_levels[0]))
 
 
 def unrest_pu(t: Transition) -> float:
@@ -37,12 +27,12 @@ def unrest_pu(t: Transition) -> float:
 
 def voltage_soon_pu(t: Transition) -> float:
     """The highest between the second and the fourth cycle."""
-    return float(largest_size(_line_volts(t, t.bay.voltages.phasors[:, t.frames(1, 3)])))
+    return float(largest(t.bay.line_levels(t.bay.voltages.phasors[:, t.frames(1, 3)])))
 
 
 def voltage_left_pu(t: Transition) -> float:
     """What all phases sink to together within half a second: motors and reactors keep a dead line up for a while."""
-    return float(smallest(np.abs(_line_volts(t, t.bay.voltages.phasors[:, t.frames(0, _RUN_DOWN_CYCLES)])).max(axis=0)))
+    return float(smallest(t.bay.line_levels(t.bay.voltages.phasors[:, t.frames(0, _RUN_DOWN_CYCLES)]).max(axis=0)))
 
 
 def voltage_drop_pu(t: Transition) -> float:
@@ -57,12 +47,12 @@ def lowest_pu(t: Transition) -> float:
 
 
 def line_drop_pu(t: Transition) -> float:
-    return float(largest(np.abs(_line_volts(t, t.before.volts)) - np.abs(_line_volts(t, t.during.volts))))
+    return float(largest(t.line_levels[0] - t.line_levels[1]))
 
 
 def line_change_pu(t: Transition) -> float:
     """As `line_drop_pu`, but a rise counts too."""
-    return float(largest_size(np.abs(_line_volts(t, t.before.volts)) - np.abs(_line_volts(t, t.during.volts))))
+    return float(largest_size(t.line_levels[0] - t.line_levels[1]))
 
 
 def held_change_pu(t: Transition) -> float:
@@ -80,10 +70,10 @@ def voltage_unbalance_pu(t: Transition) -> float | None:
 
 def voltage_step_pu(t: Transition) -> float:
     """The lasting change of the mean voltage, once a transient has died away."""
-    later = np.abs(_line_volts(t, t.bay.voltages.phasors[:, t.frames(2.5, 5)])).mean()
+    later = mean(t.bay.line_levels(t.bay.voltages.phasors[:, t.frames(2.5, 5)]).ravel())
     earlier = t.bay.frame_before(t.start - t.bay.period / 4)
     before = t.before.volts if earlier < 0 else t.bay.voltages.phasors[:, max(earlier - t.bay.cycle, 0) : earlier + 1]
-    return float(later - np.abs(_line_volts(t, before)).mean())
+    return float(later - mean(t.bay.line_levels(before).ravel()))
 
 
 def distortion_step_pu(t: Transition) -> float:
@@ -93,7 +83,7 @@ def distortion_step_pu(t: Transition) -> float:
 
     def distortion(frames: slice) -> float:
         squares = [
-            track.samples[:, k * hop : k * hop + length].var(axis=1) - track.magnitudes[:, k] ** 2
+            deviation(track.samples[:, k * hop : k * hop + length]) ** 2 - track.magnitudes[:, k] ** 2
             for k in range(frames.start, frames.stop, cycle)
         ]
         return float(np.sqrt(max(largest(np.min(squares, axis=0)), 0)))
@@ -150,7 +140,7 @@ def neutral_jump_pu(t: Transition) -> float | None:
     """The largest instantaneous jump of the neutral, which a strike to earth gives before any phasor moves."""
     if t.added_volts is None or len(t.added_volts) < 3 or t.bay.line_to_line:
         return None
-    return float(largest_size(t.added_volts.mean(axis=0)))
+    return float(largest_size(mean(t.added_volts, 0)))
 
 
 def ringing_pu(t: Transition) -> float:

@@ -1,12 +1,11 @@
 """The positive-sequence quantities of one line end, frame by frame, as in the two-machine paper."""
 
-from functools import cached_property
 from math import sqrt
 
 import numpy as np
 
 from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
-from gridsig.core.frozen import frozen
+from gridsig.core.frozen import cached_property, frozen
 from gridsig.core.sections import LineSettings
 from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.signals.filters import butterworth

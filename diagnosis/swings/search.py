@@ -14,7 +14,7 @@ from gridsig.diagnosis.swings.motion import smooth_frames, unfaulted_frames
 from gridsig.diagnosis.swings.quantities import Terminal
 from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.diagnosis.swings.voltage_only import swings_in_voltage, with_slips_elsewhere
-from gridsig.signals.runs import largest
+from gridsig.signals.runs import largest, spread
 
 
 @frozen(eq=False)
@@ -72,7 +72,7 @@ def _has_like_currents(bay: Bay) -> bool:
 
 def sightings(terminal: Terminal, disturbed_s: Sequence[tuple[float, float]], settings: Settings) -> Iterator[Sighting]:
     own, level = settings.section("swing", SwingSettings, terminal.name), np.abs(terminal.volts)
-    if np.ptp(level) >= own.least_voltage_change_pu * largest(level):
+    if spread(level) >= own.least_voltage_change_pu * largest(level):
         smooth = smooth_frames(terminal, disturbed_s)
         for swing in (swings_in_power if terminal.currents else swings_in_voltage)(terminal, smooth, own):
             whole = (
