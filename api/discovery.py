@@ -1,6 +1,5 @@
 """From the paths that a user gives to the files that may hold records, in a fixed order."""
 
-import glob
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -55,7 +54,8 @@ def discover(paths: Iterable[str], settings: Settings = _NO_SETTINGS) -> Iterato
 
 
 def single_target(path: str, settings: Settings = _NO_SETTINGS) -> Target:
-    target, *others = islice(discover([path], settings), 2)
+    found = list(islice(_Search(settings).expand(path), 2))
+    target, *others = found if len(found) == 1 else islice(discover([path], settings), 2)
     if others:
         raise ReadError(
             "several-records", about(path, _("there are several records; name one, such as {file}", file=target.file))
@@ -86,6 +86,8 @@ class _Search:
             # A zip with one file goes by its own name.
             yield from (replace(its, case=int(case[2])) for its in _file(case[0], self.source(case[0]), named=True))
         elif any(mark in text for mark in "*?["):
+            import glob
+
             for match in sorted(glob.glob(text, recursive=True)):  # noqa: PTH207 - the pattern may be absolute.
                 if os.path.isdir(match):  # noqa: PTH112
                     yield from () if "**" in text else self.folder(Path(match))

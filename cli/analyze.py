@@ -13,7 +13,6 @@ from gridsig.cli.batches import batch_entries, with_standard_input
 from gridsig.cli.mention import Mention
 from gridsig.cli.outcome import Outcome
 from gridsig.cli.output import emit, page_keeper, refuse_to_overwrite_input, text_width, wants_colour
-from gridsig.cli.plot import Plot
 from gridsig.core import plugins
 from gridsig.core.errors import UsageError
 from gridsig.core.frozen import replace
@@ -88,7 +87,11 @@ def command(
         raise UsageError("bad-output", _("--plot and -o name the same file"))
     report = plugins.load("reports", format_name)
     job = replace(job, figures=language) if getattr(report, "with_figures", False) else job
-    figure = Plot(plot, job, language) if plot else None
+    figure = None
+    if plot:
+        from gridsig.cli.plot import Plot
+
+        figure = Plot(plot, job, language)
     pages = page_keeper(output)
     style = ReportOptions(language, verbose, not no_header, excel, text_width(output), wants_colour(output), pages)
     outcome, mention = Outcome.failing_on(fail_on, job.analyzers), Mention()

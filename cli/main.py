@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 
 import click
 
-from gridsig.core import threads
+from gridsig.core import process, threads
 from gridsig.core.errors import GridsigError, UsageError
 from gridsig.core.messages import Message, _, about, system_cause
 from gridsig.core.version import VERSION
@@ -20,7 +20,6 @@ if TYPE_CHECKING:
 
 LANGUAGE, PLUGIN_FILES = "gridsig.language", "gridsig.plugin_files"
 EXIT_DIFFERS, EXIT_USAGE, EXIT_UNREAD, EXIT_INTERRUPTED = 1, 2, 3, 130
-_OBJECTS_OF_START_UP = 200_000
 _COMMANDS = {
     name: name for name in ("analyze", "info", "export", "incidents", "summary", "check", "simulate", "validate")
 } | {"list": "listing"}
@@ -110,11 +109,9 @@ def start() -> None:
     # The arrays are too small to gain from threads, which take longer to start than a record takes to analyse.
     for variable in threads.VARIABLES:
         os.environ.setdefault(variable, "1")
-    # Imports make no garbage, and the collector would search them again and again, and once more at exit.
-    gc.set_threshold(_OBJECTS_OF_START_UP)
-    gc.callbacks.append(lambda _phase, _info: gc.set_threshold(20_000, 2, 10))
+    process.tune()
     _stand_in_for_closed_streams()
     try:
         main(prog_name="gridsig")
     finally:
-        gc.freeze()
+        gc.freeze()  # Else the collector searches everything once more at exit.

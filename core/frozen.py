@@ -130,11 +130,13 @@ def _refuse_if_frozen(value: Any, name: str) -> None:
 
 
 @cache
-def _cached_names(kind: Any) -> list[str]:
+def _copying(kind: Any) -> tuple[frozenset[str], list[str], bool]:
+    """The fields that a copy may change, none for another's class; what it must forget; whether it is then checked."""
+    names = frozenset(kind.__dataclass_fields__ if vars(kind).get("__setattr__") is _set else ())
     found = (
         name for base in kind.__mro__ for name, its in vars(base).items() if isinstance(its, functools.cached_property)
     )
-    return [name for name in found if name not in kind.__dataclass_fields__]
+    return names, [name for name in found if name not in names], hasattr(kind, "__post_init__")
 
 
 if TYPE_CHECKING:
@@ -154,15 +156,13 @@ else:
 
     def replace(value: T, /, **changes: Any) -> T:
         """As `dataclasses.replace`, to which it leaves other classes."""
-        kind = type(value)
-        if kind.__dict__.get("__setattr__") is not _set or not changes.keys() <= kind.__dataclass_fields__.keys():
+        names, cached, checked = _copying(type(value))
+        if not (names and names.issuperset(changes)):
             return dataclasses.replace(value, **changes)
-        copy = object.__new__(kind)
-        values = copy.__dict__
-        values.update(value.__dict__)
-        values.update(changes)
-        for cached in _cached_names(kind):
-            values.pop(cached, None)
-        if hasattr(kind, "__post_init__"):
+        copy, values = object.__new__(type(value)), value.__dict__ | changes
+        for name in cached:
+            values.pop(name, None)
+        object.__setattr__(copy, "__dict__", values)
+        if checked:
             copy.__post_init__()
         return copy

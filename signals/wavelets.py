@@ -45,11 +45,10 @@ def band_energies(x: FloatArray, wavelet: str, levels: int) -> tuple[float, list
     return approximation, details
 
 
-def approximation_energy(x: FloatArray, wavelet: str, levels: int) -> float:
-    """The first of `band_energies` alone."""
-    transform, bands = _periodic_transform(wavelet, len(x), levels)
-    approximation = transform[bands[-1] :].dot(x)
-    return float(approximation.dot(approximation))
+def approximation_filters(wavelet: str, length: int, levels: int) -> FloatArray:
+    """A row for each coefficient of the last approximation of one period."""
+    transform, bands = _periodic_transform(wavelet, length, levels)
+    return transform[bands[-1] :]
 
 
 @lru_cache(maxsize=8)

@@ -6,11 +6,9 @@ import numpy as np
 
 from gridsig.analyzers.base import Context
 from gridsig.analyzers.fault.breaker import breaker_events
-from gridsig.analyzers.fault.earth import arcing_events, earth_fault_events
 from gridsig.analyzers.fault.events import FaultEvent
 from gridsig.analyzers.fault.figures import fault_event
 from gridsig.analyzers.fault.location import on_route
-from gridsig.analyzers.fault.plant import plant_events
 from gridsig.core.findings import Event, Findings, untyped
 from gridsig.core.frozen import frozen, replace
 from gridsig.core.messages import _, later
@@ -20,6 +18,7 @@ from gridsig.diagnosis.findings import Finding
 from gridsig.diagnosis.onsets import current_frames
 from gridsig.diagnosis.poles import operations, trip_times
 from gridsig.diagnosis.settings import FaultSettings
+from gridsig.diagnosis.story import Diagnosis
 
 _GONE = 0.3
 _DOUBTS = {
@@ -70,12 +69,7 @@ class FaultAnalyzer:
         ]
         faults, in_gaps = _ended_in_gaps(faults, circuits)
         trips = trip_times(context.record)
-        events: list[Event] = [
-            *faults,
-            *earth_fault_events(diagnosis.findings("earth_fault")),
-            *arcing_events(diagnosis.findings("arcing_fault")),
-            *plant_events(diagnosis.findings("inrush", "motor_start", "capacitor_switching")),
-        ]
+        events: list[Event] = [*faults, *_feeder_events(diagnosis)]
         for name, bays in circuits.items():
             events += breaker_events(name, list(operations(bays)), trips, [e for e in faults if e.group == name])
         if not (events or circuits):
@@ -89,6 +83,18 @@ class FaultAnalyzer:
         events, stated = _with_statements(events, context)
         loads = [untyped(_load(bays[0])) for bays in circuits.values()]
         return Findings(events, {"groups": loads}, notices + in_gaps + stated)
+
+
+def _feeder_events(diagnosis: Diagnosis) -> Iterator[Event]:
+    if diagnosis.findings("earth_fault", "arcing_fault"):
+        from gridsig.analyzers.fault.earth import arcing_events, earth_fault_events
+
+        yield from earth_fault_events(diagnosis.findings("earth_fault"))
+        yield from arcing_events(diagnosis.findings("arcing_fault"))
+    if plant := diagnosis.findings("inrush", "motor_start", "capacitor_switching"):
+        from gridsig.analyzers.fault.plant import plant_events
+
+        yield from plant_events(plant)
 
 
 def _with_statements(events: list[Event], context: Context) -> tuple[list[Event], list[Notice]]:

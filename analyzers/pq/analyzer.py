@@ -7,7 +7,7 @@ from typing import get_args
 import numpy as np
 
 from gridsig.analyzers.base import Context
-from gridsig.analyzers.pq import outages, published
+from gridsig.analyzers.pq import outages
 from gridsig.analyzers.pq.character import characterised
 from gridsig.analyzers.pq.conditioning import Trace, conditioned
 from gridsig.analyzers.pq.description import transient, variation
@@ -106,7 +106,7 @@ def _group_events(
         waiting = live_from == len(traces[0].x)
         if waiting and traces is pieces[-1]:
             live_from = 0
-        spans = [(published.disturbances if settings.published else variations)(trace, settings) for trace in traces]
+        spans = [_spans(trace, settings) for trace in traces]
         lost = outages.disconnections(traces, spans, opened, settings)
         found: list[VoltageEvent] = []
         for trace, own, off in zip(traces, spans, lost, strict=True):
@@ -115,6 +115,14 @@ def _group_events(
             else:
                 found += _phase_events(trace, own, off, outages.before_energisation(trace, own, live_from), settings)
         yield from _coupled(found, 1 / traces[0].waves.frequency_hz)
+
+
+def _spans(trace: Trace, settings: PqSettings) -> list[Span]:
+    if not settings.published:
+        return variations(trace, settings)
+    from gridsig.analyzers.pq.published import disturbances
+
+    return disturbances(trace, settings)
 
 
 def _published_events(

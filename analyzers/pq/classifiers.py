@@ -1,7 +1,8 @@
 """The RMS, FFT and wavelet classifiers of one segment, and the decision between them."""
 
 from collections import Counter
-from math import sqrt
+from functools import cache
+from math import hypot, sqrt
 
 import numpy as np
 
@@ -11,10 +12,10 @@ from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.analyzers.pq.spans import Segment
 from gridsig.core.arrays import FloatArray
 from gridsig.core.frozen import frozen
-from gridsig.signals.phasors import fit_phasor, nearest_phasor
+from gridsig.signals.phasors import fit_phasor
 from gridsig.signals.resample import evenly_from
-from gridsig.signals.runs import largest, largest_size, median, smallest
-from gridsig.signals.wavelets import approximation_energy, band_energies
+from gridsig.signals.runs import largest, largest_size, mean, median, smallest
+from gridsig.signals.wavelets import approximation_filters, band_energies
 
 DIRECTIONS = {"interruption": -1, "sag": -1, "swell": 1}
 
@@ -25,7 +26,6 @@ DETAIL_LIMITS = {1.0: (0.0038, 0.0035), 0.5: (0.004, 0.01), 0.25: (0.12, 0.19)}
 ONE_CYCLE_THD, FIRST_CYCLE_THD, SECOND_CYCLE_THD, THD_DECAY = 0.49, 0.90, 0.20, 0.60
 SHORT_SEGMENT_DISTORTION = 0.05
 
-_MEAN = np.full(CYCLE, 1 / CYCLE)
 _FLAT_PU = 0.012
 _SETTLING = 0.15
 
@@ -102,14 +102,26 @@ def _cycle(trace: Trace, start: float, count: int = CYCLE) -> FloatArray:
 def _whole_cycle_votes(trace: Trace, segment: Segment, settings: PqSettings) -> dict[str, Vote]:
     start, settled = _telling_cycle(trace, segment, settings)
     cycle = _cycle(trace, start)
-    cycle -= cycle.dot(_MEAN)  # Charge trapped on an open line is no supply voltage.
+    real, imaginary, *approximation = _level_filters(settings.wavelet).dot(cycle).tolist()
     amplitudes = {
-        "rms": _rms(cycle) if settled is None else settled,
-        "fft": abs(nearest_phasor(cycle, CYCLE)),
-        "wavelet": sqrt(approximation_energy(cycle, settings.wavelet, 5) / UNIT_APPROXIMATION_ENERGY),
+        "rms": _rms(cycle - mean(cycle)) if settled is None else settled,
+        "fft": hypot(real, imaginary),
+        "wavelet": hypot(*approximation) / sqrt(UNIT_APPROXIMATION_ENERGY),
     }
     limits = _limits(settings)
     return {name: Vote(level_type(value, limits), value) for name, value in amplitudes.items()}
+
+
+@cache
+def _level_filters(wavelet: str) -> FloatArray:
+    """From a cycle to its fundamental's two parts and to its last approximation.
+
+    All are blind to an offset: charge trapped on an open line is no supply voltage.
+    """
+    turns = np.exp(2j * np.pi / CYCLE * np.arange(CYCLE)) * (2 / CYCLE)
+    filters = np.array([turns.real, turns.imag, *approximation_filters(wavelet, CYCLE, 5)])
+    blind: FloatArray = filters - mean(filters)[:, None]
+    return blind
 
 
 def _rms(x: FloatArray) -> float:

@@ -1,35 +1,24 @@
 """The whole report of one record, in reading order."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from importlib import import_module
 
 from gridsig.core.document import Entry
 from gridsig.core.findings import sentence
 from gridsig.core.messages import _
 from gridsig.reports.blocks import Block, Heading, Headline, Paragraph
-from gridsig.reports.sections import (
-    faults,
-    flicker,
-    frequency,
-    harmonics,
-    outside,
-    peaks,
-    power_quality,
-    protection,
-    record,
-    swings,
-    timeline,
-    waves,
-)
+from gridsig.reports.sections import protection, record
 from gridsig.reports.wording import Wording
 
-_SECTIONS: dict[str, Callable[[Entry, Wording, bool], Iterator[Block]]] = {
-    "fault": faults.blocks,
-    "travelling_wave": waves.blocks,
-    "swing": swings.blocks,
-    "pq": power_quality.blocks,
-    "frequency": frequency.blocks,
-    "harmonics": harmonics.blocks,
-    "flicker": flicker.blocks,
+# For each analyzer, the module whose `blocks` tell its findings. It is loaded only if there are any.
+_SECTIONS = {
+    "fault": "faults",
+    "travelling_wave": "waves",
+    "swing": "swings",
+    "pq": "power_quality",
+    "frequency": "frequency",
+    "harmonics": "harmonics",
+    "flicker": "flicker",
 }
 _TITLES = {"fault": _("Fault"), "swing": _("Power swing"), "pq": _("Power quality"), "frequency": _("Frequency")}
 # Most records are too short for these, which is no news unless they were asked for.
@@ -55,9 +44,13 @@ def record_blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
     else:
         yield _headline(entry, say)
         yield record.overview(entry, say)
-        yield from peaks.blocks(entry, say, verbose)
+        yield from _blocks("peaks", entry, say, verbose) if entry.get("peaks") else ()
         yield from _findings(entry, say, verbose)
     yield from record.notices(entry, say)
+
+
+def _blocks(section: str, *arguments: object) -> Iterator[Block]:
+    yield from import_module(f"gridsig.reports.sections.{section}").blocks(*arguments)
 
 
 def _headline(entry: Entry, say: Wording) -> Headline:
@@ -76,9 +69,11 @@ def _findings(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
     for name in dict.fromkeys([*_SECTIONS, *results]):
         if name in results and results[name]["status"] == "ok":
             yield from (
-                _SECTIONS[name](entry, say, verbose) if name in _SECTIONS else outside.blocks(entry, name, say, verbose)
+                _blocks(_SECTIONS[name], entry, say, verbose)
+                if name in _SECTIONS
+                else _blocks("outside", entry, name, say, verbose)
             )
-    yield from (timeline if verbose else protection).blocks(entry, say)
+    yield from _blocks("timeline", entry, say) if verbose else protection.blocks(entry, say)
     left_out: dict[tuple[str, str], list[str]] = {}
     for name, result in results.items():
         quiet = result["status"] == "skipped" and name in _SKIPPED_QUIETLY and "pq" in results

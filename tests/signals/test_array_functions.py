@@ -9,7 +9,7 @@ from gridsig.signals.filters import sliding_dot
 from gridsig.signals.itic import itic_position
 from gridsig.signals.resample import delayed, evenly_from, interpolate
 from gridsig.signals.runs import largest, largest_size, running_sums, smallest, true_runs, widened
-from gridsig.signals.wavelets import approximation_energy, band_energies, level1_detail
+from gridsig.signals.wavelets import approximation_filters, band_energies, level1_detail
 
 
 @given(st.integers(1, 400), st.integers(1, 70), st.integers(1, 40))
@@ -87,7 +87,7 @@ def test_the_transforms_are_those_of_pywavelets(wavelet, length):
         details.append(detail @ detail)
     energy = pytest.approx(approximation @ approximation)
     assert band_energies(x, wavelet, 5) == (energy, pytest.approx(details))
-    assert approximation_energy(x, wavelet, 5) == energy
+    np.testing.assert_allclose(approximation_filters(wavelet, length, 5) @ x, approximation)
     for part in (x, x[:-1], x[:5]):
         unpadded = pywt.dwt(part, wavelet, mode="zero")[1][pywt.Wavelet(wavelet).dec_len // 2 - 1 : len(part) // 2]
         np.testing.assert_allclose(level1_detail(part, wavelet)[0], unpadded, atol=1e-12)
