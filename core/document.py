@@ -16,6 +16,7 @@ Entry = dict[str, Any]
 
 # Nine digits keep a microsecond in a quarter of an hour and drop the last bits, which differ between processors.
 _DIGITS = ".9g"
+_AS_THEY_ARE = frozenset((type(None), str, int, bool))
 
 
 class Figures(dict[str, Any]):
@@ -31,15 +32,15 @@ def finished(fields: Mapping[str, Any]) -> Entry:
 
 def plain(value: Any, messages: dict[str, Any] | None = None) -> Any:
     """The value in JSON's own types, with None for what is not a finite number. Sentences are noted in `messages`."""
-    if value is None or type(value) in (str, int, bool):
+    if type(value) in _AS_THEY_ARE:
         return value
-    if isinstance(value, float | np.floating):
+    if isinstance(value, (float, np.floating)):
         return float(format(value, _DIGITS)) + 0.0 if math.isfinite(value) else None
     if type(value) is Figures:
         return {key: dict(item) if type(item) is dict else item for key, item in value.items()}
-    if isinstance(value, Mapping):
-        return {str(key): plain(item, messages) for key, item in value.items()}
-    if isinstance(value, list | tuple | np.ndarray):
+    if isinstance(value, (dict, Mapping)):  # The first is much the quicker to check.
+        return {str(key): its if type(its) in _AS_THEY_ARE else plain(its, messages) for key, its in value.items()}
+    if isinstance(value, (list, tuple, np.ndarray)):
         return [plain(item, messages) for item in value]
     if isinstance(value, complex):
         return {"real": plain(value.real, messages), "imag": plain(value.imag, messages)}

@@ -8,6 +8,7 @@ import functools
 from collections.abc import Callable
 from dataclasses import MISSING, FrozenInstanceError, dataclass, field, fields
 from functools import cache
+from operator import attrgetter
 from types import CodeType, FunctionType
 from typing import TYPE_CHECKING, Any, TypeVar, dataclass_transform, overload
 
@@ -22,7 +23,7 @@ def frozen(kind: type[T], /) -> type[T]: ...
 def frozen(*, eq: bool = True, kw_only: bool = False) -> Callable[[type[T]], type[T]]: ...
 @dataclass_transform(frozen_default=True, field_specifiers=(field,))
 def frozen(kind: Any = None, /, *, eq: bool = True, kw_only: bool = False) -> Any:
-    """As `dataclass(frozen=True)`, for classes whose every field is given to `__init__`."""
+    """As `dataclass(frozen=True)`, for classes with no `ClassVar` and whose every field is given to `__init__`."""
     if kind is None:
         return lambda kind: _define(kind, eq, kw_only)
     return _define(kind, eq, kw_only)
@@ -42,7 +43,7 @@ def _define(kind: Any, eq: bool, kw_only: bool) -> Any:
     kind.__init__, kind.__setattr__, kind.__delattr__ = _Initialiser(kind), _set, _delete
     shared = {"__repr__": _repr, "__eq__": _eq, "__hash__": _hash} if eq else {"__repr__": _repr}
     for name, method in shared.items():
-        if name not in vars(kind):
+        if name not in vars(kind) and getattr(kind, name) is not method:
             setattr(kind, name, method)
     return kind
 
@@ -59,24 +60,20 @@ class _Initialiser:
 
 
 def _init_of(kind: Any) -> Any:
-    declared = fields(kind)
-    positional, named = [its for its in declared if not its.kw_only], [its for its in declared if its.kw_only]
-    names = [its.name for its in (*positional, *named)]
-    factories = {its.name: its.default_factory for its in declared if its.default_factory is not MISSING}
-    template = _template(len(names), tuple(map(names.index, factories)), hasattr(kind, "__post_init__"))
-    keys = {f"_{k}": its.name for k, its in enumerate((*positional, *named))}
+    declared = sorted(kind.__dataclass_fields__.values(), key=attrgetter("kw_only"))
+    names, positional = [its.name for its in declared], sum(not its.kw_only for its in declared)
+    factories = {k: its.default_factory for k, its in enumerate(declared) if its.default_factory is not MISSING}
+    template = _template(len(names), tuple(factories), hasattr(kind, "__post_init__"))
     code = template.replace(
-        co_argcount=1 + len(positional),
-        co_kwonlyargcount=len(named),
+        co_argcount=1 + positional,
+        co_kwonlyargcount=len(names) - positional,
         co_varnames=("self", *names, "_values"),
-        co_consts=tuple(keys.get(its, its) for its in template.co_consts),
+        co_consts=tuple([names[int(its)] if type(its) is str else its for its in template.co_consts]),
     )
-    defaults = {its.name: its.default for its in declared if its.default is not MISSING or its.name in factories}
-    init = FunctionType(
-        code, {"MISSING": MISSING} | {f"new_{names.index(name)}": new for name, new in factories.items()}
-    )
-    init.__defaults__ = tuple(defaults[its.name] for its in positional if its.name in defaults)
-    init.__kwdefaults__ = {its.name: defaults[its.name] for its in named if its.name in defaults}
+    optional = [its for k, its in enumerate(declared) if its.default is not MISSING or k in factories]
+    init = FunctionType(code, {"MISSING": MISSING} | {f"new_{k}": new for k, new in factories.items()})
+    init.__defaults__ = tuple([its.default for its in optional if not its.kw_only])
+    init.__kwdefaults__ = {its.name: its.default for its in optional if its.kw_only}
     init.__annotations__ = {its.name: its.type for its in declared} | {"return": None}
     init.__qualname__ = f"{kind.__qualname__}.__init__"
     return init
@@ -87,7 +84,7 @@ def _template(count: int, with_factories: tuple[int, ...], finishes: bool) -> Co
     """An `__init__` with numbers for names. Classes of one shape share it, as renaming is quicker than compiling."""
     lines = ["_values = self.__dict__"]
     lines += [
-        f"_values['_{k}'] = {f'new_{k}() if _{k} is MISSING else ' * (k in with_factories)}_{k}" for k in range(count)
+        f"_values['{k}'] = {f'new_{k}() if _{k} is MISSING else ' * (k in with_factories)}_{k}" for k in range(count)
     ]
     lines += ["self.__post_init__()"] * finishes
     scope: dict[str, Any] = {}

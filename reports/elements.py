@@ -18,14 +18,18 @@ _NOT_PROTECTION = r"OSC|TRIG|RECORD|LED|EVNT|ОСЦ|ОМП|ВЧ|录波"
 
 @cache
 def _pattern(source: str) -> re.Pattern[str]:
-    return re.compile(source, re.VERBOSE | re.IGNORECASE)
+    return re.compile(source, re.VERBOSE)
+
+
+def _is_named(source: str, capitals: str) -> bool:
+    return bool(_pattern(source).search(capitals)) and not _pattern(_NOT_PROTECTION).search(capitals)
 
 
 @lru_cache(maxsize=4096)
 def is_zone(name: str) -> bool:
-    return bool(_pattern(_ZONE).search(name)) and not _pattern(_NOT_PROTECTION).search(name)
+    return _is_named(_ZONE, name.upper())
 
 
 @lru_cache(maxsize=4096)
 def is_element(name: str) -> bool:
-    return is_zone(name) or (bool(_pattern(_PICK_UP).search(name)) and not _pattern(_NOT_PROTECTION).search(name))
+    return is_zone(name) or _is_named(_PICK_UP, name.upper())

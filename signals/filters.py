@@ -24,11 +24,11 @@ def sliding_dot(x: Rows, kernels: FloatArray, hop: int, *, squared: bool = False
     cut = cut.reshape(pieces, hop, columns).transpose(0, 2, 1).reshape(-1, hop)
     for first in range(0, count, batch):
         windows = min(batch, count - first)
-        part = x[..., first * hop : (first + windows - 1) * hop + length]
-        padded = np.empty((*x.shape[:-1], (windows + pieces - 1) * hop))
-        padded[..., part.shape[-1] :] = 0
-        padded[..., : part.shape[-1]] = part * part if squared else part
-        shares = cut @ padded.reshape(*x.shape[:-1], -1, hop).swapaxes(-1, -2)
+        wanted = (windows + pieces - 1) * hop
+        part = x[..., first * hop : first * hop + wanted]
+        if part.shape[-1] < wanted:  # The last piece of the last window is short, and the rest of it has no weight.
+            part = np.concatenate((part, np.zeros((*x.shape[:-1], wanted - part.shape[-1]))), axis=-1)
+        shares = cut @ (part * part if squared else part).reshape(*x.shape[:-1], -1, hop).swapaxes(-1, -2)
         *outer, row, item = shares.strides
         shape, strides = (*x.shape[:-1], pieces, columns, windows), (*outer, columns * row + item, row, item)
         aligned = np.ndarray(shape, np.float64, shares, 0, strides)

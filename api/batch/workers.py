@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
-from gridsig.core import threads
+from gridsig.core import process, threads
 from gridsig.core.document import Entry
 from gridsig.core.errors import GridsigError
 from gridsig.core.messages import _
@@ -68,6 +68,7 @@ class _Worker:
 
 def _serve(connection: Connection, job: Job) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
+    process.tune()
     sys.stdout = sys.stderr  # A plug-in's print must not land in the report.
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     with suppress(EOFError, OSError):
