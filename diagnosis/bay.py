@@ -13,7 +13,7 @@ from gridsig.diagnosis.track import Track
 from gridsig.signals.decaying import Fit, fit_with_offset
 from gridsig.signals.loops import between_phases, loop_volts
 from gridsig.signals.phasors import sequences
-from gridsig.signals.runs import largest, largest_size, mean, quantile, smallest, spread
+from gridsig.signals.reductions import largest, largest_size, mean, quantile, smallest, spread
 from gridsig.signals.views import Waveforms
 
 _PAIRS_TO_PHASES = np.array([[1, 0, -1], [-1, 1, 0], [0, -1, 1]]) / 3

@@ -9,7 +9,8 @@ from gridsig.core.arrays import BoolArray, FloatArray
 from gridsig.core.frozen import frozen
 from gridsig.diagnosis.bay import Bay, State
 from gridsig.diagnosis.onsets import stop_sample
-from gridsig.signals.runs import exact_median, largest, largest_size, smallest, true_runs
+from gridsig.signals.reductions import exact_median, largest, largest_size, smallest
+from gridsig.signals.runs import true_runs
 
 _PERSISTS = 0.3  # Of what was first added.
 _STEPPED_DOWN = 0.1  # As little as this still counts where it is more than the load: one infeed of several has gone.

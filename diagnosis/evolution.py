@@ -6,7 +6,8 @@ import numpy as np
 
 from gridsig.diagnosis.phase_selection import fault_type
 from gridsig.diagnosis.transition import Transition
-from gridsig.signals.runs import largest, median, true_runs
+from gridsig.signals.reductions import largest, median
+from gridsig.signals.runs import true_runs
 
 _LEAP = 0.35  # Of the largest current, within a cycle. A drifting angle moves it less.
 _STAYS = 0.5  # What it may move on by afterwards, over its leap.

@@ -12,7 +12,7 @@ from gridsig.diagnosis.measures.shape import pulses_stop
 from gridsig.diagnosis.signs import Judgement, judge
 from gridsig.diagnosis.states import States
 from gridsig.diagnosis.transition import Transition
-from gridsig.signals.runs import largest
+from gridsig.signals.reductions import largest
 
 FAULTS = ("short_circuit", "earth_fault", "remote_fault", "arcing_fault")
 _AFTERMATH_CYCLES = 1.5

@@ -6,7 +6,8 @@ from gridsig.core.arrays import FloatArray
 from gridsig.core.frozen import frozen
 from gridsig.diagnosis.track import Track
 from gridsig.signals.phasors import spectral_peak_hz
-from gridsig.signals.runs import largest, median, quantile, running_sums, true_runs
+from gridsig.signals.reductions import largest, median, quantile, running_sums
+from gridsig.signals.runs import true_runs
 
 _FEWEST_PERIODS = 2.5
 _FASTEST = 0.6  # Of the power frequency: a one-cycle phasor passes little of what is faster.

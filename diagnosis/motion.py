@@ -7,7 +7,8 @@ from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.modulation import Modulation
 from gridsig.diagnosis.swings.detection import smooth_range
 from gridsig.diagnosis.swings.search import Sighting
-from gridsig.signals.runs import quantile, true_runs
+from gridsig.signals.reductions import quantile
+from gridsig.signals.runs import true_runs
 
 _FREQUENCY_CYCLES = 5
 _LIVE_PU = 0.6

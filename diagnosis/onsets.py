@@ -10,7 +10,8 @@ from gridsig.core.arrays import BoolArray, FloatArray
 from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.track import Track
 from gridsig.signals.changes import cycle_difference, locate_change, split_sinusoids
-from gridsig.signals.runs import largest, largest_size, smallest, true_runs
+from gridsig.signals.reductions import largest, largest_size, smallest
+from gridsig.signals.runs import true_runs
 
 _ABRUPT = 2.0  # A step, over the step a cycle earlier.
 _ABRUPT_DEPARTURE = 3.0  # Likewise for the waveform's departure from its last cycle, and over the record's usual one.

@@ -8,7 +8,7 @@ from gridsig.core.arrays import BoolArray, ComplexArray
 from gridsig.diagnosis.bay import Bay, State
 from gridsig.diagnosis.trust import clipped
 from gridsig.signals.loops import between_phases
-from gridsig.signals.runs import largest, largest_size, smallest
+from gridsig.signals.reductions import largest, largest_size, smallest
 
 _BALANCED = 0.2  # Negative over positive sequence. Two phases to earth give Z0/(Z0 + Z2), rarely under 0.3.
 _UNINVOLVED_PAIR = 0.27  # tan 15°: midway between one phase to earth (0) and two phases (0.5), in sequence angle.

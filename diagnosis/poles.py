@@ -9,7 +9,8 @@ from gridsig.core.frozen import frozen
 from gridsig.core.record import Record
 from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.onsets import onset_sample, stop_sample
-from gridsig.signals.runs import largest, mean, median, smallest, true_runs
+from gridsig.signals.reductions import largest, mean, median, smallest
+from gridsig.signals.runs import true_runs
 
 LONGEST_BREAKER_S = 0.3
 _CONTACT_LAG_S = 0.06

@@ -13,7 +13,8 @@ from gridsig.diagnosis.onsets import onsets
 from gridsig.diagnosis.transition import Transition
 from gridsig.signals.changes import split_sinusoids
 from gridsig.signals.phasors import ROTATOR, nearest_phasor
-from gridsig.signals.runs import largest, largest_size, quantile, smallest, true_runs
+from gridsig.signals.reductions import largest, largest_size, quantile, smallest
+from gridsig.signals.runs import true_runs
 
 _SETTLING_CYCLES, _WINDOW_CYCLES = 1 / 6, 1.25
 _SHORTEST_CYCLES = 0.45

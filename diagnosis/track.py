@@ -7,8 +7,8 @@ from gridsig.core.frozen import cached_property, frozen, replace
 from gridsig.core.record import Group
 from gridsig.signals.changes import largest_departures
 from gridsig.signals.lazy import Rows
+from gridsig.signals.reductions import largest, median, quantile
 from gridsig.signals.resample import interpolate
-from gridsig.signals.runs import largest, median, quantile
 from gridsig.signals.views import Waveforms
 
 _LARGEST_WANDER = 0.01  # Of the peak.

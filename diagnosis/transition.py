@@ -12,7 +12,7 @@ from gridsig.diagnosis.endings import Ending, current_ending, neutral_ending, sa
 from gridsig.diagnosis.phase_selection import fault_type, faulted_rows
 from gridsig.diagnosis.track import Track
 from gridsig.signals.phasors import fit_phasor
-from gridsig.signals.runs import largest_size, mean
+from gridsig.signals.reductions import largest_size, mean
 
 _USUALLY_MEASURED_CYCLES = 6.1
 _NEUTRAL_CYCLES = 30

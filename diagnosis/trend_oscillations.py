@@ -9,7 +9,8 @@ from gridsig.core.frozen import frozen
 from gridsig.diagnosis.modulation import sliding_fit
 from gridsig.diagnosis.motion import Motion
 from gridsig.signals.phasors import spectral_peak_hz
-from gridsig.signals.runs import median, quantile, true_runs
+from gridsig.signals.reductions import median, quantile
+from gridsig.signals.runs import true_runs
 from gridsig.signals.trends import Run, Trend
 
 _SLOWEST_HZ, _FASTEST_HZ = 0.05, 35.0

@@ -14,7 +14,8 @@ from gridsig.diagnosis.episodes import Episode
 from gridsig.diagnosis.motion import Motion
 from gridsig.diagnosis.signs import Judgement, judge
 from gridsig.diagnosis.trend_oscillations import Oscillation, oscillations
-from gridsig.signals.runs import median, quantile, widened
+from gridsig.signals.reductions import median, quantile
+from gridsig.signals.runs import widened
 from gridsig.signals.trends import Run, Timing, Trend, frequency_channels
 
 _BAND_PU, _HYSTERESIS_PU, _DEAD_PU = 0.1, 0.02, 0.1

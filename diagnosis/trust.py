@@ -11,7 +11,8 @@ from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Group, Notice, Record
 from gridsig.signals.changes import cycle_difference
 from gridsig.signals.phasors import fit_phasor
-from gridsig.signals.runs import largest, largest_size, spread, true_runs
+from gridsig.signals.reductions import largest, largest_size, spread
+from gridsig.signals.runs import true_runs
 from gridsig.signals.views import Omission, Views
 
 _SHORTEST_FLAT_CYCLES = 1 / 8  # Longer than a sample of a slower recorder that an export merely repeats.

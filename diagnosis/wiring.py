@@ -12,7 +12,7 @@ from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.poles import trip_times
 from gridsig.diagnosis.settings import FaultSettings
 from gridsig.diagnosis.track import Track
-from gridsig.signals.runs import quantile
+from gridsig.signals.reductions import quantile
 from gridsig.signals.views import Views, Waveforms
 
 _OVER_WANDER = 8  # Under this a residual channel holds only noise.

@@ -11,8 +11,8 @@ from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.core.frozen import frozen
 from gridsig.signals.lazy import Signal, blocks
 from gridsig.signals.phasors import phasor_from_sums, turns_and_images
+from gridsig.signals.reductions import largest, largest_size, smallest
 from gridsig.signals.resample import delayed
-from gridsig.signals.runs import largest, largest_size, smallest
 
 _USUAL_SEARCH_CYCLES = 4
 

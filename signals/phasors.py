@@ -8,7 +8,7 @@ import numpy as np
 from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.signals.filters import sliding_dot
 from gridsig.signals.lazy import Rows
-from gridsig.signals.runs import median
+from gridsig.signals.reductions import median
 
 ROTATOR = np.exp(2j * np.pi / 3)
 _TO_SEQUENCES = np.array([[1, 1, 1], [1, ROTATOR, ROTATOR**2], [1, ROTATOR**2, ROTATOR]]) / 3

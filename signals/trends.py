@@ -9,7 +9,8 @@ import numpy as np
 from gridsig.core.arrays import BoolArray, FloatArray
 from gridsig.core.frozen import cached_property, frozen
 from gridsig.core.record import AnalogChannel, Group, Record
-from gridsig.signals.runs import latched_runs, median, quantile, true_runs
+from gridsig.signals.reductions import median, quantile
+from gridsig.signals.runs import latched_runs, true_runs
 
 _GAP = 4  # A step, over the longer of the two next to it.
 _OPENING_VALUES, _STEADY, _SAME_LEVEL = 8, 0.03, 0.05

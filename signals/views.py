@@ -13,7 +13,8 @@ from gridsig.core.record import COARSE_PERIOD, Group, Notice, Record, Stretch
 from gridsig.signals import phasors as ph
 from gridsig.signals.joining import Chain, bridge, chains
 from gridsig.signals.lazy import LONG, LazyRows, Rows, scaled
-from gridsig.signals.runs import largest, median, true_runs
+from gridsig.signals.reductions import largest, median
+from gridsig.signals.runs import true_runs
 
 FRAMES_A_CYCLE = 8
 SHORTEST_CYCLES = 1.5

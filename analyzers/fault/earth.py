@@ -12,7 +12,8 @@ from gridsig.core.messages import _, current, duration, ngettext
 from gridsig.diagnosis.bay import OVER_NOISE
 from gridsig.diagnosis.episodes import fault_type_of
 from gridsig.diagnosis.findings import Finding
-from gridsig.signals.runs import median, quantile, true_runs
+from gridsig.signals.reductions import median, quantile
+from gridsig.signals.runs import true_runs
 
 Location = Literal["this_feeder", "elsewhere"]
 _LONGEST_PAUSE_S = 1.0  # Between the strikes of one train.

@@ -17,7 +17,7 @@ from gridsig.diagnosis.phase_selection import direction
 from gridsig.diagnosis.transition import Transition
 from gridsig.diagnosis.trust import clipped
 from gridsig.signals.decaying import Fit
-from gridsig.signals.runs import largest, largest_size, mean, smallest
+from gridsig.signals.reductions import largest, largest_size, mean, smallest
 
 _WINDOW_CYCLES, _LATEST_CYCLES = 2, 4.5
 _SATURATED = 0.12  # Second and third harmonic, over the fundamental.

@@ -13,7 +13,7 @@ from gridsig.analyzers.frequency.tracking import Track, tracks
 from gridsig.core.findings import Event, Findings
 from gridsig.core.messages import _
 from gridsig.core.record import Notice
-from gridsig.signals.runs import mean
+from gridsig.signals.reductions import mean
 
 
 class FrequencyAnalyzer:

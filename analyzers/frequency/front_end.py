@@ -8,7 +8,7 @@ import numpy as np
 from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
 from gridsig.signals.filters import sliding_dot
 from gridsig.signals.phasors import sequence
-from gridsig.signals.runs import median
+from gridsig.signals.reductions import median
 from gridsig.signals.views import Waveforms
 
 FILTER_CYCLES = 3

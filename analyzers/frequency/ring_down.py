@@ -12,7 +12,8 @@ from gridsig.analyzers.frequency.front_end import frame_phasors, source_row
 from gridsig.core.arrays import BoolArray, FloatArray
 from gridsig.core.frozen import frozen
 from gridsig.signals.phasors import sequence
-from gridsig.signals.runs import largest, median, true_runs
+from gridsig.signals.reductions import largest, median
+from gridsig.signals.runs import true_runs
 from gridsig.signals.views import Waveforms
 
 _HEALTHY_PU = 0.75

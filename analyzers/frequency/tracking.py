@@ -15,7 +15,8 @@ from gridsig.core.errors import NotApplicable
 from gridsig.core.frozen import cached_property, frozen
 from gridsig.core.messages import _
 from gridsig.core.record import Group, Record
-from gridsig.signals.runs import mean, median, quantile, running_sums, true_runs, widened
+from gridsig.signals.reductions import mean, median, quantile, running_sums
+from gridsig.signals.runs import true_runs, widened
 from gridsig.signals.views import Views, Waveforms
 
 Reason = Literal["voltage_step", "low_voltage", "ring_down"]

@@ -13,7 +13,7 @@ from gridsig.core.frozen import frozen, replace
 from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.phase_selection import direction, source_impedance
 from gridsig.signals.phasors import sequences
-from gridsig.signals.runs import smallest
+from gridsig.signals.reductions import smallest
 from gridsig.signals.sags import characteristic_voltage_pu, sag_type, severity
 from gridsig.signals.views import Waveforms
 

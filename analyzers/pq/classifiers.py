@@ -13,8 +13,8 @@ from gridsig.analyzers.pq.spans import Segment
 from gridsig.core.arrays import FloatArray
 from gridsig.core.frozen import frozen
 from gridsig.signals.phasors import fit_phasor
+from gridsig.signals.reductions import largest, largest_size, mean, median, smallest
 from gridsig.signals.resample import evenly_from
-from gridsig.signals.runs import largest, largest_size, mean, median, smallest
 from gridsig.signals.wavelets import approximation_filters, band_energies
 
 DIRECTIONS = {"interruption": -1, "sag": -1, "swell": 1}

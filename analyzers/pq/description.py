@@ -10,7 +10,7 @@ from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.analyzers.pq.spans import Segment, Span
 from gridsig.signals import categories
 from gridsig.signals.phasors import nearest_phasor
-from gridsig.signals.runs import largest_size
+from gridsig.signals.reductions import largest_size
 
 _LEAST_LEVEL_FOR_ANGLE_PU = 0.1
 

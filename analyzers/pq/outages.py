@@ -15,7 +15,7 @@ from gridsig.analyzers.pq.spans import Segment, Span
 from gridsig.core.arrays import FloatArray
 from gridsig.core.findings import Event
 from gridsig.core.frozen import frozen, replace
-from gridsig.signals.runs import median, smallest
+from gridsig.signals.reductions import median, smallest
 
 _GONE_PU = 0.5
 _POLE_SCATTER_S = 0.1

@@ -16,7 +16,8 @@ from gridsig.core.messages import Value, _, ngettext
 from gridsig.core.record import Notice
 from gridsig.signals.lazy import blocks
 from gridsig.signals.phasors import sequences
-from gridsig.signals.runs import largest, largest_size, median, quantile, smallest, true_runs
+from gridsig.signals.reductions import largest, largest_size, median, quantile, smallest
+from gridsig.signals.runs import true_runs
 from gridsig.signals.views import Waveforms
 
 _STEADY = 0.012  # Change in half a cycle.

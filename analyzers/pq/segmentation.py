@@ -12,7 +12,8 @@ from gridsig.core.frozen import frozen, replace
 from gridsig.signals.changes import locate_change
 from gridsig.signals.lazy import cut
 from gridsig.signals.phasors import nearest_phasor
-from gridsig.signals.runs import largest, median, true_runs
+from gridsig.signals.reductions import largest, median
+from gridsig.signals.runs import true_runs
 from gridsig.signals.wavelets import level1_detail
 
 SHORTEST_CYCLES = 0.45  # Half a cycle, less what the edges may be out by.

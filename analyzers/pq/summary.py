@@ -8,7 +8,7 @@ import numpy as np
 from gridsig.analyzers.pq.events import VoltageEvent
 from gridsig.analyzers.pq.reference import Reference
 from gridsig.signals.phasors import harmonic_distortion, sequences
-from gridsig.signals.runs import mean
+from gridsig.signals.reductions import mean
 from gridsig.signals.views import Waveforms
 
 

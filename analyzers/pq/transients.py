@@ -13,7 +13,8 @@ from gridsig.core.arrays import FloatArray
 from gridsig.signals.changes import cycle_difference
 from gridsig.signals.lazy import Signal, blocks, worked_out
 from gridsig.signals.phasors import fit_phasor, spectral_peak_hz
-from gridsig.signals.runs import largest, largest_size, true_runs
+from gridsig.signals.reductions import largest, largest_size
+from gridsig.signals.runs import true_runs
 
 _RIPPLES = 2.5  # A transient stands this far above the record's usual change from cycle to cycle.
 _TAIL = 0.1  # A burst lasts while it is over this share of its peak.

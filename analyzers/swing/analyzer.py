@@ -19,7 +19,7 @@ from gridsig.diagnosis.swings.detection import Swing
 from gridsig.diagnosis.swings.quantities import Terminal
 from gridsig.diagnosis.swings.search import Sighting
 from gridsig.diagnosis.swings.settings import SwingSettings
-from gridsig.signals.runs import quantile
+from gridsig.signals.reductions import quantile
 
 _MID_SWING = Notice(
     "mid-swing",

@@ -7,7 +7,8 @@ from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
 from gridsig.core.frozen import frozen, replace
 from gridsig.diagnosis.swings.quantities import Terminal
 from gridsig.diagnosis.swings.settings import SwingSettings
-from gridsig.signals.runs import largest, largest_size, quantile, true_runs, widened
+from gridsig.signals.reductions import largest, largest_size, quantile
+from gridsig.signals.runs import true_runs, widened
 
 # The swing-centre-voltage figures that relay manuals give, in pu and cycles.
 SLOWEST_SLOPE, FAST_SLOPE, FAULT_SLOPE, FAULT_BEND = 0.0026, 0.0172, 0.55, 0.23

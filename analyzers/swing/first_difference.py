@@ -4,7 +4,8 @@ import numpy as np
 
 from gridsig.core.arrays import BoolArray, FloatArray, IntArray
 from gridsig.signals.lazy import Rows, Signal, blocks
-from gridsig.signals.runs import running_sums, true_runs
+from gridsig.signals.reductions import running_sums
+from gridsig.signals.runs import true_runs
 
 SIGMAS = 1.2
 _RIPPLE_MARGIN = 1.05

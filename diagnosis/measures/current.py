@@ -7,7 +7,7 @@ import numpy as np
 from gridsig.diagnosis.bay import OVER_NOISE, Bay
 from gridsig.diagnosis.phase_selection import forwardness
 from gridsig.diagnosis.transition import Transition
-from gridsig.signals.runs import largest_size, mean, median, smallest
+from gridsig.signals.reductions import largest_size, mean, median, smallest
 
 _STOPPED = 0.12  # Of the load.
 _PLAINLY_REAL = 0.5

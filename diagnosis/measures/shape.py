@@ -8,8 +8,8 @@ from gridsig.core.arrays import FloatArray
 from gridsig.diagnosis.transition import Transition
 from gridsig.signals.decaying import fit_with_offset
 from gridsig.signals.phasors import fit_phasor, turns_and_images
+from gridsig.signals.reductions import deviation, exact_median, largest, largest_size, mean
 from gridsig.signals.resample import delayed
-from gridsig.signals.runs import deviation, exact_median, largest, largest_size, mean
 
 _INRUSH_CYCLES = (1, 3, 5)  # A saturating current transformer has a second harmonic too, but not for as long.
 _LINGERS, _FADED = 0.1, 0.15

@@ -6,7 +6,7 @@ import numpy as np
 
 from gridsig.diagnosis.transition import Transition
 from gridsig.signals.phasors import spectral_peak_hz
-from gridsig.signals.runs import deviation, largest, largest_size, mean, smallest
+from gridsig.signals.reductions import deviation, largest, largest_size, mean, smallest
 
 _DEAD_PU = 0.5
 _RUN_DOWN_CYCLES = 25

@@ -11,7 +11,8 @@ from gridsig.core.messages import _
 from gridsig.diagnosis.swings.motion import movements, oscillation, turning_points
 from gridsig.diagnosis.swings.quantities import Terminal
 from gridsig.diagnosis.swings.settings import SwingSettings
-from gridsig.signals.runs import exact_median, moving_mean, true_runs
+from gridsig.signals.reductions import exact_median, moving_mean
+from gridsig.signals.runs import true_runs
 from gridsig.signals.views import FRAMES_A_CYCLE
 
 SLOWEST_HZ, FASTEST_HZ = 0.05, 8.5

@@ -6,7 +6,8 @@ import numpy as np
 
 from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
 from gridsig.diagnosis.swings.quantities import Terminal
-from gridsig.signals.runs import largest, largest_size, median, true_runs, widened
+from gridsig.signals.reductions import largest, largest_size, median
+from gridsig.signals.runs import true_runs, widened
 
 _UNBALANCED_VOLTS, _UNBALANCED_AMPS = 0.08, 0.2
 _STEP = 0.04  # Third difference, over the largest value. A slip of 7 Hz gives half of this.

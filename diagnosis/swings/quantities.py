@@ -10,7 +10,7 @@ from gridsig.core.sections import LineSettings
 from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.signals.filters import butterworth
 from gridsig.signals.phasors import sequence
-from gridsig.signals.runs import largest, largest_size
+from gridsig.signals.reductions import largest, largest_size
 from gridsig.signals.views import Waveforms
 
 _ORDER, _CUTOFF_HZ = 9, 90.0

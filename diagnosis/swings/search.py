@@ -14,7 +14,7 @@ from gridsig.diagnosis.swings.motion import smooth_frames, unfaulted_frames
 from gridsig.diagnosis.swings.quantities import Terminal
 from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.diagnosis.swings.voltage_only import swings_in_voltage, with_slips_elsewhere
-from gridsig.signals.runs import largest, spread
+from gridsig.signals.reductions import largest, spread
 
 
 @frozen(eq=False)

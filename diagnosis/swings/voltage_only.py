@@ -19,7 +19,8 @@ from gridsig.diagnosis.swings.detection import (
 from gridsig.diagnosis.swings.motion import movements, oscillation, turning_points
 from gridsig.diagnosis.swings.quantities import Terminal
 from gridsig.diagnosis.swings.settings import SwingSettings
-from gridsig.signals.runs import exact_median, moving_mean, true_runs
+from gridsig.signals.reductions import exact_median, moving_mean
+from gridsig.signals.runs import true_runs
 
 _SHALLOWEST_SLIP = 0.04
 _SHALLOWEST_SLIP_ELSEWHERE, _FEWEST_SLIPS_ELSEWHERE = 0.15, 3

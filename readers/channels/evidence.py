@@ -9,7 +9,7 @@ from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.core.frozen import frozen
 from gridsig.core.record import AnalogChannel, Stretch
 from gridsig.signals.phasors import fourier_kernel
-from gridsig.signals.runs import median
+from gridsig.signals.reductions import median
 
 Kind = Literal["waveform", "noise", "constant", "unknown"]
 FEWEST_SAMPLES_A_CYCLE = 3.7  # Four, less what a relay that tracks a low frequency loses.

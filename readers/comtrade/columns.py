@@ -10,7 +10,7 @@ from gridsig.core.record import Notice
 from gridsig.readers.comtrade.config import Config
 from gridsig.readers.delimited.rows import Layout, commas_in_numbers
 from gridsig.readers.source import Source
-from gridsig.signals.runs import exact_median
+from gridsig.signals.reductions import exact_median
 
 Columns = NDArray[Any]
 _ROWS_JUDGED = 2000

@@ -15,7 +15,7 @@ from gridsig.readers.comtrade.table import Counters
 from gridsig.readers.source import Source
 from gridsig.readers.timeline import Timeline, dominant_hz, even_timeline, find_stretches, stated_rate
 from gridsig.signals.phasors import steady_frequency_hz
-from gridsig.signals.runs import median
+from gridsig.signals.reductions import median
 
 
 def timeline(

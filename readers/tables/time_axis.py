@@ -10,7 +10,7 @@ from gridsig.core.messages import _
 from gridsig.core.record import Notice, Stretch
 from gridsig.readers.tables.titles import Column, is_electrical, names_time, seconds_in
 from gridsig.readers.timeline import Timeline, dominant_hz, even_timeline, find_stretches
-from gridsig.signals.runs import median
+from gridsig.signals.reductions import median
 
 _ROWS_JUDGED = 5000
 _POWER_HZ = (16.7, 25.0, 50.0, 60.0, 400.0)

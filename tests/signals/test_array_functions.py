@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 from gridsig.signals import phasors
 from gridsig.signals.filters import sliding_dot
 from gridsig.signals.itic import itic_position
+from gridsig.signals.reductions import deviation, largest, largest_size, mean, running_sums, smallest, spread
 from gridsig.signals.resample import delayed, evenly_from, interpolate
-from gridsig.signals.runs import largest, largest_size, running_sums, smallest, true_runs, widened
+from gridsig.signals.runs import true_runs, widened
 from gridsig.signals.wavelets import approximation_filters, band_energies, level1_detail
 
 
@@ -74,6 +75,8 @@ def test_extremes_and_running_sums():
     x = np.array([[1.0, -7, 3], [5, 0, 2]])
     assert (largest(x), smallest(x), largest_size(x), largest(x.T[::2]), largest_size(x * 1j)) == (5, -7, 7, 5, 7)
     assert np.isnan(largest(np.array([1, np.nan, 2])))
+    assert (spread(x), mean(x).tolist(), mean(x, 0).tolist()) == (12, [-1, 7 / 3], [3, -3.5, 2.5])
+    np.testing.assert_allclose(deviation(x), x.std(axis=1))
     assert running_sums(x).tolist() == [[0, 1, -6, -3], [0, 5, 5, 7]]
 
 
