@@ -82,8 +82,28 @@ def _restated(channel: AnalogChannel, usual: AnalogChannel, entry: ChannelEntry)
 def _changed_groups(record: Record, entries: Mapping[int, ChannelEntry]) -> tuple[GroupOverride, ...]:
     """The groups that the map makes other than they were found, in full."""
     found = {(str(group.quantity), group.name): group for group in record.groups}
+    wanted = _members(record, entries)
+    buses = {
+        key: bus
+        for key, members in wanted.items()
+        for k in members.values()
+        if k in entries and (bus := entries[k].voltage_group) and (key not in found or bus != found[key].voltage_group)
+    }
+    if unknown := [bus for bus in buses.values() if ("voltage", bus) not in wanted]:
+        raise _refusal(record, _("there is no voltage group {group!r}", group=unknown[0]))
+    backwards = {(p, k) for group in record.groups for p, k in group.channels.items() if group.scales[p] < 0}
+    return tuple(
+        GroupOverride(
+            key[1], key[0], {p: -(k + 1) if (p, k) in backwards else k + 1 for p, k in members.items()}, buses.get(key)
+        )
+        for key, members in wanted.items()
+        if key not in found or key in buses or members != found[key].channels
+    )
+
+
+def _members(record: Record, entries: Mapping[int, ChannelEntry]) -> dict[_Key, dict[str, int]]:
+    """The channel of each phase of each group, as the map would have them."""
     wanted: dict[_Key, dict[str, int]] = {}
-    buses: dict[_Key, str] = {}
     for k, channel in enumerate(record.analog):
         entry = entries.get(k, ChannelEntry())
         phase = entry.phase.upper() if entry.phase else channel.phase or ("A" if entry.group else None)
@@ -104,18 +124,7 @@ def _changed_groups(record: Record, entries: Mapping[int, ChannelEntry]) -> tupl
             )
             raise _refusal(record, cause)
         members[phase] = k
-        if entry.voltage_group and (key not in found or entry.voltage_group != found[key].voltage_group):
-            buses[key] = entry.voltage_group
-    if unknown := [bus for bus in buses.values() if ("voltage", bus) not in wanted]:
-        raise _refusal(record, _("there is no voltage group {group!r}", group=unknown[0]))
-    backwards = {(p, k) for group in record.groups for p, k in group.channels.items() if group.scales[p] < 0}
-    return tuple(
-        GroupOverride(
-            key[1], key[0], {p: -(k + 1) if (p, k) in backwards else k + 1 for p, k in members.items()}, buses.get(key)
-        )
-        for key, members in wanted.items()
-        if key not in found or key in buses or members != found[key].channels
-    )
+    return wanted
 
 
 def _usual_group(record: Record, channel: AnalogChannel, entry: ChannelEntry) -> str:

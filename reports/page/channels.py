@@ -35,30 +35,35 @@ class Trace:
 
 def traces(scene: Scene) -> list[Trace]:
     """In the order of the plots: the main event's bus and circuit, their residuals, then the rest."""
-    record = scene.record
     main = [pieces[0].group for pieces in (scene.voltages, scene.currents) if pieces] or _stand_ins(scene)
-    others = [group for group in record.groups if group not in main]
-    phases = {group.name + group.quantity: list(_phases(scene, group, group in main)) for group in (*main, *others)}
-    leading = [trace for group in main for trace in phases[group.name + group.quantity]]
-    leading += [
-        trace
-        for group in main
-        if group.trend and group.quantity == "voltage"
-        for trace in _extremes(scene, group, leading[0])
-    ]
-    residual_matters = scene.main is not None and scene.main["type"] in _RESIDUAL_MATTERS
-    residuals = [_residual(scene, group, main) for group in record.residuals]
-    for group in main:
-        if not any(trace.shown and trace.quantity == group.quantity for trace in residuals):
-            residuals += _summed(scene, group, phases[group.name + group.quantity])
-    residuals.sort(key=lambda trace: trace.quantity != "voltage")
-    residuals = [replace(trace, shown=trace.shown and (residual_matters or not main)) for trace in residuals]
+    phases = [list(_phases(scene, group, True)) for group in main]
+    leading = [trace for own in phases for trace in own]
+    trends = (group for group in main if group.trend and group.quantity == "voltage")
+    leading += [trace for group in trends for trace in _extremes(scene, group, leading[0])]
+    others = (trace for group in scene.record.groups if group not in main for trace in _phases(scene, group, False))
+    return [*leading, *_residuals(scene, main, phases), *others, *_ungrouped(scene, is_all=not main)]
+
+
+def _residuals(scene: Scene, main: list[Group], phases: list[list[Trace]]) -> list[Trace]:
+    """Those recorded, and the sum of each main group that has none. They start hidden unless the event is to earth."""
+    found = [_residual(scene, group, main) for group in scene.record.residuals]
+    for group, own in zip(main, phases, strict=True):
+        if not any(trace.shown and trace.quantity == group.quantity for trace in found):
+            found += _summed(scene, group, own)
+    found.sort(key=lambda trace: trace.quantity != "voltage")
+    matter = not main or (scene.main is not None and scene.main["type"] in _RESIDUAL_MATTERS)
+    return [replace(trace, shown=trace.shown and matter) for trace in found]
+
+
+def _ungrouped(scene: Scene, *, is_all: bool) -> list[Trace]:
+    """Where they are all that there is to draw, the first that move are shown."""
+    record = scene.record
     taken = {index for group in (*record.groups, *record.residuals) for index in group.channels.values()}
     loose = [_loose(channel) for index, channel in enumerate(record.analog) if index not in taken]
-    if not main:
-        moving = sorted((trace for trace in loose if varies(trace)), key=lambda trace: trace.quantity == "other")
-        loose = [replace(trace, shown=trace in (moving or loose)[:_MOST_UNGROUPED]) for trace in loose]
-    return [*leading, *residuals, *(t for group in others for t in phases[group.name + group.quantity]), *loose]
+    if not is_all:
+        return loose
+    moving = sorted((trace for trace in loose if varies(trace)), key=lambda trace: trace.quantity == "other")
+    return [replace(trace, shown=trace in (moving or loose)[:_MOST_UNGROUPED]) for trace in loose]
 
 
 def varies(trace: Trace) -> bool:
