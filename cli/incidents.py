@@ -13,7 +13,7 @@ from gridsig.cli.batches import batch_entries, with_standard_input
 from gridsig.cli.main import EXIT_UNREAD, complain
 from gridsig.cli.outcome import Outcome
 from gridsig.cli.output import emit, page_keeper, refuse_to_overwrite_input, text_width, wants_colour
-from gridsig.core.errors import GridsigError, UsageError
+from gridsig.core.errors import GridsigError
 from gridsig.core.messages import _
 from gridsig.core.settings import Settings
 from gridsig.gathering import Archive
@@ -26,7 +26,6 @@ from gridsig.reports.incidents import FORMATS
 from gridsig.stored import split_reports, stored_entries
 
 _FORMATS = (*FORMATS, "xlsx")
-_SUFFIXES = {"": "text", ".txt": "text", ".htm": "html"}
 
 
 @click.command("incidents", short_help="Put the records of each event together, and place the fault.")
@@ -58,7 +57,7 @@ def command(
       gridsig incidents archive/ --config network.toml -o incidents.html
       gridsig incidents events.jsonl -o incidents.csv
     """
-    job, format_name = Job.checked(settings), format_name or _format_of(output)
+    job, format_name = Job.checked(settings), options.format_among(_FORMATS, format_name, output)
     reports, records = split_reports(with_standard_input(paths))
     refuse_to_overwrite_input(output, [*paths, *reports])
     outcome = Outcome()
@@ -81,12 +80,3 @@ def command(
     )
     emit(pieces, output, for_people=format_name == "text")
     sys.exit(EXIT_UNREAD if archive.errors else outcome.exit_code)
-
-
-def _format_of(output: Path | None) -> str:
-    suffix = output.suffix.lower() if output else ""
-    if (name := _SUFFIXES.get(suffix, suffix[1:])) not in _FORMATS:
-        raise UsageError(
-            "unknown-format", _("no format goes with the extension {suffix}; name one with --format", suffix=suffix)
-        )
-    return name

@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Collection
 from functools import wraps
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from gridsig.core.plugins import report_format as report_format
 from gridsig.core.settings import known_fields, load_settings
 
 Command = Callable[..., None]
+_FORMAT_BY_SUFFIX = {"": "text", ".txt": "text", ".htm": "html"}
 
 
 def complete_plugin(kind: plugins.Kind) -> Callable[[click.Context, click.Parameter, str], list[str]]:
@@ -26,13 +28,21 @@ def _complete_setting(_context: click.Context, _parameter: click.Parameter, type
     return [f"{key}=" for key in known_fields() if key.startswith(typed)]
 
 
+def _output_file(_context: click.Context, _option: click.Parameter, typed: str | None) -> Path | None:
+    """A `Path` would drop the slash of `reports/`, and a file of that name would be written."""
+    if typed and typed.endswith(("/", os.sep)):
+        raise UsageError("bad-output", _("{path} is a folder", path=typed))
+    return None if typed is None else Path(typed)
+
+
 paths = click.argument(
     "paths", metavar="PATH...", nargs=-1, required=True, type=click.Path(allow_dash=True, readable=False)
 )
 output = click.option(
     "-o",
     "--output",
-    type=click.Path(path_type=Path, readable=False),
+    type=click.Path(readable=False),
+    callback=_output_file,
     metavar="FILE",
     help="Write here; the extension gives the format.",
 )
@@ -112,6 +122,15 @@ def with_resources(command: Command) -> Command:
         command(resources=Resources(jobs, timeout, scheduler), **rest)
 
     return wrapper
+
+
+def format_among(known: Collection[str], name: str | None, output: Path | None) -> str:
+    """For a command with formats of its own, which go by the same extensions as those of `analyze`."""
+    suffix = output.suffix.lower() if output else ""
+    if (name := name or _FORMAT_BY_SUFFIX.get(suffix, suffix[1:])) not in known:
+        message = _("no format goes with the extension {suffix}; name one with --format", suffix=suffix)
+        raise UsageError("unknown-format", message)
+    return name
 
 
 def text_or_json(name: str | None, output: Path | None) -> str:

@@ -16,7 +16,7 @@ from gridsig.cli.main import EXIT_UNREAD
 from gridsig.cli.outcome import Outcome
 from gridsig.cli.output import emit, refuse_to_overwrite_input, text_width, wants_colour
 from gridsig.core.document import Entry
-from gridsig.core.errors import GridsigError, UsageError
+from gridsig.core.errors import GridsigError
 from gridsig.core.messages import _
 from gridsig.core.settings import Settings
 from gridsig.job import Job
@@ -69,9 +69,7 @@ def command(
     """
     job = Job.checked(settings)
     summary = Summary(Calendar.checked(by, first, last), aggregation_s, nominal_kv)
-    format_name = format_name or options.report_format(None, output)
-    if format_name not in FORMATS:
-        raise UsageError("unknown-format", _("a summary is written as {known}", known=", ".join(FORMATS)))
+    format_name = options.format_among(FORMATS, format_name, output)
     reports, others = split_reports(with_standard_input(paths))
     refuse_to_overwrite_input(output, [*paths, *reports])
     style = ReportOptions(language, verbose, True, excel, text_width(output), wants_colour(output))

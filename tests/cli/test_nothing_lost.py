@@ -43,6 +43,8 @@ def contents(folder):
         ("analyze a.cfg --config settings.txt -o settings.txt", 2),
         ("analyze a.cfg --config settings.svg --plot settings.svg", 2),
         ("analyze a.cfg --format csv -o settings.toml", 2),
+        ("analyze a.cfg -o new/", 2),
+        ("summary a.cfg -o report.jsonl", 2),
         ("analyze a.cfg --format csv -o broken.cfg", 2),
         ("analyze a.cfg --format csv -o b.D01", 2),
         ("analyze a.cfg --format csv -o x.svg --plot x.svg", 2),
