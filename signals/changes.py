@@ -47,9 +47,12 @@ def largest_departures(rows: Sequence[Signal], period: float, start: int, stop: 
 class _FitTerms:
     """For a fit of k + 1 samples. The running sum S of y·e^(-jωn) explains the energy a·|S|² - Re(b·S²).
 
-    All but `images` have two like columns, for a signal forwards and backwards: numpy is slow to broadcast few values.
+    All arrays but `images` have two like columns, for a signal forwards and backwards, since numpy is slow to
+    broadcast few values.
     """
 
+    fewest: int
+    """The samples that a fit needs. Shorter ones explain nothing here."""
     images: ComplexArray
     turns: ComplexArray
     a: ComplexArray
@@ -60,53 +63,56 @@ class _FitTerms:
 
 @lru_cache(maxsize=16)
 def _fit_terms(period: float, length: int) -> _FitTerms:
+    """For `length` samples, or for those of a usual search if it is 0."""
+    fewest, length = max(4, round(period / 10)), length or ceil(_USUAL_SEARCH_CYCLES * period)
     turns, images = turns_and_images(period, length)
     counts = np.arange(1.0, length + 1)
-    ridged = counts * (1 + 1e-9)  # A little ridge keeps the shortest fits defined.
+    ridged = counts * (1 + 1e-9)  # A little ridge keeps rounding from making a misfit negative.
     scale = 2 / (ridged**2 - np.abs(images) ** 2)
+    scale[: fewest - 1] = 0
     columns = turns, ridged * scale + 0j, images.conj() * scale, counts, np.maximum(counts - 2, 1)
     doubled: list[Any] = [its.repeat(2).reshape(-1, 2) for its in columns]
-    return _FitTerms(images, *doubled)
+    return _FitTerms(fewest, images, *doubled)
 
 
 def _running_fits(y: FloatArray, terms: _FitTerms) -> tuple[ComplexArray, FloatArray]:
     """For every k, S and the squared error that the best sinusoid leaves: in y[:k + 1], and in the last k + 1."""
     length = len(y)
-    both = np.empty((length, 2))
+    both = np.empty((length, 2), np.complex128)
     both[:, 0], both[:, 1] = y, y[::-1]
-    sums = np.add.accumulate(both.astype(np.complex128) * terms.turns[:length])
+    sums = np.add.accumulate(both * terms.turns[:length])
     explained = (terms.a[:length] * sums.conj() - terms.b[:length] * sums) * sums
-    return sums, np.maximum(np.add.accumulate(both * both) - explained.real, 0.0)
+    return sums, (np.add.accumulate(both * both) - explained).real.copy()
 
 
 def split_sinusoids(
-    y: FloatArray, period: float, first: int, last: int, floor: float, ringing: bool = False
+    y: FloatArray, period: float, first: int, last: int, floor: float, ringing: bool = False, origin: int = 0
 ) -> Change | None:
     """The likeliest place from `first` to `last` at which one sinusoid in noise gives way to another.
 
     Each side has its own noise level, no lower than `floor`, so ringing after the change marks it and does not
     blur it. With `ringing` before the change too, the end of either ringing could win on noise alone, so only places
     where the sinusoids themselves fit well are considered. None if there is no room for a fit on both sides.
+    Places are counted so that `y` begins at `origin`.
     """
-    fewest = max(4, round(period / 10))
-    first, last = max(first, fewest), min(last, len(y) - fewest)
+    length = len(y)
+    terms = _fit_terms(period, length if length > _USUAL_SEARCH_CYCLES * period else 0)
+    first, last = max(first - origin, terms.fewest), min(last - origin, length - terms.fewest)
     if last < first:
         return None
-    length = len(y)
-    terms = _fit_terms(period, max(length, round(_USUAL_SEARCH_CYCLES * period)))
     sums, misfits = _running_fits(y, terms)
-    costs = terms.counts[:length] * np.log(misfits / terms.freedom[:length] + floor**2)
+    costs = terms.counts[:length] * np.log(misfits / terms.freedom[:length] + floor * floor)
     before, after = (slice(first - 1, last), 0), (slice(length - first - 1, length - last - 2, -1), 1)
     cost = costs[before] + costs[after]
     if ringing:
         misfit = misfits[before] + misfits[after]
-        cost[misfit > 1.3 * smallest(misfit) + 10 * floor**2] = np.inf
+        cost[misfit > 1.3 * smallest(misfit) + 10 * floor * floor] = np.inf
     best = int(cost.argmin())
     split = first + best
     plain, image = sums.item(split - 1, 0), terms.images.item(split - 1)
     later = phasor_from_sums(length - split, sums.item(-1, 0) - plain, terms.images.item(length - 1) - image)
     contrast = exp(min((costs.item(-1, 0) - cost.item(best)) / length, 50))
-    return Change(split, contrast, abs(later - phasor_from_sums(split, plain, image)))
+    return Change(origin + split, contrast, abs(later - phasor_from_sums(split, plain, image)))
 
 
 def locate_change(
@@ -126,22 +132,19 @@ def locate_change(
             cycles = ceil((stop - previous + 3) / period)
     if stop - start < 8:
         return None
-
-    def split(y: FloatArray, origin: int) -> Change | None:
-        change = split_sinusoids(y, period, first - origin, last - origin, floor, ringing=cycles > 1)
-        return change and Change(origin + change.sample, change.contrast, change.step)
-
     if cycles == 1 and last > 1.2 * period:
         origin = max(start, ceil(period))
         y = cycle_difference(x, period, origin, stop)
         size = np.abs(y)
-        onset = (size[max(first - origin, 0) :] > 0.3 * largest(size)).nonzero()[0]
-        if len(onset):  # One cycle on, the difference holds the change's own echo, so stop short of that.
-            y = y[: max(first - origin, 0) + int(onset[0]) + round(period * 0.6)]
-        change = split(y, origin)
+        onset = (size > 0.3 * largest(size)).tobytes().find(True, max(first - origin, 0))
+        if onset >= 0:  # One cycle on, the difference holds the change's own echo, so stop short of that.
+            y = y[: onset + round(period * 0.6)]
+        change = split_sinusoids(y, period, first, last, floor, origin=origin)
         if first > 1.1 * period or (change and largest(size[: change.sample - origin]) < 0.25 * largest_size(y)):
             return change
     if start >= cycles * period:
-        return split(cycle_difference(x, cycles * period, start, stop), start)
-    ahead = ceil((stop - start) / period + 0.5) * period
-    return split(cycle_difference(x, -ahead, start, stop) if stop + ahead < len(x) - 1 else x[start:stop], start)
+        y = cycle_difference(x, cycles * period, start, stop)
+    else:
+        ahead = ceil((stop - start) / period + 0.5) * period
+        y = cycle_difference(x, -ahead, start, stop) if stop + ahead < len(x) - 1 else x[start:stop]
+    return split_sinusoids(y, period, first, last, floor, cycles > 1, start)

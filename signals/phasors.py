@@ -63,35 +63,43 @@ def _mean_kernel(period: float, order: int) -> FloatArray:
     return np.ascontiguousarray(np.linalg.solve(ripple.T @ ripple, ripple.T)[2:].T, dtype=np.float64)
 
 
-@lru_cache(maxsize=8)
-def _turn_table(period: float, length: int) -> tuple[ComplexArray, ComplexArray]:
+def _turns_and_images(period: float, length: int) -> tuple[ComplexArray, ComplexArray]:
     turns = np.exp(-2j * np.pi / period * np.arange(length))
     return turns, np.cumsum(turns * turns)
 
 
+@lru_cache(maxsize=8)
+def _turn_table(period: float) -> tuple[ComplexArray, ComplexArray]:
+    return _turns_and_images(period, ceil(_TABLED_CYCLES * period))
+
+
+def _at_least(period: float, length: int) -> tuple[ComplexArray, ComplexArray]:
+    return _turn_table(period) if length <= _TABLED_CYCLES * period else _turns_and_images(period, length)
+
+
 def turns_and_images(period: float, length: int) -> tuple[ComplexArray, ComplexArray]:
     """e^(-jωn) for `length` samples, and the running sum of its square. They are shared: do not write to them."""
-    tabled = round(_TABLED_CYCLES * period)
-    turns, images = _turn_table(period, tabled) if length <= tabled else _turn_table.__wrapped__(period, length)
+    turns, images = _at_least(period, length)
     return turns[:length], images[:length]
 
 
 def phasor_from_sums(count: int, plain: complex, image: complex) -> complex:
     """The least-squares phasor of `count` samples, from the sums of x·e^(-jωn) and of e^(-2jωn) over them."""
-    determinant = count**2 - abs(image) ** 2
+    determinant = count * count - abs(image) ** 2
     return 2 * (count * plain - image * plain.conjugate()) / determinant if determinant >= 1e-9 else 0j
 
 
 def nearest_phasor(x: FloatArray, period: float) -> complex:
     """The sinusoid nearest to `x`, of any length, as its phasor at the first sample."""
-    turns, images = turns_and_images(period, len(x))
-    return phasor_from_sums(len(x), complex(x.dot(turns)), images.item(-1)) if len(x) else 0j
+    count = len(x)
+    turns, images = _at_least(period, count)
+    return phasor_from_sums(count, complex(x.dot(turns[:count])), images.item(count - 1))
 
 
 def fit_phasor(x: FloatArray, period: float) -> tuple[complex, FloatArray]:
     """The nearest phasor, and what it leaves over."""
-    phasor = nearest_phasor(x, period)
-    return phasor, x - (phasor.conjugate() * turns_and_images(period, len(x))[0]).real
+    phasor, turns = nearest_phasor(x, period), _at_least(period, len(x))[0]
+    return phasor, x - (phasor.conjugate() * turns[: len(x)]).real
 
 
 def harmonic_distortion(x: FloatArray, period: float, highest: int = 40) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache, lru_cache, partial
+from itertools import pairwise
 from math import ceil
 
 import numpy as np
@@ -26,8 +27,8 @@ def _weights(offsets: FloatArray, taps: int) -> FloatArray:
     """For each of `taps` samples, its weight at each offset from the first of them."""
     powers, centred = np.empty((taps, len(offsets))), offsets - (taps - 1) / 2
     powers[0] = 1
-    for k in range(1, taps):
-        np.multiply(powers[k - 1], centred, out=powers[k])
+    for lower, higher in pairwise(powers):
+        np.multiply(lower, centred, higher)
     return _lagrange_matrix(taps).T @ powers
 
 
@@ -67,7 +68,8 @@ def resampler(positions: FloatArray, length: int) -> Resampler:
 def _weighted(neighbours: IntArray, weights: FloatArray, x: Signal | Rows) -> FloatArray:
     if not isinstance(x, np.ndarray):
         x, neighbours = x[..., neighbours.min() : neighbours.max() + 1], neighbours - neighbours.min()
-    values: FloatArray = np.einsum("...kn,kn->...n", x.take(neighbours, axis=-1), weights)
+    # No place lies outside, and wrapping is the cheapest of numpy's ways to make sure.
+    values: FloatArray = np.einsum("...kn,kn->...n", x.take(neighbours, axis=-1, mode="wrap"), weights)
     return values
 
 
@@ -82,7 +84,8 @@ def evenly_from(x: Signal, start: float, step: float, count: int) -> FloatArray:
     if start % 1 or start < _LEAD or start + count * step > len(x) - _TAPS:
         return interpolate(x, np.minimum(start + np.arange(count) * step, len(x) - 1))
     neighbours, weights = _even_stencil(step, count)
-    values: FloatArray = _ONES.dot(x[int(start) - _LEAD : int(start + count * step) + _TAPS].take(neighbours) * weights)
+    around = x[int(start) - _LEAD : int(start + count * step) + _TAPS]
+    values: FloatArray = _ONES.dot(around.take(neighbours, mode="wrap") * weights)
     return values
 
 
