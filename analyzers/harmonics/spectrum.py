@@ -1,5 +1,6 @@
 """The subgroups of IEC 61000-4-7, on windows of a whole number of cycles that need not be a whole number of samples."""
 
+from cmath import rect
 from collections.abc import Sequence
 
 import numpy as np
@@ -18,7 +19,8 @@ def highest_order(period: float, cycles: int) -> int:
 
 def window_size(length: float) -> int:
     """The samples that a window of a fractional length takes."""
-    return round(length) if abs(round(length) - length) <= _LOCK * length else int(length) + 1
+    whole = round(length)
+    return whole if abs(whole - length) <= _LOCK * length else int(length) + 1
 
 
 def line_squares(samples: Rows, starts: Sequence[int], period: float, cycles: int, orders: int) -> FloatArray:
@@ -30,9 +32,8 @@ def line_squares(samples: Rows, starts: Sequence[int], period: float, cycles: in
     by_phase = windows[2:].reshape(len(samples), len(starts), size)
     for k, start in enumerate(starts):
         by_phase[:, k] = samples[:, start : start + size]
-    angle = 2 * np.pi / period * np.arange(size)
-    np.cos(angle, out=windows[0])
-    np.sin(angle, out=windows[1])
+    turns = np.multiply.accumulate(np.full(size, rect(1, 2 * np.pi / period)))
+    windows[0], windows[1] = turns.real, turns.imag
     lines = (np.fft.rfft(windows)[:, :count] if locked else _chirp_lines(windows, length, count)).view(np.float64)
     # What is left of the misfit would still spread the fundamental over its neighbours, so it is taken out whole.
     unit, lines, own = lines[:2], lines[2:], slice(2 * cycles, 2 * cycles + 2)
@@ -47,16 +48,31 @@ def line_squares(samples: Rows, starts: Sequence[int], period: float, cycles: in
 
 
 def _chirp_lines(windows: FloatArray, length: float, count: int) -> ComplexArray:
-    """The DFT over a fractional `length`, by Bluestein's chirp, but for a turn of each line.
+    """The DFT over a fractional `length`, by Bluestein's chirp, with time counted from the middle sample.
 
-    Nothing is resampled, so orders near half the rate keep their size.
+    Nothing is resampled, so orders near half the rate keep their size. The windows go through two at a time, as the
+    real and the imaginary part of one signal, and are told apart by the lines at negative frequencies.
     """
-    size = windows.shape[1]
-    padded = 64 * -(-(size + count) // 64)
-    chirp = np.exp(-1j * np.pi / length * np.arange(size) ** 2)
-    kernel = np.concatenate([chirp[:count], np.zeros(padded - count - size + 1), chirp[:0:-1]]).conj()
-    chirp[[0, -1]] *= (length - size + 2) / 2  # The two end samples share the fraction.
-    return np.fft.ifft(np.fft.fft(windows * chirp, padded) * np.fft.fft(kernel))[:, :count]
+    (rows, size), pairs = windows.shape, (len(windows) + 1) // 2
+    middle = size // 2
+    reach = middle + count - 1
+    half = np.exp(-1j * np.pi / length * np.arange(reach + 1.0) ** 2)
+    chirp = np.concatenate([half[:0:-1], half])
+    signals = np.zeros((pairs + 1, _quick_size(len(chirp))), np.complex128)
+    signals[-1, : len(chirp)] = chirp.conj()
+    paired = signals[:-1, :size]
+    paired.real, paired.imag[: rows - pairs] = windows[:pairs], windows[pairs:]
+    paired *= chirp[count - 1 : count - 1 + size]
+    paired[:, :: size - 1] *= (length - size + 2) / 2  # The two end samples share the fraction.
+    spectra = np.fft.fft(signals)
+    lines = np.fft.ifft(spectra[:-1] * spectra[-1])[:, 2 * middle : len(chirp)] * (chirp[middle:-middle] / 2)
+    positive, negative = lines[:, count - 1 :], lines[:, count - 1 :: -1].conj()
+    return np.concatenate([positive + negative, (positive - negative) * -1j])[:rows]
+
+
+def _quick_size(least: int) -> int:
+    """A length with small factors only."""
+    return min(odd << ((least - 1) // odd).bit_length() for odd in (1, 3, 5, 9, 15, 25, 45))
 
 
 def subgroups(squares: FloatArray, cycles: int) -> tuple[FloatArray, FloatArray]:

@@ -1,6 +1,7 @@
 """Where a group is steady for a whole window, and at what frequency."""
 
 from collections.abc import Iterator, Sequence
+from math import inf
 
 import numpy as np
 
@@ -37,11 +38,14 @@ def steady_windows(record: Record, pieces: Sequence[Waveforms], disturbed: Seque
 
 def _starts(waves: Waveforms, disturbed: Sequence[Span], size: int) -> Iterator[tuple[int, int]]:
     """Each window's first sample, and the sample by which it must end. A cycle is left clear around each event."""
-    free, margin_s = 0, 1 / waves.frequency_hz
+    free, latest_s, margin_s = 0, -inf, 1 / waves.frequency_hz
     for start_s, end_s in [*sorted([*disturbed, *waves.seams_s]), (waves.end_s + 1, waves.end_s + 1)]:
-        stop = waves.sample_at(start_s - margin_s)
-        yield from ((start, stop) for start in range(free, stop - size + 1, size))
-        free = max(free, waves.sample_at(end_s + margin_s))
+        if start_s > latest_s:  # Most begin within an earlier one.
+            stop = waves.sample_at(start_s - margin_s)
+            for start in range(free, stop - size + 1, size):
+                yield start, stop
+        if end_s > latest_s:
+            free, latest_s = waves.sample_at(end_s + margin_s), end_s
 
 
 def _windows(record: Record, waves: Waveforms, disturbed: Sequence[Span], cycles: int) -> Iterator[Window]:
