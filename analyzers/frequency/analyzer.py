@@ -7,7 +7,6 @@ import numpy as np
 
 from gridsig.analyzers.base import Context
 from gridsig.analyzers.frequency.elements import frequency_events, prodist_times
-from gridsig.analyzers.frequency.front_end import source_row
 from gridsig.analyzers.frequency.settings import FrequencySettings
 from gridsig.analyzers.frequency.tracking import Track, tracks
 from gridsig.core.findings import Event, Findings
@@ -46,14 +45,13 @@ class FrequencyAnalyzer:
 
 
 def _summary(found: Sequence[Track], settings: FrequencySettings) -> dict[str, Any]:
-    waves = found[0].waves
+    waves, row = found[0].waves, found[0].row
     time_s, hertz, rocof = (
         np.concatenate([getattr(t, name) for t in found]) for name in ("time_s", "frequency_hz", "rocof_hz_s")
     )
     known = np.flatnonzero(np.isfinite(hertz))
     steepest = int(np.fmax(np.abs(rocof), -1).argmax()) if np.count_nonzero(np.isfinite(rocof)) else None
     nadir = known[hertz[known].argmin()] if len(known) else None
-    row = source_row(waves)
     return {
         "group": waves.group.name,
         "method": settings.method,

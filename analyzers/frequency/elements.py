@@ -22,6 +22,7 @@ PRODIST_LIMITS = (
     (57.5, 5.0),
     (56.5, 0.0),
 )
+_LIMITS_HZ = np.array(PRODIST_LIMITS)[:, 0]
 _RESET = 0.95  # Of the pick-up's distance from normal.
 _LONGEST_BLANK_S = 0.5
 
@@ -80,11 +81,12 @@ def _excursions(
 
 def prodist_times(tracks: Sequence[Track]) -> list[dict[str, Any]]:
     """How long the frequency stayed beyond each limit for 60 Hz systems."""
-    rows = []
-    for limit_hz, allowed_s in PRODIST_LIMITS:
-        beyond = np.greater if limit_hz > 60 else np.less
-        beyond_s = sum(np.count_nonzero(beyond(t.frequency_hz, limit_hz)) * t.step_s for t in tracks)
-        rows.append(
-            {"limit_hz": limit_hz, "allowed_s": allowed_s, "beyond_s": beyond_s, "exceeded": beyond_s > allowed_s}
-        )
-    return rows
+    beyond_s = np.zeros(len(_LIMITS_HZ))
+    for track in tracks:
+        hertz = np.sort(track.frequency_hz[~np.isnan(track.frequency_hz)])
+        over, under = len(hertz) - hertz.searchsorted(_LIMITS_HZ, "right"), hertz.searchsorted(_LIMITS_HZ)
+        beyond_s += np.where(_LIMITS_HZ > 60, over, under) * track.step_s
+    return [
+        {"limit_hz": limit_hz, "allowed_s": allowed_s, "beyond_s": time_s, "exceeded": time_s > allowed_s}
+        for (limit_hz, allowed_s), time_s in zip(PRODIST_LIMITS, beyond_s.tolist(), strict=True)
+    ]

@@ -6,7 +6,9 @@ from math import sqrt
 import numpy as np
 
 from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
+from gridsig.core.frozen import frozen
 from gridsig.signals.filters import sliding_dot
+from gridsig.signals.lazy import LONG
 from gridsig.signals.phasors import sequence
 from gridsig.signals.reductions import median
 from gridsig.signals.views import Waveforms
@@ -17,15 +19,23 @@ _CERTAIN_JUMP = 0.04
 _JUMP_OVER_NOISE = 5
 
 
-def source_row(waves: Waveforms) -> int | None:
+@frozen(eq=False)
+class Source:
+    """What a piece's frequency is measured on."""
+
+    waves: Waveforms
+    row: int | None
     """None for the positive sequence; else the strongest phase, where the group is no confirmed three-phase set."""
-    return None if waves.group.three_phase and waves.group.rotation else int(waves.magnitudes.sum(axis=1).argmax())
+    phasors: ComplexArray
+    """By frame."""
+    level: FloatArray
 
-
-def frame_phasors(waves: Waveforms) -> ComplexArray:
-    row = source_row(waves)
-    phasors: ComplexArray = waves.positive if row is None else waves.phasors[row]
-    return phasors
+    @classmethod
+    def of(cls, waves: Waveforms) -> "Source":
+        if waves.group.three_phase and waves.group.rotation:
+            return cls(waves, None, waves.positive, np.abs(waves.positive))
+        row = int(waves.magnitudes.sum(axis=1).argmax())
+        return cls(waves, row, waves.phasors[row], waves.magnitudes[row])
 
 
 @lru_cache(maxsize=16)
@@ -38,11 +48,15 @@ def _kernel(period: float) -> FloatArray:
     return np.column_stack([taps.real, taps.imag])
 
 
-def filtered_fundamental(waves: Waveforms, hop: int) -> tuple[FloatArray, ComplexArray]:
-    """Instants every `hop` samples, with the filter's delay removed, and the RMS phasor at each."""
-    kernel, row = _kernel(waves.period), source_row(waves)
-    rows = slice(None) if row is None else slice(row, row + 1)
-    local = sliding_dot(waves.rows[rows], kernel, hop).view(np.complex128)[..., 0]
+def filtered_fundamental(source: Source, hop: int, stop: int) -> tuple[FloatArray, ComplexArray]:
+    """Instants every `hop` samples, with the filter's delay removed, and the RMS phasor at each.
+
+    The samples from `stop` on are not needed.
+    """
+    waves, row = source.waves, source.row
+    kernel, rows = _kernel(waves.period), slice(None) if row is None else slice(row, row + 1)
+    samples = waves.rows[rows, :stop] if stop <= LONG else waves.rows[rows]  # A long record is not copied.
+    local = sliding_dot(samples, kernel, hop).view(np.complex128)[..., 0]
     omega = 2 * np.pi * waves.frequency_hz
     local *= np.exp(-1j * omega * waves.skew_s[rows])[:, None]
     time_s = waves.start_s + (np.arange(local.shape[1], dtype=np.float64) * hop + (len(kernel) - 1) / 2) / waves.rate_hz
@@ -51,23 +65,25 @@ def filtered_fundamental(waves: Waveforms, hop: int) -> tuple[FloatArray, Comple
     )
 
 
-def jumps(waves: Waveforms, live: BoolArray) -> BoolArray:
+def jumps(source: Source, live: BoolArray) -> BoolArray:
     """The frames at which the phasor steps in size or angle.
 
     The third difference of its logarithm is blind to an offset, a ramp and, nearly, a swing of frequency. An average
     and a lag of half a cycle cancel the ripple that harmonics and the negative sequence leave off nominal.
     """
-    phasors, lag = frame_phasors(waves), max(round(waves.period / waves.hop / 2), 1)
+    phasors, lag = source.phasors, max(round(source.waves.period / source.waves.hop / 2), 1)
     found = np.zeros(len(phasors), dtype=np.bool_)
     if len(phasors) < 4 * lag:
         return found
-    smooth = np.convolve(phasors, np.ones(lag), "valid")
+    smooth = phasors[lag - 1 :].copy()
+    for back in range(1, lag):
+        smooth += phasors[lag - 1 - back : -back]
     smooth[np.abs(smooth) < 1e-50] = 1e-50
     advance = smooth[lag:] / smooth[:-lag]
     bend = advance[lag:] / advance[:-lag]
     size = np.abs(bend[lag:] / bend[:-lag] - 1)
     inner = slice(2 * lag - 1, 2 * lag - 1 + len(size))
     noise = median(usual) if len(usual := size[live[inner]]) else 0
-    least = _LEAST_JUMP * (1 if source_row(waves) is None else 3)  # One phase alone ripples more off nominal.
+    least = _LEAST_JUMP * (1 if source.row is None else 3)  # One phase alone ripples more off nominal.
     found[inner] = size > min(max(_JUMP_OVER_NOISE * noise, least), _CERTAIN_JUMP)
     return found

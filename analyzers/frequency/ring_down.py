@@ -8,8 +8,8 @@ from math import inf
 
 import numpy as np
 
-from gridsig.analyzers.frequency.front_end import frame_phasors, source_row
-from gridsig.core.arrays import BoolArray, FloatArray
+from gridsig.analyzers.frequency.front_end import Source
+from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
 from gridsig.core.frozen import frozen
 from gridsig.signals.phasors import sequence
 from gridsig.signals.reductions import largest, median
@@ -24,40 +24,50 @@ _CARRYING = 1.1  # Of the current at the start of the record.
 
 
 def ring_down_frames(
-    waves: Waveforms, normal: float, low: BoolArray, stepped: BoolArray, currents: Sequence[Waveforms]
+    source: Source, normal: float, low: BoolArray, stepped: BoolArray, currents: Sequence[Waveforms]
 ) -> BoolArray:
     """Stretches after a step that are weak, decaying or unbalanced, and leave the frequency that went before."""
     found = np.zeros(len(low), dtype=np.bool_)
-    if not (stepped.any() or low.any()):
+    waves, disturbed = source.waves, low | stepped
+    if not np.count_nonzero(disturbed):
         return found
-    phasors, step_s, cycle = frame_phasors(waves), waves.hop / waves.rate_hz, waves.frames_a_cycle
-    trusted_hz, rang_until = None, -inf
+    cycle, trusted_hz, rang_until = waves.frames_a_cycle, None, -inf
     circuits = [_Circuit.of(piece) for piece in currents if piece.group.rotation]
-    for first, stop in true_runs(~(low | stepped), shortest=2):
+    loaded_until_s = max((circuit.loaded_until_s for circuit in circuits), default=-inf)
+    for first, stop in true_runs(~disturbed, shortest=2):
         ringing = first - rang_until < 10 * cycle
         if stop - first > 4 * cycle or not ringing:  # Else it is too short to be healthy, and rings on.
-            part, lag = phasors[first:stop], min(cycle, stop - first - 1)
-            offset_hz = np.angle(part[lag:] * part[:-lag].conj()) / (2 * np.pi * lag * step_s)
-            astray = trusted_hz is not None and abs(median(offset_hz[: 25 * cycle]) - trusted_hz) > _OWN_FREQUENCY_HZ
-            if trusted_hz is None or (not (astray and ringing) and _is_healthy(waves, normal, first, stop)):
-                trusted_hz = median(offset_hz[-3 * cycle :])
+            part, lag = source.phasors[first:stop], min(cycle, stop - first - 1)
+            astray = (
+                trusted_hz is not None
+                and abs(_offset_hz(waves, part[: 25 * cycle + lag], lag) - trusted_hz) > _OWN_FREQUENCY_HZ
+            )
+            if trusted_hz is None or (not (astray and ringing) and _is_healthy(source, normal, first, stop)):
+                trusted_hz = _offset_hz(waves, part[-3 * cycle - lag :], lag)
                 continue
             if not (astray or ringing):
                 continue
-        span_s = waves.frame_times_s.item(first), waves.frame_times_s.item(stop - 1)
-        if not any(circuit.carries_load(*span_s) for circuit in circuits):
+        start_s, end_s = waves.frame_times_s.item(first), waves.frame_times_s.item(stop - 1)
+        if start_s > loaded_until_s or not any(circuit.carries_load(start_s, end_s) for circuit in circuits):
             found[first:stop], rang_until = True, stop
     return found
 
 
-def _is_healthy(waves: Waveforms, normal: float, first: int, stop: int) -> bool:
+def _offset_hz(waves: Waveforms, phasors: ComplexArray, lag: int) -> float:
+    """From the group's usual frequency, by the median advance over `lag` frames."""
+    advance = phasors[lag:] * phasors[:-lag].conj()
+    return median(np.arctan2(advance.imag, advance.real)) / (2 * np.pi * lag * waves.hop / waves.rate_hz)
+
+
+def _is_healthy(source: Source, normal: float, first: int, stop: int) -> bool:
+    waves = source.waves
     if stop - first <= 4 * waves.frames_a_cycle:
         return False
-    level, third = np.abs(frame_phasors(waves)[first:stop]), max((stop - first) // 3, 1)
+    level, third = source.level[first:stop], max((stop - first) // 3, 1)
     usual = median(level)
     if not (usual > _HEALTHY_PU * normal and largest(level[-third:]) > _DECAY * largest(level[:third])):
         return False
-    if source_row(waves) is not None:
+    if source.row is not None:
         return True
     return median(np.abs(sequence(2, waves.phasors[:, first:stop], waves.group.rotation))) < _UNBALANCE * usual
 
@@ -75,6 +85,11 @@ class _Circuit:
         # A line's own reactors carry current while it rings down, but less than they did before.
         opening = largest(waves.magnitudes[:, : waves.frames_a_cycle])
         return cls(waves, waves.magnitudes.min(axis=0), max(_CARRYING * opening, 0.02 * largest(waves.magnitudes)))
+
+    @property
+    def loaded_until_s(self) -> float:
+        last = (self.weakest_a > self.least_load_a).tobytes().rfind(True)
+        return self.waves.frame_times_s.item(last) if last >= 0 else -inf
 
     def carries_load(self, start_s: float, end_s: float) -> bool:
         during = self.weakest_a[self.waves.frames_within(self.waves.sample_at(start_s), self.waves.sample_at(end_s))]

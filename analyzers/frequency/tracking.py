@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from gridsig.analyzers.frequency import estimators
-from gridsig.analyzers.frequency.front_end import FILTER_CYCLES, filtered_fundamental, frame_phasors, jumps
+from gridsig.analyzers.frequency.front_end import FILTER_CYCLES, Source, filtered_fundamental, jumps
 from gridsig.analyzers.frequency.ring_down import ring_down_frames
 from gridsig.analyzers.frequency.settings import FrequencySettings
 from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
@@ -50,6 +50,8 @@ class Track:
     blanks: list[Blank]
     opening_hz: float | None
     """The frequency before anything happens, if the piece opens undisturbed."""
+    row: int | None
+    """The phase that was followed, or None for the positive sequence."""
 
     @cached_property
     def step_s(self) -> float:
@@ -57,46 +59,47 @@ class Track:
 
 
 def tracks(record: Record, views: Views, group: Group, settings: FrequencySettings) -> list[Track]:
-    pieces = views.waveforms(group)
-    normal = max(quantile(np.abs(frame_phasors(piece)), 0.9) for piece in pieces)
+    sources = [Source.of(piece) for piece in views.waveforms(group)]
+    normal = max(quantile(source.level, 0.9) for source in sources)
     # A bus that is dead for most of the record is still normal at the level at which it starts.
-    normal = max(normal, median(np.abs(frame_phasors(pieces[0])[: pieces[0].frames_a_cycle])))
+    normal = max(normal, median(sources[0].level[: sources[0].waves.frames_a_cycle]))
     fed = [
         piece for c in record.live_groups("current") if c.voltage_group == group.name for piece in views.waveforms(c)
     ]
-    return [_track(piece, normal, fed, settings) for piece in pieces]
+    return [_track(source, normal, fed, settings) for source in sources]
 
 
-def _track(waves: Waveforms, normal: float, currents: Sequence[Waveforms], settings: FrequencySettings) -> Track:
-    frame_s, level = waves.frame_times_s, np.abs(frame_phasors(waves))
-    low = level <= settings.least_voltage_pu * normal
+def _track(source: Source, normal: float, currents: Sequence[Waveforms], settings: FrequencySettings) -> Track:
+    waves, frame_s = source.waves, source.waves.frame_times_s
+    low = source.level <= settings.least_voltage_pu * normal
     causes: dict[Reason, BoolArray] = {"low_voltage": low}
     if settings.front_end:
-        stepped = jumps(waves, ~low)
+        stepped = jumps(source, ~low)
         # A flag reaches at least half a cycle past its step, so this keeps the step out of every window.
         reach = round((FILTER_CYCLES + SLOPE_CYCLES - 1) / 2 * waves.period / waves.hop)
-        causes["ring_down"] = ring_down_frames(waves, normal, low, stepped, currents)
+        causes["ring_down"] = ring_down_frames(source, normal, low, stepped, currents)
         causes["voltage_step"] = widened(stepped, reach, reach)
-        time_s, frequency_hz = _filtered_estimate(waves, settings)
-        disturbed = stepped | low
+        disturbed, blank = stepped | low, reduce(np.logical_or, causes.values())
+        time_s, frequency_hz = _filtered_estimate(source, blank.tobytes().rfind(False), settings)
     else:
+        disturbed = blank = low
         time_s, frequency_hz = _raw_estimate(waves, settings)
-        disturbed = low
-    blank = reduce(np.logical_or, causes.values())
     frequency_hz[np.interp(time_s, frame_s, blank) > 0] = np.nan
-    lag = max(round(_ROCOF_CYCLES / 2 / waves.frequency_hz / (time_s[1] - time_s[0])), 1)
+    lag = max(round(_ROCOF_CYCLES / 2 / waves.frequency_hz / (time_s.item(1) - time_s.item(0))), 1)
     rocof_hz_s = np.full(len(time_s), np.nan)
     if len(time_s) > 2 * lag:
         rocof_hz_s[lag:-lag] = (frequency_hz[2 * lag :] - frequency_hz[: -2 * lag]) / (time_s[2 * lag] - time_s[0])
-    volts = np.interp(time_s, frame_s, level)
-    return Track(
-        waves, time_s, frequency_hz, rocof_hz_s, volts, _blanks(waves, blank, causes), _opening_hz(waves, disturbed)
-    )
+    volts = np.interp(time_s, frame_s, source.level)
+    blanks, opening_hz = _blanks(waves, blank, causes), _opening_hz(source, disturbed)
+    return Track(waves, time_s, frequency_hz, rocof_hz_s, volts, blanks, opening_hz, source.row)
 
 
-def _filtered_estimate(waves: Waveforms, settings: FrequencySettings) -> tuple[FloatArray, FloatArray]:
+def _filtered_estimate(source: Source, last: int, settings: FrequencySettings) -> tuple[FloatArray, FloatArray]:
+    """Values are wanted up to frame `last`: after a trip, most of a record is blank."""
+    waves = source.waves
     hop = max(round(waves.period / 4), 1)
-    time_s, phasors = filtered_fundamental(waves, hop)
+    stop = round(waves.frame_centre(last) + ((FILTER_CYCLES + SLOPE_CYCLES) / 2 + 1) * waves.period)
+    time_s, phasors = filtered_fundamental(source, hop, stop)
     step_s, frequency_hz = hop / waves.rate_hz, np.full(len(time_s), np.nan)
     if settings.method == "phasor":
         lag = round(SLOPE_CYCLES / 2 * waves.period / hop)
@@ -146,13 +149,14 @@ def _blanks(waves: Waveforms, blank: BoolArray, causes: dict[Reason, BoolArray])
     return found
 
 
-def _opening_hz(waves: Waveforms, disturbed: BoolArray) -> float | None:
+def _opening_hz(source: Source, disturbed: BoolArray) -> float | None:
     """The slope of the angle over the opening frames. Recorders often keep too few cycles for the full filter."""
-    count = int(disturbed.argmax()) - waves.frames_a_cycle // 2 if disturbed.any() else len(disturbed)
+    waves, first = source.waves, disturbed.tobytes().find(True)
+    count = first - waves.frames_a_cycle // 2 if first >= 0 else len(disturbed)
     count = min(count, round(_PRE_EVENT_S * waves.rate_hz / waves.hop))
     if count < waves.frames_a_cycle:
         return None
-    phasors, time_s = frame_phasors(waves)[:count], waves.frame_times_s[:count]
+    phasors, time_s = source.phasors[:count], waves.frame_times_s[:count]
     angle = running_sums(np.angle(phasors[1:] * phasors[:-1].conj()))
     centred = time_s - mean(time_s)
     return waves.frequency_hz + float(centred @ angle / (centred @ centred)) / (2 * np.pi)
