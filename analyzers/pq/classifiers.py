@@ -8,6 +8,7 @@ import numpy as np
 
 from gridsig.analyzers.pq.conditioning import PUBLISHED_SAMPLES_A_CYCLE as CYCLE
 from gridsig.analyzers.pq.conditioning import Trace
+from gridsig.analyzers.pq.events import Ballot
 from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.analyzers.pq.spans import Segment
 from gridsig.core.arrays import FloatArray
@@ -31,42 +32,37 @@ _SETTLING = 0.15
 
 
 @frozen
-class Vote:
-    type: str
-    amplitude_pu: float | None
-    ringing: bool = False
-
-
-@frozen
 class Decision:
     type: str
     amplitude_pu: float | None
     ringing: bool
-    votes: dict[str, Vote]
+    votes: dict[str, Ballot]
 
 
 def classify(trace: Trace, segment: Segment, settings: PqSettings) -> Decision:
     cycles = (segment.stop - segment.start + 1) / trace.period
-    if cycles >= 1 and settings.published:
-        votes = _published_votes(trace, segment, cycles, settings)
-    elif cycles >= 1 and not segment.burst:
+    if settings.published:
+        return _published_decision(trace, segment, cycles, settings)
+    if cycles >= 1 and not segment.burst:
         votes = _whole_cycle_votes(trace, segment, settings)
     else:
         votes = _short_votes(trace, segment, cycles, settings)
-    order = ("fft", "rms", "wavelet") if settings.published else ("rms", "fft", "wavelet")
-    amplitudes = (votes[name].amplitude_pu for name in order if name in votes)
-    amplitude = next((value for value in amplitudes if value is not None), None)
-    if segment.burst and not settings.published:
-        # The printed limits hold for one rate and no noise, so the burst's own shape decides.
-        return Decision(segment.burst.shape, amplitude, segment.burst.shape == "oscillatory_transient", votes)
-    # The standards define a variation by its RMS, so the other two cannot outvote that.
-    by_rms = None if settings.published else votes.get("rms")
-    kind = by_rms.type if by_rms else decide(votes, 0 if settings.published else settings.hysteresis_pu)
-    ringing = kind == "oscillatory_transient" or sum(vote.ringing for vote in votes.values()) >= 1 + (cycles >= 1)
-    return Decision(kind, amplitude, ringing, votes)
+    best = votes.get("rms") or votes.get("fft") or votes.get("wavelet")
+    if segment.burst:  # The printed limits hold for one rate and no noise, so the burst's own shape decides.
+        kind: str = segment.burst.shape
+    else:  # The standards define a variation by its RMS, so the other two cannot outvote that.
+        kind = votes["rms"].type if "rms" in votes else decide(votes, settings.hysteresis_pu)
+    return Decision(kind, best.magnitude_pu if best else None, kind == "oscillatory_transient", votes)
 
 
-def decide(votes: dict[str, Vote], tolerance_pu: float) -> str:
+def _published_decision(trace: Trace, segment: Segment, cycles: float, settings: PqSettings) -> Decision:
+    votes = (_published_votes if cycles >= 1 else _short_votes)(trace, segment, cycles, settings)
+    best, kind = votes.get("fft") or votes.get("wavelet"), decide(votes, 0)
+    ringing = kind == "oscillatory_transient" or sum(v.with_damped_oscillatory_transient for v in votes.values()) > 1
+    return Decision(kind, best.magnitude_pu if best else None, ringing, votes)
+
+
+def decide(votes: dict[str, Ballot], tolerance_pu: float) -> str:
     """The majority; a tie goes to the FFT, which also gives the amplitude.
 
     A vote whose amplitude is within `tolerance_pu` of the FFT's counts with it: the two differ only in which side
@@ -74,9 +70,9 @@ def decide(votes: dict[str, Vote], tolerance_pu: float) -> str:
     """
     leader = votes.get("fft")
 
-    def counted(vote: Vote) -> str:
-        if leader and leader.amplitude_pu is not None and vote.amplitude_pu is not None:
-            return leader.type if abs(vote.amplitude_pu - leader.amplitude_pu) < tolerance_pu else vote.type
+    def counted(vote: Ballot) -> str:
+        if leader and leader.magnitude_pu is not None and vote.magnitude_pu is not None:
+            return leader.type if abs(vote.magnitude_pu - leader.magnitude_pu) < tolerance_pu else vote.type
         return vote.type
 
     tally = Counter(counted(vote) for vote in votes.values())
@@ -94,22 +90,23 @@ def _limits(settings: PqSettings) -> tuple[float, float, float]:
     return settings.interruption_pu, settings.sag_pu, settings.swell_pu
 
 
-def _cycle(trace: Trace, start: float, count: int = CYCLE) -> FloatArray:
+def _cycle(trace: Trace, start: float) -> FloatArray:
     """Samples from `start` at the 128 a cycle for which the limits were made."""
-    return evenly_from(trace.x, start, trace.period / CYCLE, count)
+    return evenly_from(trace.x, start, trace.period / CYCLE, CYCLE)
 
 
-def _whole_cycle_votes(trace: Trace, segment: Segment, settings: PqSettings) -> dict[str, Vote]:
+def _whole_cycle_votes(trace: Trace, segment: Segment, settings: PqSettings) -> dict[str, Ballot]:
     start, settled = _telling_cycle(trace, segment, settings)
     cycle = _cycle(trace, start)
     real, imaginary, *approximation = _level_filters(settings.wavelet).dot(cycle).tolist()
-    amplitudes = {
-        "rms": _rms(cycle - mean(cycle)) if settled is None else settled,
-        "fft": hypot(real, imaginary),
-        "wavelet": hypot(*approximation) / sqrt(UNIT_APPROXIMATION_ENERGY),
-    }
+    rms = _rms(cycle - mean(cycle)) if settled is None else settled
+    fft, wavelet = hypot(real, imaginary), hypot(*approximation) / sqrt(UNIT_APPROXIMATION_ENERGY)
     limits = _limits(settings)
-    return {name: Vote(level_type(value, limits), value) for name, value in amplitudes.items()}
+    return {
+        "rms": Ballot(level_type(rms, limits), rms),
+        "fft": Ballot(level_type(fft, limits), fft),
+        "wavelet": Ballot(level_type(wavelet, limits), wavelet),
+    }
 
 
 @cache
@@ -129,7 +126,7 @@ def _rms(x: FloatArray) -> float:
     return sqrt(2 * x.dot(x) / len(x))
 
 
-def _published_votes(trace: Trace, segment: Segment, cycles: float, settings: PqSettings) -> dict[str, Vote]:
+def _published_votes(trace: Trace, segment: Segment, cycles: float, settings: PqSettings) -> dict[str, Ballot]:
     start, limits = segment.start, _limits(settings)
     cycle = _cycle(trace, start)
     fundamental, distortion = _spectrum(cycle)
@@ -140,9 +137,9 @@ def _published_votes(trace: Trace, segment: Segment, cycles: float, settings: Pq
         second = _spectrum(_cycle(trace, start + trace.period))[1]
         fft_ringing = distortion >= FIRST_CYCLE_THD and second >= SECOND_CYCLE_THD and distortion - second >= THD_DECAY
     return {
-        "rms": Vote(level_type(rms, limits), rms),
-        "fft": Vote(level_type(fundamental, limits), fundamental, fft_ringing),
-        "wavelet": Vote(level_type(approximation, APPROXIMATION_LIMITS), wavelet, _over(details, 1.0)),
+        "rms": Ballot(level_type(rms, limits), rms),
+        "fft": Ballot(level_type(fundamental, limits), fundamental, fft_ringing),
+        "wavelet": Ballot(level_type(approximation, APPROXIMATION_LIMITS), wavelet, _over(details, 1.0)),
     }
 
 
@@ -164,20 +161,21 @@ def _telling_cycle(trace: Trace, segment: Segment, settings: PqSettings) -> tupl
         return (segment.start + segment.stop - trace.period) / 2, None
     usual = median(level)
     low = usual < 1 if not settings.sag_pu < usual < settings.swell_pu else 1 - smallest(level) > largest(level) - 1
-    extreme = int(level.argmin() if low else level.argmax())
     # A decaying offset or the last of the ringing moves the first frames and means nothing for the level.
     flat = _FLAT_PU + 5 * trace.noise * sqrt(2 / trace.period)
-    departure = trace.fundamental[frames] - median(trace.fundamental[frames])
-    farthest = -smallest(departure) if low else largest(departure)
+    fundamental = trace.fundamental[frames]
+    middle = median(fundamental)
+    farthest = middle - smallest(fundamental) if low else largest(fundamental) - middle
     if farthest < flat or (
         farthest < flat + _SETTLING * max(usual, 0.33)
-        and largest_size(departure[min(trace.waves.frames_a_cycle, len(level) // 2) :]) < flat
+        and largest_size(fundamental[min(trace.waves.frames_a_cycle, len(level) // 2) :] - middle) < flat
     ):
         return (frames.start + len(level) // 2) * trace.waves.hop, usual
-    return (frames.start + extreme) * trace.waves.hop, float(level[extreme])
+    extreme = int(level.argmin() if low else level.argmax())
+    return (frames.start + extreme) * trace.waves.hop, level.item(extreme)
 
 
-def _short_votes(trace: Trace, segment: Segment, cycles: float, settings: PqSettings) -> dict[str, Vote]:
+def _short_votes(trace: Trace, segment: Segment, cycles: float, settings: PqSettings) -> dict[str, Ballot]:
     """Does the segment oscillate? The FFT needs half a cycle to answer and the wavelet a quarter."""
     votes = {}
     if cycles >= (0.5 if settings.published or segment.burst else 0.4):
@@ -188,11 +186,11 @@ def _short_votes(trace: Trace, segment: Segment, cycles: float, settings: PqSett
             kind = level_type(abs(phasor), _limits(settings))  # IEEE 1159 counts variations from half a cycle.
             rms = sqrt(abs(phasor) ** 2 + trace.above_noise(np.array(_rms(rest) ** 2)))
             if rms - abs(phasor) > _FLAT_PU:  # Else the fit is the better measure, since the edges barely move it.
-                votes["rms"] = Vote(level_type(rms, _limits(settings)), rms)
-        votes["fft"] = Vote(kind, abs(phasor))
+                votes["rms"] = Ballot(level_type(rms, _limits(settings)), rms)
+        votes["fft"] = Ballot(kind, abs(phasor))
     if cycles >= 0.25:
         share = 0.5 if cycles >= 0.5 else 0.25
-        phasor, rest = fit_phasor(_cycle(trace, segment.start, round(share * CYCLE)), CYCLE)
+        phasor, rest = fit_phasor(_cycle(trace, segment.start)[: round(share * CYCLE)], CYCLE)
         oscillates = _over(band_energies(rest, settings.wavelet, 2)[1], share)
-        votes["wavelet"] = Vote("oscillatory_transient" if oscillates else "waveform_deviation", abs(phasor))
+        votes["wavelet"] = Ballot("oscillatory_transient" if oscillates else "waveform_deviation", abs(phasor))
     return votes

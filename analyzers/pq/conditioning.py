@@ -37,7 +37,7 @@ class Trace:
     def x(self) -> Signal:
         return scaled(self.waves.rows[self.row], 1 / (sqrt(2) * self.reference))
 
-    @property
+    @cached_property
     def phase(self) -> str:
         return self.waves.group.phases[self.row]
 
@@ -84,7 +84,7 @@ class Trace:
     def above_noise(self, square_pu: FloatArray) -> FloatArray:
         """A mean square without the recorder's noise, which would lift a dead line off zero."""
         noise = 2 * self.noise**2
-        return np.where(square_pu > _CLEAR_OF_NOISE * noise, square_pu - noise, 0)
+        return (square_pu - noise) * (square_pu > _CLEAR_OF_NOISE * noise)
 
     def on_a_seam(self, start: int, stop: int) -> bool:
         """Whether these samples lie wholly at a place where samples were interpolated."""

@@ -5,7 +5,7 @@ from math import degrees, pi
 
 from gridsig.analyzers.pq.classifiers import DIRECTIONS, Decision, classify
 from gridsig.analyzers.pq.conditioning import Trace
-from gridsig.analyzers.pq.events import Ballot, Stage, Transient, Variation
+from gridsig.analyzers.pq.events import Stage, Transient, Variation
 from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.analyzers.pq.spans import Segment, Span
 from gridsig.signals import categories
@@ -23,10 +23,13 @@ def variation(trace: Trace, span: Span, settings: PqSettings) -> Variation | Non
         return None
     settled = [pair for pair in beyond if not pair[1].burst] or beyond
     worst = max((decision for decision, _ in settled), key=lambda d: span.direction * (d.amplitude_pu or 0))
-    magnitude, extent = worst.amplitude_pu or 0.0, _extent(trace, span.start, span.stop, settings)
+    magnitude = worst.amplitude_pu or 0.0
+    start_s, end_s, extent = _timing(trace, span, settings)
     classes = categories.variation_categories(worst.type, magnitude, extent)
     return Variation(
         categories.LONG_TYPES[worst.type] if extent.duration_s > categories.LONG_S else worst.type,
+        start_s,
+        end_s,
         *_place(trace, span),
         magnitude_pu=magnitude,
         pre_class=categories.pre_class(extent),
@@ -57,13 +60,13 @@ def transient(trace: Trace, span: Span, settings: PqSettings) -> Transient | Non
     if not burst or (decision.type == "steady" and not decision.ringing):
         return None
     kind = "oscillatory_transient" if decision.type == "steady" or decision.type in DIRECTIONS else decision.type
-    magnitude, extent = (
-        float(largest_size(trace.x[span.start : span.stop])),
-        _extent(trace, span.start, span.stop, settings),
-    )
+    magnitude = float(largest_size(trace.x[span.start : span.stop]))
+    start_s, end_s, extent = _timing(trace, span, settings)
     classes = categories.transient_categories(kind, magnitude, extent, burst.frequency_hz)
     return Transient(
         kind,
+        start_s,
+        end_s,
         *_place(trace, span),
         magnitude_pu=magnitude,
         pre_class=categories.pre_class(extent),
@@ -77,30 +80,29 @@ def transient(trace: Trace, span: Span, settings: PqSettings) -> Transient | Non
     )
 
 
-def _place(trace: Trace, span: Span) -> tuple[float, float, str, str, bool, bool]:
-    """The fields that every event has after its type."""
-    edges_s = trace.edge_s(span.start), trace.edge_s(span.stop)
-    return *edges_s, trace.waves.group.name, trace.phase, span.start == 0, span.stop == len(trace.x)
+def _place(trace: Trace, span: Span) -> tuple[str, str, bool, bool]:
+    """The fields that every event has after its type and times."""
+    return trace.waves.group.name, trace.phase, span.start == 0, span.stop == len(trace.x)
 
 
-def _extent(trace: Trace, start: int, stop: int, settings: PqSettings) -> categories.Extent:
+def _timing(trace: Trace, part: Span | Segment, settings: PqSettings) -> tuple[float, float, categories.Extent]:
+    start, stop = part.start, part.stop
+    start_s, end_s = trace.edge_s(start), trace.edge_s(stop)
     cut_short = not settings.published and (start == 0 or stop == len(trace.x))
-    return categories.Extent(trace.edge_s(stop) - trace.edge_s(start), (stop - start + 1) / trace.period, cut_short)
+    return start_s, end_s, categories.Extent(end_s - start_s, (stop - start + 1) / trace.period, cut_short)
 
 
 def _stage(trace: Trace, segment: Segment, decision: Decision, settings: PqSettings) -> Stage:
+    start_s, end_s, extent = _timing(trace, segment, settings)
     return Stage(
-        start_s=trace.edge_s(segment.start),
-        end_s=trace.edge_s(segment.stop),
-        pre_class=categories.pre_class(_extent(trace, segment.start, segment.stop, settings)),
+        start_s=start_s,
+        end_s=end_s,
+        pre_class=categories.pre_class(extent),
         type=decision.type,
         magnitude_pu=decision.amplitude_pu,
         with_damped_oscillatory_transient=decision.ringing,
         frequency_hz=segment.burst.frequency_hz if segment.burst else None,
-        votes={
-            name: Ballot(type=vote.type, magnitude_pu=vote.amplitude_pu, with_damped_oscillatory_transient=vote.ringing)
-            for name, vote in decision.votes.items()
-        },
+        votes=decision.votes,
     )
 
 

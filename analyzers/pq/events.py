@@ -24,13 +24,13 @@ _SHALLOW_PU = 0.1
 _TOGETHER_S = 0.02
 
 
-@frozen(kw_only=True)
+@frozen
 class Ballot:
     """One classifier's answer."""
 
     type: str
     magnitude_pu: float | None
-    with_damped_oscillatory_transient: bool
+    with_damped_oscillatory_transient: bool = False
 
 
 @frozen(kw_only=True)

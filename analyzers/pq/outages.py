@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import field
 from itertools import pairwise
 from math import inf
+from operator import attrgetter
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from gridsig.analyzers.pq.spans import Segment, Span
 from gridsig.core.arrays import FloatArray
 from gridsig.core.findings import Event
 from gridsig.core.frozen import frozen, replace
-from gridsig.signals.reductions import median, smallest
+from gridsig.signals.reductions import median, smallest, spread
 
 _GONE_PU = 0.5
 _POLE_SCATTER_S = 0.1
@@ -24,6 +25,7 @@ _BEAT_CYCLES = 12  # A line that rings down passes through the normal level, for
 _LATEST_LOSS_S = 0.5  # The far end, or a machine, may hold the voltage up after this end opens.
 _CLOSING_CYCLES = 3  # From the first pole's closing to the last one's.
 _DEAD_PEAKS = 1.5  # Of the interruption limit, to allow for noise.
+_START, _STOP = attrgetter("start"), attrgetter("stop")
 
 
 @frozen
@@ -51,7 +53,7 @@ def openings(events: Sequence[Event]) -> Iterator[Opening]:
     while left:
         first = left[0]
         poles = [e for e in left if e.group == first.group and e.start_s <= first.start_s + _POLE_SCATTER_S]
-        left = [event for event in left if event not in poles]
+        left = [e for e in left if e.group != first.group or e.start_s > poles[-1].start_s]
         until_s = next_s(poles[-1].start_s, on=first.group, kinds=("reclose",))
         yield Opening(first.start_s, until_s, {pole.phase or "": pole.start_s for pole in poles})
     for fault in events:
@@ -95,7 +97,7 @@ def _lost(trace: Trace, spans: Sequence[Span], opening: Opening, settings: PqSet
     if stop - start < _RECOVERY_CYCLES * period:
         return None
     bounds = [start]
-    for edge in _edges(chain):
+    for edge in sorted([edge for span in chain for edge in span.edges]):
         if bounds[-1] + period <= edge <= stop - period:
             bounds.append(edge)
     segments = tuple(Segment(*pair) for pair in pairwise([*bounds, stop]))
@@ -107,9 +109,7 @@ def _lost(trace: Trace, spans: Sequence[Span], opening: Opening, settings: PqSet
 
 def _touching(spans: Sequence[Span], start: float, stop: float) -> Sequence[Span]:
     """Of spans in order of time."""
-    return spans[
-        bisect_left(spans, start, key=lambda its: its.stop) : bisect_right(spans, stop, key=lambda its: its.start)
-    ]
+    return spans[bisect_left(spans, start, key=_STOP) : bisect_right(spans, stop, key=_START)]
 
 
 def _first_low_chain(spans: Sequence[Span], period: float) -> list[Span]:
@@ -130,23 +130,17 @@ def _levels(trace: Trace, span: Span) -> FloatArray:
     return trace.level[trace.waves.frames_within(span.start, span.stop)]
 
 
-def _edges(spans: Sequence[Span]) -> list[int]:
-    """The starts of what follows a step, and the ends of variations. The end of a ringing is no step."""
-    starts = (later.start for span in spans for earlier, later in pairwise(span.segments) if not earlier.burst)
-    return sorted({*starts, *(span.start for span in spans), *(span.stop for span in spans)})
-
-
 def _snapped(sample: int, spans: Sequence[Span], period: float) -> int:
     """The voltage's own step is a better edge than the current's, where it has one close by."""
-    edges = _edges(_touching(spans, sample - period, sample + period))
-    nearest = min(edges, key=lambda edge: abs(edge - sample), default=sample)
-    return nearest if abs(nearest - sample) <= period / 4 else sample
+    near = _touching(spans, sample - period, sample + period)
+    close = [(abs(edge - sample), edge) for span in near for edge in span.edges if abs(edge - sample) <= period / 4]
+    return min(close)[1] if close else sample
 
 
 def first_live_sample(traces: Sequence[Trace], settings: PqSettings) -> int:
     """0 unless every phase is dead for the first half cycle; the length if they are dead throughout."""
     limit, half = _DEAD_PEAKS * settings.interruption_pu, round(traces[0].period / 2)
-    if any(np.ptp(trace.x[:half]) > limit for trace in traces):
+    if any(spread(trace.x[:half]) > limit for trace in traces):
         return 0
     live = np.any([np.abs(trace.x[:] - trace.x[:half].mean()) > limit for trace in traces], axis=0)
     return int(live.argmax()) if live.any() else len(live)

@@ -12,7 +12,7 @@ from gridsig.core.frozen import frozen, replace
 from gridsig.signals.changes import locate_change
 from gridsig.signals.lazy import cut
 from gridsig.signals.phasors import nearest_phasor
-from gridsig.signals.reductions import largest, median
+from gridsig.signals.reductions import largest, largest_size, median
 from gridsig.signals.runs import true_runs
 from gridsig.signals.wavelets import level1_detail
 
@@ -120,7 +120,9 @@ def _outer_edge(trace: Trace, opens: bool, before: int | None, settings: PqSetti
     """The first or last frame is disturbed: the record cuts the event, unless part of that cycle is normal."""
     x, period = trace.x, trace.period
     first, last = (round(period / 4), round(period)) if opens else (len(x) - round(period), len(x) - round(period / 4))
-    if before is None or before + period / 4 < first:
+    # A sinusoid fitted to a quarter cycle is under three times as high as its samples, so a dead line stays dead.
+    may_be_normal = opens or 3 * largest_size(x[first:]) > settings.sag_pu
+    if may_be_normal and (before is None or before + period / 4 < first):
         change = locate_change(x, period, first, last, trace.noise, before)
         if change and change.step >= 2 * _LEAST_STEP_PU and change.contrast >= 2:
             outside = abs(nearest_phasor(x[: change.sample] if opens else x[change.sample :], period))
@@ -157,12 +159,12 @@ def _inner_boundaries(trace: Trace, start: int, stop: int, settings: PqSettings)
         return min([abs(sample - other) for other in (start, stop, *found)]) >= cycles * period + 2 * waves.blur
 
     frames, lag = waves.frames_within(start, stop), waves.frames_a_cycle
-    phasors = trace.phasors[frames] / trace.reference
-    steps = np.abs(phasors[lag:] - phasors[:-lag])
+    phasors = trace.phasors[frames]
+    steps = np.abs(phasors[lag:] - phasors[:-lag]) / trace.reference
     if len(steps) and largest(steps) > _INNER_STEP_PU:
         threshold = max(_INNER_STEP_PU, 3 * median(steps) if len(steps) > 4 * lag else 0)
         peaks = [a + int(steps[a:b].argmax()) for a, b in true_runs(steps > threshold)]
-        for peak in sorted(sorted(peaks, key=lambda k: -steps[k])[:_MOST_INNER_BOUNDARIES]):
+        for peak in sorted(sorted(peaks, key=steps.item, reverse=True)[:_MOST_INNER_BOUNDARIES]):
             centre, before = waves.frame_centre(frames.start + peak + lag / 2), max([start, *found])
             first, last = round(max(centre - period / 2, before + period / 2)), round(centre + period / 2)
             change = locate_change(cut(trace.x, 0, stop), period, first, last, trace.noise, before)

@@ -1,5 +1,6 @@
 """What segmentation hands to classification."""
 
+from itertools import pairwise
 from typing import Literal
 
 from gridsig.core.frozen import cached_property, frozen
@@ -42,3 +43,12 @@ class Span:
     @cached_property
     def stop(self) -> int:
         return self.segments[-1].stop
+
+    @cached_property
+    def edges(self) -> list[int]:
+        """Its start, the steps within it, and its stop. The end of a ringing is no step."""
+        return [
+            self.start,
+            *[later.start for earlier, later in pairwise(self.segments) if not earlier.burst],
+            self.stop,
+        ]

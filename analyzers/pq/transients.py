@@ -33,10 +33,12 @@ def stand_alone(trace: Trace, variations: Sequence[Span], settings: PqSettings) 
         suspect[max(span.start // length - 1, 0) : (span.stop + round(period)) // length] = False
     if not np.count_nonzero(suspect) or len(trace.x) < 3 * length + 2:
         return []
-    residual = worked_out(len(trace.x), partial(_aperiodic, trace.x, period))
-    loud = np.concatenate([np.abs(residual[a:b]) > threshold for a, b in blocks(0, len(residual))])
-    spans: list[Span] = []
     reaches = [(span.start - period / 4, span.stop + period) for span in variations]
+    # A variation that lasts to the end leaves nothing to find there, and after a trip that is most of the record.
+    end = min([len(trace.x), *(ceil(start) + 3 * length for start, stop in reaches if stop >= len(trace.x))])
+    residual = worked_out(end, partial(_aperiodic, trace.x, period))
+    loud = np.concatenate([np.abs(residual[a:b]) > threshold for a, b in blocks(0, end)])
+    spans: list[Span] = []
     for first, last in true_runs(loud, bridge=round(period / 2)):
         taken = any(first <= stop and last >= start for start, stop in reaches)
         if taken or (spans and first < spans[-1].stop):
@@ -52,7 +54,7 @@ def stand_alone(trace: Trace, variations: Sequence[Span], settings: PqSettings) 
             continue
         burst = _burst(residual[start:stop], trace)
         # With neighbours on one side only, a lasting change looks like a deviation that ends with the record.
-        if burst.shape != "waveform_deviation" or length < start < stop < len(residual) - length:
+        if burst.shape != "waveform_deviation" or length < start < stop < len(trace.x) - length:
             spans.append(Span((Segment(start, stop, burst),), 0))
     return spans
 
@@ -72,36 +74,33 @@ def ringing_after(trace: Trace, start: int, stop: int, settings: PqSettings) -> 
         return None
     residual = fit_phasor(residual, period)[1]
     size = np.abs(residual)
-    extents = true_runs(size > max(_TAIL * largest(size), threshold / 2), bridge=round(period / 6))
-    if largest(size) < threshold or extents[0][0] > period / 4:
+    if (peak := largest(size)) < threshold:
         return None
-    length = extents[0][1]
-    burst = _burst(residual[:length], trace)
-    damped = largest(size[: length // 2 + 1]) > 1.3 * size[length // 2 :].max(initial=0)
-    if burst.shape != "oscillatory_transient" or not damped:
+    opening, length = true_runs(size > max(_TAIL * peak, threshold / 2), bridge=round(period / 6))[0]
+    damped = opening <= period / 4 and largest(size[: length // 2 + 1]) > 1.3 * largest(size[length // 2 :])
+    if not damped or (burst := _burst(residual[:length], trace)).shape != "oscillatory_transient":
         return None
     # Leave the level its own half cycle, however long the ringing lasts.
     length = min(length, stop - start - ceil(period / 2))
     return Segment(start, start + length, burst) if length > 1 else None
 
 
-def _aperiodic(whole: Signal, period: float, start: int, stop: int) -> FloatArray:
+def _aperiodic(x: Signal, period: float, start: int, stop: int) -> FloatArray:
     """How far each sample lies outside the range of its two neighbours, a cycle before and after.
 
-    Steps and drifts lie inside that range, and harmonics repeat, so only transients are left. In the first and last
-    cycle the two cycles on the other side, and their extrapolation, stand in for the missing neighbour.
+    Steps and drifts lie inside that range, and harmonics repeat, so only transients are left.
     """
-    length = ceil(period)
-    lead = min(start, 3 * length + 8)  # The ends of a part are spoilt, unless they are those of the whole.
-    x = whole[start - lead : stop + 3 * length + 8]
-    behind, ahead = np.empty(len(x)), np.empty(len(x))
-    behind[length:] = cycle_difference(x, period, length, len(x))
-    ahead[:-length] = cycle_difference(x, -period, 0, len(x) - length)
-    second = cycle_difference(x, -2 * period, 0, length)
-    behind[:length] = _lesser(second, 2 * ahead[:length] - second)
-    second = cycle_difference(x, 2 * period, len(x) - length, len(x))
-    ahead[-length:] = _lesser(second, 2 * behind[-length:] - second)
-    return _lesser(behind, ahead)[lead : lead + stop - start]
+    first, last = (min(max(bound, start), stop) for bound in (ceil(period), len(x) - ceil(period)))
+    inner = _lesser(cycle_difference(x, period, first, last), cycle_difference(x, -period, first, last))
+    return np.concatenate([_one_sided(x, -period, start, first), inner, _one_sided(x, period, last, stop)])
+
+
+def _one_sided(x: Signal, period: float, start: int, stop: int) -> FloatArray:
+    """In the first or last cycle, the second cycle inwards and its extrapolation stand in for the missing neighbour."""
+    if stop == start:
+        return np.empty(0)
+    near, far = cycle_difference(x, period, start, stop), cycle_difference(x, 2 * period, start, stop)
+    return _lesser(near, _lesser(far, near + near - far))
 
 
 def _lesser(a: FloatArray, b: FloatArray) -> FloatArray:
@@ -121,6 +120,6 @@ def _burst(residual: FloatArray, trace: Trace) -> Burst:
         frequency_hz = spectral_peak_hz(padded, rate_hz, 0, rate_hz / 2) or lobes / 2 / len(residual) * rate_hz
         if frequency_hz > 1.8 * trace.waves.frequency_hz:
             return Burst("oscillatory_transient", peak, frequency_hz)
-    wide = (size > peak / 2).nonzero()[0]
-    brief = wide[-1] - wide[0] < _LONGEST_IMPULSE_CYCLES * trace.period
+    wide = (size > peak / 2).tobytes()
+    brief = wide.rfind(True) - wide.find(True) < _LONGEST_IMPULSE_CYCLES * trace.period
     return Burst("impulsive_transient" if brief else "waveform_deviation", peak)

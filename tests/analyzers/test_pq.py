@@ -3,7 +3,8 @@ import pytest
 from support import PEAK_V, codes, record_of, volts
 
 import gridsig
-from gridsig.analyzers.pq.classifiers import APPROXIMATION_LIMITS, Vote, decide, level_type
+from gridsig.analyzers.pq.classifiers import APPROXIMATION_LIMITS, decide, level_type
+from gridsig.analyzers.pq.events import Ballot
 from gridsig.analyzers.pq.published import L1
 from gridsig.fixtures.banks import feeder
 from gridsig.fixtures.banks.synthetic import Variation
@@ -144,8 +145,11 @@ def test_the_printed_wavelet_limit_misses_shallow_sags_and_is_outvoted():
 
 
 def test_the_majority_decides_and_the_fft_breaks_a_tie():
-    assert decide({"rms": Vote("sag", 0.2), "fft": Vote("interruption", 0.05), "wavelet": Vote("sag", 0.2)}, 0) == "sag"
-    assert decide({"rms": Vote("swell", 1.2), "fft": Vote("sag", 0.8), "wavelet": Vote("steady", 1)}, 0) == "sag"
+    assert (
+        decide({"rms": Ballot("sag", 0.2), "fft": Ballot("interruption", 0.05), "wavelet": Ballot("sag", 0.2)}, 0)
+        == "sag"
+    )
+    assert decide({"rms": Ballot("swell", 1.2), "fft": Ballot("sag", 0.8), "wavelet": Ballot("steady", 1)}, 0) == "sag"
 
 
 @pytest.mark.parametrize(("level", "itic"), [(0.85, None), (0.5, "below")])
