@@ -5,7 +5,7 @@ import numpy as np
 from gridsig.core.arrays import FloatArray
 from gridsig.signals.lazy import Rows
 
-_BLOCK = 1 << 13
+_BLOCK = 1 << 14
 
 
 def sliding_dot(x: Rows, kernels: FloatArray, hop: int, *, squared: bool = False) -> FloatArray:
@@ -16,23 +16,20 @@ def sliding_dot(x: Rows, kernels: FloatArray, hop: int, *, squared: bool = False
     length, columns = kernels.shape
     count = max((x.shape[-1] - length) // hop + 1, 0)
     result = np.empty((*x.shape[:-1], count, columns))
-    # Cut into pieces of a hop, the windows do not overlap, and one product gives every piece's share of every window.
-    pieces = -(-length // hop)
-    batch = max(_BLOCK // hop, 8 * pieces)
-    cut = np.zeros((pieces * hop, columns))
-    cut[:length] = kernels
-    cut = cut.reshape(pieces, hop, columns).transpose(0, 2, 1).reshape(-1, hop)
-    for first in range(0, count, batch):
-        windows = min(batch, count - first)
-        wanted = (windows + pieces - 1) * hop
-        part = x[..., first * hop : first * hop + wanted]
-        if part.shape[-1] < wanted:  # The last piece of the last window is short, and the rest of it has no weight.
-            part = np.concatenate((part, np.zeros((*x.shape[:-1], wanted - part.shape[-1]))), axis=-1)
-        shares = cut @ (part * part if squared else part).reshape(*x.shape[:-1], -1, hop).swapaxes(-1, -2)
-        *outer, row, item = shares.strides
-        shape, strides = (*x.shape[:-1], pieces, columns, windows), (*outer, columns * row + item, row, item)
-        aligned = np.ndarray(shape, np.float64, shares, 0, strides)
-        result[..., first : first + windows, :] = np.add.reduce(aligned, axis=-3).swapaxes(-1, -2)
+    # BLAS takes no matrix whose rows overlap, so the windows are dealt in turn into lanes, within which they do not.
+    first, lanes = 0, -(-length // hop)
+    batch = max(_BLOCK // hop, 8 * lanes)
+    while first < count:
+        lanes = min(lanes, count - first)
+        depth = min(batch, count - first) // lanes
+        part = x[..., first * hop : (first + batch) * hop + length]
+        part = np.ascontiguousarray(part * part if squared else part, np.float64)
+        strides = (*part.strides[:-1], hop * part.itemsize, lanes * hop * part.itemsize, part.itemsize)
+        windows = np.ndarray((*x.shape[:-1], lanes, depth, length), np.float64, part, 0, strides)
+        dealt = result[..., first : first + lanes * depth, :].reshape(*x.shape[:-1], depth, lanes, columns)
+        for column in range(columns):
+            np.matmul(windows, kernels[:, column], out=dealt[..., column].mT)
+        first += lanes * depth
     return result
 
 

@@ -15,6 +15,7 @@ from gridsig.signals.joining import Chain, bridge, chains
 from gridsig.signals.lazy import LONG, LazyRows, Rows, scaled
 from gridsig.signals.reductions import largest, median
 from gridsig.signals.runs import true_runs
+from gridsig.signals.turns import turning
 
 FRAMES_A_CYCLE = 8
 SHORTEST_CYCLES = 1.5
@@ -119,7 +120,7 @@ class Waveforms:
         """RMS phasors by phase and frame, free of skew, against a cosine at `frequency_hz` that peaks at time 0."""
         local = ph.sliding_phasors(self.rows, self.period, self.hop)
         omega = 2 * np.pi * self.frequency_hz
-        local *= np.exp(-1j * omega * self.frame_times_s)
+        local *= turning(-omega * self.time_at(self.frame_centre(0)), -omega * self.hop / self.rate_hz, local.shape[1])
         local *= (np.exp(-1j * omega * self.skew_s) / sqrt(2))[:, None]
         return local
 

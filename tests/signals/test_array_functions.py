@@ -10,6 +10,7 @@ from gridsig.signals.itic import itic_position
 from gridsig.signals.reductions import deviation, largest, largest_size, mean, running_sums, smallest, spread
 from gridsig.signals.resample import delayed, evenly_from, interpolate
 from gridsig.signals.runs import true_runs, widened
+from gridsig.signals.turns import turning
 from gridsig.signals.wavelets import approximation_filters, band_energies, level1_detail
 
 
@@ -115,3 +116,16 @@ def test_the_dissertations_approximation_energy():
 )  # fmt: skip
 def test_itic(magnitude, seconds, position):
     assert itic_position(magnitude, seconds) == position
+
+
+@pytest.mark.parametrize("count", [0, 1, 2, 1_000_000])
+def test_a_turning_phasor_does_not_drift(count):
+    np.testing.assert_allclose(turning(0.3, -0.77, count), np.exp(1j * (0.3 - 0.77 * np.arange(count))), atol=1e-9)
+
+
+@pytest.mark.parametrize("length", [32, 33, 37, 64, 65, 95, 40_000])
+def test_sliding_windows_of_a_view_that_skips_samples(length):
+    random = np.random.default_rng(0)
+    x, kernels = random.normal(size=(3, 2 * length))[:, ::2], random.normal(size=(33, 2))
+    expected = [x[:, start : start + 33] @ kernels for start in range(0, length - 32, 4)]
+    np.testing.assert_allclose(sliding_dot(x, kernels, 4).swapaxes(0, 1), np.reshape(expected, (-1, 3, 2)), atol=1e-10)
