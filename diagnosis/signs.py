@@ -63,7 +63,7 @@ class Either(Generic[E]):
 
 
 class Both(Generic[E]):
-    """Holds as far as the weakest of its signs does."""
+    """Holds as far as the weakest of its signs does. The first to fail spares the rest, so slow ones go last."""
 
     def __init__(self, *signs: "Test[E]") -> None:
         self.signs = signs
@@ -87,6 +87,14 @@ def _weakest(signs: Sequence[Test[E]], evidence: E, least: float = 0.0) -> float
     return fit
 
 
+def _unopposed(signs: Sequence[Test[E]], evidence: E, fit: float, least: float) -> float:
+    """What is left of a fit beside the signs that speak against it."""
+    for sign in signs:
+        if (against := sign.holds(evidence)) and (fit := min(fit, 1 - against)) <= least:
+            return 0.0
+    return fit
+
+
 @frozen
 class Look(Generic[E]):
     """One way in which a cause shows itself.
@@ -103,14 +111,15 @@ class Look(Generic[E]):
     """Under 1 for a look that says little, and so should give way to any that says more."""
     doubtful: bool = False
     """Other causes can look the same, so that it is never more than likely."""
+    barred_by: Sequence[Test[E]] = ()
+    """As `unless`, but asked before `needs`: signs that are quick to tell, where those are slow to measure."""
 
     def fit(self, evidence: E, least: float = 0.0) -> float:
         """0 as soon as it is plain that it cannot be over `least`."""
-        if least >= 1 or not (fit := _weakest(self.needs, evidence, least)):
+        fit = _unopposed(self.barred_by, evidence, 1.0, least) if least < 1 else 0.0
+        fit = fit and min(fit, _weakest(self.needs, evidence, least))
+        if not (fit := fit and _unopposed(self.unless, evidence, fit, least)):
             return 0.0
-        for sign in self.unless:
-            if (fit := min(fit, 1 - (sign.holds(evidence) or 0))) <= least:
-                return 0.0
         expected = [its for sign in self.expects if (its := sign.holds(evidence)) is not None]
         return fit * (0.6 + 0.4 * sum(expected) / len(expected)) if expected else fit
 

@@ -51,34 +51,35 @@ LOOKS = [
     # A strike to earth where the neutral floats: it jumps, and then drifts back.
     Look(
         "arcing_fault",
-        needs=[NEUTRAL_JUMPS, NEUTRAL_SETTLES, WAS_LIVE, VOLTAGE_RETURNS, Sign(lambda e: e.line_change_pu, below=0.12)],
-        unless=[FROM_START, POLE_STAYS_OPEN, ARC_TAKES_HOLD, FAULT_CURRENT, HARMONICS_STAY],
+        barred_by=[FROM_START, FAULT_CURRENT],
+        needs=[Sign(lambda e: e.line_change_pu, below=0.12), NEUTRAL_JUMPS, NEUTRAL_SETTLES, WAS_LIVE, VOLTAGE_RETURNS],
+        unless=[POLE_STAYS_OPEN, ARC_TAKES_HOLD, HARMONICS_STAY],
         expects=[Sign(lambda e: e.current_spike, above=0.5, says=LEAPT)],
     ),
     # A strike with fault current, out at the next current zero.
     Look(
         "arcing_fault",
+        barred_by=[FROM_START],
         needs=[
+            Sign(lambda e: e.current_cycles, below=1.1),
             Sign(lambda e: e.current_spike, above=1.5, says=LEAPT),
             CLEARS_ITSELF,
-            Sign(lambda e: e.current_cycles, below=1.1),
         ],
-        unless=[FROM_START, POLE_STAYS_OPEN, WAS_DEAD, STAYS_HIGHER, LOAD_SURGE],
+        unless=[POLE_STAYS_OPEN, WAS_DEAD, STAYS_HIGHER, LOAD_SURGE],
         expects=[VOLTAGE_RETURNS],
         weight=0.9,
     ),
     # The same elsewhere: a deep notch in the voltage that leaves nothing changed.
     Look(
         "arcing_fault",
+        barred_by=[FROM_START, LEVEL_HOLDS],
         needs=[RINGS, WAS_LIVE, VOLTAGE_RETURNS, Sign(lambda e: e.ringing_pu, above=0.22)],
         unless=[
-            FROM_START,
             POLE_STAYS_OPEN,
             STAYS_HIGHER,
             TAKES_LESS_REACTIVE,
             MAGNETISING,
             SAG,
-            LEVEL_HOLDS,
             Sign(lambda e: e.spike_left, above=0.5),
             HARMONICS_STAY,
         ],
@@ -87,19 +88,18 @@ LOOKS = [
     # An arc on the ground goes out at each current zero, and never burns twice alike.
     Look(
         "arcing_fault",
+        barred_by=[AT_THE_START, Sign(lambda e: e.voltage_drop_pu, above=0.1)],
         needs=[
+            BURNS_ON,
             Sign(lambda e: e.distortion, above=0.12, says=_DISTORTED),
             Either(FLICKERS, SMALL_AND_TO_EARTH),
-            BURNS_ON,
             Sign(lambda e: e.own_rise, above=1.02, soft=0.02),
         ],
         unless=[
-            AT_THE_START,
             MAGNETISING,
             RESTLESS,
             ON_ALL_PHASES,
             Sign(lambda e: e.spike_left, below=0.25),  # The rush that charges a floating neutral.
-            Sign(lambda e: e.voltage_drop_pu, above=0.1),
             Sign(lambda e: e.neutral_shift_pu, above=0.15),
             Sign(lambda e: e.held_rise, above=3.5, below=40),  # That is fault current, unless there was no load.
         ],

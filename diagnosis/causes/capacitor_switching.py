@@ -26,6 +26,7 @@ TAKES_LESS_REACTIVE = Sign(
     lambda e: e.reactive_step, below=-0.08, says=later("reactive power changed by {value:.0%} of the load")
 )
 RECOVERS_FROM_A_SAG = Both(Sign(lambda e: e.recovers, above=0.5), Sign(lambda e: e.voltage_drop_pu, above=0.08))
+SAGS = Sign(lambda e: e.voltage_drop_pu, above=0.1)
 NOT_A_FAULT = (
     Both(MAGNETISING, Sign(lambda e: e.reactive_step, above=-0.08)),  # A core takes reactive power; it gives none.
     Sign(lambda e: e.voltage_step_pu, above=0.09),
@@ -40,20 +41,21 @@ NOT_A_FAULT = (
         Sign(lambda e: e.current_change, above=0.25),
         Sign(lambda e: e.current_cycles, below=1.5),
     ),
-    Sign(lambda e: e.voltage_drop_pu, above=0.1),
     Sign(lambda e: e.current_left, below=0.2),
 )
 
 LOOKS = [
     Look(
         "capacitor_switching",
+        barred_by=[FROM_START, SAGS],
         needs=[RINGS, WAS_LIVE, Either(STAYS_HIGHER, TAKES_LESS_REACTIVE)],
-        unless=[*NOT_A_FAULT, FROM_START],
+        unless=NOT_A_FAULT,
         expects=[STAYS_HIGHER],
     ),
     # A distant bank, or a small one on a strong network, leaves no step to be seen.
     Look(
         "capacitor_switching",
+        barred_by=[FROM_START, SAGS],
         needs=[
             RINGS,
             WAS_LIVE,
@@ -62,7 +64,6 @@ LOOKS = [
         ],
         unless=[
             *NOT_A_FAULT,
-            FROM_START,
             Sign(lambda e: e.current_change, above=0.2),
             Sign(lambda e: e.neutral_jump_pu, above=0.1),
         ],

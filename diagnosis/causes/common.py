@@ -46,5 +46,5 @@ LAGS = Sign(
     lambda e: e.added_lag_deg, above=48, below=125, soft=8, says=later("the added current lagged by {value:.0f}°")
 )
 # A converter's current is never the same for two cycles, so that no one change of it means much.
-RESTLESS = Both(Sign(lambda e: e.current_contrast, below=2.5), Sign(lambda e: e.in_swing, below=0.5), NO_VOLTAGES)
-MAGNETISING = Both(Sign(lambda e: e.second_harmonic, above=0.12), Sign(lambda e: e.pulses_left, above=0.27))
+RESTLESS = Both(NO_VOLTAGES, Sign(lambda e: e.in_swing, below=0.5), Sign(lambda e: e.current_contrast, below=2.5))
+MAGNETISING = Both(Sign(lambda e: e.pulses_left, above=0.27), Sign(lambda e: e.second_harmonic, above=0.12))

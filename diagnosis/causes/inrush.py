@@ -9,6 +9,10 @@ def looks(settings: FaultSettings) -> list[Look]:
     return [
         Look(
             "inrush",
+            barred_by=[
+                Both(AT_THE_START, Sign(lambda e: e.current_rise, below=15)),
+                Sign(lambda e: e.voltage_drop_pu, above=0.35),
+            ],
             needs=[
                 Sign(
                     lambda e: e.second_harmonic,
@@ -25,8 +29,6 @@ def looks(settings: FaultSettings) -> list[Look]:
                 Sign(lambda e: e.current_rise, above=1, soft=0.03),
             ],
             unless=[
-                Both(AT_THE_START, Sign(lambda e: e.current_rise, below=15)),
-                Sign(lambda e: e.voltage_drop_pu, above=0.35),
                 Sign(lambda e: e.current_left, below=0.3),
                 Sign(lambda e: e.pulses_left, above=1.5, soft=0.15),
                 # An arc is lopsided too, but takes real power in one phase.

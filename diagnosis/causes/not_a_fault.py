@@ -21,16 +21,16 @@ POLE_CLOSED = Both(UNBALANCED, Sign(lambda e: e.unbalance_growth, below=0.05, so
 LINE_COMES_UP = Both(WAS_DEAD, BALANCED, Sign(lambda e: e.voltage_soon_pu, above=0.85, soft=0.05))
 # What a passive load or a motor gives back to a fault behind it is small, or soon spent.
 BACKFEED = Both(
-    Sign(lambda e: e.feeding, below=-0.05),
     SUPPLY_SAGS,
     Either(Sign(lambda e: e.held_rise, below=2.2), Sign(lambda e: e.current_cycles, below=2)),
+    Sign(lambda e: e.feeding, below=-0.05),
 )
 # When the supply fails, the load's current falls away with the voltage.
 LOAD_FALLS_AWAY = Both(
-    Either(Sign(lambda e: e.added_lag_deg, above=128, soft=6), Sign(lambda e: e.added_lag_deg, below=-115, soft=6)),
     SUPPLY_SAGS,
     Sign(lambda e: e.held_rise, below=2),
     Sign(lambda e: e.in_swing, below=0.5),
+    Either(Sign(lambda e: e.added_lag_deg, above=128, soft=6), Sign(lambda e: e.added_lag_deg, below=-115, soft=6)),
 )
 # A fault holds its impedance until it is cleared. A motor runs up, and a swing moves on.
 MOVES_ON = Both(
@@ -41,14 +41,14 @@ MOVES_ON = Both(
 RAMP = Both(BALANCED, Sign(lambda e: e.step_share, below=0.4))
 # The null of a pole slip pulls the voltage down, but no faster than all was moving before.
 BEAT = Both(
-    Sign(lambda e: e.current_contrast, below=3.5),
     Sign(lambda e: e.held_rise, below=1.5),
     Sign(lambda e: e.voltage_unbalance_pu, below=0.02),
+    Sign(lambda e: e.current_contrast, below=3.5),
 )
 # A slight change is not the fault where a far larger one follows at once.
 PRELUDE = Both(Sign(lambda e: e.calm_cycles, below=1.6), Sign(lambda e: e.step_share, below=0.25))
 # A converter's surge, or a line that rings down.
-OFF_FREQUENCY = Both(Sign(lambda e: e.off_frequency, above=0.6), Sign(lambda e: e.earth_share, below=0.5))
+OFF_FREQUENCY = Both(Sign(lambda e: e.earth_share, below=0.5), Sign(lambda e: e.off_frequency, above=0.6))
 
 LOOK_ALIKES = (
     POLE_OPENED,
@@ -65,7 +65,7 @@ LOOK_ALIKES = (
     RESIDUAL_ONLY,
 )
 
-HEAVY_LOAD = Both(Sign(lambda e: e.added_lag_deg, above=-100, below=30, soft=8), NO_SAG, NOT_CLEARED)
+HEAVY_LOAD = Both(NO_SAG, NOT_CLEARED, Sign(lambda e: e.added_lag_deg, above=-100, below=30, soft=8))
 # With less than a cycle before it, the load is not known well enough for its rise alone to count.
 UNKNOWN_LOAD = Both(AT_THE_START, Either(BALANCED, Sign(lambda e: e.held_rise, below=3)), NO_SAG)
 # A heavy flow that raises the voltage as it falls away.

@@ -49,6 +49,7 @@ FLOW_REDIRECTED = Both(
 LOOKS = [
     Look(
         "remote_fault",
+        barred_by=[FROM_START, FED_FROM_HERE],
         needs=[
             WAS_LIVE,
             SAGS,
@@ -56,7 +57,7 @@ LOOKS = [
             Sign(lambda e: e.line_drop_pu, above=0.03),
             LASTS,
         ],
-        unless=[FROM_START, ONLY_THE_NEUTRAL, FED_FROM_HERE, SWITCHED_OFF, POLE_OPENED, RUNS_DOWN, FLOW_REDIRECTED],
+        unless=[ONLY_THE_NEUTRAL, SWITCHED_OFF, POLE_OPENED, RUNS_DOWN, FLOW_REDIRECTED],
         expects=[Either(SAG_CLEARED, UNEQUAL), NO_FAULT_CURRENT],
         weight=0.6,
     ),

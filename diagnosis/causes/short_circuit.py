@@ -58,9 +58,9 @@ def looks(settings: FaultSettings) -> list[Look]:
     heavy = Sign(lambda e: e.held_rise, above=settings.current_rise, says=ROSE)
     collapses = Sign(lambda e: e.voltage_drop_pu, above=settings.voltage_drop_pu, says=SAGGED)
     inrush = Both(
-        Sign(lambda e: e.second_harmonic, above=settings.second_harmonic), Sign(lambda e: e.pulses_left, above=0.15)
+        Sign(lambda e: e.pulses_left, above=0.15), Sign(lambda e: e.second_harmonic, above=settings.second_harmonic)
     )
-    shallow_inrush = Both(inrush, Sign(lambda e: e.voltage_drop_pu, below=0.35))
+    shallow_inrush = Both(Sign(lambda e: e.voltage_drop_pu, below=0.35), inrush)
     not_at_an_onset = (FROM_START, CREPT, NEUTRAL_FLOATS, *LOOK_ALIKES)
     not_by_size = (*not_at_an_onset, HEAVY_LOAD, UNKNOWN_LOAD, TRANSFER, inrush)
     not_from_start = (CREPT, NEUTRAL_FLOATS, BACKFEED, REDIRECTED, inrush)

@@ -115,6 +115,15 @@ def test_a_missing_measure_fails_a_need_but_rules_nothing_out():
     assert judge([Look("cause", [known], unless=[known])], 3) is None
 
 
+@pytest.mark.parametrize("value", [0.5, 0.9, 1.0, 1.1, 1.5])
+def test_a_bar_counts_as_any_sign_against_but_spares_the_measures(value):
+    taken = []
+    slow, against = Sign(lambda e: taken.append(e) or 3, above=1), Sign(lambda e: e, above=1)
+    fit = Look("cause", [slow], barred_by=[against]).fit(value)
+    assert bool(taken) == (fit > 0)
+    assert fit == Look("cause", [slow], unless=[against]).fit(value)
+
+
 @pytest.mark.parametrize("lasts_s", [0.1, 2.3, 2.6, 22.0])
 def test_an_end_is_found_however_far_it_lies_in_a_long_record(lasts_s):
     time_s = np.arange(26 * 1200) / 1200
