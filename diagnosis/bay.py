@@ -9,11 +9,11 @@ from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.core.frozen import cached_property, frozen
 from gridsig.core.record import Group
 from gridsig.diagnosis.settings import FaultSettings
-from gridsig.diagnosis.track import Track
+from gridsig.diagnosis.track import ABRUPT, Track
 from gridsig.signals.decaying import Fit, fit_with_offset
 from gridsig.signals.loops import between_phases, loop_volts
-from gridsig.signals.phasors import sequences
-from gridsig.signals.reductions import largest, largest_size, mean, quantile, smallest, spread
+from gridsig.signals.phasors import sequence, sequences
+from gridsig.signals.reductions import largest, largest_size, quantile, smallest, spread
 from gridsig.signals.views import Waveforms
 
 _PAIRS_TO_PHASES = np.array([[1, 0, -1], [-1, 1, 0], [0, -1, 1]]) / 3
@@ -49,8 +49,8 @@ class Bay:
     residual_current: Track
     residual_voltage: Track
     settings: FaultSettings
-    trips_s: Sequence[float] = ()
-    """When any of the record's trip signals rises."""
+    trips: Sequence[tuple[float, str]] = ()
+    """When each of the record's trip signals rises, and its name."""
     contacts_s: Sequence[float] = ()
     """When any of its breaker contacts changes."""
 
@@ -101,7 +101,7 @@ class Bay:
         """The voltage of each frame, without the neutral's shift, which raises two phases above normal."""
         phasors = self.voltages.phasors
         if self.voltages.group.three_phase and not self.line_to_line:
-            return np.asarray(np.abs(phasors - mean(phasors, 0)).max(axis=0))
+            return np.asarray(np.abs(phasors - sequence(0, phasors)).max(axis=0))
         return self.voltages.level
 
     @cached_property
@@ -118,7 +118,7 @@ class Bay:
     def neutral_pu(self) -> ComplexArray | None:
         """The neutral's voltage in each frame, over the normal voltage of a phase."""
         if self.voltages.group.three_phase and not self.line_to_line:
-            return np.asarray(mean(self.voltages.phasors, 0) / self.normal_volts)
+            return np.asarray(sequence(0, self.voltages.phasors) * (1 / self.normal_volts))
         if not (self.residual_voltage and self.voltages):
             return None
         # A full shift gives a line voltage from an open delta, and √3 times that where the channel is 3V0.
@@ -133,6 +133,19 @@ class Bay:
             return np.asarray(self.currents.phasors.sum(axis=0))
         residual = self.currents if self.group.phases == ("N",) else self.residual_current
         return residual.phasors[0] if residual else None
+
+    @cached_property
+    def current_frames(self) -> list[int]:
+        """The first frame of each sudden change of current."""
+        steps, cycle = self.currents.steps, self.cycle
+        if largest(steps) <= self.least_step_a:
+            return []
+        least = np.maximum(self.settings.least_change * self.load_a(slice(0, -cycle)), self.least_step_a)
+        sudden = steps[cycle:] > np.maximum(least, ABRUPT * steps[:-cycle])
+        if self.three_phase:  # A swing moves the phases all the time, but not their unbalance.
+            unbalance = self.unbalance(self.currents.phasors)
+            sudden |= unbalance[cycle:] > np.maximum(least / 2, 3 * unbalance[:-cycle])
+        return list(self.currents.firsts(sudden))
 
     def load_a(self, frame: int | slice) -> FloatArray:
         """The current that a change is judged against. A swing's current is no load, so it counts for less."""
@@ -161,8 +174,8 @@ class Bay:
 
     def unbalance(self, abc: ComplexArray) -> FloatArray:
         """Zero plus negative sequence."""
-        size = np.abs(self.sequences(abc))
-        total: FloatArray = size[0] + size[2]
+        zero, _positive, negative = self.sequences(abc)
+        total: FloatArray = abs(zero) + abs(negative)
         return total
 
     def phase_volts(self, volts: ComplexArray) -> ComplexArray:

@@ -64,25 +64,30 @@ def current_ending(bay: Bay, onset: int, before: State, during: State, rows: lis
 def _excess(bay: Bay, frames: slice, before: State, during: State, rows: list[int]) -> tuple[FloatArray, BoolArray]:
     """In each frame: a size that follows the added current, and whether enough of it is left."""
     amps, level = bay.currents.phasors[:, frames], bay.currents.magnitudes[:, frames]
-    added = float(largest_size((during - before).amps))
+    added_amps = during.amps - before.amps
+    added = float(largest_size(added_amps))
     flowing = level[rows] > _STOPPED * np.abs(during.amps[rows])[:, None]
     change = (np.abs(amps[rows] - before.amps[rows, None]) * flowing).max(axis=0)
     changed = change > _least_left(added, before.largest_a)
-    recovered = _voltage_recovered(bay, frames, before, during)
     if not bay.three_phase or bay.unbalance(during.amps) < 0.2 * added:
         # Behind a series capacitor the voltage may come back while a heavy fault current flows on.
-        heavy = level.max(axis=0) > max(0.6 * during.largest_a, 4 * before.largest_a)
-        return change, changed & (heavy | ~recovered)
+        heavy = bay.currents.level[frames] > max(0.6 * during.largest_a, 4 * before.largest_a)
+        return change, changed & (heavy | ~_voltage_recovered(bay, frames, before, during))
     # A swing that follows the fault keeps the phases changed, but not unbalanced.
     unbalance = bay.unbalance(amps - before.amps[:, None])
-    least = _least_left(float(bay.unbalance((during - before).amps)), before.largest_a / 2)
-    spread = level.min(axis=0) > max(0.7 * during.largest_a, 1.5 * before.largest_a)
-    if bay.voltages:
+    least = _least_left(float(bay.unbalance(added_amps)), before.largest_a / 2)
+    spread = _on_all_phases(bay, frames, before, during)
+    return np.where(spread, change, np.minimum(unbalance, change)), spread | (changed & (unbalance > least))
+
+
+def _on_all_phases(bay: Bay, frames: slice, before: State, during: State) -> BoolArray:
+    """The frames in which an unbalanced fault has spread, and so is balanced though it has not gone."""
+    least = max((0.7 if bay.voltages else 0.9) * during.largest_a, 1.5 * before.largest_a)
+    spread: BoolArray = bay.currents.magnitudes[:, frames].min(axis=0) > least
+    if bay.voltages and np.count_nonzero(spread):
         sagged = bay.loop_levels(during.volts)
         spread &= bay.loops(frames).max(axis=0) < smallest(sagged) + 0.4 * (largest(sagged) - smallest(sagged))
-    else:
-        spread &= level.min(axis=0) > 0.9 * during.largest_a
-    return np.where(spread, change, np.minimum(unbalance, change)), spread | (changed & (unbalance > least))
+    return spread
 
 
 def _least_left(added: float, load: float) -> float:

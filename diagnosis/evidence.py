@@ -48,7 +48,8 @@ def _adds_current(t: Transition) -> bool:
 
 
 def _tripped(t: Transition) -> bool | None:
-    return _any_between(t.bay.trips_s, t.bay.grid.time_at(t.start), t.bay.grid.time_at(t.current_end.stop))
+    trips_s = [time_s for time_s, _name in t.bay.trips]
+    return _any_between(trips_s, t.bay.grid.time_at(t.start), t.bay.grid.time_at(t.current_end.stop))
 
 
 def _contact_moved(t: Transition) -> bool | None:

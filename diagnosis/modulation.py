@@ -8,6 +8,7 @@ from gridsig.diagnosis.track import Track
 from gridsig.signals.phasors import spectral_peak_hz
 from gridsig.signals.reductions import largest, median, quantile, running_sums
 from gridsig.signals.runs import true_runs
+from gridsig.signals.turns import turning
 
 _FEWEST_PERIODS = 2.5
 _FASTEST = 0.6  # Of the power frequency: a one-cycle phasor passes little of what is faster.
@@ -45,15 +46,13 @@ class Modulation:
 
 def modulation(track: Track, frames: slice) -> Modulation | None:
     """The longest stretch of some frames over which the level follows one sinusoid."""
-    waves = track.waves
-    level, rate_hz = (
-        track.magnitudes[int(track.magnitudes[:, frames].sum(axis=1).argmax()), frames],
-        waves.rate_hz / waves.hop,
-    )
-    if len(level) < 6 * waves.frames_a_cycle:
+    waves, rate_hz = track.waves, track.waves.rate_hz / track.waves.hop
+    least = 0.2 * largest(track.level)
+    if frames.stop - frames.start < 6 * waves.frames_a_cycle or largest(track.level[frames]) < least:
         return None
+    level = track.magnitudes[int(track.magnitudes[:, frames].sum(axis=1).argmax()), frames]
     low, high = quantile(level, 0.2), quantile(level, 0.8)
-    if high < 0.2 * largest(track.level) or high - low < max(_SLIGHTEST * high, 6 * track.resolution):
+    if high < least or high - low < max(_SLIGHTEST * high, 6 * track.resolution):
         return None
     # The slope, with its leaps cut off, keeps a step or a drift from outweighing the modulation.
     slope = level[waves.frames_a_cycle // 2 :] - level[: -(waves.frames_a_cycle // 2)]
@@ -75,7 +74,7 @@ def modulation(track: Track, frames: slice) -> Modulation | None:
 
 def sliding_fit(level: FloatArray, window: int, turns_a_frame: float) -> tuple[FloatArray, FloatArray]:
     """For each window of two periods: the sinusoid's size over the mean, and its share of the variance."""
-    turned = np.exp(-2j * np.pi * turns_a_frame * np.arange(len(level)))
+    turned = turning(0, -2 * np.pi * turns_a_frame, len(level))
     sums = running_sums(np.array([level, level**2, level * turned, turned]))
     mean, square, product, leak = (sums[:, window:] - sums[:, :-window]) / window
     size = 2 * np.abs(product - mean * leak)

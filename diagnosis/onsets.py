@@ -6,35 +6,34 @@ from math import sqrt
 
 import numpy as np
 
-from gridsig.core.arrays import BoolArray, FloatArray
+from gridsig.core.arrays import FloatArray
 from gridsig.diagnosis.bay import Bay
-from gridsig.diagnosis.track import Track
+from gridsig.diagnosis.track import ABRUPT, Track
 from gridsig.signals.changes import cycle_difference, locate_change, split_sinusoids
 from gridsig.signals.reductions import largest, largest_size, smallest
 from gridsig.signals.runs import true_runs
 
-_ABRUPT = 2.0  # A step, over the step a cycle earlier.
-_ABRUPT_DEPARTURE = 3.0  # Likewise for the waveform's departure from its last cycle, and over the record's usual one.
+_ABRUPT_DEPARTURE = 3.0  # The waveform's departure from its last cycle, over an earlier one and the record's usual one.
 _LEAST_VOLTAGE_STEP_PU = 0.04
 _LEAST_DEPARTURE_PU = 0.04
 _LEAST_SPIKE = 0.8  # Of the load's crest.
-_PRELUDE = 0.06  # A change under this share of the one that follows within three cycles is not its onset.
 
 
 def onsets(bay: Bay) -> list[int]:
     """The first sample of each transition, over the currents and the voltages together."""
-    found = [(onset_sample(bay.currents, frame), 0) for frame in current_frames(bay)]
+    found = [(onset_sample(bay.currents, frame), 0) for frame in bay.current_frames]
     if bay.voltages:
         found += [(onset_sample(bay.voltages, frame), 1) for frame in _voltage_frames(bay)]
         found += [(sample, 2) for sample in _spikes(bay.voltages, _LEAST_DEPARTURE_PU * bay.normal_volts)]
     if bay.three_phase and bay.earth_amps is not None:
         earth = np.abs(bay.earth_amps)
         sudden = earth[bay.cycle :] > np.maximum(bay.least_earth_step_a, _ABRUPT_DEPARTURE * earth[: -bay.cycle])
-        found += [(onset_sample(bay.currents, frame), 1) for frame in _firsts(bay.currents, sudden)]
+        frames = (frame for frame in bay.currents.firsts(sudden) if frame not in bay.current_frames)
+        found += [(onset_sample(bay.currents, frame), 1) for frame in frames]
     if bay.residual_voltage:
         neutral = bay.residual_voltage
-        least = np.maximum(2 * _LEAST_VOLTAGE_STEP_PU * bay.normal_volts, _ABRUPT * neutral.steps[: -bay.cycle])
-        found += [(onset_sample(neutral, frame), 1) for frame in _firsts(neutral, neutral.steps[bay.cycle :] > least)]
+        least = np.maximum(2 * _LEAST_VOLTAGE_STEP_PU * bay.normal_volts, ABRUPT * neutral.steps[: -bay.cycle])
+        found += [(onset_sample(neutral, frame), 1) for frame in neutral.firsts(neutral.steps[bay.cycle :] > least)]
     if bay.currents:
         least_a = np.maximum(_LEAST_SPIKE * bay.load_a(slice(None)), 2 * bay.least_step_a)
         found += [
@@ -50,32 +49,11 @@ def onsets(bay: Bay) -> list[int]:
     return kept
 
 
-def current_frames(bay: Bay) -> Iterator[int]:
-    """The first frame of each sudden change of current."""
-    steps, cycle = bay.currents.steps, bay.cycle
-    if largest(steps) <= bay.least_step_a:
-        return
-    least = np.maximum(bay.settings.least_change * bay.load_a(slice(0, -cycle)), bay.least_step_a)
-    sudden = steps[cycle:] > np.maximum(least, _ABRUPT * steps[:-cycle])
-    if bay.three_phase:  # A swing moves the phases all the time, but not their unbalance.
-        unbalance = bay.unbalance(bay.currents.phasors)
-        sudden |= unbalance[cycle:] > np.maximum(least / 2, 3 * unbalance[:-cycle])
-    yield from _firsts(bay.currents, sudden)
-
-
 def _voltage_frames(bay: Bay) -> Iterator[int]:
     steps, cycle, least = bay.voltages.steps, bay.cycle, _LEAST_VOLTAGE_STEP_PU * bay.normal_volts
     if largest(steps) > least:
         earlier = np.concatenate([np.full(cycle, smallest(steps[cycle : 2 * cycle])), steps[cycle:]])[:-cycle]
-        yield from _firsts(bay.voltages, steps[cycle:] > np.maximum(least, _ABRUPT * earlier))
-
-
-def _firsts(track: Track, sudden: BoolArray) -> Iterator[int]:
-    """`sudden` begins with the second cycle's frames."""
-    cycle = track.waves.frames_a_cycle
-    for first, _ in true_runs(sudden, bridge=cycle // 2):
-        ahead = track.steps[first + cycle : first + 4 * cycle]
-        yield first + cycle + int((ahead > _PRELUDE * largest(ahead)).argmax())
+        yield from bay.voltages.firsts(steps[cycle:] > np.maximum(least, ABRUPT * earlier))
 
 
 def _spikes(track: Track, least_rms: float | FloatArray) -> Iterator[int]:

@@ -9,7 +9,7 @@ from gridsig.core.frozen import frozen
 from gridsig.core.record import Record
 from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.onsets import onset_sample, stop_sample
-from gridsig.signals.reductions import largest, mean, median, smallest
+from gridsig.signals.reductions import largest, largest_size, mean, median, smallest
 from gridsig.signals.runs import true_runs
 
 LONGEST_BREAKER_S = 0.3
@@ -76,7 +76,7 @@ def _opening_s(bay: Bay, pole: _Pole, first: int, stop: int, limit: float) -> fl
 
 def _is_confirmed(bay: Bay, pole: _Pole, time_s: float, frame: int) -> bool:
     """An idle circuit's current also stops when a fault is cleared elsewhere, but then its voltage comes back."""
-    if any(0 <= time_s - trip_s <= LONGEST_BREAKER_S for trip_s in bay.trips_s):
+    if any(0 <= time_s - trip_s <= LONGEST_BREAKER_S for trip_s, _name in bay.trips):
         return True
     current_rows, voltage_rows = bay.shared_rows
     if pole.row not in current_rows:
@@ -105,10 +105,12 @@ def _direct_current_flows_on(bay: Bay, frame: int, stop: int) -> bool:
     x, length = bay.currents.samples, round(bay.period)
     settled = min(frame + 2 * bay.cycle, stop - 1) * bay.grid.hop
     offset = mean(x[:, settled : settled + length])
+    least = _TRAPPED * sqrt(2) * largest(bay.currents.level[max(frame - 3 * bay.cycle, 0) : frame])
+    if largest_size(offset) <= least:
+        return False
     direct = np.minimum(np.abs(offset), np.abs(offset - mean(x[:, :length])))  # The channel may have an offset.
     stopped = bay.currents.magnitudes[:, settled // bay.grid.hop] < direct
-    crest = sqrt(2) * largest(bay.currents.level[max(frame - 3 * bay.cycle, 0) : frame])
-    return any(direct[stopped] > _TRAPPED * crest)
+    return any(direct[stopped] > least)
 
 
 def trip_times(record: Record) -> list[tuple[float, str]]:

@@ -1,16 +1,21 @@
 """One group's waveforms, and how they change from one cycle to the next."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from gridsig.core.arrays import ComplexArray, FloatArray
+from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
 from gridsig.core.frozen import cached_property, frozen, replace
 from gridsig.core.record import Group
 from gridsig.signals.changes import largest_departures
 from gridsig.signals.lazy import Rows
 from gridsig.signals.reductions import largest, median, quantile
 from gridsig.signals.resample import interpolate
+from gridsig.signals.runs import true_runs
 from gridsig.signals.views import Waveforms
 
+ABRUPT = 2.0  # A step, over the step a cycle earlier.
+_PRELUDE = 0.06  # A change under this share of the one that follows within three cycles is not its onset.
 _LARGEST_WANDER = 0.01  # Of the peak.
 _BEND_TO_STEP = 0.3  # For white noise: from the median fourth difference to a phasor's step, at one sample a cycle.
 _ABSENT = Group("", "other", {"N": -1}, {}, "", live=False)
@@ -85,6 +90,13 @@ class Track:
     @cached_property
     def usual_departure(self) -> float:
         return median(self.departures)
+
+    def firsts(self, sudden: BoolArray) -> Iterator[int]:
+        """The first frame of each change. `sudden` begins with the second cycle's frames."""
+        cycle = self.waves.frames_a_cycle
+        for first, _ in true_runs(sudden, bridge=cycle // 2):
+            ahead = self.steps[first + cycle : first + 4 * cycle]
+            yield first + cycle + int((ahead > _PRELUDE * largest(ahead)).argmax())
 
     def added(self, template: int, start: int, stop: int) -> FloatArray:
         """Samples `start` to `stop`, less the cycle from sample `template` repeated under them."""

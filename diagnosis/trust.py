@@ -218,14 +218,12 @@ def _bad_count(record: Record, inwards: int) -> int:
     members = [(group, record.analog[index]) for group in groups for index in group.channels.values()]
     x = np.array([channel.values[::inwards][:length] for _group, channel in members])
     bend = np.abs(x[:, :-2] - 2 * np.cos(2 * np.pi / period) * x[:, 1:-1] + x[:, 2:])
-    limit = np.maximum.reduce(
-        [
-            _BAD_OVER_USUAL * bend[:, _MOST_BAD_SAMPLES:].max(axis=1),
-            _BAD_OF_PEAK * np.abs(x[:, _MOST_BAD_SAMPLES:]).max(axis=1),
-            _BAD_STEPS * np.array([channel.resolution for _group, channel in members]),
-        ]
-    )
-    bad = np.argwhere(bend[:, :_MOST_BAD_SAMPLES] > limit[:, None]).tolist()
+    limit = _BAD_OVER_USUAL * bend[:, _MOST_BAD_SAMPLES:].max(axis=1, keepdims=True)
+    if not np.count_nonzero(bend[:, :_MOST_BAD_SAMPLES] > limit):
+        return 0
+    limit = np.maximum(limit, _BAD_OF_PEAK * np.abs(x[:, _MOST_BAD_SAMPLES:]).max(axis=1, keepdims=True))
+    limit = np.maximum(limit, [[_BAD_STEPS * channel.resolution] for _group, channel in members])
+    bad = np.argwhere(bend[:, :_MOST_BAD_SAMPLES] > limit).tolist()
     return max((at + 1 for row, at in bad if bend[row, at] > _IDLE * _peak(record, members[row][0])), default=0)
 
 

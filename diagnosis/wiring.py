@@ -76,7 +76,7 @@ class _Wiring:
             self._residual("current", currents.group.name if currents else None, grid) or absent,
             (voltages and needs_neutral and self._residual("voltage", voltages.group.name, grid)) or absent,
             self.settings.section("fault", FaultSettings, grid.group.name),
-            *self._signals_s,
+            *self._signals,
         )
 
     def earth_return_bays(self) -> Iterator[Bay]:
@@ -90,10 +90,12 @@ class _Wiring:
                         yield self.bay(replace(piece, frequency_hz=voltages.frequency_hz), voltages)
 
     @cached_property
-    def _signals_s(self) -> tuple[list[float], list[float]]:
-        contacts = (channel.changes for channel in self.record.status if channel.role == "breaker")
+    def _signals(self) -> tuple[list[tuple[float, str]], list[float]]:
+        contacts = (
+            channel.changes for channel in self.record.status if channel.role == "breaker" and len(channel.changes)
+        )
         contacts_s = [time_s for changes in contacts for time_s in self.record.time_s[changes].tolist()]
-        return [time_s for time_s, _ in trip_times(self.record)], contacts_s
+        return trip_times(self.record), contacts_s
 
     def residuals(self, quantity: Quantity, owner: str | None = None) -> Iterator[Group]:
         """The residual channels of a group, or with no owner named, those that belong to none that is live."""

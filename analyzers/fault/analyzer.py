@@ -15,8 +15,7 @@ from gridsig.core.messages import _, later
 from gridsig.core.record import Notice
 from gridsig.diagnosis.bay import OVER_NOISE, Bay
 from gridsig.diagnosis.findings import Finding
-from gridsig.diagnosis.onsets import current_frames
-from gridsig.diagnosis.poles import operations, trip_times
+from gridsig.diagnosis.poles import operations
 from gridsig.diagnosis.settings import FaultSettings
 from gridsig.diagnosis.story import Diagnosis
 
@@ -68,10 +67,10 @@ class FaultAnalyzer:
             for event in faults
         ]
         faults, in_gaps = _ended_in_gaps(faults, circuits)
-        trips = trip_times(context.record)
         events: list[Event] = [*faults, *_feeder_events(diagnosis)]
         for name, bays in circuits.items():
-            events += breaker_events(name, list(operations(bays)), trips, [e for e in faults if e.group == name])
+            own = [fault for fault in faults if fault.group == name]
+            events += breaker_events(name, list(operations(bays)), bays[0].trips, own)
         if not (events or circuits):
             context.groups("current")  # Says why there is nothing to analyse.
         notices = [
@@ -140,7 +139,7 @@ def _ended_in_gaps(
 
 
 def _load(bay: Bay) -> _Load:
-    group, level, frame = bay.group, bay.currents.level, next(current_frames(bay), None)
+    group, level, frame = bay.group, bay.currents.level, next(iter(bay.current_frames), None)
     positive, negative = np.abs(bay.sequences(bay.frame(0).amps))[1:] if bay.three_phase else (0, 0)
     return _Load(
         group.name,
