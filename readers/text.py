@@ -20,6 +20,7 @@ _COMMON_HANZI = (
     "联分支南北东西山河江海城新大小一二三四控制单元频率功无有角时间通道量入投退作复归远方同期对自厂配"
 )
 _MARKS = ((codecs.BOM_UTF8, "utf-8-sig"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
+_TO_COMMAS = bytes.maketrans(b";\r\n", b",,,")
 _MINUS_SIGNS = "[\u2010-\u2015\u2212]"
 
 
@@ -35,6 +36,8 @@ def wide_encoding(raw: bytes) -> str | None:
     if raw[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
         return "utf-16"
     head = raw[:400]
+    if 0 not in head:
+        return None
     for zeros, letters, name in ((head[1::2], head[::2], "utf-16-le"), (head[::2], head[1::2], "utf-16-be")):
         if len(head) >= 16 and zeros.count(0) > 0.6 * len(zeros) and not letters.count(0) and b"\0\0" not in head:
             return name
@@ -60,7 +63,8 @@ def decode(raw: bytes, encoding: str | None = None) -> Decoded:
     broken = lenient.count("\ufffd")
     if broken * 3 <= len(lenient) - len(lenient.encode("ascii", "ignore")) and broken <= 2 + len(lenient) // 1000:
         return Decoded(lenient, "utf-8", guessed=broken > 0)
-    sample = b" ".join(field for field in re.split(rb"[,;\r\n]", raw[:200_000]) if not field.isascii())[:4000]
+    fields = raw[:200_000].translate(_TO_COMMAS).split(b",")
+    sample = b" ".join([field for field in fields if not field.isascii()])[:4000]
     best = max(_SCORERS, key=lambda name: _SCORERS[name](sample.decode(name, "replace")))
     return Decoded(raw.decode(best, "replace"), best, guessed=True)
 
@@ -90,7 +94,9 @@ def name_encoding(names: list[bytes], stated: str | None) -> str:
 
 def lines_of(text: str) -> list[str]:
     """Lines under any line end. Unlike `splitlines`, control characters in a name do not break a line."""
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.split("\n")
 
 
 def plain_minus(text: str) -> str:

@@ -49,7 +49,7 @@ def identify(record: Record, settings: Settings) -> Record:
         record,
         analog=described,
         residuals=tuple(_residual(k, c, labels[k]) for k, c in enumerate(described) if c.phase == "N"),
-        status=tuple(replace(c, role=role) if (role := status_role(c.name)) else c for c in record.status),
+        status=tuple([replace(c, role=role) if (role := status_role(c.name)) else c for c in record.status]),
         notices=tuple(notices),
     )
 

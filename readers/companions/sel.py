@@ -3,20 +3,22 @@
 import re
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
 from gridsig.core.messages import _
 from gridsig.core.stated import RelayAnswer, StatedLine
 from gridsig.readers.companions import values
 from gridsig.readers.companions.values import KM_PER_UNIT, Statements, number, polar_ohm, positive
 
 _KEYS = (
-    "Z[01](?:MAG|ANG)", "CTR[WXY]?", "PTR[WXY]?", "L(?:L|LR|LUNIT|INEI|PVEL|OCATION)", "TW(?:LL|LPT|_LOCATION)",
-    "F(?:REQ|req|requency)", "E(?:VENT|vent|vent_Type)",
+    "Z0(?:MAG|ANG)", "Z1(?:MAG|ANG)", "CTR[WXY]?", "PTR[WXY]?", "LL(?:R|UNIT)?", "LINEI", "LPVEL", "LOCATION",
+    "TW(?:LL|LPT|_LOCATION)", "FREQ", "Freq(?:uency)?", "EVENT", "Event(?:_Type)?",
     "TW Location(?<!Based TW Location)", "Fault_Location(?<!Based Fault_Location)", "Location(?<!Based Location)",
 )  # fmt: skip
 # `"Z1MAG",47.83`, `Z1MAG,"55.50"`, `Z1MAG := 47.83`, `Z1MAG = 1.78` and `Location:   68.20`.
-# A search skips quickly to a letter but not to a \b, so the start of a word is checked after its first letter.
-_KEY = "|".join(rf"{key[0]}(?<!\w.){key[1:]}" for key in _KEYS)
-_FIELD = re.compile(rf'({_KEY})"?[ \t]*(?::=|[,:=])[ \t]*"?([^\s",]+)')
+_FIELD = re.compile(rf'\b({"|".join(_KEYS)})"?[ \t]*(?::=|[,:=])[ \t]*"?([^\s",]+)')
+_OPENS_A_KEY = np.zeros(1 << 16, dtype=np.bool_)
+_OPENS_A_KEY[[int.from_bytes(key[:2].encode(), "little") for key in _KEYS]] = True
 # The header of a 411L's wave record spells three settings out.
 _SPELLED_OUT = {"LLUNIT": "Line Length Units", "TWLL": "Line Length for TW", "LPVEL": r"Propagation Vel\."}
 _FACTORY_IMPEDANCES = (7.8, 84.0, 24.8, 81.5)
@@ -28,8 +30,7 @@ _SURELY_KM_OHM, _SURELY_MILES_OHM = 0.42, 0.55
 
 def sel_statements(text: str, source: str, channels: Sequence[str], summary: Mapping[str, str] = {}) -> Statements:
     """`channels` are the names of the analog channels. `summary` adds fields that the caller has parsed already."""
-    # Of several settings groups the first is kept.
-    fields = {key.upper().replace(" ", "_"): value for key, value in reversed(_FIELD.findall(text))} | dict(summary)
+    fields = _fields(text) | dict(summary)
     spelled = {key: re.search(rf"{words}[^:\n]*: *(\S+)", text) for key, words in _SPELLED_OUT.items()}
     fields = {key: found[1] for key, found in spelled.items() if found} | fields
     winding = fields.get("LINEI", "IW")[1:]
@@ -42,6 +43,18 @@ def sel_statements(text: str, source: str, channels: Sequence[str], summary: Map
     kind = values.fault_type(fields.get("EVENT_TYPE") or fields.get("EVENT"))
     answer = RelayAnswer(source, kind, *_distance(fields, length_km), own)
     return Statements(values.checked_line(line), values.checked_answer(answer))
+
+
+def _fields(text: str) -> dict[str, str]:
+    """Of several settings groups the first is kept."""
+    # A pattern is slow to search a thousand settings, so it is tried only at the two letters that open a key.
+    pairs = np.ndarray(len(text), "<u2", text.encode("latin-1", "replace") + b" ", strides=1)
+    fields, end = dict[str, str](), 0
+    for start in _OPENS_A_KEY.take(pairs).nonzero()[0].tolist():
+        if start >= end and (found := _FIELD.match(text, start)):
+            fields.setdefault(found[1].upper().replace(" ", "_"), found[2])
+            end = found.end()
+    return fields
 
 
 def _impedances(fields: Mapping[str, str], winding: str) -> tuple[complex | None, complex | None, float | None]:

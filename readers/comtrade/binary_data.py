@@ -186,9 +186,10 @@ def _status(words: NDArray[Any], names: tuple[str, ...]) -> tuple[StatusChannel,
     row, word = np.divmod(changed[which], words.shape[1])
     channel = 16 * word + bit
     samples = row[channel.argsort(kind="stable")] + 1
-    bounds = [0, *np.bincount(channel, minlength=len(names)).cumsum().tolist()]
-    none = samples[:0]
-    changes = [samples[start:stop] if start < stop else none for start, stop in pairwise(bounds)]
+    counts = np.bincount(channel)
+    moving, changes = counts.nonzero()[0], [samples[:0]] * (16 * words.shape[1])
+    for k, (start, stop) in zip(moving.tolist(), pairwise([0, *counts[moving].cumsum().tolist()]), strict=True):
+        changes[k] = samples[start:stop]
     return tuple(map(StatusChannel, names, _bits(words[0]).tolist(), changes))
 
 

@@ -84,9 +84,9 @@ class _Parser:
             raise source.refusal("bad-config", _("expected the channel counts, such as 8,6A,2D"), line=2)
         self.delimiter, self.analog_count, self.status_count = found[1], int(found[2]), int(found[3] or 0)
         self.title = next((line for line in reversed(cleaned[:counts]) if line.strip()), "")
-        rows = enumerate(split_lines(cleaned[counts + 1 :], self.delimiter), counts + 2)
-        self.lines = [row for row in rows if any(row[1])]
-        while self.lines and not any(self.lines[0][1][1:]) and not is_number(self.lines[0][1][0]):
+        self.rows, self.first_row = split_lines(cleaned[counts + 1 :], self.delimiter), counts + 2
+        self.lines = list(filter(any, self.rows))
+        while self.lines and not any(self.lines[0][1:]) and not is_number(self.lines[0][0]):
             self.note("text-rows", _("Lines of text before the channels were passed over."))
             del self.lines[0]
         self.next = 0
@@ -97,13 +97,13 @@ class _Parser:
     def join_line_frequency(self) -> None:
         """A line such as 59,94 straight after the channels, and before the number of rates."""
         k = self.analog_count + self.status_count
-        pair = [",".join(fields).rstrip(",") for _, fields in self.lines[k : k + 2]]
+        pair = [",".join(fields).rstrip(",") for fields in self.lines[k : k + 2]]
         if len(pair) == 2 and "," in pair[0] and re.fullmatch(r"\d{2,3},\d+", pair[0]) and pair[1].isdecimal():
-            self.lines[k] = (self.lines[k][0], [pair[0].replace(",", ".")])
+            self.lines[k][:] = [pair[0].replace(",", ".")]
 
     def decimal_marks(self) -> str:
         """Decided once, from all numbers. Between commas and out of quotes, they are as the standard has them."""
-        rows = [fields[5:] if k < self.analog_count else fields for k, (_, fields) in enumerate(self.lines)]
+        rows = [fields[5:] if k < self.analog_count else fields for k, fields in enumerate(self.lines)]
         rows[self.analog_count : self.analog_count + self.status_count] = [[]] * self.status_count
         fields = [field for row in rows for field in row]
         if self.delimiter == "," and "," not in "".join(fields):
@@ -112,10 +112,10 @@ class _Parser:
             return decimal
         if counted := next((field for field in fields if re.fullmatch(r"-?(32.76[78]|99.99[89]|65.535)", field)), ""):
             return ",."[counted[-4] == ","]  # The limits of a converter are whole numbers.
-        for (line, _fields), row in zip(self.lines, rows, strict=False):
+        for k, row in enumerate(rows[: len(self.lines)]):
             for field in filter(could_group, row):
                 if "," in field or self.delimiter == ";":
-                    raise ambiguous_mark(self.source, field, line)
+                    raise ambiguous_mark(self.source, field, self.line_number(k))
         return ".,"
 
     def number(self, field: str) -> float | None:
@@ -132,7 +132,7 @@ class _Parser:
         data_type = _DATA_TYPES.get("".join(self.peek()).upper().replace(" ", ""))
         if self.peek() and not is_number(self.peek()[0]):
             self.next += 1
-        rest = [[field for field in fields if field] for _, fields in self.lines[self.next :]]
+        rest = [[field for field in fields if field] for fields in self.lines[self.next :]]
         if rest and len(rest[0]) == 2 and (revision < 2013 or len(rest) != 2) and "".join(rest[0]).isdecimal():
             rest[0] = [self.joined(*rest[0])]
         multiplier = self.number(rest[0][0]) if rest and len(rest[0]) == 1 else None
@@ -174,10 +174,8 @@ class _Parser:
         if listed == 0 < self.analog_count:
             raise self.fault(0, _("an analog channel needs a unit, a multiplier and an offset"))
         if listed is not None and listed != self.analog_count + self.status_count:
-            analog = next((k for k in range(listed) if _scale_position(self.lines[k][1]) is None), listed)
-            if stray := [
-                k for k in range(analog, listed) if len(self.lines[k][1]) > 9 and _scale_position(self.lines[k][1])
-            ]:
+            analog = next((k for k in range(listed) if _scale_position(self.lines[k]) is None), listed)
+            if stray := [k for k in range(analog, listed) if len(self.lines[k]) > 9 and _scale_position(self.lines[k])]:
                 raise self.fault(min(analog, stray[0]), _("an analog channel needs a unit, a multiplier and an offset"))
             self.note(
                 "channel-count",
@@ -194,10 +192,10 @@ class _Parser:
 
     def timing_start(self) -> int | None:
         """The line of the frequency, or of the number of rates where the frequency is blank."""
-        for k, (_line, fields) in enumerate(self.lines[:-1]):
+        for k, fields in enumerate(self.lines[:-1]):
             if len(fields) > 1 and fields[1]:
                 continue  # A named channel, as nearly every line is.
-            if not any(fields[2:]) and sum(map(bool, self.lines[k + 1][1])) <= 2:
+            if not any(fields[2:]) and sum(map(bool, self.lines[k + 1])) <= 2:
                 return k
         return None
 
@@ -268,7 +266,7 @@ class _Parser:
 
     def status_lines(self, revision: int) -> tuple[tuple[str, ...], tuple[bool, ...]]:
         """Names and normal states. The fields that follow a name are counted from the end, as it may hold commas."""
-        lines = [fields for _line, fields in self.lines[self.next : self.next + self.status_count]]
+        lines = self.lines[self.next : self.next + self.status_count]
         self.next += len(lines)
         if len(lines) < self.status_count:
             raise self.ended(_("a status channel"))
@@ -313,20 +311,24 @@ class _Parser:
         return ",".join(fields)
 
     def peek(self) -> list[str]:
-        return [field for field in self.lines[self.next][1] if field] if self.next < len(self.lines) else []
+        return [field for field in self.lines[self.next] if field] if self.next < len(self.lines) else []
 
     def take(self, what: str) -> list[str]:
         if self.next >= len(self.lines):
             raise self.ended(what)
         self.next += 1
-        return self.lines[self.next - 1][1]
+        return self.lines[self.next - 1]
 
     def ended(self, what: str) -> ReadError:
         return self.fault(self.next, _("the file ends before {what}", what=what))
 
     def fault(self, k: int, cause: str) -> ReadError:
-        line = self.lines[min(k, len(self.lines) - 1)][0] if self.lines else 2
+        line = self.line_number(min(k, len(self.lines) - 1)) if self.lines else 2
         return self.source.refusal("bad-config", cause, line=line)
+
+    def line_number(self, k: int) -> int:
+        """In the file, where blank lines count too."""
+        return next(line for line, row in enumerate(self.rows, self.first_row) if row is self.lines[k])
 
     def note(self, code: str, message: str) -> None:
         if all(notice.code != code for notice in self.notices):
