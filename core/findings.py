@@ -3,10 +3,13 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import field
 from enum import IntEnum, auto
+from functools import cache
 from typing import Any, Literal, Self
 
+import numpy as np
+
 from gridsig.core.frozen import cached_property, frozen
-from gridsig.core.messages import _
+from gridsig.core.messages import Message, _
 from gridsig.core.record import Notice, Quantity, Record
 
 LOW_VOLTAGE_TYPES = ("sag", "interruption", "undervoltage", "sustained_interruption")
@@ -92,25 +95,37 @@ class TypedEvent(Event):
 
     @cached_property  # type: ignore[misc]
     def details(self) -> Mapping[str, Any]:
-        own = {name: getattr(self, name) for name in self.__dataclass_fields__ if name not in _COMMON_FIELDS}
-        return _Derived(untyped(own))
+        kind: Any = type(self)
+        return _Derived(_untyped_fields(self, _own_fields(kind)))
 
 
-_COMMON_FIELDS = frozenset(Event.__dataclass_fields__)
-_PLAIN = frozenset((type(None), str, float, int, bool))
+_PLAIN = frozenset((type(None), str, Message, float, np.float64, int, bool))
+
+
+@cache
+def _own_fields(kind: Any) -> list[str]:
+    return [name for name in kind.__dataclass_fields__ if name not in Event.__dataclass_fields__]
 
 
 def untyped(value: Any) -> Any:
     """Dataclasses as dicts, at any depth."""
     if type(value) in _PLAIN:
         return value
-    if type(value) is dict:
-        return {key: its if type(its) in _PLAIN else untyped(its) for key, its in value.items()}
     if isinstance(value, (list, tuple)):
-        return [untyped(item) for item in value]
+        return list(map(untyped, value))
     if (names := getattr(value, "__dataclass_fields__", None)) is not None:
-        return {name: its if type(its := getattr(value, name)) in _PLAIN else untyped(its) for name in names}
-    return {key: untyped(item) for key, item in value.items()} if isinstance(value, Mapping) else value
+        return _untyped_fields(value, names)
+    if isinstance(value, (dict, Mapping)):  # A dict is told sooner by its own class.
+        return {key: its if type(its) in _PLAIN else untyped(its) for key, its in value.items()}
+    return value
+
+
+def _untyped_fields(value: Any, names: Iterable[str]) -> dict[str, Any]:
+    found = {}
+    for name in names:
+        its = getattr(value, name)
+        found[name] = its if type(its) in _PLAIN else untyped(its)
+    return found
 
 
 @frozen

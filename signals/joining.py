@@ -37,8 +37,10 @@ class Chain:
         """Each stretch's rows, interpolated to the chain's axis, with NaN between the stretches."""
         if len(parts) == 1 and self.stretches[0].even:
             return parts[0]
-        joined = np.full((len(parts[0]), self.length), np.nan)
         placings = self._placings if self.length <= LONG else map(self._placing, self.stretches)
+        if len(parts) == 1:  # It fills the axis.
+            return next(iter(placings))[1](parts[0])
+        joined = np.full((len(parts[0]), self.length), np.nan)
         for (span, resampled), rows in zip(placings, parts, strict=True):
             joined[:, span] = resampled(rows)
         return joined

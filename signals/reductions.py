@@ -8,16 +8,17 @@ from numpy.typing import NDArray
 from gridsig.core.arrays import ComplexArray, FloatArray
 
 Number = TypeVar("Number", np.float64, np.complex128)
+_SOONER_SORTED = 128
 
 
 def largest(values: FloatArray) -> float:
     """As `values.max()`, NaN included."""
-    found: float = values.flat[values.argmax()]
+    found: float = (values if values.ndim == 1 else values.flat)[values.argmax()]
     return found
 
 
 def smallest(values: FloatArray) -> float:
-    found: float = values.flat[values.argmin()]
+    found: float = (values if values.ndim == 1 else values.flat)[values.argmin()]
     return found
 
 
@@ -29,7 +30,10 @@ def quantile(values: FloatArray, share: float) -> float:
     """The value of nearest rank."""
     rank = round(share * (values.size - 1))
     ordered = values.flatten()
-    ordered.partition(rank)
+    if values.size < _SOONER_SORTED:
+        ordered.sort()
+    else:
+        ordered.partition(rank)
     return float(ordered[rank])
 
 
