@@ -102,19 +102,22 @@ def fit_phasor(x: FloatArray, period: float) -> tuple[complex, FloatArray]:
     return phasor, x - (phasor.conjugate() * turns[: len(x)]).real
 
 
-def harmonic_distortion(x: FloatArray, period: float, highest: int = 40) -> float:
-    """Total harmonic distortion over the whole cycles of `x`, as a share of the fundamental.
+def harmonic_distortions(rows: FloatArray, period: float, highest: int = 40) -> list[float]:
+    """Total harmonic distortion over the whole cycles of each row, as a share of its fundamental.
 
     From three cycles on, each harmonic takes in the two lines beside it, as the subgroups of IEC 61000-4-7 do.
     """
-    cycles = max(int((len(x) + 0.5) / period), 1)
-    fundamental, rest = fit_phasor(x[: round(cycles * period)], period)
-    lines = np.fft.rfft(rest)
+    cycles = max(int((rows.shape[1] + 0.5) / period), 1)
+    fundamentals, rests = zip(*[fit_phasor(x, period) for x in rows[:, : round(cycles * period)]], strict=True)
+    lines = np.fft.rfft(rests)  # Setting up the transform of an awkward length costs more than a row does.
     subgroups = [
-        lines[2 * cycles + k : highest * cycles + k + 1 : cycles] for k in ((-1, 0, 1) if cycles > 2 else (0,))
+        lines[:, 2 * cycles + k : highest * cycles + k + 1 : cycles] for k in ((-1, 0, 1) if cycles > 2 else (0,))
     ]
-    energy = sum(np.vdot(its, its).real for its in subgroups)
-    return sqrt(energy) * 2 / len(rest) / abs(fundamental) if fundamental else float("nan")
+    counted = np.concatenate(subgroups, axis=1)
+    return [
+        sqrt(energy.real) * 2 / len(rests[0]) / abs(fundamental) if fundamental else float("nan")
+        for energy, fundamental in zip(np.vecdot(counted, counted).tolist(), fundamentals, strict=True)
+    ]
 
 
 def sequences(abc: ComplexArray, rotation: str | None = "ABC") -> ComplexArray:

@@ -7,7 +7,8 @@ import numpy as np
 
 from gridsig.analyzers.pq.events import VoltageEvent
 from gridsig.analyzers.pq.reference import Reference
-from gridsig.signals.phasors import harmonic_distortion, sequences
+from gridsig.signals.lazy import LONG
+from gridsig.signals.phasors import harmonic_distortions, sequences
 from gridsig.signals.reductions import mean
 from gridsig.signals.views import Waveforms
 
@@ -23,6 +24,8 @@ def group_summary(
         parts = mean(np.abs(sequences(waves.phasors[:, frames], group.rotation)))
         unbalance, zero = 100 * parts[[2, 0]] / max(parts[1], 1e-300)
     rows = {phase: group.phases.index(phase) for phase in phases}
+    live = [row for row in rows.values() if reference.steady[row] > 0.1 * reference.levels[row]]
+    thd_pct = _distortions_pct(waves, live, window) if live and steady and not waves.highest_harmonic else {}
     return {
         "group": group.name,
         "unit": group.unit,
@@ -38,11 +41,16 @@ def group_summary(
                 "phase": phase,
                 "reference_v": reference.levels[row],
                 "steady_v": reference.steady[row],
-                "thd_pct": 100 * harmonic_distortion(waves.rows[row, window], waves.period)
-                if steady and not waves.highest_harmonic and reference.steady[row] > 0.1 * reference.levels[row]
-                else None,
+                "thd_pct": thd_pct.get(row),
                 "events": sum(event.phase == phase for event in events),
             }
             for phase, row in rows.items()
         ],
     }
+
+
+def _distortions_pct(waves: Waveforms, rows: list[int], window: slice) -> dict[int, float]:
+    """By row. They are taken together, unless that would need much memory."""
+    batches = [rows] if len(rows) * (window.stop - window.start) <= LONG else [[row] for row in rows]
+    shares = [share for batch in batches for share in harmonic_distortions(waves.rows[batch, window], waves.period)]
+    return {row: 100 * share for row, share in zip(rows, shares, strict=True)}

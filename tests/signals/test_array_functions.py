@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gridsig.signals import phasors
+from gridsig.signals.changes import cycle_difference, largest_departures
 from gridsig.signals.filters import sliding_dot
 from gridsig.signals.itic import itic_position
 from gridsig.signals.reductions import deviation, largest, largest_size, mean, running_sums, smallest, spread
@@ -38,7 +39,7 @@ def test_phasors_reject_dc_and_harmonics_at_any_rate(period):
     centres = 3 * np.arange(len(found)) + (round(period) - 1) / 2
     np.testing.assert_allclose(found, 3 * np.exp(1j * (2 * np.pi * centres / period + 0.5)), atol=1e-9)
     np.testing.assert_allclose(phasors.sliding_rms(np.cos(angle), period, 3), 0.5**0.5)
-    assert phasors.harmonic_distortion(x, period) == pytest.approx(0.4 / 3, rel=0.02)
+    assert phasors.harmonic_distortions(np.array([x, 2 * x]), period) == pytest.approx([0.4 / 3] * 2, rel=0.02)
 
 
 def test_sequences_follow_the_phase_order():
@@ -53,6 +54,14 @@ def test_fractional_delay_holds_to_the_ends(delay, start, stop):
     expected = np.cos((np.arange(start, stop) - delay) / 4)
     np.testing.assert_allclose(delayed(x, delay, start, stop), expected, atol=1e-5)
     np.testing.assert_allclose(interpolate(x, np.arange(start, stop) - delay), expected, atol=1e-5)
+
+
+@pytest.mark.parametrize(("width", "stop"), [(4, 197), (4, 199), (30, 197), (30, 200)])
+def test_departures_are_the_largest_of_any_row_in_each_stretch(width, stop):
+    rows = np.random.default_rng(0).normal(size=(2, 200))
+    size = np.abs([cycle_difference(x, 16.4, 17, stop) for x in rows])
+    expected = [size[:, k : k + width].max() for k in range(0, stop - 17, width)]
+    np.testing.assert_array_equal(largest_departures(list(rows), 16.4, 17, stop, width), expected)
 
 
 @pytest.mark.parametrize("start", [0, 1, 2, 7, 7.5, 60, 90])
