@@ -15,6 +15,7 @@ from gridsig.signals.reductions import largest, largest_size, smallest
 from gridsig.signals.resample import delayed
 
 _USUAL_SEARCH_CYCLES = 4
+_NARROW = 16
 
 
 @frozen
@@ -39,8 +40,16 @@ def largest_departures(rows: Sequence[Signal], period: float, start: int, stop: 
         size = np.abs(cycle_difference(rows[0], period, first, last))
         for x in rows[1:]:
             np.maximum(size, np.abs(cycle_difference(x, period, first, last)), out=size)
-        found.append(np.maximum.reduceat(size, np.arange(0, last - first, width)))
+        found.append(_maxima(size, width))
     return np.concatenate(found)
+
+
+def _maxima(values: FloatArray, width: int) -> FloatArray:
+    """Of every `width` values. numpy is slow over many short rows, so those are turned into a few long ones."""
+    if width <= _NARROW and not len(values) % width:
+        turned: FloatArray = np.maximum.reduce(values.reshape(-1, width).T.copy())
+        return turned
+    return np.maximum.reduceat(values, np.arange(0, len(values), width))
 
 
 @frozen(eq=False)
