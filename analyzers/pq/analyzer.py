@@ -11,13 +11,13 @@ from gridsig.analyzers.pq import outages
 from gridsig.analyzers.pq.character import characterised
 from gridsig.analyzers.pq.conditioning import Trace, conditioned
 from gridsig.analyzers.pq.description import transient, variation
-from gridsig.analyzers.pq.events import ENERGISATION, Transient, Variation, VoltageEvent
+from gridsig.analyzers.pq.events import ENERGISATION, Variation, VoltageEvent
 from gridsig.analyzers.pq.modulation import with_trains_joined
 from gridsig.analyzers.pq.polyphase import polyphase_events
 from gridsig.analyzers.pq.reference import Reference, find_reference
 from gridsig.analyzers.pq.segmentation import variations, with_ringing
 from gridsig.analyzers.pq.settings import PqSettings
-from gridsig.analyzers.pq.spans import Shape, Span
+from gridsig.analyzers.pq.spans import Shape, Span, lies_in
 from gridsig.analyzers.pq.summary import group_summary
 from gridsig.analyzers.pq.transients import stand_alone
 from gridsig.core.findings import Event, Findings
@@ -108,13 +108,17 @@ def _group_events(
             live_from = 0
         spans = [_spans(trace, settings) for trace in traces]
         lost = outages.disconnections(traces, spans, opened, settings)
-        found: list[VoltageEvent] = []
+        found: list[Variation] = []
+        bursts: list[tuple[Trace, Span]] = []
         for trace, own, off in zip(traces, spans, lost, strict=True):
             if settings.published:
-                found += _published_events(trace, own, off, settings)
+                events, alone = _published_events(trace, own, off, settings)
             else:
-                found += _phase_events(trace, own, off, outages.before_energisation(trace, own, live_from), settings)
-        yield from _coupled(found, 1 / traces[0].waves.frequency_hz)
+                unlit = outages.before_energisation(trace, own, live_from)
+                events, alone = _phase_events(trace, own, off, unlit, settings)
+            found += events
+            bursts += [(trace, span) for span in alone]
+        yield from _coupled(found, bursts, 1 / traces[0].waves.frequency_hz, settings)
 
 
 def _spans(trace: Trace, settings: PqSettings) -> list[Span]:
@@ -127,50 +131,46 @@ def _spans(trace: Trace, settings: PqSettings) -> list[Span]:
 
 def _published_events(
     trace: Trace, spans: Sequence[Span], lost: Sequence[Span], settings: PqSettings
-) -> Iterator[VoltageEvent]:
+) -> tuple[list[Variation], list[Span]]:
     """The printed method knows no breaker, so its events are left whole and only marked."""
+    events = []
     for span in spans:
-        if event := (variation if span.direction else transient)(trace, span, settings):
+        if span.direction and (event := variation(trace, span, settings)):
             off = [its for its in lost if span.direction < 0 and span.start < its.stop and span.stop > its.start]
             begins_off = any(span.start >= its.start for its in off)
-            yield replace(event, disconnected=bool(off), cause="disconnection" if begins_off else None)
+            events.append(replace(event, disconnected=bool(off), cause="disconnection" if begins_off else None))
+    return events, [span for span in spans if not span.direction and transient(trace, span, settings)]
 
 
 def _phase_events(
     trace: Trace, spans: Sequence[Span], lost: Sequence[Span], unlit: Span | None, settings: PqSettings
-) -> Iterator[VoltageEvent]:
+) -> tuple[list[Variation], list[Span]]:
+    """One phase's variations, and where it has a transient outside them."""
     dead = [span for span in lost if not unlit or span.start >= unlit.stop]
-    for span in dead:
-        if event := variation(trace, span, settings):
-            yield replace(event, cause="disconnection", disconnected=True, phase_jump_deg=None)
-    if unlit and (event := variation(trace, unlit, settings)):
-        yield replace(event.unclassed(), type=ENERGISATION, cause="energisation", disconnected=True)
+    events = [event for span in dead if (event := variation(trace, span, settings, "disconnection"))]
+    if unlit and (event := variation(trace, unlit, settings, "energisation")):
+        events.append(replace(event.unclassed(), type=ENERGISATION))
         dead.append(unlit)
     # A line that rings down crosses the limits again and again, and none of that needs a closer look.
-    spans = [
-        span
-        if any(off.start <= span.start and span.stop <= off.stop for off in dead)
-        else with_ringing(trace, span, settings)
-        for span in spans
-    ]
+    spans = [span if lies_in(span, dead) else with_ringing(trace, span, dead, settings) for span in spans]
     live = outages.outside(spans, dead, trace.period)
     confirmed = [(span, event) for span in live if (event := variation(trace, span, settings))]
-    yield from with_trains_joined(trace, [event for _, event in confirmed])
-    for span in stand_alone(trace, [*dead, *(span for span, _ in confirmed)], settings):
-        if burst := transient(trace, span, settings):
-            yield burst
+    events += with_trains_joined(trace, [event for _, event in confirmed])
+    return events, stand_alone(trace, [*dead, *(span for span, _ in confirmed)], settings)
 
 
-def _coupled(events: list[VoltageEvent], cycle_s: float) -> list[VoltageEvent]:
+def _coupled(
+    events: Sequence[Variation], bursts: Sequence[tuple[Trace, Span]], cycle_s: float, settings: PqSettings
+) -> Iterator[VoltageEvent]:
     """A step on one phase shakes the others. Such a transient is noted in the variation, and is no event of its own."""
-    transients = [event for event in events if isinstance(event, Transient)]
-    kept, absorbed = [], set()
+    times_s = [(trace.edge_s(span.start), trace.edge_s(span.stop)) for trace, span in bursts]
+    margin_s, absorbed = 0.75 * cycle_s, set()
     for event in events:
-        if isinstance(event, Variation):
-            inner = [segment.start_s for segment in event.segments[1:]]
-            edges = [*[event.start_s] * (not event.open_start), *inner, *[event.end_s] * (not event.open_end)]
-            near = {k for k, other in enumerate(transients) if any(other.overlaps(t, t, 0.75 * cycle_s) for t in edges)}
-            shaken = sorted({transients[k].phase or "" for k in near} - {event.phase or ""})
-            kept.append(replace(event, transients_on_phases=shaken))
-            absorbed |= near
-    return [*kept, *(event for k, event in enumerate(transients) if k not in absorbed)]
+        inner = [segment.start_s for segment in event.segments[1:]]
+        edges = [*[event.start_s] * (not event.open_start), *inner, *[event.end_s] * (not event.open_end)]
+        near = {k for k, (a, b) in enumerate(times_s) for t in edges if a <= t + margin_s and b >= t - margin_s}
+        yield replace(event, transients_on_phases=sorted({bursts[k][0].phase for k in near} - {event.phase or ""}))
+        absorbed |= near
+    for k, (trace, span) in enumerate(bursts):
+        if k not in absorbed and (burst := transient(trace, span, settings)):
+            yield burst

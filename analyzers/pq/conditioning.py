@@ -69,8 +69,8 @@ class Trace:
     def ripple(self) -> float:
         """The largest difference from the cycle before that an ordinary live cycle shows."""
         length = ceil(self.period)
-        centres = np.arange(0.5, len(self.departures)) * length / self.waves.hop
-        live = self.fundamental.take(centres.astype(np.intp), mode="clip") > 0.5
+        centres = np.arange(length, 2 * length * len(self.departures), 2 * length) // (2 * self.waves.hop)
+        live = self.fundamental.take(centres, mode="clip") > 0.5
         if 0 < len(self.x) % length < self.period / 2:  # A few samples are no cycle.
             live[-1] = False
         usual = np.sort(self.departures[live] if np.count_nonzero(live) else self.departures)

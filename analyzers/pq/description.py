@@ -3,6 +3,7 @@
 from cmath import phase, rect
 from math import degrees, pi
 
+from gridsig.analyzers.effects import Cause
 from gridsig.analyzers.pq.classifiers import DIRECTIONS, Decision, classify
 from gridsig.analyzers.pq.conditioning import Trace
 from gridsig.analyzers.pq.events import Stage, Transient, Variation
@@ -15,8 +16,8 @@ from gridsig.signals.reductions import largest_size
 _LEAST_LEVEL_FOR_ANGLE_PU = 0.1
 
 
-def variation(trace: Trace, span: Span, settings: PqSettings) -> Variation | None:
-    """None if the classifiers find no segment beyond the limits."""
+def variation(trace: Trace, span: Span, settings: PqSettings, outage: Cause | None = None) -> Variation | None:
+    """None if the classifiers find no segment beyond the limits. `outage` says why the line is off, if it is."""
     decided = [(classify(trace, _settled(trace, segment), settings), segment) for segment in span.segments]
     beyond = [pair for pair in decided if DIRECTIONS.get(pair[0].type) == span.direction]
     if not beyond:
@@ -31,7 +32,9 @@ def variation(trace: Trace, span: Span, settings: PqSettings) -> Variation | Non
         start_s,
         end_s,
         *_place(trace, span),
+        cause=outage,
         magnitude_pu=magnitude,
+        disconnected=outage is not None,
         pre_class=categories.pre_class(extent),
         with_damped_oscillatory_transient=any(decision.ringing for decision, _ in decided),
         prodist=classes.prodist,
@@ -39,7 +42,7 @@ def variation(trace: Trace, span: Span, settings: PqSettings) -> Variation | Non
         itic=classes.itic,
         votes={name: vote.type for name, vote in worst.votes.items()},
         segments=[_stage(trace, segment, decision, settings) for decision, segment in decided],
-        phase_jump_deg=_phase_jump_deg(trace, span, settled[0][1]),
+        phase_jump_deg=None if outage else _phase_jump_deg(trace, span, settled[0][1]),
         gradual_start=span.gradual_start,
         gradual_end=span.gradual_end,
     )

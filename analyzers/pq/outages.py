@@ -67,6 +67,8 @@ def disconnections(
     """For each phase. The voltage must go on every pole that opened, which tells it from an earth fault that stays."""
     found: list[list[Span]] = [[] for _ in traces]
     for opening in opened:
+        if all(_is_known(trace, opening, known) for trace, known in zip(traces, found, strict=True)):
+            continue
         lost = [_lost(trace, own, opening, settings) for trace, own in zip(traces, spans, strict=True)]
         needed = [not opening.poles_s or opening.pole_s(trace.phase) is not None for trace in traces]
         if any(need and not span for need, span in zip(needed, lost, strict=True)):
@@ -78,6 +80,13 @@ def disconnections(
             if span and all(span.start >= other.stop or span.stop <= other.start for other in own):
                 own.append(span)
     return found
+
+
+def _is_known(trace: Trace, opening: Opening, known: Sequence[Span]) -> bool:
+    """One trip shows as a breaker's opening and as a fault's end. Once it is found, no room is left for another."""
+    waves, slack = trace.waves, 0.75 * trace.period  # With the edges' play, this is less than the shortest outage.
+    cut, until = waves.sample_at(opening.time_s), waves.sample_at(min(opening.until_s, waves.end_s + 1))
+    return any(span.start <= cut + slack and span.stop >= until - slack for span in known)
 
 
 def _lost(trace: Trace, spans: Sequence[Span], opening: Opening, settings: PqSettings) -> Span | None:

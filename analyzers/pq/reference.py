@@ -177,8 +177,9 @@ def _steady_frames(piece: Waveforms, live: BoolArray) -> BoolArray:
     count = len(piece.frame_times_s)
     lag, steady = min(max(piece.frames_a_cycle // 2, 1), count - 1), np.zeros(count, dtype=np.bool_)
     if lag:
+        rows = slice(None) if all(live) else live
         for start, stop in blocks(0, count - lag):
-            phasors, magnitudes = (its[live, start : stop + lag] for its in (piece.phasors, piece.magnitudes))
+            phasors, magnitudes = (its[rows, start : stop + lag] for its in (piece.phasors, piece.magnitudes))
             opening, middle = magnitudes[:, :-lag], magnitudes[:, lag // 2 : stop - start + lag // 2]
             change = np.maximum(np.abs(magnitudes[:, lag:] - opening), np.abs(middle - opening)).max(axis=0)
             turn, scale = np.abs(phasors[:, lag:] - phasors[:, :-lag]).max(axis=0), opening.max(axis=0)

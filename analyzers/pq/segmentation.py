@@ -1,14 +1,15 @@
 """Adaptive segmentation: the level finds each variation, and the waveform gives its edges and inner boundaries."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 
 from gridsig.analyzers.pq.conditioning import Trace
 from gridsig.analyzers.pq.settings import PqSettings
-from gridsig.analyzers.pq.spans import Segment, Span
+from gridsig.analyzers.pq.spans import Segment, Span, lies_in
 from gridsig.analyzers.pq.transients import ringing_after
-from gridsig.core.frozen import frozen, replace
+from gridsig.core.frozen import frozen
 from gridsig.signals.changes import locate_change
 from gridsig.signals.lazy import cut
 from gridsig.signals.phasors import nearest_phasor
@@ -135,17 +136,17 @@ def _segments(trace: Trace, start: int, stop: int, settings: PqSettings) -> tupl
     return tuple(Segment(*pair) for pair in pairwise([start, *_inner_boundaries(trace, start, stop, settings), stop]))
 
 
-def with_ringing(trace: Trace, span: Span, settings: PqSettings) -> Span:
-    """The span with the ringing that follows each of its steps as a segment of its own."""
+def with_ringing(trace: Trace, span: Span, dead: Sequence[Span], settings: PqSettings) -> Span:
+    """The span with the ringing that follows each of its steps as a segment of its own, except where it is `dead`."""
     segments = []
     for segment in span.segments:
         first, last = segment.start, segment.stop
         abrupt = first > span.start or not (span.gradual_start or first == 0)
-        if abrupt and (ringing := ringing_after(trace, first, last, settings)):
+        if abrupt and not lies_in(segment, dead) and (ringing := ringing_after(trace, first, last, settings)):
             segments.append(ringing)
             first = ringing.stop
         segments.append(Segment(first, last))
-    return replace(span, segments=tuple(segments))
+    return Span(tuple(segments), span.direction, span.gradual_start, span.gradual_end)
 
 
 def _inner_boundaries(trace: Trace, start: int, stop: int, settings: PqSettings) -> list[int]:

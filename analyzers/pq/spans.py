@@ -1,5 +1,6 @@
 """What segmentation hands to classification."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Literal
 
@@ -52,3 +53,8 @@ class Span:
             *[later.start for earlier, later in pairwise(self.segments) if not earlier.burst],
             self.stop,
         ]
+
+
+def lies_in(part: Span | Segment, spans: Sequence[Span]) -> bool:
+    """Wholly within one of them."""
+    return any(span.start <= part.start and part.stop <= span.stop for span in spans)

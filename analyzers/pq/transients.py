@@ -29,13 +29,15 @@ def stand_alone(trace: Trace, variations: Sequence[Span], settings: PqSettings) 
     period, length = trace.period, ceil(trace.period)
     threshold = max(settings.transient_pu, _RIPPLES * trace.ripple)
     suspect = trace.departures > threshold
+    quiet_from = (suspect.tobytes().rfind(True) + 2) * length
     for span in variations:
         suspect[max(span.start // length - 1, 0) : (span.stop + round(period)) // length] = False
     if not np.count_nonzero(suspect) or len(trace.x) < 3 * length + 2:
         return []
     reaches = [(span.start - period / 4, span.stop + period) for span in variations]
-    # A variation that lasts to the end leaves nothing to find there, and after a trip that is most of the record.
-    end = min([len(trace.x), *(ceil(start) + 3 * length for start, stop in reaches if stop >= len(trace.x))])
+    # None starts after the last departure, or in a variation that lasts to the end, and each has a tail to measure.
+    latest = min([quiet_from, *(ceil(start) for start, stop in reaches if stop >= len(trace.x))])
+    end = min(latest + 3 * length, len(trace.x))
     residual = worked_out(end, partial(_aperiodic, trace.x, period))
     loud = np.concatenate([np.abs(residual[a:b]) > threshold for a, b in blocks(0, end)])
     spans: list[Span] = []
@@ -90,7 +92,7 @@ def _aperiodic(x: Signal, period: float, start: int, stop: int) -> FloatArray:
 
     Steps and drifts lie inside that range, and harmonics repeat, so only transients are left.
     """
-    first, last = (min(max(bound, start), stop) for bound in (ceil(period), len(x) - ceil(period)))
+    first, last = min(max(ceil(period), start), stop), min(max(len(x) - ceil(period), start), stop)
     inner = _lesser(cycle_difference(x, period, first, last), cycle_difference(x, -period, first, last))
     return np.concatenate([_one_sided(x, -period, start, first), inner, _one_sided(x, period, last, stop)])
 
