@@ -1,7 +1,6 @@
 """Swings on each line end, joined into one event for each physical swing."""
 
 from collections.abc import Iterator, Sequence
-from typing import Protocol, runtime_checkable
 
 import numpy as np
 
@@ -28,12 +27,6 @@ _MID_SWING = Notice(
         "pq.nominal_kv are estimates."
     ),
 )
-
-
-@runtime_checkable
-class _SeenOnSeveralBays(Protocol):
-    @property
-    def principal(self) -> bool: ...
 
 
 class SwingAnalyzer:
@@ -165,7 +158,7 @@ def _replayed(
     faulted = [
         end
         for f in faults
-        if isinstance(f, _SeenOnSeveralBays) and f.principal
+        if getattr(f, "principal", False)
         for end in ends
         if end.name == f.group and end.time_s[-1] > f.start_s
     ]

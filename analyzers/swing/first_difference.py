@@ -4,7 +4,7 @@ import numpy as np
 
 from gridsig.core.arrays import BoolArray, FloatArray, IntArray
 from gridsig.signals.lazy import Rows, Signal, blocks
-from gridsig.signals.reductions import running_sums
+from gridsig.signals.reductions import largest, largest_size, running_sums
 from gridsig.signals.runs import true_runs
 
 SIGMAS = 1.2
@@ -37,8 +37,8 @@ def _over_ripple(distance: FloatArray, cycle: int) -> BoolArray:
     over = np.zeros(distance.shape[1], dtype=np.bool_)
     if count > 2:
         cycles = distance[:, : count * cycle].reshape(len(distance), count, cycle)
-        peaks, unrest = cycles.max(axis=2), np.abs(np.diff(cycles, axis=1)).max(axis=2)
-        limit = _RIPPLE_MARGIN * np.maximum(peaks[:, :-2], peaks[:, 1:-1]) + _NOISE_MARGIN * unrest[:, :-1].max(axis=0)
+        peaks, unrest = cycles.max(axis=2), np.abs(cycles[:, 1:-1] - cycles[:, :-2]).max(axis=0).max(axis=1)
+        limit = _RIPPLE_MARGIN * np.maximum(peaks[:, :-2], peaks[:, 1:-1]) + _NOISE_MARGIN * unrest
         over[2 * cycle : count * cycle] = (cycles[:, 2:] > limit[:, :, None]).any(axis=0).ravel()
     return over
 
@@ -74,10 +74,10 @@ def classify(v: Signal, detected: int, cycle: int) -> int | None:
     """
     x = v[: detected + 2 * cycle + 1]
     # A sample on the falling zero is at +180°; rounding must not put it at -180°.
-    x = np.where(np.abs(x) < _ROUNDING * np.abs(x).max(), 0.0, x)
-    d = np.diff(x)
+    x = np.where(np.abs(x) < _ROUNDING * largest_size(x), 0.0, x)
+    d = x[1:] - x[:-1]
     size, angle = np.hypot(d, x[1:]), np.arctan2(x[1:], d)
-    under = (size[detected:] < size[: detected - 1].max()) & (angle[detected:] < angle[: detected - 1].max())
+    under = (size[detected:] < largest(size[: detected - 1])) & (angle[detected:] < largest(angle[: detected - 1]))
     quarter = max(round(cycle / 4), 1)
     runs = true_runs(under, shortest=quarter)
     return detected + runs[0][0] + quarter if runs else None

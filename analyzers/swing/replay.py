@@ -61,9 +61,9 @@ def replay(terminal: Terminal, faults: Sequence[Event], settings: SwingSettings)
 
 def _release(terminal: Terminal, method: blocking.Blocking, faults: Sequence[Event]) -> dict[str, Any]:
     """For the first fault that comes while the method blocks: when the block lifts, if before the fault ends."""
-    known_s = terminal.voltages.frame_times_s + 0.5 / terminal.voltages.frequency_hz
-    for fault in faults:
-        first, stop = np.searchsorted(known_s, [fault.start_s, fault.end_s])
+    for fault in faults if method.operated_s is not None else ():
+        known_s = terminal.voltages.frame_times_s + 0.5 / terminal.voltages.frequency_hz
+        first, stop = known_s.searchsorted([fault.start_s, fault.end_s]).tolist()
         if 0 < first < stop and method.blocked[first - 1]:
             lifted = np.flatnonzero(~method.blocked[first:stop])
             return {"blocked_at_fault": True, "released_s": known_s[first + lifted[0]] if len(lifted) else None}
