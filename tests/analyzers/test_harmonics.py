@@ -5,6 +5,7 @@ import pytest
 from support import SAG, entries, record_of, run, save
 
 import gridsig
+from gridsig.analyzers.harmonics.spectrum import line_squares
 
 
 def distorted(shares, rate_hz=6400, hertz=50.0, seconds=1.0, drift_hz_s=0.0, peak=325.0):
@@ -30,6 +31,14 @@ def test_orders_keep_their_size_off_nominal_and_up_to_the_last(rate_hz, nominal_
         assert shares.pop(str(highest)) == pytest.approx(1, rel=0.02)
         assert max(*shares.values(), *phase["interharmonics_pct"].values()) < 0.12
         assert phase["fundamental_rms"] == pytest.approx(325 / 2**0.5, rel=1e-3)
+
+
+@pytest.mark.parametrize("period", [33.36, 33.45])
+@pytest.mark.parametrize("phases", [2, 3])
+def test_phases_that_share_a_transform_do_not_mix(period, phases):
+    samples = np.random.default_rng(0).normal(size=(phases, 500)) * np.array([[1], [1e3], [1e-2]])[:phases]
+    alone = [line_squares(row[None], [7], period, 12, 16)[0] for row in samples]
+    np.testing.assert_allclose(line_squares(samples, [7], period, 12, 16), alone, rtol=1e-6)
 
 
 def test_windows_follow_a_drifting_frequency():
