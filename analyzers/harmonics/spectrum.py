@@ -1,12 +1,12 @@
 """The subgroups of IEC 61000-4-7, on windows of a whole number of cycles that need not be a whole number of samples."""
 
-from cmath import rect
 from collections.abc import Sequence
 
 import numpy as np
 
 from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.signals.lazy import Rows
+from gridsig.signals.turns import turning
 
 HIGHEST_ORDER = 50
 _LOCK = 3e-4  # How far a window may be from its whole cycles, as the standard allows.
@@ -32,7 +32,7 @@ def line_squares(samples: Rows, starts: Sequence[int], period: float, cycles: in
     by_phase = windows[2:].reshape(len(samples), len(starts), size)
     for k, start in enumerate(starts):
         by_phase[:, k] = samples[:, start : start + size]
-    turns = np.multiply.accumulate(np.full(size, rect(1, 2 * np.pi / period)))
+    turns = turning(0, 2 * np.pi / period, size)
     windows[0], windows[1] = turns.real, turns.imag
     lines = (np.fft.rfft(windows)[:, :count] if locked else _chirp_lines(windows, length, count)).view(np.float64)
     # What is left of the misfit would still spread the fundamental over its neighbours, so it is taken out whole.
