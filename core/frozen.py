@@ -67,8 +67,8 @@ def _init_of(kind: Any) -> Any:
     code = template.replace(
         co_argcount=1 + positional,
         co_kwonlyargcount=len(names) - positional,
-        co_varnames=("self", *names, "_values"),
-        co_consts=tuple([names[int(its)] if type(its) is str else its for its in template.co_consts]),
+        co_varnames=("self", *names),
+        co_consts=_renamed(template.co_consts, names),
     )
     optional = [its for k, its in enumerate(declared) if its.default is not MISSING or k in factories]
     init = FunctionType(code, {"MISSING": MISSING} | {f"new_{k}": new for k, new in factories.items()})
@@ -79,13 +79,18 @@ def _init_of(kind: Any) -> Any:
     return init
 
 
+def _renamed(constant: Any, names: list[str]) -> Any:
+    if type(constant) is tuple:
+        return tuple([_renamed(its, names) for its in constant])
+    return names[int(constant)] if type(constant) is str and constant.isdecimal() else constant
+
+
 @cache
 def _template(count: int, with_factories: tuple[int, ...], finishes: bool) -> CodeType:
     """An `__init__` with numbers for names. Classes of one shape share it, as renaming is quicker than compiling."""
-    lines = ["_values = self.__dict__"]
-    lines += [
-        f"_values['{k}'] = {f'new_{k}() if _{k} is MISSING else ' * (k in with_factories)}_{k}" for k in range(count)
-    ]
+    values = (f"'{k}': {f'new_{k}() if _{k} is MISSING else ' * (k in with_factories)}_{k}" for k in range(count))
+    # Filled key by key, the dict would share its keys with the class, and Python 3.11 is slow to read such attributes.
+    lines = [f"self.__dict__.update({{{', '.join(values)}}})"]
     lines += ["self.__post_init__()"] * finishes
     scope: dict[str, Any] = {}
     exec(f"def __init__(self, {', '.join(f'_{k}' for k in range(count))}): {'; '.join(lines)}", scope)
