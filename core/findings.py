@@ -111,10 +111,10 @@ def untyped(value: Any) -> Any:
     """Dataclasses as dicts, at any depth."""
     if type(value) in _PLAIN:
         return value
-    if isinstance(value, (list, tuple)):
-        return list(map(untyped, value))
     if (names := getattr(value, "__dataclass_fields__", None)) is not None:
         return _untyped_fields(value, names)
+    if isinstance(value, (list, tuple)):
+        return list(map(untyped, value))
     if isinstance(value, (dict, Mapping)):  # A dict is told sooner by its own class.
         return {key: its if type(its) in _PLAIN else untyped(its) for key, its in value.items()}
     return value

@@ -1,6 +1,7 @@
 """How long the state after a transition lasts: its extra current, its sag, or its shifted neutral."""
 
 from collections.abc import Callable
+from functools import reduce
 from itertools import pairwise
 
 import numpy as np
@@ -66,8 +67,8 @@ def _excess(bay: Bay, frames: slice, before: State, during: State, rows: list[in
     amps, level = bay.currents.phasors[:, frames], bay.currents.magnitudes[:, frames]
     added_amps = during.amps - before.amps
     added = float(largest_size(added_amps))
-    flowing = level[rows] > _STOPPED * np.abs(during.amps[rows])[:, None]
-    change = (np.abs(amps[rows] - before.amps[rows, None]) * flowing).max(axis=0)
+    changes = (np.abs(amps[row] - before.amps[row]) * (level[row] > _STOPPED * abs(during.amps[row])) for row in rows)
+    change = reduce(np.maximum, changes)
     changed = change > _least_left(added, before.largest_a)
     if not bay.three_phase or bay.unbalance(during.amps) < 0.2 * added:
         # Behind a series capacitor the voltage may come back while a heavy fault current flows on.

@@ -76,7 +76,7 @@ def sliding_fit(level: FloatArray, window: int, turns_a_frame: float) -> tuple[F
     """For each window of two periods: the sinusoid's size over the mean, and its share of the variance."""
     turned = turning(0, -2 * np.pi * turns_a_frame, len(level))
     sums = running_sums(np.array([level, level**2, level * turned, turned]))
-    mean, square, product, leak = (sums[:, window:] - sums[:, :-window]) / window
+    mean, square, product, leak = (sums[:, window:] - sums[:, :-window]) * (1 / window)
     size = 2 * np.abs(product - mean * leak)
     variance = np.maximum(square.real - mean.real**2, 1e-9 * largest(square.real))
     return size / np.maximum(mean.real, 1e-3 * largest(level)), size**2 / 2 / variance

@@ -52,9 +52,10 @@ class States:
         stop = min(start + round(_WINDOW_CYCLES * period), bay.grid.length)
         before = bay.state_before(onset, (start + stop) / 2 - onset)
         normal_from = max(onset - round(1.125 * period) - 1, 0)
-        found = Transition(bay, onset, before, bay.measure(start, stop)[0], (start, stop), normal_from)
         following = bisect(self.onsets, onset)
-        found = replace(found, next_onset=self.onsets[following] if following < len(self.onsets) else None)
+        next_onset = self.onsets[following] if following < len(self.onsets) else None
+        during = bay.measure(start, stop)[0]
+        found = Transition(bay, onset, before, during, (start, stop), normal_from, next_onset=next_onset)
         ended = found.current_end.stop
         if not max(_SHORTEST_CYCLES * period, 6) <= ended - onset < stop - onset:
             return found

@@ -56,7 +56,7 @@ class Chain:
         stop = min(int(places[-1] + _ON_THE_GRID) + 1, self.length)
         if stretch.even:  # Its times may be written more coarsely than they were kept.
             places = np.linspace(places[0], places[-1], len(places))
-        positions = np.interp(np.arange(first, stop), places, np.arange(len(places)))
+        positions = np.interp(np.arange(float(first), stop), places, np.arange(float(len(places))))
         return slice(first, stop), resampler(positions, len(places))
 
 

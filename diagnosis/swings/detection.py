@@ -11,7 +11,7 @@ from gridsig.core.messages import _
 from gridsig.diagnosis.swings.motion import movements, oscillation, turning_points
 from gridsig.diagnosis.swings.quantities import Terminal
 from gridsig.diagnosis.swings.settings import SwingSettings
-from gridsig.signals.reductions import exact_median, moving_mean
+from gridsig.signals.reductions import exact_median, largest, moving_mean, spread
 from gridsig.signals.runs import true_runs
 from gridsig.signals.views import FRAMES_A_CYCLE
 
@@ -44,14 +44,15 @@ class Swing:
 
 def swings_in_power(terminal: Terminal, smooth: BoolArray, settings: SwingSettings) -> Iterator[Swing]:
     level = np.abs(terminal.volts)
-    if smooth.sum() < 6 * terminal.cycle or np.ptp(level[smooth]) < settings.least_voltage_change_pu * level.max():
+    least = settings.least_voltage_change_pu * largest(level)
+    if np.count_nonzero(smooth) < 6 * terminal.cycle or spread(level[smooth]) < least:
         return
     # Turned by the line's angle, power reverses at 0° and 180° whatever the line's resistance.
-    power = terminal.power * 1j / terminal.along_line / (3 * level.max())
+    power = terminal.power * (1j / terminal.along_line) / (3 * largest(level))
     for frames in movements(power, smooth, terminal):
         usable = np.zeros(len(smooth), dtype=np.bool_)
         usable[frames] = smooth[frames]
-        if smooth_range(level, usable) <= settings.least_voltage_change_pu * level.max():
+        if smooth_range(level, usable) <= least:
             continue
         if smooth_range(power.real, usable) < settings.least_power_change * np.abs(power[usable]).max():
             continue

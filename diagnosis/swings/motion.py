@@ -47,7 +47,7 @@ def _steps(phasors: ComplexArray, lag: int) -> BoolArray:
     found = np.zeros(len(phasors), dtype=np.bool_)
     if len(phasors) > 3 * lag and (scale := largest_size(phasors)):
         third = np.abs(
-            phasors[3 * lag :] - 3 * phasors[2 * lag : -lag] + 3 * phasors[lag : -2 * lag] - phasors[: -3 * lag]
+            phasors[3 * lag :] - phasors[: -3 * lag] - 3 * (phasors[2 * lag : -lag] - phasors[lag : -2 * lag])
         )
         found[3 * lag // 2 :][: len(third)] = third > max(_STEP * scale, 4 * median(third))
     return found

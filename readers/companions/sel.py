@@ -20,7 +20,7 @@ _FIELD = re.compile(rf'\b({"|".join(_KEYS)})"?[ \t]*(?::=|[,:=])[ \t]*"?([^\s",]
 _OPENS_A_KEY = np.zeros(1 << 16, dtype=np.bool_)
 _OPENS_A_KEY[[int.from_bytes(key[:2].encode(), "little") for key in _KEYS]] = True
 # The header of a 411L's wave record spells three settings out.
-_SPELLED_OUT = {"LLUNIT": "Line Length Units", "TWLL": "Line Length for TW", "LPVEL": r"Propagation Vel\."}
+_SPELLED_OUT = {"LLUNIT": "Line Length Units", "TWLL": "Line Length for TW", "LPVEL": "Propagation Vel."}
 _FACTORY_IMPEDANCES = (7.8, 84.0, 24.8, 81.5)
 _NOT_LENGTHS = (1.0, 100.0)  # The location is then wanted in per unit or per cent.
 _LIGHT_KM_US = 0.299792458
@@ -31,8 +31,9 @@ _SURELY_KM_OHM, _SURELY_MILES_OHM = 0.42, 0.55
 def sel_statements(text: str, source: str, channels: Sequence[str], summary: Mapping[str, str] = {}) -> Statements:
     """`channels` are the names of the analog channels. `summary` adds fields that the caller has parsed already."""
     fields = _fields(text) | dict(summary)
-    spelled = {key: re.search(rf"{words}[^:\n]*: *(\S+)", text) for key, words in _SPELLED_OUT.items()}
-    fields = {key: found[1] for key, found in spelled.items() if found} | fields
+    for key, words in _SPELLED_OUT.items():
+        if words in text and (found := re.search(rf"{re.escape(words)}[^:\n]*: *(\S+)", text)):
+            fields.setdefault(key, found[1])
     winding = fields.get("LINEI", "IW")[1:]
     other_winding = re.compile(rf"I[ABC](?!{re.escape(winding)})[WX]\b")
     own = tuple(k for k, name in enumerate(channels) if not other_winding.match(name))
@@ -50,7 +51,7 @@ def _fields(text: str) -> dict[str, str]:
     # A pattern is slow to search a thousand settings, so it is tried only at the two letters that open a key.
     pairs = np.ndarray(len(text), "<u2", text.encode("latin-1", "replace") + b" ", strides=1)
     fields, end = dict[str, str](), 0
-    for start in _OPENS_A_KEY.take(pairs).nonzero()[0].tolist():
+    for start in _OPENS_A_KEY.take(pairs, mode="wrap").nonzero()[0].tolist():
         if start >= end and (found := _FIELD.match(text, start)):
             fields.setdefault(found[1].upper().replace(" ", "_"), found[2])
             end = found.end()

@@ -15,7 +15,7 @@ from gridsig.readers.comtrade.table import Counters
 from gridsig.readers.source import Source
 from gridsig.readers.timeline import Timeline, dominant_hz, even_timeline, find_stretches, stated_rate
 from gridsig.signals.phasors import steady_frequency_hz
-from gridsig.signals.reductions import median
+from gridsig.signals.reductions import median, running_sums, smallest
 
 
 def timeline(
@@ -135,8 +135,8 @@ def _from_stamps(ticks: FloatArray, tick_s: float, source: Source, notices: list
         message = _stalled(len(breaks))
         notices.append(Notice("stamps-go-back", message))
         ticks = np.where(forward, ticks, median(ticks[forward]))
-    time_s = np.concatenate([[0], np.cumsum(ticks)]) * tick_s
-    whole = bool((ticks == np.rint(ticks)).all()) and len(ticks) > 0 and median(ticks) > 2
+    time_s = running_sums(ticks) * tick_s
+    whole = bool((ticks == np.rint(ticks)).all()) and len(ticks) > 0 and (smallest(ticks) > 2 or median(ticks) > 2)
     return time_s, find_stretches(time_s, tick_s if whole else 0, breaks.tolist())
 
 
