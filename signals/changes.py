@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gridsig.core.arrays import ComplexArray, FloatArray
+from gridsig.core.arrays import ComplexArray, FloatArray, IntArray
 from gridsig.core.frozen import frozen
 from gridsig.signals.lazy import Signal, blocks
 from gridsig.signals.phasors import phasor_from_sums, turns_and_images
@@ -54,18 +54,21 @@ def _maxima(values: FloatArray, width: int) -> FloatArray:
 
 @frozen(eq=False)
 class _FitTerms:
-    """For a fit of k + 1 samples. The running sum S of y·e^(-jωn) explains the energy a·|S|² - Re(b·S²).
+    """For a fit of k + 1 samples. With the running sum S of y·e^(-jωn), its value at the last one is Re(h·S).
 
-    All arrays but `images` have two like columns, for a signal forwards and backwards, since numpy is slow to
+    What it misses that sample by, squared and times a gain, adds to the squared error of the fit before it.
+    All arrays but `images` have two columns, for a signal forwards and backwards, since numpy is slow to
     broadcast few values.
     """
 
     fewest: int
-    """The samples that a fit needs. Shorter ones explain nothing here."""
+    """The samples that a fit needs."""
     images: ComplexArray
+    places: IntArray
+    """Of the sample in the signal: k, and -1 - k."""
     turns: ComplexArray
-    a: ComplexArray
-    b: ComplexArray
+    h: ComplexArray
+    gains: FloatArray
     counts: FloatArray
     freedom: FloatArray
 
@@ -76,22 +79,23 @@ def _fit_terms(period: float, length: int) -> _FitTerms:
     fewest, length = max(4, round(period / 10)), length or ceil(_USUAL_SEARCH_CYCLES * period)
     turns, images = turns_and_images(period, length)
     counts = np.arange(1.0, length + 1)
-    ridged = counts * (1 + 1e-9)  # A little ridge keeps rounding from making a misfit negative.
-    scale = 2 / (ridged**2 - np.abs(images) ** 2)
-    scale[: fewest - 1] = 0
-    columns = turns, ridged * scale + 0j, images.conj() * scale, counts, np.maximum(counts - 2, 1)
+    h, gains = np.ones(length, np.complex128), np.zeros(length)  # Any two samples are fitted exactly.
+    k, turn, image = counts[2:], turns[2:], images[2:]
+    h[2:] = 2 * (k * turn.conj() - image.conj() * turn) / (k**2 - np.abs(image) ** 2)
+    gains[2:] = 1 / (1 - (h[2:] * turn).real)
+    columns = turns, h, gains, counts, np.maximum(counts - 2, 1)
     doubled: list[Any] = [its.repeat(2).reshape(-1, 2) for its in columns]
-    return _FitTerms(fewest, images, *doubled)
+    places = np.arange(length)
+    return _FitTerms(fewest, images, np.column_stack([places, -1 - places]), *doubled)
 
 
 def _running_fits(y: FloatArray, terms: _FitTerms) -> tuple[ComplexArray, FloatArray]:
     """For every k, S and the squared error that the best sinusoid leaves: in y[:k + 1], and in the last k + 1."""
     length = len(y)
-    both = np.empty((length, 2), np.complex128)
-    both[:, 0], both[:, 1] = y, y[::-1]
+    both = y.astype(np.complex128).take(terms.places[:length])
     sums = np.add.accumulate(both * terms.turns[:length])
-    explained = (terms.a[:length] * sums.conj() - terms.b[:length] * sums) * sums
-    return sums, (np.add.accumulate(both * both) - explained).real.copy()
+    missed = (both - terms.h[:length] * sums).real.copy()
+    return sums, np.add.accumulate(terms.gains[:length] * missed * missed)
 
 
 def split_sinusoids(
