@@ -1,5 +1,6 @@
 """Phasors, RMS values, harmonics and sequence components. Phasors here hold peak values against a cosine."""
 
+from cmath import rect
 from functools import lru_cache
 from math import ceil, sqrt
 
@@ -8,7 +9,7 @@ import numpy as np
 from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.signals.filters import sliding_dot
 from gridsig.signals.lazy import Rows
-from gridsig.signals.reductions import median
+from gridsig.signals.reductions import largest, median
 
 ROTATOR = np.exp(2j * np.pi / 3)
 _TO_SEQUENCES = np.array([[1, 1, 1], [1, ROTATOR, ROTATOR**2], [1, ROTATOR**2, ROTATOR]]) / 3
@@ -143,9 +144,9 @@ def cycle_frequencies_hz(x: FloatArray, rate_hz: float, guess_hz: float) -> Floa
     lag = min(2, len(phasors) - 1)
     if lag < 1:
         return np.empty(0)
-    advance = phasors[lag:] * phasors[:-lag].conj() * np.exp(-2j * np.pi * lag * hop / period)
+    advance = phasors[lag:] * phasors[:-lag].conj() * rect(1, -2 * np.pi * lag * hop / period)
     size = np.abs(advance)
-    hertz: FloatArray = guess_hz + np.angle(advance[size > 0.2 * size.max()]) * rate_hz / (2 * np.pi * lag * hop)
+    hertz: FloatArray = guess_hz + np.angle(advance[size > 0.2 * largest(size)]) * (rate_hz / (2 * np.pi * lag * hop))
     return hertz
 
 

@@ -98,7 +98,7 @@ def _summary(context: Context, group: Group, windows: Sequence[Window], cycles: 
         return None
     harmonics, between = subgroups(_mean_squares(windows, cycles, orders), cycles)
     fundamentals = np.sqrt(harmonics[:, 0]).tolist()
-    squares = np.hstack([harmonics @ _ORDERS_OF_INDICES[:orders], harmonics[:, 1:], between])
+    squares = np.concatenate([harmonics.dot(_ORDERS_OF_INDICES[:orders]), harmonics[:, 1:], between], axis=1)
     shares = np.sqrt(squares * (1e4 / np.maximum(harmonics[:, :1], 1e-200))).round(3).tolist()
     phases = {
         phase: Figures(

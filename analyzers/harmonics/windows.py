@@ -1,11 +1,13 @@
 """Where a group is steady for a whole window, and at what frequency."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from math import inf
 
 import numpy as np
 
 from gridsig.analyzers.harmonics.spectrum import window_size
+from gridsig.core.arrays import FloatArray
 from gridsig.core.frozen import frozen
 from gridsig.core.record import Record
 from gridsig.signals.views import Waveforms
@@ -58,14 +60,20 @@ def _windows(record: Record, waves: Waveforms, disturbed: Sequence[Span], cycles
     phasors = waves.phasors.take(frames, axis=1, mode="clip")
     levels = np.abs(phasors).sum(axis=0)
     advances = np.angle((phasors[:, :, 1:] * phasors[:, :, :-1].conj()).sum(axis=0))
-    # The slope of the angle by least squares, so that an interharmonic's beat averages out.
-    weights = np.arange(1, steps + 1) * np.arange(steps, 0, -1)
-    offsets = advances @ (weights * (waves.period / (2 * np.pi * lag * waves.hop * weights.sum())))
+    offsets = advances.dot(_slope_weights(steps)) * (waves.period / (2 * np.pi * lag * waves.hop))
     for (start, stop), offset, own in zip(places, offsets.tolist(), levels.tolist(), strict=True):
         level, period = sum(own) / len(own), waves.period / (1 + offset)
         first = min(start, stop - window_size(cycles * period))
         if first >= 0 and max(own) - min(own) < _STEADY * level and abs(offset) < _FARTHEST_OFF:
             yield Window(waves, first, period, level, _recorded_hz(record, waves, start))
+
+
+@cache
+def _slope_weights(steps: int) -> FloatArray:
+    """From the steps of an angle to its slope by least squares, in which an interharmonic's beat averages out."""
+    weights = np.arange(1.0, steps + 1) * np.arange(steps, 0, -1)
+    shares: FloatArray = weights / weights.sum()
+    return shares
 
 
 def _recorded_hz(record: Record, waves: Waveforms, start: int) -> float:

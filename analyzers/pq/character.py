@@ -15,7 +15,6 @@ from gridsig.diagnosis.phase_selection import direction, source_impedance
 from gridsig.signals.phasors import sequences
 from gridsig.signals.reductions import smallest
 from gridsig.signals.sags import characteristic_voltage_pu, sag_type, severity
-from gridsig.signals.views import Waveforms
 
 Source = Literal["upstream", "downstream"]
 _AS_DEEP_PU = 0.02
@@ -35,6 +34,9 @@ class _Shared:
     source: Source | None = None
 
 
+_NOTHING = _Shared()
+
+
 def characterised(
     events: Sequence[VoltageEvent],
     joined: Sequence[Polyphase],
@@ -50,7 +52,7 @@ def characterised(
     ]
 
     def shared(event: Variation | Polyphase) -> _Shared:
-        own = next((its for sag, its in sags if event.start_s < sag.end_s and event.end_s > sag.start_s), _Shared())
+        own = next((its for sag, its in sags if event.start_s < sag.end_s and event.end_s > sag.start_s), _NOTHING)
         return own if event.magnitude_pu < 1 else _Shared(source=own.source)
 
     def of_phase(event: Variation) -> Variation:
@@ -84,29 +86,25 @@ def _piece(pieces: Sequence[Sequence[Trace]], end_s: float) -> Sequence[Trace]:
     return next((traces for traces in reversed(pieces) if traces[0].waves.start_s < end_s), pieces[0])
 
 
-def _frames(waves: Waveforms, start_s: float, end_s: float) -> slice:
-    return waves.frames_within(waves.sample_at(start_s), waves.sample_at(end_s))
-
-
 def _energy_s(event: Variation, trace: Trace, settings: PqSettings) -> float:
     """∫|1 - V²| dt while V is beyond its limit, a segment at a time so that no window lies across a step."""
     parts = [(s.start_s, s.end_s, s.magnitude_pu) for s in event.segments]
     total_s = 0.0
     for start_s, end_s, magnitude_pu in [(event.start_s, event.end_s, None)] if event.repeats > 1 else parts:
-        levels = trace.level[_frames(trace.waves, start_s, end_s)]
+        levels = trace.level_between(start_s, end_s)
         if not len(levels):
             levels = np.array([event.magnitude_pu if magnitude_pu is None else magnitude_pu])
         beyond = levels[levels < settings.sag_pu if event.magnitude_pu < 1 else levels > settings.swell_pu]
-        total_s += abs(len(beyond) - float(beyond @ beyond)) / len(levels) * (end_s - start_s)
+        total_s += abs(len(beyond) - float(beyond.dot(beyond))) / len(levels) * (end_s - start_s)
     return total_s
 
 
 def _shared(sag: Polyphase, traces: Sequence[Trace], bays: Sequence[Bay]) -> _Shared:
     """Taken from one cycle: the first settled one of those that are as deep as the deepest."""
     waves = traces[0].waves
-    frames = _frames(waves, sag.start_s, sag.end_s)
+    frames = waves.frames_within(waves.sample_at(sag.start_s), waves.sample_at(sag.end_s))
     if frames.stop <= frames.start:
-        return _Shared()
+        return _NOTHING
     references = np.array([trace.reference for trace in traces])
     phasors = waves.phasors[[trace.row for trace in traces], frames] / references[:, None]
     three_phase = len(traces) == 3 and waves.group.rotation is not None

@@ -54,6 +54,10 @@ class Trace:
         level: FloatArray = np.sqrt(square + self.above_noise(rest))
         return level
 
+    def level_between(self, start_s: float, end_s: float) -> FloatArray:
+        waves = self.waves
+        return self.level[waves.frames_within(waves.sample_at(start_s), waves.sample_at(end_s))]
+
     @property
     def phasors(self) -> ComplexArray:
         row: ComplexArray = self.waves.phasors[self.row]

@@ -37,9 +37,8 @@ def with_trains_joined(trace: Trace, events: Sequence[Variation]) -> Iterator[Va
     """One phase's variations, with each regular train of smooth dips or rises as one event."""
     for low in (True, False):
         for train in _trains([event for event in events if (event.magnitude_pu < 1) == low]):
-            first, last, waves = train[0], train[-1], trace.waves
-            frames = waves.frames_within(waves.sample_at(first.start_s), waves.sample_at(last.end_s))
-            if len(train) < _FEWEST_REPEATS or not _glides(trace.level[frames]):
+            first, last = train[0], train[-1]
+            if len(train) < _FEWEST_REPEATS or not _glides(trace.level_between(first.start_s, last.end_s)):
                 yield from train
                 continue
             worst = max(train, key=lambda event: abs(event.magnitude_pu - 1))

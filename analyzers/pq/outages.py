@@ -3,7 +3,6 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import field
-from itertools import pairwise
 from math import inf
 from operator import attrgetter
 
@@ -16,7 +15,7 @@ from gridsig.analyzers.pq.spans import Segment, Span
 from gridsig.core.arrays import FloatArray
 from gridsig.core.findings import Event
 from gridsig.core.frozen import frozen, replace
-from gridsig.signals.reductions import median, smallest, spread
+from gridsig.signals.reductions import smallest, spread
 
 _GONE_PU = 0.5
 _POLE_SCATTER_S = 0.1
@@ -73,7 +72,7 @@ def disconnections(
         needed = [not opening.poles_s or opening.pole_s(trace.phase) is not None for trace in traces]
         if any(need and not span for need, span in zip(needed, lost, strict=True)):
             continue
-        levels = [_levels(trace, span) for trace, span in zip(traces, lost, strict=True) if span]
+        levels = (_levels(trace, span.start, span.stop) for trace, span in zip(traces, lost, strict=True) if span)
         if all(smallest(level) >= _GONE_PU for level in levels):
             continue
         for span, own in zip(lost, found, strict=True):
@@ -105,15 +104,21 @@ def _lost(trace: Trace, spans: Sequence[Span], opening: Opening, settings: PqSet
     stop = chain[-1].stop if chain[-1].stop < until + SHORTEST_CYCLES * period else until
     if stop - start < _RECOVERY_CYCLES * period:
         return None
+    levels = _levels(trace, start, stop)
+    lasts = stop >= (cut + until) / 2 and _mostly_under(levels[len(levels) // 2 :], settings.sag_pu)
+    if not (lasts or _mostly_under(levels, settings.interruption_pu)):
+        return None
     bounds = [start]
     for edge in sorted([edge for span in chain for edge in span.edges]):
         if bounds[-1] + period <= edge <= stop - period:
             bounds.append(edge)
-    segments = tuple(Segment(*pair) for pair in pairwise([*bounds, stop]))
-    span = Span(segments, -1, chain[0].gradual_start and start > cut, chain[-1].gradual_end and stop < until)
-    levels = _levels(trace, span)
-    lasts = stop >= (cut + until) / 2 and median(levels[len(levels) // 2 :]) < settings.sag_pu
-    return span if lasts or median(levels) < settings.interruption_pu else None
+    segments = tuple(map(Segment, bounds, [*bounds[1:], stop]))
+    return Span(segments, -1, chain[0].gradual_start and start > cut, chain[-1].gradual_end and stop < until)
+
+
+def _mostly_under(levels: FloatArray, limit: float) -> bool:
+    """Whether the median is."""
+    return bool(np.count_nonzero(levels < limit) > round((len(levels) - 1) / 2))
 
 
 def _touching(spans: Sequence[Span], start: float, stop: float) -> Sequence[Span]:
@@ -135,14 +140,15 @@ def _first_low_chain(spans: Sequence[Span], period: float) -> list[Span]:
     return chain
 
 
-def _levels(trace: Trace, span: Span) -> FloatArray:
-    return trace.level[trace.waves.frames_within(span.start, span.stop)]
+def _levels(trace: Trace, start: int, stop: int) -> FloatArray:
+    return trace.level[trace.waves.frames_within(start, stop)]
 
 
 def _snapped(sample: int, spans: Sequence[Span], period: float) -> int:
     """The voltage's own step is a better edge than the current's, where it has one close by."""
+    first, last = sample - period / 4, sample + period / 4
     near = _touching(spans, sample - period, sample + period)
-    close = [(abs(edge - sample), edge) for span in near for edge in span.edges if abs(edge - sample) <= period / 4]
+    close = [(abs(edge - sample), edge) for span in near for edge in span.edges if first <= edge <= last]
     return min(close)[1] if close else sample
 
 
@@ -172,7 +178,7 @@ def outside(spans: Sequence[Span], outages: Sequence[Span], period: float) -> li
         part
         for start, stop in zip(bounds[::2], bounds[1::2], strict=True)
         for span in spans
-        if (part := _within(span, start, stop, period))
+        if span.start < stop and span.stop > start and (part := _within(span, start, stop, period))
     ]
 
 

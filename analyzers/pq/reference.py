@@ -80,7 +80,7 @@ def find_reference(
     group = pieces[0].group
     magnitudes = _joined([piece.magnitudes for piece in pieces])
     peaks = magnitudes.max(axis=1)
-    live = peaks > _DEAD * median(peaks[peaks > _DEAD * largest(peaks)]) if largest(peaks) > 0 else peaks >= 0
+    live = peaks > _DEAD * median(peaks[peaks > _DEAD * top]) if (top := largest(peaks)) > 0 else peaks >= 0
     alive = magnitudes if all(live) else magnitudes[live]
     level, lowest = alive.max(axis=0), alive.min(axis=0)
     energised = level >= 0.15 * quantile(level, 0.98)
@@ -101,18 +101,20 @@ def find_reference(
         frames, source = np.flatnonzero(steady), "estimated"
     else:
         frames, source = np.flatnonzero(level >= quantile(level, 0.8)), "estimated"
-    frames = frames[level[frames] * _HIGHEST_SWELL >= quantile(level[frames], 1 - min(4 / len(frames), 0.5))]
+    levels = level[frames]
+    frames = frames[levels * _HIGHEST_SWELL >= quantile(levels, 1 - min(4 / len(frames), 0.5))]
     doubts: list[Notice] = []
     first = _normal_frame(pieces, level, frames, trigger_s, doubts) if settles else int(frames[0])
 
     offsets = [0, *accumulate(piece.magnitudes.shape[1] for piece in pieces)]
     piece = bisect(offsets, first) - 1
-    following = frames[frames >= first][: _WINDOW_CYCLES * pieces[piece].frames_a_cycle]
-    count = np.count_nonzero((following == first + np.arange(len(following))) & (following < offsets[piece + 1]))
-    window = slice(int(first - offsets[piece]), int(first - offsets[piece] + count))
+    following = frames[frames.searchsorted(first) :][: _WINDOW_CYCLES * pieces[piece].frames_a_cycle]
+    unbroken = np.count_nonzero(following == np.arange(first, first + len(following)))
+    count = min(int(unbroken), offsets[piece + 1] - first)
+    window = slice(first - offsets[piece], first - offsets[piece] + count)
     sizes = magnitudes if settings.published else _joined([piece.ac_rms for piece in pieces])
     crests = frames if swinging else following
-    measured = np.sort(sizes[:, following[:count] if settles else crests], axis=1)
+    measured = np.sort(sizes[:, first : first + count] if settles else sizes[:, crests], axis=1)
     measured = measured[:, measured.shape[1] // 2]
 
     if settings.nominal_kv:

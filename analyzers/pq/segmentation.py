@@ -1,7 +1,6 @@
 """Adaptive segmentation: the level finds each variation, and the waveform gives its edges and inner boundaries."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 
@@ -34,16 +33,21 @@ class _Edge:
 
 def variations(trace: Trace, settings: PqSettings) -> list[Span]:
     crossings = _crossings(trace, settings)
-    edges: dict[tuple[int, int, bool], _Edge] = {}
+    starts: list[tuple[int, int, _Edge]] = []
+    ends: dict[tuple[int, int], _Edge] = {}
     previous: _Edge | None = None
-    for anchor, crossing, key in sorted(crossings):
-        edges[key] = _edge(trace, anchor, crossing, key[2], previous, settings)
-        if 0 < edges[key].sample < len(trace.x):
-            previous = edges[key]
+    for anchor, crossing, direction, number, opens in sorted(crossings):
+        edge = _edge(trace, anchor, crossing, opens, previous, settings)
+        if opens:
+            starts.append((direction, number, edge))
+        else:
+            ends[direction, number] = edge
+        if 0 < edge.sample < len(trace.x):
+            previous = edge
 
     runs: list[tuple[int, _Edge, _Edge]] = []
-    for direction, number, _ in sorted((key for key in edges if key[2]), key=lambda key: edges[key].sample):
-        start, end = edges[direction, number, True], edges[direction, number, False]
+    for direction, number, start in sorted(starts, key=lambda its: its[2].sample):
+        end = ends[direction, number]
         if trace.waves.filtered:
             start, end = _sharpened(trace, start, end)
         if end.sample <= start.sample:
@@ -67,22 +71,22 @@ def _sharpened(trace: Trace, start: _Edge, end: _Edge) -> tuple[_Edge, _Edge]:
     )
 
 
-def _crossings(trace: Trace, settings: PqSettings) -> list[tuple[int, int, tuple[int, int, bool]]]:
+def _crossings(trace: Trace, settings: PqSettings) -> list[tuple[int, int, int, int, bool]]:
     """For each start and end: the frame to search around, the frame of the crossing, and which edge it is."""
-    found = []
-    for direction, limit in ((-1, settings.sag_pu), (1, settings.swell_pu)):
-        crossed = trace.level > limit if direction > 0 else trace.level < limit
-        if not np.count_nonzero(crossed):
+    found, level, settling = [], trace.level, 2 * trace.waves.frames_a_cycle
+    for direction, limit, beyond in ((-1, settings.sag_pu, np.less), (1, settings.swell_pu, np.greater)):
+        flags = beyond(level, limit).tobytes()
+        if True not in flags:
             continue
-        hysteresis, flags = min(settings.hysteresis_pu, abs(1 - limit) / 2), crossed.tobytes()
-        for number, (first, stop) in enumerate(true_runs(direction * (trace.level - limit) > -hysteresis)):
+        hysteresis = min(settings.hysteresis_pu, abs(1 - limit) / 2)
+        for number, (first, stop) in enumerate(true_runs(beyond(level, limit - direction * hysteresis))):
             if (entered := flags.find(True, first, stop)) >= 0:
                 # After a step to just beyond the limit, ringing or noise can put the crossing off.
-                anchor = first if entered - first <= 2 * trace.waves.frames_a_cycle else entered
+                anchor = first if entered - first <= settling else entered
                 # Likewise a step back to just inside the limit ends the event, though the hysteresis lags.
                 left = flags.rfind(True, first, stop) + 1
-                left = left if stop - left <= 2 * trace.waves.frames_a_cycle else stop
-                found += [(anchor, entered, (direction, number, True)), (left, stop, (direction, number, False))]
+                left = left if stop - left <= settling else stop
+                found += [(anchor, entered, direction, number, True), (left, stop, direction, number, False)]
     return found
 
 
@@ -94,8 +98,9 @@ def _edge(trace: Trace, anchor: int, crossing: int, opens: bool, previous: _Edge
     centre, reach = waves.frame_centre(anchor - 0.5), period / 2 + waves.hop
     if previous and before is not None and centre < before + period / 2:
         return previous  # The level wavers while a change passes through its window.
+    crossed = centre + (crossing - anchor) * waves.hop  # Never before the centre.
     first = max(round(centre - reach), 0 if before is None else before + round(period / 4))
-    last = round(max(centre, min(waves.frame_centre(crossing - 0.5), centre + period / 4)) + reach)
+    last = round(min(crossed, centre + period / 4) + reach)
     if before is None and opens:
         before = _passing_dip(trace, anchor)
     change = locate_change(trace.x, period, first, min(last, length), trace.noise, before)
@@ -103,18 +108,18 @@ def _edge(trace: Trace, anchor: int, crossing: int, opens: bool, previous: _Edge
         return _Edge(change.sample)
     if crossing == len(trace.level):
         return _Edge(length)
-    return _Edge(max(round(waves.frame_centre(crossing - 0.5)), previous.sample if previous else 0), gradual=True)
+    return _Edge(max(round(crossed), previous.sample if previous else 0), gradual=True)
 
 
 def _passing_dip(trace: Trace, anchor: int) -> int | None:
     """The sample at which a dip too slight to count began shortly before. Its echo a cycle later is no edge."""
     cycle = trace.waves.frames_a_cycle
     first = max(anchor - 3 * cycle, 0)
-    away = np.abs(trace.level[first:anchor] - trace.level[first])
-    dipped = (away > 2 * _LEAST_STEP_PU).nonzero()[0]
-    if not len(dipped) or np.count_nonzero(away[dipped[0] :] < _LEAST_STEP_PU) < cycle / 2:
+    away = np.abs(trace.level[first:anchor] - trace.level.item(first))
+    dipped = (away > 2 * _LEAST_STEP_PU).tobytes().find(True)
+    if dipped < 0 or len(away) - dipped < cycle / 2 or np.count_nonzero(away[dipped:] < _LEAST_STEP_PU) < cycle / 2:
         return None
-    return round(trace.waves.frame_centre(first + int(dipped[0])) + trace.period / 2) - trace.waves.hop
+    return round(trace.waves.frame_centre(first + dipped) + trace.period / 2) - trace.waves.hop
 
 
 def _outer_edge(trace: Trace, opens: bool, before: int | None, settings: PqSettings) -> _Edge:
@@ -133,7 +138,8 @@ def _outer_edge(trace: Trace, opens: bool, before: int | None, settings: PqSetti
 
 
 def _segments(trace: Trace, start: int, stop: int, settings: PqSettings) -> tuple[Segment, ...]:
-    return tuple(Segment(*pair) for pair in pairwise([start, *_inner_boundaries(trace, start, stop, settings), stop]))
+    inner = _inner_boundaries(trace, start, stop, settings)
+    return tuple(map(Segment, [start, *inner], [*inner, stop]))
 
 
 def with_ringing(trace: Trace, span: Span, dead: Sequence[Span], settings: PqSettings) -> Span:
@@ -144,8 +150,8 @@ def with_ringing(trace: Trace, span: Span, dead: Sequence[Span], settings: PqSet
         abrupt = first > span.start or not (span.gradual_start or first == 0)
         if abrupt and not lies_in(segment, dead) and (ringing := ringing_after(trace, first, last, settings)):
             segments.append(ringing)
-            first = ringing.stop
-        segments.append(Segment(first, last))
+            segment = Segment(ringing.stop, last)
+        segments.append(segment)
     return Span(tuple(segments), span.direction, span.gradual_start, span.gradual_end)
 
 
@@ -157,13 +163,14 @@ def _inner_boundaries(trace: Trace, start: int, stop: int, settings: PqSettings)
     found: list[int] = []
 
     def is_clear(sample: float, cycles: float) -> bool:
-        return min([abs(sample - other) for other in (start, stop, *found)]) >= cycles * period + 2 * waves.blur
+        room = cycles * period + 2 * waves.blur
+        return start + room <= sample <= stop - room and all(abs(sample - other) >= room for other in found)
 
     frames, lag = waves.frames_within(start, stop), waves.frames_a_cycle
     phasors = trace.phasors[frames]
-    steps = np.abs(phasors[lag:] - phasors[:-lag]) / trace.reference
-    if len(steps) and largest(steps) > _INNER_STEP_PU:
-        threshold = max(_INNER_STEP_PU, 3 * median(steps) if len(steps) > 4 * lag else 0)
+    steps, least = np.abs(phasors[lag:] - phasors[:-lag]), _INNER_STEP_PU * trace.reference
+    if len(steps) and largest(steps) > least:
+        threshold = max(3 * median(steps), least) if len(steps) > 4 * lag else least
         peaks = [a + int(steps[a:b].argmax()) for a, b in true_runs(steps > threshold)]
         for peak in sorted(sorted(peaks, key=steps.item, reverse=True)[:_MOST_INNER_BOUNDARIES]):
             centre, before = waves.frame_centre(frames.start + peak + lag / 2), max([start, *found])

@@ -29,7 +29,8 @@ def stand_alone(trace: Trace, variations: Sequence[Span], settings: PqSettings) 
     period, length = trace.period, ceil(trace.period)
     threshold = max(settings.transient_pu, _RIPPLES * trace.ripple)
     suspect = trace.departures > threshold
-    quiet_from = (suspect.tobytes().rfind(True) + 2) * length
+    flags = suspect.tobytes()
+    quiet_until, quiet_from = flags.find(True) * length, (flags.rfind(True) + 2) * length
     for span in variations:
         suspect[max(span.start // length - 1, 0) : (span.stop + round(period)) // length] = False
     if not np.count_nonzero(suspect) or len(trace.x) < 3 * length + 2:
@@ -38,7 +39,10 @@ def stand_alone(trace: Trace, variations: Sequence[Span], settings: PqSettings) 
     # None starts after the last departure, or in a variation that lasts to the end, and each has a tail to measure.
     latest = min([quiet_from, *(ceil(start) for start, stop in reaches if stop >= len(trace.x))])
     end = min(latest + 3 * length, len(trace.x))
-    residual = worked_out(end, partial(_aperiodic, trace.x, period))
+    # Nor does one start before the first departure, except in the first cycle, which has no cycle before it.
+    if largest_size(cycle_difference(trace.x, -period, 0, length)) > threshold:
+        quiet_until = 0
+    residual = worked_out(end, partial(_aperiodic, trace.x, period, quiet_until))
     loud = np.concatenate([np.abs(residual[a:b]) > threshold for a, b in blocks(0, end)])
     spans: list[Span] = []
     for first, last in true_runs(loud, bridge=round(period / 2)):
@@ -87,14 +91,17 @@ def ringing_after(trace: Trace, start: int, stop: int, settings: PqSettings) -> 
     return Segment(start, start + length, burst) if length > 1 else None
 
 
-def _aperiodic(x: Signal, period: float, start: int, stop: int) -> FloatArray:
+def _aperiodic(x: Signal, period: float, quiet_until: int, start: int, stop: int) -> FloatArray:
     """How far each sample lies outside the range of its two neighbours, a cycle before and after.
 
-    Steps and drifts lie inside that range, and harmonics repeat, so only transients are left.
+    Steps and drifts lie inside that range, and harmonics repeat, so only transients are left. Samples before
+    `quiet_until` are of no interest, and are given as zero.
     """
+    quiet = np.zeros(max(min(quiet_until, stop) - start, 0))
+    start += len(quiet)
     first, last = min(max(ceil(period), start), stop), min(max(len(x) - ceil(period), start), stop)
     inner = _lesser(cycle_difference(x, period, first, last), cycle_difference(x, -period, first, last))
-    return np.concatenate([_one_sided(x, -period, start, first), inner, _one_sided(x, period, last, stop)])
+    return np.concatenate([quiet, _one_sided(x, -period, start, first), inner, _one_sided(x, period, last, stop)])
 
 
 def _one_sided(x: Signal, period: float, start: int, stop: int) -> FloatArray:
