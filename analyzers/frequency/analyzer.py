@@ -12,7 +12,7 @@ from gridsig.analyzers.frequency.tracking import Track, tracks
 from gridsig.core.findings import Event, Findings
 from gridsig.core.messages import _
 from gridsig.core.record import Notice
-from gridsig.signals.reductions import mean
+from gridsig.signals.reductions import largest, mean
 
 
 class FrequencyAnalyzer:
@@ -49,20 +49,20 @@ def _summary(found: Sequence[Track], settings: FrequencySettings) -> dict[str, A
     time_s, hertz, rocof = (
         np.concatenate([getattr(t, name) for t in found]) for name in ("time_s", "frequency_hz", "rocof_hz_s")
     )
-    known = np.flatnonzero(np.isfinite(hertz))
-    steepest = int(np.fmax(np.abs(rocof), -1).argmax()) if np.count_nonzero(np.isfinite(rocof)) else None
-    nadir = known[hertz[known].argmin()] if len(known) else None
+    known = np.isfinite(hertz)
+    known_s, hertz, steepness = time_s[known], hertz[known], np.fmax(np.abs(rocof), -1)
+    nadir, steepest = hertz.argmin() if len(hertz) else None, steepness.argmax()
     return {
         "group": waves.group.name,
         "method": settings.method,
         "signal": "positive_sequence" if row is None else waves.group.phases[row],
         "pre_event_hz": found[0].opening_hz,
         "lowest_hz": None if nadir is None else hertz[nadir],
-        "highest_hz": hertz[known].max() if len(known) else None,
-        "mean_hz": mean(hertz[known]) if len(known) else None,
-        "nadir_s": None if nadir is None else time_s[nadir],
-        "largest_rocof_hz_s": None if steepest is None else rocof[steepest],
-        "reason": None if len(known) else _("there are not seven undisturbed cycles in a row"),
+        "highest_hz": largest(hertz) if len(hertz) else None,
+        "mean_hz": mean(hertz) if len(hertz) else None,
+        "nadir_s": None if nadir is None else known_s[nadir],
+        "largest_rocof_hz_s": rocof[steepest] if steepness[steepest] >= 0 else None,
+        "reason": None if len(hertz) else _("there are not seven undisturbed cycles in a row"),
         "blanks": [vars(blank) for track in found for blank in track.blanks],
         "prodist": prodist_times(found) if waves.nominal_hz == 60 else None,
     }

@@ -33,37 +33,42 @@ def ring_down_frames(
         return found
     cycle, trusted_hz, rang_until = waves.frames_a_cycle, None, -inf
     circuits = [_Circuit.of(piece) for piece in currents if piece.group.rotation]
-    loaded_until_s = max((circuit.loaded_until_s for circuit in circuits), default=-inf)
+    times_s, loaded_until_s = waves.frame_times_s, max((circuit.loaded_until_s for circuit in circuits), default=-inf)
+    unloaded = int(times_s.searchsorted(loaded_until_s, "right"))
+
+    def is_astray(first: int, stop: int, trusted_hz: float) -> bool:
+        return (
+            abs(_offset_hz(waves, source.phasors[first : min(stop, first + 26 * cycle)]) - trusted_hz)
+            > _OWN_FREQUENCY_HZ
+        )
+
     for first, stop in true_runs(~disturbed, shortest=2):
         ringing = first - rang_until < 10 * cycle
-        if stop - first > 4 * cycle or not ringing:  # Else it is too short to be healthy, and rings on.
-            part, lag = source.phasors[first:stop], min(cycle, stop - first - 1)
-            astray = (
-                trusted_hz is not None
-                and abs(_offset_hz(waves, part[: 25 * cycle + lag], lag) - trusted_hz) > _OWN_FREQUENCY_HZ
-            )
-            if trusted_hz is None or (not (astray and ringing) and _is_healthy(source, normal, first, stop)):
-                trusted_hz = _offset_hz(waves, part[-3 * cycle - lag :], lag)
-                continue
-            if not (astray or ringing):
-                continue
-        start_s, end_s = waves.frame_times_s.item(first), waves.frame_times_s.item(stop - 1)
-        if start_s > loaded_until_s or not any(circuit.carries_load(start_s, end_s) for circuit in circuits):
+        if trusted_hz is None or (
+            stop - first > 4 * cycle
+            and _is_healthy(source, normal, first, stop)
+            and not (ringing and is_astray(first, stop, trusted_hz))
+        ):
+            trusted_hz = _offset_hz(waves, source.phasors[max(first, stop - 4 * cycle) : stop])
+            continue
+        if not (ringing or is_astray(first, stop, trusted_hz)):
+            continue
+        if first >= unloaded or not any(
+            circuit.carries_load(times_s[first], times_s[stop - 1]) for circuit in circuits
+        ):
             found[first:stop], rang_until = True, stop
     return found
 
 
-def _offset_hz(waves: Waveforms, phasors: ComplexArray, lag: int) -> float:
-    """From the group's usual frequency, by the median advance over `lag` frames."""
+def _offset_hz(waves: Waveforms, phasors: ComplexArray) -> float:
+    """From the group's usual frequency, by the median advance over a cycle, or over what there is."""
+    lag = min(waves.frames_a_cycle, len(phasors) - 1)
     advance = phasors[lag:] * phasors[:-lag].conj()
     return median(np.arctan2(advance.imag, advance.real)) / (2 * np.pi * lag * waves.hop / waves.rate_hz)
 
 
 def _is_healthy(source: Source, normal: float, first: int, stop: int) -> bool:
-    waves = source.waves
-    if stop - first <= 4 * waves.frames_a_cycle:
-        return False
-    level, third = source.level[first:stop], max((stop - first) // 3, 1)
+    waves, level, third = source.waves, source.level[first:stop], max((stop - first) // 3, 1)
     usual = median(level)
     if not (usual > _HEALTHY_PU * normal and largest(level[-third:]) > _DECAY * largest(level[:third])):
         return False

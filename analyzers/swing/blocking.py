@@ -45,7 +45,8 @@ def _latched(sets: BoolArray, resets: BoolArray) -> BoolArray:
 
 
 def _blocking(terminal: Terminal, blocked: BoolArray) -> Blocking:
-    return Blocking(blocked, relay_time_s(terminal, int(blocked.argmax())) if blocked.any() else None)
+    first = blocked.tobytes().find(True)
+    return Blocking(blocked, relay_time_s(terminal, first) if first >= 0 else None)
 
 
 def relay_time_s(terminal: Terminal, frame: int) -> float:
@@ -98,13 +99,14 @@ def _stepped(x: FloatArray | ComplexArray, cycle: int, least: float | FloatArray
 
 def _drifting(level: FloatArray, abrupt: BoolArray, cycle: int) -> BoolArray:
     """From when the level has moved one way in three spans running, which a step cannot, until it rests or steps."""
-    places, moving = np.arange(len(level)), np.zeros(len(level), dtype=np.bool_)
-    calm = places - np.maximum.accumulate(np.where(abrupt, places + cycle, 0))
-    for span in (round(cycles * cycle) for cycles in _DRIFT_CYCLES if 3 * round(cycles * cycle) < len(level)):
-        change = level[span:] - level[:-span]
-        settled = calm[3 * span :] >= 3 * span
-        for one_way in (change > _LEAST_DRIFT_PU, change < -_LEAST_DRIFT_PU):
-            moving[3 * span :] |= one_way[: -2 * span] & one_way[span:-span] & one_way[2 * span :] & settled
+    moving = np.zeros(len(level), dtype=np.bool_)
+    spans = [round(cycles * cycle) for cycles in _DRIFT_CYCLES]
+    for start, stop in true_runs(~widened(abrupt, 0, cycle - 1), shortest=3 * spans[0] + 1):
+        for span in (span for span in spans if 3 * span < stop - start):
+            change = level[start + span : stop] - level[start : stop - span]
+            for one_way in (change > _LEAST_DRIFT_PU, change < -_LEAST_DRIFT_PU):
+                if np.count_nonzero(one_way):
+                    moving[start + 3 * span : stop] |= one_way[: -2 * span] & one_way[span:-span] & one_way[2 * span :]
     return _latched(moving, abrupt | ~widened(moving, 0, _RESTING_CYCLES * cycle)) if moving.any() else moving
 
 

@@ -55,14 +55,12 @@ def transients(v: Rows, cycle: int) -> IntArray:
 def detect(v: Rows, cycle: int, *, as_printed: bool) -> int | None:
     """The sample at which a transient is first declared."""
     # The method stops at its first detection, which is mostly early, so the record is taken in growing pieces.
-    start, cycles = 0, _FIRST_CHUNK_CYCLES if as_printed else _LONGEST_CHUNK_CYCLES
+    start = 0
+    over, cycles = (over_printed, _FIRST_CHUNK_CYCLES) if as_printed else (_over_ripple, _LONGEST_CHUNK_CYCLES)
     while start < v.shape[1]:
         distance = distances(v[:, start : start + (cycles + 3) * cycle + 2])
-        if (
-            distance.shape[1] > cycle
-            and (over := (over_printed if as_printed else _over_ripple)(distance, cycle)).any()
-        ):
-            return start + int(over.argmax()) + 2
+        if distance.shape[1] > cycle and (first := over(distance, cycle).tobytes().find(True)) >= 0:
+            return start + first + 2
         start, cycles = start + cycles * cycle, min(4 * cycles, _LONGEST_CHUNK_CYCLES)
     return None
 
