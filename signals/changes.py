@@ -94,8 +94,8 @@ def _running_fits(y: FloatArray, terms: _FitTerms) -> tuple[ComplexArray, FloatA
     length = len(y)
     both = y.astype(np.complex128).take(terms.places[:length])
     sums = np.add.accumulate(both * terms.turns[:length])
-    missed = (both - terms.h[:length] * sums).real.copy()
-    return sums, np.add.accumulate(terms.gains[:length] * missed * missed)
+    missed = (both - terms.h[:length] * sums).real
+    return sums, np.add.accumulate(terms.gains[:length] * np.square(missed))
 
 
 def split_sinusoids(

@@ -119,8 +119,9 @@ def _filtered_estimate(source: Source, last: int, settings: FrequencySettings) -
     first_s = float(time_s[0]) if len(time_s) else waves.start_s
     before = int((first_s - waves.start_s) / step_s)
     after = max(int((waves.end_s - first_s) / step_s) + 1 - len(time_s), 0)
-    padded = np.concatenate([np.full(before, np.nan), frequency_hz, np.full(after, np.nan)])
-    return first_s + (np.arange(len(padded), dtype=np.float64) - before) * step_s, padded
+    padded = np.full(before + len(time_s) + after, np.nan)
+    padded[before : before + len(time_s)] = frequency_hz
+    return first_s + np.arange(-before, len(padded) - before, dtype=np.float64) * step_s, padded
 
 
 def _raw_estimate(waves: Waveforms, settings: FrequencySettings) -> tuple[FloatArray, FloatArray]:

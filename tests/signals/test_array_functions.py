@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gridsig.signals import phasors
-from gridsig.signals.changes import cycle_difference, largest_departures
+from gridsig.signals.changes import cycle_difference, largest_departures, split_sinusoids
 from gridsig.signals.filters import sliding_dot
 from gridsig.signals.itic import itic_position
 from gridsig.signals.reductions import deviation, largest, largest_size, mean, running_sums, smallest, spread
@@ -138,3 +138,20 @@ def test_sliding_windows_of_a_view_that_skips_samples(length):
     x, kernels = random.normal(size=(3, 2 * length))[:, ::2], random.normal(size=(33, 2))
     expected = [x[:, start : start + 33] @ kernels for start in range(0, length - 32, 4)]
     np.testing.assert_allclose(sliding_dot(x, kernels, 4).swapaxes(0, 1), np.reshape(expected, (-1, 3, 2)), atol=1e-10)
+
+
+@pytest.mark.parametrize("period", [8.3, 59.3, 20_000.5])
+def test_a_split_has_the_contrast_of_plain_least_squares(period):
+    angle, step, floor = 2 * np.pi / period * np.arange(round(3 * period)), round(1.2 * period), 1e-4
+    y = np.cos(angle) + 1e-3 * np.random.default_rng(0).normal(size=len(angle))
+    y[step:] -= 0.5 * np.cos(angle[step:] - angle[step])
+
+    def cost(part):
+        misfit = np.linalg.lstsq(np.column_stack([np.cos(angle[part]), np.sin(angle[part])]), y[part])[1][0]
+        return len(y[part]) * np.log(misfit / (len(y[part]) - 2) + floor**2)
+
+    change = split_sinusoids(y, period, 0, len(y), floor)
+    gain = cost(slice(None)) - cost(slice(step)) - cost(slice(step, None))
+    assert change.sample == step
+    assert change.step == pytest.approx(0.5, abs=0.01)
+    assert change.contrast == pytest.approx(np.exp(gain / len(y)), rel=1e-6)
