@@ -33,14 +33,13 @@ def ring_down_frames(
         return found
     cycle, trusted_hz, rang_until = waves.frames_a_cycle, None, -inf
     circuits = [_Circuit.of(piece) for piece in currents if piece.group.rotation]
-    times_s, loaded_until_s = waves.frame_times_s, max((circuit.loaded_until_s for circuit in circuits), default=-inf)
-    unloaded = int(times_s.searchsorted(loaded_until_s, "right"))
+    loaded_until_s = max((circuit.loaded_until_s for circuit in circuits), default=-inf)
+    frame_s = waves.frame_times_s
+    unloaded = int(frame_s.searchsorted(loaded_until_s, "right"))
 
     def is_astray(first: int, stop: int, trusted_hz: float) -> bool:
-        return (
-            abs(_offset_hz(waves, source.phasors[first : min(stop, first + 26 * cycle)]) - trusted_hz)
-            > _OWN_FREQUENCY_HZ
-        )
+        opening = source.phasors[first : min(stop, first + 26 * cycle)]
+        return abs(_offset_hz(waves, opening) - trusted_hz) > _OWN_FREQUENCY_HZ
 
     for first, stop in true_runs(~disturbed, shortest=2):
         ringing = first - rang_until < 10 * cycle
@@ -53,9 +52,7 @@ def ring_down_frames(
             continue
         if not (ringing or is_astray(first, stop, trusted_hz)):
             continue
-        if first >= unloaded or not any(
-            circuit.carries_load(times_s[first], times_s[stop - 1]) for circuit in circuits
-        ):
+        if first >= unloaded or not any(its.carries_load(frame_s[first], frame_s[stop - 1]) for its in circuits):
             found[first:stop], rang_until = True, stop
     return found
 
