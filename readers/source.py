@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, TYPE_CHECKING
 
 from gridsig.core.errors import ReadError
-from gridsig.core.frozen import frozen, replace
+from gridsig.core.frozen import cached_property, frozen, replace
 from gridsig.core.messages import _, about, system_cause
 from gridsig.core.sections import ReadSettings
 
@@ -34,17 +34,17 @@ class Source:
     """The code page that was stated when the zip was listed."""
     options: ReadSettings = field(default=_DEFAULTS, kw_only=True, compare=False)
 
-    @property
+    @cached_property
     def name(self) -> str:
         return self.path.name if self.member is None else PurePosixPath(self.member).name
 
-    @property
+    @cached_property
     def suffix(self) -> str:
-        return os.path.splitext(self.name)[1].lower()  # noqa: PTH122 - asked often, and several times faster.
+        return self.name[len(self.stem) :].lower()
 
-    @property
+    @cached_property
     def stem(self) -> str:
-        return os.path.splitext(self.name)[0]  # noqa: PTH122
+        return os.path.splitext(self.name)[0]  # noqa: PTH122 - several times faster.
 
     def head(self, count: int = HEAD_BYTES) -> bytes:
         """The first bytes, by default enough to tell the format."""

@@ -9,6 +9,7 @@ from gridsig.core.arrays import FloatArray
 from gridsig.core.messages import _
 from gridsig.core.record import Notice, Stretch
 from gridsig.signals.phasors import spectral_peak_hz
+from gridsig.signals.reductions import largest_size
 
 Timeline = tuple[FloatArray, tuple[Stretch, ...]]
 
@@ -46,12 +47,11 @@ def dominant_hz(channels: Iterable[FloatArray], rate_hz: float) -> float | None:
 
 def find_stretches(time_s: FloatArray, tick_s: float = 0.0, breaks: Iterable[int] = ()) -> tuple[Stretch, ...]:
     """`tick_s` is how coarsely the times were written; `breaks` are samples known to start a new stretch."""
-    steps = np.diff(time_s)
+    steps = time_s[1:] - time_s[:-1]
     allowed = _RATE_CHANGE * np.minimum(steps[1:], steps[:-1]) + 1.5 * tick_s
-    turns = np.flatnonzero(np.abs(np.diff(steps)) > allowed) + 1
+    turns = ((np.abs(steps[1:] - steps[:-1]) > allowed).nonzero()[0] + 1).tolist()
     # Step k leads from sample k to k + 1. An odd step on its own is a gap, and its sample ends the earlier stretch.
-    lone = np.append(np.diff(turns) == 1, False)[: len(turns)]
-    starts = {0, len(time_s), *turns[~lone].tolist(), *breaks}
+    starts = {0, len(time_s), *set(turns).difference(turn - 1 for turn in turns), *breaks}
     if len(steps) > 1 and len(time_s) - 2 in starts and steps[-1] > steps[-2]:
         starts = (starts - {len(time_s) - 2}) | {len(time_s) - 1}
     bounds = sorted(starts)
@@ -64,7 +64,7 @@ def _stretch(time_s: FloatArray, start: int, stop: int, tick_s: float) -> Stretc
     if not span > 1e-15:
         return Stretch(start, stop, 0.0, waveform=False)
     step = span / (len(times) - 1)
-    wander = np.abs(times - times[0] - step * np.arange(len(times))).max()
+    wander = largest_size(times - times[0] - step * np.arange(float(len(times))))
     if wander <= max(_EVEN_WITHIN_STEPS * step, 1.5 * tick_s):
         return Stretch(start, stop, 1 / step)
     return Stretch(start, stop, 1 / step, even=False)

@@ -7,14 +7,14 @@ import numpy as np
 
 from gridsig.core.frozen import replace
 from gridsig.core.messages import _
-from gridsig.core.record import COARSE_PERIOD, FILTERED_MARK, AnalogChannel, Group, Notice, Record
+from gridsig.core.record import COARSE_PERIOD, FILTERED_MARK, AnalogChannel, Group, Notice, Record, StatusChannel
 from gridsig.core.rules import GroupOverride, matches
 from gridsig.core.sections import ReadSettings
 from gridsig.core.settings import Settings
 from gridsig.readers.channels.evidence import FEWEST_SAMPLES_A_CYCLE, UNEXAMINED, Evidence, examine
 from gridsig.readers.channels.frequency import frequencies
 from gridsig.readers.channels.grouping import Grouper
-from gridsig.readers.channels.labels import Label, label, status_role
+from gridsig.readers.channels.labels import Label, label, status_roles
 from gridsig.readers.channels.left_out import left_out, with_units_heeded
 from gridsig.readers.channels.naming import named, paired, without_kind
 from gridsig.readers.channels.stretches import waveform_stretches
@@ -49,9 +49,16 @@ def identify(record: Record, settings: Settings) -> Record:
         record,
         analog=described,
         residuals=tuple(_residual(k, c, labels[k]) for k, c in enumerate(described) if c.phase == "N"),
-        status=tuple([replace(c, role=role) if (role := status_role(c.name)) else c for c in record.status]),
+        status=_with_roles(record.status),
         notices=tuple(notices),
     )
+
+
+def _with_roles(status: Sequence[StatusChannel]) -> tuple[StatusChannel, ...]:
+    channels = list(status)
+    for k, role in status_roles(tuple([channel.name for channel in status])):
+        channels[k] = replace(channels[k], role=role)
+    return tuple(channels)
 
 
 def _with_stretches(record: Record) -> Record:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 
 from gridsig.core.frozen import replace
 from gridsig.core.record import Group
@@ -12,6 +13,7 @@ from gridsig.readers.channels.labels import Label, label
 from gridsig.readers.channels.words import fold, pattern
 
 
+@lru_cache(maxsize=1024)
 def stem(template: str) -> str:
     """What is left of a channel's name without its phase and the words that every channel has."""
     for found in reversed(list(pattern(vocabulary.FILLER).finditer(fold(template)))):

@@ -1,7 +1,6 @@
 """BINARY, BINARY32 and FLOAT32 data."""
 
 from functools import lru_cache
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -186,11 +185,18 @@ def _status(words: NDArray[Any], names: tuple[str, ...]) -> tuple[StatusChannel,
     row, word = np.divmod(changed[which], words.shape[1])
     channel = 16 * word + bit
     samples = row[channel.argsort(kind="stable")] + 1
-    counts = np.bincount(channel)
-    moving, changes = counts.nonzero()[0], [samples[:0]] * (16 * words.shape[1])
-    for k, (start, stop) in zip(moving.tolist(), pairwise([0, *counts[moving].cumsum().tolist()]), strict=True):
-        changes[k] = samples[start:stop]
-    return tuple(map(StatusChannel, names, _bits(words[0]).tolist(), changes))
+    counts, initial = np.bincount(channel, minlength=len(names))[: len(names)], _bits(words[0])[: len(names)]
+    channels, start, active = list(_idle_channels(names)), 0, np.logical_or(counts, initial).nonzero()[0]
+    for k, on, stop in zip(active.tolist(), initial[active].tolist(), counts[active].cumsum().tolist(), strict=True):
+        channels[k], start = StatusChannel(names[k], on, samples[start:stop]), stop
+    return tuple(channels)
+
+
+@lru_cache(maxsize=32)
+def _idle_channels(names: tuple[str, ...]) -> tuple[StatusChannel, ...]:
+    """Most channels stay off throughout, and are then the same in every record of a relay."""
+    never = np.empty(0, np.intp)
+    return tuple([StatusChannel(name, False, never) for name in names])
 
 
 def _bits(words: NDArray[Any]) -> BoolArray:

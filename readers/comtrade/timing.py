@@ -15,7 +15,9 @@ from gridsig.readers.comtrade.table import Counters
 from gridsig.readers.source import Source
 from gridsig.readers.timeline import Timeline, dominant_hz, even_timeline, find_stretches, stated_rate
 from gridsig.signals.phasors import steady_frequency_hz
-from gridsig.signals.reductions import median, running_sums, smallest
+from gridsig.signals.reductions import largest, median, running_sums, smallest
+
+_SAME_STEP = 0.002
 
 
 def timeline(
@@ -36,7 +38,7 @@ def timeline(
     known = ticks[np.isfinite(ticks)]
     if len(known) > 2 and (usual := median(known)) > 0:
         scale = usual * config.tick_s / median(steps)
-        agree = abs(scale - 1) <= 1.01 / usual + 0.002
+        agree = abs(scale - 1) <= 1.01 / usual + _SAME_STEP
         if not agree and _stamps_fit_better(scale, ticks, segments[0], config, channels):
             message = _("The time stamps disagree with the declared rate and fit the waveform better; they were used.")
             notices.append(Notice("stamps-disagree", message))
@@ -56,8 +58,9 @@ def timeline(
 
 
 def _all_agree(ticks: FloatArray, step_ticks: float) -> bool:
-    """The usual case, worth a short cut: every stamp is within its rounding of the declared step."""
-    return len(ticks) > 0 and max(step_ticks - 1, 0) < ticks.min() and ticks.max() < step_ticks + 1
+    """The usual case, worth a short cut: every stamp is within its rounding, or 0.2 %, of the declared step."""
+    slack = max(1, 0.5 + _SAME_STEP * step_ticks)
+    return len(ticks) > 0 and max(step_ticks - slack, 0) < smallest(ticks) and largest(ticks) < step_ticks + slack
 
 
 def _tick_s(ticks: FloatArray, config: Config, channels: Sequence[AnalogChannel], notices: list[Notice]) -> float:
@@ -118,7 +121,7 @@ def _stamp_steps(stamps: NDArray[Any]) -> FloatArray:
     """Ticks from each stamp to the next, with counters that overflow at 16 or 32 bits unwrapped."""
     with np.errstate(all="ignore"):
         ticks: FloatArray = np.subtract(stamps[1:], stamps[:-1], dtype=np.float64)
-        if len(ticks) and not 0 <= ticks.min() <= ticks.max() < 2**31:
+        if len(ticks) and not 0 <= smallest(ticks) <= largest(ticks) < 2**31:
             ticks[np.abs(ticks) > 1e18] = np.nan
             span = 2**16 if np.fmax.reduce(np.abs(stamps)) < 2**16 else 2**32
             ticks[ticks < -0.75 * span] += span
@@ -130,7 +133,7 @@ def _from_stamps(ticks: FloatArray, tick_s: float, source: Source, notices: list
     forward = ticks > 0
     if np.count_nonzero(forward) * 2 < len(ticks):
         raise source.refusal("no-time", _("no sampling rate is declared and the time stamps do not advance"))
-    breaks = np.flatnonzero(~forward) + 1
+    breaks = (~forward).nonzero()[0] + 1
     if len(breaks):
         message = _stalled(len(breaks))
         notices.append(Notice("stamps-go-back", message))

@@ -71,6 +71,9 @@ def _blank_missing(
         standard = data_type != "ASCII" or mark == {1991: 999999, 1999: 99999}.get(revision)
         # Vendors borrow each other's marks, which stand out by lying far beyond the declared range.
         if standard or abs(mark) > 1.2 * max(abs(line.low or 0), abs(line.high or 0)):
+            if extremes == (mark, mark):  # An input that is not fitted.
+                values.fill(np.nan)
+                return len(values)
             marked = values == mark
             lost += 0 if _is_clipping(values, marked, mark) else _blank(values, marked)
     return lost
