@@ -1,8 +1,8 @@
 """Where a bay leaves one steady state: first by frame, then on the waveform."""
 
-from bisect import bisect
+from bisect import bisect_left, insort
 from collections.abc import Iterator
-from math import sqrt
+from math import ceil, sqrt
 
 import numpy as np
 
@@ -16,37 +16,53 @@ from gridsig.signals.runs import true_runs
 _ABRUPT_DEPARTURE = 3.0  # The waveform's departure from its last cycle, over an earlier one and the record's usual one.
 _LEAST_VOLTAGE_STEP_PU = 0.04
 _LEAST_DEPARTURE_PU = 0.04
+_SAME_ONSET_CYCLES = 0.75
 _LEAST_SPIKE = 0.8  # Of the load's crest.
 
 
 def onsets(bay: Bay) -> list[int]:
     """The first sample of each transition, over the currents and the voltages together."""
-    found = [(onset_sample(bay.currents, frame), 0) for frame in bay.current_frames]
+    kept: list[int] = []
+
+    def is_known(first: int, last: int) -> bool:
+        """Are all of these samples near one onset that has been found?"""
+        place = bisect_left(kept, last - _SAME_ONSET_CYCLES * bay.period)
+        return place < len(kept) and kept[place] - first <= _SAME_ONSET_CYCLES * bay.period
+
+    # One transition shows in several ways. A step of current times it best, and a spike worst.
+    for track, frame in _steps(bay):
+        if not is_known(sample := onset_sample(track, frame), sample):
+            insort(kept, sample)
+    for track, frame in _spikes(bay):
+        start = round(track.waves.period) + (frame - 1) * track.waves.hop
+        if is_known(start, start + track.waves.hop - 1):
+            continue
+        if not is_known(sample := _spike_sample(track, frame, start), sample):
+            insort(kept, sample)
+    return kept
+
+
+def _steps(bay: Bay) -> Iterator[tuple[Track, int]]:
+    """The first frame of each sudden change of a phasor, the surest kinds first."""
+    yield from ((bay.currents, frame) for frame in bay.current_frames)
     if bay.voltages:
-        found += [(onset_sample(bay.voltages, frame), 1) for frame in _voltage_frames(bay)]
-        found += [(sample, 2) for sample in _spikes(bay.voltages, _LEAST_DEPARTURE_PU * bay.normal_volts)]
+        yield from ((bay.voltages, frame) for frame in _voltage_frames(bay))
     if bay.three_phase and bay.earth_amps is not None:
         earth = np.abs(bay.earth_amps)
         sudden = earth[bay.cycle :] > np.maximum(bay.least_earth_step_a, _ABRUPT_DEPARTURE * earth[: -bay.cycle])
-        frames = (frame for frame in bay.currents.firsts(sudden) if frame not in bay.current_frames)
-        found += [(onset_sample(bay.currents, frame), 1) for frame in frames]
-    if bay.residual_voltage:
-        neutral = bay.residual_voltage
+        yield from ((bay.currents, frame) for frame in bay.currents.firsts(sudden) if frame not in bay.current_frames)
+    if neutral := bay.residual_voltage:
         least = np.maximum(2 * _LEAST_VOLTAGE_STEP_PU * bay.normal_volts, ABRUPT * neutral.steps[: -bay.cycle])
-        found += [(onset_sample(neutral, frame), 1) for frame in neutral.firsts(neutral.steps[bay.cycle :] > least)]
+        yield from ((neutral, frame) for frame in neutral.firsts(neutral.steps[bay.cycle :] > least))
+
+
+def _spikes(bay: Bay) -> Iterator[tuple[Track, int]]:
+    """The first frame of each departure from the last cycle, which may be too brief to move a phasor."""
+    if bay.voltages:
+        yield from _spikes_over(bay.voltages, _LEAST_DEPARTURE_PU * bay.normal_volts)
     if bay.currents:
         least_a = np.maximum(_LEAST_SPIKE * bay.load_a(slice(None)), 2 * bay.least_step_a)
-        found += [
-            (sample, 2)
-            for sample in _spikes(bay.currents, np.concatenate((least_a[-bay.cycle :], least_a[: -bay.cycle])))
-        ]
-    # One transition shows in several ways. A step of current times it best, and a spike worst.
-    kept: list[int] = []
-    for sample, _ in sorted(found, key=lambda pair: pair[1]):
-        place = bisect(kept, sample)
-        if all(abs(sample - other) > 0.75 * bay.period for other in kept[max(place - 1, 0) : place + 1]):
-            kept.insert(place, sample)
-    return kept
+        yield from _spikes_over(bay.currents, np.concatenate((least_a[-bay.cycle :], least_a[: -bay.cycle])))
 
 
 def _voltage_frames(bay: Bay) -> Iterator[int]:
@@ -56,10 +72,8 @@ def _voltage_frames(bay: Bay) -> Iterator[int]:
         yield from bay.voltages.firsts(steps[cycle:] > np.maximum(least, ABRUPT * earlier))
 
 
-def _spikes(track: Track, least_rms: float | FloatArray) -> Iterator[int]:
-    """Departures from the last cycle that may be too brief to move a phasor."""
-    size, waves = track.departures, track.waves
-    cycle = waves.frames_a_cycle
+def _spikes_over(track: Track, least_rms: float | FloatArray) -> Iterator[tuple[Track, int]]:
+    size, cycle = track.departures, track.waves.frames_a_cycle
     loud = size > np.maximum(sqrt(2) * least_rms, _ABRUPT_DEPARTURE * track.usual_departure)
     for first, stop in true_runs(loud, bridge=cycle // 2):
         peak = largest(size[first : min(stop, first + cycle // 2)])
@@ -67,9 +81,13 @@ def _spikes(track: Track, least_rms: float | FloatArray) -> Iterator[int]:
         if first <= cycle and size[first + cycle - 1 : first + 2 * cycle].max(initial=0) < 0.5 * peak:
             continue
         if peak > _ABRUPT_DEPARTURE * largest(size[max(first - cycle - 2, 0) : max(first - 2, 1)]):
-            start = round(waves.period) + (first - 1) * waves.hop
-            rows = [cycle_difference(x, waves.period, start, start + waves.hop) for x in track.samples]
-            yield start + int(np.argmax(np.abs(rows).max(axis=0) > 0.3 * size[first]))
+            yield track, first
+
+
+def _spike_sample(track: Track, frame: int, start: int) -> int:
+    """Among the frame's newest samples, which begin at `start`."""
+    rows = [cycle_difference(x, track.waves.period, start, start + track.waves.hop) for x in track.samples]
+    return start + int((np.abs(rows).max(axis=0) > 0.3 * track.departures[frame]).argmax())
 
 
 def onset_sample(track: Track, frame: int) -> int:
@@ -87,13 +105,15 @@ def stop_sample(track: Track, row: int, frame: int, earliest: int) -> int:
     """Where one phase takes up its next state, near a frame that is mostly or wholly past it."""
     x, period, hop = track.samples[row], track.waves.period, track.waves.hop
     start, stop = max(round(frame * hop - 0.9 * period), earliest), min(round(frame * hop + 1.5 * period), len(x))
-    ahead = np.ceil((stop - start) / period - 0.4) * period
+    ahead = ceil((stop - start) / period - 0.4) * period
     y = x[start:stop]
     if len(y) < 8:
         return stop
-    tail = largest_size(y[-round(period / 2) :])
-    if tail > 0.03 * largest_size(y) and stop + ahead < len(x) - 1:
+    size = np.abs(y)
+    peak = largest(size)
+    if largest(size[-round(period / 2) :]) > 0.03 * peak and stop + ahead < len(x) - 1:
         y = cycle_difference(x, -ahead, start, stop)
-    floor = max(track.noise * sqrt(period) / 2, 0.01 * float(largest_size(y)))
+        peak = largest_size(y)
+    floor = max(track.noise * sqrt(period) / 2, 0.01 * float(peak))
     change = split_sinusoids(y, period, 0, len(y) - round(period / 3), floor)
     return start + change.sample if change else stop

@@ -19,41 +19,50 @@ _TELLING_CHANGE_PU = 0.05
 _FALLS_TOO = 0.15  # Of the deepest phase's fall.
 _NETWORK_ANGLE = np.exp(1j * np.radians(75))
 _NEUTRAL_LAG = np.exp(1j * np.radians(15))  # Resistance in the fault delays the shift of an unearthed neutral.
+_Sizes = list[float]  # Of the zero, positive and negative sequence of a change.
 Direction = Literal["forward", "reverse"]
 
 
 def fault_type(bay: Bay, before: State, during: State, start: int) -> str | None:
     """One of the ten types, for a state from sample `start`; None where there are not three phases to compare."""
-    change = during - before
     by_voltage = sag_type(bay, before, during)
     if not bay.three_phase:
         return by_voltage
-    clips = _clipped_samples(bay, start)
-    if by_voltage and _currents_mislead(bay, change, clips):
-        return by_voltage
-    zero, positive, negative = bay.sequence_sizes(change.amps)
-    earthed = _earth_current(bay, zero, start, clips) > _EARTH_CURRENT * max(positive, negative)
-    return _pattern_type(bay, change.amps, earthed or (bool(by_voltage) and _neutral_moved(bay, change)))
+    change, clips = during - before, _clipped_samples(bay, start)
+    amps = bay.sequence_sizes(change.amps)
+    earthed = False
+    if by_voltage:
+        volts = bay.sequence_sizes(bay.phase_volts(change.volts))
+        if _currents_mislead(bay, amps, volts, clips):
+            return by_voltage
+        earthed = _neutral_moved(bay, volts)
+    zero, positive, negative = amps
+    earthed = earthed or _earth_current(bay, zero, start, clips) > _EARTH_CURRENT * max(positive, negative)
+    return _pattern_type(bay, change.amps, amps, earthed)
 
 
 def sag_type(bay: Bay, before: State, during: State) -> str | None:
     """The type that the voltages alone point to, if they changed enough to say."""
     if len(during.volts) < 3:
         return None
-    volts = bay.phase_volts(during.volts)
-    if smallest(bay.loop_levels(before.volts)) < 0.5:
+    normal = before.volts
+    if smallest(bay.loop_levels(normal)) < 0.5:
         # Closing onto a fault: the voltages are compared with the healthiest of them.
-        row = int(np.abs(volts).argmax())
+        row = int(np.abs(bay.phase_volts(during.volts)).argmax())
         turns = np.exp(2j * np.pi / 3 * np.arange(3) * (1 if bay.rotation == "ACB" else -1))
-        before = State(before.amps, during.volts[row] * np.roll(turns, row))
-    change = during - before
-    if largest_size(change.volts) < _TELLING_CHANGE_PU * bay.normal_volts:
+        normal = during.volts[row] * np.roll(turns, row)
+    change = during.volts - normal
+    if largest_size(change) < _TELLING_CHANGE_PU * bay.normal_volts:
         return None
-    kind = _pattern_type(bay, bay.phase_volts(change.volts), _neutral_moved(bay, change))
+    change = bay.phase_volts(change)
+    sizes = bay.sequence_sizes(change)
+    kind = _pattern_type(bay, change, sizes, _neutral_moved(bay, sizes))
     # Unlike sequence impedances turn the pattern, but two phases that are earthed must both fall.
-    falls = np.abs(before.volts) - np.abs(during.volts)
-    alone = len(kind) == 3 and kind != "ABC" and np.sort(falls)[1] < _FALLS_TOO * largest(falls)
-    return "ABC"[int(falls.argmax())] + "G" if alone else kind
+    if len(kind) != 3 or kind == "ABC":
+        return kind
+    falls = np.abs(normal) - np.abs(during.volts)
+    _least, middle, deepest = sorted(falls.tolist())
+    return "ABC"[int(falls.argmax())] + "G" if middle < _FALLS_TOO * deepest else kind
 
 
 def earthed_phase(bay: Bay, volts: ComplexArray, neutral: complex) -> str | None:
@@ -68,17 +77,16 @@ def earthed_phase(bay: Bay, volts: ComplexArray, neutral: complex) -> str | None
     return (recorded[lowest] if abs(volts[lowest]) < bay.normal_volts else missing) + "G"
 
 
-def _currents_mislead(bay: Bay, change: State, clips: BoolArray) -> bool:
+def _currents_mislead(bay: Bay, amps: _Sizes, volts: _Sizes, clips: BoolArray) -> bool:
     """A load, an inverter or an earthing transformer feeds little but zero sequence; the voltages still tell.
 
     So they do where the currents are clipped, or where two current transformers hide a current to earth.
     """
-    zero, positive, negative = bay.sequence_sizes(change.amps)
-    _, positive_v, negative_v = bay.sequence_sizes(bay.phase_volts(change.volts))
+    (zero, positive, negative), (_, positive_v, negative_v) = amps, volts
     one_sided = negative < 0.5 * positive and negative_v > max(0.7 * positive_v, _TELLING_CHANGE_PU * bay.normal_volts)
     if one_sided or max(positive, negative) < _WEAK_INFEED * zero:
         return True
-    hidden_earth = bay.currents.group.derived and _neutral_moved(bay, change)
+    hidden_earth = bay.currents.group.derived and _neutral_moved(bay, volts)
     return bool(hidden_earth or np.count_nonzero(clips) > 0.3 * len(clips))
 
 
@@ -95,13 +103,13 @@ def _earth_current(bay: Bay, zero_a: float, start: int, clips: BoolArray) -> flo
     return min(zero_a, 2 * float(residual.std()))
 
 
-def _neutral_moved(bay: Bay, change: State) -> bool:
-    zero, positive, negative = bay.sequence_sizes(bay.phase_volts(change.volts))
+def _neutral_moved(bay: Bay, volts: _Sizes) -> bool:
+    zero, positive, negative = volts
     return bool(zero > max(_EARTH_VOLTAGE * max(positive, negative), 0.02 * bay.normal_volts))
 
 
-def _pattern_type(bay: Bay, change: ComplexArray, earthed: bool) -> str:
-    zero, positive, negative = bay.sequence_sizes(change)
+def _pattern_type(bay: Bay, change: ComplexArray, sizes: _Sizes, earthed: bool) -> str:
+    zero, positive, negative = sizes
     if bay.rotation is None:
         positive, negative = max(positive, negative), min(positive, negative)
     if negative < _BALANCED * positive:
@@ -125,16 +133,19 @@ def source_impedance(bay: Bay, before: State, during: State) -> complex | None:
     current_rows, voltage_rows = bay.shared_rows
     if not current_rows:
         return None
-    change = during - before
     if smallest(bay.loop_levels(before.volts)) < 0.5:
         # Closing onto a dead line: what is measured is then the line itself.
         volts, amps = bay.phase_volts(during.volts)[voltage_rows], during.amps[current_rows]
         row = int(np.abs(amps).argmax())
         return complex(volts[row] / amps[row]) if amps[row] else None
-    volts, amps = bay.phase_volts(change.volts)[voltage_rows], change.amps[current_rows]
+    volts, amps = (
+        bay.phase_volts(during.volts - before.volts).take(voltage_rows),
+        (during.amps - before.amps).take(current_rows),
+    )
     if len(amps) == 3:
         volts, amps = bay.sequences(volts), bay.sequences(amps)
-        rows = [0] if largest_size(amps[1:]) < _WEAK_INFEED * abs(amps[0]) and not bay.line_to_line else [1, 2]
+        zero, *others = map(abs, amps.tolist())
+        rows = slice(1) if max(others) < _WEAK_INFEED * zero and not bay.line_to_line else slice(1, 3)
         volts, amps = volts[rows], amps[rows]
     energy = float(np.vdot(amps, amps).real)
     return complex(-np.vdot(amps, volts) / energy) if energy else None
@@ -143,7 +154,7 @@ def source_impedance(bay: Bay, before: State, during: State) -> complex | None:
 def forwardness(bay: Bay, before: State, during: State) -> float | None:
     """1 for a change in front of the current transformers, -1 behind; None where the voltage did not move."""
     impedance = source_impedance(bay, before, during)
-    if not impedance or largest_size((during - before).volts) < 0.003 * bay.normal_volts:
+    if not impedance or largest_size(during.volts - before.volts) < 0.003 * bay.normal_volts:
         return None
     along = float((impedance / _NETWORK_ANGLE).real / abs(impedance))
     # A series capacitor just behind the relay inverts the sign, which a heavy current's own reactive power betrays.

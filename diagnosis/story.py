@@ -101,7 +101,7 @@ class Diagnosis:
                 continue  # What an idle input picks up wanders too.
             times_s, calm = track.waves.frame_times_s, np.ones(len(track.level), dtype=np.bool_)
             for start_s, end_s in self._disturbed_s:
-                calm[slice(*np.searchsorted(times_s, [start_s - 0.02, end_s + 0.02]))] = False
+                calm[times_s.searchsorted(start_s - 0.02) : times_s.searchsorted(end_s + 0.02)] = False
             yield from filter(None, (modulation(track, slice(*run)) for run in true_runs(calm)))
 
     @cached_property

@@ -1,5 +1,6 @@
 """Phasors of signals that carry a decaying offset, as fault currents do."""
 
+from cmath import rect
 from functools import lru_cache
 from math import sqrt
 
@@ -7,9 +8,9 @@ import numpy as np
 
 from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.core.frozen import frozen
-from gridsig.signals.phasors import harmonic_basis
 
 _TIME_CONSTANTS_CYCLES = 1 / np.linspace(2.5, 0.02, 40)
+_ORDERS = np.arange(1, 4)
 _USUAL_CYCLES = 2.1
 _RIDGE = 1e-9 * np.eye(6)
 
@@ -30,12 +31,13 @@ def fit_with_offset(signals: FloatArray, period: float) -> Fit:
     From one cycle on, the second and third harmonics are fitted too, so that they do not pass for an offset.
     """
     solver, waves, borrowed, shapes, energy = _design(signals.shape[1], period)
-    own = solver @ signals.T
-    sizes = (signals - (waves @ own).T) @ shapes / energy
-    best = (sizes**2 * energy).argmax(axis=1)
+    own = signals.dot(solver.T)
+    along = (signals - own.dot(waves.T)).dot(shapes)
+    sizes = along / energy
+    best = (sizes * along).argmax(axis=1)
     terms = np.zeros((len(signals), 6))
-    terms[:, : len(solver)] = (own - borrowed.take(best, axis=1) * sizes.take(best, axis=1).diagonal()).T
-    rms = terms.view(np.complex128) / sqrt(2)
+    terms[:, : len(solver)] = own - (borrowed.take(best, axis=1) * sizes.take(best, axis=1).diagonal()).T
+    rms = terms.view(np.complex128) * rect(sqrt(0.5), np.pi * (signals.shape[1] - 1) / period)
     size = np.abs(rms)
     return Fit(rms[:, 0], size[:, 1], size[:, 2])
 
@@ -43,15 +45,17 @@ def fit_with_offset(signals: FloatArray, period: float) -> Fit:
 @lru_cache(maxsize=8)
 def _design(length: int, period: float) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray, FloatArray]:
     """With the sinusoids projected out of the signals and the decays, each time constant is a fit of one unknown."""
-    orders = 3 if length >= max(period - 1, 14) else 2 if length >= max(period - 1, 8) else 1
-    waves = harmonic_basis(length, period, orders)[:, :-1]
-    decays = _decays(period, max(length, round(_USUAL_CYCLES * period)))[:length]
-    solver = np.asarray(np.linalg.inv(waves.T @ waves + _RIDGE[: 2 * orders, : 2 * orders]) @ waves.T, np.float64)
-    borrowed = solver @ decays
-    shapes = decays - waves @ borrowed
-    return solver, waves, borrowed, shapes, np.einsum("ij,ij->j", shapes, shapes) + 1e-12
+    terms = 6 if length >= max(period - 1, 14) else 4 if length >= max(period - 1, 8) else 2
+    waves, decays = _waves_and_decays(period, max(length, round(_USUAL_CYCLES * period)))
+    waves, decays = waves[:length, :terms], decays[:length]
+    solver: FloatArray = np.linalg.inv(waves.T.dot(waves) + _RIDGE[:terms, :terms]).dot(waves.T)
+    borrowed = solver.dot(decays)
+    shapes = decays - waves.dot(borrowed)
+    return solver, waves, borrowed, shapes, np.vecdot(shapes, shapes, axis=0) + 1e-12
 
 
 @lru_cache(maxsize=4)
-def _decays(period: float, length: int) -> FloatArray:
-    return np.exp(-np.arange(length)[:, None] / (period * _TIME_CONSTANTS_CYCLES))
+def _waves_and_decays(period: float, length: int) -> tuple[FloatArray, FloatArray]:
+    """Columns cos and -sin of three orders, and the decays. From sample 0, so that they serve shorter windows too."""
+    cycles = np.arange(length)[:, None] / period
+    return np.exp(-2j * np.pi * _ORDERS * cycles).view(np.float64), np.exp(-cycles / _TIME_CONSTANTS_CYCLES)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from math import ceil, sqrt
+from math import ceil, isfinite, sqrt
 
 import numpy as np
 
@@ -307,7 +307,7 @@ class Views:
             bridge(samples, chain.rate_hz * self._cycle_s)
         seams_s += holes_s
         self._holes_s.update(from_s for from_s, _to_s in holes_s)
-        if np.isfinite(samples.sum()):
+        if isfinite(samples.sum()):
             yield samples, chain.start_s
             return
         for start, stop in true_runs(np.isfinite(samples.sum(axis=0)), shortest=8):
@@ -343,8 +343,9 @@ class Views:
 def _usual_frequency_hz(pieces: list[tuple[Rows, float, float]], nominal_hz: float) -> float:
     """Measured on the strongest phase, before anything happens: later on, a tripped line rings at its own frequency."""
     heads = [(samples[:, : round(100 * rate_hz / nominal_hz)], rate_hz) for samples, _start_s, rate_hz in pieces]
-    energies = [np.einsum("ij,ij->i", head, head) / rate_hz for head, rate_hz in heads]
-    piece = next(k for k, energy in enumerate(energies) if largest(energy) >= 0.1 * max(map(np.max, energies)))
+    energies = [np.vecdot(head, head) / rate_hz for head, rate_hz in heads]
+    peaks = list(map(largest, energies))
+    piece = next(k for k, peak in enumerate(peaks) if peak >= 0.1 * max(peaks))
     head, rate_hz = heads[piece]
     found = nominal_hz
     for _pass in range(2):  # Off nominal, the first pass lets some of the negative frequency in.

@@ -18,7 +18,7 @@ def _faulted(terminal: Terminal, disturbed_s: Sequence[tuple[float, float]]) -> 
     usual = min(median(terminal.voltage_unbalance[: terminal.cycle]), 0.03)
     faulted = terminal.voltage_unbalance > _UNBALANCED_VOLTS + usual
     for span_s in disturbed_s:
-        faulted[slice(*np.searchsorted(terminal.time_s, span_s))] = True
+        faulted[slice(*map(terminal.time_s.searchsorted, span_s))] = True
     return faulted
 
 
