@@ -98,12 +98,11 @@ def phase_order(members: dict[str, Evidence], backwards: Collection[str] = ()) -
     rows = np.array([-members[phase].cycles if phase in backwards else members[phase].cycles for phase in phases])
     sizes, floor = np.abs(rows), 0.01 * max(member.peak for member in members.values())
     alike = sizes.min(axis=0) > np.maximum(0.5 * sizes.max(axis=0), floor)
+    rows = rows.compress(alike, axis=1)
     turns = rows[:-1] * rows[1:].conj()
-    lags = np.arctan2(turns.imag, turns.real)
-    forward, backward = (
-        np.count_nonzero(apart[0] & apart[-1] & alike) for apart in np.abs(lags - _THIRD_TURNS) < _LAG_TOLERANCE
-    )
-    if max(forward, backward) < max(0.3 * np.count_nonzero(alike), 1):
+    apart = np.abs(np.arctan2(turns.imag, turns.real) - _THIRD_TURNS) < _LAG_TOLERANCE
+    forward, backward = (apart[:, 0] & apart[:, -1]).sum(axis=1).tolist()
+    if max(forward, backward) < max(0.3 * rows.shape[1], 1):
         return None
     return "ABC" if forward >= backward else "ACB"
 

@@ -53,7 +53,7 @@ def label(name: str, unit: str, phase_field: str, circuit: str) -> Label:
     return Label(name, folded, circuit, quantity, factor, base_unit, _field_phase(field), role)
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=8)
 def status_roles(names: tuple[str, ...]) -> tuple[tuple[int, Literal["trip", "breaker"]], ...]:
     """The place and role of those that have one. A relay lists the same hundreds of names in every record."""
     return tuple((k, role) for k, name in enumerate(names) if (role := status_role(name)))

@@ -192,7 +192,7 @@ def _status(words: NDArray[Any], names: tuple[str, ...]) -> tuple[StatusChannel,
     return tuple(channels)
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=8)
 def _idle_channels(names: tuple[str, ...]) -> tuple[StatusChannel, ...]:
     """Most channels stay off throughout, and are then the same in every record of a relay."""
     never = np.empty(0, np.intp)

@@ -1,6 +1,8 @@
 """The configuration (.cfg) file."""
 
 import re
+from collections.abc import Sequence
+from functools import lru_cache
 
 from gridsig.core.errors import ReadError
 from gridsig.core.frozen import frozen
@@ -76,7 +78,9 @@ def parse_config(text: str, source: Source, notices: list[Notice]) -> Config:
 class _Parser:
     def __init__(self, text: str, source: Source, notices: list[Notice]) -> None:
         self.source, self.notices = source, notices
-        cleaned = lines_of(text.replace("\x1a", "").replace("\x00", "").replace("\ufeff", ""))
+        for stray in filter(text.__contains__, "\x1a\x00\ufeff"):
+            text = text.replace(stray, "")
+        cleaned = lines_of(text)
         cleaned = [unwrapped(line) for line in cleaned] if '"' in text else cleaned
         counts = next((k for k, line in enumerate(cleaned[:COUNTS_WITHIN]) if COUNTS_LINE.match(line)), None)
         found = COUNTS_LINE.match(cleaned[counts]) if counts is not None else None
@@ -84,7 +88,7 @@ class _Parser:
             raise source.refusal("bad-config", _("expected the channel counts, such as 8,6A,2D"), line=2)
         self.delimiter, self.analog_count, self.status_count = found[1], int(found[2]), int(found[3] or 0)
         self.title = next((line for line in reversed(cleaned[:counts]) if line.strip()), "")
-        self.rows, self.first_row = split_lines(cleaned[counts + 1 :], self.delimiter), counts + 2
+        self.rows, self.first_row = self.split_rows(cleaned[counts + 1 :]), counts + 2
         self.lines = list(filter(any, self.rows))
         while self.lines and not any(self.lines[0][1:]) and not is_number(self.lines[0][0]):
             self.note("text-rows", _("Lines of text before the channels were passed over."))
@@ -94,12 +98,19 @@ class _Parser:
         self.join_line_frequency()
         self.decimal = "." if self.delimiter == "," and '"' not in text else self.decimal_marks()
 
+    def split_rows(self, lines: list[str]) -> list[Sequence[str]]:
+        first = self.analog_count
+        stop = first + min(self.status_count, self.source.options.max_channels)
+        status = _status_rows("\n".join(lines[first:stop]), self.delimiter) if lines[first:stop] else ()
+        return [*split_lines(lines[:first], self.delimiter), *status, *split_lines(lines[stop:], self.delimiter)]
+
     def join_line_frequency(self) -> None:
         """A line such as 59,94 straight after the channels, and before the number of rates."""
         k = self.analog_count + self.status_count
         pair = [",".join(fields).rstrip(",") for fields in self.lines[k : k + 2]]
         if len(pair) == 2 and "," in pair[0] and re.fullmatch(r"\d{2,3},\d+", pair[0]) and pair[1].isdecimal():
-            self.lines[k][:] = [pair[0].replace(",", ".")]
+            row = self.line_number(k) - self.first_row
+            self.rows[row] = self.lines[k] = [pair[0].replace(",", ".")]
 
     def decimal_marks(self) -> str:
         """Decided once, from all numbers. Between commas and out of quotes, they are as the standard has them."""
@@ -201,7 +212,7 @@ class _Parser:
 
     def analog_lines(self) -> tuple[AnalogLine, ...]:
         what = _("an analog channel")
-        return tuple(self.analog_line(self.take(what)) for _k in range(self.analog_count))
+        return tuple([self.analog_line(self.take(what)) for _k in range(self.analog_count)])
 
     def analog_line(self, fields: list[str]) -> AnalogLine:
         at = _scale_position(fields)
@@ -214,10 +225,10 @@ class _Parser:
             )
         if len(labels) > 3:
             labels = [*labels[:2], ""] if not any(labels[2:]) else [",".join(labels[:-2]), *labels[-2:]]
-        name, phase, circuit = [*labels, "", "", ""][:3]
+        name, phase, circuit = labels + [""] * (3 - len(labels))
         scaling, in_secondary = self.scaling(fields[at:])
-        figures = [*numbers(scaling[:7], self.decimal), *[None] * 6]
-        multiplier, offset, skew, low, high, primary, secondary = figures[:7]
+        figures = numbers(scaling[:7], self.decimal)
+        multiplier, offset, skew, low, high, primary, secondary = figures + [None] * (7 - len(figures))
         if multiplier is None:
             raise self.fault(self.next - 1, _("an analog channel needs a unit, a multiplier and an offset"))
         turns = primary / secondary if primary and secondary and 1e-9 < primary / secondary < 1e9 else 1.0
@@ -265,24 +276,11 @@ class _Parser:
         )
 
     def status_lines(self, revision: int) -> tuple[tuple[str, ...], tuple[bool, ...]]:
-        """Names and normal states. The fields that follow a name are counted from the end, as it may hold commas."""
         lines = self.lines[self.next : self.next + self.status_count]
         self.next += len(lines)
         if len(lines) < self.status_count:
             raise self.ended(_("a status channel"))
-        for fields in lines:
-            while not fields[-1]:
-                fields.pop()
-        all_short = bool(lines) and 3 in (len(lines[0]), len(lines[-1]))
-        names = []
-        for fields in lines:
-            count = len(fields)
-            after = 1 if revision == 1991 and (count < 5 or all_short) else 3
-            if count > 2 + after and fields[-1] in ("0", "1"):
-                names.append(", ".join(filter(None, fields[1:-after])))
-            else:
-                names.append(fields[1] if count > 1 else "")
-        return tuple(names), tuple([fields[-1] == "1" and len(fields) > 2 for fields in lines])
+        return _status_channels(tuple(map(tuple, lines)), revision)
 
     def rates(self) -> tuple[tuple[float, int], ...]:
         if len(self.peek()) == 1 and is_number(self.peek()[0]):
@@ -317,7 +315,7 @@ class _Parser:
         if self.next >= len(self.lines):
             raise self.ended(what)
         self.next += 1
-        return self.lines[self.next - 1]
+        return list(self.lines[self.next - 1])
 
     def ended(self, what: str) -> ReadError:
         return self.fault(self.next, _("the file ends before {what}", what=what))
@@ -335,7 +333,29 @@ class _Parser:
             self.notices.append(Notice(code, message))
 
 
-def _scale_position(fields: list[str]) -> int | None:
+@lru_cache(maxsize=8)
+def _status_rows(text: str, delimiter: str) -> tuple[tuple[str, ...], ...]:
+    """A relay writes the same hundreds of status lines in every record."""
+    return tuple(map(tuple, split_lines(text.split("\n"), delimiter)))
+
+
+@lru_cache(maxsize=8)
+def _status_channels(rows: tuple[tuple[str, ...], ...], revision: int) -> tuple[tuple[str, ...], tuple[bool, ...]]:
+    """Names and normal states. The fields that follow a name are counted from the end, as it may hold commas."""
+    lines = [fields if fields[-1] else fields[: _filled(fields)] for fields in rows]
+    all_short = bool(lines) and 3 in (len(lines[0]), len(lines[-1]))
+    names = []
+    for fields in lines:
+        count = len(fields)
+        after = 1 if revision == 1991 and (count < 5 or all_short) else 3
+        if count > 2 + after and fields[-1] in ("0", "1"):
+            names.append(", ".join(filter(None, fields[1:-after])))
+        else:
+            names.append(fields[1] if count > 1 else "")
+    return tuple(names), tuple([fields[-1] == "1" and len(fields) > 2 for fields in lines])
+
+
+def _scale_position(fields: Sequence[str]) -> int | None:
     """Where the multiplier stands: after the unit, which is no number, and before more numbers."""
     for at in (5, 6, 4, 7, 8, 3):
         # Out of its usual place, it is believed only with the whole tail of a 1991 or a later line behind it.
@@ -346,7 +366,7 @@ def _scale_position(fields: list[str]) -> int | None:
     return None
 
 
-def _filled(fields: list[str]) -> int:
+def _filled(fields: Sequence[str]) -> int:
     """How many fields there are, up to the last that is not blank."""
     return max((k for k, field in enumerate(fields, 1) if field), default=0)
 

@@ -17,10 +17,11 @@ def analog_channels(table: Table, config: Config, notices: list[Notice]) -> tupl
     with np.errstate(all="ignore"):
         block = table.analog.astype(np.float64, order="C")
         extremes = zip(table.analog.min(axis=1).tolist(), table.analog.max(axis=1).tolist(), strict=True)
+        integers = table.analog.dtype.kind == "i"
         for values, ends, line in zip(block, extremes, config.analog, strict=True):
             if lost := _blank_missing(values, ends, line, table.data_type, config.revision):
                 missing.append((line.name, lost))
-            channels.append(_scaled(values, line, integers=table.analog.dtype.kind == "i"))
+            channels.append(_scaled(values, line, integers=integers))
     if missing:
         notices.append(missing_samples(missing))
     return tuple(channels)
@@ -64,30 +65,25 @@ def _blank_missing(
     """Returns how many samples are missing."""
     lost = 0
     if not (extremes[0] > -_NO_MEASUREMENT and extremes[1] < _NO_MEASUREMENT):
-        lost += _blank(values, ~(np.abs(values) < _NO_MEASUREMENT))
+        marked = ~(np.abs(values) < _NO_MEASUREMENT)
+        np.putmask(values, marked, np.nan)
+        lost = int(np.count_nonzero(marked))
     for mark in _MARKS[data_type]:
         if not lost and mark not in extremes:
             continue
         standard = data_type != "ASCII" or mark == {1991: 999999, 1999: 99999}.get(revision)
         # Vendors borrow each other's marks, which stand out by lying far beyond the declared range.
         if standard or abs(mark) > 1.2 * max(abs(line.low or 0), abs(line.high or 0)):
-            if extremes == (mark, mark):  # An input that is not fitted.
-                values.fill(np.nan)
-                return len(values)
             marked = values == mark
-            lost += 0 if _is_clipping(values, marked, mark) else _blank(values, marked)
+            count = int(np.count_nonzero(marked))
+            if not (0 < count <= len(values) / 2 and _is_clipping(values, marked, mark)):
+                np.putmask(values, marked, np.nan)
+                lost += count
     return lost
-
-
-def _blank(values: FloatArray, where: BoolArray) -> int:
-    np.putmask(values, where, np.nan)
-    return int(np.count_nonzero(where))
 
 
 def _is_clipping(values: FloatArray, marked: BoolArray, mark: int) -> bool:
     """A waveform that runs into the converter's limit takes the mark's value too, but it climbs there and leaves."""
-    if not 0 < np.count_nonzero(marked) <= len(marked) / 2:
-        return False
     borders = np.flatnonzero(marked[1:] != marked[:-1])
     neighbours = np.where(marked[borders], values[borders + 1], values[borders])
     near = int(np.count_nonzero(np.abs(neighbours / mark - 1) < 0.35))
