@@ -193,7 +193,7 @@ class Bay:
     def power(self, volts: ComplexArray, amps: ComplexArray) -> complex:
         """ΣV·I* over the phases that have both."""
         current_rows, voltage_rows = self.shared_rows
-        return complex(np.vdot(amps[current_rows], self.phase_volts(volts)[voltage_rows]))
+        return complex(np.vdot(amps.take(current_rows), self.phase_volts(volts).take(voltage_rows)))
 
     def loop_levels(self, volts: ComplexArray) -> FloatArray:
         """The size of each loop voltage that is known, in pu. Those between phases come last."""

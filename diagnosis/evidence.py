@@ -23,7 +23,7 @@ class _Measure:
     def __get__(self, evidence: "Evidence | None", owner: type | None = None) -> float | None:
         if evidence is None:  # Looked up on the class.
             return None
-        value = vars(evidence)[self.name] = self.take(evidence)
+        value = evidence.__dict__[self.name] = self.take(evidence)
         return value
 
 

@@ -22,8 +22,9 @@ def inception(t: Transition) -> list[tuple[int, str | None]]:
     if t.kind in ("AG", "BG", "CG", None) or t.opening or t.gradual_start or not bay.three_phase or added is None:
         return [(t.start, t.kind)]
     reached = np.maximum.accumulate(np.abs(added[t.rows]), axis=1)
-    idle = (reached < _NOT_YET * reached.max(axis=0)).any(axis=0) & (reached.max(axis=0) > 0.3 * largest(reached))
-    joins = int(np.flatnonzero(idle).max(initial=0))
+    highest = reached.max(axis=0)
+    idle = (reached.min(axis=0) < _NOT_YET * highest) & (highest > 0.3 * highest[-1])
+    joins = int(idle.nonzero()[0].max(initial=0))
     if not max(_SHORTEST_INCEPTION_CYCLES * bay.period, 6) < joins < 1.1 * bay.period:
         return [(t.start, t.kind)]
     late = int(reached[:, joins].argmin())

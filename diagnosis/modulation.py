@@ -58,7 +58,7 @@ def modulation(track: Track, frames: slice) -> Modulation | None:
     slope = level[waves.frames_a_cycle // 2 :] - level[: -(waves.frames_a_cycle // 2)]
     limit = 2 * quantile(np.abs(slope), 0.8)
     slowest_hz = 0.8 * _FEWEST_PERIODS * rate_hz / len(level)
-    hertz = spectral_peak_hz(np.clip(slope, -limit, limit), rate_hz, slowest_hz, _FASTEST * waves.frequency_hz)
+    hertz = spectral_peak_hz(slope.clip(-limit, limit), rate_hz, slowest_hz, _FASTEST * waves.frequency_hz)
     if hertz is None or (window := round(2 * rate_hz / hertz)) >= len(level):
         return None
     depth, regularity = sliding_fit(level, window, hertz / rate_hz)

@@ -9,7 +9,7 @@ from gridsig.core.frozen import frozen
 from gridsig.core.record import Record
 from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.onsets import onset_sample, stop_sample
-from gridsig.signals.reductions import largest, largest_size, mean, median, smallest
+from gridsig.signals.reductions import largest, largest_size, mean, median
 from gridsig.signals.runs import true_runs
 
 LONGEST_BREAKER_S = 0.3
@@ -52,7 +52,7 @@ def operations(bays: Sequence[Bay]) -> Iterator[Operation]:
 
 def _operations_in(bay: Bay, pole: _Pole, is_open: bool) -> Iterator[Operation]:
     level, cycle, limit = bay.currents.magnitudes[pole.row], bay.cycle, max(pole.dead_a, 3 * bay.currents.noise)
-    dead_runs = true_runs(level < limit, bridge=cycle, shortest=cycle) if smallest(level) < limit else []
+    dead_runs = true_runs(level < limit, bridge=cycle, shortest=cycle)
     if is_open and not (dead_runs and dead_runs[0][0] < cycle):
         is_open = False
         yield Operation(bay.grid.start_s, pole.phase, True, unseen=True)
@@ -60,7 +60,7 @@ def _operations_in(bay: Bay, pole: _Pole, is_open: bool) -> Iterator[Operation]:
         if not is_open and (time_s := _opening_s(bay, pole, first, stop, limit)) is not None:
             is_open = True
             yield Operation(time_s, pole.phase, False)
-        if is_open and level[stop : stop + 2 * cycle].max(initial=0) > 2 * limit:
+        if is_open and stop < len(level) and largest(level[stop : stop + 2 * cycle]) > 2 * limit:
             is_open = False
             sample = onset_sample(bay.currents, stop) if stop >= cycle else round(bay.grid.frame_centre(stop))
             yield Operation(bay.grid.edge_s(sample + bay.grid.blur), pole.phase, True)

@@ -116,9 +116,10 @@ class Look(Generic[E]):
 
     def fit(self, evidence: E, least: float = 0.0) -> float:
         """0 as soon as it is plain that it cannot be over `least`."""
-        fit = _unopposed(self.barred_by, evidence, 1.0, least) if least < 1 else 0.0
-        fit = fit and min(fit, _weakest(self.needs, evidence, least))
-        if not (fit := fit and _unopposed(self.unless, evidence, fit, least)):
+        fit = _unopposed(self.barred_by, evidence, 1.0, least) if self.barred_by else 1.0
+        if fit <= least or not (needed := _weakest(self.needs, evidence, least)):
+            return 0.0
+        if not (fit := _unopposed(self.unless, evidence, min(fit, needed), least)):
             return 0.0
         expected = [its for sign in self.expects if (its := sign.holds(evidence)) is not None]
         return fit * (0.6 + 0.4 * sum(expected) / len(expected)) if expected else fit
@@ -152,7 +153,7 @@ def _contenders(looks: Iterable[Look[E]], evidence: E) -> Iterator[tuple[float, 
     supports, no_rival = dict[str, float](), 0.0
     for look in looks:
         own = supports.get(look.cause, 0.0)
-        if fit := look.fit(evidence, max(own, no_rival) / look.weight):
+        if fit := look.fit(evidence, (own if own > no_rival else no_rival) / look.weight):
             supports[look.cause] = max(own, fit * look.weight)
             no_rival = max(no_rival, _NO_RIVAL * fit * look.weight)
             yield fit, look

@@ -51,7 +51,7 @@ def _design(length: int, period: float) -> tuple[FloatArray, FloatArray, FloatAr
     solver: FloatArray = np.linalg.inv(waves.T.dot(waves) + _RIDGE[:terms, :terms]).dot(waves.T)
     borrowed = solver.dot(decays)
     shapes = decays - waves.dot(borrowed)
-    return solver, waves, borrowed, shapes, np.vecdot(shapes, shapes, axis=0) + 1e-12
+    return solver, waves, borrowed, shapes, np.einsum("ij,ij->j", shapes, shapes) + 1e-12
 
 
 @lru_cache(maxsize=4)

@@ -76,13 +76,13 @@ def second_harmonic(t: Transition) -> float | None:
 def pulse_harmonic(added: FloatArray, period: float) -> float:
     """The largest share of second harmonic among the phases that count, or 0 if these are not one-sided pulses."""
     fit, peak = fit_with_offset(added, period), _peak(added)
-    size = np.abs(fit.phasors)
-    if not largest(size) > 0.08 * peak:
+    sizes, seconds = np.abs(fit.phasors).tolist(), fit.second_harmonic.tolist()
+    if not (strongest := max(sizes)) > 0.08 * peak:
         return 0.0
-    strong = size > 0.4 * largest(size)
-    share = float(largest(fit.second_harmonic[strong] / size[strong]))
-    lopsided = largest_size(added.max(axis=1) + added.min(axis=1)) > _LOPSIDED * peak
-    return share if lopsided or share > 0.45 else 0.0  # A series capacitor takes the offset out.
+    share: float = max(second / size for second, size in zip(seconds, sizes, strict=True) if size > 0.4 * strongest)
+    if share > 0.45:  # A series capacitor takes the offset out.
+        return share
+    return share if largest_size(added.max(axis=1) + added.min(axis=1)) > _LOPSIDED * peak else 0.0
 
 
 def distortion(t: Transition) -> float | None:

@@ -29,6 +29,11 @@ def unfaulted_frames(terminal: Terminal, disturbed_s: Sequence[tuple[float, floa
 
 def smooth_frames(terminal: Terminal, disturbed_s: Sequence[tuple[float, float]]) -> BoolArray:
     """Frames that can belong to a swing: balanced, energised, and clear of faults, inrush and switching."""
+    return without_steps(terminal, sound_frames(terminal, disturbed_s))
+
+
+def sound_frames(terminal: Terminal, disturbed_s: Sequence[tuple[float, float]]) -> BoolArray:
+    """Balanced, energised, and clear of faults and inrush."""
     cycle, rough = terminal.cycle, _faulted(terminal, disturbed_s)
     level = np.abs(terminal.volts)
     if terminal.currents:
@@ -38,9 +43,12 @@ def smooth_frames(terminal: Terminal, disturbed_s: Sequence[tuple[float, float]]
     else:
         for first, stop in true_runs(level < 0.1 * largest(level), shortest=round(0.4 / terminal.step_s)):
             rough[first:stop] = True
-    for phasors in (terminal.volts, terminal.amps):
-        rough |= _steps(phasors, max(cycle // 2, 1))
     return ~widened(rough, cycle, cycle)
+
+
+def without_steps(terminal: Terminal, frames: BoolArray) -> BoolArray:
+    cycle, lag = terminal.cycle, max(terminal.cycle // 2, 1)
+    return frames & ~widened(_steps(terminal.volts, lag) | _steps(terminal.amps, lag), cycle, cycle)
 
 
 def _steps(phasors: ComplexArray, lag: int) -> BoolArray:

@@ -10,7 +10,7 @@ from gridsig.core.sections import LineSettings
 from gridsig.core.settings import Settings
 from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.swings.detection import Swing, swings_in_power
-from gridsig.diagnosis.swings.motion import smooth_frames, unfaulted_frames
+from gridsig.diagnosis.swings.motion import sound_frames, unfaulted_frames, without_steps
 from gridsig.diagnosis.swings.quantities import Terminal
 from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.diagnosis.swings.voltage_only import swings_in_voltage, with_slips_elsewhere
@@ -72,12 +72,17 @@ def _has_like_currents(bay: Bay) -> bool:
 
 def sightings(terminal: Terminal, disturbed_s: Sequence[tuple[float, float]], settings: Settings) -> Iterator[Sighting]:
     own, level = settings.section("swing", SwingSettings, terminal.name), np.abs(terminal.volts)
-    if spread(level) >= own.least_voltage_change_pu * largest(level):
-        smooth = smooth_frames(terminal, disturbed_s)
-        for swing in (swings_in_power if terminal.currents else swings_in_voltage)(terminal, smooth, own):
-            whole = (
-                with_slips_elsewhere(terminal, swing, unfaulted_frames(terminal, disturbed_s))
-                if terminal.currents
-                else swing
-            )
-            yield Sighting(terminal, whole, smooth)
+    least = own.least_voltage_change_pu * largest(level)
+    if not spread(level) >= least:
+        return
+    sound = sound_frames(terminal, disturbed_s)
+    if terminal.currents and not (len(sound_level := level[sound]) and spread(sound_level) >= least):
+        return  # Only a fault moved the voltage.
+    smooth = without_steps(terminal, sound)
+    for swing in (swings_in_power if terminal.currents else swings_in_voltage)(terminal, smooth, own):
+        whole = (
+            with_slips_elsewhere(terminal, swing, unfaulted_frames(terminal, disturbed_s))
+            if terminal.currents
+            else swing
+        )
+        yield Sighting(terminal, whole, smooth)
