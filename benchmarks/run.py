@@ -125,7 +125,7 @@ def real(_folder: Path) -> None:
             "all": lambda: [gridsig.analyze(path) for path in paths],
             "peer": lambda: [peer_read(path, **lenient) for path in paths],
         },
-        5,
+        30,
     )
     read, whole, peer = (total / len(paths) for total in ms.values())
     title = f"Read and analyse each of {len(paths)} real records, over `comtrade`'s read"
@@ -139,7 +139,7 @@ def start(folder: Path) -> None:
         return lambda: subprocess.run(list(map(str, command)), stdout=subprocess.DEVNULL, check=True, env=plain)
 
     ms = medians(
-        {"ours": process(GRIDSIG, "analyze", path), "numpy": process(sys.executable, "-c", "import numpy")}, 15
+        {"ours": process(GRIDSIG, "analyze", path), "numpy": process(sys.executable, "-c", "import numpy")}, 40
     )
     show(
         "One `gridsig analyze` process, over `import numpy`",
