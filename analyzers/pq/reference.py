@@ -20,6 +20,7 @@ from gridsig.signals.reductions import largest, largest_size, median, quantile, 
 from gridsig.signals.runs import true_runs
 from gridsig.signals.views import Waveforms
 
+Source = Literal["declared", "steady", "estimated"]
 _STEADY = 0.012  # Change in half a cycle.
 _BALANCED = 1.1  # Highest phase over lowest.
 _HIGHEST_SWELL = 1.85
@@ -61,7 +62,7 @@ _SYSTEM_KV = (
 class Reference:
     levels: FloatArray
     """RMS for each phase; NaN for a phase that is dead throughout."""
-    source: Literal["declared", "steady", "estimated"]
+    source: Source
     steady: FloatArray
     """What each phase measures in the steady window."""
     piece: int
@@ -90,19 +91,8 @@ def find_reference(
         steady &= _at_rest(level, 3 * _WINDOW_CYCLES * pieces[0].frames_a_cycle)
     elif not _opens_steady(steady, magnitudes, pieces[0].frames_a_cycle) and steady.sum() < 0.5 * energised.sum():
         steady &= _lasting(steady, level, 3 * _WINDOW_CYCLES * pieces[0].frames_a_cycle)
-    balanced = level <= _BALANCED * lowest
-    source: Literal["declared", "steady", "estimated"] = "steady"
     settles = bool(np.count_nonzero(steady))
-    if len(whole := (steady & balanced).nonzero()[0]):
-        frames = whole
-    elif settles and balanced[:2].all() and level[0] > 0.5 * largest(level[steady]):
-        frames = np.arange(2)  # Triggered after little more than a cycle.
-    elif settles:
-        frames, source = np.flatnonzero(steady), "estimated"
-    else:
-        frames, source = np.flatnonzero(level >= quantile(level, 0.8)), "estimated"
-    levels = level[frames]
-    frames = frames[levels * _HIGHEST_SWELL >= quantile(levels, 1 - min(4 / len(frames), 0.5))]
+    frames, source = _candidates(level, steady, level <= _BALANCED * lowest)
     doubts: list[Notice] = []
     first = _normal_frame(pieces, level, frames, trigger_s, doubts) if settles else int(frames[0])
 
@@ -143,6 +133,21 @@ def find_reference(
         doubts.append(Notice("dead-phase", message))
     notices += doubts
     return Reference(np.where(live & (levels > 0), levels, np.nan), source, measured, piece, window)
+
+
+def _candidates(level: FloatArray, steady: BoolArray, balanced: BoolArray) -> tuple[IntArray, Source]:
+    """The frames that may be normal: steady and balanced ones if there are any, and none too low for the rest."""
+    source: Source = "steady"
+    if len(whole := (steady & balanced).nonzero()[0]):
+        frames = whole
+    elif not steady.any():
+        frames, source = np.flatnonzero(level >= quantile(level, 0.8)), "estimated"
+    elif balanced[:2].all() and level[0] > 0.5 * largest(level[steady]):
+        frames = np.arange(2)  # Triggered after little more than a cycle.
+    else:
+        frames, source = np.flatnonzero(steady), "estimated"
+    levels = level[frames]
+    return frames[levels * _HIGHEST_SWELL >= quantile(levels, 1 - min(4 / len(frames), 0.5))], source
 
 
 def _joined(parts: Sequence[FloatArray]) -> FloatArray:
