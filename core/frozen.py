@@ -32,9 +32,8 @@ def frozen(kind: Any = None, /, *, eq: bool = True, kw_only: bool = False) -> An
 def _define(kind: Any, eq: bool, kw_only: bool) -> Any:
     kind.__doc__ = kind.__doc__ or kind.__name__  # Otherwise one is made from the signature, slowly.
     collect = dataclass(init=False, repr=False, eq=False, kw_only=kw_only)
-    if hasattr(
-        kind, "__dataclass_fields__"
-    ):  # `dataclass` would insist on compiling the methods that keep a subclass frozen.
+    if hasattr(kind, "__dataclass_fields__"):
+        # `dataclass` would insist on compiling the methods that keep a subclass frozen.
         own = {name: vars(kind)[name] for name in kind.__annotations__ if name in vars(kind)}
         alone: Any = collect(type("Fields", (), own | {"__annotations__": kind.__annotations__, "__doc__": "Fields"}))
         kind.__dataclass_fields__ = kind.__dataclass_fields__ | alone.__dataclass_fields__

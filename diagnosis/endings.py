@@ -10,7 +10,7 @@ from gridsig.core.arrays import BoolArray, FloatArray
 from gridsig.core.frozen import frozen
 from gridsig.diagnosis.bay import Bay, State
 from gridsig.diagnosis.onsets import stop_sample
-from gridsig.signals.reductions import exact_median, largest, largest_size, smallest
+from gridsig.signals.reductions import exact_median, largest, largest_size, smallest, spread
 from gridsig.signals.runs import true_runs
 
 _PERSISTS = 0.3  # Of what was first added.
@@ -77,18 +77,18 @@ def _excess(bay: Bay, frames: slice, before: State, during: State, rows: list[in
     # A swing that follows the fault keeps the phases changed, but not unbalanced.
     unbalance = bay.unbalance(amps - before.amps[:, None])
     least = _least_left(float(bay.unbalance(added_amps)), before.largest_a / 2)
-    spread = _on_all_phases(bay, frames, before, during)
-    return np.where(spread, change, np.minimum(unbalance, change)), spread | (changed & (unbalance > least))
+    on_all = _on_all_phases(bay, frames, before, during)
+    return np.where(on_all, change, np.minimum(unbalance, change)), on_all | (changed & (unbalance > least))
 
 
 def _on_all_phases(bay: Bay, frames: slice, before: State, during: State) -> BoolArray:
     """The frames in which an unbalanced fault has spread, and so is balanced though it has not gone."""
     least = max((0.7 if bay.voltages else 0.9) * during.largest_a, 1.5 * before.largest_a)
-    spread: BoolArray = bay.currents.magnitudes[:, frames].min(axis=0) > least
-    if bay.voltages and np.count_nonzero(spread):
+    found: BoolArray = bay.currents.magnitudes[:, frames].min(axis=0) > least
+    if bay.voltages and np.count_nonzero(found):
         sagged = bay.loop_levels(during.volts)
-        spread &= bay.loops(frames).max(axis=0) < smallest(sagged) + 0.4 * (largest(sagged) - smallest(sagged))
-    return spread
+        found &= bay.loops(frames).max(axis=0) < smallest(sagged) + 0.4 * spread(sagged)
+    return found
 
 
 def _least_left(added: float, load: float) -> float:

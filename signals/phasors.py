@@ -9,7 +9,7 @@ import numpy as np
 from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.signals.filters import sliding_dot
 from gridsig.signals.lazy import Rows
-from gridsig.signals.reductions import largest, median
+from gridsig.signals.reductions import largest, mean, median
 
 ROTATOR = np.exp(2j * np.pi / 3)
 _TO_SEQUENCES = np.array([[1, 1, 1], [1, ROTATOR, ROTATOR**2], [1, ROTATOR**2, ROTATOR]]) / 3
@@ -121,15 +121,20 @@ def harmonic_distortions(rows: FloatArray, period: float, highest: int = 40) -> 
     ]
 
 
+def _to_sequences(rotation: str | None) -> ComplexArray:
+    matrix: ComplexArray = _TO_SEQUENCES_OF_ACB if rotation == "ACB" else _TO_SEQUENCES
+    return matrix
+
+
 def sequences(abc: ComplexArray, rotation: str | None = "ABC") -> ComplexArray:
     """Zero, positive and negative sequence from three phasors along the first axis."""
-    components: ComplexArray = (_TO_SEQUENCES_OF_ACB if rotation == "ACB" else _TO_SEQUENCES).dot(abc)
+    components: ComplexArray = _to_sequences(rotation).dot(abc)
     return components
 
 
 def sequence(order: int, abc: ComplexArray, rotation: str | None = "ABC") -> ComplexArray:
     """One row of `sequences` alone."""
-    component: ComplexArray = (_TO_SEQUENCES_OF_ACB if rotation == "ACB" else _TO_SEQUENCES)[order] @ abc
+    component: ComplexArray = _to_sequences(rotation)[order] @ abc
     return component
 
 
@@ -165,6 +170,6 @@ def spectral_peak_hz(x: FloatArray, rate_hz: float, low_hz: float, high_hz: floa
     if last - first < 2:
         return None
     hann = np.square(np.sin(np.arange(float(len(x))) * (np.pi / max(len(x) - 1, 1))))
-    spectrum = np.abs(np.fft.rfft((x - np.add.reduce(x) / len(x)) * hann, size)[first : last + 1])
+    spectrum = np.abs(np.fft.rfft((x - mean(x)) * hann, size)[first : last + 1])
     peak = int(spectrum.argmax())
     return (first + peak) * rate_hz / size if 0 < peak < last - first and spectrum[peak] > 0 else None
