@@ -87,6 +87,7 @@ class AnalysisEntry(InfoEntry, FindingsEntry):
     verdict: VerdictEntry
     line_data: list[LineDataEntry]
     peaks: NotRequired[list[PeakEntry]]
+    upgraded_from: NotRequired[Literal["0.1.0", "0.2.0"]]  # Only in a stored entry of such a release, once read.
     figures: NotRequired[object]  # What the HTML page draws. No JSON report has it.
 
 
