@@ -1,12 +1,11 @@
 """What an analyzer plug-in provides, and what it is given."""
 
 from collections.abc import Mapping
-from dataclasses import field
+from dataclasses import dataclass, field
 from typing import Protocol, TypeVar
 
 from gridsig.core.errors import NotApplicable
 from gridsig.core.findings import Event, Findings
-from gridsig.core.frozen import frozen
 from gridsig.core.line_data import line_data
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Group, Quantity, Record
@@ -18,7 +17,7 @@ from gridsig.signals.views import SHORTEST_CYCLES, Views
 T = TypeVar("T")
 
 
-@frozen
+@dataclass(frozen=True)
 class Context:
     """One record as one analyzer sees it."""
 

@@ -2,17 +2,18 @@
 
 from collections.abc import Sequence
 
+from msgspec import Struct
+
 from gridsig.analyzers.effects import Cause, Effect, VoltageEffect
+from gridsig.core.copying import replace
 from gridsig.core.findings import FAULT_TYPES, Event
-from gridsig.core.frozen import frozen, replace
 from gridsig.core.record import Record
 
 _LEAD_CYCLES = 1.5  # Two analyzers may place one instant this far apart.
 _AFTERMATH_CYCLES = 3
 
 
-@frozen
-class _Rule:
+class _Rule(Struct, frozen=True):
     cause: Cause
     types: tuple[str, ...]
     aftermath_cycles: float = _AFTERMATH_CYCLES

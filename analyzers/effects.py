@@ -1,9 +1,9 @@
 """Events that another event may explain."""
 
+from dataclasses import dataclass
 from typing import Literal
 
 from gridsig.core.findings import TypedEvent
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import _, duration
 
 Cause = Literal[
@@ -11,7 +11,7 @@ Cause = Literal[
 ]
 
 
-@frozen(kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class Effect(TypedEvent):
     """The verdict tells the cause, where there is one, and leaves the effect out."""
 
@@ -25,7 +25,7 @@ class Effect(TypedEvent):
         return _("at least {time}", time=time) if self.open_start or self.open_end else time
 
 
-@frozen(kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class VoltageEffect(Effect):
     magnitude_pu: float
     disconnected: bool = False

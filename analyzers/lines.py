@@ -1,8 +1,8 @@
 """The line data that a record's circuits were analysed with, and where they came from."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
-from gridsig.core.frozen import frozen
 from gridsig.core.line_data import line_data
 from gridsig.core.messages import _
 from gridsig.core.record import Notice, Record
@@ -12,7 +12,7 @@ from gridsig.core.settings import Settings
 _OHM_A_KM = 0.03, 2.0  # Reactance, with room below a large cable's and above a catenary's.
 
 
-@frozen
+@dataclass(frozen=True)
 class LineInUse:
     """Of the whole line, in the ohms of the record's primary values."""
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from gridsig.analyzers.base import Context
 from gridsig.analyzers.pq.settings import PqSettings
+from gridsig.core.copying import replace
 from gridsig.core.findings import Event, Peak, Verdict
-from gridsig.core.frozen import replace
 from gridsig.core.messages import _
 from gridsig.core.record import Group, Record
 

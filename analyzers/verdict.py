@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from gridsig.core.copying import replace
 from gridsig.core.findings import Clause, Event, Rank, Story, Verdict
-from gridsig.core.frozen import replace
 from gridsig.core.messages import _, current, duration, later
 from gridsig.core.record import Record
 from gridsig.diagnosis.episodes import Episode

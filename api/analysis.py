@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Mapping, Sequence
-from dataclasses import field
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,10 +11,10 @@ from gridsig.analyzers.base import Analyzer, Context
 from gridsig.analyzers.causes import with_causes
 from gridsig.analyzers.verdict import limits, verdict
 from gridsig.core import plugins
+from gridsig.core.copying import replace
 from gridsig.core.document import Entry, event_entry, notice_entry, record_entry, verdict_entry
 from gridsig.core.errors import NotApplicable, described
 from gridsig.core.findings import Event, Findings, Peak, Verdict
-from gridsig.core.frozen import frozen, replace
 from gridsig.core.messages import _
 from gridsig.core.record import SLOWEST_WAVE_RATE_HZ, Notice, Record
 from gridsig.core.sections import ReadSettings
@@ -34,7 +34,7 @@ if TYPE_CHECKING:
 _SIMULATORS = ("atp", "pscad", "adf")
 
 
-@frozen(eq=False)
+@dataclass(frozen=True, eq=False)
 class Analysis:
     """Everything found in one record. `results` has an entry for each analyzer, with its `status`."""
 

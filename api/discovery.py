@@ -7,8 +7,10 @@ from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 
+from msgspec import Struct
+
+from gridsig.core.copying import replace
 from gridsig.core.errors import ReadError
-from gridsig.core.frozen import frozen, replace
 from gridsig.core.messages import _, about, system_cause
 from gridsig.core.sections import ReadSettings
 from gridsig.core.settings import Settings
@@ -21,8 +23,7 @@ _ZIPS = (".zip", ".zic")
 _NO_SETTINGS = Settings()
 
 
-@frozen
-class Target:
+class Target(Struct, frozen=True):
     """One file to read, or the reason why a path gave none."""
 
     file: str

@@ -1,13 +1,14 @@
 """What is to be done with each record of a batch, and doing it for one file."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
+
+from msgspec import Struct, field
 
 from gridsig.core import plugins
 from gridsig.core.document import Entry, error_entry, record_entry
 from gridsig.core.errors import GridsigError, ReadError, UsageError, described
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import _, about
 from gridsig.core.record import PHASES, Record
 from gridsig.core.sections import ReadSettings
@@ -31,8 +32,7 @@ class Task:
     retried: bool = False
 
 
-@frozen
-class Job:
+class Job(Struct, frozen=True):
     settings: Settings
     analyzers: tuple[str, ...] = ()
     phases: tuple[str, ...] = ()

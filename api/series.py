@@ -6,8 +6,8 @@ import numpy as np
 
 from gridsig.analyzers.base import Context
 from gridsig.core.arrays import FloatArray
+from gridsig.core.copying import replace
 from gridsig.core.errors import NotApplicable, UsageError
-from gridsig.core.frozen import replace
 from gridsig.core.messages import _
 from gridsig.core.plugins import suggestion
 from gridsig.core.record import Group, Quantity, Record

@@ -8,13 +8,13 @@ from itertools import chain, count, islice
 from pathlib import Path, PurePath
 
 import click
+from msgspec import Struct
 
 from gridsig.cli import options
 from gridsig.cli.main import complain
 from gridsig.cli.outcome import Outcome, located
 from gridsig.cli.output import emit, refuse_to_overwrite_input
 from gridsig.core.errors import GridsigError, NotApplicable, UsageError
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import _, about, ngettext, system_cause
 from gridsig.core.record import Record
 from gridsig.core.settings import Settings
@@ -88,8 +88,7 @@ def command(
     export.write(record, target.source, output)
 
 
-@frozen
-class _Export:
+class _Export(Struct, frozen=True):
     name: str
     group: str | None
     data_type: DataType | None

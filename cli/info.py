@@ -13,8 +13,8 @@ from gridsig.cli.batches import batch_entries, with_standard_input
 from gridsig.cli.outcome import Outcome
 from gridsig.cli.output import emit, refuse_to_overwrite_input, text_width, wants_colour
 from gridsig.core import plugins
+from gridsig.core.copying import replace
 from gridsig.core.errors import UsageError
-from gridsig.core.frozen import replace
 from gridsig.core.messages import _
 from gridsig.core.settings import Settings
 from gridsig.discovery import discover

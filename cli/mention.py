@@ -1,19 +1,18 @@
 """Tell the user of `analyze` when some of the records belong together."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import field
+
+from msgspec import Struct, field
 
 from gridsig.cli.main import complain
 from gridsig.core.document import Entry
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import _
 
 _MOST_KEPT = 200
 _CAUSES = ("short_circuit", "remote_fault", "earth_fault", "arcing_fault", "unknown")
 
 
-@frozen
-class Mention:
+class Mention(Struct, frozen=True):
     """Looks at the first records only, so that a large batch pays nothing for it."""
 
     kept: list[Entry] = field(default_factory=list)

@@ -6,15 +6,14 @@ import re
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import field
 from pathlib import Path
 from urllib.parse import quote
 
 import click
+from msgspec import Struct, field
 
 from gridsig.cli.main import PLUGIN_FILES, silence
 from gridsig.core.errors import GridsigError, UsageError
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import _, system_cause
 from gridsig.files import is_precious, replacing
 
@@ -63,8 +62,7 @@ def _is_read(output: Path, inputs: Iterable[str | Path | None]) -> bool:
     return False
 
 
-@frozen
-class Pages:
+class Pages(Struct, frozen=True):
     """The pages of a large batch, in a folder named after the report."""
 
     folder: Path

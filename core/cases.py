@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from math import fsum, sqrt
 from typing import Any
 
+from gridsig.core.copying import replace
 from gridsig.core.document import Entry
 from gridsig.core.findings import Peak
-from gridsig.core.frozen import replace
 
 _TWO_PER_CENT_DEVIATIONS = 2.0537  # A normal variable exceeds its mean by this many in 2 % of cases.
 _SAME_LENGTH = 0.02

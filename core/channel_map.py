@@ -3,17 +3,18 @@
 from collections.abc import Mapping
 from typing import Any, Literal
 
+from msgspec import Struct, structs
+
+from gridsig.core.copying import replace
 from gridsig.core.errors import UsageError
 from gridsig.core.fields import fields_of
-from gridsig.core.frozen import frozen, replace
 from gridsig.core.messages import _
 from gridsig.core.plugins import suggestion
 
 _LARGEST_RATIO = 1e12
 
 
-@frozen
-class ChannelEntry:
+class ChannelEntry(Struct, frozen=True):
     """None leaves a matter as it was understood."""
 
     channel: str | int = ""
@@ -29,7 +30,7 @@ class ChannelEntry:
     ignore: bool | None = None
 
     def over(self, earlier: "ChannelEntry") -> "ChannelEntry":
-        return replace(earlier, **{key: value for key, value in vars(self).items() if value is not None})
+        return replace(earlier, **{key: value for key, value in structs.asdict(self).items() if value is not None})
 
 
 def channel_entry(table: Mapping[str, Any]) -> ChannelEntry:
@@ -39,7 +40,7 @@ def channel_entry(table: Mapping[str, Any]) -> ChannelEntry:
     known, values = fields_of("channels", ChannelEntry), {}
     for key, raw in table.items():
         if (declared := known.get(f"channels.{key}")) is None:
-            hint = suggestion(key, ChannelEntry.__dataclass_fields__)
+            hint = suggestion(key, ChannelEntry.__struct_fields__)
             raise UsageError("unknown-setting", _("no setting {key!r}{hint}", key=f"channels.{key}", hint=hint))
         values[key] = raw if key == "channel" else declared.parse(raw)
     entry = ChannelEntry(**values)

@@ -10,13 +10,12 @@ from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
-from gridsig.core.frozen import frozen
+from msgspec import Struct
 
 _GROUP_PREFIX = "gridsig."
 
 
-@frozen
-class EntryPoint:
+class EntryPoint(Struct, frozen=True):
     group: str
     name: str
     value: str

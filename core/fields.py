@@ -6,8 +6,9 @@ import types
 from functools import cache
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
+from msgspec import Struct
+
 from gridsig.core.errors import UsageError
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import _
 
 T = TypeVar("T")
@@ -29,8 +30,7 @@ def setting(default: T, help: str, unit: str = "", *, low: float | None = None, 
     return dataclasses.field(default=default, metadata={"help": help, "unit": unit, "low": low, "high": high})
 
 
-@frozen
-class Field:
+class Field(Struct, frozen=True):
     key: str
     kind: Any
     choices: tuple[str, ...]

@@ -1,14 +1,15 @@
 """What analyzers find, and the whole analysis of one record."""
 
+import dataclasses
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import field
+from dataclasses import dataclass, field
 from enum import IntEnum, auto
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, Literal, Self
 
 import numpy as np
+from msgspec import Struct
 
-from gridsig.core.frozen import cached_property, frozen
 from gridsig.core.messages import Message, _
 from gridsig.core.record import Notice, Quantity, Record
 
@@ -38,8 +39,7 @@ class Rank(IntEnum):
     OTHER = auto()
 
 
-@frozen
-class Clause:
+class Clause(Struct, frozen=True):
     """A few phrases on the events of one type."""
 
     type: str
@@ -49,7 +49,7 @@ class Clause:
     """The one of `CAUSES` that it names, if any."""
 
 
-@frozen
+@dataclass(frozen=True)
 class Event:
     """Something that happened between two instants, in seconds from the record's first sample.
 
@@ -83,7 +83,7 @@ class _Derived(dict[str, Any]):
     """Details made from typed fields, and so to be made again where one is replaced."""
 
 
-@frozen
+@dataclass(frozen=True)
 class TypedEvent(Event):
     """An event whose details are the fields of its subclass, in their order."""
 
@@ -92,6 +92,10 @@ class TypedEvent(Event):
         given = self.__dict__.get("details")
         if not given or isinstance(given, _Derived):
             self.__dict__.pop("details", None)
+
+    def __replace__(self, **changes: Any) -> Self:
+        """Does not make the details only to drop them."""
+        return dataclasses.replace(self, **{"details": {}, **changes})
 
     @cached_property  # type: ignore[misc]
     def details(self) -> Mapping[str, Any]:
@@ -108,11 +112,13 @@ def _own_fields(kind: Any) -> list[str]:
 
 
 def untyped(value: Any) -> Any:
-    """Dataclasses as dicts, at any depth."""
+    """Dataclasses and structs as dicts, at any depth."""
     if type(value) in _PLAIN:
         return value
     if (names := getattr(value, "__dataclass_fields__", None)) is not None:
         return _untyped_fields(value, names)
+    if isinstance(value, Struct):
+        return _untyped_fields(value, value.__struct_fields__)
     if isinstance(value, (list, tuple)):
         return list(map(untyped, value))
     if isinstance(value, (dict, Mapping)):  # A dict is told sooner by its own class.
@@ -128,8 +134,7 @@ def _untyped_fields(value: Any, names: Iterable[str]) -> dict[str, Any]:
     return found
 
 
-@frozen
-class Story:
+class Story(Struct, frozen=True):
     """What an event may consult to word its clause."""
 
     record: Record
@@ -141,7 +146,7 @@ class Story:
         return _("{what} on {group}", what=what, group=event.group) if several and event.group else what
 
 
-@frozen
+@dataclass(frozen=True)
 class Findings:
     """One analyzer's answer for one record. `results` holds what is not an event, such as steady-state figures."""
 
@@ -152,7 +157,7 @@ class Findings:
     """What the verdict is to say of them, in place of the names of the events' types."""
 
 
-@frozen
+@dataclass(frozen=True)
 class Peak:
     """The sample of a voltage group that is furthest from zero. `base_v` is the peak that counts as 1 pu."""
 
@@ -167,7 +172,7 @@ class Peak:
     line_to_line: bool
 
 
-@frozen
+@dataclass(frozen=True)
 class Verdict:
     """The record in one sentence. Each clause is a few phrases; the first is the main finding."""
 

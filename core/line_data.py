@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from typing import TypeVar
 
 import numpy as np
+from msgspec import Struct
 
-from gridsig.core.frozen import frozen, replace
+from gridsig.core.copying import replace
 from gridsig.core.record import Group, Record
 from gridsig.core.sections import LineSettings
 from gridsig.core.settings import Settings
@@ -15,8 +16,7 @@ T = TypeVar("T", StatedLine, RelayAnswer)
 _LARGEST_SECONDARY_V = 400
 
 
-@frozen
-class LineData:
+class LineData(Struct, frozen=True):
     line: LineSettings
     stated: StatedLine | None = None
     """The file's statement, if any figure was taken from it."""

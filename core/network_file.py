@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, Literal
@@ -10,7 +11,6 @@ from typing import Any, Literal
 from gridsig.core import plugins
 from gridsig.core.errors import UsageError
 from gridsig.core.fields import fields_of, setting
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import _, about, system_cause
 from gridsig.core.route import LineEnd, Route, Section, Tower
 from gridsig.core.rules import Rule
@@ -21,7 +21,7 @@ _SELECTORS = ("station", "file", "group")
 _SURVEY_SLACK = 1.02
 
 
-@frozen
+@dataclass(frozen=True)
 class _SectionKeys:
     kind: Literal["overhead", "cable"] = setting("overhead", "")
     length_km: float | None = setting(None, "", low=1e-3)

@@ -9,13 +9,13 @@ from functools import cache
 from pathlib import Path
 from types import ModuleType
 
+from msgspec import Struct
+
 from gridsig.core.errors import UsageError, described
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import _, about, system_cause
 
 
-@frozen
-class PluginFile:
+class PluginFile(Struct, frozen=True):
     """It carries its source, so that every worker runs the same code, and a resumed run notices an edit."""
 
     path: str

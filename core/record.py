@@ -1,14 +1,14 @@
 """A record as read from a file: its channels, their groups and its time axis."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import field
+from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 
 from gridsig.core.arrays import BoolArray, FloatArray, IntArray
-from gridsig.core.frozen import cached_property, frozen
 from gridsig.core.stated import RelayAnswer, StatedLine
 
 Quantity = Literal["voltage", "current", "other"]
@@ -25,7 +25,7 @@ CLOCK_ERRORS_S = {"locked": 0.0} | {
 """The largest error that each `clock_quality` but `failed` claims, in the order of the standard's codes 0 to B."""
 
 
-@frozen
+@dataclass(frozen=True)
 class Notice:
     """A guess or a repair: the problem, its likely cause and what was done."""
 
@@ -33,7 +33,7 @@ class Notice:
     message: str
 
 
-@frozen(eq=False)
+@dataclass(frozen=True, eq=False)
 class AnalogChannel:
     """One analog channel. `values` are in `unit` as the file scales them, with NaN for a missing sample."""
 
@@ -69,7 +69,7 @@ class AnalogChannel:
     """1 pu, in `unit`, where the file states it."""
 
 
-@frozen(eq=False)
+@dataclass(frozen=True, eq=False)
 class StatusChannel:
     """One binary channel, kept as its first state and the sample numbers at which it changes."""
 
@@ -87,7 +87,7 @@ class StatusChannel:
         return np.logical_xor.accumulate(flips) ^ self.initial
 
 
-@frozen
+@dataclass(frozen=True)
 class Marker:
     """An instant that the file itself names, such as an ATP switch operation."""
 
@@ -96,7 +96,7 @@ class Marker:
     closed: bool
 
 
-@frozen
+@dataclass(frozen=True)
 class Stretch:
     """Samples `start` to `stop` (exclusive), taken without a gap at about one rate."""
 
@@ -107,7 +107,7 @@ class Stretch:
     waveform: bool = True
 
 
-@frozen
+@dataclass(frozen=True)
 class Group:
     """The channels of one bus voltage or of one circuit's currents."""
 
@@ -145,7 +145,7 @@ class Group:
         return len(self.phases) == 3
 
 
-@frozen(eq=False)
+@dataclass(frozen=True, eq=False)
 class Record:
     """One oscillographic record. `time_s` counts from its first sample."""
 

@@ -5,14 +5,15 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import Literal
 
-from gridsig.core.frozen import frozen, replace
+from msgspec import Struct
+
+from gridsig.core.copying import replace
 from gridsig.core.messages import _
 
 CABLE_SPEED_PU = 0.55  # 1/√εr is 0.66 for XLPE and 0.53 for paper; the screens slow a wave further.
 
 
-@frozen
-class Section:
+class Section(Struct, frozen=True):
     """Ohms and microsiemens are for the whole section."""
 
     length_km: float
@@ -23,14 +24,12 @@ class Section:
     wave_speed_pu: float | None = None
 
 
-@frozen
-class Tower:
+class Tower(Struct, frozen=True):
     name: str
     km: float
 
 
-@frozen
-class Route:
+class Route(Struct, frozen=True):
     name: str
     sections: tuple[Section, ...]
     towers: tuple[Tower, ...] = ()
@@ -85,8 +84,7 @@ class Route:
         return passed_km + (wanted - sum(weights[:k])) / weights[k] * self.sections[k].length_km
 
 
-@frozen
-class LineEnd:
+class LineEnd(Struct, frozen=True):
     """One end of a line of the network file, with the route as seen from there."""
 
     route: Route

@@ -6,9 +6,10 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from fnmatch import fnmatchcase
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from gridsig.core.frozen import cached_property, frozen
+from msgspec import Struct
 
 if TYPE_CHECKING:
     from gridsig.core.channel_map import ChannelEntry
@@ -17,8 +18,7 @@ if TYPE_CHECKING:
 _ONE_RECORD = (".cfg", ".dat")
 
 
-@frozen
-class GroupOverride:
+class GroupOverride(Struct, frozen=True):
     """A group that the user states. Channels are given by name, or by number counting from 1."""
 
     name: str
@@ -27,8 +27,7 @@ class GroupOverride:
     voltage_group: str | None = None
 
 
-@frozen
-class Rule:
+class Rule(Struct, frozen=True, dict=True):
     """Settings for the records, and the groups in them, whose names match any of the patterns. None stands for all."""
 
     values: Mapping[str, Any]

@@ -1,15 +1,15 @@
 """The settings sections that belong to no single analyzer."""
 
 import codecs
+from dataclasses import dataclass
 from typing import Literal
 
 from gridsig.core.errors import UsageError
 from gridsig.core.fields import RATIO, setting
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import _
 
 
-@frozen
+@dataclass(frozen=True)
 class ReadSettings:
     reader: str | None = setting(None, "Reader to use, instead of choosing by content")
     encoding: str | None = setting(None, "Code page of text files, instead of detecting it")
@@ -35,7 +35,7 @@ class ReadSettings:
             ) from None
 
 
-@frozen
+@dataclass(frozen=True)
 class LineSettings:
     """The protected line, in primary ohms at nominal frequency."""
 
@@ -67,7 +67,7 @@ class LineSettings:
                 raise UsageError("bad-setting", _("line.{key} must be R+Xj with X above 0, such as 3.2+17.6j", key=key))
 
 
-@frozen
+@dataclass(frozen=True)
 class CheckSettings:
     """How far a result may move before `gridsig check` reports it."""
 

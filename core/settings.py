@@ -1,16 +1,17 @@
 """Settings from a TOML file and from the command line, checked against each section's types."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import field
-from functools import cache
+from functools import cache, cached_property
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
+from msgspec import Struct, field
+
 from gridsig.core import plugins
+from gridsig.core.copying import replace
 from gridsig.core.errors import UsageError
 from gridsig.core.fields import Field, fields_of
-from gridsig.core.frozen import cached_property, frozen, replace
 from gridsig.core.messages import _, about
 from gridsig.core.record import LINE_PAIRS, PHASES
 from gridsig.core.rules import GroupOverride, Rule, RuleIndex
@@ -26,8 +27,7 @@ _RATIOS = {"line.ct_ratio", "line.vt_ratio"}
 _SELECTORS = ("station", "file", "group")
 
 
-@frozen
-class Settings:
+class Settings(Struct, frozen=True, dict=True):
     """Later layers win: the file's plain sections, its `[[match]]` rules in order, then `--set`."""
 
     values: Mapping[str, Any] = field(default_factory=dict)

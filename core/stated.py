@@ -1,9 +1,9 @@
 """What a record's own files state about its line and its fault, as opposed to what is measured from its samples."""
 
-from gridsig.core.frozen import frozen
+from dataclasses import dataclass
 
 
-@frozen
+@dataclass(frozen=True)
 class StatedLine:
     """Line data for the whole line, in primary ohms. They lie under the user's settings. A placeholder is None."""
 
@@ -22,7 +22,7 @@ class StatedLine:
     """Primary ohms for each secondary one, where the file says."""
 
 
-@frozen
+@dataclass(frozen=True)
 class RelayAnswer:
     """The device's own fault type and distance. They are shown beside ours and never enter them."""
 

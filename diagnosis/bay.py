@@ -1,12 +1,13 @@
 """One circuit's currents with their voltages and residual channels, and its state at a moment."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from math import sqrt
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.core.arrays import ComplexArray, FloatArray
-from gridsig.core.frozen import cached_property, frozen
 from gridsig.core.record import Group
 from gridsig.diagnosis.settings import FaultSettings
 from gridsig.diagnosis.track import ABRUPT, Track
@@ -24,8 +25,7 @@ _HIGHEST_HEALTHY = 1.25  # Of the opening level. More than this later on means t
 _SAME_LEVEL, _HIGHEST_SWELL = 0.03, 1.8  # Unless it also closes steady there: then it swelled in between.
 
 
-@frozen
-class State:
+class State(Struct, frozen=True, dict=True):
     """RMS phasors by phase, on the time reference of the frames."""
 
     amps: ComplexArray
@@ -39,8 +39,7 @@ class State:
         return float(max(map(abs, self.amps.tolist())))
 
 
-@frozen(eq=False)
-class Bay:
+class Bay(Struct, frozen=True, eq=False, dict=True):
     """Any of the four tracks may be absent. All lie on the samples and frames of `grid`."""
 
     grid: Waveforms

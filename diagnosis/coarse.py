@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from gridsig.core.frozen import replace
+from gridsig.core.copying import replace
 from gridsig.diagnosis.evidence import Evidence
 from gridsig.diagnosis.signs import Judgement, Look, judge
 from gridsig.signals.views import Waveforms

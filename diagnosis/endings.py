@@ -5,9 +5,9 @@ from functools import reduce
 from itertools import pairwise
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.core.arrays import BoolArray, FloatArray
-from gridsig.core.frozen import frozen
 from gridsig.diagnosis.bay import Bay, State
 from gridsig.diagnosis.onsets import stop_sample
 from gridsig.signals.reductions import exact_median, largest, largest_size, smallest, spread
@@ -22,8 +22,7 @@ _LONGEST_RESTRIKE_CYCLES = 15
 _FIRST_SEARCH_CYCLES, _LOOK_AHEAD_CYCLES = 128, 32
 
 
-@frozen
-class Ending:
+class Ending(Struct, frozen=True):
     stop: int
     """The first sample of the next state; the piece's length if there is none."""
     first_stop: int

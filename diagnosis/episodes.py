@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from msgspec import Struct
 
-from gridsig.core.frozen import frozen
 from gridsig.diagnosis.evolution import inception
 from gridsig.diagnosis.findings import Finding
 from gridsig.diagnosis.phase_selection import earthed_phase, sag_type
@@ -17,8 +17,7 @@ _STANDS_IN_MOTION = 0.3
 _IN_FRONT = 1.6
 
 
-@frozen(eq=False)
-class Episode:
+class Episode(Struct, frozen=True, eq=False):
     judgement: Judgement
     start_s: float
     end_s: float

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Sequence
 
-from gridsig.core.frozen import frozen
+from msgspec import Struct
+
 from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.measures import current, shape, voltage
 from gridsig.diagnosis.transition import Transition
@@ -61,8 +62,7 @@ def _any_between(times_s: Sequence[float], start_s: float, end_s: float) -> bool
     return any(start_s <= time_s <= end_s for time_s in times_s) if times_s else None
 
 
-@frozen(eq=False)
-class Evidence:
+class Evidence(Struct, frozen=True, eq=False, dict=True):
     """None where the record lacks the channels or the cycles for a measure. Yes and no are 1 and 0."""
 
     transition: Transition
@@ -154,5 +154,5 @@ class Evidence:
     def overruled(self, **measures: float | None) -> "Evidence":
         """A copy in which these measures have the values given."""
         copy = Evidence(self.transition, self.bays)
-        vars(copy).update(vars(self), **measures)
+        copy.__dict__.update(self.__dict__, **measures)
         return copy

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from msgspec import Struct
 
-from gridsig.core.frozen import frozen
 from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.causes import transition_looks
 from gridsig.diagnosis.evidence import Evidence
@@ -25,8 +25,7 @@ _MAY_FOLLOW = {
 }
 
 
-@frozen(eq=False)
-class Finding:
+class Finding(Struct, frozen=True, eq=False):
     """A transition with its cause, and the sample at which that cause ceases."""
 
     transition: Transition

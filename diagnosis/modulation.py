@@ -1,9 +1,9 @@
 """A sustained, regular rise and fall of a voltage or a current."""
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.core.arrays import FloatArray
-from gridsig.core.frozen import frozen
 from gridsig.diagnosis.track import Track
 from gridsig.signals.phasors import spectral_peak_hz
 from gridsig.signals.reductions import largest, median, quantile, running_sums
@@ -16,8 +16,7 @@ _REGULAR = 0.6  # The share of the movement that one sinusoid must explain.
 _SLIGHTEST = 0.005
 
 
-@frozen(eq=False)
-class Modulation:
+class Modulation(Struct, frozen=True, eq=False):
     track: Track
     frames: slice
     frequency_hz: float

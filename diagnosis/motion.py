@@ -1,8 +1,8 @@
 """The evidence of a slow movement, which has no one transition to measure."""
 
 import numpy as np
+from msgspec import Struct
 
-from gridsig.core.frozen import frozen
 from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.modulation import Modulation
 from gridsig.diagnosis.swings.detection import smooth_range
@@ -15,8 +15,7 @@ _LIVE_PU = 0.6
 _NOTABLE_OFFSET = 0.007  # Of the nominal frequency.
 
 
-@frozen
-class Motion:
+class Motion(Struct, frozen=True):
     """None where a measure does not apply to the kind of movement."""
 
     seconds: float

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from math import sqrt
 
 import numpy as np
+from msgspec import Struct
 
-from gridsig.core.frozen import frozen
 from gridsig.core.record import Record
 from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.onsets import onset_sample, stop_sample
@@ -19,8 +19,7 @@ _TRAPPED = 0.25  # Direct current, over the crest before.
 _LEFT_DEAD_PU = 0.6
 
 
-@frozen
-class Operation:
+class Operation(Struct, frozen=True):
     time_s: float
     phase: str
     closes: bool
@@ -28,8 +27,7 @@ class Operation:
     """It happened in a gap, and `time_s` is where the record resumes."""
 
 
-@frozen
-class _Pole:
+class _Pole(Struct, frozen=True):
     row: int
     phase: str
     loaded: bool

@@ -1,12 +1,12 @@
 """The `fault` settings: what the diagnosis examines, what marks a fault, and which distance is reported."""
 
+from dataclasses import dataclass
 from typing import Literal
 
 from gridsig.core.fields import setting
-from gridsig.core.frozen import frozen
 
 
-@frozen
+@dataclass(frozen=True)
 class FaultSettings:
     location: Literal["best", "reactance", "takagi", "modified-takagi"] = setting("best", "Which distance is reported")
     least_change: float = setting(0.2, "Least change of current, as a share of the load, that is examined", low=0.01)

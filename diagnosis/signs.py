@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Generic, TypeVar
 
+from msgspec import Struct
+
 from gridsig.core.findings import Certainty
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import Message, _
 
 E = TypeVar("E")
@@ -15,8 +16,7 @@ _NO_RIVAL = 0.99 * (1 - _SURE_LEAD)  # Of the best support.
 _MOST_REASONS = 4
 
 
-@frozen
-class Sign(Generic[E]):
+class Sign(Struct, Generic[E], frozen=True):
     """A measure beyond a limit. It holds by half at the limit, wholly `soft` beyond it, and not at all `soft` short."""
 
     measure: Callable[[E], float | None]
@@ -95,8 +95,7 @@ def _unopposed(signs: Sequence[Test[E]], evidence: E, fit: float, least: float) 
     return fit
 
 
-@frozen
-class Look(Generic[E]):
+class Look(Struct, Generic[E], frozen=True):
     """One way in which a cause shows itself.
 
     All of `needs` must hold, and a measure that the record lacks fails. None of `unless` may hold, and one that the
@@ -125,8 +124,7 @@ class Look(Generic[E]):
         return fit * (0.6 + 0.4 * sum(expected) / len(expected)) if expected else fit
 
 
-@frozen
-class Judgement:
+class Judgement(Struct, frozen=True):
     cause: str
     support: float
     certainty: Certainty

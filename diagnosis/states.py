@@ -7,7 +7,7 @@ from math import sqrt
 import numpy as np
 
 from gridsig.core.arrays import ComplexArray
-from gridsig.core.frozen import replace
+from gridsig.core.copying import replace
 from gridsig.diagnosis.bay import OVER_NOISE, Bay, State
 from gridsig.diagnosis.onsets import onsets
 from gridsig.diagnosis.transition import Transition

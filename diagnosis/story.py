@@ -1,11 +1,13 @@
 """The causes found on every bay, put together in time order."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
+from msgspec import Struct
 
-from gridsig.core.frozen import cached_property, frozen, replace
+from gridsig.core.copying import replace
 from gridsig.core.record import Record
 from gridsig.core.settings import Settings
 from gridsig.diagnosis.bay import Bay
@@ -32,8 +34,7 @@ _RINGS_WITHIN_S = 0.5
 _SWING_AFTER_FAULT_S = 0.25
 
 
-@frozen(eq=False)
-class Diagnosis:
+class Diagnosis(Struct, frozen=True, eq=False, dict=True):
     """What happened in one record. Each part is worked out once, when first asked for."""
 
     record: Record

@@ -1,11 +1,13 @@
 """One group's waveforms, and how they change from one cycle to the next."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
-from gridsig.core.frozen import cached_property, frozen, replace
+from gridsig.core.copying import replace
 from gridsig.core.record import Group
 from gridsig.signals.changes import largest_departures
 from gridsig.signals.lazy import Rows
@@ -21,8 +23,7 @@ _BEND_TO_STEP = 0.3  # For white noise: from the median fourth difference to a p
 _ABSENT = Group("", "other", {"N": -1}, {}, "", live=False)
 
 
-@frozen(eq=False)
-class Track:
+class Track(Struct, frozen=True, eq=False, dict=True):
     """False where the record lacks the channels; it then holds one row of zeros, so that arithmetic needs no guard."""
 
     waves: Waveforms

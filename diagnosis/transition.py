@@ -1,12 +1,12 @@
 """A transition: the state before it, the one that it leads to, and how long that lasts."""
 
-from functools import partial
+from functools import cached_property, partial
 from math import sqrt
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.core.arrays import ComplexArray, FloatArray
-from gridsig.core.frozen import cached_property, frozen
 from gridsig.diagnosis.bay import OVER_NOISE, Bay, State
 from gridsig.diagnosis.endings import Ending, current_ending, neutral_ending, sag_ending, sought
 from gridsig.diagnosis.phase_selection import fault_type, faulted_rows
@@ -18,8 +18,7 @@ _USUALLY_MEASURED_CYCLES = 6.1
 _NEUTRAL_CYCLES = 30
 
 
-@frozen(eq=False)
-class Transition:
+class Transition(Struct, frozen=True, eq=False, dict=True):
     bay: Bay
     start: int
     before: State

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.core.arrays import FloatArray
-from gridsig.core.frozen import frozen
 from gridsig.diagnosis.modulation import sliding_fit
 from gridsig.diagnosis.motion import Motion
 from gridsig.signals.phasors import spectral_peak_hz
@@ -21,8 +21,7 @@ _REGULAR, _SLIGHTEST = 0.65, 0.01
 _LIVE = 0.05
 
 
-@frozen(eq=False)
-class Oscillation:
+class Oscillation(Struct, frozen=True, eq=False):
     trend: Trend
     run: Run
     frequency_hz: float

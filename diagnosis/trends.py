@@ -1,11 +1,12 @@
 """What happened in a record of RMS values or phasors, as far as levels alone can say."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.core.arrays import FloatArray
-from gridsig.core.frozen import cached_property, frozen
 from gridsig.core.messages import _, duration
 from gridsig.core.record import Record
 from gridsig.diagnosis.causes import MOTION_LOOKS
@@ -26,8 +27,7 @@ _NOTABLE_HZ = 0.48
 _SHARP_S = 0.11  # A longer step can hide a whole fault.
 
 
-@frozen(eq=False)
-class Upset:
+class Upset(Struct, frozen=True, eq=False):
     """A bus out of its band on any phase."""
 
     bus: Trend
@@ -41,16 +41,14 @@ class Upset:
         return round(max(self.evidence.goes_dead, self.evidence.drop_pu, self.evidence.rise_pu / 2), 1)
 
 
-@frozen(eq=False)
-class FrequencyTrend:
+class FrequencyTrend(Struct, frozen=True, eq=False):
     name: str
     hertz: FloatArray
     """NaN where the voltage is too disturbed for the recorder's estimate to be believed."""
     nominal_hz: float
 
 
-@frozen(eq=False)
-class TrendStory:
+class TrendStory(Struct, frozen=True, eq=False, dict=True):
     record: Record
 
     @cached_property

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from math import sqrt
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.core.arrays import BoolArray, FloatArray
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Group, Notice, Record
 from gridsig.signals.changes import cycle_difference
@@ -51,8 +51,7 @@ def clipped(samples: FloatArray, period: float, resolution: float) -> BoolArray:
     return found
 
 
-@frozen
-class _Flat:
+class _Flat(Struct, frozen=True):
     """Samples over which no channel of a group moves, and the waveform next to them."""
 
     group: Group

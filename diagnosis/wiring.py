@@ -1,11 +1,12 @@
 """Which of a record's channels make a bay."""
 
 from collections.abc import Iterator
-from dataclasses import field
+from functools import cached_property
 
 import numpy as np
+from msgspec import Struct, field
 
-from gridsig.core.frozen import cached_property, frozen, replace
+from gridsig.core.copying import replace
 from gridsig.core.record import Group, Quantity, Record
 from gridsig.core.settings import Settings
 from gridsig.diagnosis.bay import Bay
@@ -56,8 +57,7 @@ def _matching(currents: Waveforms, voltages: Waveforms | None) -> Waveforms | No
     return voltages if len(orders) < 2 else None
 
 
-@frozen(eq=False)
-class _Wiring:
+class _Wiring(Struct, frozen=True, eq=False, dict=True):
     record: Record
     views: Views
     settings: Settings

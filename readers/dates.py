@@ -3,7 +3,8 @@
 import re
 from datetime import datetime, timedelta
 
-from gridsig.core.frozen import frozen
+from msgspec import Struct
+
 from gridsig.core.messages import _
 from gridsig.core.record import Notice
 
@@ -23,8 +24,7 @@ _STANDARD = r"(\d\d)/(\d\d)/(\d{4}),(\d\d):(\d\d):(\d\d)\.(\d{6})"
 _ZONE = r"(?:utc|gmt)?\s*([+-])(\d{1,2})(?::?(\d\d))?$|(?:z|utc|gmt)$"
 
 
-@frozen
-class Moment:
+class Moment(Struct, frozen=True):
     time: datetime
     """To the nearest microsecond."""
     remainder_s: float = 0.0

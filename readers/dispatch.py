@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 from gridsig.core import plugins
+from gridsig.core.copying import replace
 from gridsig.core.errors import ReadError, UsageError
-from gridsig.core.frozen import replace
 from gridsig.core.messages import _, about
 from gridsig.core.record import Record
 from gridsig.core.sections import ReadSettings

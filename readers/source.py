@@ -3,13 +3,14 @@
 import os
 from collections.abc import Generator, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path, PurePosixPath
 from typing import IO, TYPE_CHECKING
 
+from msgspec import Struct
+
+from gridsig.core.copying import replace
 from gridsig.core.errors import ReadError
-from gridsig.core.frozen import cached_property, frozen, replace
 from gridsig.core.messages import _, about, system_cause
 from gridsig.core.sections import ReadSettings
 
@@ -22,17 +23,16 @@ _ESSENTIAL = (".cfg", ".dat")  # Companions worth listing a whole folder for, wh
 _DEFAULTS = ReadSettings()
 
 
-@frozen
-class Source:
+class Source(Struct, frozen=True, dict=True):
     """A file, or the `member` of the zip at `path`. Members are read in memory and never unpacked to disk."""
 
     path: Path
     member: str | None = None
-    within: tuple[str, ...] = field(default=(), kw_only=True)
+    within: tuple[str, ...] = ()
     """The zips, each inside the one before, that lie between `path` and `member`."""
-    name_encoding: str | None = field(default=None, kw_only=True)
+    name_encoding: str | None = None
     """The code page that was stated when the zip was listed."""
-    options: ReadSettings = field(default=_DEFAULTS, kw_only=True, compare=False)
+    options: ReadSettings = _DEFAULTS
 
     @cached_property
     def name(self) -> str:

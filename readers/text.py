@@ -9,7 +9,8 @@ import re
 from collections.abc import Callable
 from itertools import pairwise
 
-from gridsig.core.frozen import frozen
+from msgspec import Struct
+
 from gridsig.core.messages import _
 from gridsig.core.record import Notice
 
@@ -24,8 +25,7 @@ _TO_COMMAS = bytes.maketrans(b";\r\n", b",,,")
 _MINUS_SIGNS = "[\u2010-\u2015\u2212]"
 
 
-@frozen
-class Decoded:
+class Decoded(Struct, frozen=True):
     text: str
     encoding: str
     guessed: bool = False

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import Protocol
 
+from msgspec import Struct
+
 from gridsig.core.document import Entry
-from gridsig.core.frozen import frozen
 
 
-@frozen
-class ReportOptions:
+class ReportOptions(Struct, frozen=True):
     language: str = "en"
     verbose: bool = False
     header: bool = True

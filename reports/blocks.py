@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from typing import Literal
 
-from gridsig.core.frozen import frozen
+from msgspec import Struct
 
 Span = tuple[float, float]
 
 
-@frozen
-class Headline:
+class Headline(Struct, frozen=True):
     """The verdict, and under it the cause with its certainty and the reasons."""
 
     text: str
@@ -17,27 +16,23 @@ class Headline:
     reasons: Sequence[str] = ()
 
 
-@frozen
-class Heading:
+class Heading(Struct, frozen=True):
     text: str
     span_s: Span | None = None
     """Where in the record a page goes when it is clicked."""
 
 
-@frozen
-class Paragraph:
+class Paragraph(Struct, frozen=True):
     text: str
     tone: Literal["plain", "error", "note", "notice", "more"] = "plain"
     """`more` says what --verbose would add, and is for the terminal alone."""
 
 
-@frozen
-class Facts:
+class Facts(Struct, frozen=True):
     pairs: Sequence[tuple[str, str]]
 
 
-@frozen
-class Table:
+class Table(Struct, frozen=True):
     columns: Sequence[str]
     rows: Sequence[Sequence[str]]
     align: str
@@ -53,8 +48,7 @@ class Table:
         ]
 
 
-@frozen
-class Spectrum:
+class Spectrum(Struct, frozen=True):
     """Bars by harmonic order, for the page alone."""
 
     caption: str

@@ -9,8 +9,9 @@ from itertools import chain, islice
 from tempfile import TemporaryFile
 from typing import IO, TYPE_CHECKING, Any
 
+from msgspec import Struct
+
 from gridsig.core.document import Entry
-from gridsig.core.frozen import frozen
 from gridsig.core.version import VERSION
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.blocks import Block, Headline
@@ -29,8 +30,7 @@ if TYPE_CHECKING:
 MOST_IN_ONE_FILE = 40
 
 
-@frozen
-class Sheet:
+class Sheet(Struct, frozen=True):
     """One record or incident: the template and values of its page, and its row in an index."""
 
     template: str
@@ -38,8 +38,7 @@ class Sheet:
     row: Row
 
 
-@frozen
-class Listing:
+class Listing(Struct, frozen=True):
     columns: list[str]
     """The index's headings after the file, station, date and cause."""
     summed: Callable[[], tuple[str, Iterable[Block]]]

@@ -12,13 +12,12 @@ from importlib.resources import files
 from string import Formatter
 from typing import Any
 
-from gridsig.core.frozen import frozen
+from msgspec import Struct
 
 _FIELD = re.compile(r'(?m)^(msgid|msgid_plural|msgstr)(?:\[\d+\])? ((?:".*"\s*)+)')
 
 
-@frozen
-class Catalog:
+class Catalog(Struct, frozen=True):
     forms: Mapping[str, list[str]]
     """For each English template its translation, or one for each plural form."""
     plural_form: Callable[[int], int]

@@ -1,20 +1,19 @@
 """Words and numbers in the reader's language."""
 
 from collections.abc import Mapping
-from dataclasses import field
 from datetime import datetime, timedelta
 from typing import Any
 
+from msgspec import Struct, field
+
 from gridsig.core.document import Entry
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import Message, _, ngettext
 from gridsig.reports.terms import PLURALS, words
 
 UNKNOWN = "-"
 
 
-@frozen
-class Wording:
+class Wording(Struct, frozen=True):
     language: str = "en"
     messages: Mapping[str, Any] = field(default_factory=dict)
     """The templates and values of one entry's sentences."""

@@ -1,22 +1,21 @@
 """Where an event stands in the dissertation's pre-classes, PRODIST, IEEE 1159 and the ITIC curve."""
 
-from gridsig.core.frozen import frozen
+from msgspec import Struct
+
 from gridsig.signals.itic import itic_position, ringing_position
 
 MOMENTARY_S, LONG_S, PRODIST_LONG_S = 3.0, 60.0, 180.0
 LONG_TYPES = {"sag": "undervoltage", "swell": "overvoltage", "interruption": "sustained_interruption"}
 
 
-@frozen
-class Extent:
+class Extent(Struct, frozen=True):
     duration_s: float
     cycles: float
     cut_short: bool
     """By the record, so that it may have outlasted any class with an upper limit."""
 
 
-@frozen
-class Categories:
+class Categories(Struct, frozen=True):
     prodist: str | None
     ieee_1159: str | None
     itic: str | None

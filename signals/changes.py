@@ -6,9 +6,9 @@ from math import ceil, exp
 from typing import Any
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.core.arrays import ComplexArray, FloatArray, IntArray
-from gridsig.core.frozen import frozen
 from gridsig.signals.lazy import Signal, blocks
 from gridsig.signals.phasors import phasor_from_sums, turns_and_images
 from gridsig.signals.reductions import largest, largest_size, smallest
@@ -18,8 +18,7 @@ _USUAL_SEARCH_CYCLES = 4
 _NARROW = 16
 
 
-@frozen
-class Change:
+class Change(Struct, frozen=True):
     sample: int
     """The first sample of the new state."""
     contrast: float
@@ -52,8 +51,7 @@ def _maxima(values: FloatArray, width: int) -> FloatArray:
     return np.maximum.reduceat(values, np.arange(0, len(values), width))
 
 
-@frozen(eq=False)
-class _FitTerms:
+class _FitTerms(Struct, frozen=True, eq=False):
     """For a fit of k + 1 samples. With the running sum S of y·e^(-jωn), its value at the last one is Re(h·S).
 
     What it misses that sample by, squared and times a gain, adds to the squared error of the fit before it.

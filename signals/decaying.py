@@ -5,9 +5,9 @@ from functools import lru_cache
 from math import sqrt
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.core.arrays import ComplexArray, FloatArray
-from gridsig.core.frozen import frozen
 
 _TIME_CONSTANTS_CYCLES = 1 / np.linspace(2.5, 0.02, 40)
 _ORDERS = np.arange(1, 4)
@@ -15,8 +15,7 @@ _USUAL_CYCLES = 2.1
 _RIDGE = 1e-9 * np.eye(6)
 
 
-@frozen
-class Fit:
+class Fit(Struct, frozen=True):
     """A figure for each signal."""
 
     phasors: ComplexArray

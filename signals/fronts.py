@@ -1,10 +1,10 @@
 """Wave fronts in samples taken at megahertz: where they are, and when each began."""
 
 import numpy as np
+from msgspec import Struct
 from numpy.lib.stride_tricks import sliding_window_view
 
 from gridsig.core.arrays import FloatArray, IntArray
-from gridsig.core.frozen import frozen
 from gridsig.core.waves import LEVELS, Front
 
 _WIDTHS_US = (1, 4, 16)  # The wider ones are for fronts that a cable or a noisy input has blunted.
@@ -18,8 +18,7 @@ _SWING = (0.33, 0.6)  # Of the height; the upper end on a rippling background.
 _MOST_FRONTS = 16
 
 
-@frozen
-class Waves:
+class Waves(Struct, frozen=True):
     fronts: list[Front]
     """In time order, from the first wave."""
     step: FloatArray
@@ -118,8 +117,7 @@ def _front_samples(steep: FloatArray, noise: float, us: int, slowness: int) -> I
     return np.asarray(places[[first, *np.sort(later)]] * us)
 
 
-@frozen
-class _Climb:
+class _Climb(Struct, frozen=True):
     """One front's departure from the level before it. Instants are in samples."""
 
     crossings: list[float | None]

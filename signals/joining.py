@@ -1,11 +1,12 @@
 """Put stretches of samples on one even time axis, across changes of rate and very short holes."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.core.arrays import BoolArray, FloatArray
-from gridsig.core.frozen import cached_property, frozen
 from gridsig.core.record import Record, Stretch
 from gridsig.signals.lazy import LONG
 from gridsig.signals.resample import Resampler, resampler
@@ -18,8 +19,7 @@ _ON_THE_GRID = 0.02  # Of a step.
 _MOST_GROWTH, _SMALL_SAMPLES = 4, 2_000_000  # Memory bounds how far a long slow stretch is raised to a fast rate.
 
 
-@frozen(eq=False)
-class Chain:
+class Chain(Struct, frozen=True, eq=False, dict=True):
     """Stretches that follow one another, and the time axis that they share: that of the fastest."""
 
     stretches: tuple[Stretch, ...]

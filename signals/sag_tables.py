@@ -3,13 +3,12 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable
 
-from gridsig.core.frozen import frozen
+from msgspec import Struct
 
 Cell = tuple[int, int]
 
 
-@frozen
-class Grid:
+class Grid(Struct, frozen=True):
     rows: tuple[str, ...]
     columns: tuple[str, ...]
     """Each is named for its upper edge, which it includes."""

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.core.arrays import BoolArray, FloatArray
-from gridsig.core.frozen import cached_property, frozen
 from gridsig.core.record import AnalogChannel, Group, Record
 from gridsig.signals.reductions import median, quantile
 from gridsig.signals.runs import latched_runs, true_runs
@@ -21,8 +22,7 @@ _LONGEST_PHASOR_STEP_S = 0.11  # Over a longer one the angle can turn by half a 
 _FULL_TURNS = {"deg": 360.0, "°": 360.0, "degrees": 360.0, "rad": 2 * np.pi}
 
 
-@frozen
-class Timing:
+class Timing(Struct, frozen=True, dict=True):
     """When the values of a trend were taken. Each stands for the time up to halfway to its neighbours."""
 
     time_s: FloatArray
@@ -53,8 +53,7 @@ class Timing:
         return Run(start, stop, float(start_s), float(end_s), open_start, open_end)
 
 
-@frozen
-class Run:
+class Run(Struct, frozen=True):
     """Values `start` to `stop` (exclusive). An edge is open at an end of the record or of a gap."""
 
     start: int
@@ -73,8 +72,7 @@ class Run:
         return self.end_s - self.start_s
 
 
-@frozen(eq=False)
-class Trend:
+class Trend(Struct, frozen=True, eq=False, dict=True):
     record: Record
     group: Group
     timing: Timing

@@ -1,13 +1,15 @@
 """A record's waveforms in primary units, cut where they cannot be trusted, with the views that analyzers share."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import pairwise
 from math import ceil, isfinite, sqrt
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.core.arrays import ComplexArray, FloatArray
-from gridsig.core.frozen import cached_property, frozen, replace
+from gridsig.core.copying import replace
 from gridsig.core.messages import _, duration, ngettext
 from gridsig.core.record import COARSE_PERIOD, Group, Notice, Record, Stretch
 from gridsig.signals import phasors as ph
@@ -23,8 +25,7 @@ _BLUR_CYCLES = 0.45
 _OPENING_HALF_CYCLES = 20
 
 
-@frozen(eq=False)
-class Waveforms:
+class Waveforms(Struct, frozen=True, eq=False, dict=True):
     """The phases of one group over evenly spaced samples with no gap and none missing.
 
     A frame is a one-cycle window; frames start every `hop` samples.
@@ -149,8 +150,7 @@ class Waveforms:
         return np.sqrt(np.maximum(squares, 0, out=squares), out=squares)
 
 
-@frozen
-class Omission:
+class Omission(Struct, frozen=True):
     """Samples `start` to `stop` (exclusive) of some analog channels, which say nothing of the network."""
 
     start: int

@@ -3,14 +3,15 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.analyzers.base import Context
 from gridsig.analyzers.fault.breaker import breaker_events
 from gridsig.analyzers.fault.events import FaultEvent
 from gridsig.analyzers.fault.figures import fault_event
 from gridsig.analyzers.fault.location import on_route
+from gridsig.core.copying import replace
 from gridsig.core.findings import Event, Findings, untyped
-from gridsig.core.frozen import frozen, replace
 from gridsig.core.messages import _, later
 from gridsig.core.record import Notice
 from gridsig.diagnosis.bay import OVER_NOISE, Bay
@@ -31,8 +32,7 @@ _DOUBTS = {
 }
 
 
-@frozen
-class _Load:
+class _Load(Struct, frozen=True):
     """What a circuit carries, and its first sudden change of current."""
 
     group: str

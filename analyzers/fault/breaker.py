@@ -1,11 +1,11 @@
 """Breaker operations as events."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Self
 
 from gridsig.analyzers.effects import Effect
 from gridsig.core.findings import Clause, Event, Rank, Story, TypedEvent
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import _, duration
 from gridsig.diagnosis.poles import LONGEST_BREAKER_S, Operation
 
@@ -13,7 +13,7 @@ _POLE_SCATTER_S = 0.05
 _STRIKES_EARLY_S, _RESTRIKES_WITHIN_S = 0.03, 0.15
 
 
-@frozen(kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class Reclosure(TypedEvent):
     phases: Sequence[str]
     dead_time_s: float
@@ -31,7 +31,7 @@ class Reclosure(TypedEvent):
         return iter(())
 
 
-@frozen(kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class PoleOpening(TypedEvent):
     trip_channel: str | None
     breaker_time_s: float | None

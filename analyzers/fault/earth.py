@@ -1,13 +1,14 @@
 """Earth faults on networks whose neutral floats, and arcing faults. A train of strikes is one event."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Literal, Self
 
 import numpy as np
 
 from gridsig.analyzers.fault.events import Stage
+from gridsig.core.copying import replace
 from gridsig.core.findings import Clause, Rank, Story, TypedEvent
-from gridsig.core.frozen import frozen, replace
 from gridsig.core.messages import _, current, duration, ngettext
 from gridsig.diagnosis.bay import OVER_NOISE
 from gridsig.diagnosis.episodes import fault_type_of
@@ -24,7 +25,7 @@ _MISMATCH, _STANDING_MISMATCH = 0.02, 0.1  # Of the load: what three unequal cur
 _CLEAR_DIRECTION = 0.2
 
 
-@frozen(kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class EarthFaultEvent(TypedEvent):
     fault_type: str | None
     principal: bool = True
@@ -66,7 +67,7 @@ class EarthFaultEvent(TypedEvent):
             yield _("at least {time}", time=time) if self.open_start or self.open_end else time
 
 
-@frozen(kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class ArcingFaultEvent(TypedEvent):
     fault_type: str | None
     principal: bool = True

@@ -1,48 +1,48 @@
 """The short-circuit event, and what the verdict says of it."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Self
 
 from gridsig.analyzers.effects import Effect
 from gridsig.analyzers.fault.breaker import Reclosure
 from gridsig.core.findings import MAIN_FAULT_SHARE, Clause, Rank, Story, TypedEvent
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import _, current, duration, ngettext
 from gridsig.diagnosis.phase_selection import Direction
 
 
-@frozen
+@dataclass(frozen=True)
 class Stage:
     start_s: float
     end_s: float
     fault_type: str | None
 
 
-@frozen
+@dataclass(frozen=True)
 class Polar:
     rms: float
     angle_deg: float
 
 
-@frozen
+@dataclass(frozen=True)
 class Phasors:
     currents: Mapping[str, Polar]
     voltages: Mapping[str, Polar] | None
 
 
-@frozen
+@dataclass(frozen=True)
 class PhasorStates:
     before: Phasors
     during: Phasors
 
 
-@frozen
+@dataclass(frozen=True)
 class Distance:
     pu: float
     km: float | None
 
 
-@frozen(kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class FaultEvent(TypedEvent):
     fault_type: str | None
     phases: Sequence[str]

@@ -9,7 +9,7 @@ import numpy as np
 from gridsig.analyzers.fault.events import FaultEvent, Phasors, PhasorStates, Polar, Stage
 from gridsig.analyzers.fault.location import located
 from gridsig.core.arrays import ComplexArray, FloatArray
-from gridsig.core.frozen import replace
+from gridsig.core.copying import replace
 from gridsig.core.sections import LineSettings
 from gridsig.diagnosis.bay import Bay, State
 from gridsig.diagnosis.evolution import stages

@@ -5,9 +5,10 @@ from math import hypot
 from typing import TYPE_CHECKING
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.analyzers.fault.events import Distance, FaultEvent
-from gridsig.core.frozen import frozen, replace
+from gridsig.core.copying import replace
 from gridsig.core.messages import _
 from gridsig.core.sections import LineSettings
 from gridsig.diagnosis.bay import Bay, State
@@ -25,8 +26,7 @@ _RADIAN_KM, _DOUBTFUL = 780, 1.5
 _NINE_IN_TEN = 2.25  # Standard errors. Real records have longer tails than the 1.645 of a normal law allows.
 
 
-@frozen
-class Loop:
+class Loop(Struct, frozen=True):
     name: str
     volts: complex
     amps: complex

@@ -1,12 +1,12 @@
 """Transformers, motors and capacitor banks being switched in."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 from gridsig.core.findings import Clause, Event, Rank, Story, TypedEvent
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import _, current, duration
 from gridsig.diagnosis.findings import Finding
 from gridsig.diagnosis.measures.shape import pulse_harmonic
@@ -15,7 +15,7 @@ from gridsig.diagnosis.measures.voltage import ringing_delay_cycles
 _TAKES_PART = 0.2  # Of the largest phase's pulses.
 
 
-@frozen(kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class InrushEvent(TypedEvent):
     phases: Sequence[str]
     current_peak_a: float
@@ -30,7 +30,7 @@ class InrushEvent(TypedEvent):
         yield Clause("inrush", [story.placed(_("transformer inrush"), event, "current"), peak], Rank.PLANT, "inrush")
 
 
-@frozen(kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class MotorStartEvent(TypedEvent):
     current_rms_a: float
     load_current_a: float
@@ -47,7 +47,7 @@ class MotorStartEvent(TypedEvent):
         yield Clause("motor_start", phrases, Rank.PLANT, "motor_start")
 
 
-@frozen(kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class CapacitorEvent(TypedEvent):
     frequency_hz: float | None
     deviation_pu: float | None

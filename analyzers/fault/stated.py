@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from gridsig.analyzers.base import Context
 from gridsig.analyzers.fault.events import FaultEvent
+from gridsig.core.copying import replace
 from gridsig.core.findings import FAULT_TYPES, Event
-from gridsig.core.frozen import replace
 from gridsig.core.line_data import line_data, stated_for
 from gridsig.core.messages import _
 from gridsig.core.record import Notice

@@ -1,12 +1,12 @@
 """Flicker of each voltage group that is long enough. The meter is loaded only then."""
 
+from dataclasses import dataclass
 from typing import Literal
 
 from gridsig.analyzers.base import Context
 from gridsig.core.errors import NotApplicable
 from gridsig.core.fields import setting
 from gridsig.core.findings import LOW_VOLTAGE_TYPES, Findings
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import _
 from gridsig.core.record import Notice
 
@@ -14,7 +14,7 @@ _SHORTEST_S = 30
 _VARIATIONS = (*LOW_VOLTAGE_TYPES, "swell", "overvoltage", "energisation")
 
 
-@frozen
+@dataclass(frozen=True)
 class FlickerSettings:
     lamp_v: Literal["120", "230"] | None = setting(None, "The lamp; else by the voltage or the frequency", "V")
 

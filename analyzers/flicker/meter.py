@@ -3,9 +3,9 @@
 from itertools import accumulate
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.core.arrays import ComplexArray, FloatArray
-from gridsig.core.frozen import frozen
 from gridsig.signals.lazy import Signal, blocks
 
 SETTLING_S = 5.0
@@ -25,8 +25,7 @@ _PST_TERMS = (
 )
 
 
-@frozen
-class Lamp:
+class Lamp(Struct, frozen=True):
     """The lamp-eye filter K ω1 s / (s² + 2λs + ω1²) × (1 + s/ω2) / ((1 + s/ω3)(1 + s/ω4)), with each ω and λ in Hz."""
 
     k: float

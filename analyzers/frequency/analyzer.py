@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from msgspec import structs
 
 from gridsig.analyzers.base import Context
 from gridsig.analyzers.frequency.elements import frequency_events, prodist_times
@@ -63,6 +64,6 @@ def _summary(found: Sequence[Track], settings: FrequencySettings) -> dict[str, A
         "nadir_s": None if nadir is None else known_s[nadir],
         "largest_rocof_hz_s": rocof[steepest] if steepness[steepest] >= 0 else None,
         "reason": None if len(hertz) else _("there are not seven undisturbed cycles in a row"),
-        "blanks": [vars(blank) for track in found for blank in track.blanks],
+        "blanks": [structs.asdict(blank) for track in found for blank in track.blanks],
         "prodist": prodist_times(found) if waves.nominal_hz == 60 else None,
     }

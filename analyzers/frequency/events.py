@@ -1,11 +1,11 @@
 """The frequency events, and what the verdict says of them."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Self
 
 from gridsig.analyzers.effects import Effect
 from gridsig.core.findings import Clause, Rank, Story
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import _, later
 
 _NAMES = {
@@ -16,7 +16,7 @@ _NAMES = {
 }
 
 
-@frozen(kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class FrequencyEvent(Effect):
     """An element's pick-up. The figures are those at `extreme_s`."""
 
@@ -41,7 +41,7 @@ class FrequencyEvent(Effect):
                 yield Clause(kind, [_(name), worst.extreme, worst.lasting], Rank.FREQUENCY, cause)
 
 
-@frozen(kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class Rocof(FrequencyEvent):
     rocof_hz_s: float
 
@@ -54,7 +54,7 @@ class Rocof(FrequencyEvent):
         return _("{value:.2f} Hz/s", value=self.rocof_hz_s)
 
 
-@frozen(kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class Overexcitation(FrequencyEvent):
     volts_per_hertz_pu: float
 

@@ -4,9 +4,9 @@ from functools import lru_cache
 from math import sqrt
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
-from gridsig.core.frozen import frozen
 from gridsig.signals.filters import sliding_dot
 from gridsig.signals.lazy import LONG
 from gridsig.signals.phasors import sequence
@@ -19,8 +19,7 @@ _CERTAIN_JUMP = 0.04
 _JUMP_OVER_NOISE = 5
 
 
-@frozen(eq=False)
-class Source:
+class Source(Struct, frozen=True, eq=False):
     """What a piece's frequency is measured on."""
 
     waves: Waveforms

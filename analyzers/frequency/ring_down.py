@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from math import inf
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.analyzers.frequency.front_end import Source
 from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
-from gridsig.core.frozen import frozen
 from gridsig.signals.phasors import sequence
 from gridsig.signals.reductions import largest, median
 from gridsig.signals.runs import true_runs
@@ -74,8 +74,7 @@ def _is_healthy(source: Source, normal: float, first: int, stop: int) -> bool:
     return median(np.abs(sequence(2, waves.phasors[:, first:stop], waves.group.rotation))) < _UNBALANCE * usual
 
 
-@frozen(eq=False)
-class _Circuit:
+class _Circuit(Struct, frozen=True, eq=False):
     """One that still carries current on every phase ties the bus to the system, as in a power swing."""
 
     waves: Waveforms

@@ -1,16 +1,16 @@
 """Settings of the frequency analyzer."""
 
+from dataclasses import dataclass
 from typing import Literal
 
 from gridsig.core.errors import UsageError
 from gridsig.core.fields import setting
-from gridsig.core.frozen import frozen
 
 # Lowest, best and highest order.
 ORDERS = {"derivative": (3, 4, 10), "newton": (1, 2, 3), "linear-prediction": (1, 2, 4)}
 
 
-@frozen
+@dataclass(frozen=True)
 class FrequencySettings:
     method: Literal["phasor", "derivative", "newton", "linear-prediction"] = setting("phasor", "Estimator")
     order: int | None = setting(None, "Order of a published estimator; else the one that did best")

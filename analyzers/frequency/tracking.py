@@ -1,10 +1,11 @@
 """Frequency and its rate of change through a record, with no value where there is no trustworthy one."""
 
 from collections.abc import Callable, Sequence
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Literal
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.analyzers.frequency import estimators
 from gridsig.analyzers.frequency.front_end import FILTER_CYCLES, Source, filtered_fundamental, jumps
@@ -12,7 +13,6 @@ from gridsig.analyzers.frequency.ring_down import ring_down_frames
 from gridsig.analyzers.frequency.settings import FrequencySettings
 from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
 from gridsig.core.errors import NotApplicable
-from gridsig.core.frozen import cached_property, frozen
 from gridsig.core.messages import _
 from gridsig.core.record import Group, Record
 from gridsig.signals.reductions import mean, median, quantile, running_sums
@@ -31,15 +31,13 @@ _PUBLISHED: dict[str, tuple[Callable[[ComplexArray, float, int], FloatArray], Ca
 }
 
 
-@frozen
-class Blank:
+class Blank(Struct, frozen=True):
     start_s: float
     end_s: float
     reason: Reason
 
 
-@frozen(eq=False)
-class Track:
+class Track(Struct, frozen=True, eq=False, dict=True):
     """One unbroken piece of a group. NaN stands for no value."""
 
     waves: Waveforms

@@ -5,10 +5,10 @@ from functools import cache
 from math import inf
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.analyzers.harmonics.spectrum import window_size
 from gridsig.core.arrays import FloatArray
-from gridsig.core.frozen import frozen
 from gridsig.core.record import Record
 from gridsig.signals.views import Waveforms
 
@@ -18,8 +18,7 @@ _WEAKEST = 0.1  # Of the strongest window.
 _FARTHEST_OFF = 0.1  # Of the group's usual frequency.
 
 
-@frozen
-class Window:
+class Window(Struct, frozen=True):
     waves: Waveforms
     start: int
     period: float

@@ -5,6 +5,7 @@ from math import sqrt
 from typing import get_args
 
 import numpy as np
+from msgspec import structs
 
 from gridsig.analyzers.base import Context
 from gridsig.analyzers.pq import outages
@@ -20,8 +21,8 @@ from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.analyzers.pq.spans import Shape, Span, lies_in
 from gridsig.analyzers.pq.summary import group_summary
 from gridsig.analyzers.pq.transients import stand_alone
+from gridsig.core.copying import replace
 from gridsig.core.findings import Event, Findings
-from gridsig.core.frozen import replace
 from gridsig.core.record import Group, Notice, Record
 from gridsig.diagnosis.bay import Bay
 from gridsig.signals.categories import LONG_TYPES
@@ -58,7 +59,7 @@ class PowerQualityAnalyzer:
                 found, joined = characterised(found, joined, traces, _circuits(context, group), settings)
             limits = {"interruption": settings.interruption_pu, "sag": settings.sag_pu, "swell": settings.swell_pu}
             summary = group_summary(pieces[reference.piece], reference, phases, found) | {
-                "polyphase_events": [vars(event) for event in joined],
+                "polyphase_events": [structs.asdict(event) for event in joined],
                 "preset": settings.preset,
                 "wavelet": settings.wavelet,
                 "limits_pu": limits,

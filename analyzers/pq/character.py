@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
+from msgspec import Struct, structs
 
 from gridsig.analyzers.pq.conditioning import Trace
 from gridsig.analyzers.pq.events import Variation, VoltageEvent
 from gridsig.analyzers.pq.polyphase import Polyphase
 from gridsig.analyzers.pq.settings import PqSettings
-from gridsig.core.frozen import frozen, replace
+from gridsig.core.copying import replace
 from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.phase_selection import direction, source_impedance
 from gridsig.signals.phasors import sequences
@@ -25,8 +26,7 @@ _WEAKEST_SOURCE = 0.35  # Its impedance over the load's. Beyond this, the curren
 _THROUGH_DELTA = {"C": "D", "D": "C", "F": "G", "G": "F"}
 
 
-@frozen
-class _Shared:
+class _Shared(Struct, frozen=True):
     """What the phases of one sag have in common."""
 
     sag_type: str | None = None
@@ -59,7 +59,9 @@ def characterised(
         trace = next(trace for trace in _piece(pieces, event.end_s) if trace.phase == event.phase)
         worst_s = event.segments[-1].end_s - event.segments[0].start_s if event.repeats > 1 else event.duration_s
         rating = severity(event.magnitude_pu, worst_s) if event.magnitude_pu < 1 else None
-        return replace(event, **vars(shared(event)), energy_s=_energy_s(event, trace, settings), severity=rating)
+        return replace(
+            event, **structs.asdict(shared(event)), energy_s=_energy_s(event, trace, settings), severity=rating
+        )
 
     def of_all(event: Polyphase) -> Polyphase:
         low = event.magnitude_pu < 1
@@ -76,7 +78,7 @@ def characterised(
             for e in members
         )
         rating = severity(event.magnitude_pu, event.duration_s) if low else None
-        return replace(event, **vars(shared(event)), energy_s=energy_s, severity=rating)
+        return replace(event, **structs.asdict(shared(event)), energy_s=energy_s, severity=rating)
 
     found = [of_phase(e) if isinstance(e, Variation) and not e.disconnected else e for e in events]
     return found, [event if event.disconnected else of_all(event) for event in joined]

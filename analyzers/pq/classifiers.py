@@ -5,6 +5,7 @@ from functools import cache
 from math import hypot, sqrt
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.analyzers.pq.conditioning import PUBLISHED_SAMPLES_A_CYCLE as CYCLE
 from gridsig.analyzers.pq.conditioning import Trace
@@ -12,7 +13,6 @@ from gridsig.analyzers.pq.events import Ballot
 from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.analyzers.pq.spans import Segment
 from gridsig.core.arrays import FloatArray
-from gridsig.core.frozen import frozen
 from gridsig.signals.phasors import fit_phasor
 from gridsig.signals.reductions import largest, largest_size, mean, median, smallest
 from gridsig.signals.resample import evenly_from
@@ -31,8 +31,7 @@ _FLAT_PU = 0.012
 _SETTLING = 0.15
 
 
-@frozen
-class Decision:
+class Decision(Struct, frozen=True):
     type: str
     amplitude_pu: float | None
     ringing: bool

@@ -1,12 +1,14 @@
 """Conditioning: the optional filter, rate and converter, then each phase scaled to a nominal peak of 1."""
 
+from functools import cached_property
 from math import ceil, log, sqrt
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.core.arrays import ComplexArray, FloatArray
-from gridsig.core.frozen import cached_property, frozen, replace
+from gridsig.core.copying import replace
 from gridsig.signals.changes import largest_departures
 from gridsig.signals.filters import butterworth, quantise
 from gridsig.signals.lazy import Signal, scaled
@@ -20,8 +22,7 @@ _CLEAR_OF_NOISE = 3
 _LEAST_NOISE_PU = 2e-4  # Keeps thresholds finite on noise-free simulations.
 
 
-@frozen(eq=False)
-class Trace:
+class Trace(Struct, frozen=True, eq=False, dict=True):
     """One phase of a piece of waveforms, in per unit."""
 
     waves: Waveforms

@@ -1,11 +1,12 @@
 """The power-quality events, and what the verdict says of them."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Self
 
 from gridsig.analyzers.effects import VoltageEffect
+from gridsig.core.copying import replace
 from gridsig.core.findings import Clause, Rank, Story
-from gridsig.core.frozen import frozen, replace
 from gridsig.core.messages import _, duration, later, ngettext
 
 ENERGISATION = "energisation"
@@ -24,7 +25,7 @@ _SHALLOW_PU = 0.1
 _TOGETHER_S = 0.02
 
 
-@frozen
+@dataclass(frozen=True)
 class Ballot:
     """One classifier's answer."""
 
@@ -33,7 +34,7 @@ class Ballot:
     with_damped_oscillatory_transient: bool = False
 
 
-@frozen(kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class Stage:
     """One segment of an event, as classified."""
 
@@ -47,7 +48,7 @@ class Stage:
     votes: Mapping[str, Ballot]
 
 
-@frozen(kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class VoltageEvent(VoltageEffect):
     pre_class: str | None
     with_damped_oscillatory_transient: bool = False
@@ -69,7 +70,7 @@ class VoltageEvent(VoltageEffect):
         return story.placed(what, self, "voltage")
 
 
-@frozen(kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class Variation(VoltageEvent):
     """A sag, swell or interruption of any length, on one phase; or the dead time before an energisation."""
 
@@ -116,7 +117,7 @@ class Variation(VoltageEvent):
             yield _("with a swell to {value:.2f} pu", value=highest_pu)
 
 
-@frozen(kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class Transient(VoltageEvent):
     """A short departure from the waveform of one phase. `magnitude_pu` is the waveform's peak."""
 

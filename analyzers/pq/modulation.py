@@ -7,7 +7,7 @@ import numpy as np
 from gridsig.analyzers.pq.conditioning import Trace
 from gridsig.analyzers.pq.events import Variation
 from gridsig.core.arrays import FloatArray
-from gridsig.core.frozen import replace
+from gridsig.core.copying import replace
 
 _IN_THE_MIDDLE = 0.1  # A sinusoid spends 0.22 of its time in the middle third of its range; steps spend next to none.
 _FEWEST_REPEATS = 6

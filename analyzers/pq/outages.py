@@ -2,19 +2,19 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import field
 from math import inf
 from operator import attrgetter
 
 import numpy as np
+from msgspec import Struct, field
 
 from gridsig.analyzers.pq.conditioning import Trace
 from gridsig.analyzers.pq.segmentation import SHORTEST_CYCLES
 from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.analyzers.pq.spans import Segment, Span
 from gridsig.core.arrays import FloatArray
+from gridsig.core.copying import replace
 from gridsig.core.findings import Event
-from gridsig.core.frozen import frozen, replace
 from gridsig.signals.reductions import smallest, spread
 
 _GONE_PU = 0.5
@@ -27,8 +27,7 @@ _DEAD_PEAKS = 1.5  # Of the interruption limit, to allow for noise.
 _START, _STOP = attrgetter("start"), attrgetter("stop")
 
 
-@frozen
-class Opening:
+class Opening(Struct, frozen=True):
     """A circuit of this bus may have been switched off from `time_s` to `until_s`."""
 
     time_s: float

@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.analyzers.pq.conditioning import Trace
 from gridsig.analyzers.pq.events import VoltageEvent
 from gridsig.analyzers.pq.segmentation import SHORTEST_CYCLES
 from gridsig.analyzers.pq.settings import PqSettings
+from gridsig.core.copying import replace
 from gridsig.core.findings import LOW_VOLTAGE_TYPES
-from gridsig.core.frozen import frozen, replace
 from gridsig.signals.categories import LONG_S, LONG_TYPES
 from gridsig.signals.runs import latched_runs
 
@@ -17,8 +18,7 @@ _HIGH_TYPES = ("swell", "overvoltage")
 _TOO_SHORT_FOR_FRAMES_CYCLES = 1.5
 
 
-@frozen
-class Polyphase:
+class Polyphase(Struct, frozen=True):
     type: str
     phases: Sequence[str]
     start_s: float

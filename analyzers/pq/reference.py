@@ -7,11 +7,11 @@ from math import sqrt
 from typing import Literal
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.analyzers.pq.modulation import opens_in_motion
 from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.core.arrays import BoolArray, FloatArray, IntArray
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import Value, _, ngettext
 from gridsig.core.record import Notice
 from gridsig.signals.lazy import blocks
@@ -58,8 +58,7 @@ _SYSTEM_KV = (
 )
 
 
-@frozen
-class Reference:
+class Reference(Struct, frozen=True):
     levels: FloatArray
     """RMS for each phase; NaN for a phase that is dead throughout."""
     source: Source

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.analyzers.pq.conditioning import Trace
 from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.analyzers.pq.spans import Segment, Span, lies_in
 from gridsig.analyzers.pq.transients import ringing_after
-from gridsig.core.frozen import frozen
 from gridsig.signals.changes import locate_change
 from gridsig.signals.lazy import cut
 from gridsig.signals.phasors import nearest_phasor
@@ -25,8 +25,7 @@ _LEAST_DETAIL_PU = 0.02
 _MOST_INNER_BOUNDARIES = 8
 
 
-@frozen
-class _Edge:
+class _Edge(Struct, frozen=True):
     sample: int
     gradual: bool = False
 

@@ -1,17 +1,18 @@
 """Settings of the power-quality analyzer."""
 
+from dataclasses import dataclass
+from functools import cached_property
 from math import sqrt
 from typing import Literal
 
 from gridsig.core.errors import UsageError
 from gridsig.core.fields import setting
-from gridsig.core.frozen import cached_property, frozen
 from gridsig.core.messages import _
 from gridsig.core.record import Group
 from gridsig.signals.wavelets import USUAL_WAVELET, is_discrete_wavelet
 
 
-@frozen
+@dataclass(frozen=True)
 class PqSettings:
     preset: Literal["adaptive", "published"] = setting("adaptive", "Thresholds from the record, or as printed")
     nominal_kv: float | None = setting(

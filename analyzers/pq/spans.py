@@ -1,16 +1,16 @@
 """What segmentation hands to classification."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import pairwise
 from typing import Literal
 
-from gridsig.core.frozen import cached_property, frozen
+from msgspec import Struct
 
 Shape = Literal["oscillatory_transient", "impulsive_transient", "waveform_deviation"]
 
 
-@frozen
-class Burst:
+class Burst(Struct, frozen=True):
     """A short departure from the periodic waveform."""
 
     shape: Shape
@@ -18,8 +18,7 @@ class Burst:
     frequency_hz: float | None = None
 
 
-@frozen
-class Segment:
+class Segment(Struct, frozen=True):
     """Samples `start` to `stop` (exclusive) between two boundaries."""
 
     start: int
@@ -27,8 +26,7 @@ class Segment:
     burst: Burst | None = None
 
 
-@frozen
-class Span:
+class Span(Struct, frozen=True, dict=True):
     """One physical disturbance on one phase."""
 
     segments: tuple[Segment, ...]

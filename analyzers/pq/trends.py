@@ -1,17 +1,19 @@
 """Sags, swells and interruptions from RMS values, at the resolution of the trend."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from msgspec import Struct, structs
 
 from gridsig.analyzers.base import Context
 from gridsig.analyzers.pq.events import ENERGISATION, Variation
 from gridsig.analyzers.pq.polyphase import Polyphase, trend_polyphase_events
 from gridsig.analyzers.pq.settings import PqSettings
+from gridsig.core.copying import replace
 from gridsig.core.errors import NotApplicable
 from gridsig.core.findings import Findings
-from gridsig.core.frozen import frozen, replace
 from gridsig.core.messages import _, duration
 from gridsig.diagnosis.trends import TrendStory
 from gridsig.signals import categories
@@ -23,7 +25,7 @@ _MEAN_FOLLOWS_PU = 0.05
 _FEWEST_IN_A_TRAIN = 3
 
 
-@frozen(kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class TrendVariation(Variation):
     resolution_s: float
     """Its edges are no surer than this."""
@@ -58,8 +60,7 @@ def _reference(bus: Trend, settings: PqSettings) -> tuple[float, str]:
     return normal, "steady"
 
 
-@frozen
-class _Phase:
+class _Phase(Struct, frozen=True):
     story: TrendStory
     bus: Trend
     row: int
@@ -162,7 +163,7 @@ def _summary(
             }
             for phase, steady in zip(group.phases, normal, strict=True)
         ],
-        "polyphase_events": [vars(event) for event in _joined(events, group.phases)],
+        "polyphase_events": [structs.asdict(event) for event in _joined(events, group.phases)],
         "preset": settings.preset,
         "wavelet": settings.wavelet,
         "limits_pu": {"interruption": settings.interruption_pu, "sag": settings.sag_pu, "swell": settings.swell_pu},

@@ -8,8 +8,8 @@ from gridsig.analyzers.base import Context
 from gridsig.analyzers.swing.events import OscillationEvent, SwingEvent
 from gridsig.analyzers.swing.replay import replay
 from gridsig.core.arrays import IntArray
+from gridsig.core.copying import replace
 from gridsig.core.findings import Event, Findings
-from gridsig.core.frozen import replace
 from gridsig.core.messages import _
 from gridsig.core.record import Notice
 from gridsig.diagnosis.findings import Finding

@@ -1,10 +1,11 @@
 """Four ways to block a distance relay during a swing (ANSI 68), and the out-of-step trip (78)."""
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.analyzers.swing import first_difference
 from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
-from gridsig.core.frozen import frozen, replace
+from gridsig.core.copying import replace
 from gridsig.diagnosis.swings.quantities import Terminal
 from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.signals.reductions import largest, largest_size, quantile
@@ -21,8 +22,7 @@ _DRIFT_CYCLES, _RESTING_CYCLES = (1.25, 3, 8), 60
 _CURRENT_STEP = 0.08  # Of the current. A slip of 5 Hz gives under half of this.
 
 
-@frozen(eq=False)
-class Blocking:
+class Blocking(Struct, frozen=True, eq=False):
     blocked: BoolArray
     """By frame."""
     operated_s: float | None

@@ -1,15 +1,15 @@
 """The swing and oscillation events, and what the verdict says of them."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Self
 
 from gridsig.core.findings import Clause, Rank, Story, TypedEvent
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Quantity
 
 
-@frozen(kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class SwingEvent(TypedEvent):
     oscillation_hz: float | None
     damping_ratio: float | None
@@ -48,7 +48,7 @@ class SwingEvent(TypedEvent):
         yield _("voltage down to {value:.2f} pu", value=self.lowest_voltage_pu)
 
 
-@frozen(kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class OscillationEvent(TypedEvent):
     frequency_hz: float
     depth_pct: float

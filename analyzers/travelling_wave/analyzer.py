@@ -8,9 +8,9 @@ from gridsig.analyzers.base import Context
 from gridsig.analyzers.travelling_wave.channels import WaveChannels, wave_channels
 from gridsig.analyzers.travelling_wave.events import WaveEvent
 from gridsig.core.arrays import FloatArray
+from gridsig.core.copying import replace
 from gridsig.core.errors import NotApplicable
 from gridsig.core.findings import Findings
-from gridsig.core.frozen import replace
 from gridsig.core.messages import _
 from gridsig.core.record import LINE_PAIRS, SLOWEST_WAVE_RATE_HZ, Record, Stretch
 from gridsig.core.waves import CLEAR_OF_NOISE

@@ -3,14 +3,13 @@
 from collections.abc import Iterator, Mapping
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.core.arrays import FloatArray
-from gridsig.core.frozen import frozen
 from gridsig.core.record import PHASES, Quantity, Record, Stretch
 
 
-@frozen
-class WaveChannels:
+class WaveChannels(Struct, frozen=True):
     name: str
     quantity: Quantity
     unit: str

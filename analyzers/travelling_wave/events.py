@@ -1,16 +1,16 @@
 """The arrival of a travelling wave, and what the verdict says of it."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Literal, Self
 
 from gridsig.core.findings import Clause, Rank, Story, TypedEvent
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import _, current, ngettext
 from gridsig.core.record import Quantity
 from gridsig.core.waves import Front
 
 
-@frozen(kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class WaveEvent(TypedEvent):
     quantity: Quantity
     polarity: Literal["positive", "negative"]

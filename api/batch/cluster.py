@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator
 from concurrent.futures import Future
 from typing import Any
 
+from gridsig.core.copying import replace
 from gridsig.core.document import Entry
 from gridsig.core.errors import GridsigError, UsageError
-from gridsig.core.frozen import replace
 from gridsig.core.messages import _
 from gridsig.core.version import VERSION
 from gridsig.discovery import Target

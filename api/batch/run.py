@@ -6,8 +6,9 @@ from contextlib import redirect_stdout, suppress
 from itertools import chain, islice
 from typing import TYPE_CHECKING
 
+from msgspec import Struct
+
 from gridsig.core.document import Entry
-from gridsig.core.frozen import frozen
 from gridsig.core.threads import cores
 from gridsig.discovery import Target
 from gridsig.job import Job, Task
@@ -20,8 +21,7 @@ TIMEOUT_S = 600.0
 _WORTH_RECORDS, _WORTH_BYTES = 48, 20_000_000
 
 
-@frozen
-class Resources:
+class Resources(Struct, frozen=True):
     jobs: int | None = None
     """None for every core, if the batch is worth it."""
     timeout_s: float | None = None

@@ -6,9 +6,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from msgspec import Struct
+
 from gridsig.core.document import Entry
 from gridsig.core.errors import UsageError
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import _, about, system_cause
 from gridsig.files import replacing
 from gridsig.regression import scope
@@ -20,8 +21,7 @@ _LEFT_OUT = ("analyzer", "energy_s", "severity")  # The last two follow from a m
 Snapshot = dict[str, Any]
 
 
-@frozen
-class Survey:
+class Survey(Struct, frozen=True):
     """A run's records beside the baselines in a folder."""
 
     folder: Path

@@ -3,18 +3,18 @@
 from collections.abc import Sequence
 from datetime import timedelta
 
+from msgspec import Struct
+
 from gridsig.archive.incidents.ends import End
 from gridsig.archive.incidents.grouping import Gathering
 from gridsig.archive.incidents.pair import Pair
 from gridsig.archive.incidents.sighting import EPOCH, Sighting
-from gridsig.core.frozen import frozen
 
 _AGREE_S, _QUARTER_HOUR_S = 0.03, 900
 _WAVEFORM_ERROR_S = 0.0002
 
 
-@frozen
-class Clocks:
+class Clocks(Struct, frozen=True):
     start: str | None
     """The incident's zero, by the reference record's clock."""
     reference: Sighting | None

@@ -1,10 +1,11 @@
 """A transposed line with distributed parameters, and what the load before the fault says of it."""
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.archive.incidents.terminal import Terminal
 from gridsig.core.arrays import ComplexArray, FloatArray
-from gridsig.core.frozen import frozen, replace
+from gridsig.core.copying import replace
 from gridsig.core.route import CABLE_SPEED_PU, Route, Section
 from gridsig.core.sections import LineSettings
 
@@ -13,8 +14,7 @@ _ZERO_SUSCEPTANCE = {"overhead": 0.62, "cable": 1.0}  # Over the positive sequen
 _BALANCED, _LEAKING = 0.15, 0.1
 
 
-@frozen
-class Stretch:
+class Stretch(Struct, frozen=True):
     """A uniform part of the line, with its whole impedance and susceptance in the modes α, β and earth."""
 
     share: float
@@ -22,8 +22,7 @@ class Stretch:
     siemens: FloatArray
 
 
-@frozen
-class LineModel:
+class LineModel(Struct, frozen=True):
     stretches: tuple[Stretch, ...]
     reactor_siemens: float = 0.0
     """At each end, inside the current transformers."""
@@ -56,8 +55,7 @@ class LineModel:
         return volts, amps
 
 
-@frozen
-class LoadState:
+class LoadState(Struct, frozen=True):
     """What the two ends' power flows give, with no common clock."""
 
     imbalance: float

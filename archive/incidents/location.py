@@ -1,15 +1,16 @@
 """Where the fault is, how well that is known, and the line's data that it rests on."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import field, fields
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
+from msgspec import Struct, field
 
 from gridsig.archive.incidents.ends import End
 from gridsig.archive.incidents.pair import Pair
 from gridsig.archive.incidents.phasor_location import PhasorPlace, locate
-from gridsig.core.frozen import frozen, replace
+from gridsig.core.copying import replace
 from gridsig.core.line_data import line_data
 from gridsig.core.messages import _
 from gridsig.core.record import Notice
@@ -22,8 +23,7 @@ _SHORTEST_CYCLES = 0.9
 _SAME_DATA = 0.1
 
 
-@frozen
-class Line:
+class Line(Struct, frozen=True):
     data: LineSettings
     route: Route | None = None
     """From the near end, where a network file has the line."""
@@ -32,8 +32,7 @@ class Line:
     notices: tuple[Notice, ...] = ()
 
 
-@frozen
-class Location:
+class Location(Struct, frozen=True):
     on_line: bool | None
     method: str | None = None
     share: float | None = None

@@ -8,7 +8,7 @@ from gridsig.archive.incidents.location import Line, Location, from_entries, fro
 from gridsig.archive.incidents.pair import Pair
 from gridsig.archive.incidents.wave_end import WaveEnd
 from gridsig.archive.incidents.waves import OVERHEAD_SPEED_PU, Estimate, WaveLine, WavePlace, locate_by_waves
-from gridsig.core.frozen import replace
+from gridsig.core.copying import replace
 from gridsig.core.messages import _
 from gridsig.core.record import Notice
 from gridsig.core.route import Route, Section

@@ -3,12 +3,12 @@
 from functools import cached_property
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.archive.incidents.line_model import LineModel, LoadState, line_model, load_state
 from gridsig.archive.incidents.profiles import REACH_CYCLES, TO_PHASES, Profile, Spectra, instants, rms, spectra
 from gridsig.archive.incidents.terminal import Terminal
 from gridsig.core.arrays import FloatArray
-from gridsig.core.frozen import frozen
 from gridsig.core.route import Route
 from gridsig.core.sections import LineSettings
 
@@ -20,15 +20,13 @@ _FAULTED_PHASE, _EARTHED = 0.3, 0.1  # Of the largest phase's differential curre
 _MIDDLE = np.array([0.5])
 
 
-@frozen
-class Side:
+class Side(Struct, frozen=True):
     terminal: Terminal
     whole: Spectra
     added: Spectra
 
 
-@frozen
-class Pair:
+class Pair(Struct, frozen=True, dict=True):
     near: Side
     far: Side
     model: LineModel

@@ -8,11 +8,12 @@ from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.archive.incidents.pair import Pair
 from gridsig.archive.incidents.profiles import TO_PHASES, Profile, instants, rms
 from gridsig.core.arrays import FloatArray
-from gridsig.core.frozen import frozen, replace
+from gridsig.core.copying import replace
 from gridsig.core.sections import LineSettings
 
 SHARES = np.linspace(-0.25, 1.25, 151)
@@ -27,8 +28,7 @@ _PHASE_GAP, _EARTH_GAP, _GAP_DESPITE_LINE_SIDE, _SHORTEST_COMPENSATED_KM = 0.08,
 _CLEARLY_BETTER, _SETTLED_CYCLES = 1.5, 0.75
 
 
-@frozen
-class Estimate:
+class Estimate(Struct, frozen=True):
     name: Literal["both_voltages", "near_voltage", "far_voltage", "healthy_phases"]
     share: float
     error: float
@@ -43,8 +43,7 @@ class Estimate:
         return float(np.hypot(self.error, self.shared_error))
 
 
-@frozen
-class PhasorPlace:
+class PhasorPlace(Struct, frozen=True):
     share: float
     uncertainty: float
     estimates: Sequence[Estimate]

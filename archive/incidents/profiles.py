@@ -5,11 +5,11 @@ through. So a decaying offset, an arc or a series capacitor's slow ringing, whic
 """
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.archive.incidents.line_model import LineModel
 from gridsig.archive.incidents.terminal import Terminal
 from gridsig.core.arrays import ComplexArray, FloatArray
-from gridsig.core.frozen import frozen
 
 CLARKE = np.array([[2, -1, -1], [0, np.sqrt(3), -np.sqrt(3)], [1, 1, 1]]) / 3
 TO_PHASES = np.linalg.inv(CLARKE)
@@ -22,8 +22,7 @@ _GAIN = ORDERS**2 * np.exp(-2 * (np.pi * _WIDTH_CYCLES) ** 2 * (ORDERS**2 - 1))
 _STEPS_A_CYCLE = 16
 
 
-@frozen
-class Profile:
+class Profile(Struct, frozen=True):
     """Filtered instantaneous values by place, mode (α, β, earth) and instant."""
 
     volts: FloatArray
@@ -34,8 +33,7 @@ class Profile:
     """The voltage that `amps` would put across a capacitor of one ohm."""
 
 
-@frozen
-class Spectra:
+class Spectra(Struct, frozen=True):
     """Of one end, by mode and frequency."""
 
     volts: ComplexArray

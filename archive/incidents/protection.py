@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
+from msgspec import Struct
+
 from gridsig.archive.incidents.clocks import Clocks
 from gridsig.archive.incidents.ends import End
 from gridsig.archive.incidents.sighting import Moment, Sighting
-from gridsig.core.frozen import frozen, replace
+from gridsig.core.copying import replace
 from gridsig.core.messages import _, duration
 from gridsig.core.record import Notice
 
@@ -14,8 +16,7 @@ _SLOW_BREAKER_CYCLES, _SAME_ZERO_S = 3.5, 0.003
 _FAILS_AFTER_S, _LONGEST_OPENING_S = 0.12, 0.5
 
 
-@frozen
-class Clearing:
+class Clearing(Struct, frozen=True):
     """One end's first answer to the fault, in seconds on the incident's axis."""
 
     trip_s: float | None = None

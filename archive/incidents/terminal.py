@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.archive.incidents.sighting import Sighting
 from gridsig.core.arrays import ComplexArray, FloatArray
-from gridsig.core.frozen import frozen, replace
+from gridsig.core.copying import replace
 from gridsig.core.record import Group, Record
 from gridsig.signals.phasors import ROTATOR, nearest_phasor, sequences
 from gridsig.signals.views import Views
@@ -17,8 +18,7 @@ _CYCLES_BEFORE, _CYCLES_AFTER = 4, 9
 _OLD_LEAD, _OLD_BEFORE, _OLD_AFTER = 3, 11, 4  # Cycles, for a fault that is measured by how it has grown.
 
 
-@frozen(eq=False)
-class Terminal:
+class Terminal(Struct, frozen=True, eq=False, dict=True):
     seen: Sighting
     record: Record
     group: Group

@@ -9,9 +9,10 @@ from itertools import product
 from typing import Literal
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.archive.incidents.wave_end import WaveEnd, polarity, start_offset_s
-from gridsig.core.frozen import frozen, replace
+from gridsig.core.copying import replace
 from gridsig.core.messages import _
 from gridsig.core.route import Route
 from gridsig.core.waves import lag_s
@@ -29,8 +30,7 @@ _ALIKE, _LEAD, _NARROW_LEAD = 0.5, 1.5, 1.15
 _PHASOR_ROOM = 0.08  # Of the line, beyond twice the phasors' own uncertainty.
 
 
-@frozen
-class WaveLine:
+class WaveLine(Struct, frozen=True):
     route: Route
     speed_pu: float = OVERHEAD_SPEED_PU
     """On the overhead sections that state none of their own."""
@@ -49,16 +49,14 @@ class WaveLine:
         return self.route.km_at_travel(min(max(travel_s / self.travel_s, 0), 1), self.speed_pu)
 
 
-@frozen
-class Estimate:
+class Estimate(Struct, frozen=True):
     """A distance from the near end."""
 
     distance_km: float
     uncertainty_km: float
 
 
-@frozen
-class WavePlace:
+class WavePlace(Struct, frozen=True):
     """`estimate` is None where the waves cannot tell or came from outside; the last of `notes` then says why."""
 
     estimate: Estimate | None = None
@@ -67,8 +65,7 @@ class WavePlace:
     notes: tuple[str, ...] = ()
 
 
-@frozen
-class _Place:
+class _Place(Struct, frozen=True):
     travel_s: float
     error_s: float
     weight: float

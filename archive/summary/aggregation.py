@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import groupby
 
-from gridsig.core.frozen import replace
+from gridsig.core.copying import replace
 from gridsig.core.joined import Joined
 from gridsig.signals.categories import LONG_TYPES, PRODIST_LONG_S
 

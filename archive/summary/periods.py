@@ -4,9 +4,10 @@ import re
 from calendar import monthrange
 from datetime import date, datetime
 
+from msgspec import Struct
+
 from gridsig.archive.summary.aggregation import NO_DATE
 from gridsig.core.errors import UsageError
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import _
 
 PERIODS = ("day", "week", "month", "year", "all")
@@ -14,8 +15,7 @@ UNDATED = "undated"
 _DATE = re.compile(r"(\d{4})(?:-(\d\d?)(?:-(\d\d?))?)?")
 
 
-@frozen
-class Calendar:
+class Calendar(Struct, frozen=True):
     by: str = "month"
     first: date | None = None
     last: date | None = None

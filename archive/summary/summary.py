@@ -11,9 +11,9 @@ from gridsig.archive.summary.aggregation import NO_DATE, Seen
 from gridsig.archive.summary.periods import Calendar
 from gridsig.archive.summary.sites import Site
 from gridsig.core.cases import Cases, is_simulation
+from gridsig.core.copying import replace
 from gridsig.core.document import Entry
 from gridsig.core.errors import UsageError
-from gridsig.core.frozen import replace
 from gridsig.core.joined import joined_events
 from gridsig.core.messages import _, later, ngettext
 from gridsig.core.version import SCHEMA_VERSION, VERSION

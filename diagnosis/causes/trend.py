@@ -1,13 +1,13 @@
 """What the causes look like in RMS values alone. Without waveforms, most are never more than likely."""
 
-from gridsig.core.frozen import frozen
+from msgspec import Struct
+
 from gridsig.core.messages import later
 from gridsig.diagnosis.causes.common import ROSE, SAGGED
 from gridsig.diagnosis.signs import Both, Either, Look, Sign
 
 
-@frozen
-class LevelEvidence:
+class LevelEvidence(Struct, frozen=True):
     """A bus out of its band. Yes and no are 1 and 0."""
 
     step_s: float

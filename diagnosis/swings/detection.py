@@ -1,12 +1,11 @@
 """Find swings without settings, and tell a stable one from a loss of synchronism."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import field
 
 import numpy as np
+from msgspec import Struct, field
 
 from gridsig.core.arrays import BoolArray, FloatArray
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import _
 from gridsig.diagnosis.swings.motion import movements, oscillation, turning_points
 from gridsig.diagnosis.swings.quantities import Terminal
@@ -21,8 +20,7 @@ UNFINISHED = _("the record ends before the angle turns back or a pole slips")
 TURN = 0.1  # Of the range.
 
 
-@frozen
-class Swing:
+class Swing(Struct, frozen=True):
     frames: slice
     unstable: bool
     slips_s: Sequence[float] = ()

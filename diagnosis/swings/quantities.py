@@ -1,11 +1,12 @@
 """The positive-sequence quantities of one line end, frame by frame, as in the two-machine paper."""
 
+from functools import cached_property
 from math import sqrt
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
-from gridsig.core.frozen import cached_property, frozen
 from gridsig.core.sections import LineSettings
 from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.signals.filters import butterworth
@@ -19,8 +20,7 @@ _WORST_FIT = 0.012  # What a machine's estimated voltage may vary by.
 _UNEXPLAINED = 0.2  # The same, over what the bus voltage varies by.
 
 
-@frozen(eq=False)
-class Terminal:
+class Terminal(Struct, frozen=True, eq=False, dict=True):
     """Phase-to-neutral RMS phasors. A group of one phase stands for the positive sequence."""
 
     voltages: Waveforms

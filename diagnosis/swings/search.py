@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.core.arrays import BoolArray, IntArray
-from gridsig.core.frozen import frozen
 from gridsig.core.sections import LineSettings
 from gridsig.core.settings import Settings
 from gridsig.diagnosis.bay import Bay
@@ -17,8 +17,7 @@ from gridsig.diagnosis.swings.voltage_only import swings_in_voltage, with_slips_
 from gridsig.signals.reductions import largest, spread
 
 
-@frozen(eq=False)
-class Sighting:
+class Sighting(Struct, frozen=True, eq=False):
     """A swing as one line end sees it."""
 
     terminal: Terminal

@@ -1,14 +1,14 @@
 """Settings of the swing analyzer and of the relay that it replays."""
 
+from dataclasses import dataclass
 from typing import Literal
 
 from gridsig.core.fields import setting
-from gridsig.core.frozen import frozen
 
 Characteristic = Literal["mho", "impedance", "reactance", "quadrilateral"]
 
 
-@frozen
+@dataclass(frozen=True)
 class SwingSettings:
     least_power_change: float = setting(0.45, "Least range of power, as a share of the highest", low=0.01)
     least_voltage_change_pu: float = setting(0.005, "Least range of voltage; tripled without currents", "pu", low=0)

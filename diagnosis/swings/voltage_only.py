@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.core.arrays import BoolArray, FloatArray
-from gridsig.core.frozen import frozen, replace
+from gridsig.core.copying import replace
 from gridsig.core.messages import _
 from gridsig.diagnosis.swings.detection import (
     FASTEST_HZ,
@@ -39,8 +40,7 @@ def swings_in_voltage(terminal: Terminal, smooth: BoolArray, settings: SwingSett
             yield swing
 
 
-@frozen
-class _Dip:
+class _Dip(Struct, frozen=True):
     time_s: float
     half_width_s: float
     depth: float

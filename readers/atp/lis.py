@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
+from gridsig.core.copying import replace
 from gridsig.core.errors import ReadError
-from gridsig.core.frozen import replace
 from gridsig.core.messages import _
 from gridsig.core.record import Marker, Notice, Record
 from gridsig.core.sections import ReadSettings

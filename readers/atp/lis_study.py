@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gridsig.core.frozen import replace
+from gridsig.core.copying import replace
 from gridsig.core.messages import _
 from gridsig.core.record import Notice, Record
 from gridsig.readers.atp.lis_table import fortran_number, numbers

@@ -3,9 +3,9 @@
 import re
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.core.arrays import FloatArray
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Notice
 from gridsig.readers.source import Source
@@ -19,8 +19,7 @@ _END = re.compile(
 _NAME_WIDTH = 6
 
 
-@frozen
-class Listing:
+class Listing(Struct, frozen=True):
     lines: list[str]
     start: int
     stop: int

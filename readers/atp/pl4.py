@@ -3,10 +3,10 @@
 import struct
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.core.arrays import FloatArray
 from gridsig.core.errors import ReadError
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Notice, Record
 from gridsig.core.sections import ReadSettings
@@ -18,8 +18,7 @@ PISA_MARK = b"\x84"
 PISA_CODES = {b"4": Variable.VOLTAGE, b"8": Variable.VOLTAGE, b"9": Variable.CURRENT}
 
 
-@frozen
-class _Header:
+class _Header(Struct, frozen=True):
     flavour: str
     variables: list[tuple[Variable, str, str]]
     first: int

@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
-from gridsig.core.frozen import frozen
+from msgspec import Struct
+
 from gridsig.core.messages import _
 from gridsig.core.record import LINE_PAIRS, PHASES
 from gridsig.readers.channels import vocabulary
@@ -16,8 +17,7 @@ HOLE = "\0"
 """Stands in a template for each character of the phase's name."""
 
 
-@frozen
-class Candidate:
+class Candidate(Struct, frozen=True):
     channels: tuple[tuple[str, int], ...]
     """Phase and channel index."""
     template: str

@@ -4,9 +4,9 @@ from collections.abc import Collection, Sequence
 from typing import Literal
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.core.arrays import ComplexArray, FloatArray
-from gridsig.core.frozen import frozen
 from gridsig.core.record import AnalogChannel, Stretch
 from gridsig.signals.phasors import fourier_kernel
 from gridsig.signals.reductions import median
@@ -18,8 +18,7 @@ _THIRD_TURNS, _LAG_TOLERANCE = np.radians([120, -120])[:, None, None], np.radian
 _NOISE_STEPS = 4  # A fundamental under this many converter steps is the converter's own.
 
 
-@frozen
-class Evidence:
+class Evidence(Struct, frozen=True):
     kind: Kind
     cycles: ComplexArray
     """The peak phasor of each whole cycle, 0 where samples are missing."""

@@ -4,7 +4,8 @@ import re
 from functools import lru_cache
 from typing import Literal
 
-from gridsig.core.frozen import frozen
+from msgspec import Struct
+
 from gridsig.core.record import LINE_PAIRS, PHASES, Quantity
 from gridsig.readers.channels import vocabulary
 from gridsig.readers.channels.units import understood
@@ -15,8 +16,9 @@ _QUANTITIES: dict[Quantity, str] = {"voltage": vocabulary.VOLTAGE, "current": vo
 _SILENT_UNITS = set(map(fold, vocabulary.SILENT_UNITS))
 
 
-@frozen(eq=False)  # `label` gives the same one for the same text, and identity is quick to hash.
-class Label:
+class Label(
+    Struct, frozen=True, eq=False
+):  # `label` gives the same one for the same text, and identity is quick to hash.
     name: str
     folded: str
     """The name in upper case and Latin letters, of the same length."""

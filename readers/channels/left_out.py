@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from gridsig.core.frozen import replace
+from gridsig.core.copying import replace
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import AnalogChannel, Notice, Record, Stretch
 from gridsig.readers.channels.evidence import examine

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from gridsig.core.channel_map import ChannelEntry
+from gridsig.core.copying import replace
 from gridsig.core.errors import ReadError
-from gridsig.core.frozen import replace
 from gridsig.core.messages import _, about
 from gridsig.core.plugins import suggestion
 from gridsig.core.record import AnalogChannel, Notice, Record

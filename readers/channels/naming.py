@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
 
-from gridsig.core.frozen import replace
+from gridsig.core.copying import replace
 from gridsig.core.record import Group
 from gridsig.readers.channels import vocabulary
 from gridsig.readers.channels.candidates import HOLE

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gridsig.core.frozen import replace
+from gridsig.core.copying import replace
 from gridsig.core.messages import _
 from gridsig.core.record import AnalogChannel, Group, Stretch
 from gridsig.readers.channels import vocabulary

@@ -3,7 +3,8 @@
 import re
 from functools import lru_cache
 
-from gridsig.core.frozen import frozen
+from msgspec import Struct
+
 from gridsig.core.record import Quantity
 from gridsig.readers.channels import vocabulary
 from gridsig.readers.channels.words import fold, pattern
@@ -12,8 +13,7 @@ _SPELLINGS: dict[Quantity, list[str]] = {"voltage": vocabulary.VOLTAGE_UNITS, "c
 _QUANTITIES = {fold(word): quantity for quantity, words in _SPELLINGS.items() for word in words}
 
 
-@frozen
-class Unit:
+class Unit(Struct, frozen=True):
     quantity: Quantity = "other"
     factor: float = 1.0
     """To volts or amperes."""

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from gridsig.core.frozen import replace
+from gridsig.core.copying import replace
 from gridsig.core.record import Record
 from gridsig.readers.text import narrowed
 

@@ -4,7 +4,9 @@ import cmath
 import math
 import re
 
-from gridsig.core.frozen import frozen, replace
+from msgspec import Struct
+
+from gridsig.core.copying import replace
 from gridsig.core.stated import RelayAnswer, StatedLine
 
 KM_PER_UNIT = {"km": 1.0, "mi": 1.609344}
@@ -13,8 +15,7 @@ _PHASE_NAMES = {"A": "A", "B": "B", "C": "C", "AB": "AB", "BC": "BC", "AC": "CA"
 _OHM_PER_KM = (0.03, 2.0)  # From a large cable to a thin rural line, with room to spare.
 
 
-@frozen
-class Statements:
+class Statements(Struct, frozen=True):
     lines: tuple[StatedLine, ...] = ()
     answers: tuple[RelayAnswer, ...] = ()
 

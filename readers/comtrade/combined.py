@@ -5,8 +5,8 @@ import re
 from typing import Any
 
 import numpy as np
+from msgspec import Struct
 
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import _
 from gridsig.core.record import Notice
 from gridsig.readers.source import Source
@@ -19,8 +19,7 @@ SEPARATOR = re.compile(
 )
 
 
-@frozen
-class Sections:
+class Sections(Struct, frozen=True):
     config: bytes
     header: bytes
     data: bytes

@@ -4,8 +4,9 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 
+from msgspec import Struct
+
 from gridsig.core.errors import ReadError
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import CLOCK_ERRORS_S, Notice
 from gridsig.readers.delimited.fields import (
@@ -33,8 +34,7 @@ _CLOCK_QUALITIES = dict(zip("0123456789ABF", [*CLOCK_ERRORS_S, "failed"], strict
 _DATA_TYPES = {"ASCII": "ASCII", "BINARY": "BINARY", "BINARY16": "BINARY", "BINARY32": "BINARY32", "FLOAT32": "FLOAT32"}
 
 
-@frozen
-class AnalogLine:
+class AnalogLine(Struct, frozen=True):
     name: str
     phase: str
     circuit: str
@@ -49,8 +49,7 @@ class AnalogLine:
     transformer_ratio: float = 1.0
 
 
-@frozen
-class Config:
+class Config(Struct, frozen=True):
     station: str
     device: str
     revision: int

@@ -3,8 +3,9 @@
 import codecs
 from collections.abc import Iterator, Mapping
 
+from msgspec import Struct
+
 from gridsig.core.errors import ReadError
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import _
 from gridsig.core.record import Notice
 from gridsig.readers.padding import PADDING, unpadded
@@ -16,8 +17,7 @@ _CONTROL = bytes([*range(0x09), *range(0x0E, 0x1A)])
 _COMPANION_BYTES = 2 << 20
 
 
-@frozen
-class Files:
+class Files(Struct, frozen=True):
     config: bytes
     encoding: str | None
     """Of the text, where it is known."""

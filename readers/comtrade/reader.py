@@ -1,6 +1,6 @@
 """The default COMTRADE reader: a .cfg with its .dat, or a .cff."""
 
-from gridsig.core.frozen import replace
+from gridsig.core.copying import replace
 from gridsig.core.messages import _
 from gridsig.core.record import Notice, Record, StatusChannel
 from gridsig.core.sections import ReadSettings

@@ -3,14 +3,13 @@
 from typing import Any
 
 import numpy as np
+from msgspec import Struct
 from numpy.typing import NDArray
 
-from gridsig.core.frozen import frozen
 from gridsig.core.record import StatusChannel
 
 
-@frozen
-class Counters:
+class Counters(Struct, frozen=True):
     """The two columns that say where each row lies in time."""
 
     numbers: NDArray[Any]
@@ -18,8 +17,7 @@ class Counters:
     """As floats with NaN, if any are absent."""
 
 
-@frozen
-class Table:
+class Table(Struct, frozen=True):
     counters: Counters
     analog: NDArray[Any]
     """One row for each channel, in the file's own type."""

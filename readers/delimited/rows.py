@@ -3,15 +3,14 @@
 import io
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import field
 from typing import Any
 
 import numpy as np
+from msgspec import Struct, field
 from numpy.typing import NDArray
 
 from gridsig.core.arrays import FloatArray
 from gridsig.core.errors import ReadError
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Notice
 from gridsig.readers.delimited.blocks import as_ascii
@@ -31,8 +30,7 @@ _POINT_IS_DECIMAL = re.compile(rb"\.(?:(?<!\d\.)|(?<=\D0\.)|(?<=\d{4}\.)|(?!\d{3
 _FEW = 3  # More rows than this with too many fields are no accident.
 
 
-@frozen
-class Layout:
+class Layout(Struct, frozen=True):
     separator: str
     width: int
     """Fields in a row, counting any that a trailing separator leaves blank."""

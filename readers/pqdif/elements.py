@@ -8,10 +8,10 @@ from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
+from msgspec import Struct
 from numpy.typing import NDArray
 
 from gridsig.core.arrays import FloatArray
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import _
 from gridsig.readers.pqdif.tags import SIGNATURE, Tag
 
@@ -130,8 +130,7 @@ def _count(data: bytes, offset: int) -> int:
     return int(_COUNT.unpack_from(data, offset)[0])
 
 
-@frozen
-class Stored:
+class Stored(Struct, frozen=True):
     """One record of the chain."""
 
     kind: bytes

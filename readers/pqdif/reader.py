@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from gridsig.core.arrays import FloatArray
-from gridsig.core.frozen import replace
+from gridsig.core.copying import replace
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Notice, Record
 from gridsig.core.sections import ReadSettings

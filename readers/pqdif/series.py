@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.core.arrays import FloatArray
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import _
 from gridsig.core.record import AnalogChannel, Quantity
 from gridsig.readers.pqdif import tags
@@ -19,8 +19,7 @@ _LARGEST, _LONGEST_S = 1e30, 1e10
 _QUANTITIES: dict[float | None, Quantity] = {1: "voltage", 2: "current"}
 
 
-@frozen
-class Definition:
+class Definition(Struct, frozen=True):
     name: str
     kind: str | None
     phase: str
@@ -45,8 +44,7 @@ class Definition:
         return self.kind != "trend" or rms or _unit(series) == "Hz"
 
 
-@frozen(eq=False)
-class Series:
+class Series(Struct, frozen=True, eq=False):
     kind: str
     time_s: FloatArray
     """From the observation's start."""

@@ -4,7 +4,8 @@ import csv
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
-from gridsig.core.frozen import frozen
+from msgspec import Struct
+
 from gridsig.core.messages import _
 from gridsig.readers.source import Source
 from gridsig.readers.text import decode, narrowed
@@ -15,8 +16,7 @@ _SETTINGS_END = re.compile(rb'","[0-9A-Fa-f]{4}"')
 _FRAMING = b"\x00\x02\x03\x11\x13\x1a"  # What a serial link and a file transfer add.
 
 
-@frozen
-class Report:
+class Report(Struct, frozen=True):
     facts: Mapping[str, str]
     """The identity, the date and the summary, by name: their keys and order vary with the relay."""
     labels: Sequence[str]

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from gridsig.core.arrays import FloatArray
-from gridsig.core.frozen import replace
+from gridsig.core.copying import replace
 from gridsig.core.messages import _
 from gridsig.core.record import AnalogChannel, Notice, Record
 from gridsig.readers.channels.labels import status_role

@@ -2,7 +2,9 @@
 
 import re
 
-from gridsig.core.frozen import frozen, replace
+from msgspec import Struct
+
+from gridsig.core.copying import replace
 from gridsig.readers.delimited.fields import BLANKS, is_number, number, split, unwrapped
 from gridsig.readers.delimited.rows import commas_in_numbers
 from gridsig.readers.source import Source
@@ -15,8 +17,7 @@ _RATE_KEYS = r"(?:sampl\w*[ _]?(?:rate|freq\w*)|fs|taxa de amostragem)"
 _HERTZ = r"([kM]?)(?:Hz|Sa?/s|sps|samples/s)|"
 
 
-@frozen
-class Heading:
+class Heading(Struct, frozen=True):
     titles: dict[int, Title]
     """By field, for those that have one."""
     settings: dict[str, str]

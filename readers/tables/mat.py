@@ -5,8 +5,8 @@ from collections import Counter
 
 import numpy as np
 
+from gridsig.core.copying import replace
 from gridsig.core.errors import ReadError
-from gridsig.core.frozen import replace
 from gridsig.core.messages import _
 from gridsig.core.record import AnalogChannel, Notice, Record
 from gridsig.core.sections import ReadSettings

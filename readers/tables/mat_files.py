@@ -11,9 +11,9 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
+from msgspec import Struct
 from numpy.typing import NDArray
 
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import _
 from gridsig.readers.source import Source
 
@@ -25,8 +25,7 @@ _COMPLEX_FLAG = 0x800
 _HEADER_BYTES = 128
 
 
-@frozen(eq=False)
-class Variable:
+class Variable(Struct, frozen=True, eq=False):
     name: str
     values: NDArray[Any] | None
     """Rows by columns. None for text, structures, cells, and sparse, complex or many-dimensional arrays."""

@@ -4,7 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from gridsig.core.frozen import frozen
+from msgspec import Struct
+
 from gridsig.core.messages import _
 from gridsig.readers.delimited.fields import find_separator, is_number, split, split_lines, unwrapped
 from gridsig.readers.source import Source
@@ -15,8 +16,7 @@ _RUN = 4  # Lines of numbers that must follow the first, so that a setting is no
 _MISSING = r"(?i)[-+]?(?:nan|inf(?:inity)?)|#?n/?a|null|none|-+|#[\w/]+[!?]"
 
 
-@frozen
-class Shape:
+class Shape(Struct, frozen=True):
     separator: str
     wrapped: bool
     kinds: tuple[str, ...]

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
 import numpy as np
+from msgspec import Struct
 
+from gridsig.core.copying import replace
 from gridsig.core.errors import ReadError
-from gridsig.core.frozen import frozen, replace
 from gridsig.core.messages import _
 from gridsig.core.record import Notice, Record
 from gridsig.core.sections import ReadSettings
@@ -28,8 +29,7 @@ _CLAIM_BYTES = 1 << 18
 _DAY_S = 86400
 
 
-@frozen
-class TextTable:
+class TextTable(Struct, frozen=True):
     columns: list[Column]
     heading: Heading
     start: Moment | None

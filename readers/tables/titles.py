@@ -3,8 +3,10 @@
 import re
 from collections.abc import Sequence
 
+from msgspec import Struct
+
 from gridsig.core.arrays import FloatArray
-from gridsig.core.frozen import frozen, replace
+from gridsig.core.copying import replace
 from gridsig.readers.channels.labels import label
 from gridsig.readers.channels.units import understood
 
@@ -31,15 +33,13 @@ _UNIT_FORMS = (
 _PHASE_MATES = {"A": "BC", "B": "AC", "V": "UW", "S": "RT"}
 
 
-@frozen
-class Title:
+class Title(Struct, frozen=True):
     name: str
     unit: str = ""
     circuit: str = ""
 
 
-@frozen(eq=False)
-class Column:
+class Column(Struct, frozen=True, eq=False):
     title: Title
     values: FloatArray
 

@@ -9,8 +9,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from msgspec import Struct
+
 from gridsig.core.errors import GridsigError
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import _, system_cause
 from gridsig.reports.safe_text import printable
 from gridsig.reports.wording import Wording
@@ -24,8 +25,7 @@ _HEADING = {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#E8ED
 _CREATED = datetime(2000, 1, 1)  # The same input gives the same bytes.
 
 
-@frozen
-class Column:
+class Column(Struct, frozen=True):
     title: str
     width: float = 12
     style: str = ""

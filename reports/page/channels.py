@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.core.arrays import FloatArray
-from gridsig.core.frozen import frozen, replace
+from gridsig.core.copying import replace
 from gridsig.core.record import AnalogChannel, Group, Record
 from gridsig.reports.plots.scene import Scene
 from gridsig.signals.trends import Timing, Trend
@@ -14,8 +15,7 @@ _MOST_UNGROUPED = 6
 _RESIDUAL_MATTERS = ("earth_fault", "arcing_fault")
 
 
-@frozen(eq=False)
-class Trace:
+class Trace(Struct, frozen=True, eq=False):
     """`values` times `scale` are in `unit`. Traces with the same `plot` share one."""
 
     name: str

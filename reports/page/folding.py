@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from gridsig.core.frozen import replace
+from gridsig.core.copying import replace
 from gridsig.core.messages import _
 from gridsig.reports.blocks import Block, Heading, Headline, Paragraph, Table
 from gridsig.reports.wording import Wording

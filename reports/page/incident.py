@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 
+from msgspec import Struct
+
 from gridsig.core.document import Entry
-from gridsig.core.frozen import frozen
 from gridsig.core.messages import ngettext
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.blocks import Block, Headline
@@ -16,8 +17,7 @@ from gridsig.reports.sections.incident import incident_blocks, incident_text, to
 from gridsig.reports.wording import UNKNOWN, Wording
 
 
-@frozen
-class Place:
+class Place(Struct, frozen=True):
     """Along the line, in per cent of it from the first end."""
 
     at: float

@@ -4,8 +4,9 @@ import re
 from collections.abc import Sequence
 from html import escape
 
+from msgspec import Struct
+
 from gridsig.core.document import Entry
-from gridsig.core.frozen import frozen
 from gridsig.reports.focus import is_short_circuit, main_event
 from gridsig.reports.page.itic import Dot, dots
 from gridsig.reports.safe_text import printable
@@ -15,8 +16,7 @@ from gridsig.reports.wording import Wording
 _LONGEST_NAME, _MOST_DOTS = 32, 6
 
 
-@frozen
-class Row:
+class Row(Struct, frozen=True):
     file: str
     stations: Sequence[str]
     start: str | None

@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 from math import log10
 
+from msgspec import Struct
+
 from gridsig.core.document import Entry
-from gridsig.core.frozen import frozen
 from gridsig.signals.itic import LOWER, UPPER, rated_duration_s
 
 WIDTH, HEIGHT = 480, 200
@@ -12,8 +13,7 @@ DECADES = range(-4, 3)
 LEVELS_PU = (0, 0.5, 1, 1.5, 2)
 
 
-@frozen
-class Dot:
+class Dot(Struct, frozen=True):
     x: int
     y: int
     within: bool

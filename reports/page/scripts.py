@@ -6,14 +6,13 @@ import re
 from functools import cache
 from importlib.resources import files
 
-from gridsig.core.frozen import frozen
+from msgspec import Struct
 
 _IMPORT = re.compile(r'(?m)^import [^;]*?"\./(\w+\.js)";\n')
 _EXPORT_OR_INDENT = re.compile(r"(?m)^(export | +)")
 
 
-@frozen
-class Script:
+class Script(Struct, frozen=True):
     text: str
 
     @property

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.core.arrays import FloatArray
-from gridsig.core.frozen import frozen
 from gridsig.core.record import Record, StatusChannel
 from gridsig.reports.elements import is_element, is_zone
 
@@ -15,8 +15,7 @@ _MOST_SHOWN = 10
 _SHARES: dict[Kind, int] = {"trip": 2, "breaker": 2, "zone": 3, "element": 3, "other": 0}
 
 
-@frozen(eq=False)
-class Row:
+class Row(Struct, frozen=True, eq=False):
     names: Sequence[str]
     kind: Kind
     initial: bool

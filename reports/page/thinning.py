@@ -3,17 +3,16 @@
 from collections.abc import Sequence
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.core.arrays import FloatArray, IntArray
-from gridsig.core.frozen import frozen
 
 _THINNED_SHARE = 0.4
 """Of the points, for the outline of the whole record; the rest go to the events."""
 _MOST_TREND_POINTS = 1200
 
 
-@frozen
-class Interest:
+class Interest(Struct, frozen=True):
     """A span whose samples are wanted. Of two at the same distance, that with more `pull` is kept."""
 
     start_s: float
@@ -21,8 +20,7 @@ class Interest:
     pull: float = 1.0
 
 
-@frozen(eq=False)
-class Thinning:
+class Thinning(Struct, frozen=True, eq=False):
     kept: IntArray
     """The sample at whose time each point stands."""
     run: int

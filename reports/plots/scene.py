@@ -2,23 +2,22 @@
 
 from collections.abc import Mapping, Sequence
 
+from msgspec import Struct
+
 from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.core.document import Entry
-from gridsig.core.frozen import frozen
 from gridsig.core.record import Record
 from gridsig.reports.wording import Wording
 from gridsig.signals.views import Waveforms
 
 
-@frozen(eq=False)
-class Line:
+class Line(Struct, frozen=True, eq=False):
     z1_ohm: complex
     z0_ohm: complex | None
     zones: Sequence[ComplexArray]
 
 
-@frozen(eq=False)
-class LineEnd:
+class LineEnd(Struct, frozen=True, eq=False):
     """What a distance relay sees of a fault or a swing."""
 
     time_s: FloatArray
@@ -30,8 +29,7 @@ class LineEnd:
     line: Line | None
 
 
-@frozen(eq=False)
-class Scene:
+class Scene(Struct, frozen=True, eq=False):
     """The record's main event, with the bus and the circuit that show it best."""
 
     record: Record

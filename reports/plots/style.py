@@ -8,8 +8,8 @@ from functools import cache
 from matplotlib import font_manager, style
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
+from msgspec import Struct
 
-from gridsig.core.frozen import frozen
 from gridsig.reports.safe_text import printable
 from gridsig.reports.wording import Wording
 
@@ -51,8 +51,7 @@ _STYLE = {
 }
 
 
-@frozen
-class Panel:
+class Panel(Struct, frozen=True):
     """One plot: how to draw it, and its height in inches if it lies on the time axis."""
 
     draw: Callable[[Axes], None]

@@ -4,8 +4,9 @@ from calendar import monthrange
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime, timedelta
 
+from msgspec import Struct
+
 from gridsig.core.document import Entry
-from gridsig.core.frozen import frozen
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.blocks import Table
 from gridsig.reports.html import filled
@@ -17,8 +18,7 @@ _MOST_PERIODS = 600
 _TICKS = 4
 
 
-@frozen
-class Timeline:
+class Timeline(Struct, frozen=True):
     dots: list[itic.Dot]
     ticks: list[tuple[int, str]]
 

@@ -3,7 +3,6 @@ import io
 import json
 import re
 import shutil
-from dataclasses import replace
 from datetime import timedelta
 
 import pytest
@@ -12,6 +11,7 @@ from support import ROOT, SAG, run, save
 import gridsig
 from gridsig.archive.incidents.grouping import gather
 from gridsig.archive.incidents.sighting import sighting
+from gridsig.core.copying import replace
 from gridsig.core.errors import UsageError
 from gridsig.core.route import Section
 from gridsig.core.settings import load_settings

@@ -1,5 +1,4 @@
 import json
-from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
@@ -10,6 +9,7 @@ import gridsig
 from gridsig.archive.incidents.wave_end import WaveEnd
 from gridsig.archive.incidents.waves import Estimate, WaveLine, locate_by_waves
 from gridsig.cli.main import main
+from gridsig.core.copying import replace
 from gridsig.core.route import Route, Section
 from gridsig.fixtures.waves import WaveCase, wave_cases
 
