@@ -5,7 +5,7 @@ from typing import Any
 
 from gridsig.core.copying import replace
 from gridsig.core.findings import Clause, Event, Rank, Story, Verdict
-from gridsig.core.messages import _, current, duration, later
+from gridsig.core.messages import N_, _, current, duration
 from gridsig.core.record import Record
 from gridsig.diagnosis.episodes import Episode
 from gridsig.diagnosis.signs import Judgement
@@ -13,24 +13,24 @@ from gridsig.diagnosis.signs import Judgement
 _MOST_CLAUSES = 4
 # For a cause that no reported event puts into words.
 _CAUSE_NAMES = {
-    "short_circuit": later("short circuit"),
-    "remote_fault": later("fault elsewhere"),
-    "earth_fault": later("earth fault"),
-    "arcing_fault": later("arcing fault"),
-    "inrush": later("transformer inrush"),
-    "motor_start": later("motor start"),
-    "capacitor_switching": later("capacitor switching"),
-    "load_change": later("load change"),
-    "energisation": later("energisation"),
-    "de_energisation": later("de-energisation"),
-    "swing": later("power swing"),
-    "oscillation": later("oscillation"),
+    "short_circuit": N_("short circuit"),
+    "remote_fault": N_("fault elsewhere"),
+    "earth_fault": N_("earth fault"),
+    "arcing_fault": N_("arcing fault"),
+    "inrush": N_("transformer inrush"),
+    "motor_start": N_("motor start"),
+    "capacitor_switching": N_("capacitor switching"),
+    "load_change": N_("load change"),
+    "energisation": N_("energisation"),
+    "de_energisation": N_("de-energisation"),
+    "swing": N_("power swing"),
+    "oscillation": N_("oscillation"),
 }
 _SOUGHT = {
-    "pq": later("voltage events"),
-    "frequency": later("frequency events"),
-    "fault": later("faults"),
-    "swing": later("power swings"),
+    "pq": N_("voltage events"),
+    "frequency": N_("frequency events"),
+    "fault": N_("faults"),
+    "swing": N_("power swings"),
 }
 
 

@@ -32,8 +32,8 @@ def ngettext(template: str, plural: str, count: float, /, **values: Value) -> Me
     return Message(template, plural, {"count": count, **values})
 
 
-def later(template: str) -> str:
-    """Marks a template for extraction where its values are not known yet; pass it to `_` when they are."""
+def N_(template: str) -> str:
+    """gettext's no-op: marks a template for the catalog. Pass it to `_` once its values are known."""
     return template
 
 

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
+from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from gridsig.core import entry_points
 from gridsig.core.errors import UsageError
 from gridsig.core.messages import _, about
 
@@ -19,17 +19,21 @@ _SINGULAR: dict[Kind, str] = {"readers": _("reader"), "analyzers": _("analyzer")
 _FILES: ContextVar[tuple["PluginFile", ...]] = ContextVar("plugin_files", default=())
 
 
-_installed = cache(entry_points.installed)
+_installed = cache(metadata.entry_points)
 
 
 @cache
-def _entry_points(kind: Kind) -> dict[str, entry_points.EntryPoint]:
+def _entry_points(kind: Kind) -> dict[str, metadata.EntryPoint]:
     # Built-in plug-ins come first and keep their names, so that installing a package cannot change their results.
-    found: dict[str, entry_points.EntryPoint] = {}
-    points = (point for point in _installed() if point.group == f"gridsig.{kind}")
-    for point in sorted(points, key=lambda point: (not point.built_in, point.name)):
+    found: dict[str, metadata.EntryPoint] = {}
+    points = _installed().select(group=f"gridsig.{kind}")
+    for point in sorted(points, key=lambda point: (not _is_ours(point), point.name)):
         found.setdefault(point.name, point)
     return found
+
+
+def _is_ours(point: metadata.EntryPoint) -> bool:
+    return point.value.startswith("gridsig.")
 
 
 def names(kind: Kind) -> list[str]:
@@ -71,14 +75,13 @@ def _from_files(kind: Kind) -> dict[str, type]:
 
 
 def is_built_in(kind: Kind, name: str) -> bool:
-    return name in _entry_points(kind) and _entry_points(kind)[name].built_in
+    return name in _entry_points(kind) and _is_ours(_entry_points(kind)[name])
 
 
 def versions() -> list[tuple[str, str, str | None]]:
     """Every plug-in with the version of its package: a change in any may change a result."""
     points = [point for kind in _SINGULAR for point in _entry_points(kind).values()]
-    known = entry_points.with_versions()
-    return [(point.name, point.value, known.get(point)) for point in points]
+    return [(point.name, point.value, point.dist.version if point.dist else None) for point in points]
 
 
 def require(kind: Kind, name: str) -> None:

@@ -14,7 +14,6 @@ from gridsig.diagnosis.track import ABRUPT, Track
 from gridsig.signals.decaying import Fit, fit_with_offset
 from gridsig.signals.loops import between_phases, loop_volts
 from gridsig.signals.phasors import sequence, sequences
-from gridsig.signals.reductions import largest, largest_size, quantile, smallest, spread
 from gridsig.signals.views import Waveforms
 
 _PAIRS_TO_PHASES = np.array([[1, 0, -1], [-1, 1, 0], [0, -1, 1]]) / 3
@@ -86,14 +85,12 @@ class Bay(Struct, frozen=True, eq=False, dict=True):
     def least_step_a(self) -> float:
         """Under this, a change is noise, or what a dead circuit picks up from its neighbours."""
         level = self.currents.level
-        return max(
-            OVER_NOISE * self.currents.noise, self.settings.least_current_a, 0.01 * largest(level), 0.1 * level[0]
-        )
+        return max(OVER_NOISE * self.currents.noise, self.settings.least_current_a, 0.01 * level.max(), 0.1 * level[0])
 
     @cached_property
     def least_earth_step_a(self) -> float:
         level, floor = self.currents.level, max(OVER_NOISE * self.currents.noise, self.settings.least_current_a)
-        return float(max(floor, _EARTH_SENSITIVITY * self.settings.least_change * level[0], 0.01 * largest(level)))
+        return float(max(floor, _EARTH_SENSITIVITY * self.settings.least_change * level[0], 0.01 * level.max()))
 
     @cached_property
     def healthy_volts(self) -> FloatArray:
@@ -107,11 +104,11 @@ class Bay(Struct, frozen=True, eq=False, dict=True):
     def normal_volts(self) -> float:
         """The size of a healthy voltage channel: as the piece opens, unless it opens dead or low and stays higher."""
         level = self.healthy_volts
-        usual = quantile(level, 0.9)
+        usual = np.quantile(level, 0.9)
         ends = np.concatenate([level[: self.cycle + 1], level[-self.cycle - 1 :]])  # A swing only passes through.
-        swelled = spread(ends) < _SAME_LEVEL * level[0] and level[0] * _HIGHEST_SWELL > usual
+        swelled = np.ptp(ends) < _SAME_LEVEL * level[0] and level[0] * _HIGHEST_SWELL > usual
         normal = float(level[0]) if swelled or level[0] * _HIGHEST_HEALTHY > usual else usual
-        return max(normal, 0.5 * float(largest(level)), 1e-30)
+        return max(normal, 0.5 * float(level.max()), 1e-30)
 
     @cached_property
     def neutral_pu(self) -> ComplexArray | None:
@@ -122,7 +119,7 @@ class Bay(Struct, frozen=True, eq=False, dict=True):
             return None
         # A full shift gives a line voltage from an open delta, and √3 times that where the channel is 3V0.
         line_volts = self.normal_volts * (1 if self.line_to_line else sqrt(3))
-        full = line_volts * (sqrt(3) if largest(self.residual_voltage.level) > 1.3 * line_volts else 1)
+        full = line_volts * (sqrt(3) if self.residual_voltage.level.max() > 1.3 * line_volts else 1)
         return np.asarray(self.residual_voltage.phasors[0] / full)
 
     @cached_property
@@ -137,7 +134,7 @@ class Bay(Struct, frozen=True, eq=False, dict=True):
     def current_frames(self) -> list[int]:
         """The first frame of each sudden change of current."""
         steps, cycle = self.currents.steps, self.cycle
-        if largest(steps) <= self.least_step_a:
+        if steps.max() <= self.least_step_a:
             return []
         least = np.maximum(self.settings.least_change * self.load_a(slice(0, -cycle)), self.least_step_a)
         sudden = steps[cycle:] > np.maximum(least, ABRUPT * steps[:-cycle])
@@ -162,7 +159,7 @@ class Bay(Struct, frozen=True, eq=False, dict=True):
         if last < 3 * lag or currents.steps[last] < max(0.02 * currents.level[last], 6 * currents.noise):
             return False
         earlier, slope = np.diff(currents.phasors[:, last - 2 * lag : last + 1 : lag], axis=1).T
-        return bool(largest_size(slope - earlier) < 0.5 * largest_size(slope) < smallest(np.abs(slope)))
+        return bool(np.abs(slope - earlier).max() < 0.5 * np.abs(slope).max() < np.abs(slope).min())
 
     def sequences(self, abc: ComplexArray) -> ComplexArray:
         return sequences(abc, self.rotation)

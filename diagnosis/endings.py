@@ -10,7 +10,6 @@ from msgspec import Struct
 from gridsig.core.arrays import BoolArray, FloatArray
 from gridsig.diagnosis.bay import Bay, State
 from gridsig.diagnosis.onsets import stop_sample
-from gridsig.signals.reductions import exact_median, largest, largest_size, smallest, spread
 from gridsig.signals.runs import true_runs
 
 _PERSISTS = 0.3  # Of what was first added.
@@ -55,8 +54,8 @@ def current_ending(bay: Bay, onset: int, before: State, during: State, rows: lis
             frame = first + start
             flowing = _still_flowing(bay, frame, before, rows)
             stops = [stop_sample(bay.currents, row, frame, onset) for row in flowing]
-            left = largest_size(bay.frame(frame + cycle).amps[flowing])
-            interrupted = left < 0.1 * largest_size(before.amps[flowing]) > 3 * bay.currents.noise
+            left = np.abs(bay.frame(frame + cycle).amps[flowing]).max()
+            interrupted = left < 0.1 * np.abs(before.amps[flowing]).max() > 3 * bay.currents.noise
             return Ending(max(stops), min(stops), abrupt, abrupt and bool(interrupted))
     return Ending(length, length)
 
@@ -65,7 +64,7 @@ def _excess(bay: Bay, frames: slice, before: State, during: State, rows: list[in
     """In each frame: a size that follows the added current, and whether enough of it is left."""
     amps, level = bay.currents.phasors[:, frames], bay.currents.magnitudes[:, frames]
     added_amps = during.amps - before.amps
-    added = float(largest_size(added_amps))
+    added = float(np.abs(added_amps).max())
     changes = (np.abs(amps[row] - before.amps[row]) * (level[row] > _STOPPED * abs(during.amps[row])) for row in rows)
     change = reduce(np.maximum, changes)
     changed = change > _least_left(added, before.largest_a)
@@ -86,7 +85,7 @@ def _on_all_phases(bay: Bay, frames: slice, before: State, during: State) -> Boo
     found: BoolArray = bay.currents.magnitudes[:, frames].min(axis=0) > least
     if bay.voltages and np.count_nonzero(found):
         sagged = bay.loop_levels(during.volts)
-        found &= bay.loops(frames).max(axis=0) < smallest(sagged) + 0.4 * spread(sagged)
+        found &= bay.loops(frames).max(axis=0) < sagged.min() + 0.4 * np.ptp(sagged)
     return found
 
 
@@ -116,20 +115,20 @@ def _falls_abruptly(excess: FloatArray, frame: int, cycle: int) -> bool:
     ]
     near = min(frame, 3 * cycle) // (cycle // 2)
     step = max(speed[max(near - 2, 0) : near + 2])
-    return bool(step > 0.25 * excess[frame - cycle] and step > 2.5 * exact_median(np.array([*speed, min(speed)])))
+    return bool(step > 0.25 * excess[frame - cycle] and step > 2.5 * np.median(np.array([*speed, min(speed)])))
 
 
 def _still_flowing(bay: Bay, frame: int, before: State, rows: list[int]) -> list[int]:
     """The faulted phases but for any that was cleared well before the end."""
     level = bay.currents.magnitudes[rows, max(frame - 3 * bay.cycle // 2, 0)]
-    return [row for row, its in zip(rows, level, strict=True) if its >= 0.15 * largest(level)]
+    return [row for row, its in zip(rows, level, strict=True) if its >= 0.15 * level.max()]
 
 
 def sag_ending(bay: Bay, onset: int, before: State, during: State, frames: slice) -> Ending:
     """Until every loop is back, or the voltage has gone altogether, or leaps most of the way up."""
     first, cycle, length = frames.start, bay.cycle, bay.grid.length
     was = bay.loop_levels(before.volts)
-    depth = float(largest(was - bay.loop_levels(during.volts)))
+    depth = float((was - bay.loop_levels(during.volts)).max())
     levels = bay.loops(frames)
     drop = (was[:, None] - levels).max(axis=0)
     over = (drop < _PERSISTS * depth) | (levels.max(axis=0) < 0.1)
@@ -137,7 +136,7 @@ def sag_ending(bay: Bay, onset: int, before: State, during: State, frames: slice
     if not over.any():
         return Ending(length, length)
     frame = int(over.argmax())
-    step = largest_size(levels[:, max(frame - cycle, 0)] - levels[:, min(frame + cycle // 2, len(drop) - 1)])
+    step = np.abs(levels[:, max(frame - cycle, 0)] - levels[:, min(frame + cycle // 2, len(drop) - 1)]).max()
     stop = max(round(bay.grid.frame_centre(first + frame - 1)), onset + 1)
     return Ending(stop, stop, frame < cycle or bool(step > 0.7 * depth))
 
@@ -145,7 +144,7 @@ def sag_ending(bay: Bay, onset: int, before: State, during: State, frames: slice
 def neutral_ending(bay: Bay, onset: int, shift: FloatArray, frames: slice) -> Ending:
     """Until the neutral comes to rest and stays there. `shift` is its size in each of the frames."""
     first, cycle, length = frames.start, bay.cycle, bay.grid.length
-    peak = np.maximum.accumulate(np.maximum(shift, largest(shift[: 3 * cycle])))
+    peak = np.maximum.accumulate(np.maximum(shift, shift[: 3 * cycle].max()))
     sound = bay.loops(frames)[-3:].max(axis=0) > 0.3
     runs = true_runs((shift > _NEUTRAL_AT_REST * peak) & sound, bridge=_LONGEST_RESTRIKE_CYCLES * cycle)
     frame = runs[0][1] if runs else 0

@@ -6,7 +6,6 @@ import numpy as np
 
 from gridsig.diagnosis.phase_selection import fault_type
 from gridsig.diagnosis.transition import Transition
-from gridsig.signals.reductions import largest, median
 from gridsig.signals.runs import true_runs
 
 _LEAP = 0.35  # Of the largest current, within a cycle. A drifting angle moves it less.
@@ -31,7 +30,9 @@ def inception(t: Transition) -> list[tuple[int, str | None]]:
     kind = fault_type(bay, t.before, bay.measure(t.start + 1, t.start + joins)[0], t.start) or ""
     # Half a cycle is too little to fit a small current to earth, least of all where the phases are clipped.
     early = added[:, :joins]
-    if len(kind) == 3 and median(np.abs(early.sum(axis=0))) < _PLAINLY_EARTHED * median(np.abs(early).max(axis=0)):
+    if len(kind) == 3 and np.median(np.abs(early.sum(axis=0))) < _PLAINLY_EARTHED * np.median(
+        np.abs(early).max(axis=0)
+    ):
         kind = kind.removesuffix("G")
     return (
         [(t.start, t.kind)] if "ABC"[t.rows[late]] in kind or not kind else [(t.start, kind), (t.start + joins, t.kind)]
@@ -65,8 +66,6 @@ def _leaps(t: Transition, frames: slice) -> Iterator[tuple[int, list[int]]]:
         at = first + int(leaps[:, first:stop].max(axis=0).argmax())
         was, now, later = level[:, np.minimum([at, at + cycle, at + 5 * cycle // 2], level.shape[1] - 1)].T
         step = np.abs(now - was)
-        large = (
-            (leaps[:, at] > _LEAP) & (step > _LEAP * largest(level[:, at])) & (np.maximum(was, now) > 1.5 * t.load_a)
-        )
+        large = (leaps[:, at] > _LEAP) & (step > _LEAP * level[:, at].max()) & (np.maximum(was, now) > 1.5 * t.load_a)
         if rows := np.flatnonzero(large & (np.abs(later - now) < _STAYS * step)).tolist():
             yield round(bay.grid.frame_centre(frames.start + at + cycle / 2)), rows

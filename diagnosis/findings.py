@@ -12,7 +12,6 @@ from gridsig.diagnosis.measures.shape import pulses_stop
 from gridsig.diagnosis.signs import Judgement, judge
 from gridsig.diagnosis.states import States
 from gridsig.diagnosis.transition import Transition
-from gridsig.signals.reductions import largest
 
 FAULTS = ("short_circuit", "earth_fault", "remote_fault", "arcing_fault")
 _AFTERMATH_CYCLES = 1.5
@@ -89,7 +88,7 @@ def _swallows(finding: Finding, onset: int) -> bool:
 
 def _is_slight(bay: Bay, onset: int) -> bool:
     before, after = bay.frame(bay.frame_before(onset)), bay.frame(bay.frame_from(onset + bay.period / 4))
-    sag_pu = largest((bay.loop_levels(before.volts) - bay.loop_levels(after.volts))[-3:])
+    sag_pu = (bay.loop_levels(before.volts) - bay.loop_levels(after.volts))[-3:].max()
     return bool(after.largest_a <= 1.5 * before.largest_a and sag_pu < 0.08)
 
 

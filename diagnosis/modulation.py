@@ -5,8 +5,8 @@ from msgspec import Struct
 
 from gridsig.core.arrays import FloatArray
 from gridsig.diagnosis.track import Track
+from gridsig.signals.filters import running_sums
 from gridsig.signals.phasors import spectral_peak_hz
-from gridsig.signals.reductions import largest, median, quantile, running_sums
 from gridsig.signals.runs import true_runs
 from gridsig.signals.turns import turning
 
@@ -46,29 +46,29 @@ class Modulation(Struct, frozen=True, eq=False):
 def modulation(track: Track, frames: slice) -> Modulation | None:
     """The longest stretch of some frames over which the level follows one sinusoid."""
     waves, rate_hz = track.waves, track.waves.rate_hz / track.waves.hop
-    least = 0.2 * largest(track.level)
-    if frames.stop - frames.start < 6 * waves.frames_a_cycle or largest(track.level[frames]) < least:
+    least = 0.2 * track.level.max()
+    if frames.stop - frames.start < 6 * waves.frames_a_cycle or track.level[frames].max() < least:
         return None
     level = track.magnitudes[int(track.magnitudes[:, frames].sum(axis=1).argmax()), frames]
-    low, high = quantile(level, 0.2), quantile(level, 0.8)
+    low, high = np.quantile(level, 0.2), np.quantile(level, 0.8)
     if high < least or high - low < max(_SLIGHTEST * high, 6 * track.resolution):
         return None
     # The slope, with its leaps cut off, keeps a step or a drift from outweighing the modulation.
     slope = level[waves.frames_a_cycle // 2 :] - level[: -(waves.frames_a_cycle // 2)]
-    limit = 2 * quantile(np.abs(slope), 0.8)
+    limit = 2 * np.quantile(np.abs(slope), 0.8)
     slowest_hz = 0.8 * _FEWEST_PERIODS * rate_hz / len(level)
     hertz = spectral_peak_hz(slope.clip(-limit, limit), rate_hz, slowest_hz, _FASTEST * waves.frequency_hz)
     if hertz is None or (window := round(2 * rate_hz / hertz)) >= len(level):
         return None
     depth, regularity = sliding_fit(level, window, hertz / rate_hz)
-    runs = true_runs((regularity > _REGULAR) & (depth > max(0.3 * median(depth), _SLIGHTEST)), bridge=window // 4)
+    runs = true_runs((regularity > _REGULAR) & (depth > max(0.3 * np.median(depth), _SLIGHTEST)), bridge=window // 4)
     first, last = max(runs, key=lambda run: run[1] - run[0], default=(0, 0))
     if (last - first + window) * hertz / rate_hz < _FEWEST_PERIODS:
         return None
     span = slice(frames.start + first, frames.start + last + window - 1)
     # A one-cycle window flattens a fast modulation.
-    true_depth = median(depth[first:last]) / float(np.sinc(hertz / waves.frequency_hz))
-    return Modulation(track, span, hertz, true_depth, median(regularity[first:last]))
+    true_depth = np.median(depth[first:last]) / float(np.sinc(hertz / waves.frequency_hz))
+    return Modulation(track, span, hertz, true_depth, np.median(regularity[first:last]))
 
 
 def sliding_fit(level: FloatArray, window: int, turns_a_frame: float) -> tuple[FloatArray, FloatArray]:
@@ -77,5 +77,5 @@ def sliding_fit(level: FloatArray, window: int, turns_a_frame: float) -> tuple[F
     sums = running_sums(np.array([level, level**2, level * turned, turned]))
     mean, square, product, leak = (sums[:, window:] - sums[:, :-window]) * (1 / window)
     size = 2 * np.abs(product - mean * leak)
-    variance = np.maximum(square.real - mean.real**2, 1e-9 * largest(square.real))
-    return size / np.maximum(mean.real, 1e-3 * largest(level)), size**2 / 2 / variance
+    variance = np.maximum(square.real - mean.real**2, 1e-9 * square.real.max())
+    return size / np.maximum(mean.real, 1e-3 * level.max()), size**2 / 2 / variance

@@ -7,7 +7,6 @@ from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.modulation import Modulation
 from gridsig.diagnosis.swings.detection import smooth_range
 from gridsig.diagnosis.swings.search import Sighting
-from gridsig.signals.reductions import quantile
 from gridsig.signals.runs import true_runs
 
 _FREQUENCY_CYCLES = 5
@@ -70,7 +69,7 @@ def frequency_motion(bay: Bay) -> tuple[float, Motion] | None:
     runs = true_runs(live & (np.abs(offset_hz) > _NOTABLE_OFFSET * grid.nominal_hz), shortest=2 * _FREQUENCY_CYCLES)
     if not runs:
         return None
-    (first, stop), furthest = runs[0], max(quantile(np.abs(offset_hz[a:b]), 0.8) for a, b in runs)
+    (first, stop), furthest = runs[0], max(np.quantile(np.abs(offset_hz[a:b]), 0.8) for a, b in runs)
     seconds = (stop - first) * step_s
     motion = Motion(seconds, frequency_offset_hz=furthest, offset_cycles=seconds * grid.nominal_hz)
     return grid.start_s + first * step_s, motion

@@ -10,7 +10,6 @@ from gridsig.core.arrays import FloatArray
 from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.track import ABRUPT, Track
 from gridsig.signals.changes import cycle_difference, locate_change, split_sinusoids
-from gridsig.signals.reductions import largest, largest_size, smallest
 from gridsig.signals.runs import true_runs
 
 _ABRUPT_DEPARTURE = 3.0  # The waveform's departure from its last cycle, over an earlier one and the record's usual one.
@@ -67,8 +66,8 @@ def _spikes(bay: Bay) -> Iterator[tuple[Track, int]]:
 
 def _voltage_frames(bay: Bay) -> Iterator[int]:
     steps, cycle, least = bay.voltages.steps, bay.cycle, _LEAST_VOLTAGE_STEP_PU * bay.normal_volts
-    if largest(steps) > least:
-        earlier = np.concatenate([np.full(cycle, smallest(steps[cycle : 2 * cycle])), steps[cycle:]])[:-cycle]
+    if steps.max() > least:
+        earlier = np.concatenate([np.full(cycle, steps[cycle : 2 * cycle].min()), steps[cycle:]])[:-cycle]
         yield from bay.voltages.firsts(steps[cycle:] > np.maximum(least, ABRUPT * earlier))
 
 
@@ -76,11 +75,11 @@ def _spikes_over(track: Track, least_rms: float | FloatArray) -> Iterator[tuple[
     size, cycle = track.departures, track.waves.frames_a_cycle
     loud = size > np.maximum(sqrt(2) * least_rms, _ABRUPT_DEPARTURE * track.usual_departure)
     for first, stop in true_runs(loud, bridge=cycle // 2):
-        peak = largest(size[first : min(stop, first + cycle // 2)])
+        peak = size[first : min(stop, first + cycle // 2)].max()
         # In the second cycle, one that does not come again a cycle later is only the echo of an odd first cycle.
         if first <= cycle and size[first + cycle - 1 : first + 2 * cycle].max(initial=0) < 0.5 * peak:
             continue
-        if peak > _ABRUPT_DEPARTURE * largest(size[max(first - cycle - 2, 0) : max(first - 2, 1)]):
+        if peak > _ABRUPT_DEPARTURE * size[max(first - cycle - 2, 0) : max(first - 2, 1)].max():
             yield track, first
 
 
@@ -96,7 +95,7 @@ def onset_sample(track: Track, frame: int) -> int:
     later = min(frame + cycle // 2, len(track.steps) - 1)
     row = int(np.abs(track.phasors[:, later] - track.phasors[:, frame - cycle]).argmax())
     first, last = frame * waves.hop - round(period / 4), frame * waves.hop + round(period)
-    floor = max(track.noise * sqrt(period) / 2, 0.002 * float(largest(track.steps[frame : later + 1])))
+    floor = max(track.noise * sqrt(period) / 2, 0.002 * float(track.steps[frame : later + 1].max()))
     change = locate_change(track.samples[row], period, first, last, floor)
     return change.sample if change else last - waves.hop
 
@@ -110,10 +109,10 @@ def stop_sample(track: Track, row: int, frame: int, earliest: int) -> int:
     if len(y) < 8:
         return stop
     size = np.abs(y)
-    peak = largest(size)
-    if largest(size[-round(period / 2) :]) > 0.03 * peak and stop + ahead < len(x) - 1:
+    peak = size.max()
+    if size[-round(period / 2) :].max() > 0.03 * peak and stop + ahead < len(x) - 1:
         y = cycle_difference(x, -ahead, start, stop)
-        peak = largest_size(y)
+        peak = np.abs(y).max()
     floor = max(track.noise * sqrt(period) / 2, 0.01 * float(peak))
     change = split_sinusoids(y, period, 0, len(y) - round(period / 3), floor)
     return start + change.sample if change else stop

@@ -8,7 +8,6 @@ from gridsig.core.arrays import BoolArray, ComplexArray
 from gridsig.diagnosis.bay import Bay, State
 from gridsig.diagnosis.trust import clipped
 from gridsig.signals.loops import between_phases
-from gridsig.signals.reductions import largest, largest_size, smallest
 
 _BALANCED = 0.2  # Negative over positive sequence. Two phases to earth give Z0/(Z0 + Z2), rarely under 0.3.
 _UNINVOLVED_PAIR = 0.27  # tan 15°: midway between one phase to earth (0) and two phases (0.5), in sequence angle.
@@ -46,13 +45,13 @@ def sag_type(bay: Bay, before: State, during: State) -> str | None:
     if len(during.volts) < 3:
         return None
     normal = before.volts
-    if smallest(bay.loop_levels(normal)) < 0.5:
+    if bay.loop_levels(normal).min() < 0.5:
         # Closing onto a fault: the voltages are compared with the healthiest of them.
         row = int(np.abs(bay.phase_volts(during.volts)).argmax())
         turns = np.exp(2j * np.pi / 3 * np.arange(3) * (1 if bay.rotation == "ACB" else -1))
         normal = during.volts[row] * np.roll(turns, row)
     change = during.volts - normal
-    if largest_size(change) < _TELLING_CHANGE_PU * bay.normal_volts:
+    if np.abs(change).max() < _TELLING_CHANGE_PU * bay.normal_volts:
         return None
     change = bay.phase_volts(change)
     sizes = bay.sequence_sizes(change)
@@ -116,7 +115,7 @@ def _pattern_type(bay: Bay, change: ComplexArray, sizes: _Sizes, earthed: bool) 
         # Near a strong earth path, two phases to earth draw little negative sequence either.
         return ("BCG", "CAG", "ABG")[int(np.abs(change).argmin())] if zero > 2 * _BALANCED * positive else "ABC"
     pairs = np.abs(between_phases(change))
-    if smallest(pairs) < _UNINVOLVED_PAIR * largest(pairs):
+    if pairs.min() < _UNINVOLVED_PAIR * pairs.max():
         return "CAB"[int(pairs.argmin())] + "G"
     return ("AB", "BC", "CA")[int(pairs.argmax())] + "G" * bool(earthed)
 
@@ -133,7 +132,7 @@ def source_impedance(bay: Bay, before: State, during: State) -> complex | None:
     current_rows, voltage_rows = bay.shared_rows
     if not current_rows:
         return None
-    if smallest(bay.loop_levels(before.volts)) < 0.5:
+    if bay.loop_levels(before.volts).min() < 0.5:
         # Closing onto a dead line: what is measured is then the line itself.
         volts, amps = bay.phase_volts(during.volts)[voltage_rows], during.amps[current_rows]
         row = int(np.abs(amps).argmax())
@@ -154,7 +153,7 @@ def source_impedance(bay: Bay, before: State, during: State) -> complex | None:
 def forwardness(bay: Bay, before: State, during: State) -> float | None:
     """1 for a change in front of the current transformers, -1 behind; None where the voltage did not move."""
     impedance = source_impedance(bay, before, during)
-    if not impedance or largest_size(during.volts - before.volts) < 0.003 * bay.normal_volts:
+    if not impedance or np.abs(during.volts - before.volts).max() < 0.003 * bay.normal_volts:
         return None
     along = float((impedance / _NETWORK_ANGLE).real / abs(impedance))
     # A series capacitor just behind the relay inverts the sign, which a heavy current's own reactive power betrays.

@@ -9,7 +9,6 @@ from msgspec import Struct
 from gridsig.core.record import Record
 from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.onsets import onset_sample, stop_sample
-from gridsig.signals.reductions import largest, largest_size, mean, median
 from gridsig.signals.runs import true_runs
 
 LONGEST_BREAKER_S = 0.3
@@ -38,9 +37,9 @@ class _Pole(Struct, frozen=True):
 def operations(bays: Sequence[Bay]) -> Iterator[Operation]:
     """`bays` are the pieces of one circuit. A current that stops at once and stays stopped has been interrupted."""
     for row, phase in enumerate(bays[0].group.phases):
-        opening = median(bays[0].currents.magnitudes[row, : bays[0].cycle])
-        peak = max(float(largest(bay.currents.magnitudes[row])) for bay in bays)
-        loaded = opening > max(15 * bays[0].currents.noise, 0.002 * peak)
+        opening = np.median(bays[0].currents.magnitudes[row, : bays[0].cycle])
+        peak = max(float(bay.currents.magnitudes[row].max()) for bay in bays)
+        loaded = bool(opening > max(15 * bays[0].currents.noise, 0.002 * peak))
         pole, is_open = _Pole(row, phase, loaded, _DEAD * opening if loaded else 0.01 * peak), False
         for bay in bays if phase != "N" else ():
             for operation in _operations_in(bay, pole, is_open):
@@ -58,7 +57,7 @@ def _operations_in(bay: Bay, pole: _Pole, is_open: bool) -> Iterator[Operation]:
         if not is_open and (time_s := _opening_s(bay, pole, first, stop, limit)) is not None:
             is_open = True
             yield Operation(time_s, pole.phase, False)
-        if is_open and stop < len(level) and largest(level[stop : stop + 2 * cycle]) > 2 * limit:
+        if is_open and stop < len(level) and level[stop : stop + 2 * cycle].max() > 2 * limit:
             is_open = False
             sample = onset_sample(bay.currents, stop) if stop >= cycle else round(bay.grid.frame_centre(stop))
             yield Operation(bay.grid.edge_s(sample + bay.grid.blur), pole.phase, True)
@@ -91,10 +90,10 @@ def _sudden_fall(bay: Bay, row: int, first: int, stop: int, limit: float) -> int
     now = level[start : first + 1]
     before = level[start - cycle - 1 :][: len(now)]
     sudden = now < 0.2 * before
-    if not (falls := true_runs(sudden)) or largest(before[sudden]) < 4 * limit:
+    if not (falls := true_runs(sudden)) or before[sudden].max() < 4 * limit:
         return None
     dead = level[first + cycle // 2 : min(stop, first + 3 * cycle)]
-    stays = stop - first >= 2 * cycle or stop == len(level) or median(dead) < limit / 4
+    stays = stop - first >= 2 * cycle or stop == len(level) or np.median(dead) < limit / 4
     return start + falls[-1][0] + cycle // 8 if stays else None
 
 
@@ -102,11 +101,11 @@ def _direct_current_flows_on(bay: Bay, frame: int, stop: int) -> bool:
     """In any phase, since they share the load: its supply has been shorted, and not switched off."""
     x, length = bay.currents.samples, round(bay.period)
     settled = min(frame + 2 * bay.cycle, stop - 1) * bay.grid.hop
-    offset = mean(x[:, settled : settled + length])
-    least = _TRAPPED * sqrt(2) * largest(bay.currents.level[max(frame - 3 * bay.cycle, 0) : frame])
-    if largest_size(offset) <= least:
+    offset = x[:, settled : settled + length].mean(axis=-1)
+    least = _TRAPPED * sqrt(2) * bay.currents.level[max(frame - 3 * bay.cycle, 0) : frame].max()
+    if np.abs(offset).max() <= least:
         return False
-    direct = np.minimum(np.abs(offset), np.abs(offset - mean(x[:, :length])))  # The channel may have an offset.
+    direct = np.minimum(np.abs(offset), np.abs(offset - x[:, :length].mean(axis=-1)))  # The channel may have an offset.
     stopped = bay.currents.magnitudes[:, settled // bay.grid.hop] < direct
     return any(direct[stopped] > least)
 

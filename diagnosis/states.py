@@ -13,7 +13,6 @@ from gridsig.diagnosis.onsets import onsets
 from gridsig.diagnosis.transition import Transition
 from gridsig.signals.changes import split_sinusoids
 from gridsig.signals.phasors import ROTATOR, nearest_phasor
-from gridsig.signals.reductions import largest, largest_size, quantile, smallest
 from gridsig.signals.runs import true_runs
 
 _SETTLING_CYCLES, _WINDOW_CYCLES = 1 / 6, 1.25
@@ -68,9 +67,9 @@ def _opens_normally(bay: Bay) -> bool:
     if len(bay.frame(0).volts) < 3 or bay.residual_voltage:
         return False
     lowest = bay.loops(slice(40 * bay.cycle)).min(axis=0)
-    still = largest(bay.voltages.departures[: bay.cycle + 1]) < _STILL_PU * bay.normal_volts
+    still = bay.voltages.departures[: bay.cycle + 1].max() < _STILL_PU * bay.normal_volts
     balanced = not bay.three_phase or bay.unbalance(bay.frame(0).amps) < _BALANCED * bay.currents.level[0]
-    return bool(still and balanced and lowest[0] > max(_WHOLE_PU, largest(lowest) - _STILL_PU / 3))
+    return bool(still and balanced and lowest[0] > max(_WHOLE_PU, lowest.max() - _STILL_PU / 3))
 
 
 def _opening(bay: Bay, following: int | None) -> Transition:
@@ -87,9 +86,9 @@ def _opening(bay: Bay, following: int | None) -> Transition:
 
 def _is_healthier(bay: Bay, later: State, first: State) -> bool:
     if bay.voltages:
-        whole = smallest(bay.loop_levels(later.volts)) > max(0.8, smallest(bay.loop_levels(first.volts)))
+        whole = bay.loop_levels(later.volts).min() > max(0.8, bay.loop_levels(first.volts).min())
         # A voltage that comes back to where it began was normal there, and swelled meanwhile.
-        returns = largest_size(bay.loop_levels(bay.frame(bay.frames).volts) - bay.loop_levels(first.volts)) < _SAME_PU
+        returns = np.abs(bay.loop_levels(bay.frame(bay.frames).volts) - bay.loop_levels(first.volts)).max() < _SAME_PU
         return bool(whole and not returns and later.largest_a <= 2 * first.largest_a)
     return later.largest_a < 0.6 * first.largest_a
 
@@ -115,10 +114,10 @@ def _onset_in_first_cycle(bay: Bay) -> int:
     """No earlier cycle can show it, but the first cycle is then unlike the second, and one sinusoid does not fit it."""
     period, cycle = bay.period, bay.cycle
     for track, least in (
-        (bay.currents, max(0.3 * largest(bay.currents.level[: cycle + 1]), 2 * bay.least_step_a)),
+        (bay.currents, max(0.3 * bay.currents.level[: cycle + 1].max(), 2 * bay.least_step_a)),
         (bay.voltages, _STILL_PU * bay.normal_volts),
     ):
-        if largest(track.departures[: cycle + 1]) <= least:
+        if track.departures[: cycle + 1].max() <= least:
             continue
         first, second = (track.samples[:, k * round(period) : (k + 1) * round(period)] for k in (0, 1))
         head = track.samples[
@@ -134,10 +133,10 @@ def _is_left_for_worse(bay: Bay, onset: int, *, by_current: bool) -> bool:
     """If not, the change ends or restrikes a fault that the record opens in, or is a simulator's start-up."""
     first, later = _first_state(bay, onset), bay.frame(bay.cycle)
     levels = bay.loop_levels(first.volts)
-    whole = smallest(levels) > _WHOLE_AT_A_GLANCE * largest(levels) or largest(levels) < 0.2
-    moved_pu = float(largest_size((later - first).volts)) / bay.normal_volts
-    rings = largest(bay.voltages.departures[: bay.cycle + 1]) > 2 * _STILL_PU * bay.normal_volts
-    relieved = later.largest_a < 0.8 * first.largest_a and smallest(bay.loop_levels(later.volts)) >= smallest(levels)
+    whole = levels.min() > _WHOLE_AT_A_GLANCE * levels.max() or levels.max() < 0.2
+    moved_pu = float(np.abs((later - first).volts).max()) / bay.normal_volts
+    rings = bay.voltages.departures[: bay.cycle + 1].max() > 2 * _STILL_PU * bay.normal_volts
+    relieved = later.largest_a < 0.8 * first.largest_a and bay.loop_levels(later.volts).min() >= levels.min()
     return bool(
         whole
         and not relieved
@@ -170,9 +169,7 @@ def creeping(bay: Bay, until: int) -> Transition | None:
     if bay.earth_amps is None or not (bay.three_phase and bay.currents.group.rotation) or last < 3 * bay.cycle:
         return None
     earth, during = np.abs(bay.earth_amps[: last + 1]), bay.frame(last)
-    if smallest(earth[-2 * bay.cycle :]) < max(
-        _CREEPING_EARTH_CURRENT * during.largest_a, OVER_NOISE * bay.currents.noise
-    ):
+    if earth[-2 * bay.cycle :].min() < max(_CREEPING_EARTH_CURRENT * during.largest_a, OVER_NOISE * bay.currents.noise):
         return None
     if bay.frame(bay.frame_from(until)).largest_a > _FLASHOVER * during.largest_a:
         return None  # It was only the prelude to the fault that begins there.
@@ -195,7 +192,7 @@ def revival(bay: Bay) -> Transition | None:
     dead_runs = true_runs(level < max(0.002 * level[0], 3 * noise), shortest=10 * cycle)
     if not dead_runs or dead_runs[0][0] == 0 or (after := dead_runs[0][1]) > len(level) - 10 * cycle:
         return None
-    usual = quantile(level[after:], 0.7)
+    usual = np.quantile(level[after:], 0.7)
     first = after + int(np.argmax(level[after:] > 0.5 * usual))
     if not OVER_NOISE * noise < usual < 0.4 * level[0] or first - after < 2 * cycle:
         return None

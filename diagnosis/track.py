@@ -11,7 +11,6 @@ from gridsig.core.copying import replace
 from gridsig.core.record import Group
 from gridsig.signals.changes import largest_departures
 from gridsig.signals.lazy import Rows
-from gridsig.signals.reductions import largest, median, quantile
 from gridsig.signals.resample import interpolate
 from gridsig.signals.runs import true_runs
 from gridsig.signals.views import Waveforms
@@ -69,12 +68,14 @@ class Track(Struct, frozen=True, eq=False, dict=True):
     @cached_property
     def noise(self) -> float:
         """What a phasor wanders by when nothing happens."""
-        cycle, peak = self.waves.frames_a_cycle, float(largest(self.level))
+        cycle, peak = self.waves.frames_a_cycle, float(self.level.max())
         moving = self.steps[cycle:]
-        usual = min(quantile(moving, 0.1), quantile(moving[:cycle], 0.5)) if len(moving) else 0.0
+        usual = min(np.quantile(moving, 0.1), np.median(moving[:cycle])) if len(moving) else 0.0
         if usual > _LARGEST_WANDER * peak:  # Either all is in motion, as in a swing, or there is little but noise.
             bends = np.abs(np.diff(self.samples[:, : round(4 * self.waves.period)], 4))
-            usual = min(usual, max(_LARGEST_WANDER * peak, _BEND_TO_STEP * median(bends) / np.sqrt(self.waves.period)))
+            usual = min(
+                usual, max(_LARGEST_WANDER * peak, _BEND_TO_STEP * np.median(bends) / np.sqrt(self.waves.period))
+            )
         return max(usual, self.resolution / 2, 1e-5 * peak, 1e-30)
 
     @cached_property
@@ -90,14 +91,14 @@ class Track(Struct, frozen=True, eq=False, dict=True):
 
     @cached_property
     def usual_departure(self) -> float:
-        return median(self.departures)
+        return np.median(self.departures)
 
     def firsts(self, sudden: BoolArray) -> Iterator[int]:
         """The first frame of each change. `sudden` begins with the second cycle's frames."""
         cycle = self.waves.frames_a_cycle
         for first, _ in true_runs(sudden, bridge=cycle // 2):
             ahead = self.steps[first + cycle : first + 4 * cycle]
-            yield first + cycle + int((ahead > _PRELUDE * largest(ahead)).argmax())
+            yield first + cycle + int((ahead > _PRELUDE * ahead.max()).argmax())
 
     def added(self, template: int, start: int, stop: int) -> FloatArray:
         """Samples `start` to `stop`, less the cycle from sample `template` repeated under them."""

@@ -12,7 +12,6 @@ from gridsig.diagnosis.endings import Ending, current_ending, neutral_ending, sa
 from gridsig.diagnosis.phase_selection import fault_type, faulted_rows
 from gridsig.diagnosis.track import Track
 from gridsig.signals.phasors import fit_phasor
-from gridsig.signals.reductions import largest_size, mean
 
 _USUALLY_MEASURED_CYCLES = 6.1
 _NEUTRAL_CYCLES = 30
@@ -128,8 +127,8 @@ class Transition(Struct, frozen=True, eq=False, dict=True):
         """The strongest phase of what is added between phases, without its power frequency."""
         if (added := self.added_volts) is None:
             return np.zeros(1)
-        added = added - mean(added, 0) if len(added) == 3 else added
-        return max((fit_phasor(x, self.bay.period)[1] for x in added), key=lambda x: float(largest_size(x)))
+        added = added - added.mean(axis=0) if len(added) == 3 else added
+        return max((fit_phasor(x, self.bay.period)[1] for x in added), key=lambda x: float(np.abs(x).max()))
 
     def added_amps(self, first_cycles: float, cycles: float) -> FloatArray | None:
         """What it adds to the currents over some cycles, or None if the piece does not hold them."""

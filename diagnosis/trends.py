@@ -15,7 +15,6 @@ from gridsig.diagnosis.episodes import Episode
 from gridsig.diagnosis.motion import Motion
 from gridsig.diagnosis.signs import Judgement, judge
 from gridsig.diagnosis.trend_oscillations import Oscillation, oscillations
-from gridsig.signals.reductions import median, quantile
 from gridsig.signals.runs import widened
 from gridsig.signals.trends import Run, Timing, Trend, frequency_channels
 
@@ -163,7 +162,7 @@ def _upset(bus: Trend, run: Run, circuits: Sequence[Trend]) -> Upset:
 def _load_before(circuit: Trend, run: Run) -> float | None:
     before = circuit.levels[:, max(run.start - 8, 0) : max(run.start - 1, 0)].max(axis=0)
     before = before[np.isfinite(before)]
-    return median(before) or None if len(before) else None
+    return np.median(before) or None if len(before) else None
 
 
 def _fade(lowest: FloatArray) -> float | None:
@@ -179,5 +178,5 @@ def _believed(bus: Trend, hertz: FloatArray) -> FloatArray:
     if bus.timing.step_s < _SHARP_S:
         steps = np.abs(np.diff(np.nan_to_num(levels), axis=1, prepend=levels[:, :1])).max(axis=0)
         reach = round(_SETTLING_S / bus.timing.step_s)
-        upset = widened(upset | (steps > max(_STEP_PU, 2 * quantile(steps, 0.8))), reach, reach)
+        upset = widened(upset | (steps > max(_STEP_PU, 2 * np.quantile(steps, 0.8))), reach, reach)
     return np.where(upset | ~(hertz > 0), np.nan, hertz)

@@ -11,7 +11,6 @@ from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Group, Notice, Record
 from gridsig.signals.changes import cycle_difference
 from gridsig.signals.phasors import fit_phasor
-from gridsig.signals.reductions import largest, largest_size, spread
 from gridsig.signals.runs import true_runs
 from gridsig.signals.views import Omission, Views
 
@@ -40,10 +39,10 @@ def clipped(samples: FloatArray, period: float, resolution: float) -> BoolArray:
     """Where a row keeps its extreme value for longer than the crest of a sinusoid would. `resolution` is one step."""
     found = np.zeros(samples.shape, dtype=np.bool_)
     for x, marks in zip(samples, found, strict=True) if samples.ndim > 1 else [(samples, found)]:
-        if not len(x) or spread(x) <= _LEAST_WAVE_STEPS * resolution:
+        if not len(x) or np.ptp(x) <= _LEAST_WAVE_STEPS * resolution:
             continue
         size = np.abs(x)
-        peak = float(largest(size))
+        peak = float(size.max())
         crest = period / np.pi * sqrt(2 * resolution / peak)
         shortest = max(3, int(2 * crest) + 2, round(period / 20))
         for start, stop in true_runs(size >= peak - 0.51 * resolution, shortest=shortest):
@@ -65,7 +64,7 @@ class _Flat(Struct, frozen=True):
 
     @property
     def peak(self) -> float:
-        return float(largest_size(self.beside[:, : round(self.period)]))
+        return float(np.abs(self.beside[:, : round(self.period)]).max())
 
     @property
     def borders_a_wave(self) -> bool:
@@ -73,18 +72,18 @@ class _Flat(Struct, frozen=True):
         cycle = self.beside[:, : round(self.period)]
         if cycle.shape[1] < self.period / 2 or not np.isfinite(self.beside).all():
             return False
-        alternates = largest(np.ptp(cycle, axis=1)) > max(self.peak, _LEAST_WAVE_STEPS * self.resolution)
+        alternates = np.ptp(cycle, axis=1).max() > max(self.peak, _LEAST_WAVE_STEPS * self.resolution)
         at_once = np.count_nonzero(cycle[:, 0] != self.held) >= min(len(self.held), 2)
-        return bool(alternates and at_once and (self.start or largest_size(self._change) < _SETTLED * self.peak))
+        return bool(alternates and at_once and (self.start or np.abs(self._change).max() < _SETTLED * self.peak))
 
     @property
     def frozen(self) -> bool:
-        return bool(largest_size(self.held) > _HELD * self.peak)
+        return bool(np.abs(self.held).max() > _HELD * self.peak)
 
     @property
     def sudden(self) -> bool:
         least = _SUDDEN if len(self.held) == 3 else _SUDDEN_ON_FEWER_PHASES
-        return bool(largest_size(self.beside[:, 0] - self.held) > least * self.peak)
+        return bool(np.abs(self.beside[:, 0] - self.held).max() > least * self.peak)
 
     @property
     def noisy(self) -> bool:

@@ -13,7 +13,6 @@ from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.poles import trip_times
 from gridsig.diagnosis.settings import FaultSettings
 from gridsig.diagnosis.track import Track
-from gridsig.signals.reductions import quantile
 from gridsig.signals.views import Views, Waveforms
 
 _OVER_WANDER = 8  # Under this a residual channel holds only noise.
@@ -43,12 +42,12 @@ def bays(record: Record, views: Views, settings: Settings) -> list[Bay]:
     if found:
         return found
     alone = (wiring.bay(piece, None) for group in wiring.residuals("current") for piece in views.waveforms(group))
-    return [bay for bay in alone if bay.currents.level.max() > _OVER_WANDER * quantile(bay.currents.steps, 0.3)]
+    return [bay for bay in alone if bay.currents.level.max() > _OVER_WANDER * np.quantile(bay.currents.steps, 0.3)]
 
 
 def _repeats(bay: Bay) -> bool:
     """In noise, no cycle is like the one before it."""
-    return bool(quantile(bay.voltages.departures, 0.3) < np.sqrt(2) * bay.normal_volts)
+    return bool(np.quantile(bay.voltages.departures, 0.3) < np.sqrt(2) * bay.normal_volts)
 
 
 def _matching(currents: Waveforms, voltages: Waveforms | None) -> Waveforms | None:

@@ -9,7 +9,6 @@ from gridsig.core.arrays import FloatArray
 from gridsig.core.messages import _
 from gridsig.core.record import Notice, Stretch
 from gridsig.signals.phasors import spectral_peak_hz
-from gridsig.signals.reductions import largest_size
 
 Timeline = tuple[FloatArray, tuple[Stretch, ...]]
 
@@ -64,7 +63,7 @@ def _stretch(time_s: FloatArray, start: int, stop: int, tick_s: float) -> Stretc
     if not span > 1e-15:
         return Stretch(start, stop, 0.0, waveform=False)
     step = span / (len(times) - 1)
-    wander = largest_size(times - times[0] - step * np.arange(float(len(times))))
+    wander = np.abs(times - times[0] - step * np.arange(float(len(times)))).max()
     if wander <= max(_EVEN_WITHIN_STEPS * step, 1.5 * tick_s):
         return Stretch(start, stop, 1 / step)
     return Stretch(start, stop, 1 / step, even=False)

@@ -1,6 +1,6 @@
 """The JSON values that reports show as words, listed here so that they reach the catalogs."""
 
-from gridsig.core.messages import later
+from gridsig.core.messages import N_
 
 
 def noun(one: str, several: str) -> tuple[str, str]:
@@ -27,27 +27,27 @@ PLURALS = dict([
 ])  # fmt: skip
 
 _OTHERS = (
-    later("quiet"), later("rocof"), later("steady"), later("skipped"), later("failed"),
-    later("sure"), later("likely"), later("unsure"), later("this feeder"), later("elsewhere"),
-    later("voltage"), later("current"), later("other"), later("forward"), later("reverse"),
-    later("upstream"), later("downstream"), later("positive"), later("negative"),
+    N_("quiet"), N_("rocof"), N_("steady"), N_("skipped"), N_("failed"),
+    N_("sure"), N_("likely"), N_("unsure"), N_("this feeder"), N_("elsewhere"),
+    N_("voltage"), N_("current"), N_("other"), N_("forward"), N_("reverse"),
+    N_("upstream"), N_("downstream"), N_("positive"), N_("negative"),
     # Classes of voltage events, and their place on the ITIC curve
-    later("momentary"), later("temporary"), later("within"), later("outside"), later("below"), later("above"),
-    later("instantaneous sag"), later("momentary sag"), later("temporary sag"),
-    later("instantaneous swell"), later("momentary swell"), later("temporary swell"),
-    later("momentary interruption"), later("temporary interruption"),
-    later("millisecond impulsive transient"), later("microsecond impulsive transient"),
-    later("low-frequency oscillatory transient"), later("medium-frequency oscillatory transient"),
-    later("high-frequency oscillatory transient"),
+    N_("momentary"), N_("temporary"), N_("within"), N_("outside"), N_("below"), N_("above"),
+    N_("instantaneous sag"), N_("momentary sag"), N_("temporary sag"),
+    N_("instantaneous swell"), N_("momentary swell"), N_("temporary swell"),
+    N_("momentary interruption"), N_("temporary interruption"),
+    N_("millisecond impulsive transient"), N_("microsecond impulsive transient"),
+    N_("low-frequency oscillatory transient"), N_("medium-frequency oscillatory transient"),
+    N_("high-frequency oscillatory transient"),
     # Doubts of a fault's figures, and why a frequency is blank
-    later("clipping"), later("saturation"), later("short window"),
-    later("voltage step"), later("low voltage"), later("ring down"),
+    N_("clipping"), N_("saturation"), N_("short window"),
+    N_("voltage step"), N_("low voltage"), N_("ring down"),
     # Sources in the sequence of events
-    later("finding"), later("trip"), later("breaker"), later("status"), later("switch"),
+    N_("finding"), N_("trip"), N_("breaker"), N_("status"), N_("switch"),
     # Methods and characteristics
-    later("reactance"), later("takagi"), later("modified-takagi"), later("mho"), later("impedance"),
-    later("quadrilateral"), later("first-difference"), later("first-difference-printed"), later("concentric"),
-    later("sequence-angle"), later("swing-centre-voltage"),
+    N_("reactance"), N_("takagi"), N_("modified-takagi"), N_("mho"), N_("impedance"),
+    N_("quadrilateral"), N_("first-difference"), N_("first-difference-printed"), N_("concentric"),
+    N_("sequence-angle"), N_("swing-centre-voltage"),
 )  # fmt: skip
 
 

@@ -11,7 +11,6 @@ from msgspec import Struct
 from gridsig.core.arrays import ComplexArray, FloatArray, IntArray
 from gridsig.signals.lazy import Signal, blocks
 from gridsig.signals.phasors import phasor_from_sums, turns_and_images
-from gridsig.signals.reductions import largest, largest_size, smallest
 from gridsig.signals.resample import delayed
 
 _USUAL_SEARCH_CYCLES = 4
@@ -117,7 +116,7 @@ def split_sinusoids(
     cost = costs[before] + costs[after]
     if ringing:
         misfit = misfits[before] + misfits[after]
-        cost[misfit > 1.3 * smallest(misfit) + 10 * floor * floor] = np.inf
+        cost[misfit > 1.3 * misfit.min() + 10 * floor * floor] = np.inf
     best = int(cost.argmin())
     split = first + best
     plain, image = sums.item(split - 1, 0), terms.images.item(split - 1)
@@ -147,11 +146,11 @@ def locate_change(
         origin = max(start, ceil(period))
         y = cycle_difference(x, period, origin, stop)
         size = np.abs(y)
-        onset = (size > 0.3 * largest(size)).tobytes().find(True, max(first - origin, 0))
+        onset = (size > 0.3 * size.max()).tobytes().find(True, max(first - origin, 0))
         if onset >= 0:  # One cycle on, the difference holds the change's own echo, so stop short of that.
             y = y[: onset + round(period * 0.6)]
         change = split_sinusoids(y, period, first, last, floor, origin=origin)
-        if first > 1.1 * period or (change and largest(size[: change.sample - origin]) < 0.25 * largest_size(y)):
+        if first > 1.1 * period or (change and size[: change.sample - origin].max() < 0.25 * np.abs(y).max()):
             return change
     if start >= cycles * period:
         y = cycle_difference(x, cycles * period, start, stop)

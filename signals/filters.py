@@ -1,10 +1,14 @@
 """Filters over sliding windows."""
 
+from typing import TypeVar
+
 import numpy as np
+from numpy.typing import NDArray
 
 from gridsig.core.arrays import FloatArray
 from gridsig.signals.lazy import Rows
 
+Number = TypeVar("Number", np.float64, np.complex128)
 _BLOCK = 1 << 14
 
 
@@ -48,3 +52,16 @@ def quantise(x: FloatArray, bits: int, full_scale: float) -> FloatArray:
     step = full_scale / top
     counts: FloatArray = np.clip(np.round(x / step), -top, top - 1)
     return counts * step
+
+
+def moving_mean(values: FloatArray, width: int) -> FloatArray:
+    """Centred mean over `width` places, with the end values repeated outwards."""
+    padded = np.concatenate([np.full(width // 2, values[0]), values, np.full((width - 1) // 2, values[-1])])
+    return np.convolve(padded, np.full(width, 1 / width), "valid")
+
+
+def running_sums(values: NDArray[Number]) -> NDArray[Number]:
+    """Along the last axis and from zero, so that the difference of two is the sum between them."""
+    sums = np.zeros((*values.shape[:-1], values.shape[-1] + 1), values.dtype)
+    np.add.accumulate(values, axis=-1, out=sums[..., 1:])
+    return sums

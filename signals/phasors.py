@@ -9,7 +9,6 @@ import numpy as np
 from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.signals.filters import sliding_dot
 from gridsig.signals.lazy import Rows
-from gridsig.signals.reductions import largest, mean, median
 
 ROTATOR = np.exp(2j * np.pi / 3)
 _TO_SEQUENCES = np.array([[1, 1, 1], [1, ROTATOR, ROTATOR**2], [1, ROTATOR**2, ROTATOR]]) / 3
@@ -151,14 +150,14 @@ def cycle_frequencies_hz(x: FloatArray, rate_hz: float, guess_hz: float) -> Floa
         return np.empty(0)
     advance = phasors[lag:] * phasors[:-lag].conj() * rect(1, -2 * np.pi * lag * hop / period)
     size = np.abs(advance)
-    hertz: FloatArray = guess_hz + np.angle(advance[size > 0.2 * largest(size)]) * (rate_hz / (2 * np.pi * lag * hop))
+    hertz: FloatArray = guess_hz + np.angle(advance[size > 0.2 * size.max()]) * (rate_hz / (2 * np.pi * lag * hop))
     return hertz
 
 
 def steady_frequency_hz(x: FloatArray, rate_hz: float, guess_hz: float) -> float | None:
     """The median of `cycle_frequencies_hz`, or None where there are not two cycles to compare."""
     hertz = cycle_frequencies_hz(x, rate_hz, guess_hz)
-    return median(hertz) if len(hertz) else None
+    return np.median(hertz) if len(hertz) else None
 
 
 def spectral_peak_hz(x: FloatArray, rate_hz: float, low_hz: float, high_hz: float) -> float | None:
@@ -170,6 +169,6 @@ def spectral_peak_hz(x: FloatArray, rate_hz: float, low_hz: float, high_hz: floa
     if last - first < 2:
         return None
     hann = np.square(np.sin(np.arange(float(len(x))) * (np.pi / max(len(x) - 1, 1))))
-    spectrum = np.abs(np.fft.rfft((x - mean(x)) * hann, size)[first : last + 1])
+    spectrum = np.abs(np.fft.rfft((x - x.mean(axis=-1)) * hann, size)[first : last + 1])
     peak = int(spectrum.argmax())
     return (first + peak) * rate_hz / size if 0 < peak < last - first and spectrum[peak] > 0 else None

@@ -10,7 +10,6 @@ from msgspec import Struct
 
 from gridsig.core.arrays import BoolArray, FloatArray
 from gridsig.core.record import AnalogChannel, Group, Record
-from gridsig.signals.reductions import median, quantile
 from gridsig.signals.runs import latched_runs, true_runs
 
 _GAP = 4  # A step, over the longer of the two next to it.
@@ -29,7 +28,7 @@ class Timing(Struct, frozen=True, dict=True):
 
     @cached_property
     def step_s(self) -> float:
-        return median(np.diff(self.time_s))
+        return np.median(np.diff(self.time_s))
 
     @cached_property
     def _after_gaps(self) -> list[int]:
@@ -107,17 +106,17 @@ class Trend(Struct, frozen=True, eq=False, dict=True):
         level = level[np.isfinite(level)]
         if len(level) < 2:
             return None
-        highest = quantile(level, 0.99)
+        highest = np.quantile(level, 0.99)
         resolution = max(self.record.analog[k].resolution * abs(self.group.scales[p]) for p, k in self._members)
-        if highest <= _LEAST_STEPS * resolution or median(np.abs(np.diff(level))) > _NOISE * highest:
+        if highest <= _LEAST_STEPS * resolution or np.median(np.abs(np.diff(level))) > _NOISE * highest:
             return None
-        usual, head = median(level[level > 0.5 * highest]), level[: min(_OPENING_VALUES, len(level) // 4 + 1)]
-        opening = median(head)
+        usual, head = np.median(level[level > 0.5 * highest]), level[: min(_OPENING_VALUES, len(level) // 4 + 1)]
+        opening = np.median(head)
         if opening < 0.5 * highest or np.ptp(head) > _STEADY * opening or abs(opening / usual - 1) < _SAME_LEVEL:
-            return usual
+            return float(usual)
         before_trigger = (self.record.trigger_s or 0) > self.timing.time_s[len(head) - 1]
         returns = abs(level[-1] / opening - 1) < _SAME_LEVEL
-        return opening if before_trigger or returns or opening > usual else usual
+        return float(opening if before_trigger or returns or opening > usual else usual)
 
     @property
     def _members(self) -> list[tuple[str, int]]:
@@ -137,7 +136,7 @@ class Trend(Struct, frozen=True, eq=False, dict=True):
         turns = (np.diff(angle.values) / turn + 0.5) % 1 - 0.5
         hertz = np.append(np.nan, nominal_hz + turns / np.maximum(np.diff(self.timing.time_s), 1e-9))
         known = hertz[np.isfinite(hertz)]
-        return hertz if len(known) and abs(median(known) / nominal_hz - 1) < 0.05 else None
+        return hertz if len(known) and abs(np.median(known) / nominal_hz - 1) < 0.05 else None
 
 
 def frequency_channels(record: Record) -> list[AnalogChannel]:
@@ -145,6 +144,6 @@ def frequency_channels(record: Record) -> list[AnalogChannel]:
     found = []
     for channel in record.analog:
         known = channel.values[channel.values > 0] if channel.unit.lower() == "hz" else channel.values[:0]
-        if len(known) > 2 and _HERTZ_RANGE[0] < median(known) < _HERTZ_RANGE[1]:
+        if len(known) > 2 and _HERTZ_RANGE[0] < np.median(known) < _HERTZ_RANGE[1]:
             found.append(channel)
     return found

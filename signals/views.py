@@ -15,7 +15,6 @@ from gridsig.core.record import COARSE_PERIOD, Group, Notice, Record, Stretch
 from gridsig.signals import phasors as ph
 from gridsig.signals.joining import Chain, bridge, chains
 from gridsig.signals.lazy import LONG, LazyRows, Rows, scaled
-from gridsig.signals.reductions import largest, median
 from gridsig.signals.runs import true_runs
 from gridsig.signals.turns import turning
 
@@ -190,7 +189,7 @@ class Views:
             message = _(
                 "The record is a trend, with one value every {time}. Times are no surer than that, and nothing "
                 "faster can be seen; a fault's type and distance need waveforms.",
-                time=duration(median(np.diff(self._record.time_s))),
+                time=duration(np.median(np.diff(self._record.time_s))),
             )
             notices.append(Notice("trend", message))
         if self._coarse_period:
@@ -344,7 +343,7 @@ def _usual_frequency_hz(pieces: list[tuple[Rows, float, float]], nominal_hz: flo
     """Measured on the strongest phase, before anything happens: later on, a tripped line rings at its own frequency."""
     heads = [(samples[:, : round(100 * rate_hz / nominal_hz)], rate_hz) for samples, _start_s, rate_hz in pieces]
     energies = [np.vecdot(head, head) / rate_hz for head, rate_hz in heads]
-    peaks = list(map(largest, energies))
+    peaks = [energy.max() for energy in energies]
     piece = next(k for k, peak in enumerate(peaks) if peak >= 0.1 * max(peaks))
     head, rate_hz = heads[piece]
     found = nominal_hz
@@ -353,10 +352,10 @@ def _usual_frequency_hz(pieces: list[tuple[Rows, float, float]], nominal_hz: flo
         if not len(hertz):
             break
         opening = hertz[:_OPENING_HALF_CYCLES]
-        agree = np.abs(opening - median(opening[:3])) < 0.003 * nominal_hz
+        agree = np.abs(opening - np.median(opening[:3])) < 0.003 * nominal_hz
         opening = opening[: len(opening) if agree.all() else agree.argmin()]
         steady = len(opening) >= min(3, len(hertz))
-        guess, found = found, median(opening) if steady else median(hertz)
+        guess, found = found, np.median(opening) if steady else np.median(hertz)
         if abs(found / guess - 1) < 0.002:
             break
     return round(found, 4) if abs(found / nominal_hz - 1) <= 0.15 else nominal_hz

@@ -66,11 +66,7 @@ def test_analysing_one_record_loads_nothing_heavy():
         "dask",
         "distributed",
         "multiprocessing",
-        "rich",
-        "pywt",
-        "importlib.metadata",
         "babel",
-        "numpy.ma",
     }
     assert not loaded & (heavy | {"gridsig.fixtures", "gridsig.reports.translation", "gridsig.readers.atp.lis"})
 

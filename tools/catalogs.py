@@ -17,7 +17,7 @@ from babel.messages.pofile import read_po, write_po
 ROOT = Path(__file__).parent.parent
 CATALOGS = sorted((ROOT / "reports" / "locale").glob("*.po"))
 _NO_MESSAGES = {"tests", "tools", "benchmarks", "build"}
-_SINGULAR, _PLURAL = ("_", "later", "say", "each"), ("ngettext", "noun")
+_SINGULAR, _PLURAL = ("_", "N_", "say", "each"), ("ngettext", "noun")
 # Dates and placeholders would make every refresh a conflict between branches.
 _IDLE_LINES = re.compile(r'(?m)^(#,.*|"(Project-Id|Report-Msgid|POT?-|Last-Tr|Language-Team|Generated-By).*)\n')
 

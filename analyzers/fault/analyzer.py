@@ -12,7 +12,7 @@ from gridsig.analyzers.fault.figures import fault_event
 from gridsig.analyzers.fault.location import on_route
 from gridsig.core.copying import replace
 from gridsig.core.findings import Event, Findings, untyped
-from gridsig.core.messages import _, later
+from gridsig.core.messages import N_, _
 from gridsig.core.record import Notice
 from gridsig.diagnosis.bay import OVER_NOISE, Bay
 from gridsig.diagnosis.findings import Finding
@@ -22,10 +22,10 @@ from gridsig.diagnosis.story import Diagnosis
 
 _GONE = 0.3
 _DOUBTS = {
-    "clipping": later(
+    "clipping": N_(
         "The current of {group} is clipped during the fault at {time:.3f} s; its size and the distance are doubtful."
     ),
-    "saturation": later(
+    "saturation": N_(
         "The current of {group} is distorted during the fault at {time:.3f} s, "
         "as by a saturating transformer; its size and the distance are doubtful."
     ),

@@ -13,7 +13,6 @@ from gridsig.core.messages import _, current, duration, ngettext
 from gridsig.diagnosis.bay import OVER_NOISE
 from gridsig.diagnosis.episodes import fault_type_of
 from gridsig.diagnosis.findings import Finding
-from gridsig.signals.reductions import median, quantile
 from gridsig.signals.runs import true_runs
 
 Location = Literal["this_feeder", "elsewhere"]
@@ -116,8 +115,8 @@ def _earth_fault(found: Finding) -> EarthFaultEvent:
         dying_away=strikes == 1
         and not found.transition.neutral_end.abrupt
         and (found.evidence.neutral_left or 1) < _DYING,
-        neutral_shift_pu=None if bay.neutral_pu is None else quantile(np.abs(bay.neutral_pu[frames]), 0.9),
-        residual_current_a=None if bay.earth_amps is None else median(np.abs(bay.earth_amps[frames])),
+        neutral_shift_pu=None if bay.neutral_pu is None else np.quantile(np.abs(bay.neutral_pu[frames]), 0.9),
+        residual_current_a=None if bay.earth_amps is None else np.median(np.abs(bay.earth_amps[frames])),
         unit=(bay.currents or bay.residual_current).group.unit or "A",
         location=_location(found),
         segments=[Stage(found.start_s, found.end_s, kind)],
@@ -132,7 +131,7 @@ def _strikes(found: Finding) -> int:
     bend = np.abs(x[:, :-2] - 2 * np.cos(2 * np.pi / bay.period) * x[:, 1:-1] + x[:, 2:]).max(axis=0, initial=0)
     if len(bend) < 4:
         return 1
-    loud = bend > max(_STRIKE_OVER_USUAL * quantile(bend, 0.7), _LEAST_STRIKE * bend.max())
+    loud = bend > max(_STRIKE_OVER_USUAL * np.quantile(bend, 0.7), _LEAST_STRIKE * bend.max())
     return max(len(true_runs(loud, bridge=round(bay.period / 3))), 1)
 
 

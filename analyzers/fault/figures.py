@@ -17,7 +17,6 @@ from gridsig.diagnosis.phase_selection import direction
 from gridsig.diagnosis.transition import Transition
 from gridsig.diagnosis.trust import clipped
 from gridsig.signals.decaying import Fit
-from gridsig.signals.reductions import largest, largest_size, mean, smallest
 
 _WINDOW_CYCLES, _LATEST_CYCLES = 2, 4.5
 _SATURATED = 0.12  # Second and third harmonic, over the fundamental.
@@ -39,8 +38,8 @@ def fault_event(t: Transition, line: LineSettings, number: int) -> FaultEvent:
         "fault", bounds_s[0], bounds_s[-1], bay.group.name, None, t.start == 0, end.stop >= grid.length,
         fault_type=t.kind,
         phases=[bay.group.phases[row] for row in rows],
-        current_rms_a=float(largest(rms)),
-        current_peak_a=float(largest_size(samples)),
+        current_rms_a=float(rms.max()),
+        current_peak_a=float(np.abs(samples).max()),
         load_current_a=before.largest_a,
         unit=bay.group.unit,
         secondary=bay.group.secondary,
@@ -48,7 +47,7 @@ def fault_event(t: Transition, line: LineSettings, number: int) -> FaultEvent:
         zero_sequence_a=None if bay.group.derived else zero,
         positive_sequence_a=positive,
         negative_sequence_a=negative,
-        residual_voltage_pu=float(smallest(bay.loop_levels(during.volts))) if bay.voltages else None,
+        residual_voltage_pu=float(bay.loop_levels(during.volts).min()) if bay.voltages else None,
         direction=direction(bay, t.before, t.during) if swinging else direction(bay, before, during),
         during_swing=swinging,
         interrupted=end.interrupted and not t.opening,
@@ -84,8 +83,8 @@ def _window(t: Transition, evolves: int | None) -> tuple[int, int]:
 def _offset_pct(samples: FloatArray, rms: FloatArray, period: float) -> float | None:
     if samples.shape[1] < period:
         return None
-    offset = np.abs(mean(samples[:, : round(period)]))
-    return float(100 * largest(offset) / max(sqrt(2) * rms[offset.argmax()], 1e-30))
+    offset = np.abs(samples[:, : round(period)].mean(axis=-1))
+    return float(100 * offset.max() / max(sqrt(2) * rms[offset.argmax()], 1e-30))
 
 
 def _doubts(t: Transition, samples: FloatArray, fit: Fit, window: int) -> list[str]:
@@ -94,7 +93,7 @@ def _doubts(t: Transition, samples: FloatArray, fit: Fit, window: int) -> list[s
     doubts = []
     if clipped(samples, bay.period, bay.currents.resolution).any():
         doubts.append("clipping")
-    elif not bay.grid.highest_harmonic and distorted.any() and largest(rms) > 3 * t.before.largest_a:
+    elif not bay.grid.highest_harmonic and distorted.any() and rms.max() > 3 * t.before.largest_a:
         doubts.append("saturation")
     return doubts + ["short_window"] * (window < bay.period)
 

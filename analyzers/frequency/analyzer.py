@@ -13,7 +13,6 @@ from gridsig.analyzers.frequency.tracking import Track, tracks
 from gridsig.core.findings import Event, Findings
 from gridsig.core.messages import _
 from gridsig.core.record import Notice
-from gridsig.signals.reductions import largest, mean
 
 
 class FrequencyAnalyzer:
@@ -59,8 +58,8 @@ def _summary(found: Sequence[Track], settings: FrequencySettings) -> dict[str, A
         "signal": "positive_sequence" if row is None else waves.group.phases[row],
         "pre_event_hz": found[0].opening_hz,
         "lowest_hz": None if nadir is None else hertz[nadir],
-        "highest_hz": largest(hertz) if len(hertz) else None,
-        "mean_hz": mean(hertz) if len(hertz) else None,
+        "highest_hz": hertz.max() if len(hertz) else None,
+        "mean_hz": hertz.mean(axis=-1) if len(hertz) else None,
         "nadir_s": None if nadir is None else known_s[nadir],
         "largest_rocof_hz_s": rocof[steepest] if steepness[steepest] >= 0 else None,
         "reason": None if len(hertz) else _("there are not seven undisturbed cycles in a row"),

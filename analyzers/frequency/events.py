@@ -6,13 +6,13 @@ from typing import Self
 
 from gridsig.analyzers.effects import Effect
 from gridsig.core.findings import Clause, Rank, Story
-from gridsig.core.messages import _, later
+from gridsig.core.messages import N_, _
 
 _NAMES = {
-    "underfrequency": later("underfrequency"),
-    "overfrequency": later("overfrequency"),
-    "rocof": later("fast change of frequency"),
-    "overexcitation": later("overexcitation"),
+    "underfrequency": N_("underfrequency"),
+    "overfrequency": N_("overfrequency"),
+    "rocof": N_("fast change of frequency"),
+    "overexcitation": N_("overexcitation"),
 }
 
 

@@ -12,7 +12,6 @@ from msgspec import Struct
 from gridsig.analyzers.frequency.front_end import Source
 from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
 from gridsig.signals.phasors import sequence
-from gridsig.signals.reductions import largest, median
 from gridsig.signals.runs import true_runs
 from gridsig.signals.views import Waveforms
 
@@ -61,17 +60,17 @@ def _offset_hz(waves: Waveforms, phasors: ComplexArray) -> float:
     """From the group's usual frequency, by the median advance over a cycle, or over what there is."""
     lag = min(waves.frames_a_cycle, len(phasors) - 1)
     advance = phasors[lag:] * phasors[:-lag].conj()
-    return median(np.arctan2(advance.imag, advance.real)) / (2 * np.pi * lag * waves.hop / waves.rate_hz)
+    return float(np.median(np.arctan2(advance.imag, advance.real)) / (2 * np.pi * lag * waves.hop / waves.rate_hz))
 
 
 def _is_healthy(source: Source, normal: float, first: int, stop: int) -> bool:
     waves, level, third = source.waves, source.level[first:stop], max((stop - first) // 3, 1)
-    usual = median(level)
-    if not (usual > _HEALTHY_PU * normal and largest(level[-third:]) > _DECAY * largest(level[:third])):
+    usual = np.median(level)
+    if not (usual > _HEALTHY_PU * normal and level[-third:].max() > _DECAY * level[:third].max()):
         return False
     if source.row is not None:
         return True
-    return median(np.abs(sequence(2, waves.phasors[:, first:stop], waves.group.rotation))) < _UNBALANCE * usual
+    return bool(np.median(np.abs(sequence(2, waves.phasors[:, first:stop], waves.group.rotation))) < _UNBALANCE * usual)
 
 
 class _Circuit(Struct, frozen=True, eq=False):
@@ -84,8 +83,8 @@ class _Circuit(Struct, frozen=True, eq=False):
     @classmethod
     def of(cls, waves: Waveforms) -> "_Circuit":
         # A line's own reactors carry current while it rings down, but less than they did before.
-        opening = largest(waves.magnitudes[:, : waves.frames_a_cycle])
-        return cls(waves, waves.magnitudes.min(axis=0), max(_CARRYING * opening, 0.02 * largest(waves.magnitudes)))
+        opening = waves.magnitudes[:, : waves.frames_a_cycle].max()
+        return cls(waves, waves.magnitudes.min(axis=0), max(_CARRYING * opening, 0.02 * waves.magnitudes.max()))
 
     @property
     def loaded_until_s(self) -> float:
@@ -94,4 +93,4 @@ class _Circuit(Struct, frozen=True, eq=False):
 
     def carries_load(self, start_s: float, end_s: float) -> bool:
         during = self.weakest_a[self.waves.frames_within(self.waves.sample_at(start_s), self.waves.sample_at(end_s))]
-        return len(during) > 0 and median(during) > self.least_load_a
+        return bool(len(during) > 0 and np.median(during) > self.least_load_a)

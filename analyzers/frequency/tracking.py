@@ -15,7 +15,7 @@ from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
 from gridsig.core.errors import NotApplicable
 from gridsig.core.messages import _
 from gridsig.core.record import Group, Record
-from gridsig.signals.reductions import mean, median, quantile, running_sums
+from gridsig.signals.filters import running_sums
 from gridsig.signals.runs import true_runs, widened
 from gridsig.signals.views import Views, Waveforms
 
@@ -58,9 +58,9 @@ class Track(Struct, frozen=True, eq=False, dict=True):
 
 def tracks(record: Record, views: Views, group: Group, settings: FrequencySettings) -> list[Track]:
     sources = [Source.of(piece) for piece in views.waveforms(group)]
-    normal = max(quantile(source.level, 0.9) for source in sources)
+    normal = max(np.quantile(source.level, 0.9) for source in sources)
     # A bus that is dead for most of the record is still normal at the level at which it starts.
-    normal = max(normal, median(sources[0].level[: sources[0].waves.frames_a_cycle]))
+    normal = max(normal, np.median(sources[0].level[: sources[0].waves.frames_a_cycle]))
     fed = [
         piece for c in record.live_groups("current") if c.voltage_group == group.name for piece in views.waveforms(c)
     ]
@@ -157,5 +157,5 @@ def _opening_hz(source: Source, disturbed: BoolArray) -> float | None:
         return None
     phasors, time_s = source.phasors[:count], waves.frame_times_s[:count]
     angle = running_sums(np.angle(phasors[1:] * phasors[:-1].conj()))
-    centred = time_s - mean(time_s)
+    centred = time_s - time_s.mean(axis=-1)
     return waves.frequency_hz + float(centred @ angle / (centred @ centred)) / (2 * np.pi)

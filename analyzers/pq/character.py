@@ -14,7 +14,6 @@ from gridsig.core.copying import replace
 from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.phase_selection import direction, source_impedance
 from gridsig.signals.phasors import sequences
-from gridsig.signals.reductions import smallest
 from gridsig.signals.sags import characteristic_voltage_pu, sag_type, severity
 
 Source = Literal["upstream", "downstream"]
@@ -111,7 +110,7 @@ def _shared(sag: Polyphase, traces: Sequence[Trace], bays: Sequence[Bay]) -> _Sh
     phasors = waves.phasors[[trace.row for trace in traces], frames] / references[:, None]
     three_phase = len(traces) == 3 and waves.group.rotation is not None
     levels = characteristic_voltage_pu(phasors) if three_phase else np.abs(phasors).min(axis=0)
-    deepest = np.flatnonzero(levels <= smallest(levels) + _AS_DEEP_PU)
+    deepest = np.flatnonzero(levels <= levels.min() + _AS_DEEP_PU)
     at = int(deepest[min(len(deepest) // 2, waves.frames_a_cycle)])
     during_s = float(waves.frame_times_s[frames.start + at])
     source = _source(sag.start_s, during_s, bays) if 1 - levels[at] > _LEAST_FALL_PU else None

@@ -14,7 +14,6 @@ from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.analyzers.pq.spans import Segment
 from gridsig.core.arrays import FloatArray
 from gridsig.signals.phasors import fit_phasor
-from gridsig.signals.reductions import largest, largest_size, mean, median, smallest
 from gridsig.signals.resample import evenly_from
 from gridsig.signals.wavelets import approximation_filters, band_energies
 
@@ -98,7 +97,7 @@ def _whole_cycle_votes(trace: Trace, segment: Segment, settings: PqSettings) -> 
     start, settled = _telling_cycle(trace, segment, settings)
     cycle = _cycle(trace, start)
     real, imaginary, *approximation = _level_filters(settings.wavelet).dot(cycle).tolist()
-    rms = _rms(cycle - mean(cycle)) if settled is None else settled
+    rms = _rms(cycle - cycle.mean(axis=-1)) if settled is None else settled
     fft, wavelet = hypot(real, imaginary), hypot(*approximation) / sqrt(UNIT_APPROXIMATION_ENERGY)
     limits = _limits(settings)
     return {
@@ -116,7 +115,7 @@ def _level_filters(wavelet: str) -> FloatArray:
     """
     turns = np.exp(2j * np.pi / CYCLE * np.arange(CYCLE)) * (2 / CYCLE)
     filters = np.array([turns.real, turns.imag, *approximation_filters(wavelet, CYCLE, 5)])
-    blind: FloatArray = filters - mean(filters)[:, None]
+    blind: FloatArray = filters - filters.mean(axis=-1)[:, None]
     return blind
 
 
@@ -158,16 +157,16 @@ def _telling_cycle(trace: Trace, segment: Segment, settings: PqSettings) -> tupl
     level = trace.level[frames]
     if not len(level):
         return (segment.start + segment.stop - trace.period) / 2, None
-    usual = median(level)
-    low = usual < 1 if not settings.sag_pu < usual < settings.swell_pu else 1 - smallest(level) > largest(level) - 1
+    usual = np.median(level)
+    low = usual < 1 if not settings.sag_pu < usual < settings.swell_pu else 1 - level.min() > level.max() - 1
     # A decaying offset or the last of the ringing moves the first frames and means nothing for the level.
     flat = _FLAT_PU + 5 * trace.noise * sqrt(2 / trace.period)
     fundamental = trace.fundamental[frames]
-    middle = median(fundamental)
-    farthest = middle - smallest(fundamental) if low else largest(fundamental) - middle
+    middle = np.median(fundamental)
+    farthest = middle - fundamental.min() if low else fundamental.max() - middle
     if farthest < flat or (
         farthest < flat + _SETTLING * max(usual, 0.33)
-        and largest_size(fundamental[min(trace.waves.frames_a_cycle, len(level) // 2) :] - middle) < flat
+        and np.abs(fundamental[min(trace.waves.frames_a_cycle, len(level) // 2) :] - middle).max() < flat
     ):
         return (frames.start + len(level) // 2) * trace.waves.hop, usual
     extreme = int(level.argmin() if low else level.argmax())

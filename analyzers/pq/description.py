@@ -3,6 +3,8 @@
 from cmath import phase, rect
 from math import degrees, pi
 
+import numpy as np
+
 from gridsig.analyzers.effects import Cause
 from gridsig.analyzers.pq.classifiers import DIRECTIONS, Decision, classify
 from gridsig.analyzers.pq.conditioning import Trace
@@ -11,7 +13,6 @@ from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.analyzers.pq.spans import Segment, Span
 from gridsig.signals import categories
 from gridsig.signals.phasors import nearest_phasor
-from gridsig.signals.reductions import largest_size
 
 _LEAST_LEVEL_FOR_ANGLE_PU = 0.1
 
@@ -63,7 +64,7 @@ def transient(trace: Trace, span: Span, settings: PqSettings) -> Transient | Non
     if not burst or (decision.type == "steady" and not decision.ringing):
         return None
     kind = "oscillatory_transient" if decision.type == "steady" or decision.type in DIRECTIONS else decision.type
-    magnitude = float(largest_size(trace.x[span.start : span.stop]))
+    magnitude = float(np.abs(trace.x[span.start : span.stop]).max())
     start_s, end_s, extent = _timing(trace, span, settings)
     classes = categories.transient_categories(kind, magnitude, extent, burst.frequency_hz)
     return Transient(

@@ -7,19 +7,19 @@ from typing import Self
 from gridsig.analyzers.effects import VoltageEffect
 from gridsig.core.copying import replace
 from gridsig.core.findings import Clause, Rank, Story
-from gridsig.core.messages import _, duration, later, ngettext
+from gridsig.core.messages import N_, _, duration, ngettext
 
 ENERGISATION = "energisation"
 _NAMES = {
-    "sag": later("sag"),
-    "swell": later("swell"),
-    "interruption": later("interruption"),
-    "undervoltage": later("undervoltage"),
-    "overvoltage": later("overvoltage"),
-    "sustained_interruption": later("sustained interruption"),
-    "oscillatory_transient": later("oscillatory transient"),
-    "impulsive_transient": later("impulsive transient"),
-    "waveform_deviation": later("waveform deviation"),
+    "sag": N_("sag"),
+    "swell": N_("swell"),
+    "interruption": N_("interruption"),
+    "undervoltage": N_("undervoltage"),
+    "overvoltage": N_("overvoltage"),
+    "sustained_interruption": N_("sustained interruption"),
+    "oscillatory_transient": N_("oscillatory transient"),
+    "impulsive_transient": N_("impulsive transient"),
+    "waveform_deviation": N_("waveform deviation"),
 }
 _SHALLOW_PU = 0.1
 _TOGETHER_S = 0.02

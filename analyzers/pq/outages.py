@@ -15,7 +15,6 @@ from gridsig.analyzers.pq.spans import Segment, Span
 from gridsig.core.arrays import FloatArray
 from gridsig.core.copying import replace
 from gridsig.core.findings import Event
-from gridsig.signals.reductions import smallest, spread
 
 _GONE_PU = 0.5
 _POLE_SCATTER_S = 0.1
@@ -72,7 +71,7 @@ def disconnections(
         if any(need and not span for need, span in zip(needed, lost, strict=True)):
             continue
         levels = (_levels(trace, span.start, span.stop) for trace, span in zip(traces, lost, strict=True) if span)
-        if all(smallest(level) >= _GONE_PU for level in levels):
+        if all(level.min() >= _GONE_PU for level in levels):
             continue
         for span, own in zip(lost, found, strict=True):
             if span and all(span.start >= other.stop or span.stop <= other.start for other in own):
@@ -154,7 +153,7 @@ def _snapped(sample: int, spans: Sequence[Span], period: float) -> int:
 def first_live_sample(traces: Sequence[Trace], settings: PqSettings) -> int:
     """0 unless every phase is dead for the first half cycle; the length if they are dead throughout."""
     limit, half = _DEAD_PEAKS * settings.interruption_pu, round(traces[0].period / 2)
-    if any(spread(trace.x[:half]) > limit for trace in traces):
+    if any(np.ptp(trace.x[:half]) > limit for trace in traces):
         return 0
     live = np.any([np.abs(trace.x[:] - trace.x[:half].mean()) > limit for trace in traces], axis=0)
     return int(live.argmax()) if live.any() else len(live)

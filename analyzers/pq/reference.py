@@ -16,7 +16,6 @@ from gridsig.core.messages import Value, _, ngettext
 from gridsig.core.record import Notice
 from gridsig.signals.lazy import blocks
 from gridsig.signals.phasors import sequences
-from gridsig.signals.reductions import largest, largest_size, median, quantile, smallest
 from gridsig.signals.runs import true_runs
 from gridsig.signals.views import Waveforms
 
@@ -80,10 +79,10 @@ def find_reference(
     group = pieces[0].group
     magnitudes = _joined([piece.magnitudes for piece in pieces])
     peaks = magnitudes.max(axis=1)
-    live = peaks > _DEAD * median(peaks[peaks > _DEAD * top]) if (top := largest(peaks)) > 0 else peaks >= 0
+    live = peaks > _DEAD * np.median(peaks[peaks > _DEAD * top]) if (top := peaks.max()) > 0 else peaks >= 0
     alive = magnitudes if all(live) else magnitudes[live]
     level, lowest = alive.max(axis=0), alive.min(axis=0)
-    energised = level >= 0.15 * quantile(level, 0.98)
+    energised = level >= 0.15 * np.quantile(level, 0.98)
     steady = np.concatenate([_steady_frames(piece, live) for piece in pieces]) & energised
     swinging = not settings.published and energised[0] and opens_in_motion(lowest)
     if swinging:
@@ -107,8 +106,8 @@ def find_reference(
     measured = measured[:, measured.shape[1] // 2]
 
     if settings.nominal_kv:
-        declared, highest = settings.nominal_v(group), float(largest(level))
-        if _can_be_nominal(declared, median(measured[live]), highest, settings.nominal_kv, group.name, notices):
+        declared, highest = settings.nominal_v(group), float(level.max())
+        if _can_be_nominal(declared, np.median(measured[live]), highest, settings.nominal_kv, group.name, notices):
             return Reference(np.full(len(peaks), declared), "declared", measured, piece, window)
     if source == "estimated" and stated_v:
         return Reference(np.full(len(peaks), stated_v), "declared", measured, piece, window)
@@ -140,13 +139,13 @@ def _candidates(level: FloatArray, steady: BoolArray, balanced: BoolArray) -> tu
     if len(whole := (steady & balanced).nonzero()[0]):
         frames = whole
     elif not steady.any():
-        frames, source = np.flatnonzero(level >= quantile(level, 0.8)), "estimated"
-    elif balanced[:2].all() and level[0] > 0.5 * largest(level[steady]):
+        frames, source = np.flatnonzero(level >= np.quantile(level, 0.8)), "estimated"
+    elif balanced[:2].all() and level[0] > 0.5 * level[steady].max():
         frames = np.arange(2)  # Triggered after little more than a cycle.
     else:
         frames, source = np.flatnonzero(steady), "estimated"
     levels = level[frames]
-    return frames[levels * _HIGHEST_SWELL >= quantile(levels, 1 - min(4 / len(frames), 0.5))], source
+    return frames[levels * _HIGHEST_SWELL >= np.quantile(levels, 1 - min(4 / len(frames), 0.5))], source
 
 
 def _joined(parts: Sequence[FloatArray]) -> FloatArray:
@@ -198,9 +197,7 @@ def _steady_frames(piece: Waveforms, live: BoolArray) -> BoolArray:
 def _opens_steady(steady: BoolArray, magnitudes: FloatArray, cycle: int) -> bool:
     """A few level cycles count if a step ends them, but not if they are the crest of a swing that moves on."""
     opening = magnitudes[:, : _WINDOW_CYCLES * cycle]
-    stepped = opening.shape[1] <= cycle or largest_size(opening[:, cycle:] - opening[:, :-cycle]) > 0.08 * largest(
-        opening
-    )
+    stepped = opening.shape[1] <= cycle or np.abs(opening[:, cycle:] - opening[:, :-cycle]).max() > 0.08 * opening.max()
     return bool(steady[: 3 * cycle].any() and (stepped or steady[: 6 * cycle].mean() > 0.7))
 
 
@@ -226,8 +223,8 @@ def _normal_frame(
     """Where the normal voltage is: at the start, unless the record opens inside an event and then leaves it."""
     levels = level[frames]
     span = _WINDOW_CYCLES * pieces[0].frames_a_cycle
-    opening = median(levels[: pieces[0].frames_a_cycle])
-    closing = median(levels[-min(span, len(levels) // 4 + 1) :])
+    opening = np.median(levels[: pieces[0].frames_a_cycle])
+    closing = np.median(levels[-min(span, len(levels) // 4 + 1) :])
     if 0.9 < opening / closing < 1.1:
         return int(frames[0])
     times_s = np.concatenate([piece.frame_times_s for piece in pieces])
@@ -265,8 +262,8 @@ def _common_level(piece: Waveforms, window: slice, measured: FloatArray) -> floa
     """An earth fault on an unearthed system leaves the positive sequence whole; otherwise trust the middle phase."""
     if len(measured) == 3 or piece.group.three_phase:
         positive, negative = (
-            median(np.abs(row)) for row in sequences(piece.phasors[:, window], piece.group.rotation)[1:]
+            np.median(np.abs(row)) for row in sequences(piece.phasors[:, window], piece.group.rotation)[1:]
         )
-        if negative < 0.03 * positive and largest(measured) > _BALANCED * smallest(measured):
-            return positive
+        if negative < 0.03 * positive and measured.max() > _BALANCED * measured.min():
+            return float(positive)
     return float(np.sort(measured)[len(measured) // 2])

@@ -12,7 +12,6 @@ from gridsig.analyzers.pq.transients import ringing_after
 from gridsig.signals.changes import locate_change
 from gridsig.signals.lazy import cut
 from gridsig.signals.phasors import nearest_phasor
-from gridsig.signals.reductions import largest, largest_size, median
 from gridsig.signals.runs import true_runs
 from gridsig.signals.wavelets import level1_detail
 
@@ -126,7 +125,7 @@ def _outer_edge(trace: Trace, opens: bool, before: int | None, settings: PqSetti
     x, period = trace.x, trace.period
     first, last = (round(period / 4), round(period)) if opens else (len(x) - round(period), len(x) - round(period / 4))
     # A sinusoid fitted to a quarter cycle is under three times as high as its samples, so a dead line stays dead.
-    may_be_normal = opens or 3 * largest_size(x[first:]) > settings.sag_pu
+    may_be_normal = opens or 3 * np.abs(x[first:]).max() > settings.sag_pu
     if may_be_normal and (before is None or before + period / 4 < first):
         change = locate_change(x, period, first, last, trace.noise, before)
         if change and change.step >= 2 * _LEAST_STEP_PU and change.contrast >= 2:
@@ -168,8 +167,8 @@ def _inner_boundaries(trace: Trace, start: int, stop: int, settings: PqSettings)
     frames, lag = waves.frames_within(start, stop), waves.frames_a_cycle
     phasors = trace.phasors[frames]
     steps, least = np.abs(phasors[lag:] - phasors[:-lag]), _INNER_STEP_PU * trace.reference
-    if len(steps) and largest(steps) > least:
-        threshold = max(3 * median(steps), least) if len(steps) > 4 * lag else least
+    if len(steps) and steps.max() > least:
+        threshold = max(3 * np.median(steps), least) if len(steps) > 4 * lag else least
         peaks = [a + int(steps[a:b].argmax()) for a, b in true_runs(steps > threshold)]
         for peak in sorted(sorted(peaks, key=steps.item, reverse=True)[:_MOST_INNER_BOUNDARIES]):
             centre, before = waves.frame_centre(frames.start + peak + lag / 2), max([start, *found])
@@ -180,8 +179,8 @@ def _inner_boundaries(trace: Trace, start: int, stop: int, settings: PqSettings)
 
     detail, newest = level1_detail(trace.x[start:stop], settings.wavelet)
     size = np.abs(detail)
-    if len(size) and not waves.highest_harmonic and largest(size) > _LEAST_DETAIL_PU:
-        loud = size > max(_DETAIL_SIGMAS * median(size) / 0.6745, _LEAST_DETAIL_PU)
+    if len(size) and not waves.highest_harmonic and size.max() > _LEAST_DETAIL_PU:
+        loud = size > max(_DETAIL_SIGMAS * np.median(size) / 0.6745, _LEAST_DETAIL_PU)
         for first, _ in true_runs(loud, bridge=round(period / 4)):
             if len(found) < _MOST_INNER_BOUNDARIES and is_clear(start + newest + 2 * first, 1):
                 found.append(start + newest + 2 * first)

@@ -9,7 +9,6 @@ from gridsig.analyzers.pq.events import VoltageEvent
 from gridsig.analyzers.pq.reference import Reference
 from gridsig.signals.lazy import LONG
 from gridsig.signals.phasors import harmonic_distortions, sequences
-from gridsig.signals.reductions import mean
 from gridsig.signals.views import Waveforms
 
 
@@ -21,7 +20,7 @@ def group_summary(
     steady = reference.source != "estimated" or frames.stop - frames.start > waves.frames_a_cycle
     unbalance = zero = None
     if group.three_phase and steady and not np.isnan(reference.levels).any():
-        parts = mean(np.abs(sequences(waves.phasors[:, frames], group.rotation)))
+        parts = np.abs(sequences(waves.phasors[:, frames], group.rotation)).mean(axis=-1)
         unbalance, zero = 100 * parts[[2, 0]] / max(parts[1], 1e-300)
     rows = {phase: group.phases.index(phase) for phase in phases}
     live = [row for row in rows.values() if reference.steady[row] > 0.1 * reference.levels[row]]
@@ -32,7 +31,7 @@ def group_summary(
         "secondary": group.secondary,
         "line_to_line": group.line_to_line,
         "reference_source": reference.source,
-        "reference_v": mean(reference.levels[np.isfinite(reference.levels)]),
+        "reference_v": reference.levels[np.isfinite(reference.levels)].mean(axis=-1),
         "steady_start_s": waves.time_at(window.start),
         "unbalance_pct": unbalance,
         "zero_sequence_pct": None if group.line_to_line else zero,

@@ -13,7 +13,6 @@ from gridsig.core.arrays import FloatArray
 from gridsig.signals.changes import cycle_difference
 from gridsig.signals.lazy import Signal, blocks, worked_out
 from gridsig.signals.phasors import fit_phasor, spectral_peak_hz
-from gridsig.signals.reductions import largest, largest_size
 from gridsig.signals.runs import true_runs
 
 _RIPPLES = 2.5  # A transient stands this far above the record's usual change from cycle to cycle.
@@ -40,7 +39,7 @@ def stand_alone(trace: Trace, variations: Sequence[Span], settings: PqSettings) 
     latest = min([quiet_from, *(ceil(start) for start, stop in reaches if stop >= len(trace.x))])
     end = min(latest + 3 * length, len(trace.x))
     # Nor does one start before the first departure, except in the first cycle, which has no cycle before it.
-    if largest_size(cycle_difference(trace.x, -period, 0, length)) > threshold:
+    if np.abs(cycle_difference(trace.x, -period, 0, length)).max() > threshold:
         quiet_until = 0
     residual = worked_out(end, partial(_aperiodic, trace.x, period, quiet_until))
     loud = np.concatenate([np.abs(residual[a:b]) > threshold for a, b in blocks(0, end)])
@@ -49,7 +48,7 @@ def stand_alone(trace: Trace, variations: Sequence[Span], settings: PqSettings) 
         taken = any(first <= stop and last >= start for start, stop in reaches)
         if taken or (spans and first < spans[-1].stop):
             continue
-        floor = max(_TAIL * largest_size(residual[first:last]), 1.6 * trace.ripple)
+        floor = max(_TAIL * np.abs(residual[first:last]).max(), 1.6 * trace.ripple)
         lead = max(first - round(period / 8), 0)
         extents = true_runs(
             np.abs(residual[lead : last + 3 * length]) > min(floor, threshold), bridge=round(period / 6)
@@ -76,14 +75,14 @@ def ringing_after(trace: Trace, start: int, stop: int, settings: PqSettings) -> 
         threshold = max(settings.transient_pu / 2, _RIPPLES * trace.ripple)
     else:  # No later cycle to compare with, so the harmonics stay in.
         residual, threshold = trace.x[start:stop], 1.5 * settings.transient_pu
-    if largest_size(residual) < threshold:
+    if np.abs(residual).max() < threshold:
         return None
     residual = fit_phasor(residual, period)[1]
     size = np.abs(residual)
-    if (peak := largest(size)) < threshold:
+    if (peak := size.max()) < threshold:
         return None
     opening, length = true_runs(size > max(_TAIL * peak, threshold / 2), bridge=round(period / 6))[0]
-    damped = opening <= period / 4 and largest(size[: length // 2 + 1]) > 1.3 * largest(size[length // 2 :])
+    damped = opening <= period / 4 and size[: length // 2 + 1].max() > 1.3 * size[length // 2 :].max()
     if not damped or (burst := _burst(residual[:length], trace)).shape != "oscillatory_transient":
         return None
     # Leave the level its own half cycle, however long the ringing lasts.
@@ -120,7 +119,7 @@ def _lesser(a: FloatArray, b: FloatArray) -> FloatArray:
 
 def _burst(residual: FloatArray, trace: Trace) -> Burst:
     size = np.abs(residual)
-    peak = float(largest(size))
+    peak = float(size.max())
     signs = np.signbit(residual[size >= min(max(_LOBE * peak, 1.3 * trace.ripple), peak)]).tobytes()
     lobes = 1 + signs.count(b"\0\1") + signs.count(b"\1\0")
     if lobes >= 3 and len(residual) > 3:

@@ -18,7 +18,6 @@ from gridsig.diagnosis.swings.detection import Swing
 from gridsig.diagnosis.swings.quantities import Terminal
 from gridsig.diagnosis.swings.search import Sighting
 from gridsig.diagnosis.swings.settings import SwingSettings
-from gridsig.signals.reductions import quantile
 
 _MID_SWING = Notice(
     "mid-swing",
@@ -79,7 +78,7 @@ def _oscillation(found: Modulation) -> OscillationEvent:
 def _event(sighting: Sighting, cause: Finding | None) -> SwingEvent:
     terminal, swing, usable = sighting.terminal, sighting.swing, sighting.usable
     waves, level = terminal.voltages, np.abs(terminal.volts)
-    normal = quantile(level, 0.98) if sighting.open_start else quantile(level[: terminal.cycle], 0.5)
+    normal = np.quantile(level, 0.98) if sighting.open_start else np.median(level[: terminal.cycle])
     event = SwingEvent(
         "unstable_swing" if swing.unstable else "stable_swing",
         cause.end_s if cause else sighting.start_s,

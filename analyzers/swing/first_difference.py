@@ -3,8 +3,8 @@
 import numpy as np
 
 from gridsig.core.arrays import BoolArray, FloatArray, IntArray
+from gridsig.signals.filters import running_sums
 from gridsig.signals.lazy import Rows, Signal, blocks
-from gridsig.signals.reductions import largest, largest_size, running_sums
 from gridsig.signals.runs import true_runs
 
 SIGMAS = 1.2
@@ -72,10 +72,10 @@ def classify(v: Signal, detected: int, cycle: int) -> int | None:
     """
     x = v[: detected + 2 * cycle + 1]
     # A sample on the falling zero is at +180°; rounding must not put it at -180°.
-    x = np.where(np.abs(x) < _ROUNDING * largest_size(x), 0.0, x)
+    x = np.where(np.abs(x) < _ROUNDING * np.abs(x).max(), 0.0, x)
     d = x[1:] - x[:-1]
     size, angle = np.hypot(d, x[1:]), np.arctan2(x[1:], d)
-    under = (size[detected:] < largest(size[: detected - 1])) & (angle[detected:] < largest(angle[: detected - 1]))
+    under = (size[detected:] < size[: detected - 1].max()) & (angle[detected:] < angle[: detected - 1].max())
     quarter = max(round(cycle / 4), 1)
     runs = true_runs(under, shortest=quarter)
     return detected + runs[0][0] + quarter if runs else None

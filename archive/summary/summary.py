@@ -15,22 +15,22 @@ from gridsig.core.copying import replace
 from gridsig.core.document import Entry
 from gridsig.core.errors import UsageError
 from gridsig.core.joined import joined_events
-from gridsig.core.messages import _, later, ngettext
+from gridsig.core.messages import N_, _, ngettext
 from gridsig.core.version import SCHEMA_VERSION, VERSION
 from gridsig.signals.sag_tables import GRIDS
 
 AGGREGATION_S = 180.0
 _MOST_NAMED = 3
 _REMARKS = {
-    "not-read": later("Files that could not be read: {count} ({files})."),
-    "damaged-entry": later("Stored entries that are damaged, and left out: {count} ({files})."),
-    "no-voltage": later("Records left out because no voltage was analysed: {count} ({files})."),
-    "repeated-record": later("Copies of a record or run, which count once: {count} ({files})."),
-    "outside-dates": later("Records outside the dates asked for: {count} ({files})."),
-    "undated": later("Records with no date, which no dated period holds: {count} ({files})."),
-    "no-station": later("Records that name no station, and go by their device or folder: {count} ({files})."),
-    "reference-doubtful": later("Records whose 1 pu is uncertain; set pq.nominal_kv: {count} ({files})."),
-    "earlier-release": later(
+    "not-read": N_("Files that could not be read: {count} ({files})."),
+    "damaged-entry": N_("Stored entries that are damaged, and left out: {count} ({files})."),
+    "no-voltage": N_("Records left out because no voltage was analysed: {count} ({files})."),
+    "repeated-record": N_("Copies of a record or run, which count once: {count} ({files})."),
+    "outside-dates": N_("Records outside the dates asked for: {count} ({files})."),
+    "undated": N_("Records with no date, which no dated period holds: {count} ({files})."),
+    "no-station": N_("Records that name no station, and go by their device or folder: {count} ({files})."),
+    "reference-doubtful": N_("Records whose 1 pu is uncertain; set pq.nominal_kv: {count} ({files})."),
+    "earlier-release": N_(
         "Entries stored by release 0.1.0, which has few causes and no peaks, and drops a fault's sag together with "
         "the disconnection after it; analyse them again: {count} ({files})."
     ),

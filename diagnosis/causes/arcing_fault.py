@@ -1,6 +1,6 @@
 """Strikes that clear themselves, or a high-impedance arc."""
 
-from gridsig.core.messages import later
+from gridsig.core.messages import N_
 from gridsig.diagnosis.causes.capacitor_switching import RINGS, STAYS_HIGHER, TAKES_LESS_REACTIVE
 from gridsig.diagnosis.causes.common import (
     AT_THE_START,
@@ -17,9 +17,9 @@ from gridsig.diagnosis.causes.common import (
     Sign,
 )
 
-_DIES_AWAY = later("its shift died away by itself")
-_DISTORTED = later("the added current was {value:.0%} distorted")
-NEUTRAL_JUMPS = Sign(lambda e: e.neutral_jump_pu, above=0.12, says=later("the neutral jumped by {value:.0%}"))
+_DIES_AWAY = N_("its shift died away by itself")
+_DISTORTED = N_("the added current was {value:.0%} distorted")
+NEUTRAL_JUMPS = Sign(lambda e: e.neutral_jump_pu, above=0.12, says=N_("the neutral jumped by {value:.0%}"))
 NEUTRAL_SETTLES = Either(
     Sign(lambda e: e.neutral_left, below=0.45, says=_DIES_AWAY),
     Both(
@@ -27,14 +27,12 @@ NEUTRAL_SETTLES = Either(
     ),
 )
 VOLTAGE_RETURNS = Sign(
-    lambda e: e.voltage_step_pu, above=-0.03, below=0.03, says=later("the voltage came back to what it was")
+    lambda e: e.voltage_step_pu, above=-0.03, below=0.03, says=N_("the voltage came back to what it was")
 )
-CLEARS_ITSELF = Sign(
-    lambda e: e.spike_left, below=0.3, says=later("the current was soon back to load, with no breaker")
-)
-FLICKERS = Sign(lambda e: e.flicker, above=0.03, says=later("it varied at random from cycle to cycle"))
+CLEARS_ITSELF = Sign(lambda e: e.spike_left, below=0.3, says=N_("the current was soon back to load, with no breaker"))
+FLICKERS = Sign(lambda e: e.flicker, above=0.03, says=N_("it varied at random from cycle to cycle"))
 SMALL_AND_TO_EARTH = Both(
-    Sign(lambda e: e.earth_share, above=0.8, says=later("it flowed to earth")), Sign(lambda e: e.held_rise, below=3)
+    Sign(lambda e: e.earth_share, above=0.8, says=N_("it flowed to earth")), Sign(lambda e: e.held_rise, below=3)
 )
 BURNS_ON = Sign(lambda e: e.current_cycles, above=6)
 
@@ -113,7 +111,7 @@ LOOKS = [
             Sign(
                 lambda e: e.over_first_load,
                 below=0.35,
-                says=later("a current of {value:.0%} of the lost load crept back"),
+                says=N_("a current of {value:.0%} of the lost load crept back"),
             ),
             CREPT,
             Sign(lambda e: e.distortion, above=0.06, says=_DISTORTED),

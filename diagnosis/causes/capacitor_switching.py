@@ -1,6 +1,6 @@
 """A bank closes: the voltage rings at a few hundred hertz and then stays a little higher."""
 
-from gridsig.core.messages import later
+from gridsig.core.messages import N_
 from gridsig.diagnosis.causes.common import (
     FROM_START,
     LEAPT,
@@ -16,14 +16,14 @@ from gridsig.diagnosis.causes.common import (
 )
 
 RINGS = Both(
-    Sign(lambda e: e.ringing_pu, above=0.08, soft=0.015, says=later("the voltage rang by {value:.0%} of its crest")),
+    Sign(lambda e: e.ringing_pu, above=0.08, soft=0.015, says=N_("the voltage rang by {value:.0%} of its crest")),
     Sign(lambda e: e.ringing_contrast, above=3),
 )
 STAYS_HIGHER = Sign(
-    lambda e: e.voltage_step_pu, above=0.006, soft=0.003, says=later("the voltage then stayed {value:.1%} higher")
+    lambda e: e.voltage_step_pu, above=0.006, soft=0.003, says=N_("the voltage then stayed {value:.1%} higher")
 )
 TAKES_LESS_REACTIVE = Sign(
-    lambda e: e.reactive_step, below=-0.08, says=later("reactive power changed by {value:.0%} of the load")
+    lambda e: e.reactive_step, below=-0.08, says=N_("reactive power changed by {value:.0%} of the load")
 )
 RECOVERS_FROM_A_SAG = Both(Sign(lambda e: e.recovers, above=0.5), Sign(lambda e: e.voltage_drop_pu, above=0.08))
 SAGS = Sign(lambda e: e.voltage_drop_pu, above=0.1)
@@ -60,7 +60,7 @@ LOOKS = [
             RINGS,
             WAS_LIVE,
             Sign(lambda e: e.ringing_pu, above=0.1, below=0.22),
-            Sign(lambda e: e.line_change_pu, below=0.03, says=later("the line voltages held within {value:.1%}")),
+            Sign(lambda e: e.line_change_pu, below=0.03, says=N_("the line voltages held within {value:.1%}")),
         ],
         unless=[
             *NOT_A_FAULT,
@@ -81,7 +81,7 @@ LOOKS = [
                 says=LEAPT,
             ),
             Sign(lambda e: e.spike_left, below=0.3),
-            Sign(lambda e: e.current_cycles, above=4, says=later("a lasting step of current followed")),
+            Sign(lambda e: e.current_cycles, above=4, says=N_("a lasting step of current followed")),
             Sign(lambda e: e.current_unbalance, below=0.25),
         ],
         unless=[FROM_START, RESIDUAL_ONLY, MAGNETISING, WAS_IDLE, Sign(lambda e: e.current_left, below=0.2)],
@@ -92,7 +92,7 @@ LOOKS = [
     Look(
         "capacitor_switching",
         needs=[
-            Sign(lambda e: e.from_start, above=0.5, says=later("the record opens in the transient")),
+            Sign(lambda e: e.from_start, above=0.5, says=N_("the record opens in the transient")),
             RINGS,
             Either(
                 Sign(lambda e: e.ringing_pu, above=0.35),

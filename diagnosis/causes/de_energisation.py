@@ -1,6 +1,6 @@
 """A line or bus goes dead, with no fault."""
 
-from gridsig.core.messages import later
+from gridsig.core.messages import N_
 from gridsig.diagnosis.causes.common import (
     CONTACT_MOVED,
     FROM_START,
@@ -12,13 +12,13 @@ from gridsig.diagnosis.causes.common import (
     Sign,
 )
 
-NO_FAULT_CURRENT = Sign(lambda e: e.current_rise, below=1.3, says=later("no fault current came first"))
+NO_FAULT_CURRENT = Sign(lambda e: e.current_rise, below=1.3, says=N_("no fault current came first"))
 
 LOOKS = [
     Look(
         "de_energisation",
         needs=[
-            Sign(lambda e: e.voltage_before_pu, above=0.6, says=later("the voltage had been {value:.0%} of normal")),
+            Sign(lambda e: e.voltage_before_pu, above=0.6, says=N_("the voltage had been {value:.0%} of normal")),
             GOES_DEAD,
             Either(Sign(lambda e: e.line_change_pu, above=0.04), Sign(lambda e: e.current_change, above=0.2)),
         ],
@@ -35,7 +35,7 @@ LOOKS = [
     Look(
         "de_energisation",
         needs=[
-            Sign(lambda e: e.current_left, below=0.12, says=later("the current fell to {value:.0%} of what it was")),
+            Sign(lambda e: e.current_left, below=0.12, says=N_("the current fell to {value:.0%} of what it was")),
             NO_FAULT_CURRENT,
             Sign(lambda e: e.current_change, above=0.4),
             Either(Sign(lambda e: e.own_rise, below=0.4), Sign(lambda e: e.current_lingers_cycles, below=1.6)),

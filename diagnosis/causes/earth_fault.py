@@ -1,6 +1,6 @@
 """One phase to earth on an unearthed or compensated network, steady or restriking."""
 
-from gridsig.core.messages import later
+from gridsig.core.messages import N_
 from gridsig.diagnosis.causes.common import (
     FROM_START,
     KILOAMPERE_TO_EARTH,
@@ -15,8 +15,8 @@ from gridsig.diagnosis.causes.common import (
     Sign,
 )
 
-LASTS = Sign(lambda e: e.neutral_cycles, above=1.3, says=later("the shift lasted {value:.1f} cycles"))
-LOAD_GOES_ON = Sign(lambda e: e.held_rise, below=1.6, says=later("the load went on as before"))
+LASTS = Sign(lambda e: e.neutral_cycles, above=1.3, says=N_("the shift lasted {value:.1f} cycles"))
+LOAD_GOES_ON = Sign(lambda e: e.held_rise, below=1.6, says=N_("the load went on as before"))
 # A strike that goes out at once also shifts the neutral a little, but not steadily.
 SMALL_BUT_STEADY = Both(
     Sign(lambda e: e.neutral_shift_pu, above=0.15),
@@ -47,9 +47,7 @@ LOOKS = [
         needs=[
             FROM_START,
             Sign(lambda e: e.neutral_shift_pu, above=0.25, says=MOVED),
-            Sign(
-                lambda e: e.neutral_over_unbalance, above=2.6, soft=0.4, says=later("the line voltages stayed balanced")
-            ),
+            Sign(lambda e: e.neutral_over_unbalance, above=2.6, soft=0.4, says=N_("the line voltages stayed balanced")),
             Sign(lambda e: e.line_drop_pu, below=0.25),
             LASTS,
         ],
@@ -60,9 +58,9 @@ LOOKS = [
     Look(
         "earth_fault",
         needs=[
-            Sign(lambda e: e.residual_only, above=0.5, says=later("only the current to earth is recorded")),
+            Sign(lambda e: e.residual_only, above=0.5, says=N_("only the current to earth is recorded")),
             Sign(lambda e: e.current_rise, above=4, says=ROSE),
-            Sign(lambda e: e.current_cycles, above=1.3, says=later("it lasted {value:.1f} cycles")),
+            Sign(lambda e: e.current_cycles, above=1.3, says=N_("it lasted {value:.1f} cycles")),
         ],
         doubtful=True,
     ),

@@ -1,6 +1,6 @@
 """A line or bus goes live, with no fault."""
 
-from gridsig.core.messages import later
+from gridsig.core.messages import N_
 from gridsig.diagnosis.causes.common import (
     CONTACT_MOVED,
     CREPT,
@@ -17,7 +17,7 @@ LOOKS = [
         "energisation",
         needs=[
             WAS_DEAD,
-            Sign(lambda e: e.voltage_soon_pu, above=0.7, says=later("it came up to {value:.0%}")),
+            Sign(lambda e: e.voltage_soon_pu, above=0.7, says=N_("it came up to {value:.0%}")),
             Sign(lambda e: e.voltage_step_pu, above=0.2),
         ],
         expects=[CONTACT_MOVED],
@@ -28,7 +28,7 @@ LOOKS = [
         "energisation",
         needs=[
             WAS_IDLE,
-            Sign(lambda e: e.current_cycles, above=3, says=later("it then carried current for {value:.0f} cycles")),
+            Sign(lambda e: e.current_cycles, above=3, says=N_("it then carried current for {value:.0f} cycles")),
         ],
         unless=[
             FROM_START,

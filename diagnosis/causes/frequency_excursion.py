@@ -1,6 +1,6 @@
 """The frequency of a live bus leaves its band."""
 
-from gridsig.core.messages import later
+from gridsig.core.messages import N_
 from gridsig.diagnosis.motion import Motion
 from gridsig.diagnosis.signs import Look, Sign
 
@@ -12,9 +12,9 @@ LOOKS: list[Look[Motion]] = [
                 lambda m: m.frequency_offset_hz,
                 above=0.48,
                 soft=0.05,
-                says=later("the frequency went {value:.2f} Hz from nominal"),
+                says=N_("the frequency went {value:.2f} Hz from nominal"),
             ),
-            Sign(lambda m: m.offset_cycles, above=6, says=later("it stayed away for {value:.0f} cycles")),
+            Sign(lambda m: m.offset_cycles, above=6, says=N_("it stayed away for {value:.0f} cycles")),
         ],
         weight=0.4,
     )

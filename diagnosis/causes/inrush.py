@@ -1,6 +1,6 @@
 """A transformer is magnetised: one-sided pulses with a strong second harmonic, and little effect on the voltage."""
 
-from gridsig.core.messages import later
+from gridsig.core.messages import N_
 from gridsig.diagnosis.causes.common import AT_THE_START, Both, Look, Sign
 from gridsig.diagnosis.settings import FaultSettings
 
@@ -17,12 +17,12 @@ def looks(settings: FaultSettings) -> list[Look]:
                 Sign(
                     lambda e: e.second_harmonic,
                     above=settings.second_harmonic,
-                    says=later("one-sided pulses kept a second harmonic of {value:.0%}"),
+                    says=N_("one-sided pulses kept a second harmonic of {value:.0%}"),
                 ),
                 Sign(
                     lambda e: e.pulses_left,
                     above=0.27,
-                    says=later("three cycles on they were {value:.0%} of the first"),
+                    says=N_("three cycles on they were {value:.0%} of the first"),
                 ),
                 Sign(lambda e: e.current_spike, above=0.15),
                 Sign(lambda e: e.current_contrast, above=4),
@@ -36,6 +36,6 @@ def looks(settings: FaultSettings) -> list[Look]:
                 Sign(lambda e: e.neutral_shift_pu, above=0.3),
                 Sign(lambda e: e.voltage_soon_pu, below=0.6),
             ],
-            expects=[Sign(lambda e: e.voltage_drop_pu, below=0.2, says=later("the voltage stayed up"))],
+            expects=[Sign(lambda e: e.voltage_drop_pu, below=0.2, says=N_("the voltage stayed up"))],
         )
     ]

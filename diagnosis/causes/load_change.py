@@ -1,16 +1,16 @@
 """The current steps to another level and nothing else happens. A bus transfer is a load change."""
 
-from gridsig.core.messages import later
+from gridsig.core.messages import N_
 from gridsig.diagnosis.causes.common import AT_THE_START, BALANCED, RESIDUAL_ONLY, Both, Either, Look, Sign
 
 LOOKS = [
     Look(
         "load_change",
         needs=[
-            Sign(lambda e: e.current_change, above=0.17, says=later("the current changed by {value:.0%} of the load")),
+            Sign(lambda e: e.current_change, above=0.17, says=N_("the current changed by {value:.0%} of the load")),
             Either(
-                Sign(lambda e: e.voltage_drop_pu, below=0.12, says=later("the voltage stayed up")),
-                Sign(lambda e: e.has_voltages, below=0.5, says=later("it has none of the marks of a fault")),
+                Sign(lambda e: e.voltage_drop_pu, below=0.12, says=N_("the voltage stayed up")),
+                Sign(lambda e: e.has_voltages, below=0.5, says=N_("it has none of the marks of a fault")),
             ),
         ],
         unless=[

@@ -1,6 +1,6 @@
 """A motor draws a balanced, lagging current of several times its load, which ebbs away as it runs up."""
 
-from gridsig.core.messages import later
+from gridsig.core.messages import N_
 from gridsig.diagnosis.causes.common import (
     BALANCED,
     FROM_START,
@@ -15,10 +15,10 @@ from gridsig.diagnosis.causes.common import (
     Sign,
 )
 
-EBBS = Sign(lambda e: e.current_fade, above=0.3, says=later("{value:.0%} of the added current ebbed away"))
+EBBS = Sign(lambda e: e.current_fade, above=0.3, says=N_("{value:.0%} of the added current ebbed away"))
 # No protection leaves a three-phase fault on for this long.
 OUTLASTS_A_FAULT = Both(
-    Sign(lambda e: e.current_cycles, above=40, says=later("it lasted {value:.1f} cycles")),
+    Sign(lambda e: e.current_cycles, above=40, says=N_("it lasted {value:.1f} cycles")),
     Sign(lambda e: e.current_cleared, below=0.5),
 )
 
@@ -47,9 +47,9 @@ LOOKS = [
         "motor_start",
         needs=[
             Sign(lambda e: e.line_drop_pu, above=0.035, below=0.22, says=SAGGED),
-            Sign(lambda e: e.voltage_unbalance_pu, below=0.01, says=later("the three phases changed alike")),
-            Sign(lambda e: e.sag_cycles, above=15, says=later("the sag lasted {value:.1f} cycles")),
-            Sign(lambda e: e.sag_faded, above=0.5, says=later("the voltage then crept back")),
+            Sign(lambda e: e.voltage_unbalance_pu, below=0.01, says=N_("the three phases changed alike")),
+            Sign(lambda e: e.sag_cycles, above=15, says=N_("the sag lasted {value:.1f} cycles")),
+            Sign(lambda e: e.sag_faded, above=0.5, says=N_("the voltage then crept back")),
         ],
         unless=[
             FROM_START,

@@ -1,6 +1,6 @@
 """Only a fault's effect on the voltage and the load is seen."""
 
-from gridsig.core.messages import later
+from gridsig.core.messages import N_
 from gridsig.diagnosis.causes.common import (
     FROM_START,
     MAGNETISING,
@@ -16,16 +16,16 @@ from gridsig.diagnosis.causes.common import (
     Sign,
 )
 
-SAG_CLEARED = Sign(lambda e: e.sag_cleared, above=0.5, says=later("the sag ended abruptly, as at a breaker"))
-UNEQUAL = Sign(lambda e: e.voltage_unbalance_pu, above=0.02, says=later("the voltages became {value:.0%} unbalanced"))
+SAG_CLEARED = Sign(lambda e: e.sag_cleared, above=0.5, says=N_("the sag ended abruptly, as at a breaker"))
+UNEQUAL = Sign(lambda e: e.voltage_unbalance_pu, above=0.02, says=N_("the voltages became {value:.0%} unbalanced"))
 SAGS = Either(
     Sign(lambda e: e.voltage_drop_pu, above=0.11, says=SAGGED),
     Both(Sign(lambda e: e.voltage_drop_pu, above=0.06, says=SAGGED), Either(UNEQUAL, SAG_CLEARED)),
 )
 UNDER_NORMAL = Sign(lambda e: e.lowest_pu, below=0.98, soft=0.01)  # The end of a swell is a fall too.
-LASTS = Sign(lambda e: e.sag_cycles, above=1.45, soft=0.15, says=later("the sag lasted {value:.1f} cycles"))
+LASTS = Sign(lambda e: e.sag_cycles, above=1.45, soft=0.15, says=N_("the sag lasted {value:.1f} cycles"))
 NO_FAULT_CURRENT = Sign(
-    lambda e: e.held_rise, below=1.6, says=later("no fault current flowed here: {value:.1f} times the load")
+    lambda e: e.held_rise, below=1.6, says=N_("no fault current flowed here: {value:.1f} times the load")
 )
 
 ONLY_THE_NEUTRAL = Sign(lambda e: e.neutral_dominance, above=4)
@@ -88,11 +88,11 @@ LOOKS = [
         "remote_fault",
         needs=[
             NO_VOLTAGES,
-            Sign(lambda e: e.own_rise, below=0.4, says=later("the current fell to {value:.0%} of what it was")),
+            Sign(lambda e: e.own_rise, below=0.4, says=N_("the current fell to {value:.0%} of what it was")),
             Sign(
                 lambda e: e.direct_current,
                 above=0.3,
-                says=later("a direct current of {value:.0%} of its crest flowed on"),
+                says=N_("a direct current of {value:.0%} of its crest flowed on"),
             ),
         ],
         unless=[

@@ -1,6 +1,6 @@
 """Fault current flows in this record, whether the fault is on this circuit or beyond."""
 
-from gridsig.core.messages import later
+from gridsig.core.messages import N_
 from gridsig.diagnosis.causes.common import (
     CLEARED,
     CREPT,
@@ -30,10 +30,10 @@ from gridsig.diagnosis.causes.not_a_fault import (
 )
 from gridsig.diagnosis.settings import FaultSettings
 
-_EARTH = later("the current to earth was {value:.1f} times the load")
-LASTS = Sign(lambda e: e.current_cycles, above=0.9, soft=0.2, says=later("it lasted {value:.1f} cycles"))
-INTERRUPTED = Sign(lambda e: e.interrupted, above=0.5, says=later("a breaker interrupted it"))
-TRIPPED = Sign(lambda e: e.tripped, above=0.5, says=later("a relay tripped"))
+_EARTH = N_("the current to earth was {value:.1f} times the load")
+LASTS = Sign(lambda e: e.current_cycles, above=0.9, soft=0.2, says=N_("it lasted {value:.1f} cycles"))
+INTERRUPTED = Sign(lambda e: e.interrupted, above=0.5, says=N_("a breaker interrupted it"))
+TRIPPED = Sign(lambda e: e.tripped, above=0.5, says=N_("a relay tripped"))
 SOON_OVER = Sign(lambda e: e.current_cycles, below=15)
 RISES = Sign(lambda e: e.own_rise, above=1.3, soft=0.15, says=ROSE)
 DOUBLED = Sign(lambda e: e.held_rise, above=2, says=ROSE)
@@ -42,15 +42,15 @@ DIPS = Sign(lambda e: e.voltage_drop_pu, above=0.012)
 SAGS = Sign(lambda e: e.voltage_drop_pu, above=0.025, says=SAGGED)
 SAGS_PLAINLY = Sign(lambda e: e.voltage_drop_pu, above=0.055, says=SAGGED)
 DEEP = Sign(lambda e: e.voltage_drop_pu, above=0.3)
-FEEDS = Sign(lambda e: e.feeding, above=0.3, says=later("this circuit fed it with {value:.1f} times its load"))
+FEEDS = Sign(lambda e: e.feeding, above=0.3, says=N_("this circuit fed it with {value:.1f} times its load"))
 TO_EARTH = Sign(lambda e: e.earth_current, above=0.9, says=_EARTH)
-OFFSET = Sign(lambda e: e.offset, above=0.18, says=later("it kept a direct offset of {value:.0%}"))
+OFFSET = Sign(lambda e: e.offset, above=0.18, says=N_("it kept a direct offset of {value:.0%}"))
 IN_SWING = Sign(lambda e: e.in_swing, above=0.5)
 WAS_LOADED = Sign(lambda e: e.current_rise, below=40, soft=20)
 OVER_FORMER_LOAD = Sign(lambda e: e.over_first_load, above=2.5)
-BEYOND_ANY_LOAD = Sign(lambda e: e.over_any_load, above=1, says=later("no feeder carries such a load"))
+BEYOND_ANY_LOAD = Sign(lambda e: e.over_any_load, above=1, says=N_("no feeder carries such a load"))
 CREEPS_UP = Sign(
-    lambda e: e.earth_current_growth, above=1.4, soft=0.2, says=later("the current to earth crept up {value:.1f}-fold")
+    lambda e: e.earth_current_growth, above=1.4, soft=0.2, says=N_("the current to earth crept up {value:.1f}-fold")
 )
 
 

@@ -1,6 +1,6 @@
 """Machines swing against each other: power and voltage move together, smoothly and alike on all phases."""
 
-from gridsig.core.messages import later
+from gridsig.core.messages import N_
 from gridsig.diagnosis.motion import Motion
 from gridsig.diagnosis.signs import Either, Look, Sign
 
@@ -11,14 +11,14 @@ LOOKS: list[Look[Motion]] = [
             Sign(
                 lambda m: m.smooth_voltage_range,
                 above=0.002,
-                says=later("the voltage moved smoothly over {value:.1%} with the phases balanced"),
+                says=N_("the voltage moved smoothly over {value:.1%} with the phases balanced"),
             ),
-            Sign(lambda m: m.seconds, above=0.25, says=later("it went on for {value:.1f} s")),
+            Sign(lambda m: m.seconds, above=0.25, says=N_("it went on for {value:.1f} s")),
         ],
         expects=[
             Either(
-                Sign(lambda m: m.pole_slips, above=0.5, says=later("the machines passed through opposition")),
-                Sign(lambda m: m.power_range, above=0.4, says=later("power ranged over {value:.0%} of its highest")),
+                Sign(lambda m: m.pole_slips, above=0.5, says=N_("the machines passed through opposition")),
+                Sign(lambda m: m.power_range, above=0.4, says=N_("power ranged over {value:.0%} of its highest")),
                 Sign(lambda m: m.smooth_voltage_range, above=0.05),
             )
         ],

@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from gridsig.core.messages import later
+from gridsig.core.messages import N_
 from gridsig.diagnosis.causes.common import ROSE, SAGGED
 from gridsig.diagnosis.signs import Both, Either, Look, Sign
 
@@ -27,13 +27,13 @@ class LevelEvidence(Struct, frozen=True):
 _Sign = Sign[LevelEvidence]
 _SHARP = _Sign(lambda e: e.step_s, below=0.15)
 _SAGS = _Sign(lambda e: e.drop_pu, above=0.07, says=SAGGED)
-_BRIEF = _Sign(lambda e: e.seconds, below=3, says=later("it lasted {value:.2f} s, as long as a fault may"))
+_BRIEF = _Sign(lambda e: e.seconds, below=3, says=N_("it lasted {value:.2f} s, as long as a fault may"))
 _HEAVY = _Sign(lambda e: e.current_rise, above=2, says=ROSE)
-_UNBALANCED = _Sign(lambda e: e.unbalance_pu, above=0.05, says=later("the phases differed by {value:.0%}"))
-_DEAD = _Sign(lambda e: e.goes_dead, above=0.5, says=later("every phase lost its voltage"))
-_FROM_START = _Sign(lambda e: e.from_start, above=0.5, says=later("the record opens in that state"))
-_RECOVERS = _Sign(lambda e: e.recovers, above=0.5, says=later("the voltage came back"))
-_FADES = _Sign(lambda e: e.fade, above=0.4, says=later("the sag faded away gradually"))
+_UNBALANCED = _Sign(lambda e: e.unbalance_pu, above=0.05, says=N_("the phases differed by {value:.0%}"))
+_DEAD = _Sign(lambda e: e.goes_dead, above=0.5, says=N_("every phase lost its voltage"))
+_FROM_START = _Sign(lambda e: e.from_start, above=0.5, says=N_("the record opens in that state"))
+_RECOVERS = _Sign(lambda e: e.recovers, above=0.5, says=N_("the voltage came back"))
+_FADES = _Sign(lambda e: e.fade, above=0.4, says=N_("the sag faded away gradually"))
 _LIKE_A_MOTOR = Both(_FADES, _Sign(lambda e: e.unbalance_pu, below=0.03), _Sign(lambda e: e.drop_pu, below=0.35))
 
 LOOKS: list[Look[LevelEvidence]] = [
@@ -51,8 +51,8 @@ LOOKS: list[Look[LevelEvidence]] = [
     Look(
         "unknown",
         needs=[
-            Either(_SAGS, _Sign(lambda e: e.rise_pu, above=0.07, says=later("the voltage rose by {value:.0%}"))),
-            _Sign(lambda e: e.step_s, above=0, soft=1e-12, says=later("one value every {value:.3g} s cannot show why")),
+            Either(_SAGS, _Sign(lambda e: e.rise_pu, above=0.07, says=N_("the voltage rose by {value:.0%}"))),
+            _Sign(lambda e: e.step_s, above=0, soft=1e-12, says=N_("one value every {value:.3g} s cannot show why")),
         ],
         weight=0.1,
     ),

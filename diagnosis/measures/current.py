@@ -7,7 +7,6 @@ import numpy as np
 from gridsig.diagnosis.bay import OVER_NOISE, Bay
 from gridsig.diagnosis.phase_selection import forwardness
 from gridsig.diagnosis.transition import Transition
-from gridsig.signals.reductions import largest_size, mean, median, smallest
 
 _STOPPED = 0.12  # Of the load.
 _PLAINLY_REAL = 0.5
@@ -24,7 +23,7 @@ def held_rise(t: Transition) -> float:
     cycles = min(t.cycles_to(t.current_end.stop) - 1, 6)
     if cycles < 1 or t.gradual_start or (t.opening and not t.recovers):
         return current_rise(t)
-    return median(t.bay.currents.level[t.frames(cycles / 2, cycles)]) / t.load_a
+    return np.median(t.bay.currents.level[t.frames(cycles / 2, cycles)]) / t.load_a
 
 
 def current_change(t: Transition) -> float:
@@ -48,7 +47,7 @@ def current_lingers_cycles(t: Transition) -> float | None:
     """How long after the onset the last phase stops, if all do within a few cycles."""
     start = max(t.start - round(t.bay.period), 0)
     samples = t.bay.currents.samples[:, start : t.start + round(5 * t.bay.period)]
-    offsets = mean(samples[:, -round(t.bay.period) :])[:, None]
+    offsets = samples[:, -round(t.bay.period) :].mean(axis=-1)[:, None]
     flowing = np.flatnonzero(np.abs(samples - offsets).max(axis=0) > 3 * _STOPPED * t.load_a)
     if not len(flowing) or flowing[-1] > samples.shape[1] - t.bay.period:
         return None
@@ -58,7 +57,7 @@ def current_lingers_cycles(t: Transition) -> float | None:
 def current_unbalance(t: Transition) -> float | None:
     """Negative and zero sequence in what is added, over its largest phase: near 0.6 for an unbalanced fault."""
     if len(t.change.amps) == 2:
-        return 0.6 * float(1 - smallest(np.abs(t.change.amps)) / max(t.change.largest_a, 1e-30))
+        return 0.6 * float(1 - np.abs(t.change.amps).min() / max(t.change.largest_a, 1e-30))
     return float(t.bay.unbalance(t.change.amps)) / max(t.change.largest_a, 1e-30) if t.bay.three_phase else None
 
 
@@ -118,7 +117,7 @@ def _polarity(t: Transition) -> int:
 
 def added_lag_deg(t: Transition) -> float | None:
     """How far the added current lags the voltage: 0° for a resistance, 90° for a reactance, -90° for a capacitor."""
-    volts = max((t.before.volts, t.during.volts), key=lambda v: float(smallest(np.abs(v))))
+    volts = max((t.before.volts, t.during.volts), key=lambda v: float(np.abs(v).min()))
     power = _polarity(t) * t.bay.power(volts, t.change.amps)
     return float(np.degrees(np.angle(power))) if power else None
 
@@ -133,7 +132,7 @@ def reactive_step(t: Transition) -> float | None:
 def step_share(t: Transition) -> float:
     """How much of the change over the first six cycles was there at once. A swing or a ramp builds up."""
     amps = t.bay.currents.phasors[:, t.frames(0, min(max(t.cycles_to(t.current_end.stop) - 1, 0), 5))]
-    return t.change.largest_a / max(float(largest_size(amps - t.before.amps[:, None])), t.change.largest_a, 1e-30)
+    return t.change.largest_a / max(float(np.abs(amps - t.before.amps[:, None]).max()), t.change.largest_a, 1e-30)
 
 
 def current_drift(t: Transition) -> float | None:
@@ -151,7 +150,7 @@ def current_drift(t: Transition) -> float | None:
     # Means over a few cycles pass over the subsynchronous ringing of a series capacitor.
     span = min(4 * bay.cycle, len(amps) // 2)
     means = shares[: len(amps) // span * span].reshape(-1, span).mean(axis=1)
-    return float(largest_size(means - means[0]))
+    return float(np.abs(means - means[0]).max())
 
 
 def current_fade(t: Transition) -> float | None:
@@ -159,7 +158,7 @@ def current_fade(t: Transition) -> float | None:
     level = t.bay.currents.level[t.bay.grid.frames_within(t.start + round(t.bay.period), t.current_end.stop)]
     if len(level) < 3 * t.bay.cycle:
         return None
-    first, last = median(level[: 2 * t.bay.cycle]), float(level[-t.bay.cycle])
+    first, last = np.median(level[: 2 * t.bay.cycle]), float(level[-t.bay.cycle])
     if t.current_end.stop < t.bay.grid.length and not t.current_end.abrupt:
         last = min(last, t.at(t.cycles_to(t.current_end.stop) + 3).largest_a)
     return (first - last) / max(first - t.before.largest_a, 0.2 * first, 1e-30)

@@ -8,7 +8,6 @@ from gridsig.core.arrays import FloatArray
 from gridsig.diagnosis.transition import Transition
 from gridsig.signals.decaying import fit_with_offset
 from gridsig.signals.phasors import fit_phasor, turns_and_images
-from gridsig.signals.reductions import deviation, exact_median, largest, largest_size, mean
 from gridsig.signals.resample import delayed
 
 _INRUSH_CYCLES = (1, 3, 5)  # A saturating current transformer has a second harmonic too, but not for as long.
@@ -21,21 +20,21 @@ _ARC_CYCLES = 10
 def current_spike(t: Transition) -> float | None:
     """The largest added sample in the first cycle, over the crest of the load, or of a dead circuit's former one."""
     added, load_a = t.added_amps(0, 1), max(t.load_a, t.bay.currents.level[0] / 2)
-    return None if added is None else float(largest_size(added) / (sqrt(2) * load_a))
+    return None if added is None else float(np.abs(added).max() / (sqrt(2) * load_a))
 
 
 def current_contrast(t: Transition) -> float | None:
     """What is added in the second cycle, over the change from cycle to cycle before the onset."""
     added, bay = t.added_amps(1, 1), t.bay
     last = max(bay.frame_before(t.start - bay.period / 2), 0)
-    unrest = float(largest(bay.currents.departures[max(last - bay.cycle, 0) : last + 1]))
+    unrest = float(bay.currents.departures[max(last - bay.cycle, 0) : last + 1].max())
     return None if added is None else _peak(added) / max(unrest, 2 * bay.currents.noise)
 
 
 def spike_left(t: Transition) -> float | None:
     """What is still added in the fourth cycle, over that in the first: near 0 where a strike has cleared itself."""
     first, later = t.added_amps(0, 1), t.added_amps(3, 1)
-    return None if first is None or later is None else float(largest(np.ptp(later, axis=1)) / 2 / _peak(first))
+    return None if first is None or later is None else float(np.ptp(later, axis=1).max() / 2 / _peak(first))
 
 
 def pulses_left(t: Transition) -> float | None:
@@ -44,20 +43,20 @@ def pulses_left(t: Transition) -> float | None:
     return (
         None
         if first is None or later is None
-        else float(largest(deviation(later)) / max(largest(deviation(first)), 1e-30))
+        else float(later.std(axis=-1).max() / max(first.std(axis=-1).max(), 1e-30))
     )
 
 
 def offset(t: Transition) -> float | None:
     """The direct current in the second cycle, over the added crest. Only an inductive circuit keeps it so long."""
     added = t.added_amps(1, 1)
-    return None if added is None else float(largest_size(mean(added)) / _peak(added))
+    return None if added is None else float(np.abs(added.mean(axis=-1)).max() / _peak(added))
 
 
 def direct_current(t: Transition) -> float | None:
     """The direct current in the third cycle, over the load's crest."""
     added = t.added_amps(2, 1)
-    return None if added is None else float(largest_size(mean(added)) / (sqrt(2) * t.load_a))
+    return None if added is None else float(np.abs(added.mean(axis=-1)).max() / (sqrt(2) * t.load_a))
 
 
 def second_harmonic(t: Transition) -> float | None:
@@ -82,7 +81,7 @@ def pulse_harmonic(added: FloatArray, period: float) -> float:
     share: float = max(second / size for second, size in zip(seconds, sizes, strict=True) if size > 0.4 * strongest)
     if share > 0.45:  # A series capacitor takes the offset out.
         return share
-    return share if largest_size(added.max(axis=1) + added.min(axis=1)) > _LOPSIDED * peak else 0.0
+    return share if np.abs(added.max(axis=1) + added.min(axis=1)).max() > _LOPSIDED * peak else 0.0
 
 
 def distortion(t: Transition) -> float | None:
@@ -90,8 +89,8 @@ def distortion(t: Transition) -> float | None:
     rows = _lasting_cycles(t)
     if rows is None:
         return None
-    fits = [fit_phasor(x - mean(x), t.bay.period) for x in rows]
-    return exact_median(np.array([sqrt(2) * deviation(rest) / max(abs(phasor), 1e-30) for phasor, rest in fits]))
+    fits = [fit_phasor(x - x.mean(axis=-1), t.bay.period) for x in rows]
+    return float(np.median(np.array([sqrt(2) * rest.std(axis=-1) / max(abs(phasor), 1e-30) for phasor, rest in fits])))
 
 
 def flicker(t: Transition) -> float | None:
@@ -99,8 +98,8 @@ def flicker(t: Transition) -> float | None:
     rows = _lasting_cycles(t)
     if rows is None or len(rows) < 4:
         return None
-    sizes = deviation(rows)
-    return float(exact_median(np.abs(np.diff(sizes, 2))) / max(sizes.mean(), 1e-30))
+    sizes = rows.std(axis=-1)
+    return float(np.median(np.abs(np.diff(sizes, 2))) / max(sizes.mean(), 1e-30))
 
 
 def _lasting_cycles(t: Transition) -> FloatArray | None:
@@ -122,7 +121,7 @@ def off_frequency(t: Transition) -> float:
     turns = turns_and_images(period, len(x))[0]
     basis = np.array([turns.real, turns.imag, np.arange(len(x)) / len(x) - 0.5, np.ones(len(x))]).T
     terms = np.linalg.lstsq(basis, x)[0]
-    return float(sqrt(2) * deviation(x - basis @ terms) / max(np.hypot(*terms[:2]), 1e-30))
+    return float(sqrt(2) * (x - basis @ terms).std(axis=-1) / max(np.hypot(*terms[:2]), 1e-30))
 
 
 def pulses_stop(t: Transition, row: int) -> int:
@@ -136,4 +135,4 @@ def pulses_stop(t: Transition, row: int) -> int:
 
 
 def _peak(added: FloatArray) -> float:
-    return max(float(largest_size(added)), 1e-30)
+    return max(float(np.abs(added).max()), 1e-30)

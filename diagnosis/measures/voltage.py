@@ -6,18 +6,17 @@ import numpy as np
 
 from gridsig.diagnosis.transition import Transition
 from gridsig.signals.phasors import spectral_peak_hz
-from gridsig.signals.reductions import deviation, largest, largest_size, mean, smallest
 
 _DEAD_PU = 0.5
 _RUN_DOWN_CYCLES = 25
 
 
 def voltage_before_pu(t: Transition) -> float:
-    return float(largest(t.line_levels[0]))
+    return float(t.line_levels[0].max())
 
 
 def lowest_before_pu(t: Transition) -> float:
-    return float(smallest(t.line_levels[0]))
+    return float(t.line_levels[0].min())
 
 
 def unrest_pu(t: Transition) -> float:
@@ -27,37 +26,37 @@ def unrest_pu(t: Transition) -> float:
 
 def voltage_soon_pu(t: Transition) -> float:
     """The highest between the second and the fourth cycle."""
-    return float(largest(t.bay.line_levels(t.bay.voltages.phasors[:, t.frames(1, 3)])))
+    return float(t.bay.line_levels(t.bay.voltages.phasors[:, t.frames(1, 3)]).max())
 
 
 def voltage_left_pu(t: Transition) -> float:
     """What all phases sink to together within half a second: motors and reactors keep a dead line up for a while."""
-    return float(smallest(t.bay.line_levels(t.bay.voltages.phasors[:, t.frames(0, _RUN_DOWN_CYCLES)]).max(axis=0)))
+    return float(t.bay.line_levels(t.bay.voltages.phasors[:, t.frames(0, _RUN_DOWN_CYCLES)]).max(axis=0).min())
 
 
 def voltage_drop_pu(t: Transition) -> float:
     """The largest fall of a loop voltage. Where a dead pole closes, it counts from the lowest healthy level."""
     was, now = t.bay.loop_levels(t.before.volts), t.bay.loop_levels(t.during.volts)
-    closes = smallest(was) < _DEAD_PU and smallest(np.abs(t.before.amps)) < 0.1 * t.during.largest_a
-    return max(0.9 - float(smallest(now)), 0.0) if closes else float(largest(was - now))
+    closes = was.min() < _DEAD_PU and np.abs(t.before.amps).min() < 0.1 * t.during.largest_a
+    return max(0.9 - float(now.min()), 0.0) if closes else float((was - now).max())
 
 
 def lowest_pu(t: Transition) -> float:
-    return float(smallest(t.bay.loop_levels(t.during.volts)))
+    return float(t.bay.loop_levels(t.during.volts).min())
 
 
 def line_drop_pu(t: Transition) -> float:
-    return float(largest(t.line_levels[0] - t.line_levels[1]))
+    return float((t.line_levels[0] - t.line_levels[1]).max())
 
 
 def line_change_pu(t: Transition) -> float:
     """As `line_drop_pu`, but a rise counts too."""
-    return float(largest_size(t.line_levels[0] - t.line_levels[1]))
+    return float(np.abs(t.line_levels[0] - t.line_levels[1]).max())
 
 
 def held_change_pu(t: Transition) -> float:
     """The largest change of a loop voltage over the cycle that follows the first half cycle, when a strike is out."""
-    return float(largest_size(t.bay.loop_levels(t.at(0.5).volts) - t.bay.loop_levels(t.before.volts)))
+    return float(np.abs(t.bay.loop_levels(t.at(0.5).volts) - t.bay.loop_levels(t.before.volts)).max())
 
 
 def voltage_unbalance_pu(t: Transition) -> float | None:
@@ -70,10 +69,10 @@ def voltage_unbalance_pu(t: Transition) -> float | None:
 
 def voltage_step_pu(t: Transition) -> float:
     """The lasting change of the mean voltage, once a transient has died away."""
-    later = mean(t.bay.line_levels(t.bay.voltages.phasors[:, t.frames(2.5, 5)]).ravel())
+    later = t.bay.line_levels(t.bay.voltages.phasors[:, t.frames(2.5, 5)]).ravel().mean(axis=-1)
     earlier = t.bay.frame_before(t.start - t.bay.period / 4)
     before = t.before.volts if earlier < 0 else t.bay.voltages.phasors[:, max(earlier - t.bay.cycle, 0) : earlier + 1]
-    return float(later - mean(t.bay.line_levels(before).ravel()))
+    return float(later - t.bay.line_levels(before).ravel().mean(axis=-1))
 
 
 def distortion_step_pu(t: Transition) -> float:
@@ -83,10 +82,10 @@ def distortion_step_pu(t: Transition) -> float:
 
     def distortion(frames: slice) -> float:
         squares = [
-            deviation(track.samples[:, k * hop : k * hop + length]) ** 2 - track.magnitudes[:, k] ** 2
+            track.samples[:, k * hop : k * hop + length].std(axis=-1) ** 2 - track.magnitudes[:, k] ** 2
             for k in range(frames.start, frames.stop, cycle)
         ]
-        return float(np.sqrt(max(largest(np.min(squares, axis=0)), 0)))
+        return float(np.sqrt(max(np.min(squares, axis=0).max(), 0)))
 
     before = distortion(slice(max(earlier - 3 * cycle, 0), earlier + 1))
     return abs(distortion(t.frames(1.5, 5)) - before) / t.bay.normal_volts
@@ -95,14 +94,14 @@ def distortion_step_pu(t: Transition) -> float:
 def neutral_shift_pu(t: Transition) -> float | None:
     """The largest in the first cycles, or as the record opens."""
     frames = 1 if t.opening else 2 * t.bay.cycle
-    return None if t.neutral_shift is None else float(largest_size(t.neutral_shift[:frames]))
+    return None if t.neutral_shift is None else float(np.abs(t.neutral_shift[:frames]).max())
 
 
 def neutral_dominance(t: Transition) -> float | None:
     """The neutral's shift over the change between phases: about 1 with solid earthing, and far more without."""
     if t.neutral_shift is None:
         return None
-    shift = float(largest_size(t.neutral_shift[: t.bay.cycle // 2 + 1]))
+    shift = float(np.abs(t.neutral_shift[: t.bay.cycle // 2 + 1]).max())
     return shift / max(line_change_pu(t), 1e-3)
 
 
@@ -117,7 +116,7 @@ def neutral_over_unbalance(t: Transition) -> float | None:
 def neutral_steadiness(t: Transition) -> float | None:
     """The least shift over the largest, from the second cycle to the seventh."""
     shift = np.abs(t.neutral_shift[t.bay.cycle : 6 * t.bay.cycle]) if t.neutral_shift is not None else np.empty(0)
-    return float(smallest(shift) / largest(shift)) if shift.any() else None
+    return float(shift.min() / shift.max()) if shift.any() else None
 
 
 def neutral_cycles(t: Transition) -> float | None:
@@ -133,28 +132,28 @@ def neutral_left(t: Transition) -> float | None:
     if t.neutral_shift is None or not (peak := neutral_shift_pu(t)):
         return None
     later = np.abs(t.neutral_shift[7 * t.bay.cycle : 30 * t.bay.cycle])
-    return float(largest(later)) / peak if len(later) else None
+    return float(later.max()) / peak if len(later) else None
 
 
 def neutral_jump_pu(t: Transition) -> float | None:
     """The largest instantaneous jump of the neutral, which a strike to earth gives before any phasor moves."""
     if t.added_volts is None or len(t.added_volts) < 3 or t.bay.line_to_line:
         return None
-    return float(largest_size(mean(t.added_volts, 0)))
+    return float(np.abs(t.added_volts.mean(axis=0)).max())
 
 
 def ringing_pu(t: Transition) -> float:
-    peak = float(largest_size(t.ringing))
+    peak = float(np.abs(t.ringing).max())
     if not t.opening:
         return peak
     # It is found against a later cycle, which may itself be disturbed; the second cycle must confirm it.
-    return min(peak, float(largest(t.bay.voltages.departures[: 2 * t.bay.cycle])) / (sqrt(2) * t.bay.normal_volts))
+    return min(peak, float(t.bay.voltages.departures[: 2 * t.bay.cycle].max()) / (sqrt(2) * t.bay.normal_volts))
 
 
 def ringing_delay_cycles(t: Transition) -> float:
     """How long the waveform is calm before it rings. A simulator's start-up rings from its first sample."""
     size = np.abs(t.ringing)
-    return int(np.argmax(size >= 0.4 * largest(size))) / t.bay.period
+    return int(np.argmax(size >= 0.4 * size.max())) / t.bay.period
 
 
 def ringing_contrast(t: Transition) -> float:

@@ -10,7 +10,7 @@ from gridsig.core.messages import _
 from gridsig.diagnosis.swings.motion import movements, oscillation, turning_points
 from gridsig.diagnosis.swings.quantities import Terminal
 from gridsig.diagnosis.swings.settings import SwingSettings
-from gridsig.signals.reductions import exact_median, largest, moving_mean, spread
+from gridsig.signals.filters import moving_mean
 from gridsig.signals.runs import true_runs
 from gridsig.signals.views import FRAMES_A_CYCLE
 
@@ -42,11 +42,11 @@ class Swing(Struct, frozen=True):
 
 def swings_in_power(terminal: Terminal, smooth: BoolArray, settings: SwingSettings) -> Iterator[Swing]:
     level = np.abs(terminal.volts)
-    least = settings.least_voltage_change_pu * largest(level)
-    if np.count_nonzero(smooth) < 6 * terminal.cycle or spread(level[smooth]) < least:
+    least = settings.least_voltage_change_pu * level.max()
+    if np.count_nonzero(smooth) < 6 * terminal.cycle or np.ptp(level[smooth]) < least:
         return
     # Turned by the line's angle, power reverses at 0° and 180° whatever the line's resistance.
-    power = terminal.power * (1j / terminal.along_line) / (3 * largest(level))
+    power = terminal.power * (1j / terminal.along_line) / (3 * level.max())
     for frames in movements(power, smooth, terminal):
         usable = np.zeros(len(smooth), dtype=np.bool_)
         usable[frames] = smooth[frames]
@@ -82,7 +82,7 @@ def _from_power(terminal: Terminal, frames: slice, usable: BoolArray, real_power
     if not sources or np.ptp(angles) < _LEAST_TRAVEL or frames.stop < len(usable):
         return None
     speed = np.abs(angles[3 * terminal.cycle :] - angles[: -3 * terminal.cycle])
-    running_away = len(speed) > 0 and speed[-1] > 0.8 * exact_median(speed)
+    running_away = len(speed) > 0 and speed[-1] > 0.8 * np.median(speed)
     return Swing(
         frames,
         bool(running_away),
@@ -118,7 +118,7 @@ def _slips_s(time_s: FloatArray, power: FloatArray, size: FloatArray, level: Flo
 
 def slip_rate_hz(time_s: FloatArray, slips_s: Sequence[float], angles: FloatArray) -> float | None:
     if len(slips_s) > 1:
-        return 1 / exact_median(np.diff(slips_s))
+        return float(1 / np.median(np.diff(slips_s)))
     if len(angles) > 16:
-        return exact_median(np.abs((angles[8:] - angles[:-8]) / (time_s[8:] - time_s[:-8]))) / (2 * np.pi)
+        return float(np.median(np.abs((angles[8:] - angles[:-8]) / (time_s[8:] - time_s[:-8]))) / (2 * np.pi))
     return None

@@ -6,7 +6,6 @@ import numpy as np
 
 from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
 from gridsig.diagnosis.swings.quantities import Terminal
-from gridsig.signals.reductions import largest, largest_size, median
 from gridsig.signals.runs import true_runs, widened
 
 _UNBALANCED_VOLTS, _UNBALANCED_AMPS = 0.08, 0.2
@@ -15,7 +14,7 @@ _LONGEST_PAUSE_S = 2.0
 
 
 def _faulted(terminal: Terminal, disturbed_s: Sequence[tuple[float, float]]) -> BoolArray:
-    usual = min(median(terminal.voltage_unbalance[: terminal.cycle]), 0.03)
+    usual = min(np.median(terminal.voltage_unbalance[: terminal.cycle]), 0.03)
     faulted = terminal.voltage_unbalance > _UNBALANCED_VOLTS + usual
     for span_s in disturbed_s:
         faulted[slice(*map(terminal.time_s.searchsorted, span_s))] = True
@@ -38,10 +37,10 @@ def sound_frames(terminal: Terminal, disturbed_s: Sequence[tuple[float, float]])
     level = np.abs(terminal.volts)
     if terminal.currents:
         size = np.abs(terminal.amps)
-        rough |= terminal.negative_amps > _UNBALANCED_AMPS * size + 0.05 * largest(size)
-        rough |= (level < 0.3 * largest(level)) & (size < 0.3 * largest(size))
+        rough |= terminal.negative_amps > _UNBALANCED_AMPS * size + 0.05 * size.max()
+        rough |= (level < 0.3 * level.max()) & (size < 0.3 * size.max())
     else:
-        for first, stop in true_runs(level < 0.1 * largest(level), shortest=round(0.4 / terminal.step_s)):
+        for first, stop in true_runs(level < 0.1 * level.max(), shortest=round(0.4 / terminal.step_s)):
             rough[first:stop] = True
     return ~widened(rough, cycle, cycle)
 
@@ -53,11 +52,11 @@ def without_steps(terminal: Terminal, frames: BoolArray) -> BoolArray:
 
 def _steps(phasors: ComplexArray, lag: int) -> BoolArray:
     found = np.zeros(len(phasors), dtype=np.bool_)
-    if len(phasors) > 3 * lag and (scale := largest_size(phasors)):
+    if len(phasors) > 3 * lag and (scale := np.abs(phasors).max()):
         third = np.abs(
             phasors[3 * lag :] - phasors[: -3 * lag] - 3 * (phasors[2 * lag : -lag] - phasors[lag : -2 * lag])
         )
-        found[3 * lag // 2 :][: len(third)] = third > max(_STEP * scale, 4 * median(third))
+        found[3 * lag // 2 :][: len(third)] = third > max(_STEP * scale, 4 * np.median(third))
     return found
 
 
@@ -69,7 +68,7 @@ def movements(x: ComplexArray | FloatArray, smooth: BoolArray, terminal: Termina
     speed = np.abs(x[lag:] - x[:-lag]) * ~widened(~smooth, lag, 0)[:-lag]
     # The difference over half a cycle is mostly noise.
     noise = float(np.abs(np.diff(x[:: max(terminal.cycle // 2, 1)], 3)).min(initial=0))
-    moving = speed > max(0.08 * float(largest(speed)), 3 * noise)
+    moving = speed > max(0.08 * float(speed.max()), 3 * noise)
     runs = true_runs(moving, bridge=round(_LONGEST_PAUSE_S / terminal.step_s), shortest=lag)
     return [
         slice(_departure(x, smooth, first, lag), min(stop + lag, len(x)) if stop + 2 * lag < len(x) else len(x))

@@ -11,7 +11,6 @@ from gridsig.core.sections import LineSettings
 from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.signals.filters import butterworth
 from gridsig.signals.phasors import sequence
-from gridsig.signals.reductions import largest, largest_size
 from gridsig.signals.views import Waveforms
 
 _ORDER, _CUTOFF_HZ = 9, 90.0
@@ -42,7 +41,7 @@ class Terminal(Struct, frozen=True, eq=False, dict=True):
         amps, negative_amps = (
             _sequences(currents, rotation) if currents else (np.zeros_like(volts), np.zeros_like(negative))
         )
-        unbalance = negative / np.maximum(largest_size(volts), 1e-30)
+        unbalance = negative / np.maximum(np.abs(volts).max(), 1e-30)
         if settings.butterworth and (rate_hz := voltages.rate_hz / voltages.hop) > 2 * _CUTOFF_HZ:
             volts, amps = (
                 butterworth(x.real, _ORDER, _CUTOFF_HZ, rate_hz) + 1j * butterworth(x.imag, _ORDER, _CUTOFF_HZ, rate_hz)
@@ -83,7 +82,7 @@ class Terminal(Struct, frozen=True, eq=False, dict=True):
     def impedance(self) -> ComplexArray:
         """V/I; NaN where no current flows."""
         size = np.abs(self.amps)
-        flowing = size > 1e-3 * largest(size)
+        flowing = size > 1e-3 * size.max()
         ohms: ComplexArray = np.divide(self.volts, self.amps, out=np.full(len(size), np.nan + 0j), where=flowing)
         return ohms
 
@@ -98,9 +97,7 @@ class Terminal(Struct, frozen=True, eq=False, dict=True):
     def centre_volts(self) -> FloatArray:
         """The swing-centre voltage |V1| cos φ, which is E cos(δ/2) between equal sources."""
         size = np.abs(self.amps)
-        volts: FloatArray = np.divide(
-            self.power.real / 3, size, out=np.abs(self.volts), where=size > 1e-3 * largest(size)
-        )
+        volts: FloatArray = np.divide(self.power.real / 3, size, out=np.abs(self.volts), where=size > 1e-3 * size.max())
         return volts
 
     def sources(self, usable: BoolArray) -> tuple[complex, complex] | None:

@@ -14,7 +14,6 @@ from gridsig.diagnosis.swings.motion import sound_frames, unfaulted_frames, with
 from gridsig.diagnosis.swings.quantities import Terminal
 from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.diagnosis.swings.voltage_only import swings_in_voltage, with_slips_elsewhere
-from gridsig.signals.reductions import largest, spread
 
 
 class Sighting(Struct, frozen=True, eq=False):
@@ -32,7 +31,7 @@ class Sighting(Struct, frozen=True, eq=False):
     def open_start(self) -> bool:
         first, cycle = self.swing.frames.start, self.terminal.cycle
         opening = np.abs(self.terminal.volts[: 2 * cycle])
-        return first <= 2 * cycle or (first < 25 * cycle and bool(np.ptp(opening) > 0.01 * largest(opening)))
+        return first <= 2 * cycle or (first < 25 * cycle and bool(np.ptp(opening) > 0.01 * opening.max()))
 
     @property
     def open_end(self) -> bool:
@@ -71,11 +70,11 @@ def _has_like_currents(bay: Bay) -> bool:
 
 def sightings(terminal: Terminal, disturbed_s: Sequence[tuple[float, float]], settings: Settings) -> Iterator[Sighting]:
     own, level = settings.section("swing", SwingSettings, terminal.name), np.abs(terminal.volts)
-    least = own.least_voltage_change_pu * largest(level)
-    if not spread(level) >= least:
+    least = own.least_voltage_change_pu * level.max()
+    if not np.ptp(level) >= least:
         return
     sound = sound_frames(terminal, disturbed_s)
-    if terminal.currents and not (len(sound_level := level[sound]) and spread(sound_level) >= least):
+    if terminal.currents and not (len(sound_level := level[sound]) and np.ptp(sound_level) >= least):
         return  # Only a fault moved the voltage.
     smooth = without_steps(terminal, sound)
     for swing in (swings_in_power if terminal.currents else swings_in_voltage)(terminal, smooth, own):

@@ -20,7 +20,7 @@ from gridsig.diagnosis.swings.detection import (
 from gridsig.diagnosis.swings.motion import movements, oscillation, turning_points
 from gridsig.diagnosis.swings.quantities import Terminal
 from gridsig.diagnosis.swings.settings import SwingSettings
-from gridsig.signals.reductions import exact_median, moving_mean
+from gridsig.signals.filters import moving_mean
 from gridsig.signals.runs import true_runs
 
 _SHALLOWEST_SLIP = 0.04
@@ -135,5 +135,5 @@ def _drifts_apart(level: FloatArray, offset_hz: FloatArray, terminal: Terminal) 
         return False
     change = float(np.log(level[0] / level[-1]))
     travel = abs(float(offset_hz.sum())) * 2 * np.pi * terminal.step_s
-    thirds = [exact_median(part) for part in np.array_split(offset_hz, 3)]
+    thirds = [np.median(part) for part in np.array_split(offset_hz, 3)]
     return bool(0.04 < change < 2 * travel and np.ptp(thirds) < 0.3 and np.abs(thirds).max() < 0.6)

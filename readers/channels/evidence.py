@@ -9,7 +9,6 @@ from msgspec import Struct
 from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.core.record import AnalogChannel, Stretch
 from gridsig.signals.phasors import fourier_kernel
-from gridsig.signals.reductions import median
 
 Kind = Literal["waveform", "noise", "constant", "unknown"]
 FEWEST_SAMPLES_A_CYCLE = 3.7  # Four, less what a relay that tracks a low frequency loses.
@@ -112,4 +111,6 @@ def is_mostly(x: FloatArray, rate_hz: float, frequency_hz: float, resolution: fl
         return False
     real, imaginary, _mean, power = _cycle_figures([x], rate_hz / frequency_hz)[:, 0]
     squares = real * real + imaginary * imaginary
-    return median(squares / np.maximum(power, 1e-300)) / 2 > 0.5 and squares.max() > (_NOISE_STEPS * resolution) ** 2
+    return bool(
+        np.median(squares / np.maximum(power, 1e-300)) / 2 > 0.5 and squares.max() > (_NOISE_STEPS * resolution) ** 2
+    )

@@ -10,7 +10,6 @@ from gridsig.core.record import Notice
 from gridsig.readers.comtrade.config import Config
 from gridsig.readers.delimited.rows import Layout, commas_in_numbers
 from gridsig.readers.source import Source
-from gridsig.signals.reductions import exact_median
 
 Columns = NDArray[Any]
 _ROWS_JUDGED = 2000
@@ -131,7 +130,7 @@ def _leading_ramps(columns: Columns) -> int:
 def _step_error(stamps: Columns, config: Config) -> float:
     rate_hz = config.rates[0][0] if config.rates else 0
     steps = _steps(stamps)
-    return abs(exact_median(steps) * config.tick_s * rate_hz - 1) if len(steps) else np.inf
+    return abs(np.median(steps) * config.tick_s * rate_hz - 1) if len(steps) else np.inf
 
 
 def _is_binary(columns: Columns) -> bool:

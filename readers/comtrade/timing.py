@@ -14,8 +14,8 @@ from gridsig.readers.comtrade.config import Config
 from gridsig.readers.comtrade.table import Counters
 from gridsig.readers.source import Source
 from gridsig.readers.timeline import Timeline, dominant_hz, even_timeline, find_stretches, stated_rate
+from gridsig.signals.filters import running_sums
 from gridsig.signals.phasors import steady_frequency_hz
-from gridsig.signals.reductions import largest, median, running_sums, smallest
 
 _SAME_STEP = 0.002
 
@@ -36,8 +36,8 @@ def timeline(
     steps = np.repeat([1 / rate for rate, _ in segments], [count for _, count in segments])[:-1]
     breaks: list[int] = []
     known = ticks[np.isfinite(ticks)]
-    if len(known) > 2 and (usual := median(known)) > 0:
-        scale = usual * config.tick_s / median(steps)
+    if len(known) > 2 and (usual := np.median(known)) > 0:
+        scale = usual * config.tick_s / np.median(steps)
         agree = abs(scale - 1) <= 1.01 / usual + _SAME_STEP
         if not agree and _stamps_fit_better(scale, ticks, segments[0], config, channels):
             message = _("The time stamps disagree with the declared rate and fit the waveform better; they were used.")
@@ -60,7 +60,7 @@ def timeline(
 def _all_agree(ticks: FloatArray, step_ticks: float) -> bool:
     """The usual case, worth a short cut: every stamp is within its rounding, or 0.2 %, of the declared step."""
     slack = max(1, 0.5 + _SAME_STEP * step_ticks)
-    return len(ticks) > 0 and max(step_ticks - slack, 0) < smallest(ticks) and largest(ticks) < step_ticks + slack
+    return len(ticks) > 0 and max(step_ticks - slack, 0) < ticks.min() and ticks.max() < step_ticks + slack
 
 
 def _tick_s(ticks: FloatArray, config: Config, channels: Sequence[AnalogChannel], notices: list[Notice]) -> float:
@@ -68,7 +68,7 @@ def _tick_s(ticks: FloatArray, config: Config, channels: Sequence[AnalogChannel]
     forward = ticks[ticks > 0]
     if not (config.line_hz and 10 <= config.line_hz <= 1000 and len(forward)):
         return config.tick_s
-    rate_hz = 1 / (median(forward) * config.tick_s)
+    rate_hz = 1 / (np.median(forward) * config.tick_s)
     if 4 <= rate_hz / config.line_hz <= len(ticks):
         return config.tick_s
     factor = 1e-3 if rate_hz < 4 * config.line_hz else 1e3
@@ -121,7 +121,7 @@ def _stamp_steps(stamps: NDArray[Any]) -> FloatArray:
     """Ticks from each stamp to the next, with counters that overflow at 16 or 32 bits unwrapped."""
     with np.errstate(all="ignore"):
         ticks: FloatArray = np.subtract(stamps[1:], stamps[:-1], dtype=np.float64)
-        if len(ticks) and not 0 <= smallest(ticks) <= largest(ticks) < 2**31:
+        if len(ticks) and not 0 <= ticks.min() <= ticks.max() < 2**31:
             ticks[np.abs(ticks) > 1e18] = np.nan
             span = 2**16 if np.fmax.reduce(np.abs(stamps)) < 2**16 else 2**32
             ticks[ticks < -0.75 * span] += span
@@ -137,9 +137,9 @@ def _from_stamps(ticks: FloatArray, tick_s: float, source: Source, notices: list
     if len(breaks):
         message = _stalled(len(breaks))
         notices.append(Notice("stamps-go-back", message))
-        ticks = np.where(forward, ticks, median(ticks[forward]))
+        ticks = np.where(forward, ticks, np.median(ticks[forward]))
     time_s = running_sums(ticks) * tick_s
-    whole = bool((ticks == np.rint(ticks)).all()) and len(ticks) > 0 and (smallest(ticks) > 2 or median(ticks) > 2)
+    whole = bool((ticks == np.rint(ticks)).all()) and len(ticks) > 0 and (ticks.min() > 2 or np.median(ticks) > 2)
     return time_s, find_stretches(time_s, tick_s if whole else 0, breaks.tolist())
 
 

@@ -10,7 +10,6 @@ from gridsig.core.messages import _
 from gridsig.core.record import Notice, Stretch
 from gridsig.readers.tables.titles import Column, is_electrical, names_time, seconds_in
 from gridsig.readers.timeline import Timeline, dominant_hz, even_timeline, find_stretches
-from gridsig.signals.reductions import median
 
 _ROWS_JUDGED = 5000
 _POWER_HZ = (16.7, 25.0, 50.0, 60.0, 400.0)
@@ -102,8 +101,8 @@ def uneven(time_s: FloatArray) -> Timeline:
     steps = np.diff(time_s)
     changes = np.count_nonzero(np.abs(np.diff(steps)) > 0.3 * np.minimum(steps[1:], steps[:-1]))
     if changes <= max(_MANY_STRETCHES, len(steps) // 200):
-        return time_s, find_stretches(time_s, min(_rounding(time_s), 0.2 * median(steps)))
-    bounds = [0, *(np.flatnonzero(steps > max(_GAP_S, 10 * median(steps))) + 1).tolist(), len(time_s)]
+        return time_s, find_stretches(time_s, min(_rounding(time_s), 0.2 * np.median(steps)))
+    bounds = [0, *(np.flatnonzero(steps > max(_GAP_S, 10 * np.median(steps))) + 1).tolist(), len(time_s)]
     return time_s, tuple(
         Stretch(a, b, (b - a - 1) / float(time_s[b - 1] - time_s[a]), even=False)
         if b - a > 1

@@ -6,23 +6,23 @@ from os.path import commonprefix
 
 from gridsig.core.document import Entry
 from gridsig.core.findings import sentence
-from gridsig.core.messages import _, later, ngettext
+from gridsig.core.messages import N_, _, ngettext
 from gridsig.reports.blocks import Block, Facts, Heading, Headline, Paragraph, Table
 from gridsig.reports.sections.record import more
 from gridsig.reports.wording import UNKNOWN, Wording
 
 _MOST_MOMENTS = 16
 METHODS = {
-    "two_ended": later("phasors from both ends"),
-    "one_ended": later("phasors from one end"),
-    "travelling_wave": later("travelling waves"),
+    "two_ended": N_("phasors from both ends"),
+    "one_ended": N_("phasors from one end"),
+    "travelling_wave": N_("travelling waves"),
 }
 MOMENTS = {
-    "fault": later("fault begins"),
-    "fault_end": later("fault current ends"),
-    "trip": later("trip"),
-    "breaker_open": later("pole opens"),
-    "reclose": later("recloses"),
+    "fault": N_("fault begins"),
+    "fault_end": N_("fault current ends"),
+    "trip": N_("trip"),
+    "breaker_open": N_("pole opens"),
+    "reclose": N_("recloses"),
 }
 
 

@@ -6,9 +6,8 @@ from hypothesis import strategies as st
 
 from gridsig.signals import phasors
 from gridsig.signals.changes import cycle_difference, largest_departures, split_sinusoids
-from gridsig.signals.filters import sliding_dot
+from gridsig.signals.filters import running_sums, sliding_dot
 from gridsig.signals.itic import itic_position
-from gridsig.signals.reductions import deviation, largest, largest_size, mean, running_sums, smallest, spread
 from gridsig.signals.resample import delayed, evenly_from, interpolate
 from gridsig.signals.runs import true_runs, widened
 from gridsig.signals.turns import turning
@@ -81,12 +80,8 @@ def test_runs_and_widening_equal_the_plain_loops(flags, one, other):
     assert widened(mask, one, other).tolist() == [any(flags[max(k - other, 0) : k + one + 1]) for k in range(len(mask))]
 
 
-def test_extremes_and_running_sums():
+def test_running_sums_start_from_zero():
     x = np.array([[1.0, -7, 3], [5, 0, 2]])
-    assert (largest(x), smallest(x), largest_size(x), largest(x.T[::2]), largest_size(x * 1j)) == (5, -7, 7, 5, 7)
-    assert np.isnan(largest(np.array([1, np.nan, 2])))
-    assert (spread(x), mean(x).tolist(), mean(x, 0).tolist()) == (12, [-1, 7 / 3], [3, -3.5, 2.5])
-    np.testing.assert_allclose(deviation(x), x.std(axis=1))
     assert running_sums(x).tolist() == [[0, 1, -6, -3], [0, 5, 5, 7]]
 
 
