@@ -6,11 +6,11 @@ from typing import Protocol, TypeVar
 
 from gridsig.core.errors import NotApplicable
 from gridsig.core.findings import Event, Findings
-from gridsig.core.line_data import line_data
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Group, Quantity, Record
-from gridsig.core.sections import LineSettings
-from gridsig.core.settings import Settings
+from gridsig.core.settings.layers import Settings
+from gridsig.core.settings.line_data import line_data
+from gridsig.core.settings.sections import LineSettings
 from gridsig.diagnosis.story import Diagnosis
 from gridsig.signals.views import SHORTEST_CYCLES, Views
 

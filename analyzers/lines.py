@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from gridsig.core.line_data import line_data
 from gridsig.core.messages import _
 from gridsig.core.record import Notice, Record
-from gridsig.core.sections import LineSettings
-from gridsig.core.settings import Settings
+from gridsig.core.settings.layers import Settings
+from gridsig.core.settings.line_data import line_data
+from gridsig.core.settings.sections import LineSettings
 
 _OHM_A_KM = 0.03, 2.0  # Reactance, with room below a large cable's and above a catenary's.
 

@@ -8,26 +8,22 @@ from gridsig.core.version import VERSION as __version__
 if TYPE_CHECKING:
     from gridsig.analysis import Analysis
     from gridsig.analyzers.base import Context
-    from gridsig.batch.public import analyze_batch
+    from gridsig.archives import incidents, summary
     from gridsig.core.errors import GridsigError, NotApplicable, ReadError, UsageError
-    from gridsig.core.fields import setting
     from gridsig.core.findings import Event, Findings
     from gridsig.core.record import AnalogChannel, Notice, Record, StatusChannel
-    from gridsig.gathering import incidents
-    from gridsig.single import analyze, read
-    from gridsig.summaries import summary
+    from gridsig.core.settings.fields import setting
+    from gridsig.records import analyze, analyze_batch, read
 
 _HOMES = {
     "analysis": ("Analysis",),
     "analyzers.base": ("Context",),
-    "batch.public": ("analyze_batch",),
+    "archives": ("incidents", "summary"),
     "core.errors": ("GridsigError", "NotApplicable", "ReadError", "UsageError"),
-    "core.fields": ("setting",),
+    "core.settings.fields": ("setting",),
     "core.findings": ("Event", "Findings"),
     "core.record": ("AnalogChannel", "Notice", "Record", "StatusChannel"),
-    "gathering": ("incidents",),
-    "single": ("analyze", "read"),
-    "summaries": ("summary",),
+    "records": ("analyze", "analyze_batch", "read"),
 }
 __all__ = [
     "AnalogChannel", "Analysis", "Context", "Event", "Findings", "GridsigError", "NotApplicable", "Notice",

@@ -22,8 +22,8 @@ sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 with atheris.instrument_imports(include=["gridsig"], enable_loader_override=False):
     from gridsig.core.document import record_entry
     from gridsig.core.errors import ReadError
-    from gridsig.core.settings import Settings
-    from gridsig.discovery import discover
+    from gridsig.core.settings.layers import Settings
+    from gridsig.inputs.discovery import discover
     from gridsig.readers import dispatch, source, zips  # noqa: F401
     from gridsig.readers.atp import lis, pl4  # noqa: F401
     from gridsig.readers.comtrade import ascii_data, reader  # noqa: F401

@@ -14,8 +14,8 @@ from importlib.resources import files
 import numpy as np
 
 import gridsig
+from gridsig.batch.incidents import Archive
 from gridsig.core.document import Entry
-from gridsig.gathering import Archive
 
 LINES, YEAR_S = 400, 365 * 86400
 TYPES = ("AG", "BG", "CG") * 3 + ("AB", "BC", "CA", "ABG", "BCG", "CAG", "ABC")

@@ -19,7 +19,7 @@ import numpy as np
 from usual import RATE_HZ, write
 
 import gridsig
-from gridsig.core.sections import ReadSettings
+from gridsig.core.settings.sections import ReadSettings
 from gridsig.readers.comtrade.reader import ComtradeReader
 from gridsig.readers.source import Source
 

@@ -8,7 +8,7 @@ import numpy as np
 import gridsig
 from gridsig.archive.incidents.wave_end import WaveEnd
 from gridsig.archive.incidents.waves import WaveLine, locate_by_waves
-from gridsig.core.route import Route, Section
+from gridsig.core.settings.route import Route, Section
 from gridsig.fixtures.waves import wave_cases
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import click
 
+from gridsig.batch.job import Job
 from gridsig.batch.run import Resources
 from gridsig.cli import options
 from gridsig.cli.batches import batch_entries, with_standard_input
@@ -17,8 +18,7 @@ from gridsig.core import plugins
 from gridsig.core.copying import replace
 from gridsig.core.errors import UsageError
 from gridsig.core.messages import _
-from gridsig.core.settings import Settings
-from gridsig.job import Job
+from gridsig.core.settings.layers import Settings
 from gridsig.reports.base import ReportOptions
 
 

@@ -9,14 +9,14 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from gridsig.batch.job import Job
 from gridsig.batch.run import Resources, run_batch
 from gridsig.cli.idle_rules import IdleRules
 from gridsig.cli.progress import tracked
 from gridsig.core.document import Entry, succeeded
 from gridsig.core.errors import GridsigError
 from gridsig.core.messages import _
-from gridsig.discovery import discover
-from gridsig.job import Job
+from gridsig.inputs.discovery import discover
 
 if TYPE_CHECKING:
     from gridsig.batch.journal import Journal
@@ -30,7 +30,7 @@ def with_standard_input(paths: Sequence[str]) -> Iterator[str]:
         if path != "-":
             yield path
             continue
-        from gridsig.path_lists import listed_paths
+        from gridsig.inputs.path_lists import listed_paths
 
         yield from listed_paths(sys.stdin.buffer)
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import click
 
+from gridsig.batch.job import Job
 from gridsig.batch.run import Resources
 from gridsig.cli import options
 from gridsig.cli.batches import batch_entries, with_standard_input
@@ -16,9 +17,8 @@ from gridsig.cli.output import emit, refuse_to_overwrite_input
 from gridsig.core.document import Entry
 from gridsig.core.errors import GridsigError, UsageError
 from gridsig.core.messages import _
-from gridsig.core.sections import CheckSettings
-from gridsig.core.settings import Settings
-from gridsig.job import Job
+from gridsig.core.settings.layers import Settings
+from gridsig.core.settings.sections import CheckSettings
 from gridsig.regression import baseline
 from gridsig.regression.compare import compare_all
 from gridsig.reports.junit import junit_xml

@@ -10,6 +10,7 @@ from pathlib import Path, PurePath
 import click
 from msgspec import Struct
 
+from gridsig.batch.job import Job
 from gridsig.cli import options
 from gridsig.cli.main import complain
 from gridsig.cli.outcome import Outcome, located
@@ -17,15 +18,14 @@ from gridsig.cli.output import emit, refuse_to_overwrite_input
 from gridsig.core.errors import GridsigError, NotApplicable, UsageError
 from gridsig.core.messages import _, about, ngettext, system_cause
 from gridsig.core.record import Record
-from gridsig.core.settings import Settings
-from gridsig.discovery import discover, single_target
-from gridsig.files import is_precious, replacing
-from gridsig.job import Job, read_target
+from gridsig.core.settings.layers import Settings
+from gridsig.inputs.discovery import discover, read_target, single_target
+from gridsig.outputs.files import is_precious, replacing
+from gridsig.outputs.series import SERIES, series
 from gridsig.readers.source import Source
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.comtrade_export import DATA_TYPES, DataType, comtrade_files
 from gridsig.reports.series_csv import series_csv
-from gridsig.series import SERIES, series
 
 _UNSAFE = re.compile(r'^\.+$|[<>:"/\\|?*\x00-\x1f]')
 

@@ -3,8 +3,8 @@
 from gridsig.cli.main import complain
 from gridsig.core.document import Entry
 from gridsig.core.messages import _
-from gridsig.core.rules import Rule, matches
-from gridsig.core.settings import Settings
+from gridsig.core.settings.layers import Settings
+from gridsig.core.settings.rules import Rule, matches
 
 _MOST_NAMED = 3
 

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import click
 
+from gridsig.batch.incidents import Archive
+from gridsig.batch.job import Job
 from gridsig.batch.run import Resources
 from gridsig.cli import options
 from gridsig.cli.batches import batch_entries, with_standard_input
@@ -15,15 +17,13 @@ from gridsig.cli.outcome import Outcome
 from gridsig.cli.output import emit, page_keeper, refuse_to_overwrite_input, text_width, wants_colour
 from gridsig.core.errors import GridsigError
 from gridsig.core.messages import _
-from gridsig.core.settings import Settings
-from gridsig.gathering import Archive
-from gridsig.job import Job
+from gridsig.core.settings.layers import Settings
+from gridsig.inputs.stored import split_reports, stored_entries
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.excel.book import new_book
 from gridsig.reports.excel.incidents import incidents_workbook
 from gridsig.reports.excel.records import RecordSheets
 from gridsig.reports.incidents import FORMATS
-from gridsig.stored import split_reports, stored_entries
 
 _FORMATS = (*FORMATS, "xlsx")
 
@@ -72,7 +72,7 @@ def command(
     style = ReportOptions(language, verbose, True, excel, text_width(output), wants_colour(output), page_keeper(output))
     found = archive.incidents(settings)
     if format_name == "html":
-        from gridsig.drawing_incidents import with_ends
+        from gridsig.outputs.incident_figures import with_ends
 
         found = (with_ends(incident, settings, language) for incident in found)
     pieces: Iterator[str | bytes] = (

@@ -7,6 +7,7 @@ from typing import NoReturn
 
 import click
 
+from gridsig.batch.job import Job
 from gridsig.batch.run import Resources
 from gridsig.cli import options
 from gridsig.cli.batches import batch_entries, with_standard_input
@@ -16,9 +17,8 @@ from gridsig.core import plugins
 from gridsig.core.copying import replace
 from gridsig.core.errors import UsageError
 from gridsig.core.messages import _
-from gridsig.core.settings import Settings
-from gridsig.discovery import discover
-from gridsig.job import Job
+from gridsig.core.settings.layers import Settings
+from gridsig.inputs.discovery import discover
 from gridsig.reports.base import ReportOptions
 
 
@@ -61,7 +61,7 @@ def command(
 
 
 def _print_map(paths: Sequence[str], format_name: str | None, output: Path | None, settings: Settings) -> NoReturn:
-    from gridsig.channel_map import PREAMBLE, map_of
+    from gridsig.outputs.channel_map import PREAMBLE, map_of
 
     if format_name:
         raise UsageError("bad-output", _("a channel map is TOML; leave out --format"))

@@ -8,8 +8,8 @@ from gridsig.cli import options
 from gridsig.cli.output import emit, text_width, wants_colour
 from gridsig.core import plugins
 from gridsig.core.errors import UsageError
-from gridsig.core.fields import Field
-from gridsig.core.settings import known_fields
+from gridsig.core.settings.fields import Field
+from gridsig.core.settings.layers import known_fields
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.blocks import Block, Facts, Heading, Table
 from gridsig.reports.terminal import lay_out

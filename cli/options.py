@@ -14,7 +14,7 @@ from gridsig.core import plugins
 from gridsig.core.errors import UsageError
 from gridsig.core.messages import _, about
 from gridsig.core.plugins import report_format as report_format
-from gridsig.core.settings import known_fields, load_settings
+from gridsig.core.settings.layers import known_fields, load_settings
 
 Command = Callable[..., None]
 _FORMAT_BY_SUFFIX = {"": "text", ".txt": "text", ".htm": "html"}

@@ -9,9 +9,8 @@ from gridsig.core.document import Entry
 from gridsig.core.errors import GridsigError
 from gridsig.core.messages import _, about
 from gridsig.core.record import Record
-from gridsig.core.settings import Settings
-from gridsig.discovery import Target
-from gridsig.job import read_target
+from gridsig.core.settings.layers import Settings
+from gridsig.inputs.discovery import Target, read_target
 
 
 @dataclass(eq=False, repr=False)

@@ -15,7 +15,7 @@ from msgspec import Struct, field
 from gridsig.cli.main import PLUGIN_FILES, silence
 from gridsig.core.errors import GridsigError, UsageError
 from gridsig.core.messages import _, system_cause
-from gridsig.files import is_precious, replacing
+from gridsig.outputs.files import is_precious, replacing
 
 _PAGE_NAME = re.compile(r"[A-Za-z0-9-]*-[0-9a-f]{12}\.html")
 _PIPED_WIDTH = 100

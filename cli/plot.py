@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from gridsig.batch.job import Job
 from gridsig.core.document import Entry
 from gridsig.core.errors import UsageError
 from gridsig.core.messages import _
-from gridsig.discovery import single_target
-from gridsig.files import replacing
-from gridsig.job import Job, read_target
+from gridsig.inputs.discovery import read_target, single_target
+from gridsig.outputs.files import replacing
 from gridsig.reports.wording import Wording
 
 _FORMATS = ("png", "svg", "pdf")
@@ -37,7 +37,7 @@ class Plot:
             yield entry
 
     def write(self) -> None:
-        from gridsig.drawing import figure_file
+        from gridsig.outputs.figures import figure_file
         from gridsig.reports.plots.figures import archive_figure
 
         if self.entry is None:

@@ -9,9 +9,9 @@ import click
 from gridsig.cli.progress import tracked
 from gridsig.core.errors import UsageError
 from gridsig.core.messages import _
-from gridsig.files import is_precious
 from gridsig.fixtures.banks import catalog
 from gridsig.fixtures.cases import Conditions
+from gridsig.outputs.files import is_precious
 from gridsig.readers.source import Source
 
 _BANK_LINES = "\n".join(f"  {name:12} {description}" for name, description in catalog.BANKS.items())

@@ -9,6 +9,7 @@ import click
 
 from gridsig.archive.summary.periods import PERIODS, Calendar
 from gridsig.archive.summary.summary import AGGREGATION_S, Summary
+from gridsig.batch.job import Job
 from gridsig.batch.run import Resources
 from gridsig.cli import options
 from gridsig.cli.batches import batch_entries, with_standard_input
@@ -18,11 +19,10 @@ from gridsig.cli.output import emit, refuse_to_overwrite_input, text_width, want
 from gridsig.core.document import Entry
 from gridsig.core.errors import GridsigError
 from gridsig.core.messages import _
-from gridsig.core.settings import Settings
-from gridsig.job import Job
+from gridsig.core.settings.layers import Settings
+from gridsig.inputs.stored import split_reports, stored_entries
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.summary.formats import FORMATS, render
-from gridsig.stored import split_reports, stored_entries
 
 
 @click.command("summary", short_help="Counts and indices for each site and period; the table of a study.")

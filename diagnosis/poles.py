@@ -37,7 +37,7 @@ class _Pole(Struct, frozen=True):
 def operations(bays: Sequence[Bay]) -> Iterator[Operation]:
     """`bays` are the pieces of one circuit. A current that stops at once and stays stopped has been interrupted."""
     for row, phase in enumerate(bays[0].group.phases):
-        opening = np.median(bays[0].currents.magnitudes[row, : bays[0].cycle])
+        opening = float(np.median(bays[0].currents.magnitudes[row, : bays[0].cycle]))
         peak = max(float(bay.currents.magnitudes[row].max()) for bay in bays)
         loaded = bool(opening > max(15 * bays[0].currents.noise, 0.002 * peak))
         pole, is_open = _Pole(row, phase, loaded, _DEAD * opening if loaded else 0.01 * peak), False

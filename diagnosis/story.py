@@ -9,7 +9,7 @@ from msgspec import Struct
 
 from gridsig.core.copying import replace
 from gridsig.core.record import Record
-from gridsig.core.settings import Settings
+from gridsig.core.settings.layers import Settings
 from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.causes import MOTION_LOOKS
 from gridsig.diagnosis.episodes import Episode, episodes_of

@@ -70,11 +70,11 @@ class Track(Struct, frozen=True, eq=False, dict=True):
         """What a phasor wanders by when nothing happens."""
         cycle, peak = self.waves.frames_a_cycle, float(self.level.max())
         moving = self.steps[cycle:]
-        usual = min(np.quantile(moving, 0.1), np.median(moving[:cycle])) if len(moving) else 0.0
+        usual = min(float(np.quantile(moving, 0.1)), float(np.median(moving[:cycle]))) if len(moving) else 0.0
         if usual > _LARGEST_WANDER * peak:  # Either all is in motion, as in a swing, or there is little but noise.
             bends = np.abs(np.diff(self.samples[:, : round(4 * self.waves.period)], 4))
             usual = min(
-                usual, max(_LARGEST_WANDER * peak, _BEND_TO_STEP * np.median(bends) / np.sqrt(self.waves.period))
+                usual, max(_LARGEST_WANDER * peak, _BEND_TO_STEP * float(np.median(bends)) / np.sqrt(self.waves.period))
             )
         return max(usual, self.resolution / 2, 1e-5 * peak, 1e-30)
 
@@ -91,7 +91,7 @@ class Track(Struct, frozen=True, eq=False, dict=True):
 
     @cached_property
     def usual_departure(self) -> float:
-        return np.median(self.departures)
+        return float(np.median(self.departures))
 
     def firsts(self, sudden: BoolArray) -> Iterator[int]:
         """The first frame of each change. `sudden` begins with the second cycle's frames."""

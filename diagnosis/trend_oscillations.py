@@ -58,7 +58,7 @@ def oscillations(trend: Trend) -> list[Oscillation]:
 
 
 def _in_piece(trend: Trend, level: FloatArray, first: int, rate_hz: float) -> Iterator[Oscillation]:
-    high = np.quantile(level, 0.9)
+    high = float(np.quantile(level, 0.9))
     if np.ptp(level) <= 2 * _SLIGHTEST * high:
         return
     hertz = min(rate_hz / _FEWEST_VALUES_A_PERIOD, _FASTEST_HZ)
@@ -72,5 +72,5 @@ def _in_piece(trend: Trend, level: FloatArray, first: int, rate_hz: float) -> It
                 run = trend.timing.run(first + start, first + stop, not start, stop == len(level))
                 exact = spectral_peak_hz(level[start:stop], rate_hz, hertz / 1.4, hertz * 1.4) or hertz
                 depths, shares = sliding_fit(level[start:stop], window, exact / rate_hz)
-                yield Oscillation(trend, run, exact, np.median(depths), np.median(shares))
+                yield Oscillation(trend, run, exact, float(np.median(depths)), float(np.median(shares)))
         hertz /= _SPACING

@@ -162,7 +162,7 @@ def _upset(bus: Trend, run: Run, circuits: Sequence[Trend]) -> Upset:
 def _load_before(circuit: Trend, run: Run) -> float | None:
     before = circuit.levels[:, max(run.start - 8, 0) : max(run.start - 1, 0)].max(axis=0)
     before = before[np.isfinite(before)]
-    return np.median(before) or None if len(before) else None
+    return float(np.median(before)) or None if len(before) else None
 
 
 def _fade(lowest: FloatArray) -> float | None:

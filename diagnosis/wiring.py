@@ -8,7 +8,7 @@ from msgspec import Struct, field
 
 from gridsig.core.copying import replace
 from gridsig.core.record import Group, Quantity, Record
-from gridsig.core.settings import Settings
+from gridsig.core.settings.layers import Settings
 from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.poles import trip_times
 from gridsig.diagnosis.settings import FaultSettings

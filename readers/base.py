@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from gridsig.core.record import Record
-from gridsig.core.sections import ReadSettings
+from gridsig.core.settings.sections import ReadSettings
 from gridsig.readers.source import Source
 
 

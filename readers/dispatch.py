@@ -7,8 +7,8 @@ from gridsig.core.copying import replace
 from gridsig.core.errors import ReadError, UsageError
 from gridsig.core.messages import _, about
 from gridsig.core.record import Record
-from gridsig.core.sections import ReadSettings
-from gridsig.core.settings import Settings
+from gridsig.core.settings.layers import Settings
+from gridsig.core.settings.sections import ReadSettings
 from gridsig.readers.channels.identify import identify
 from gridsig.readers.parts import is_numbered_data, principal
 from gridsig.readers.source import Source

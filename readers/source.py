@@ -12,7 +12,7 @@ from msgspec import Struct
 from gridsig.core.copying import replace
 from gridsig.core.errors import ReadError
 from gridsig.core.messages import _, about, system_cause
-from gridsig.core.sections import ReadSettings
+from gridsig.core.settings.sections import ReadSettings
 
 if TYPE_CHECKING:
     from gridsig.readers.zips import Archive

@@ -5,7 +5,7 @@ from msgspec import Struct
 from numpy.lib.stride_tricks import sliding_window_view
 
 from gridsig.core.arrays import FloatArray, IntArray
-from gridsig.core.waves import LEVELS, Front
+from gridsig.signals.front_timing import LEVELS, Front
 
 _WIDTHS_US = (1, 4, 16)  # The wider ones are for fronts that a cable or a noisy input has blunted.
 _CLEAR, _VISIBLE, _FRONT_OVER_NOISE = 10.0, 4.0, 2.0

@@ -157,7 +157,7 @@ def cycle_frequencies_hz(x: FloatArray, rate_hz: float, guess_hz: float) -> Floa
 def steady_frequency_hz(x: FloatArray, rate_hz: float, guess_hz: float) -> float | None:
     """The median of `cycle_frequencies_hz`, or None where there are not two cycles to compare."""
     hertz = cycle_frequencies_hz(x, rate_hz, guess_hz)
-    return np.median(hertz) if len(hertz) else None
+    return float(np.median(hertz)) if len(hertz) else None
 
 
 def spectral_peak_hz(x: FloatArray, rate_hz: float, low_hz: float, high_hz: float) -> float | None:

@@ -28,7 +28,7 @@ class Timing(Struct, frozen=True, dict=True):
 
     @cached_property
     def step_s(self) -> float:
-        return np.median(np.diff(self.time_s))
+        return float(np.median(np.diff(self.time_s)))
 
     @cached_property
     def _after_gaps(self) -> list[int]:
@@ -106,12 +106,12 @@ class Trend(Struct, frozen=True, eq=False, dict=True):
         level = level[np.isfinite(level)]
         if len(level) < 2:
             return None
-        highest = np.quantile(level, 0.99)
+        highest = float(np.quantile(level, 0.99))
         resolution = max(self.record.analog[k].resolution * abs(self.group.scales[p]) for p, k in self._members)
         if highest <= _LEAST_STEPS * resolution or np.median(np.abs(np.diff(level))) > _NOISE * highest:
             return None
-        usual, head = np.median(level[level > 0.5 * highest]), level[: min(_OPENING_VALUES, len(level) // 4 + 1)]
-        opening = np.median(head)
+        usual, head = float(np.median(level[level > 0.5 * highest])), level[: min(_OPENING_VALUES, len(level) // 4 + 1)]
+        opening = float(np.median(head))
         if opening < 0.5 * highest or np.ptp(head) > _STEADY * opening or abs(opening / usual - 1) < _SAME_LEVEL:
             return float(usual)
         before_trigger = (self.record.trigger_s or 0) > self.timing.time_s[len(head) - 1]

@@ -189,7 +189,7 @@ class Views:
             message = _(
                 "The record is a trend, with one value every {time}. Times are no surer than that, and nothing "
                 "faster can be seen; a fault's type and distance need waveforms.",
-                time=duration(np.median(np.diff(self._record.time_s))),
+                time=duration(float(np.median(np.diff(self._record.time_s)))),
             )
             notices.append(Notice("trend", message))
         if self._coarse_period:
@@ -355,7 +355,7 @@ def _usual_frequency_hz(pieces: list[tuple[Rows, float, float]], nominal_hz: flo
         agree = np.abs(opening - np.median(opening[:3])) < 0.003 * nominal_hz
         opening = opening[: len(opening) if agree.all() else agree.argmin()]
         steady = len(opening) >= min(3, len(hertz))
-        guess, found = found, np.median(opening) if steady else np.median(hertz)
+        guess, found = found, float(np.median(opening)) if steady else float(np.median(hertz))
         if abs(found / guess - 1) < 0.002:
             break
     return round(found, 4) if abs(found / nominal_hz - 1) <= 0.15 else nominal_hz

@@ -2,7 +2,7 @@
 
 from support import record_of, save, volts
 
-from gridsig.fixtures.banks.synthetic import Variation
+from gridsig.fixtures.banks.synthetic import Disturbance
 
 LOGGED = "analysed.log"
 _HAZARDS = """
@@ -26,7 +26,7 @@ class Hazards:
 
 def make_archive(folder, count):
     for k in range(count):
-        save(record_of(volts(Variation("sag", "A", 0.2, 0.3, 0.3 + 0.5 * k / count))), folder / f"r{k:02d}.cfg")
+        save(record_of(volts(Disturbance("sag", "A", 0.2, 0.3, 0.3 + 0.5 * k / count))), folder / f"r{k:02d}.cfg")
     return folder
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from support import record_of
 
 import gridsig
-from gridsig.core.settings import Settings
+from gridsig.core.settings.layers import Settings
 from gridsig.diagnosis.evidence import Evidence
 from gridsig.diagnosis.states import States
 from gridsig.diagnosis.story import Diagnosis

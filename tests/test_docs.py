@@ -10,7 +10,7 @@ import pytest
 from support import ROOT, SAMPLES, run, spawn
 
 from gridsig.cli.main import main
-from gridsig.core.settings import known_fields, load_settings
+from gridsig.core.settings.layers import known_fields, load_settings
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 

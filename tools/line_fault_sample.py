@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gridsig.core.route import Section
+from gridsig.core.settings.route import Section
 from gridsig.fixtures.banks.line_system import System
 from gridsig.fixtures.banks.two_ended import Scene, simulated
 from gridsig.fixtures.cases import Conditions

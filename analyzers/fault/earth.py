@@ -115,8 +115,8 @@ def _earth_fault(found: Finding) -> EarthFaultEvent:
         dying_away=strikes == 1
         and not found.transition.neutral_end.abrupt
         and (found.evidence.neutral_left or 1) < _DYING,
-        neutral_shift_pu=None if bay.neutral_pu is None else np.quantile(np.abs(bay.neutral_pu[frames]), 0.9),
-        residual_current_a=None if bay.earth_amps is None else np.median(np.abs(bay.earth_amps[frames])),
+        neutral_shift_pu=None if bay.neutral_pu is None else float(np.quantile(np.abs(bay.neutral_pu[frames]), 0.9)),
+        residual_current_a=None if bay.earth_amps is None else float(np.median(np.abs(bay.earth_amps[frames]))),
         unit=(bay.currents or bay.residual_current).group.unit or "A",
         location=_location(found),
         segments=[Stage(found.start_s, found.end_s, kind)],

@@ -10,7 +10,7 @@ from gridsig.analyzers.fault.events import FaultEvent, Phasors, PhasorStates, Po
 from gridsig.analyzers.fault.location import located
 from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.core.copying import replace
-from gridsig.core.sections import LineSettings
+from gridsig.core.settings.sections import LineSettings
 from gridsig.diagnosis.bay import Bay, State
 from gridsig.diagnosis.evolution import stages
 from gridsig.diagnosis.phase_selection import direction

@@ -10,12 +10,12 @@ from msgspec import Struct
 from gridsig.analyzers.fault.events import Distance, FaultEvent
 from gridsig.core.copying import replace
 from gridsig.core.messages import _
-from gridsig.core.sections import LineSettings
+from gridsig.core.settings.sections import LineSettings
 from gridsig.diagnosis.bay import Bay, State
 from gridsig.signals.loops import LOOPS, loop_amps, loop_volts
 
 if TYPE_CHECKING:
-    from gridsig.core.route import Route
+    from gridsig.core.settings.route import Route
 
 _UNLIKE_ANGLES = np.radians(8)
 _LINE_DATA_ERROR = 0.03  # Of the line.

@@ -6,9 +6,9 @@ from gridsig.analyzers.base import Context
 from gridsig.analyzers.fault.events import FaultEvent
 from gridsig.core.copying import replace
 from gridsig.core.findings import FAULT_TYPES, Event
-from gridsig.core.line_data import line_data, stated_for
 from gridsig.core.messages import _
 from gridsig.core.record import Notice
+from gridsig.core.settings.line_data import line_data, stated_for
 from gridsig.core.stated import RelayAnswer
 
 _AGREES_PU, _AGREES_KM = 0.05, 1.0  # One end alone is seldom better than a twentieth of the line.

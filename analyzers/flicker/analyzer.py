@@ -5,10 +5,10 @@ from typing import Literal
 
 from gridsig.analyzers.base import Context
 from gridsig.core.errors import NotApplicable
-from gridsig.core.fields import setting
 from gridsig.core.findings import LOW_VOLTAGE_TYPES, Findings
 from gridsig.core.messages import _
 from gridsig.core.record import Notice
+from gridsig.core.settings.fields import setting
 
 _SHORTEST_S = 30
 _VARIATIONS = (*LOW_VOLTAGE_TYPES, "swell", "overvoltage", "energisation")

@@ -81,7 +81,7 @@ def jumps(source: Source, live: BoolArray) -> BoolArray:
     bend = advance[lag:] / advance[:-lag]
     size = np.abs(bend[lag:] / bend[:-lag] - 1)
     inner = slice(2 * lag - 1, 2 * lag - 1 + len(size))
-    noise = np.median(usual) if len(usual := size[live[inner]]) else 0
+    noise = float(np.median(usual)) if len(usual := size[live[inner]]) else 0
     least = _LEAST_JUMP * (1 if source.row is None else 3)  # One phase alone ripples more off nominal.
     found[inner] = size > min(max(_JUMP_OVER_NOISE * noise, least), _CERTAIN_JUMP)
     return found

@@ -65,7 +65,7 @@ def _offset_hz(waves: Waveforms, phasors: ComplexArray) -> float:
 
 def _is_healthy(source: Source, normal: float, first: int, stop: int) -> bool:
     waves, level, third = source.waves, source.level[first:stop], max((stop - first) // 3, 1)
-    usual = np.median(level)
+    usual = float(np.median(level))
     if not (usual > _HEALTHY_PU * normal and level[-third:].max() > _DECAY * level[:third].max()):
         return False
     if source.row is not None:

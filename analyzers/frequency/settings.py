@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from gridsig.core.errors import UsageError
-from gridsig.core.fields import setting
+from gridsig.core.settings.fields import setting
 
 # Lowest, best and highest order.
 ORDERS = {"derivative": (3, 4, 10), "newton": (1, 2, 3), "linear-prediction": (1, 2, 4)}

@@ -58,9 +58,9 @@ class Track(Struct, frozen=True, eq=False, dict=True):
 
 def tracks(record: Record, views: Views, group: Group, settings: FrequencySettings) -> list[Track]:
     sources = [Source.of(piece) for piece in views.waveforms(group)]
-    normal = max(np.quantile(source.level, 0.9) for source in sources)
+    normal = max(float(np.quantile(source.level, 0.9)) for source in sources)
     # A bus that is dead for most of the record is still normal at the level at which it starts.
-    normal = max(normal, np.median(sources[0].level[: sources[0].waves.frames_a_cycle]))
+    normal = max(normal, float(np.median(sources[0].level[: sources[0].waves.frames_a_cycle])))
     fed = [
         piece for c in record.live_groups("current") if c.voltage_group == group.name for piece in views.waveforms(c)
     ]

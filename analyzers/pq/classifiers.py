@@ -157,12 +157,12 @@ def _telling_cycle(trace: Trace, segment: Segment, settings: PqSettings) -> tupl
     level = trace.level[frames]
     if not len(level):
         return (segment.start + segment.stop - trace.period) / 2, None
-    usual = np.median(level)
+    usual = float(np.median(level))
     low = usual < 1 if not settings.sag_pu < usual < settings.swell_pu else 1 - level.min() > level.max() - 1
     # A decaying offset or the last of the ringing moves the first frames and means nothing for the level.
     flat = _FLAT_PU + 5 * trace.noise * sqrt(2 / trace.period)
     fundamental = trace.fundamental[frames]
-    middle = np.median(fundamental)
+    middle = float(np.median(fundamental))
     farthest = middle - fundamental.min() if low else fundamental.max() - middle
     if farthest < flat or (
         farthest < flat + _SETTLING * max(usual, 0.33)

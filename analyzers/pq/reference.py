@@ -107,7 +107,9 @@ def find_reference(
 
     if settings.nominal_kv:
         declared, highest = settings.nominal_v(group), float(level.max())
-        if _can_be_nominal(declared, np.median(measured[live]), highest, settings.nominal_kv, group.name, notices):
+        if _can_be_nominal(
+            declared, float(np.median(measured[live])), highest, settings.nominal_kv, group.name, notices
+        ):
             return Reference(np.full(len(peaks), declared), "declared", measured, piece, window)
     if source == "estimated" and stated_v:
         return Reference(np.full(len(peaks), stated_v), "declared", measured, piece, window)
@@ -223,8 +225,8 @@ def _normal_frame(
     """Where the normal voltage is: at the start, unless the record opens inside an event and then leaves it."""
     levels = level[frames]
     span = _WINDOW_CYCLES * pieces[0].frames_a_cycle
-    opening = np.median(levels[: pieces[0].frames_a_cycle])
-    closing = np.median(levels[-min(span, len(levels) // 4 + 1) :])
+    opening = float(np.median(levels[: pieces[0].frames_a_cycle]))
+    closing = float(np.median(levels[-min(span, len(levels) // 4 + 1) :]))
     if 0.9 < opening / closing < 1.1:
         return int(frames[0])
     times_s = np.concatenate([piece.frame_times_s for piece in pieces])
@@ -262,7 +264,7 @@ def _common_level(piece: Waveforms, window: slice, measured: FloatArray) -> floa
     """An earth fault on an unearthed system leaves the positive sequence whole; otherwise trust the middle phase."""
     if len(measured) == 3 or piece.group.three_phase:
         positive, negative = (
-            np.median(np.abs(row)) for row in sequences(piece.phasors[:, window], piece.group.rotation)[1:]
+            float(np.median(np.abs(row))) for row in sequences(piece.phasors[:, window], piece.group.rotation)[1:]
         )
         if negative < 0.03 * positive and measured.max() > _BALANCED * measured.min():
             return float(positive)

@@ -168,7 +168,7 @@ def _inner_boundaries(trace: Trace, start: int, stop: int, settings: PqSettings)
     phasors = trace.phasors[frames]
     steps, least = np.abs(phasors[lag:] - phasors[:-lag]), _INNER_STEP_PU * trace.reference
     if len(steps) and steps.max() > least:
-        threshold = max(3 * np.median(steps), least) if len(steps) > 4 * lag else least
+        threshold = max(3 * float(np.median(steps)), least) if len(steps) > 4 * lag else least
         peaks = [a + int(steps[a:b].argmax()) for a, b in true_runs(steps > threshold)]
         for peak in sorted(sorted(peaks, key=steps.item, reverse=True)[:_MOST_INNER_BOUNDARIES]):
             centre, before = waves.frame_centre(frames.start + peak + lag / 2), max([start, *found])

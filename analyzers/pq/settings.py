@@ -6,9 +6,9 @@ from math import sqrt
 from typing import Literal
 
 from gridsig.core.errors import UsageError
-from gridsig.core.fields import setting
 from gridsig.core.messages import _
 from gridsig.core.record import Group
+from gridsig.core.settings.fields import setting
 from gridsig.signals.wavelets import USUAL_WAVELET, is_discrete_wavelet
 
 

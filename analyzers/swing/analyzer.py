@@ -78,7 +78,7 @@ def _oscillation(found: Modulation) -> OscillationEvent:
 def _event(sighting: Sighting, cause: Finding | None) -> SwingEvent:
     terminal, swing, usable = sighting.terminal, sighting.swing, sighting.usable
     waves, level = terminal.voltages, np.abs(terminal.volts)
-    normal = np.quantile(level, 0.98) if sighting.open_start else np.median(level[: terminal.cycle])
+    normal = float(np.quantile(level, 0.98)) if sighting.open_start else float(np.median(level[: terminal.cycle]))
     event = SwingEvent(
         "unstable_swing" if swing.unstable else "stable_swing",
         cause.end_s if cause else sighting.start_s,

@@ -69,7 +69,7 @@ def by_first_difference(terminal: Terminal) -> Blocking:
     """What the thesis's detector sees is a step, which no swing makes. So it lifts the block, and a drift sets it."""
     waves, cycle, period = terminal.voltages, terminal.cycle, round(terminal.voltages.period)
     level = np.abs(terminal.volts)
-    level /= max(np.quantile(level, 0.98), 1e-30)
+    level /= max(float(np.quantile(level, 0.98)), 1e-30)
     abrupt = _stepped(level, cycle, _LEVEL_STEP_PU) | _unbalanced_volts(terminal)
     blocked = _drifting(level, abrupt, cycle)
     if blocked.any():  # Few records get this far, and the detector takes every sample.
@@ -83,7 +83,7 @@ def by_first_difference(terminal: Terminal) -> Blocking:
 def _unbalanced_volts(terminal: Terminal) -> BoolArray:
     """More than at the start, and more than the Fourier filter makes of a phasor that moves."""
     cycle, volts, unbalance = terminal.cycle, terminal.volts, terminal.voltage_unbalance
-    allowed = np.full(len(volts), min(np.median(unbalance[:cycle]), _USUAL_UNBALANCE_PU) + _NEW_UNBALANCE_PU)
+    allowed = np.full(len(volts), min(float(np.median(unbalance[:cycle])), _USUAL_UNBALANCE_PU) + _NEW_UNBALANCE_PU)
     allowed[cycle:] += _LEAKAGE / max(np.abs(volts).max(), 1e-30) * np.abs(volts[cycle:] - volts[:-cycle])
     return unbalance > allowed
 
@@ -153,7 +153,7 @@ def by_sequence_and_angle(terminal: Terminal, z1: complex, settings: SwingSettin
     # Against the voltage, so that an off-nominal frequency does not count as turning.
     relative = amps * volts.conj()
     turn[cycle:] = np.angle(relative[cycle:] * relative[:-cycle].conj())
-    noise = np.quantile(np.abs(np.diff(turn)), 0.2) if len(turn) > 1 else 0
+    noise = float(np.quantile(np.abs(np.diff(turn)), 0.2)) if len(turn) > 1 else 0
     least = max(_SLOWEST_TURN, 4 * noise)
     turning = _held((turn > least) & (turn < 4 * _FASTEST_TURN), 2 * cycle + 2) | _held(
         (turn < -least) & (turn > -4 * _FASTEST_TURN), 2 * cycle + 2
@@ -168,7 +168,7 @@ def by_sequence_and_angle(terminal: Terminal, z1: complex, settings: SwingSettin
 def by_centre_voltage(terminal: Terminal, settings: SwingSettings) -> Blocking:
     """A swing moves the swing-centre voltage steadily; a fault moves it at once and then holds it."""
     cycle = terminal.cycle
-    level = np.abs(terminal.centre_volts) / max(np.quantile(np.abs(terminal.volts), 0.98), 1e-30)
+    level = np.abs(terminal.centre_volts) / max(float(np.quantile(np.abs(terminal.volts), 0.98)), 1e-30)
     signed = level * np.sign(terminal.centre_volts)
     slope, bend = np.zeros(len(level)), np.zeros(len(level))
     # It changes sign at 0° with a jump and at 180° smoothly, so the lesser of the two differences is the true one.

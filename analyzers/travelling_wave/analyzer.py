@@ -13,7 +13,7 @@ from gridsig.core.errors import NotApplicable
 from gridsig.core.findings import Findings
 from gridsig.core.messages import _
 from gridsig.core.record import LINE_PAIRS, SLOWEST_WAVE_RATE_HZ, Record, Stretch
-from gridsig.core.waves import CLEAR_OF_NOISE
+from gridsig.signals.front_timing import CLEAR_OF_NOISE
 from gridsig.signals.fronts import find_waves
 from gridsig.signals.views import SHORTEST_CYCLES
 

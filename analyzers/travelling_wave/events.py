@@ -7,7 +7,7 @@ from typing import Literal, Self
 from gridsig.core.findings import Clause, Rank, Story, TypedEvent
 from gridsig.core.messages import _, current, ngettext
 from gridsig.core.record import Quantity
-from gridsig.core.waves import Front
+from gridsig.signals.front_timing import Front
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,13 +7,13 @@ from collections.abc import Iterable, Iterator
 from concurrent.futures import Future
 from typing import Any
 
+from gridsig.batch.job import Job, Task
 from gridsig.core.copying import replace
 from gridsig.core.document import Entry
 from gridsig.core.errors import GridsigError, UsageError
 from gridsig.core.messages import _
 from gridsig.core.version import VERSION
-from gridsig.discovery import Target
-from gridsig.job import Job, Task
+from gridsig.inputs.discovery import Target
 
 _IN_FLIGHT_A_THREAD = 8
 _CONNECT_S, _FIRST_WORKER_S, _POLL_S = 15, 120, 5

@@ -9,13 +9,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from gridsig.batch.job import Job
 from gridsig.core import plugins
 from gridsig.core.document import Entry, succeeded
 from gridsig.core.errors import GridsigError, UsageError
 from gridsig.core.messages import _
 from gridsig.core.version import VERSION
-from gridsig.discovery import Target
-from gridsig.job import Job
+from gridsig.inputs.discovery import Target
 from gridsig.readers.parts import files_of
 from gridsig.readers.source import Source
 

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 from msgspec import Struct
 
+from gridsig.batch.job import Job, Task
 from gridsig.core.document import Entry
 from gridsig.core.threads import cores
-from gridsig.discovery import Target
-from gridsig.job import Job, Task
+from gridsig.inputs.discovery import Target
 
 if TYPE_CHECKING:
     from gridsig.batch.journal import Journal

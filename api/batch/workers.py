@@ -12,11 +12,11 @@ from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
+from gridsig.batch.job import Job, Task
 from gridsig.core import process, threads
 from gridsig.core.document import Entry
 from gridsig.core.errors import GridsigError
 from gridsig.core.messages import _
-from gridsig.job import Job, Task
 
 _QUEUED_A_WORKER = 2  # The second hides the round trip.
 _WAITING_A_WORKER = 32  # Finished results held back by a slow one before them.

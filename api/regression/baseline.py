@@ -11,7 +11,7 @@ from msgspec import Struct
 from gridsig.core.document import Entry
 from gridsig.core.errors import UsageError
 from gridsig.core.messages import _, about, system_cause
-from gridsig.files import replacing
+from gridsig.outputs.files import replacing
 from gridsig.regression import scope
 from gridsig.reports.json_report import dumps
 

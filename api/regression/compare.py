@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from gridsig.core.sections import CheckSettings
+from gridsig.core.settings.sections import CheckSettings
 from gridsig.regression.baseline import Snapshot, Survey, load
 
 Fields = Mapping[str, Any]

@@ -10,8 +10,8 @@ from gridsig.archive.incidents.line_model import in_step, load_state
 from gridsig.archive.incidents.sighting import FAULT_CAUSES, Sighting
 from gridsig.archive.incidents.terminal import Terminal, terminals
 from gridsig.core.record import Record
-from gridsig.core.route import LineEnd
-from gridsig.core.settings import Settings
+from gridsig.core.settings.layers import Settings
+from gridsig.core.settings.route import LineEnd
 from gridsig.signals.views import Views
 
 Reread = Callable[[str], tuple[Record, Views] | None]

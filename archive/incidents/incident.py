@@ -18,7 +18,7 @@ from gridsig.core.document import Entry, finished, notice_entry
 from gridsig.core.findings import CAUSES, sentence
 from gridsig.core.messages import _
 from gridsig.core.record import Notice
-from gridsig.core.settings import Settings
+from gridsig.core.settings.layers import Settings
 
 _SAME_MOMENT_S = 0.02
 

@@ -6,8 +6,8 @@ from msgspec import Struct
 from gridsig.archive.incidents.terminal import Terminal
 from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.core.copying import replace
-from gridsig.core.route import CABLE_SPEED_PU, Route, Section
-from gridsig.core.sections import LineSettings
+from gridsig.core.settings.route import CABLE_SPEED_PU, Route, Section
+from gridsig.core.settings.sections import LineSettings
 
 _LIGHT_KM_S, _AERIAL_SPEED_PU = 299_792.458, 0.975
 _ZERO_SUSCEPTANCE = {"overhead": 0.62, "cable": 1.0}  # Over the positive sequence's.

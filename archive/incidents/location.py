@@ -11,12 +11,12 @@ from gridsig.archive.incidents.ends import End
 from gridsig.archive.incidents.pair import Pair
 from gridsig.archive.incidents.phasor_location import PhasorPlace, locate
 from gridsig.core.copying import replace
-from gridsig.core.line_data import line_data
 from gridsig.core.messages import _
 from gridsig.core.record import Notice
-from gridsig.core.route import Route
-from gridsig.core.sections import LineSettings
-from gridsig.core.settings import Settings
+from gridsig.core.settings.layers import Settings
+from gridsig.core.settings.line_data import line_data
+from gridsig.core.settings.route import Route
+from gridsig.core.settings.sections import LineSettings
 
 _BEYOND_AN_END = 0.05
 _SHORTEST_CYCLES = 0.9

@@ -11,8 +11,8 @@ from gridsig.archive.incidents.waves import OVERHEAD_SPEED_PU, Estimate, WaveLin
 from gridsig.core.copying import replace
 from gridsig.core.messages import _
 from gridsig.core.record import Notice
-from gridsig.core.route import Route, Section
-from gridsig.core.sections import LineSettings
+from gridsig.core.settings.route import Route, Section
+from gridsig.core.settings.sections import LineSettings
 from gridsig.core.stated import StatedLine
 
 _MOST_WAVE_RECORDS = 4  # For each end.

@@ -9,8 +9,8 @@ from gridsig.archive.incidents.line_model import LineModel, LoadState, line_mode
 from gridsig.archive.incidents.profiles import REACH_CYCLES, TO_PHASES, Profile, Spectra, instants, rms, spectra
 from gridsig.archive.incidents.terminal import Terminal
 from gridsig.core.arrays import FloatArray
-from gridsig.core.route import Route
-from gridsig.core.sections import LineSettings
+from gridsig.core.settings.route import Route
+from gridsig.core.settings.sections import LineSettings
 
 _INSIDE, _OUTSIDE = 0.2, 0.15
 """The differential current, over the sum of the two ends' sizes."""

@@ -14,7 +14,7 @@ from gridsig.archive.incidents.pair import Pair
 from gridsig.archive.incidents.profiles import TO_PHASES, Profile, instants, rms
 from gridsig.core.arrays import FloatArray
 from gridsig.core.copying import replace
-from gridsig.core.sections import LineSettings
+from gridsig.core.settings.sections import LineSettings
 
 SHARES = np.linspace(-0.25, 1.25, 151)
 _AT_NEAR, _AT_FAR = 25, 125

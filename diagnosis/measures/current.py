@@ -23,7 +23,7 @@ def held_rise(t: Transition) -> float:
     cycles = min(t.cycles_to(t.current_end.stop) - 1, 6)
     if cycles < 1 or t.gradual_start or (t.opening and not t.recovers):
         return current_rise(t)
-    return np.median(t.bay.currents.level[t.frames(cycles / 2, cycles)]) / t.load_a
+    return float(np.median(t.bay.currents.level[t.frames(cycles / 2, cycles)])) / t.load_a
 
 
 def current_change(t: Transition) -> float:
@@ -158,7 +158,7 @@ def current_fade(t: Transition) -> float | None:
     level = t.bay.currents.level[t.bay.grid.frames_within(t.start + round(t.bay.period), t.current_end.stop)]
     if len(level) < 3 * t.bay.cycle:
         return None
-    first, last = np.median(level[: 2 * t.bay.cycle]), float(level[-t.bay.cycle])
+    first, last = float(np.median(level[: 2 * t.bay.cycle])), float(level[-t.bay.cycle])
     if t.current_end.stop < t.bay.grid.length and not t.current_end.abrupt:
         last = min(last, t.at(t.cycles_to(t.current_end.stop) + 3).largest_a)
     return (first - last) / max(first - t.before.largest_a, 0.2 * first, 1e-30)

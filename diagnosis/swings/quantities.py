@@ -7,7 +7,7 @@ import numpy as np
 from msgspec import Struct
 
 from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
-from gridsig.core.sections import LineSettings
+from gridsig.core.settings.sections import LineSettings
 from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.signals.filters import butterworth
 from gridsig.signals.phasors import sequence

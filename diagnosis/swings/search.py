@@ -6,8 +6,8 @@ import numpy as np
 from msgspec import Struct
 
 from gridsig.core.arrays import BoolArray, IntArray
-from gridsig.core.sections import LineSettings
-from gridsig.core.settings import Settings
+from gridsig.core.settings.layers import Settings
+from gridsig.core.settings.sections import LineSettings
 from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.swings.detection import Swing, swings_in_power
 from gridsig.diagnosis.swings.motion import sound_frames, unfaulted_frames, without_steps

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from gridsig.core.fields import setting
+from gridsig.core.settings.fields import setting
 
 Characteristic = Literal["mho", "impedance", "reactance", "quadrilateral"]
 

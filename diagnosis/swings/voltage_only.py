@@ -135,5 +135,5 @@ def _drifts_apart(level: FloatArray, offset_hz: FloatArray, terminal: Terminal) 
         return False
     change = float(np.log(level[0] / level[-1]))
     travel = abs(float(offset_hz.sum())) * 2 * np.pi * terminal.step_s
-    thirds = [np.median(part) for part in np.array_split(offset_hz, 3)]
+    thirds = [float(np.median(part)) for part in np.array_split(offset_hz, 3)]
     return bool(0.04 < change < 2 * travel and np.ptp(thirds) < 0.3 and np.abs(thirds).max() < 0.6)

@@ -8,7 +8,7 @@ from gridsig.core.copying import replace
 from gridsig.core.errors import ReadError
 from gridsig.core.messages import _
 from gridsig.core.record import Marker, Notice, Record
-from gridsig.core.sections import ReadSettings
+from gridsig.core.settings.sections import ReadSettings
 from gridsig.readers.atp.channels import Variable, atp_channel, run_date
 from gridsig.readers.atp.lis_study import with_study
 from gridsig.readers.atp.lis_table import Listing, fortran_number, heading_names, table_rows

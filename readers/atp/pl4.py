@@ -9,7 +9,7 @@ from gridsig.core.arrays import FloatArray
 from gridsig.core.errors import ReadError
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Notice, Record
-from gridsig.core.sections import ReadSettings
+from gridsig.core.settings.sections import ReadSettings
 from gridsig.readers.atp.channels import STAMP, Variable, atp_channel, run_date
 from gridsig.readers.source import Source
 from gridsig.readers.timeline import find_stretches

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from gridsig.core.errors import ReadError
 from gridsig.core.messages import _
 from gridsig.core.record import LINE_PAIRS, PHASES, AnalogChannel, Group, Notice, Quantity
-from gridsig.core.rules import GroupOverride
+from gridsig.core.settings.rules import GroupOverride
 from gridsig.readers.channels import vocabulary
 from gridsig.readers.channels.candidates import HOLE, Candidate, candidates
 from gridsig.readers.channels.evidence import Evidence, phase_order

@@ -8,9 +8,9 @@ import numpy as np
 from gridsig.core.copying import replace
 from gridsig.core.messages import _
 from gridsig.core.record import COARSE_PERIOD, FILTERED_MARK, AnalogChannel, Group, Notice, Record, StatusChannel
-from gridsig.core.rules import GroupOverride, matches
-from gridsig.core.sections import ReadSettings
-from gridsig.core.settings import Settings
+from gridsig.core.settings.layers import Settings
+from gridsig.core.settings.rules import GroupOverride, matches
+from gridsig.core.settings.sections import ReadSettings
 from gridsig.readers.channels.evidence import FEWEST_SAMPLES_A_CYCLE, UNEXAMINED, Evidence, examine
 from gridsig.readers.channels.frequency import frequencies
 from gridsig.readers.channels.grouping import Grouper

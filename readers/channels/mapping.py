@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping
 
-from gridsig.core.channel_map import ChannelEntry
 from gridsig.core.copying import replace
 from gridsig.core.errors import ReadError
 from gridsig.core.messages import _, about
 from gridsig.core.plugins import suggestion
 from gridsig.core.record import AnalogChannel, Notice, Record
-from gridsig.core.rules import GroupOverride, Rule, matches
-from gridsig.core.settings import Settings
+from gridsig.core.settings.channel_map import ChannelEntry
+from gridsig.core.settings.layers import Settings
+from gridsig.core.settings.rules import GroupOverride, Rule, matches
 from gridsig.readers.channels.identify import identify
 from gridsig.readers.channels.labels import label
 

@@ -130,7 +130,7 @@ def _leading_ramps(columns: Columns) -> int:
 def _step_error(stamps: Columns, config: Config) -> float:
     rate_hz = config.rates[0][0] if config.rates else 0
     steps = _steps(stamps)
-    return abs(np.median(steps) * config.tick_s * rate_hz - 1) if len(steps) else np.inf
+    return abs(float(np.median(steps)) * config.tick_s * rate_hz - 1) if len(steps) else np.inf
 
 
 def _is_binary(columns: Columns) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from gridsig.core.errors import ReadError
 from gridsig.core.messages import _, about, ngettext
 from gridsig.core.record import AnalogChannel, Notice, Record
-from gridsig.core.sections import ReadSettings
+from gridsig.core.settings.sections import ReadSettings
 from gridsig.readers.comtrade.table import status_channel
 from gridsig.readers.source import Source
 from gridsig.readers.timeline import find_stretches

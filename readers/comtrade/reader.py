@@ -3,7 +3,7 @@
 from gridsig.core.copying import replace
 from gridsig.core.messages import _
 from gridsig.core.record import Notice, Record, StatusChannel
-from gridsig.core.sections import ReadSettings
+from gridsig.core.settings.sections import ReadSettings
 from gridsig.readers.comtrade.binary_data import VALUE_TYPES, read_binary, row_type
 from gridsig.readers.comtrade.config import COUNTS_LINE, COUNTS_WITHIN, Config, parse_config
 from gridsig.readers.comtrade.files import Files, gather, is_text

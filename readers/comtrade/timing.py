@@ -37,7 +37,7 @@ def timeline(
     breaks: list[int] = []
     known = ticks[np.isfinite(ticks)]
     if len(known) > 2 and (usual := np.median(known)) > 0:
-        scale = usual * config.tick_s / np.median(steps)
+        scale = usual * config.tick_s / float(np.median(steps))
         agree = abs(scale - 1) <= 1.01 / usual + _SAME_STEP
         if not agree and _stamps_fit_better(scale, ticks, segments[0], config, channels):
             message = _("The time stamps disagree with the declared rate and fit the waveform better; they were used.")
@@ -68,7 +68,7 @@ def _tick_s(ticks: FloatArray, config: Config, channels: Sequence[AnalogChannel]
     forward = ticks[ticks > 0]
     if not (config.line_hz and 10 <= config.line_hz <= 1000 and len(forward)):
         return config.tick_s
-    rate_hz = 1 / (np.median(forward) * config.tick_s)
+    rate_hz = 1 / (float(np.median(forward)) * config.tick_s)
     if 4 <= rate_hz / config.line_hz <= len(ticks):
         return config.tick_s
     factor = 1e-3 if rate_hz < 4 * config.line_hz else 1e3
@@ -137,7 +137,7 @@ def _from_stamps(ticks: FloatArray, tick_s: float, source: Source, notices: list
     if len(breaks):
         message = _stalled(len(breaks))
         notices.append(Notice("stamps-go-back", message))
-        ticks = np.where(forward, ticks, np.median(ticks[forward]))
+        ticks = np.where(forward, ticks, float(np.median(ticks[forward])))
     time_s = running_sums(ticks) * tick_s
     whole = bool((ticks == np.rint(ticks)).all()) and len(ticks) > 0 and (ticks.min() > 2 or np.median(ticks) > 2)
     return time_s, find_stretches(time_s, tick_s if whole else 0, breaks.tolist())

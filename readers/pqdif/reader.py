@@ -10,7 +10,7 @@ from gridsig.core.arrays import FloatArray
 from gridsig.core.copying import replace
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Notice, Record
-from gridsig.core.sections import ReadSettings
+from gridsig.core.settings.sections import ReadSettings
 from gridsig.readers.pqdif.elements import Collection, Malformed, Stored, TooLarge, bodies
 from gridsig.readers.pqdif.series import Definition, Observation, Series
 from gridsig.readers.pqdif.tags import SIGNATURE, Tag

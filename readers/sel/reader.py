@@ -8,7 +8,7 @@ import numpy as np
 
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import AnalogChannel, Notice, Record
-from gridsig.core.sections import ReadSettings
+from gridsig.core.settings.sections import ReadSettings
 from gridsig.readers.companions.sel import sel_statements
 from gridsig.readers.sel.columns import analog_channels, is_whole, number, status_channels
 from gridsig.readers.sel.report import OPENING, Report, reports

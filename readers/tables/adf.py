@@ -6,7 +6,7 @@ from itertools import chain
 from gridsig.core.copying import replace
 from gridsig.core.messages import _
 from gridsig.core.record import Notice, Record
-from gridsig.core.sections import ReadSettings
+from gridsig.core.settings.sections import ReadSettings
 from gridsig.readers.delimited.blocks import line_blocks
 from gridsig.readers.delimited.fields import number
 from gridsig.readers.source import Source

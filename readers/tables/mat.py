@@ -9,7 +9,7 @@ from gridsig.core.copying import replace
 from gridsig.core.errors import ReadError
 from gridsig.core.messages import _
 from gridsig.core.record import AnalogChannel, Notice, Record
-from gridsig.core.sections import ReadSettings
+from gridsig.core.settings.sections import ReadSettings
 from gridsig.readers.atp import channels as atp
 from gridsig.readers.source import Source
 from gridsig.readers.tables.assembly import is_plainly_waveform, table_record

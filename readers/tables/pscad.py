@@ -7,7 +7,7 @@ import numpy as np
 from gridsig.core.copying import replace
 from gridsig.core.messages import _
 from gridsig.core.record import Notice, Record
-from gridsig.core.sections import ReadSettings
+from gridsig.core.settings.sections import ReadSettings
 from gridsig.readers.parts import is_pscad_list, pscad_files
 from gridsig.readers.source import Source
 from gridsig.readers.tables.assembly import table_record

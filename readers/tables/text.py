@@ -11,7 +11,7 @@ from gridsig.core.copying import replace
 from gridsig.core.errors import ReadError
 from gridsig.core.messages import _
 from gridsig.core.record import Notice, Record
-from gridsig.core.sections import ReadSettings
+from gridsig.core.settings.sections import ReadSettings
 from gridsig.readers.dates import Moment, parse_moment
 from gridsig.readers.delimited.blocks import line_blocks
 from gridsig.readers.delimited.rows import Layout, read_columns

@@ -101,7 +101,7 @@ def uneven(time_s: FloatArray) -> Timeline:
     steps = np.diff(time_s)
     changes = np.count_nonzero(np.abs(np.diff(steps)) > 0.3 * np.minimum(steps[1:], steps[:-1]))
     if changes <= max(_MANY_STRETCHES, len(steps) // 200):
-        return time_s, find_stretches(time_s, min(_rounding(time_s), 0.2 * np.median(steps)))
+        return time_s, find_stretches(time_s, min(_rounding(time_s), 0.2 * float(np.median(steps))))
     bounds = [0, *(np.flatnonzero(steps > max(_GAP_S, 10 * np.median(steps))) + 1).tolist(), len(time_s)]
     return time_s, tuple(
         Stretch(a, b, (b - a - 1) / float(time_s[b - 1] - time_s[a]), even=False)

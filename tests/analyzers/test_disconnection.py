@@ -10,11 +10,11 @@ from gridsig.analyzers.causes import with_causes
 from gridsig.analyzers.effects import Effect, VoltageEffect
 from gridsig.analyzers.pq.analyzer import PowerQualityAnalyzer
 from gridsig.core.findings import Event, Findings
-from gridsig.core.settings import load_settings
+from gridsig.core.settings.layers import load_settings
 from gridsig.diagnosis.trust import trusted_views
-from gridsig.fixtures.banks.synthetic import Variation
+from gridsig.fixtures.banks.synthetic import Disturbance
 
-FAULT = Variation("", "A", 0.2, 0.26, 0.5)
+FAULT = Disturbance("", "A", 0.2, 0.26, 0.5)
 AMPS = np.array([wave(-120 * k, 400, 3840, 5760, 60) for k in range(3)])
 
 
@@ -35,7 +35,7 @@ def told(samples, poles="ABC", reclose_s=None):
 
 @pytest.mark.parametrize("poles", ["ABC", ""])
 def test_a_faults_sag_is_kept_when_the_line_trips(poles):
-    story, events = told(volts(FAULT, Variation("", "ABC", 0.26, 9, 0), duration_s=1.5), poles)
+    story, events = told(volts(FAULT, Disturbance("", "ABC", 0.26, 9, 0), duration_s=1.5), poles)
     assert story == [
         ("A", 0.2, 0.26, "sag", "fault"),
         *((p, 0.26, 1.5, "interruption", "disconnection") for p in "ABC"),
@@ -45,7 +45,7 @@ def test_a_faults_sag_is_kept_when_the_line_trips(poles):
 
 
 def test_a_line_that_rings_down_is_one_disconnection_for_each_phase():
-    samples, after_s = volts(FAULT, Variation("", "ABC", 0.26, 9, 0), duration_s=1.5), np.arange(5760) / 3840 - 0.26
+    samples, after_s = volts(FAULT, Disturbance("", "ABC", 0.26, 9, 0), duration_s=1.5), np.arange(5760) / 3840 - 0.26
     beat = (after_s > 0) * np.exp(-after_s / 0.35) * (0.9 + 0.5 * np.cos(2 * np.pi * 5 * after_s))
     samples += PEAK_V * beat * np.array([wave(-120 * k, 1, 3840, 5760, 48) for k in range(3)])
     story, _ = told(samples)
@@ -56,7 +56,7 @@ def test_a_line_that_rings_down_is_one_disconnection_for_each_phase():
 
 
 def test_a_single_pole_reclosure_onto_the_fault_has_two_sags():
-    samples = volts(FAULT, Variation("", "A", 0.26, 0.9, 0.03), Variation("", "A", 0.9, 1.0, 0.5), duration_s=1.5)
+    samples = volts(FAULT, Disturbance("", "A", 0.26, 0.9, 0.03), Disturbance("", "A", 0.9, 1.0, 0.5), duration_s=1.5)
     story, _ = told(samples, "A", 0.9)
     assert [row[1:4] for row in story] == [(0.2, 0.26, "sag"), (0.26, 0.9, "interruption"), (0.9, 1.0, "sag")]
 
@@ -66,7 +66,7 @@ def test_a_bus_that_stays_fed_is_not_disconnected():
 
 
 def test_an_earth_fault_that_outlasts_the_breaker_is_no_disconnection():
-    _, events = told(volts(Variation("", "A", 0.2, 9, 0.03), Variation("", "BC", 0.2, 9, 1.7), duration_s=1.5))
+    _, events = told(volts(Disturbance("", "A", 0.2, 9, 0.03), Disturbance("", "BC", 0.2, 9, 1.7), duration_s=1.5))
     assert [(event.cause, event.disconnected) for event in events] == [("fault", False)] * 3
 
 

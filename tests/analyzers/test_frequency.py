@@ -7,7 +7,7 @@ from support import SAG, of_type, record_of, run, save, volts
 import gridsig
 from gridsig.analyzers import frequency
 from gridsig.fixtures.banks.frequency import profile_hz, running_angles
-from gridsig.fixtures.banks.synthetic import Variation
+from gridsig.fixtures.banks.synthetic import Disturbance
 from gridsig.fixtures.cases import Conditions
 
 RATE_HZ = 1920
@@ -77,7 +77,7 @@ def test_overexcitation():
     ("level", "jump", "reason"), [(0.5, 40, "voltage_step"), (1, 3, "voltage_step"), (0, 0, "low_voltage")]
 )
 def test_a_fault_is_a_blank_with_its_reason(level, jump, reason):
-    analysis, group = analyse(volts(Variation("", "ABC", 0.4, 0.5, level, jump), duration_s=1, rate_hz=RATE_HZ))
+    analysis, group = analyse(volts(Disturbance("", "ABC", 0.4, 0.5, level, jump), duration_s=1, rate_hz=RATE_HZ))
     assert not analysis.events
     assert [blank["reason"] for blank in group["blanks"]] == [reason]
     assert (group["lowest_hz"], group["highest_hz"]) == pytest.approx((60, 60), abs=0.005)

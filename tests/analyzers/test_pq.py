@@ -7,7 +7,7 @@ from gridsig.analyzers.pq.classifiers import APPROXIMATION_LIMITS, decide, level
 from gridsig.analyzers.pq.events import Ballot
 from gridsig.analyzers.pq.published import L1
 from gridsig.fixtures.banks import feeder
-from gridsig.fixtures.banks.synthetic import Variation
+from gridsig.fixtures.banks.synthetic import Disturbance
 from gridsig.fixtures.cases import Conditions
 from gridsig.signals.itic import ringing_position
 from gridsig.signals.wavelets import level1_detail
@@ -21,7 +21,7 @@ def analyse(samples, rate_hz=3840, nominal_hz=60, /, **settings):
 
 
 def test_a_sag_with_ringing_is_one_event_that_keeps_its_segments():
-    (event,) = analyse(volts(Variation("sag", "B", 0.2, 0.3, 0.6, -20, 0.3, 700))).events
+    (event,) = analyse(volts(Disturbance("sag", "B", 0.2, 0.3, 0.6, -20, 0.3, 700))).events
     assert (event.type, event.phase) == ("sag", "B")
     assert (event.start_s, event.end_s) == pytest.approx((0.2, 0.3), abs=3e-4)
     details = event.details
@@ -36,7 +36,7 @@ def test_a_sag_with_ringing_is_one_event_that_keeps_its_segments():
 
 
 def test_a_sag_that_deepens_to_nothing_is_one_interruption():
-    (event,) = analyse(volts(Variation("sag", "A", 0.2, 0.3, 0.6), Variation("", "A", 0.3, 0.4, 0.02))).events
+    (event,) = analyse(volts(Disturbance("sag", "A", 0.2, 0.3, 0.6), Disturbance("", "A", 0.3, 0.4, 0.02))).events
     assert event.type == "interruption"
     assert [(s["type"], round(s["start_s"], 3)) for s in event.details["segments"]] == [
         ("sag", 0.2),
@@ -47,7 +47,7 @@ def test_a_sag_that_deepens_to_nothing_is_one_interruption():
 @pytest.mark.parametrize("start_s", np.linspace(0.2, 0.2 + 1 / 120, 5))
 @pytest.mark.parametrize("cycles", [0.5, 0.75, 1, 1.5])
 def test_short_sags_at_any_point_on_the_wave(cycles, start_s):
-    (event,) = analyse(volts(Variation("sag", "A", start_s, start_s + cycles / 60, 0.5))).events
+    (event,) = analyse(volts(Disturbance("sag", "A", start_s, start_s + cycles / 60, 0.5))).events
     assert event.type == "sag"
     assert (event.start_s, event.duration_s) == pytest.approx((start_s, cycles / 60), abs=6e-4)
     assert event.details["magnitude_pu"] == pytest.approx(0.5, abs=0.02)
@@ -57,7 +57,7 @@ def test_short_sags_at_any_point_on_the_wave(cycles, start_s):
 @pytest.mark.parametrize("level", [0.02, 0.6, 1.3])
 @pytest.mark.parametrize(("start_s", "end_s"), [(-1, 0.15), (0.2, 9)])
 def test_an_event_cut_by_the_record(phases, level, start_s, end_s):
-    events = analyse(volts(Variation("", phases, start_s, end_s, level))).events
+    events = analyse(volts(Disturbance("", phases, start_s, end_s, level))).events
     assert len(events) == len(phases)
     for event in events:
         assert (event.open_start, event.open_end) == (start_s < 0, end_s > 1)
@@ -79,13 +79,13 @@ def test_a_motor_start_recovers_gradually():
     [(0.85, "undervoltage", "ATT"), (1.15, "overvoltage", "ETT"), (0, "sustained_interruption", "ITT")],
 )
 def test_long_events(level, kind, category):
-    (event,) = analyse(volts(Variation("", "A", 0.5, 62, level), duration_s=63, rate_hz=720), 720).events
+    (event,) = analyse(volts(Disturbance("", "A", 0.5, 62, level), duration_s=63, rate_hz=720), 720).events
     assert (event.type, event.details["pre_class"], event.details["prodist"]) == (kind, "long_duration", category)
 
 
 @pytest.mark.parametrize("start_s", [0.006, 0.025, 0.3, 0.59])
 def test_stand_alone_transients(start_s):
-    samples = volts(Variation("", "A", start_s, 9, 1, 0, 0.4, 900, 0.002), frequency_hz=59.8)
+    samples = volts(Disturbance("", "A", start_s, 9, 1, 0, 0.4, 900, 0.002), frequency_hz=59.8)
     samples[1, round(start_s * 3840)] += 0.7 * PEAK_V
     events = sorted(analyse(samples).events, key=lambda event: event.phase)
     assert [(e.phase, e.type) for e in events] == [("A", "oscillatory_transient"), ("B", "impulsive_transient")]
@@ -99,11 +99,11 @@ def test_noise_and_steady_harmonics_are_no_events(rate_hz, frequency_hz):
 
 
 def test_a_small_step_is_no_event():
-    assert not analyse(volts(Variation("", "ABC", 0.2, 0.4, 0.93, 5))).events
+    assert not analyse(volts(Disturbance("", "ABC", 0.2, 0.4, 0.93, 5))).events
 
 
 def test_steady_state_figures_and_the_polyphase_summary():
-    samples = volts(Variation("", "A", 0.3, 0.4, 0.05), Variation("", "B", 0.35, 0.45, 0.7), harmonics_pct=4)
+    samples = volts(Disturbance("", "A", 0.3, 0.4, 0.05), Disturbance("", "B", 0.35, 0.45, 0.7), harmonics_pct=4)
     samples[2] *= 1.03
     (group,) = analyse(samples).results["pq"]["groups"]
     assert [phase["thd_pct"] for phase in group["phases"]] == pytest.approx([4] * 3, abs=0.05)
@@ -131,7 +131,7 @@ def test_a_dead_or_noisy_channel_is_no_reference():
      {"preset": "published", "filter_order": 2, "converter_bits": 12}],
 )  # fmt: skip
 def test_presets_and_conditioning_on_a_clean_sag(settings):
-    samples = volts(Variation("", "A", 0.2, 0.3, 0.5), rate_hz=7680, snr_db=None, harmonics_pct=0)
+    samples = volts(Disturbance("", "A", 0.2, 0.3, 0.5), rate_hz=7680, snr_db=None, harmonics_pct=0)
     (event,) = analyse(samples, 7680, **settings).events
     assert event.type == "sag"
     assert (event.start_s, event.end_s, event.details["magnitude_pu"]) == pytest.approx((0.2, 0.3, 0.5), abs=6e-4)
@@ -139,7 +139,7 @@ def test_presets_and_conditioning_on_a_clean_sag(settings):
 
 def test_the_printed_wavelet_limit_misses_shallow_sags_and_is_outvoted():
     assert level_type(63.3 * 0.87**2, APPROXIMATION_LIMITS) == "steady"
-    samples = volts(Variation("", "A", 0.2, 0.3, 0.87), rate_hz=7680, snr_db=None, harmonics_pct=0)
+    samples = volts(Disturbance("", "A", 0.2, 0.3, 0.87), rate_hz=7680, snr_db=None, harmonics_pct=0)
     (event,) = analyse(samples, 7680, preset="published").events
     assert (event.type, event.details["votes"]) == ("sag", {"rms": "sag", "fft": "sag", "wavelet": "steady"})
 
@@ -154,26 +154,26 @@ def test_the_majority_decides_and_the_fft_breaks_a_tie():
 
 @pytest.mark.parametrize(("level", "itic"), [(0.85, None), (0.5, "below")])
 def test_an_event_cut_short_is_on_the_itic_curve_only_where_more_time_would_not_move_it(level, itic):
-    (event,) = analyse(volts(Variation("", "A", 0.4, 9, level))).events
+    (event,) = analyse(volts(Disturbance("", "A", 0.4, 9, level))).events
     assert event.itic == itic
 
 
 def test_a_line_that_goes_live_is_no_interruption():
-    analysis = analyse(volts(Variation("", "ABC", -1, 0.15, 0)))
+    analysis = analyse(volts(Disturbance("", "ABC", -1, 0.15, 0)))
     assert [(e.type, e.disconnected, e.itic) for e in analysis.events] == [("energisation", True, None)] * 3
     assert analysis.verdict.text == "Energisation in phase A+B+C, at 0.150 s"
     assert analysis.results["pq"]["groups"][0]["polyphase_events"] == []
 
 
 def test_a_line_switched_onto_a_fault_has_a_sag_from_then_on():
-    events = analyse(volts(Variation("", "ABC", -1, 0.15, 0), Variation("", "A", 0.15, 0.3, 0.5))).events
+    events = analyse(volts(Disturbance("", "ABC", -1, 0.15, 0), Disturbance("", "A", 0.15, 0.3, 0.5))).events
     (sag,) = (event for event in events if event.type != "energisation")
     assert (sag.type, sag.phase) == ("sag", "A")
     assert (sag.start_s, sag.end_s, sag.magnitude_pu) == pytest.approx((0.15, 0.3, 0.5), abs=3e-3)
 
 
 def test_one_phase_that_is_dead_at_the_start_is_interrupted():
-    (event,) = analyse(volts(Variation("", "A", -1, 0.15, 0))).events
+    (event,) = analyse(volts(Disturbance("", "A", -1, 0.15, 0))).events
     assert event.type == "interruption"
 
 
@@ -194,7 +194,7 @@ def test_the_itic_limit_for_ringing(peak_pu, hertz, position):
 
 
 def test_a_polyphase_interruption_lasts_only_while_all_phases_are_out():
-    out = [Variation("", "A", 0.1, 0.4, 0), Variation("", "B", 0.2, 0.45, 0), Variation("", "C", 0.25, 0.5, 0)]
+    out = [Disturbance("", "A", 0.1, 0.4, 0), Disturbance("", "B", 0.2, 0.45, 0), Disturbance("", "C", 0.25, 0.5, 0)]
     sag, interruption = analyse(volts(*out, duration_s=1)).results["pq"]["groups"][0]["polyphase_events"]
     assert (sag["type"], interruption["type"]) == ("sag", "interruption")
     assert [e[key] for e in (sag, interruption) for key in ("start_s", "end_s")] == pytest.approx(
@@ -203,7 +203,7 @@ def test_a_polyphase_interruption_lasts_only_while_all_phases_are_out():
 
 
 def test_phases_that_are_out_in_turn_make_no_polyphase_interruption():
-    out = [Variation("", phase, 0.1 + 0.1 * k, 0.22 + 0.1 * k, 0) for k, phase in enumerate("ABC")]
+    out = [Disturbance("", phase, 0.1 + 0.1 * k, 0.22 + 0.1 * k, 0) for k, phase in enumerate("ABC")]
     (joint,) = analyse(volts(*out)).results["pq"]["groups"][0]["polyphase_events"]
     assert joint["type"] == "sag"
 
@@ -234,7 +234,7 @@ def test_a_sustained_oscillation_is_one_event_for_each_phase():
 
 
 def test_sags_that_merely_repeat_stay_apart():
-    sags = [Variation("", "A", 0.2 + 0.3 * k, 0.3 + 0.3 * k, 0.6) for k in range(7)]
+    sags = [Disturbance("", "A", 0.2 + 0.3 * k, 0.3 + 0.3 * k, 0.6) for k in range(7)]
     assert len(analyse(volts(*sags, duration_s=2.4)).events) == 7
 
 

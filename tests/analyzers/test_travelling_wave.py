@@ -6,7 +6,7 @@ import pytest
 
 import gridsig
 from gridsig.core.record import AnalogChannel
-from gridsig.core.settings import Settings
+from gridsig.core.settings.layers import Settings
 from gridsig.fixtures.waves import WaveCase
 from gridsig.readers.dispatch import prepared
 

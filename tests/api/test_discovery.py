@@ -7,9 +7,9 @@ import pytest
 from support import SAG, entries
 
 import gridsig
-from gridsig.core.settings import load_settings
-from gridsig.discovery import discover
-from gridsig.path_lists import listed_paths
+from gridsig.core.settings.layers import load_settings
+from gridsig.inputs.discovery import discover
+from gridsig.inputs.path_lists import listed_paths
 
 CFG, DAT = SAG.read_bytes(), SAG.with_suffix(".dat").read_bytes()
 CFF = b"--- file type: CFG ---\n" + CFG + b"--- file type: DAT BINARY ---\n" + DAT

@@ -4,8 +4,8 @@ import shutil
 import pytest
 from support import SAMPLES, run
 
-from gridsig import stored
-from gridsig.stored import split_reports, stored_entries
+from gridsig.inputs import stored
+from gridsig.inputs.stored import split_reports, stored_entries
 
 
 @pytest.fixture(scope="module")

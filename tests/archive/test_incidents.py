@@ -13,18 +13,18 @@ from gridsig.archive.incidents.grouping import gather
 from gridsig.archive.incidents.sighting import sighting
 from gridsig.core.copying import replace
 from gridsig.core.errors import UsageError
-from gridsig.core.route import Section
-from gridsig.core.settings import load_settings
+from gridsig.core.settings.layers import load_settings
+from gridsig.core.settings.route import Section
 from gridsig.fixtures.banks.line_system import System
 from gridsig.fixtures.banks.long_line import Plant
-from gridsig.fixtures.banks.two_ended import Scene, simulated
+from gridsig.fixtures.banks.two_ended import LineFault, simulated
 from gridsig.fixtures.cases import Conditions
 from gridsig.fixtures.validation.incidents import incidents_of
 
 SAMPLE = ROOT / "fixtures" / "line_fault"
 NETWORK = SAMPLE / "network.toml"
 SOURCES = System(50, 1600, 100, 0, 0, 2 + 20j, 1 + 12j, (1.5, 1.0), 1.0, 0.15)
-SHORT = Scene(SOURCES, (Section(80, 4 + 38j, 24 + 96j, 195),), 52, "BG", 20)
+SHORT = LineFault(SOURCES, (Section(80, 4 + 38j, 24 + 96j, 195),), 52, "BG", 20)
 LONG = replace(SHORT, sections=(Section(360, 7 + 108j, 108 + 430j, 1380),), km=90, kv=500, ohms=3)
 
 

@@ -10,7 +10,7 @@ from gridsig.archive.incidents.wave_end import WaveEnd
 from gridsig.archive.incidents.waves import Estimate, WaveLine, locate_by_waves
 from gridsig.cli.main import main
 from gridsig.core.copying import replace
-from gridsig.core.route import Route, Section
+from gridsig.core.settings.route import Route, Section
 from gridsig.fixtures.waves import WaveCase, wave_cases
 
 

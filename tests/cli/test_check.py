@@ -5,11 +5,11 @@ from xml.etree import ElementTree
 import pytest
 from support import ROOT, SAG, SAMPLES, record_of, run, save, volts
 
-from gridsig.fixtures.banks.synthetic import Variation
+from gridsig.fixtures.banks.synthetic import Disturbance
 
 
 def sag(path, start_s=0.2, level=0.5, phases="A"):
-    return save(record_of(volts(Variation("", phases, start_s, 0.3, level))), path)
+    return save(record_of(volts(Disturbance("", phases, start_s, 0.3, level))), path)
 
 
 @pytest.fixture

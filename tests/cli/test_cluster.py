@@ -15,9 +15,9 @@ from archives import LOGGED, make_archive, with_hazards
 from support import spawn
 
 from gridsig.batch import cluster
-from gridsig.core.settings import Settings
-from gridsig.discovery import Target
-from gridsig.job import Job, Task
+from gridsig.batch.job import Job, Task
+from gridsig.core.settings.layers import Settings
+from gridsig.inputs.discovery import Target
 from gridsig.readers.source import Source
 
 pytestmark = pytest.mark.skipif(not find_spec("distributed"), reason="the cluster extra is not installed")

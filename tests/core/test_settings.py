@@ -7,8 +7,8 @@ from support import SAG, SAMPLES, codes, record_of, run, volts
 import gridsig
 from gridsig import UsageError
 from gridsig.analyzers.pq.settings import PqSettings
-from gridsig.core.sections import LineSettings
-from gridsig.core.settings import load_settings
+from gridsig.core.settings.layers import load_settings
+from gridsig.core.settings.sections import LineSettings
 
 RULES = """
 format_version = 1

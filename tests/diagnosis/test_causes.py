@@ -21,7 +21,7 @@ from support import SCHEMA, codes, of_type, run, save
 
 import gridsig
 from gridsig import AnalogChannel
-from gridsig.fixtures.banks.synthetic import Variation, voltages
+from gridsig.fixtures.banks.synthetic import Disturbance, voltages
 from gridsig.fixtures.cases import Signals
 
 
@@ -187,7 +187,7 @@ def test_a_neutral_that_drifts_back_is_not_called_steady():
 
 
 def variation_verdict(*variation, **more):
-    envelope, angles, ringing = voltages([Variation(*variation, **more)], 0.6, 6400, 50)
+    envelope, angles, ringing = voltages([Disturbance(*variation, **more)], 0.6, 6400, 50)
     return gridsig.analyze(Signals(6400, 50, 11_268 * (envelope * np.sin(angles) + ringing), None, {}).record()).verdict
 
 

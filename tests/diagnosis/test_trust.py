@@ -7,10 +7,10 @@ from support import PEAK_V, codes, record_of, save, volts, wave
 import gridsig
 from gridsig.core.record import Group
 from gridsig.diagnosis.trust import clipped, trusted_views
-from gridsig.fixtures.banks.synthetic import Variation
+from gridsig.fixtures.banks.synthetic import Disturbance
 from gridsig.readers.timeline import find_stretches
 
-SAG = Variation("sag", "A", 0.2, 0.4, 0.6)
+SAG = Disturbance("sag", "A", 0.2, 0.4, 0.6)
 
 
 def amps(count=2304):
@@ -50,7 +50,7 @@ def test_zero_padding_is_left_out_and_the_record_stays_as_read(padding, left, tm
 @pytest.mark.parametrize("snr_db", [None, 60])
 @pytest.mark.parametrize(("start_s", "end_s"), [(-1, 0.2), (0.3, 9)])
 def test_a_dead_line_is_no_padding_whether_simulated_or_measured(snr_db, start_s, end_s):
-    record = record_of(volts(Variation("", "ABC", start_s, end_s, 0), snr_db=snr_db))
+    record = record_of(volts(Disturbance("", "ABC", start_s, end_s, 0), snr_db=snr_db))
     assert spans(record) == [[(0, 2304)]]
 
 

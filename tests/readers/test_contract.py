@@ -13,12 +13,12 @@ from table_files import ADF, CSV, INF, OUT, converted_mat, mat
 
 import gridsig
 from gridsig.core import plugins
-from gridsig.fixtures.banks.synthetic import Variation
+from gridsig.fixtures.banks.synthetic import Disturbance
 from gridsig.fixtures.pl4_writer import pl4_file
 from gridsig.readers.source import Source
 from gridsig.reports.comtrade_export import comtrade_files
 
-RECORD = record_of(volts(Variation("sag", "A", 0.05, 0.1, 0.5), duration_s=0.15, rate_hz=960), rate_hz=960)
+RECORD = record_of(volts(Disturbance("sag", "A", 0.05, 0.1, 0.5), duration_s=0.15, rate_hz=960), rate_hz=960)
 FILES = {
     **{
         kind: ("cfg", b"--- file type: DAT ---\n".join(comtrade_files(RECORD, kind)))

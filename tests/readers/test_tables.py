@@ -11,7 +11,7 @@ from table_files import ADF, CSV, INF, OUT, RATE_HZ, TIME_S, VARIABLES, VOLTS, c
 
 import gridsig
 from gridsig import ReadError
-from gridsig.discovery import discover
+from gridsig.inputs.discovery import discover
 
 
 @pytest.fixture

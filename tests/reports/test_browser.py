@@ -13,7 +13,7 @@ from support import SAMPLES, record_of, run, save, volts
 
 import gridsig
 from gridsig.core.record import StatusChannel
-from gridsig.fixtures.banks.synthetic import Variation
+from gridsig.fixtures.banks.synthetic import Disturbance
 
 FAULT = (SAMPLES / "fault.cfg", "--config", SAMPLES / "settings.toml")
 HOSTILE = "<img src=x onerror=alert(1)></svg></noscript></script><!--<script>alert(1)</script> Подстанция 变电站"
@@ -194,7 +194,7 @@ def test_channels_are_found_and_chosen(opened):
 
 
 def test_a_long_record_gives_its_rms_where_it_is_thinned(opened, tmp_path):
-    record = record_of(volts(Variation("sag", "A", 30, 30.1, 0.5), duration_s=40))
+    record = record_of(volts(Disturbance("sag", "A", 30, 30.1, 0.5), duration_s=40))
     page = opened(save(record, tmp_path / "long.cfg"))
     assert not page.is_visible(".rough")
     normal = readings(press(page, "1"), record.analog[0].name)[1]
@@ -218,7 +218,7 @@ def test_it_fits_a_phone_and_gives_its_tables_without_scripts(opened, browser):
 
 
 def test_names_stay_text(opened, tmp_path):
-    record = record_of(volts(Variation("sag", "A", 0.2, 0.3, 0.5)))
+    record = record_of(volts(Disturbance("sag", "A", 0.2, 0.3, 0.5)))
     analog = tuple(replace(channel, circuit="<b>$母线$") for channel in record.analog)
     analog += (replace(analog[0], name=HOSTILE, unit="<i>", circuit="", phase_field=""),)
     bits = (StatusChannel(HOSTILE, False, np.array([900])),)
@@ -286,7 +286,7 @@ def test_an_incident_has_both_ends_on_one_axis_and_the_fault_along_the_line(open
 
 
 def test_an_incident_whose_records_have_gone_keeps_its_account(tmp_path):
-    path = save(record_of(volts(Variation("sag", "A", 0.2, 0.3, 0.5))), tmp_path / "a.cfg")
+    path = save(record_of(volts(Disturbance("sag", "A", 0.2, 0.3, 0.5))), tmp_path / "a.cfg")
     run("analyze", path, "-o", tmp_path / "stored.json")
     path.unlink()
     html = run("incidents", tmp_path / "stored.json", "--format", "html").stdout

@@ -12,8 +12,8 @@ from gridsig.cli.outcome import Outcome
 from gridsig.core import plugins
 from gridsig.core.findings import CAUSES, FAULT_TYPES, Event, Verdict
 from gridsig.core.messages import _, duration
-from gridsig.core.settings import load_settings
-from gridsig.drawing import with_figures
+from gridsig.core.settings.layers import load_settings
+from gridsig.outputs.figures import with_figures
 from gridsig.reports.base import ReportOptions
 from gridsig.signals.views import Views
 

@@ -6,7 +6,7 @@ from openpyxl import load_workbook
 from support import SAG, SAMPLES, record_of, run, save, volts
 
 import gridsig
-from gridsig.fixtures.banks.synthetic import Variation
+from gridsig.fixtures.banks.synthetic import Disturbance
 from gridsig.reports.excel import book
 
 
@@ -22,7 +22,7 @@ def rows(sheet):
 
 @pytest.mark.parametrize("station", ["=1+1", "007", "http://x.example", "<r><t>x</r>"])
 def test_values_have_their_types_and_text_stays_text(tmp_path, station):
-    record = replace(record_of(volts(Variation("sag", "AB", 0.2, 0.3, 0.5))), station=station)
+    record = replace(record_of(volts(Disturbance("sag", "AB", 0.2, 0.3, 0.5))), station=station)
     workbook = written(tmp_path, "analyze", save(record, tmp_path / "a.cfg"), "--lang", "pt")
     assert workbook.sheetnames == ["Registros", "Eventos", "Fases"]
     (event,) = rows(workbook["Eventos"])

@@ -11,7 +11,7 @@ import gridsig
 from gridsig.analyzers.swing.relay import zone_outlines
 from gridsig.core.record import StatusChannel
 from gridsig.diagnosis.swings.settings import SwingSettings
-from gridsig.fixtures.banks.synthetic import Variation
+from gridsig.fixtures.banks.synthetic import Disturbance
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.html import HtmlReport
 from gridsig.reports.page import status
@@ -94,7 +94,7 @@ def test_figures_stored_by_the_first_release_are_still_shown():
 
 
 def test_a_ringing_is_drawn_on_the_side_of_the_curve_where_it_is_rated(tmp_path):
-    samples = volts(Variation("", "A", 0.199, 9, 1, 0, 0.4, 900, 0.006))
+    samples = volts(Disturbance("", "A", 0.199, 9, 1, 0, 0.4, 900, 0.006))
     [event] = entries("analyze", save(record_of(samples), tmp_path / "ringing.cfg"), "--analyzer", "pq")[0]["events"]
     assert (event["itic"], itic_position(event["magnitude_pu"], event["duration_s"])) == ("within", "above")
     points = Points()
@@ -108,7 +108,7 @@ def test_the_same_input_gives_the_same_bytes():
 
 
 def test_a_long_record_makes_a_small_page(tmp_path):
-    path = save(record_of(volts(Variation("sag", "A", 50, 50.1, 0.5), duration_s=90)), tmp_path / "long.cfg")
+    path = save(record_of(volts(Disturbance("sag", "A", 50, 50.1, 0.5), duration_s=90)), tmp_path / "long.cfg")
     html = page(path)
     assert "A long record" in html and "A long record" not in page(SAG)
     assert len(html.encode()) < 500e3
@@ -139,7 +139,7 @@ def test_a_large_batch_keeps_its_pages_in_a_folder(tmp_path, monkeypatch):
 
 
 def test_a_failure_to_draw_costs_only_the_plots(monkeypatch):
-    monkeypatch.setattr("gridsig.drawing.viewer_data", lambda scene: 1 / 0)
+    monkeypatch.setattr("gridsig.outputs.figures.viewer_data", lambda scene: 1 / 0)
     html = page(SAG)
     assert "<h1>Sag in phase A" in html
     assert "The plots could not be drawn" in html
@@ -147,7 +147,7 @@ def test_a_failure_to_draw_costs_only_the_plots(monkeypatch):
 
 @pytest.mark.parametrize(("suffix", "magic"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])
 def test_the_figure_alone(tmp_path, suffix, magic):
-    record = replace(record_of(volts(Variation("sag", "A", 0.2, 0.3, 0.5))), station="变电站 $\\bad{$")
+    record = replace(record_of(volts(Disturbance("sag", "A", 0.2, 0.3, 0.5))), station="变电站 $\\bad{$")
     result = run("analyze", save(record, tmp_path / "a.cfg"), "--plot", tmp_path / f"a.{suffix}")
     assert result.exit_code == 0
     assert (tmp_path / f"a.{suffix}").read_bytes().startswith(magic)

@@ -42,7 +42,7 @@ class Field(Struct, frozen=True):
     high: float | None = None
 
     def parse(self, raw: object) -> Any:
-        from gridsig.core.spelling import AmbiguousComma
+        from gridsig.core.settings.spelling import AmbiguousComma
 
         if self.optional and (raw is None or str(raw).strip().lower() in ("", "auto")):
             return None
@@ -70,7 +70,7 @@ class Field(Struct, frozen=True):
 
 
 def _convert(kind: Any, raw: object, unit: str) -> Any:
-    from gridsig.core import spelling
+    from gridsig.core.settings import spelling
 
     text = str(raw).strip()
     if kind is bool:

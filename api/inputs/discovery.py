@@ -12,11 +12,14 @@ from msgspec import Struct
 from gridsig.core.copying import replace
 from gridsig.core.errors import ReadError
 from gridsig.core.messages import _, about, system_cause
-from gridsig.core.sections import ReadSettings
-from gridsig.core.settings import Settings
-from gridsig.readers.dispatch import claimant
+from gridsig.core.record import Record
+from gridsig.core.settings.layers import Settings
+from gridsig.core.settings.sections import ReadSettings
+from gridsig.readers.dispatch import claimant, read_records
 from gridsig.readers.parts import is_numbered_data, principal, twin_pair
 from gridsig.readers.source import Source, is_zip
+
+PathLike = str | os.PathLike[str]
 
 _COMPANIONS = (".dat", ".hdr", ".inf")
 _ZIPS = (".zip", ".zic")
@@ -31,6 +34,10 @@ class Target(Struct, frozen=True):
     source: Source
     error: ReadError | None = None
     case: int | None = None
+
+
+def path_names(paths: PathLike | Iterable[PathLike]) -> Iterator[str]:
+    return (os.fspath(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths))
 
 
 def discover(paths: Iterable[str], settings: Settings = _NO_SETTINGS) -> Iterator[Target]:
@@ -62,6 +69,20 @@ def single_target(path: str, settings: Settings = _NO_SETTINGS) -> Target:
             "several-records", about(path, _("there are several records; name one, such as {file}", file=target.file))
         )
     return target
+
+
+def read_target(target: Target, settings: Settings) -> list[Record]:
+    if target.error:
+        raise target.error
+    records = read_records(target.source, target.file, settings)
+    if target.case is not None and not 1 <= target.case <= len(records):
+        raise ReadError(
+            "not-found",
+            about(
+                target.file, _("there is no case {case}; the file holds {cases}", case=target.case, cases=len(records))
+            ),
+        )
+    return records if target.case is None else [records[target.case - 1]]
 
 
 class _Search:

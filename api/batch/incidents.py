@@ -1,46 +1,20 @@
-"""`incidents`: the records of each event put together, from records or from stored reports."""
+"""A batch's entries grouped by event, and each group made into an incident."""
 
-import os
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import chain
 
 from gridsig.archive.incidents.grouping import Gathering, gather
 from gridsig.archive.incidents.incident import incident
 from gridsig.archive.incidents.sighting import Sighting, sighting
-from gridsig.batch.run import Resources, run_batch
 from gridsig.core.document import Entry, finished, notice_entry
 from gridsig.core.errors import GridsigError
 from gridsig.core.messages import _, about
 from gridsig.core.record import Notice, Record
-from gridsig.core.settings import Settings, load_settings
+from gridsig.core.settings.layers import Settings
 from gridsig.core.version import SCHEMA_VERSION, VERSION
 from gridsig.diagnosis.trust import trusted_views
-from gridsig.discovery import discover, single_target
-from gridsig.job import Job, read_target
+from gridsig.inputs.discovery import read_target, single_target
 from gridsig.signals.views import Views
-from gridsig.single import PathLike
-from gridsig.stored import split_reports, stored_entries
-
-
-def incidents(
-    paths: PathLike | Iterable[PathLike],
-    *,
-    settings: dict[str, object] | None = None,
-    config: PathLike | None = None,
-    jobs: int = 1,
-) -> Entry:
-    """The JSON document of `gridsig incidents`: `incidents` in order of time, `quiet_files` and `errors`.
-
-    `paths` are records, folders, zips or patterns, or JSON reports of `analyze`. The rest is as for `analyze_batch`.
-    """
-    job = Job.checked(load_settings(config, settings))
-    reports, records = split_reports(
-        os.fspath(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)
-    )
-    batch = run_batch(job, discover(records, job.settings), Resources(max(jobs, 1)))
-    found = Archive.of(chain(chain.from_iterable(batch), stored_entries(reports)))
-    return found.head | {"incidents": list(found.incidents(job.settings))}
 
 
 @dataclass

@@ -19,7 +19,7 @@ from gridsig.core.document import Entry, error_entry
 from gridsig.core.errors import ReadError
 from gridsig.core.messages import _, about, system_cause
 from gridsig.core.version import SCHEMA_VERSION
-from gridsig.discovery import discover
+from gridsig.inputs.discovery import discover
 
 _SUFFIXES = (".json", ".jsonl", ".ndjson")
 _CHUNK, _HEAD, _LARGEST_ENTRY = 1 << 20, 1 << 12, 1 << 27

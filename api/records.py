@@ -1,18 +1,20 @@
-"""`read` and `analyze`: one record at a time, from Python."""
+"""`read`, `analyze` and `analyze_batch`, from Python."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
-from gridsig.analysis import Analysis, run_analyzers
+from gridsig.analysis import Analysis
+from gridsig.analyzers.pipeline import run_analyzers
+from gridsig.batch.job import Job
+from gridsig.batch.run import Resources, run_batch
+from gridsig.core.document import Entry
 from gridsig.core.record import Record
-from gridsig.core.settings import load_settings
-from gridsig.discovery import single_target
-from gridsig.job import Job, read_target
+from gridsig.core.settings.layers import load_settings
+from gridsig.inputs.discovery import PathLike, discover, path_names, read_target, single_target
 from gridsig.readers.comtrade.package import from_package, is_package_object
 from gridsig.readers.dispatch import prepared
-
-PathLike = str | os.PathLike[str]
 
 
 def read(
@@ -37,7 +39,25 @@ def analyze(
 ) -> Analysis:
     """Analyse one record: whatever `read` takes. With no `analyzers` or `phases`, all are taken."""
     job = Job.checked(load_settings(config, settings), analyzers, phases)
-    return run_analyzers(_record(source, job), job.settings, job.analyzers, job.phases, trace=True)
+    return Analysis(**vars(run_analyzers(_record(source, job), job.settings, job.analyzers, job.phases, trace=True)))
+
+
+def analyze_batch(
+    paths: PathLike | Iterable[PathLike],
+    *,
+    analyzers: Sequence[str] = (),
+    phases: Sequence[str] = (),
+    settings: Mapping[str, object] | None = None,
+    config: PathLike | None = None,
+    jobs: int = 1,
+) -> Iterator[Entry]:
+    """The JSON entry of every record in files, folders, zips or patterns, in a fixed order.
+
+    A record that cannot be read gives an entry with `status` "error". With more than one job, worker processes are
+    spawned, so a script needs its `if __name__ == "__main__":` guard.
+    """
+    job = Job.checked(load_settings(config, settings), analyzers, phases)
+    return chain.from_iterable(run_batch(job, discover(path_names(paths), job.settings), Resources(max(jobs, 1))))
 
 
 def _record(source: Any, job: Job) -> Record:

@@ -2,15 +2,14 @@
 
 from collections.abc import Iterator
 
-from gridsig.analysis import run_analyzers
+from gridsig.analyzers.pipeline import run_analyzers
 from gridsig.core.document import Entry, finished
 from gridsig.core.messages import _
 from gridsig.core.record import Record
-from gridsig.core.settings import Settings
+from gridsig.core.settings.layers import Settings
 from gridsig.diagnosis.trust import trusted_views
-from gridsig.discovery import single_target
-from gridsig.drawing import scene_of
-from gridsig.job import read_target
+from gridsig.inputs.discovery import read_target, single_target
+from gridsig.outputs.figures import scene_of
 from gridsig.reports.page.viewer import viewer_data
 
 _MOST_DRAWN, _MOST_READ = 2, 4

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import PurePath
 
 from gridsig.core.record import Record
-from gridsig.core.settings import FORMAT_VERSION, Settings
+from gridsig.core.settings.layers import FORMAT_VERSION, Settings
 from gridsig.readers.channels.mapping import entries_for
 
 PREAMBLE = f"""\

@@ -6,26 +6,26 @@ from itertools import chain, count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from gridsig.analyzers.pipeline import AnalysedRecord
 from gridsig.core import plugins
 from gridsig.core.arrays import FloatArray
 from gridsig.core.document import Entry
 from gridsig.core.errors import UsageError
 from gridsig.core.messages import _
 from gridsig.diagnosis.trust import trusted_views
-from gridsig.drawing import figure, figure_file, with_figures
-from gridsig.files import is_precious, replacing
+from gridsig.outputs.figures import figure, figure_file, with_figures
+from gridsig.outputs.files import is_precious, replacing
 from gridsig.reports.base import ReportOptions
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from gridsig.analysis import Analysis
 
 _PICTURES = ("png", "svg", "pdf")
 _EVENT_COLUMNS = ("analyzer", "type", "group", "phase", "start_s", "end_s", "duration_s", "open_start", "open_end")
 
 
-def rendered(analysis: "Analysis", format_name: str, language: str, verbose: bool) -> bytes:
+def rendered(analysis: AnalysedRecord, format_name: str, language: str, verbose: bool) -> bytes:
     options = ReportOptions(_known(language), verbose)
     if format_name in _PICTURES:
         return figure_file(analysis.record, analysis.to_dict(), analysis._settings, options.language, format_name)
@@ -38,7 +38,7 @@ def rendered(analysis: "Analysis", format_name: str, language: str, verbose: boo
     return b"".join(piece if isinstance(piece, bytes) else piece.encode("utf-8", "replace") for piece in pieces)
 
 
-def write(analysis: "Analysis", path: Path, format_name: str | None, language: str, verbose: bool) -> None:
+def write(analysis: AnalysedRecord, path: Path, format_name: str | None, language: str, verbose: bool) -> None:
     if path.is_file() and is_precious(path):
         raise UsageError(
             "bad-output", _("{output} is an input or a record, and will not be overwritten", output=str(path))
@@ -51,7 +51,7 @@ def write(analysis: "Analysis", path: Path, format_name: str | None, language: s
         file.write(content)
 
 
-def picture(analysis: "Analysis", path: Path | None, language: str) -> "Figure":
+def picture(analysis: AnalysedRecord, path: Path | None, language: str) -> "Figure":
     if path is not None:
         if path.suffix[1:].lower() not in _PICTURES:
             raise UsageError("bad-output", _("a figure is written as .png, .svg or .pdf, not {name}", name=path.name))

@@ -12,7 +12,7 @@ from gridsig.core.errors import UsageError
 from gridsig.core.messages import _, about
 
 if TYPE_CHECKING:
-    from gridsig.core.plugin_files import PluginFile
+    from gridsig.core.plugins.files import PluginFile
 
 Kind = Literal["readers", "analyzers", "reports"]
 _SINGULAR: dict[Kind, str] = {"readers": _("reader"), "analyzers": _("analyzer"), "reports": _("format")}
@@ -58,8 +58,8 @@ def read_files(paths: Sequence[Path]) -> list["PluginFile"]:
     """Each is run once here, so that a mistake in it is told before any record is read."""
     if not paths:
         return []
-    from gridsig.core.plugin_files import PluginFile
-    from gridsig.core.sections import SECTIONS
+    from gridsig.core.plugins.files import PluginFile
+    from gridsig.core.settings.sections import SECTIONS
 
     files = list(dict.fromkeys(map(PluginFile.read, paths)))
     taken = {*SECTIONS, *(name for name in _entry_points("analyzers") if is_built_in("analyzers", name))}

@@ -8,17 +8,16 @@ from msgspec import Struct, field
 
 from gridsig.core import plugins
 from gridsig.core.document import Entry, error_entry, record_entry
-from gridsig.core.errors import GridsigError, ReadError, UsageError, described
+from gridsig.core.errors import GridsigError, UsageError, described
 from gridsig.core.messages import _, about
 from gridsig.core.record import PHASES, Record
-from gridsig.core.sections import ReadSettings
-from gridsig.core.settings import Settings
+from gridsig.core.settings.layers import Settings
+from gridsig.core.settings.sections import ReadSettings
 from gridsig.diagnosis.trust import trusted_views
-from gridsig.discovery import Target
-from gridsig.readers.dispatch import read_records
+from gridsig.inputs.discovery import Target, read_target
 
 if TYPE_CHECKING:
-    from gridsig.core.plugin_files import PluginFile
+    from gridsig.core.plugins.files import PluginFile
 
 
 @dataclass(eq=False, repr=False)
@@ -77,26 +76,12 @@ class Job(Struct, frozen=True):
     def _entry(self, record: Record) -> Entry:
         if not self.analyse:
             return record_entry(record)
-        from gridsig.analysis import run_analyzers
+        from gridsig.analyzers.pipeline import run_analyzers
 
         views = trusted_views(record)
         entry = run_analyzers(record, self.settings, self.analyzers, self.phases, views, trace=self.trace).to_dict()
         if self.figures is None:
             return entry
-        from gridsig.drawing import with_figures
+        from gridsig.outputs.figures import with_figures
 
         return with_figures(record, entry, views, self.settings, self.figures)
-
-
-def read_target(target: Target, settings: Settings) -> list[Record]:
-    if target.error:
-        raise target.error
-    records = read_records(target.source, target.file, settings)
-    if target.case is not None and not 1 <= target.case <= len(records):
-        raise ReadError(
-            "not-found",
-            about(
-                target.file, _("there is no case {case}; the file holds {cases}", case=target.case, cases=len(records))
-            ),
-        )
-    return records if target.case is None else [records[target.case - 1]]

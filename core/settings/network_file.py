@@ -10,11 +10,11 @@ from typing import Any, Literal
 
 from gridsig.core import plugins
 from gridsig.core.errors import UsageError
-from gridsig.core.fields import fields_of, setting
 from gridsig.core.messages import _, about, system_cause
-from gridsig.core.route import LineEnd, Route, Section, Tower
-from gridsig.core.rules import Rule
-from gridsig.core.sections import LineSettings
+from gridsig.core.settings.fields import fields_of, setting
+from gridsig.core.settings.route import LineEnd, Route, Section, Tower
+from gridsig.core.settings.rules import Rule
+from gridsig.core.settings.sections import LineSettings
 
 _SUMMED = ("length_km", "z1_ohm", "z0_ohm", "susceptance_us")
 _SELECTORS = ("station", "file", "group")

@@ -8,8 +8,8 @@ from msgspec import Struct
 
 from gridsig.core.copying import replace
 from gridsig.core.record import Group, Record
-from gridsig.core.sections import LineSettings
-from gridsig.core.settings import Settings
+from gridsig.core.settings.layers import Settings
+from gridsig.core.settings.sections import LineSettings
 from gridsig.core.stated import RelayAnswer, StatedLine
 
 T = TypeVar("T", StatedLine, RelayAnswer)

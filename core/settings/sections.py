@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from gridsig.core.errors import UsageError
-from gridsig.core.fields import RATIO, setting
 from gridsig.core.messages import _
+from gridsig.core.settings.fields import RATIO, setting
 
 
 @dataclass(frozen=True)

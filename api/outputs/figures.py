@@ -12,7 +12,7 @@ from gridsig.core.document import Entry, finished
 from gridsig.core.errors import GridsigError
 from gridsig.core.messages import _, about
 from gridsig.core.record import Group, Record
-from gridsig.core.settings import Settings
+from gridsig.core.settings.layers import Settings
 from gridsig.diagnosis.swings.quantities import Terminal
 from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.diagnosis.trust import trusted_views

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any
 from msgspec import Struct
 
 if TYPE_CHECKING:
-    from gridsig.core.channel_map import ChannelEntry
-    from gridsig.core.route import LineEnd
+    from gridsig.core.settings.channel_map import ChannelEntry
+    from gridsig.core.settings.route import LineEnd
 
 _ONE_RECORD = (".cfg", ".dat")
 

@@ -11,7 +11,7 @@ from gridsig.core.errors import NotApplicable, UsageError
 from gridsig.core.messages import _
 from gridsig.core.plugins import suggestion
 from gridsig.core.record import Group, Quantity, Record
-from gridsig.core.settings import Settings
+from gridsig.core.settings.layers import Settings
 from gridsig.diagnosis.trust import trusted_views
 from gridsig.signals.views import Waveforms
 

@@ -11,14 +11,14 @@ from msgspec import Struct, field
 from gridsig.core import plugins
 from gridsig.core.copying import replace
 from gridsig.core.errors import UsageError
-from gridsig.core.fields import Field, fields_of
 from gridsig.core.messages import _, about
 from gridsig.core.record import LINE_PAIRS, PHASES
-from gridsig.core.rules import GroupOverride, Rule, RuleIndex
-from gridsig.core.sections import SECTIONS
+from gridsig.core.settings.fields import Field, fields_of
+from gridsig.core.settings.rules import GroupOverride, Rule, RuleIndex
+from gridsig.core.settings.sections import SECTIONS
 
 if TYPE_CHECKING:
-    from gridsig.core.route import LineEnd
+    from gridsig.core.settings.route import LineEnd
 
 T = TypeVar("T")
 FORMAT_VERSION = 1
@@ -123,7 +123,7 @@ def _check_ratios(settings: Settings) -> None:
 
 
 def _from_file(path: Path) -> Settings:
-    from gridsig.core.settings_file import table_in
+    from gridsig.core.settings.toml_file import table_in
 
     try:
         table = table_in(path)
@@ -133,7 +133,7 @@ def _from_file(path: Path) -> Settings:
         entries = _tables(table.pop("match", []), "match")
         rules = tuple(_rule(dict(entry), number) for number, entry in enumerate(entries, 1))
         if lines := _tables(table.pop("lines", []), "lines"):
-            from gridsig.core.network_file import line_rules
+            from gridsig.core.settings.network_file import line_rules
 
             rules = (*line_rules(lines, path.parent), *rules)
         return Settings(_checked(table), rules, file=path.name)
@@ -148,7 +148,7 @@ def _tables(value: object, name: str) -> list[dict[str, Any]]:
 
 
 def _rule(table: dict[str, Any], number: int) -> Rule:
-    from gridsig.core.channel_map import channel_entry
+    from gridsig.core.settings.channel_map import channel_entry
 
     station, file, group = (_patterns(table.pop(key, None)) for key in _SELECTORS)
     groups = tuple(_group(dict(entry)) for entry in _tables(table.pop("groups", []), "match.groups"))

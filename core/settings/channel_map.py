@@ -1,20 +1,20 @@
 """What the user states about one channel, where the file says nothing or was misunderstood."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, Literal
-
-from msgspec import Struct, structs
 
 from gridsig.core.copying import replace
 from gridsig.core.errors import UsageError
-from gridsig.core.fields import fields_of
 from gridsig.core.messages import _
 from gridsig.core.plugins import suggestion
+from gridsig.core.settings.fields import fields_of
 
 _LARGEST_RATIO = 1e12
 
 
-class ChannelEntry(Struct, frozen=True):
+@dataclass(frozen=True)
+class ChannelEntry:
     """None leaves a matter as it was understood."""
 
     channel: str | int = ""
@@ -30,7 +30,7 @@ class ChannelEntry(Struct, frozen=True):
     ignore: bool | None = None
 
     def over(self, earlier: "ChannelEntry") -> "ChannelEntry":
-        return replace(earlier, **{key: value for key, value in structs.asdict(self).items() if value is not None})
+        return replace(earlier, **{key: value for key, value in vars(self).items() if value is not None})
 
 
 def channel_entry(table: Mapping[str, Any]) -> ChannelEntry:
@@ -40,7 +40,7 @@ def channel_entry(table: Mapping[str, Any]) -> ChannelEntry:
     known, values = fields_of("channels", ChannelEntry), {}
     for key, raw in table.items():
         if (declared := known.get(f"channels.{key}")) is None:
-            hint = suggestion(key, ChannelEntry.__struct_fields__)
+            hint = suggestion(key, ChannelEntry.__dataclass_fields__)
             raise UsageError("unknown-setting", _("no setting {key!r}{hint}", key=f"channels.{key}", hint=hint))
         values[key] = raw if key == "channel" else declared.parse(raw)
     entry = ChannelEntry(**values)

@@ -1,0 +1,1 @@
+"""What the commands are given: paths, lists of paths, and stored reports."""
