@@ -6,8 +6,8 @@ from datetime import datetime, timedelta
 from itertools import groupby
 
 from gridsig.core.copying import replace
-from gridsig.core.joined import Joined
 from gridsig.signals.categories import LONG_TYPES, PRODIST_LONG_S
+from gridsig.signals.joined_events import Joined
 
 NO_DATE = datetime.min
 _ONE_CYCLE_S = 0.0165

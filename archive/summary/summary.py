@@ -10,13 +10,13 @@ from typing import Any
 from gridsig.archive.summary.aggregation import NO_DATE, Seen
 from gridsig.archive.summary.periods import Calendar
 from gridsig.archive.summary.sites import Site
-from gridsig.core.cases import Cases, is_simulation
 from gridsig.core.copying import replace
 from gridsig.core.document import Entry
 from gridsig.core.errors import UsageError
-from gridsig.core.joined import joined_events
 from gridsig.core.messages import N_, _, ngettext
 from gridsig.core.version import SCHEMA_VERSION, VERSION
+from gridsig.signals.case_peaks import Cases, is_simulation
+from gridsig.signals.joined_events import joined_events
 from gridsig.signals.sag_tables import GRIDS
 
 AGGREGATION_S = 180.0

@@ -4,10 +4,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import datetime
 
-from gridsig.core.cases import Cases
 from gridsig.core.document import Entry
 from gridsig.core.findings import FAULT_TYPES
-from gridsig.core.joined import joined_events
 from gridsig.core.messages import _
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.csv_report import absolute_time
@@ -15,6 +13,8 @@ from gridsig.reports.excel.book import DATE, Book, Column, new_book
 from gridsig.reports.sections.peaks import BASES
 from gridsig.reports.sections.technical import verdict_text
 from gridsig.reports.wording import Wording
+from gridsig.signals.case_peaks import Cases
+from gridsig.signals.joined_events import joined_events
 from gridsig.signals.sags import severity
 
 FILE, STATION, GROUP = Column(_("File"), 34), Column(_("Station"), 18), Column(_("Group"), 14)

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import get_args
 
-from gridsig.core.cases import Cases
 from gridsig.core.document import Entry
 from gridsig.core.findings import FAULT_TYPES, Certainty
 from gridsig.core.messages import _, ngettext
@@ -14,6 +13,7 @@ from gridsig.reports.blocks import Block, Heading, Paragraph, Table
 from gridsig.reports.sections.peaks import case_blocks
 from gridsig.reports.sections.technical import verdict_text
 from gridsig.reports.wording import UNKNOWN, Wording
+from gridsig.signals.case_peaks import Cases
 
 _MOST_WORST, _MOST_STATIONS, _MOST_FAILURES, _COUNTED_STATIONS = 5, 20, 50, 10_000
 _MOST_CASES = 20

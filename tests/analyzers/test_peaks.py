@@ -7,8 +7,8 @@ from atp_files import VALUES, c_like_pl4, listing
 from phasor_cases import AFTER, VOLTS, waves
 from support import SAG, entries, record_of, run, save
 
-from gridsig.core.cases import Cases
 from gridsig.fixtures.pl4_writer import pl4_file
+from gridsig.signals.case_peaks import Cases
 
 BASE_V = 6000 * np.sqrt(2)
 
