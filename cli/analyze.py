@@ -19,6 +19,7 @@ from gridsig.core.copying import replace
 from gridsig.core.errors import UsageError
 from gridsig.core.messages import _
 from gridsig.core.settings.layers import Settings
+from gridsig.outputs.formats import choose_format
 from gridsig.reports.base import ReportOptions
 
 
@@ -78,7 +79,7 @@ def command(
       gridsig analyze archive/ -o events.csv --resume
     """
     job = replace(Job.checked(settings, analyzers, phases), trace=verbose)
-    format_name = options.report_format(format_name, output)
+    format_name = choose_format(format_name, output, plugins.names("reports"))
     if resume and output is None:
         raise UsageError("bad-output", _("--resume needs -o FILE, beside which it keeps its results"))
     refuse_to_overwrite_input(output, paths)

@@ -19,6 +19,7 @@ from gridsig.core.errors import GridsigError
 from gridsig.core.messages import _
 from gridsig.core.settings.layers import Settings
 from gridsig.inputs.stored import split_reports, stored_entries
+from gridsig.outputs.formats import choose_format
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.excel.book import new_book
 from gridsig.reports.excel.incidents import incidents_workbook
@@ -57,7 +58,7 @@ def command(
       gridsig incidents archive/ --config network.toml -o incidents.html
       gridsig incidents events.jsonl -o incidents.csv
     """
-    job, format_name = Job.checked(settings), options.format_among(_FORMATS, format_name, output)
+    job, format_name = Job.checked(settings), choose_format(format_name, output, _FORMATS)
     reports, records = split_reports(with_standard_input(paths))
     refuse_to_overwrite_input(output, [*paths, *reports])
     outcome = Outcome()

@@ -19,6 +19,7 @@ from gridsig.core.errors import UsageError
 from gridsig.core.messages import _
 from gridsig.core.settings.layers import Settings
 from gridsig.inputs.discovery import discover
+from gridsig.outputs.formats import choose_format
 from gridsig.reports.base import ReportOptions
 
 
@@ -50,7 +51,7 @@ def command(
     if channel_map:
         _print_map(paths, format_name, output, Job.checked(settings).settings)
     job = replace(Job.checked(settings), analyse=False)
-    format_name = options.text_or_json(format_name, output)
+    format_name = choose_format(format_name, output, ("text", "json"), otherwise="text")
     refuse_to_overwrite_input(output, paths)
     style = ReportOptions(language, verbose, width=text_width(output), colour=wants_colour(output))
     outcome = Outcome()

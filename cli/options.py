@@ -1,7 +1,7 @@
 """Options that several commands share."""
 
 import os
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
 from typing import Any
@@ -13,11 +13,9 @@ from gridsig.cli.main import LANGUAGE, PLUGIN_FILES, complain
 from gridsig.core import plugins
 from gridsig.core.errors import UsageError
 from gridsig.core.messages import _, about
-from gridsig.core.plugins import report_format as report_format
 from gridsig.core.settings.layers import known_fields, load_settings
 
 Command = Callable[..., None]
-_FORMAT_BY_SUFFIX = {"": "text", ".txt": "text", ".htm": "html"}
 
 
 def complete_plugin(kind: plugins.Kind) -> Callable[[click.Context, click.Parameter, str], list[str]]:
@@ -122,16 +120,3 @@ def with_resources(command: Command) -> Command:
         command(resources=Resources(jobs, timeout, scheduler), **rest)
 
     return wrapper
-
-
-def format_among(known: Collection[str], name: str | None, output: Path | None) -> str:
-    """For a command with formats of its own, which go by the same extensions as those of `analyze`."""
-    suffix = output.suffix.lower() if output else ""
-    if (name := name or _FORMAT_BY_SUFFIX.get(suffix, suffix[1:])) not in known:
-        message = _("no format goes with the extension {suffix}; name one with --format", suffix=suffix)
-        raise UsageError("unknown-format", message)
-    return name
-
-
-def text_or_json(name: str | None, output: Path | None) -> str:
-    return name or ("json" if output and output.suffix.lower() == ".json" else "text")

@@ -9,16 +9,13 @@ from gridsig.core.errors import UsageError
 from gridsig.core.messages import _
 from gridsig.inputs.discovery import read_target, single_target
 from gridsig.outputs.files import replacing
+from gridsig.outputs.formats import picture_format
 from gridsig.reports.wording import Wording
-
-_FORMATS = ("png", "svg", "pdf")
 
 
 class Plot:
     def __init__(self, path: Path, job: Job, language: str) -> None:
-        self.path, self.job, self.language, self.format = path, job, language, path.suffix[1:].lower()
-        if self.format not in _FORMATS:
-            raise UsageError("bad-output", _("--plot writes .png, .svg or .pdf, not {name}", name=path.name))
+        self.path, self.job, self.language, self.format = path, job, language, picture_format(path)
         if not path.parent.is_dir():
             raise UsageError(
                 "bad-output",

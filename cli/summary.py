@@ -21,6 +21,7 @@ from gridsig.core.errors import GridsigError
 from gridsig.core.messages import _
 from gridsig.core.settings.layers import Settings
 from gridsig.inputs.stored import split_reports, stored_entries
+from gridsig.outputs.formats import choose_format
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.summary.formats import FORMATS, render
 
@@ -69,7 +70,7 @@ def command(
     """
     job = Job.checked(settings)
     summary = Summary(Calendar.checked(by, first, last), aggregation_s, nominal_kv)
-    format_name = options.format_among(FORMATS, format_name, output)
+    format_name = choose_format(format_name, output, FORMATS)
     reports, others = split_reports(with_standard_input(paths))
     refuse_to_overwrite_input(output, [*paths, *reports])
     style = ReportOptions(language, verbose, True, excel, text_width(output), wants_colour(output))

@@ -15,6 +15,7 @@ from gridsig.cli.progress import tracked
 from gridsig.core.document import plain
 from gridsig.core.version import VERSION
 from gridsig.fixtures.validation.scorecard import Scorecard, Trial
+from gridsig.outputs.formats import choose_format
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.blocks import Block, Heading, Paragraph, Table
 from gridsig.reports.json_report import dumps
@@ -44,7 +45,7 @@ def command(parts: tuple[str, ...], quick: bool, seed: int, format_name: str | N
     cards = {
         part: list(import_module(f"gridsig.fixtures.validation.{part}").scorecards(trial)) for part in parts or PARTS
     }
-    if options.text_or_json(format_name, output) == "json":
+    if choose_format(format_name, output, ("text", "json"), otherwise="text") == "json":
         document = {part: [_as_json(card) for card in found] for part, found in cards.items()}
         head = {"format_version": _FORMAT_VERSION, "gridsig_version": VERSION, "quick": quick, "seed": seed}
         emit([dumps(head | {"parts": plain(document)}, indent=1) + "\n"], output)

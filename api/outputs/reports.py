@@ -15,19 +15,19 @@ from gridsig.core.messages import _
 from gridsig.diagnosis.trust import trusted_views
 from gridsig.outputs.figures import figure, figure_file, with_figures
 from gridsig.outputs.files import is_precious, replacing
+from gridsig.outputs.formats import PICTURES, choose_format, picture_format
 from gridsig.reports.base import ReportOptions
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-_PICTURES = ("png", "svg", "pdf")
 _EVENT_COLUMNS = ("analyzer", "type", "group", "phase", "start_s", "end_s", "duration_s", "open_start", "open_end")
 
 
 def rendered(analysis: AnalysedRecord, format_name: str, language: str, verbose: bool) -> bytes:
     options = ReportOptions(_known(language), verbose)
-    if format_name in _PICTURES:
+    if format_name in PICTURES:
         return figure_file(analysis.record, analysis.to_dict(), analysis._settings, options.language, format_name)
     report, entry = plugins.load("reports", format_name), analysis.to_dict()
     if getattr(report, "with_figures", False):
@@ -43,19 +43,15 @@ def write(analysis: AnalysedRecord, path: Path, format_name: str | None, languag
         raise UsageError(
             "bad-output", _("{output} is an input or a record, and will not be overwritten", output=str(path))
         )
-    name = format_name or path.suffix[1:].lower()
-    content = rendered(
-        analysis, name if name in _PICTURES else plugins.report_format(format_name, path), language, verbose
-    )
+    name = choose_format(format_name, path, [*PICTURES, *plugins.names("reports")])
+    content = rendered(analysis, name, language, verbose)
     with replacing(path) as file:
         file.write(content)
 
 
 def picture(analysis: AnalysedRecord, path: Path | None, language: str) -> "Figure":
     if path is not None:
-        if path.suffix[1:].lower() not in _PICTURES:
-            raise UsageError("bad-output", _("a figure is written as .png, .svg or .pdf, not {name}", name=path.name))
-        write(analysis, path, None, language, False)
+        write(analysis, path, picture_format(path), language, False)
     return figure(analysis.record, analysis.to_dict(), analysis._settings, _known(language))
 
 

@@ -122,19 +122,3 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
     nearest = get_close_matches(word, list(known), n=1, cutoff=0.5)
     return _("; did you mean {name!r}?", name=nearest[0]) if nearest else ""
-
-
-def report_format(name: str | None, output: Path | None) -> str:
-    """The format asked for, else the one that the output's extension implies, else text."""
-    if name:
-        require("reports", name)
-        return name
-    suffix = output.suffix.lower() if output else ""
-    if not suffix:
-        return "text"
-    for candidate in sorted(names("reports"), key=lambda known: known != suffix[1:]):
-        if suffix in getattr(load("reports", candidate), "suffixes", ()):
-            return candidate
-    raise UsageError(
-        "unknown-format", _("no format goes with the extension {suffix}; name one with --format", suffix=suffix)
-    )
