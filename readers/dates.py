@@ -24,18 +24,18 @@ _STANDARD = r"(\d\d)/(\d\d)/(\d{4}),(\d\d):(\d\d):(\d\d)\.(\d{6})"
 _ZONE = r"(?:utc|gmt)?\s*([+-])(\d{1,2})(?::?(\d\d))?$|(?:z|utc|gmt)$"
 
 
-class Moment(Struct, frozen=True):
+class Timestamp(Struct, frozen=True):
     time: datetime
     """To the nearest microsecond."""
     remainder_s: float = 0.0
     utc_offset_s: float | None = None
     has_seconds: bool = True
 
-    def seconds_after(self, other: "Moment") -> float:
+    def seconds_after(self, other: "Timestamp") -> float:
         return round((self.time - other.time).total_seconds() + self.remainder_s - other.remainder_s, 12)
 
 
-def parse_moment(text: str, *, month_first: bool = False, notices: list[Notice] | None = None) -> Moment | None:
+def parse_moment(text: str, *, month_first: bool = False, notices: list[Notice] | None = None) -> Timestamp | None:
     """Day first unless `month_first`, or unless only the other order gives a date."""
     if standard := _standard_moment(text, month_first):
         return standard
@@ -51,7 +51,7 @@ def parse_moment(text: str, *, month_first: bool = False, notices: list[Notice] 
             except (ValueError, OverflowError):
                 continue
             notices.extend(_doubts(text, found, time, swapped=order != orders[0]))
-            return Moment(time, remainder_s, offset_s, found[8] is not None)
+            return Timestamp(time, remainder_s, offset_s, found[8] is not None)
     notices.append(
         Notice("bad-date", _("The start time '{text}' is not a date; times are from the first sample only.", text=text))
     )
@@ -66,14 +66,14 @@ def utc_offset_s(code: str) -> float | None:
     return (int(found[2]) * 3600 + int(found[3] or found[4] or 0) * 60) * (-1.0 if found[1] == "-" else 1.0) + 0.0
 
 
-def _standard_moment(text: str, month_first: bool) -> Moment | None:
+def _standard_moment(text: str, month_first: bool) -> Timestamp | None:
     """Most times are written as COMTRADE asks, and spare a short run the compiling of `_MOMENT`."""
     if not (found := re.fullmatch(_STANDARD, text)):
         return None
     first, middle, year, hour, minute, second, microsecond = map(int, found.groups())
     month, day = (first, middle) if month_first else (middle, first)
     try:
-        return Moment(datetime(year, month, day, hour, minute, second, microsecond))
+        return Timestamp(datetime(year, month, day, hour, minute, second, microsecond))
     except ValueError:
         return None
 

@@ -15,7 +15,7 @@ from gridsig.core.messages import _, about, system_cause
 from gridsig.core.settings.sections import ReadSettings
 
 if TYPE_CHECKING:
-    from gridsig.readers.zips import Archive
+    from gridsig.readers.zips import OpenZip
 
 HEAD_BYTES = 8192
 CHUNK_BYTES = 1 << 20
@@ -158,7 +158,7 @@ class Source(Struct, frozen=True, dict=True):
             return _("not a regular file")
         return _("the link leads nowhere") if self.path.is_symlink() else _("no such file")
 
-    def _archive(self) -> "AbstractContextManager[Archive]":
+    def _archive(self) -> "AbstractContextManager[OpenZip]":
         from gridsig.readers.zips import opened
 
         return opened(self.path, self.within, self.name_encoding)

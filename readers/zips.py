@@ -16,7 +16,7 @@ _INNER_KEPT = 3
 _UTF8_FLAG = 0x800
 
 
-class Archive:
+class OpenZip:
     def __init__(self, file: ZipFile, encoding: str | None) -> None:
         self.file = file
         listed = [info for info in file.infolist() if "__MACOSX/" not in info.filename]
@@ -41,12 +41,12 @@ class Archive:
         return name if name in self.members else next(iter(exact or found), None)
 
 
-_KEPT_OPEN: dict[tuple[Path, int, int, str | None], Archive] = {}
-_INNER: dict[tuple[str, int, int, str | None], Archive] = {}
+_KEPT_OPEN: dict[tuple[Path, int, int, str | None], OpenZip] = {}
+_INNER: dict[tuple[str, int, int, str | None], OpenZip] = {}
 
 
 @contextmanager
-def opened(path: Path, within: tuple[str, ...], encoding: str | None) -> Iterator[Archive]:
+def opened(path: Path, within: tuple[str, ...], encoding: str | None) -> Iterator[OpenZip]:
     """The zip at `path`, or the one reached through the members `within`.
 
     A zip of many records stays open, or its directory would be read again for every member.
@@ -54,7 +54,7 @@ def opened(path: Path, within: tuple[str, ...], encoding: str | None) -> Iterato
     try:
         status = path.stat()
         key = (path.absolute(), status.st_mtime_ns, status.st_size, encoding)
-        outer = _KEPT_OPEN.get(key) or Archive(ZipFile(path), encoding)
+        outer = _KEPT_OPEN.get(key) or OpenZip(ZipFile(path), encoding)
         if len(outer.members) <= _MANY_MEMBERS:
             with outer.file:
                 yield _descend(outer, within, encoding)
@@ -70,17 +70,17 @@ def opened(path: Path, within: tuple[str, ...], encoding: str | None) -> Iterato
         raise ReadError("bad-zip", about(name, _("the zip cannot be read ({error})", error=str(error)))) from None
 
 
-def _descend(archive: Archive, within: tuple[str, ...], encoding: str | None) -> Archive:
+def _descend(archive: OpenZip, within: tuple[str, ...], encoding: str | None) -> OpenZip:
     for name in within:
         info = archive.members[name]
         if info.file_size > _INNER_IN_MEMORY_BYTES:
-            archive = Archive(ZipFile(archive.file.open(info)), encoding)
+            archive = OpenZip(ZipFile(archive.file.open(info)), encoding)
             continue
         key = (name, info.CRC, info.file_size, encoding)
         if key not in _INNER:
             if len(_INNER) >= _INNER_KEPT:
                 del _INNER[next(iter(_INNER))]
             with archive.file.open(info) as stream:
-                _INNER[key] = Archive(ZipFile(io.BytesIO(stream.read(info.file_size))), encoding)
+                _INNER[key] = OpenZip(ZipFile(io.BytesIO(stream.read(info.file_size))), encoding)
         archive = _INNER[key]
     return archive

@@ -15,19 +15,19 @@ _MONTHS = "janfebmaraprmayjunjulaugsepoctnovdec"
 _PLACEHOLDER = datetime(2018, 11, 11, 11)  # Some builds of ATP write this whatever the date.
 
 
-class Variable(Enum):
+class VariableKind(Enum):
     VOLTAGE = "V"
     CURRENT = "A"
     OTHER = ""
 
 
-def atp_channel(kind: Variable, first: str, second: str, values: FloatArray) -> AnalogChannel:
+def atp_channel(kind: VariableKind, first: str, second: str, values: FloatArray) -> AnalogChannel:
     first, second = first.strip(), "" if second.strip() == "TERRA" else second.strip()
     values[~np.isfinite(values)] = np.nan
     name = f"{first}-{second}" if first and second else first or second
-    if kind is Variable.OTHER:
+    if kind is VariableKind.OTHER:
         return AnalogChannel(name, "", values, reason=_("control, machine, power or energy variable"))
-    if kind is Variable.VOLTAGE and first and second:
+    if kind is VariableKind.VOLTAGE and first and second:
         if first[:-1] == second[:-1] and (pair := (first[-1] + second[-1]).upper()) in LINE_PAIRS:
             return AnalogChannel(name, "V", values, phase_field=pair, circuit=first[:-1].strip())
         return AnalogChannel(name, "V", values, quantity="voltage", reason=_("voltage across a branch"))

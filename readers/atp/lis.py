@@ -9,9 +9,9 @@ from gridsig.core.errors import ReadError
 from gridsig.core.messages import _
 from gridsig.core.record import Marker, Notice, Record
 from gridsig.core.settings.sections import ReadSettings
-from gridsig.readers.atp.channels import Variable, atp_channel, run_date
+from gridsig.readers.atp.channels import VariableKind, atp_channel, run_date
 from gridsig.readers.atp.lis_study import with_study
-from gridsig.readers.atp.lis_table import Listing, fortran_number, heading_names, table_rows
+from gridsig.readers.atp.lis_table import ListingPart, fortran_number, heading_names, table_rows
 from gridsig.readers.padding import unpadded
 from gridsig.readers.source import Source
 from gridsig.readers.text import lines_of, narrowed
@@ -46,7 +46,7 @@ class LisReader:
         records, refusals = [], []
         for previous, start, stop in zip([0, *openings], openings, [*openings[1:], len(lines)], strict=False):
             try:
-                records.append(_case(Listing(lines, start, stop), "\n".join(lines[previous:start]), source))
+                records.append(_case(ListingPart(lines, start, stop), "\n".join(lines[previous:start]), source))
             except ReadError as refusal:
                 refusals.append(refusal)
         kill = _KILL.search(text)
@@ -73,7 +73,7 @@ class LisReader:
         return [replace(record, notices=(*record.notices, *notices)) for record in records]
 
 
-def _case(listing: Listing, preamble: str, source: Source) -> Record:
+def _case(listing: ListingPart, preamble: str, source: Source) -> Record:
     lines, start = listing.lines, listing.start
     opening = _OPENING.match(lines[start])
     count = int(opening[1]) if opening else 0
@@ -83,11 +83,13 @@ def _case(listing: Listing, preamble: str, source: Source) -> Record:
         raise source.refusal("no-waveform", _("the time-step table has no variables"), line=start + 1)
     if "F [Hz]" in lines[heading]:
         raise source.refusal("frequency-scan", _("this is an ATP frequency scan, not a waveform"), line=heading + 1)
-    kinds: list[Variable] = []
+    kinds: list[VariableKind] = []
     for found in filter(None, map(_CLASS.match, lines[start:heading])):
-        kind = Variable.VOLTAGE if "voltage differences" in found[2] else Variable.OTHER
-        kinds += [Variable.CURRENT if "branch currents" in found[2] else kind] * min(int(found[1]), count - len(kinds))
-    kinds += [Variable.OTHER] * (count - len(kinds))
+        kind = VariableKind.VOLTAGE if "voltage differences" in found[2] else VariableKind.OTHER
+        kinds += [VariableKind.CURRENT if "branch currents" in found[2] else kind] * min(
+            int(found[1]), count - len(kinds)
+        )
+    kinds += [VariableKind.OTHER] * (count - len(kinds))
 
     notices: list[Notice] = []
     if any(re.match(r" *Branch (power|energy)", line) for line in lines[start:heading]):

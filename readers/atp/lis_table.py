@@ -19,7 +19,7 @@ _END = re.compile(
 _NAME_WIDTH = 6
 
 
-class Listing(Struct, frozen=True):
+class ListingPart(Struct, frozen=True):
     lines: list[str]
     start: int
     stop: int
@@ -48,7 +48,7 @@ def _row_start(line: str) -> tuple[int, list[str]] | None:
 
 
 def table_rows(
-    listing: Listing, count: int, source: Source, notices: list[Notice]
+    listing: ListingPart, count: int, source: Source, notices: list[Notice]
 ) -> tuple[FloatArray, FloatArray, FloatArray, list[str]]:
     """Step numbers, printed times, a row of values for each variable, and the messages between the rows."""
     rows: list[list[str]] = []
@@ -89,7 +89,7 @@ def table_rows(
     return np.array(steps, dtype=np.float64)[whole], table[:, 0], np.ascontiguousarray(table[:, 1:].T), messages
 
 
-def heading_names(listing: Listing, count: int) -> list[tuple[str, str]]:
+def heading_names(listing: ListingPart, count: int) -> list[tuple[str, str]]:
     """Upper and lower name of each variable. Names may hold blanks, so they are cut by the columns of the values."""
     lines = listing.lines[listing.start : listing.stop]
     first_row = next(k for k, line in enumerate(lines) if _row_start(line))

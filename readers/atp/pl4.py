@@ -10,17 +10,17 @@ from gridsig.core.errors import ReadError
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Notice, Record
 from gridsig.core.settings.sections import ReadSettings
-from gridsig.readers.atp.channels import STAMP, Variable, atp_channel, run_date
+from gridsig.readers.atp.channels import STAMP, VariableKind, atp_channel, run_date
 from gridsig.readers.source import Source
 from gridsig.readers.timeline import find_stretches
 
 PISA_MARK = b"\x84"
-PISA_CODES = {b"4": Variable.VOLTAGE, b"8": Variable.VOLTAGE, b"9": Variable.CURRENT}
+PISA_CODES = {b"4": VariableKind.VOLTAGE, b"8": VariableKind.VOLTAGE, b"9": VariableKind.CURRENT}
 
 
 class _Header(Struct, frozen=True):
     flavour: str
-    variables: list[tuple[Variable, str, str]]
+    variables: list[tuple[VariableKind, str, str]]
     first: int
     last: int
 
@@ -77,7 +77,7 @@ def _pisa_header(raw: bytes, source: Source) -> _Header:
         raise source.refusal("bad-header", _("the header's counts do not fit the file"), offset=20)
     source.check_size(count, 0)
     entries = (raw[at : at + 16] for at in range(start, start + 16 * count, 16))
-    variables = [(PISA_CODES.get(e[:4].strip(), Variable.OTHER), _name(e[4:10]), _name(e[10:])) for e in entries]
+    variables = [(PISA_CODES.get(e[:4].strip(), VariableKind.OTHER), _name(e[4:10]), _name(e[10:])) for e in entries]
     return _Header("pisa", variables, first - 1, last - 1)
 
 
@@ -100,8 +100,8 @@ def _c_like_header(raw: bytes, source: Source) -> _Header:
 
     variables = []
     for k, (upper, lower) in enumerate(struct.iter_unpack("<2i", raw[pairs_at : pairs_at + 8 * count])):
-        kind = Variable.VOLTAGE if k < twice_voltages // 2 else Variable.CURRENT
-        variables.append((Variable.OTHER if max(upper, lower) > nodes else kind, name(upper), name(lower)))
+        kind = VariableKind.VOLTAGE if k < twice_voltages // 2 else VariableKind.CURRENT
+        variables.append((VariableKind.OTHER if max(upper, lower) > nodes else kind, name(upper), name(lower)))
     return _Header("c-like", variables, first - 1, last - 1)
 
 

@@ -17,7 +17,7 @@ _THIRD_TURNS, _LAG_TOLERANCE = np.radians([120, -120])[:, None, None], np.radian
 _NOISE_STEPS = 4  # A fundamental under this many converter steps is the converter's own.
 
 
-class Evidence(Struct, frozen=True):
+class ChannelContent(Struct, frozen=True):
     kind: Kind
     cycles: ComplexArray
     """The peak phasor of each whole cycle, 0 where samples are missing."""
@@ -25,7 +25,7 @@ class Evidence(Struct, frozen=True):
     """The size of the largest of them."""
 
 
-UNEXAMINED = Evidence("unknown", np.zeros(0, dtype=np.complex128))
+UNEXAMINED = ChannelContent("unknown", np.zeros(0, dtype=np.complex128))
 
 
 def holds_cycles(stretch: Stretch, frequency_hz: float) -> bool:
@@ -35,7 +35,7 @@ def holds_cycles(stretch: Stretch, frequency_hz: float) -> bool:
 
 def examine(
     channels: Sequence[AnalogChannel], stretches: Sequence[Stretch], frequency_hz: float | None
-) -> list[Evidence]:
+) -> list[ChannelContent]:
     """Of each channel. All are judged in one array, which takes little longer than one alone."""
     parts = [
         _cycle_figures([channel.values[s.start : s.stop] for channel in channels], s.rate_hz / frequency_hz)
@@ -49,7 +49,7 @@ def examine(
     largest = fundamental.max(axis=1)
     noise = np.array([(_NOISE_STEPS * channel.resolution) ** 2 / 2 for channel in channels])
     kinds = _kinds(fundamental, largest, mean, power, noise)
-    return list(map(Evidence, kinds, real + 1j * imaginary, np.sqrt(2 * largest).tolist()))
+    return list(map(ChannelContent, kinds, real + 1j * imaginary, np.sqrt(2 * largest).tolist()))
 
 
 def _kinds(
@@ -86,7 +86,7 @@ def _cycle_figures(signals: Sequence[FloatArray], period: float) -> FloatArray:
     return figures
 
 
-def phase_order(members: dict[str, Evidence], backwards: Collection[str] = ()) -> Literal["ABC", "ACB"] | None:
+def phase_order(members: dict[str, ChannelContent], backwards: Collection[str] = ()) -> Literal["ABC", "ACB"] | None:
     """The order of two or three phases, if they stand about 120° apart at like sizes for much of the record."""
     if any(member.kind != "waveform" for member in members.values()):
         return None

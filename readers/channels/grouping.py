@@ -9,7 +9,7 @@ from gridsig.core.record import LINE_PAIRS, PHASES, AnalogChannel, Group, Notice
 from gridsig.core.settings.rules import GroupOverride
 from gridsig.readers.channels import vocabulary
 from gridsig.readers.channels.candidates import HOLE, Candidate, candidates
-from gridsig.readers.channels.evidence import Evidence, phase_order
+from gridsig.readers.channels.evidence import ChannelContent, phase_order
 from gridsig.readers.channels.labels import Label
 from gridsig.readers.channels.naming import stem
 from gridsig.readers.channels.words import pattern
@@ -21,7 +21,11 @@ _TRAILING_PHASE = r"(?:^[UVI]_?|[\W_\d]|PHASE|(?<=^.{5}))([ABC])(?:[NG]?$|-)|^[U
 
 class Grouper:
     def __init__(
-        self, channels: Sequence[AnalogChannel], labels: Sequence[Label], evidence: Sequence[Evidence], free: set[int]
+        self,
+        channels: Sequence[AnalogChannel],
+        labels: Sequence[Label],
+        evidence: Sequence[ChannelContent],
+        free: set[int],
     ) -> None:
         """`free` are the channels that may still join a group."""
         self.channels, self.labels, self.evidence, self.free = channels, labels, evidence, free

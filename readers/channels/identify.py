@@ -11,7 +11,7 @@ from gridsig.core.record import COARSE_PERIOD, FILTERED_MARK, AnalogChannel, Gro
 from gridsig.core.settings.layers import Settings
 from gridsig.core.settings.rules import GroupOverride, matches
 from gridsig.core.settings.sections import ReadSettings
-from gridsig.readers.channels.evidence import FEWEST_SAMPLES_A_CYCLE, UNEXAMINED, Evidence, examine
+from gridsig.readers.channels.evidence import FEWEST_SAMPLES_A_CYCLE, UNEXAMINED, ChannelContent, examine
 from gridsig.readers.channels.frequency import frequencies
 from gridsig.readers.channels.grouping import Grouper
 from gridsig.readers.channels.labels import Label, label, status_roles
@@ -91,7 +91,7 @@ def _tuned_hz(record: Record) -> float | None:
     return record.fundamental_hz or record.nominal_hz
 
 
-def _evidence(record: Record, wanted: Collection[int]) -> list[Evidence]:
+def _evidence(record: Record, wanted: Collection[int]) -> list[ChannelContent]:
     """For every channel, though only the `wanted` ones are examined."""
     found = examine([record.analog[k] for k in wanted], record.stretches, _tuned_hz(record))
     by_index = dict(zip(wanted, found, strict=True))
@@ -142,7 +142,10 @@ def _grouped(record: Record, grouper: Grouper, stated: list[GroupOverride]) -> l
 
 
 def _unused(
-    described: Sequence[AnalogChannel], analog: Sequence[AnalogChannel], labels: list[Label], evidence: list[Evidence]
+    described: Sequence[AnalogChannel],
+    analog: Sequence[AnalogChannel],
+    labels: list[Label],
+    evidence: list[ChannelContent],
 ) -> list[AnalogChannel]:
     """Those that may hold a waveform, and are in no group for no stated reason."""
     return [
@@ -202,7 +205,10 @@ def _group_notices(groups: Sequence[Group]) -> list[Notice]:
 
 
 def _described(
-    analog: Sequence[AnalogChannel], labels: Sequence[Label], evidence: Sequence[Evidence], groups: Sequence[Group]
+    analog: Sequence[AnalogChannel],
+    labels: Sequence[Label],
+    evidence: Sequence[ChannelContent],
+    groups: Sequence[Group],
 ) -> tuple[AnalogChannel, ...]:
     members = {k: (phase, group) for group in groups for phase, k in group.channels.items()}
     described = []

@@ -12,10 +12,10 @@ from gridsig.core.messages import _
 from gridsig.core.record import Notice, StatusChannel
 from gridsig.readers.comtrade.columns import aligned, passed_over
 from gridsig.readers.comtrade.config import Config
-from gridsig.readers.comtrade.table import Counters, Table, status_channel
+from gridsig.readers.comtrade.table import Counters, RawSamples, status_channel
 from gridsig.readers.delimited.blocks import as_ascii, in_chunks, line_blocks
 from gridsig.readers.delimited.fields import find_separator, is_number, split, unwrapped
-from gridsig.readers.delimited.rows import Layout, read_columns
+from gridsig.readers.delimited.rows import RowFormat, read_columns
 from gridsig.readers.padding import PADDING
 from gridsig.readers.source import Source
 
@@ -25,7 +25,7 @@ _SAMPLE_LINES = 24
 _NO_STATE = (99999, 999999)
 
 
-def read_ascii(data: bytes, config: Config, source: Source, notices: list[Notice]) -> Table:
+def read_ascii(data: bytes, config: Config, source: Source, notices: list[Notice]) -> RawSamples:
     analog, status = len(config.analog), len(config.status)
     ended = data[-4096:].rstrip(b"\x1a\x00 \t")[-1:] in (b"\n", b"\r")
     blocks = line_blocks(in_chunks(data), source)
@@ -37,12 +37,12 @@ def read_ascii(data: bytes, config: Config, source: Source, notices: list[Notice
         columns = columns[:, :-1]  # The file was cut, perhaps in the middle of its last number.
     columns = aligned(columns, config, source, layout, notices)
     channels = _status(columns[2 + analog : 2 + analog + status], config.status, notices)
-    return Table(Counters(columns[0], columns[1].astype(np.float64)), columns[2 : 2 + analog], channels, "ASCII")
+    return RawSamples(Counters(columns[0], columns[1].astype(np.float64)), columns[2 : 2 + analog], channels, "ASCII")
 
 
-def _layout(text: bytes, declared: int, source: Source, notices: list[Notice]) -> Layout:
+def _layout(text: bytes, declared: int, source: Source, notices: list[Notice]) -> RowFormat:
     if (usual := _USUAL_ROWS.match(text)) and {line.count(b",") for line in usual[0].splitlines()} == {declared - 1}:
-        return Layout(",", declared, range(declared))
+        return RowFormat(",", declared, range(declared))
     top = text.split(b"\n", _MOST_HEADING_LINES + _SAMPLE_LINES)[: _MOST_HEADING_LINES + _SAMPLE_LINES]
     skipped = next((k for k, line in enumerate(top) if _is_row(line, declared)), None)
     if skipped is None:
@@ -66,7 +66,7 @@ def _layout(text: bytes, declared: int, source: Source, notices: list[Notice]) -
     columns = [k for k in range(width) if k not in worded] if len(worded) <= width - declared else range(width)
     if len(columns) < width:
         notices.append(passed_over([k + 1 for k in worded], source))
-    return Layout(separator, width, columns, skipped, wrapped)
+    return RowFormat(separator, width, columns, skipped, wrapped)
 
 
 def _is_row(line: bytes, declared: int) -> bool:

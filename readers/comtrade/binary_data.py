@@ -10,7 +10,7 @@ from gridsig.core.arrays import BoolArray
 from gridsig.core.messages import _
 from gridsig.core.record import Notice, StatusChannel
 from gridsig.readers.comtrade.config import Config, channel_counts
-from gridsig.readers.comtrade.table import Counters, Table
+from gridsig.readers.comtrade.table import Counters, RawSamples
 from gridsig.readers.source import Source
 
 VALUE_TYPES = {"BINARY": "<i2", "BINARY32": "<i4", "FLOAT32": "<f4"}
@@ -29,7 +29,7 @@ def row_type(data_type: str, analog: int, status: int) -> np.dtype[Any]:
     return np.dtype([("number", "<u4"), ("stamp", "<u4"), *fields])
 
 
-def read_binary(data: bytes, config: Config, source: Source, notices: list[Notice]) -> Table:
+def read_binary(data: bytes, config: Config, source: Source, notices: list[Notice]) -> RawSamples:
     data = _in_step(data, config, source, notices)
     data_type, rows = _rows(data, config, source)
     if config.data_type in VALUE_TYPES and data_type != config.data_type:
@@ -56,7 +56,7 @@ def read_binary(data: bytes, config: Config, source: Source, notices: list[Notic
         notices.append(Notice("partial-row", message))
     # Copies let the file's bytes go before the samples are widened, and are quicker to work through.
     counters, analog = Counters(rows["number"].copy(), _stamps(rows)), rows["analog"].T.copy()
-    return Table(counters, analog, _status(rows["status"], config.status), data_type)
+    return RawSamples(counters, analog, _status(rows["status"], config.status), data_type)
 
 
 def _stamps(rows: NDArray[Any]) -> NDArray[Any]:

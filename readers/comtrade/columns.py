@@ -8,14 +8,14 @@ from numpy.typing import NDArray
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Notice
 from gridsig.readers.comtrade.config import Config
-from gridsig.readers.delimited.rows import Layout, commas_in_numbers
+from gridsig.readers.delimited.rows import RowFormat, commas_in_numbers
 from gridsig.readers.source import Source
 
 Columns = NDArray[Any]
 _ROWS_JUDGED = 2000
 
 
-def aligned(columns: Columns, config: Config, source: Source, layout: Layout, notices: list[Notice]) -> Columns:
+def aligned(columns: Columns, config: Config, source: Source, layout: RowFormat, notices: list[Notice]) -> Columns:
     """Sample numbers, stamps, analog and status channels, in that order; the last status channels may be absent."""
     analog, line = len(config.analog), layout.skipped + 1
     declared, found = 2 + analog + len(config.status), len(columns)
@@ -75,7 +75,9 @@ def passed_over(numbers: list[int], source: Source) -> Notice:
     return Notice("column-count", message)
 
 
-def _without_extra(columns: Columns, config: Config, source: Source, layout: Layout, notices: list[Notice]) -> Columns:
+def _without_extra(
+    columns: Columns, config: Config, source: Source, layout: RowFormat, notices: list[Notice]
+) -> Columns:
     analog, status = len(config.analog), len(config.status)
     surplus = len(columns) - (2 + analog + status)
     lead = min(

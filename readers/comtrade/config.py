@@ -71,10 +71,10 @@ class Config(Struct, frozen=True):
 
 
 def parse_config(text: str, source: Source, notices: list[Notice]) -> Config:
-    return _Parser(text, source, notices).parse()
+    return _ConfigParser(text, source, notices).parse()
 
 
-class _Parser:
+class _ConfigParser:
     def __init__(self, text: str, source: Source, notices: list[Notice]) -> None:
         self.source, self.notices = source, notices
         for stray in filter(text.__contains__, "\x1a\x00\ufeff"):

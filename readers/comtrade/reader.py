@@ -7,7 +7,7 @@ from gridsig.core.settings.sections import ReadSettings
 from gridsig.readers.comtrade.binary_data import VALUE_TYPES, read_binary, row_type
 from gridsig.readers.comtrade.config import COUNTS_LINE, COUNTS_WITHIN, Config, parse_config
 from gridsig.readers.comtrade.files import Files, gather, is_text
-from gridsig.readers.comtrade.table import Table
+from gridsig.readers.comtrade.table import RawSamples
 from gridsig.readers.comtrade.timing import timeline
 from gridsig.readers.comtrade.values import analog_channels
 from gridsig.readers.dates import parse_moment, utc_offset_s
@@ -93,7 +93,7 @@ def _with_statements(record: Record, files: Files) -> Record:
     return with_statements(record, files.beside)
 
 
-def _read_table(data: bytes, files: Files, config: Config, notices: list[Notice]) -> Table:
+def _read_table(data: bytes, files: Files, config: Config, notices: list[Notice]) -> RawSamples:
     source = files.data_source
     if files.base64 and config.data_type in VALUE_TYPES:
         from gridsig.readers.comtrade.combined import from_base64

@@ -17,7 +17,7 @@ class Counters(Struct, frozen=True):
     """As floats with NaN, if any are absent."""
 
 
-class Table(Struct, frozen=True):
+class RawSamples(Struct, frozen=True):
     counters: Counters
     analog: NDArray[Any]
     """One row for each channel, in the file's own type."""

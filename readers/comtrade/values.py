@@ -6,13 +6,13 @@ from gridsig.core.arrays import BoolArray, FloatArray
 from gridsig.core.messages import ngettext
 from gridsig.core.record import AnalogChannel, Notice
 from gridsig.readers.comtrade.config import AnalogLine, Config
-from gridsig.readers.comtrade.table import Table
+from gridsig.readers.comtrade.table import RawSamples
 
 _MARKS = {"BINARY": (-32768,), "BINARY32": (-(2**31),), "ASCII": (99999, 999999, -32768, -99999), "FLOAT32": ()}
 _NO_MEASUREMENT = 1e30  # FLOAT32 marks a missing sample with the most negative float.
 
 
-def analog_channels(table: Table, config: Config, notices: list[Notice]) -> tuple[AnalogChannel, ...]:
+def analog_channels(table: RawSamples, config: Config, notices: list[Notice]) -> tuple[AnalogChannel, ...]:
     channels, missing = [], []
     with np.errstate(all="ignore"):
         block = table.analog.astype(np.float64, order="C")

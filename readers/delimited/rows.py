@@ -30,7 +30,7 @@ _POINT_IS_DECIMAL = re.compile(rb"\.(?:(?<!\d\.)|(?<=\D0\.)|(?<=\d{4}\.)|(?!\d{3
 _FEW = 3  # More rows than this with too many fields are no accident.
 
 
-class Layout(Struct, frozen=True):
+class RowFormat(Struct, frozen=True):
     separator: str
     width: int
     """Fields in a row, counting any that a trailing separator leaves blank."""
@@ -45,10 +45,10 @@ class Layout(Struct, frozen=True):
 
 
 def read_columns(
-    blocks: Iterable[bytes], layout: Layout, source: Source, notices: list[Notice], least: type = np.int32
+    blocks: Iterable[bytes], layout: RowFormat, source: Source, notices: list[Notice], least: type = np.int32
 ) -> NDArray[Any]:
     """One array row for each of the layout's columns: of type `least` if all is whole, else float64 with NaN."""
-    parser = _Parser(layout, source, notices)
+    parser = _RowParser(layout, source, notices)
     parts = []
     for block in blocks:
         parts.append(parser.rows(block))
@@ -71,8 +71,8 @@ def commas_in_numbers(source: Source, line: int) -> ReadError:
     return source.refusal("ambiguous-numbers", cause, line=line)
 
 
-class _Parser:
-    def __init__(self, layout: Layout, source: Source, notices: list[Notice]) -> None:
+class _RowParser:
+    def __init__(self, layout: RowFormat, source: Source, notices: list[Notice]) -> None:
         self.layout, self.source, self.notices = layout, source, notices
         self.decimal = stated_decimal(source)
         self.line, self.count = 1, 0

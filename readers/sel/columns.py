@@ -9,7 +9,7 @@ from gridsig.core.arrays import FloatArray
 from gridsig.core.messages import _
 from gridsig.core.record import AnalogChannel, StatusChannel
 from gridsig.readers.comtrade.table import status_channel
-from gridsig.readers.sel.report import Report
+from gridsig.readers.sel.report import EventReport
 
 _MISSING, _LARGEST = -99999, 1e30
 _UNIT = re.compile(r"(.*?)\s*\((\w{1,4})\)")
@@ -27,11 +27,11 @@ def number(text: str | None) -> float:
     return value if abs(value) < _LARGEST and value != _MISSING else np.nan
 
 
-def is_whole(row: Sequence[str], report: Report) -> bool:
+def is_whole(row: Sequence[str], report: EventReport) -> bool:
     return len(report.labels) < len(row) <= len(report.labels) + 4 and row[len(report.labels)].strip() in ">*>"
 
 
-def analog_channels(report: Report, rows: Sequence[Sequence[str]]) -> tuple[AnalogChannel, ...]:
+def analog_channels(report: EventReport, rows: Sequence[Sequence[str]]) -> tuple[AnalogChannel, ...]:
     blank = [""] * len(report.labels)
     columns = zip(*(row[: len(blank)] if is_whole(row, report) else blank for row in rows), strict=True)
     named = [found.groups() if (found := _UNIT.fullmatch(label)) else (label, "") for label in report.labels]
@@ -43,7 +43,7 @@ def analog_channels(report: Report, rows: Sequence[Sequence[str]]) -> tuple[Anal
     )
 
 
-def _channel(report: Report, name: str, unit: str, column: Sequence[str]) -> AnalogChannel:
+def _channel(report: EventReport, name: str, unit: str, column: Sequence[str]) -> AnalogChannel:
     values: FloatArray = np.fromiter(map(number, column), np.float64, len(column))
     transformer = _WAVEFORM_UNITS.get(unit.upper())
     if transformer is None or "DC" in name.upper():
@@ -64,7 +64,7 @@ def _channel(report: Report, name: str, unit: str, column: Sequence[str]) -> Ana
     )
 
 
-def status_channels(report: Report, rows: Sequence[Sequence[str]]) -> tuple[StatusChannel, ...]:
+def status_channels(report: EventReport, rows: Sequence[Sequence[str]]) -> tuple[StatusChannel, ...]:
     """The first name is the top bit of the first digit. A row without bits keeps those of the row before."""
     place, digits = len(report.labels) + 1, -(-len(report.bit_names) // 8) * 2
     valid = re.compile(f"[0-9A-Fa-f]{{{max(digits - 1, 1)},{digits + 8}}}")

@@ -11,7 +11,7 @@ from gridsig.core.record import AnalogChannel, Notice, Record
 from gridsig.core.settings.sections import ReadSettings
 from gridsig.readers.companions.sel import sel_statements
 from gridsig.readers.sel.columns import analog_channels, is_whole, number, status_channels
-from gridsig.readers.sel.report import OPENING, Report, reports
+from gridsig.readers.sel.report import OPENING, EventReport, reports
 from gridsig.readers.source import Source
 from gridsig.readers.text import narrowed
 
@@ -33,7 +33,7 @@ class SelReader:
         return [_record(source, report) for report in reports(source, settings.encoding)]
 
 
-def _record(source: Source, report: Report) -> Record:
+def _record(source: Source, report: EventReport) -> Record:
     facts, rows = report.facts, list(report.rows)
     while rows and not is_whole(rows[-1], report):
         rows.pop()
@@ -72,7 +72,7 @@ def _record(source: Source, report: Report) -> Record:
     )
 
 
-def _header(report: Report) -> str:
+def _header(report: EventReport) -> str:
     """The relay's own findings, and then its settings."""
     summary = [f"{key} := {report.facts[key]}" for key in _FINDINGS if report.facts.get(key)]
     return "\n".join([*summary, report.settings.replace("\r\n", "\n").strip()]).strip()
@@ -82,13 +82,13 @@ def _frequency(*texts: str | None) -> float | None:
     return next((hertz for hertz in map(number, texts) if 10 <= hertz <= 100), None)
 
 
-def _trigger_row(report: Report, rows: Sequence[Sequence[str]]) -> int | None:
+def _trigger_row(report: EventReport, rows: Sequence[Sequence[str]]) -> int | None:
     """`*` marks the row of the summary's values, and takes the place of `>` where that is the same row."""
     marks = [row[len(report.labels)] if is_whole(row, report) else "" for row in rows]
     return next((k for wanted in ">*" for k, mark in enumerate(marks) if wanted in mark), None)
 
 
-def _start(report: Report, trigger_s: float | None, notices: list[Notice]) -> datetime | None:
+def _start(report: EventReport, trigger_s: float | None, notices: list[Notice]) -> datetime | None:
     """The report's date is that of the trigger."""
     parts = [number(report.facts.get(key)) for key in ("YEAR", "MONTH", "DAY", "HOUR", "MIN", "SEC")]
     try:
@@ -104,7 +104,7 @@ def _start(report: Report, trigger_s: float | None, notices: list[Notice]) -> da
     return None
 
 
-def _damage(report: Report, rows: Sequence[Sequence[str]], a_cycle: float) -> Iterator[Notice]:
+def _damage(report: EventReport, rows: Sequence[Sequence[str]], a_cycle: float) -> Iterator[Notice]:
     if report.bad_lines:
         message = ngettext(
             "Line {line} fails its checksum; the report was damaged or edited. It was read as it stands.",

@@ -16,7 +16,7 @@ _SETTINGS_END = re.compile(rb'","[0-9A-Fa-f]{4}"')
 _FRAMING = b"\x00\x02\x03\x11\x13\x1a"  # What a serial link and a file transfer add.
 
 
-class Report(Struct, frozen=True):
+class EventReport(Struct, frozen=True):
     facts: Mapping[str, str]
     """The identity, the date and the summary, by name: their keys and order vary with the relay."""
     labels: Sequence[str]
@@ -28,7 +28,7 @@ class Report(Struct, frozen=True):
     """Those whose checksum fails, counted from the report's first."""
 
 
-def reports(source: Source, encoding: str | None) -> Iterator[Report]:
+def reports(source: Source, encoding: str | None) -> Iterator[EventReport]:
     """A terminal's capture may hold several reports, with commands between them."""
     texts = OPENING.split(narrowed(source.read_bytes()))[1:]
     found = [text for text in texts if b'"TRIG"' in text]
@@ -39,7 +39,7 @@ def reports(source: Source, encoding: str | None) -> Iterator[Report]:
         yield _report(source, b'"FID",' + text.translate(None, _FRAMING), encoding)
 
 
-def _report(source: Source, text: bytes, encoding: str | None) -> Report:
+def _report(source: Source, text: bytes, encoding: str | None) -> EventReport:
     body, _found, tail = text.replace(b"\r\r\n", b"\n").partition(b'"SETTINGS"')
     numbered = [(number, line) for number, line in enumerate(body.splitlines(), 1) if b"," in line]
     bad_lines = [number for number, line in numbered if not _adds_up(line)]
@@ -62,7 +62,7 @@ def _report(source: Source, text: bytes, encoding: str | None) -> Report:
             bad_lines.append(len(body.splitlines()) + 2)
         settings = settings[: end.start()]
     rows = [line.replace(b'"', b"").decode("latin-1").split(",") for line in lines[heading + 1 :]]
-    return Report(facts, labels, " ".join(bits).split(), rows, _text(settings, encoding).lstrip('"'), bad_lines)
+    return EventReport(facts, labels, " ".join(bits).split(), rows, _text(settings, encoding).lstrip('"'), bad_lines)
 
 
 def _adds_up(line: bytes) -> bool:

@@ -14,7 +14,7 @@ from gridsig.readers.comtrade.table import status_channel
 from gridsig.readers.comtrade.values import missing_samples
 from gridsig.readers.source import Source
 from gridsig.readers.tables.time_axis import evened, is_counter, time_column, uneven, unit_s
-from gridsig.readers.tables.titles import Column, Title, is_electrical, names_time
+from gridsig.readers.tables.titles import TableColumn, Title, is_electrical, names_time
 from gridsig.readers.timeline import Timeline, dominant_hz, even_timeline, stated_rate
 
 _NO_MEASUREMENT = 1e30  # Instruments write 9.9e37 for a value out of range.
@@ -22,7 +22,11 @@ _UNIX_TIMES_S = (9e8, 4e9)
 
 
 def table_record(
-    columns: Sequence[Column], format_name: str, source: Source, notices: list[Notice], rate_hz: float | None = None
+    columns: Sequence[TableColumn],
+    format_name: str,
+    source: Source,
+    notices: list[Notice],
+    rate_hz: float | None = None,
 ) -> Record:
     """`rate_hz` is one that the file states; a column named as the time wins over it, and the settings over both."""
     for column in columns:
@@ -93,7 +97,7 @@ def is_plainly_waveform(record: Record) -> bool:
     return any(record.duration_s < 0.02 or np.fmin.reduce(x) < 0 < np.fmax.reduce(x) for x in electrical)
 
 
-def _is_axis(column: Column, position: int, time: Column | None) -> bool:
+def _is_axis(column: TableColumn, position: int, time: TableColumn | None) -> bool:
     """Row numbers, or the times once more."""
     if position < 2 and is_counter(column.values):
         return True
@@ -103,8 +107,8 @@ def _is_axis(column: Column, position: int, time: Column | None) -> bool:
 
 
 def _timed(
-    time: Column, channels: list[Column], source: Source, notices: list[Notice]
-) -> tuple[Timeline, list[Column], float]:
+    time: TableColumn, channels: list[TableColumn], source: Source, notices: list[Notice]
+) -> tuple[Timeline, list[TableColumn], float]:
     """The time axis, the channels at its rows, and the time of the first row."""
     rows = None if np.isfinite(time.values).all() else np.flatnonzero(np.isfinite(time.values))
     times = time.values if rows is None else time.values[rows]
@@ -137,7 +141,7 @@ def _timed(
     return timeline, channels, float(times[0]) * unit
 
 
-def _is_status(column: Column, others_have_units: bool) -> bool:
+def _is_status(column: TableColumn, others_have_units: bool) -> bool:
     x, title = column.values, column.title
     if title.unit or np.fmin.reduce(x) not in (0, 1) or np.fmax.reduce(x) not in (0, 1) or np.any((x > 0) & (x < 1)):
         return False

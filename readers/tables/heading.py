@@ -17,7 +17,7 @@ _RATE_KEYS = r"(?:sampl\w*[ _]?(?:rate|freq\w*)|fs|taxa de amostragem)"
 _HERTZ = r"([kM]?)(?:Hz|Sa?/s|sps|samples/s)|"
 
 
-class Heading(Struct, frozen=True):
+class TableHeading(Struct, frozen=True):
     titles: dict[int, Title]
     """By field, for those that have one."""
     settings: dict[str, str]
@@ -44,7 +44,7 @@ class Heading(Struct, frozen=True):
         return None
 
 
-def read_heading(shape: Shape, source: Source) -> Heading:
+def read_heading(shape: Shape, source: Source) -> TableHeading:
     lines = [unwrapped(line) if shape.wrapped else line for line in shape.above]
     lines = [bare for line in lines if (bare := re.sub(r"^\s*(?:#+|%|//|!)(?![,;\t])", "", line)).strip(' \t,;|-=*_"')]
     rows = [_fields(line, shape) for line in lines[::-1][:_LINES_SEARCHED]]
@@ -67,7 +67,7 @@ def read_heading(shape: Shape, source: Source) -> Heading:
     elif rows and shape.separator == "," and _is_too_narrow(rows[0], shape):
         raise commas_in_numbers(source, len(shape.above) + 1)
     found = dict(enumerate(titles(names, units, circuits)))
-    return Heading(_with_scope_settings(found, settings, shape), settings, "\n".join(lines)[:4000].strip())
+    return TableHeading(_with_scope_settings(found, settings, shape), settings, "\n".join(lines)[:4000].strip())
 
 
 def _fields(line: str, shape: Shape) -> list[str]:

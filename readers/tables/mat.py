@@ -13,14 +13,14 @@ from gridsig.core.settings.sections import ReadSettings
 from gridsig.readers.atp import channels as atp
 from gridsig.readers.source import Source
 from gridsig.readers.tables.assembly import is_plainly_waveform, table_record
-from gridsig.readers.tables.mat_files import Variable, level, variables
-from gridsig.readers.tables.titles import Column, Title, names_time, titles
+from gridsig.readers.tables.mat_files import MatVariable, level, variables
+from gridsig.readers.tables.titles import TableColumn, Title, names_time, titles
 
 _RATE_NAMES = r"(?i)f_?s|sampl\w*(?:rate|freq\w*)|rate(?:_hz)?"
 _STEP_NAMES = r"(?i)d_?t|t_?s|delta_?t|tinterval|sample_?time"
 # A letter for the kind, then one or two nodes of up to six characters, each starting with a capital.
 _ATP_NAME = r"([vimtcsupe])([A-Z0-9][a-z0-9_]{0,5})([A-Z][a-z0-9_]{1,5}|[a-z0-9_]{0,6})"
-_ATP_KINDS = {"v": atp.Variable.VOLTAGE, "i": atp.Variable.CURRENT}
+_ATP_KINDS = {"v": atp.VariableKind.VOLTAGE, "i": atp.VariableKind.CURRENT}
 
 
 class MatReader:
@@ -41,14 +41,14 @@ class MatReader:
         is_atp = columns[0].title.name == "t" and all(re.fullmatch(_ATP_NAME, c.title.name) for c in columns[1:])
         if is_atp:  # A unit keeps an idle variable from being taken for a status channel.
             columns = [
-                Column(Title("t", "s"), columns[0].values),
-                *(Column(Title(c.title.name, "-"), c.values) for c in columns[1:]),
+                TableColumn(Title("t", "s"), columns[0].values),
+                *(TableColumn(Title(c.title.name, "-"), c.values) for c in columns[1:]),
             ]
         record = table_record(columns, "atp-mat" if is_atp else "mat", source, notices, _rate_hz(found))
         return [replace(record, analog=tuple(map(_as_atp, record.analog))) if is_atp else record]
 
 
-def _columns(found: list[Variable], source: Source, notices: list[Notice]) -> list[Column]:
+def _columns(found: list[MatVariable], source: Source, notices: list[Notice]) -> list[TableColumn]:
     """Those as long as the time vector, or else of the length that most samples have; the time first."""
     arrays = {v.name: v.values for v in found if v.values is not None and min(v.values.shape) and v.values.size > 1}
     if not arrays:
@@ -74,7 +74,7 @@ def _columns(found: list[Variable], source: Source, notices: list[Notice]) -> li
                 block = np.array(values.T if len(values) == rows else values, np.float64, order="C")
             title = named[name]
             columns += [
-                Column(replace(title, name=f"{title.name}:{k}") if len(block) > 1 else title, x)
+                TableColumn(replace(title, name=f"{title.name}:{k}") if len(block) > 1 else title, x)
                 for k, x in enumerate(block, 1)
             ]
     if unused := [v.name for v in found if v.name not in used and (v.values is None or v.values.size > 1)]:
@@ -86,7 +86,7 @@ def _columns(found: list[Variable], source: Source, notices: list[Notice]) -> li
     return columns
 
 
-def _rate_hz(found: list[Variable]) -> float | None:
+def _rate_hz(found: list[MatVariable]) -> float | None:
     for variable in found:
         if (
             variable.values is not None
@@ -104,5 +104,5 @@ def _as_atp(channel: AnalogChannel) -> AnalogChannel:
     kind, first, second = re.findall(_ATP_NAME, channel.name)[0]
     if not second[:1].isupper():
         first, second = first + second, ""
-    made = atp.atp_channel(_ATP_KINDS.get(kind, atp.Variable.OTHER), first.upper(), second.upper(), channel.values)
+    made = atp.atp_channel(_ATP_KINDS.get(kind, atp.VariableKind.OTHER), first.upper(), second.upper(), channel.values)
     return replace(made, name=channel.name)

@@ -25,7 +25,7 @@ _COMPLEX_FLAG = 0x800
 _HEADER_BYTES = 128
 
 
-class Variable(Struct, frozen=True, eq=False):
+class MatVariable(Struct, frozen=True, eq=False):
     name: str
     values: NDArray[Any] | None
     """Rows by columns. None for text, structures, cells, and sparse, complex or many-dimensional arrays."""
@@ -38,7 +38,7 @@ def level(head: bytes) -> int | None:
     return 4 if _level4_header(head, 0) else None
 
 
-def variables(data: bytes, source: Source) -> list[Variable]:
+def variables(data: bytes, source: Source) -> list[MatVariable]:
     found = level(data[:512])
     if found == 7:
         raise source.refusal("unsupported", _("MAT version 7.3 is not read; save the file with -v7"))
@@ -61,7 +61,7 @@ def _level4_header(data: bytes, at: int) -> tuple[str, int, int, int, int, int] 
     return None
 
 
-def _level4(data: bytes) -> Iterator[Variable]:
+def _level4(data: bytes) -> Iterator[MatVariable]:
     at = 0
     while at < len(data):
         header = _level4_header(data, at)
@@ -76,12 +76,12 @@ def _level4(data: bytes) -> Iterator[Variable]:
         )
         at += 20 + length + flat.nbytes
         by_rows = word // 100 % 10
-        yield Variable(
+        yield MatVariable(
             name, None if word % 10 or imaginary else flat.reshape(rows, columns, order="C" if by_rows else "F")
         )
 
 
-def _level5(data: memoryview, source: Source) -> Iterator[Variable]:
+def _level5(data: memoryview, source: Source) -> Iterator[MatVariable]:
     order = "<" if bytes(data[126:128]) == b"IM" else ">"
     inflated = 0
     for kind, body in _elements(data[_HEADER_BYTES:], order):
@@ -112,13 +112,13 @@ def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
         at += 8 + size + (0 if kind == _COMPRESSED else -size % 8)
 
 
-def _matrix(body: memoryview, order: str) -> Variable:
+def _matrix(body: memoryview, order: str) -> MatVariable:
     parts = list(islice(_elements(body, order), 4))
     (flags,) = struct.unpack_from(f"{order}I", parts[0][1])
     if flags & 0xFF > _NUMERIC_CLASSES[-1]:  # An object, such as a table, has no dimensions before its name.
-        return Variable(bytes(parts[1 if flags & 0xFF == 17 else 2][1]).decode("latin-1"), None)
+        return MatVariable(bytes(parts[1 if flags & 0xFF == 17 else 2][1]).decode("latin-1"), None)
     name = bytes(parts[2][1]).decode("latin-1")
     shape = np.frombuffer(parts[1][1], f"{order}i4").tolist()
     if flags & 0xFF not in _NUMERIC_CLASSES or flags & _COMPLEX_FLAG or len(shape) != 2 or not math.prod(shape):
-        return Variable(name, None)
-    return Variable(name, np.frombuffer(parts[3][1], order + _LEVEL5_TYPES[parts[3][0]]).reshape(shape, order="F"))
+        return MatVariable(name, None)
+    return MatVariable(name, np.frombuffer(parts[3][1], order + _LEVEL5_TYPES[parts[3][0]]).reshape(shape, order="F"))

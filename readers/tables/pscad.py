@@ -12,7 +12,7 @@ from gridsig.readers.parts import is_pscad_list, pscad_files
 from gridsig.readers.source import Source
 from gridsig.readers.tables.assembly import table_record
 from gridsig.readers.tables.text import read_table
-from gridsig.readers.tables.titles import Column, Title
+from gridsig.readers.tables.titles import TableColumn, Title
 from gridsig.readers.text import decode, lines_of
 
 _IN_A_PART = 10
@@ -44,7 +44,8 @@ class PscadReader:
                     raise part.refusal("bad-data", cause)
                 times.append(time.values)
                 channels += [
-                    Column(listed.get(n, Title(f"PGB({n})")), c.values) for n, c in zip(numbers, columns, strict=True)
+                    TableColumn(listed.get(n, Title(f"PGB({n})")), c.values)
+                    for n, c in zip(numbers, columns, strict=True)
                 ]
                 source.check_size(0, len(channels) * len(time.values))
         if not times:
@@ -63,7 +64,7 @@ class PscadReader:
             notices.append(
                 Notice("truncated-data", _("The .out files differ in length; all were cut to the shortest."))
             )
-        columns = [replace(c, values=c.values[:rows]) for c in (Column(Title("time", "s"), times[0]), *channels)]
+        columns = [replace(c, values=c.values[:rows]) for c in (TableColumn(Title("time", "s"), times[0]), *channels)]
         return [table_record(columns, "pscad", source, notices)]
 
 

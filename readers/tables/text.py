@@ -12,15 +12,15 @@ from gridsig.core.errors import ReadError
 from gridsig.core.messages import _
 from gridsig.core.record import Notice, Record
 from gridsig.core.settings.sections import ReadSettings
-from gridsig.readers.dates import Moment, parse_moment
+from gridsig.readers.dates import Timestamp, parse_moment
 from gridsig.readers.delimited.blocks import line_blocks
-from gridsig.readers.delimited.rows import Layout, read_columns
+from gridsig.readers.delimited.rows import RowFormat, read_columns
 from gridsig.readers.parts import is_numbered_data, scope_files
 from gridsig.readers.source import Source
 from gridsig.readers.tables.assembly import is_plainly_waveform, table_record
-from gridsig.readers.tables.heading import Heading, read_heading
+from gridsig.readers.tables.heading import TableHeading, read_heading
 from gridsig.readers.tables.shape import CLOCK, Shape, find_shape
-from gridsig.readers.tables.titles import Column, Title, names_time
+from gridsig.readers.tables.titles import TableColumn, Title, names_time
 from gridsig.readers.text import decode, guessed_encoding, narrowed, wide_encoding
 
 _SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".prn", ".asc", ".out", ".dat")
@@ -30,9 +30,9 @@ _DAY_S = 86400
 
 
 class TextTable(Struct, frozen=True):
-    columns: list[Column]
-    heading: Heading
-    start: Moment | None
+    columns: list[TableColumn]
+    heading: TableHeading
+    start: Timestamp | None
 
 
 class TableReader:
@@ -85,7 +85,7 @@ def read_table(
     titled = [k for k, title in heading.titles.items() if title.name and shape.kinds[k : k + 1] == ("blank",)]
     clocks = [k for k, kind in enumerate(shape.kinds) if kind == "clock"]
     fields = sorted({*shape.numeric, *titled} - {*clocks[1:]})
-    layout = Layout(
+    layout = RowFormat(
         shape.separator, len(shape.kinds), fields, len(shape.above), shape.wrapped, dict.fromkeys(clocks[:1], _clock_s)
     )
     for k, title in heading.titles.items():
@@ -102,7 +102,7 @@ def read_table(
         if k in clocks:
             x[1:] += _DAY_S * np.cumsum(np.diff(x) < -_DAY_S / 2)
             title = Title("time", "s")
-        columns.append(Column(replace(title, name=title.name or f"column {k + 1}"), x))
+        columns.append(TableColumn(replace(title, name=title.name or f"column {k + 1}"), x))
     if words := [
         title.name for k, title in heading.titles.items() if shape.kinds[k : k + 1] == ("text",) and not clocks
     ]:
@@ -126,7 +126,7 @@ def _clock_s(text: str) -> float:
     return hour * 3600 + int(found[2]) * 60 + float(found[3].replace(",", "."))
 
 
-def _start(shape: Shape, clock: int, notices: list[Notice]) -> Moment | None:
+def _start(shape: Shape, clock: int, notices: list[Notice]) -> Timestamp | None:
     """The date may share the clock's field or have the one before it."""
     row = shape.rows[0]
     text = " ".join(
@@ -145,7 +145,7 @@ def _has_time_heading(head: bytes) -> bool:
     return bool(re.search(rb"(?im)^\W*(?:t|time|tempo|zeit)(?![a-z]).*[,;\t]\W*[uvi][ _]?l?[a1r]\b", narrowed(head)))
 
 
-def _other_channels(table: TextTable, source: Source, notices: list[Notice]) -> Iterator[Column]:
+def _other_channels(table: TextTable, source: Source, notices: list[Notice]) -> Iterator[TableColumn]:
     """Those that the oscilloscope saved in other files."""
     for other in scope_files(source):
         if other != source:

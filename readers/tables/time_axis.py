@@ -8,7 +8,7 @@ import numpy as np
 from gridsig.core.arrays import FloatArray
 from gridsig.core.messages import _
 from gridsig.core.record import Notice, Stretch
-from gridsig.readers.tables.titles import Column, is_electrical, names_time, seconds_in
+from gridsig.readers.tables.titles import TableColumn, is_electrical, names_time, seconds_in
 from gridsig.readers.timeline import Timeline, dominant_hz, even_timeline, find_stretches
 
 _ROWS_JUDGED = 5000
@@ -30,7 +30,7 @@ def runs_one_way(values: FloatArray) -> bool:
     return max(up, down) > max(0.1 * len(steps), 20 * min(up, down))
 
 
-def time_column(columns: Sequence[Column]) -> Column | None:
+def time_column(columns: Sequence[TableColumn]) -> TableColumn | None:
     """The first that is named so, or else a rising one at the front that is no counter and no measurement."""
     if named := next((c for c in columns if names_time(c.title) and runs_one_way(c.values)), None):
         return named
@@ -41,7 +41,7 @@ def time_column(columns: Sequence[Column]) -> Column | None:
     return None
 
 
-def unit_s(time: Column, channels: Sequence[Column], notices: list[Notice]) -> float:
+def unit_s(time: TableColumn, channels: Sequence[TableColumn], notices: list[Notice]) -> float:
     """The stated unit; else the one that puts the waveform at a power frequency; else the second."""
     stated = seconds_in(time.title.unit) or seconds_in(time.title.name)
     span = abs(float(time.values[-1] - time.values[0]))

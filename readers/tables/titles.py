@@ -39,7 +39,7 @@ class Title(Struct, frozen=True):
     circuit: str = ""
 
 
-class Column(Struct, frozen=True, eq=False):
+class TableColumn(Struct, frozen=True, eq=False):
     title: Title
     values: FloatArray
 
