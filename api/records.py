@@ -9,7 +9,7 @@ from gridsig.analysis import Analysis
 from gridsig.analyzers.pipeline import run_analyzers
 from gridsig.batch.job import Job
 from gridsig.batch.run import Resources, run_batch
-from gridsig.core.document import Entry
+from gridsig.core.entry import Entry
 from gridsig.core.record import Record
 from gridsig.core.settings.layers import load_settings
 from gridsig.inputs.discovery import PathLike, discover, path_names, read_target, single_target

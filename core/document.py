@@ -2,10 +2,20 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
+from gridsig.core.entry import (
+    AnalogChannelEntry,
+    AnalysisEntry,
+    ErrorEntry,
+    GroupEntry,
+    InfoErrorEntry,
+    MessageEntry,
+    NoticeEntry,
+    RecordEntry,
+)
 from gridsig.core.errors import GridsigError
 from gridsig.core.findings import Event, Verdict, untyped
 from gridsig.core.messages import Message, Value
@@ -13,6 +23,8 @@ from gridsig.core.record import AnalogChannel, Group, Notice, Record
 
 Entry = dict[str, Any]
 """One element of the JSON document's `records`."""
+Document = TypeVar("Document", bound=Mapping[str, object])
+Messages = dict[str, MessageEntry]
 
 # Nine digits keep a microsecond in a quarter of an hour and drop the last bits, which differ between processors.
 _DIGITS = ".9g"
@@ -23,25 +35,26 @@ class Figures(dict[str, Any]):
     """Finite, rounded numbers that are in JSON's own types already. A spectrum has too many to convert one by one."""
 
 
-def finished(fields: Mapping[str, Any]) -> Entry:
-    """The entry in JSON's own types. Its sentences are English; `messages` holds what it takes to translate them."""
-    messages = dict(fields.get("messages", {}))
-    entry: Entry = plain({key: value for key, value in fields.items() if key != "messages"}, messages)
-    return entry | {"messages": messages}
+def finished(fields: Document) -> Document:
+    """A copy in JSON's own types. Its sentences are English; `messages` holds what it takes to translate them."""
+    parts: dict[str, Any] = dict(fields)
+    messages = dict(parts.pop("messages", {}))
+    document: Document = plain(parts, messages) | {"messages": messages}
+    return document
 
 
-def plain(value: Any, messages: dict[str, Any] | None = None) -> Any:
+def plain(value: Any, messages: Messages | None = None) -> Any:
     """The value in JSON's own types, with None for what is not a finite number. Sentences are noted in `messages`."""
     if type(value) in _AS_THEY_ARE:
         return value
     if isinstance(value, (float, np.floating)):
         return float(format(value, _DIGITS)) + 0.0 if math.isfinite(value) else None
     if type(value) is Figures:
-        return {key: dict(item) if type(item) is dict else item for key, item in value.items()}
+        return {key: dict(part) if type(part) is dict else part for key, part in value.items()}
     if isinstance(value, (dict, Mapping)):  # The first is much the quicker to check.
-        return {str(key): its if type(its) in _AS_THEY_ARE else plain(its, messages) for key, its in value.items()}
+        return {str(key): part if type(part) in _AS_THEY_ARE else plain(part, messages) for key, part in value.items()}
     if isinstance(value, (list, tuple, np.ndarray)):
-        return [plain(item, messages) for item in value]
+        return [plain(part, messages) for part in value]
     if isinstance(value, complex):
         return {"real": plain(value.real, messages), "imag": plain(value.imag, messages)}
     if isinstance(value, np.generic):
@@ -51,7 +64,7 @@ def plain(value: Any, messages: dict[str, Any] | None = None) -> Any:
     return str(value)
 
 
-def _keep(message: Message, messages: dict[str, Any]) -> None:
+def _keep(message: Message, messages: Messages) -> None:
     """Note the template and values under the English text. A sentence with no values is its own template."""
     if message == message.template or message in messages:
         return
@@ -65,32 +78,32 @@ def _keep(message: Message, messages: dict[str, Any]) -> None:
     messages.setdefault(str(message), {"template": message.template, "values": values})
 
 
-def _kept_value(value: Value, messages: dict[str, Any]) -> Any:
+def _kept_value(value: Value, messages: Messages) -> Any:
     if isinstance(value, Message):
         return {"message": plain(value, messages)}
     return float(value) if isinstance(value, float) and math.isfinite(value) else plain(value, messages)
 
 
-def error_entry(file: str, error: GridsigError, *, analysed: bool = True) -> Entry:
-    entry: Entry = {
-        "file": file,
-        "status": "error",
-        "error": {"code": error.code, "message": error.message},
-        "notices": [],
-        "record": None,
-    }
-    return finished(entry | {"verdict": None, "events": [], "timeline": [], "results": {}} if analysed else entry)
+def info_error_entry(file: str, error: GridsigError) -> InfoErrorEntry:
+    cause = NoticeEntry(code=error.code, message=error.message)
+    return finished(InfoErrorEntry(file=file, status="error", error=cause, notices=[], record=None, messages={}))
 
 
-def succeeded(entry: Entry) -> bool:
+def error_entry(file: str, error: GridsigError) -> ErrorEntry:
+    unread = info_error_entry(file, error)
+    return finished(ErrorEntry(**unread, verdict=None, episodes=[], events=[], timeline=[], results={}))
+
+
+def succeeded(entry: AnalysisEntry | ErrorEntry) -> bool:
     """The record was read, and no analyzer failed on it."""
-    return entry["status"] == "ok" and all(its["status"] != "failed" for its in entry.get("results", {}).values())
+    results = entry.get("results", {})  # `info` has none.
+    return entry["status"] == "ok" and all(result["status"] != "failed" for result in results.values())
 
 
 def record_entry(record: Record, **analysis: Any) -> Entry:
     """`analysis` gives further keys, or replaces the notices."""
     time_s = record.time_s
-    description = {
+    description: RecordEntry = {
         "format": record.format,
         "station": record.station,
         "device": record.device,
@@ -100,7 +113,7 @@ def record_entry(record: Record, **analysis: Any) -> Entry:
         "duration_s": record.duration_s,
         "nominal_hz": _whole(record.nominal_hz),
         "declared_hz": _whole(record.declared_hz),
-        "details": record.details,
+        "details": dict(record.details),
         "header": record.header,
         "stretches": [
             {"start_s": time_s[s.start], "end_s": time_s[s.stop - 1], "rate_hz": s.rate_hz, "waveform": s.waveform}
@@ -123,7 +136,7 @@ def record_entry(record: Record, **analysis: Any) -> Entry:
     return finished(entry | analysis)
 
 
-def notice_entry(notice: Notice) -> dict[str, str]:
+def notice_entry(notice: Notice) -> NoticeEntry:
     return {"code": notice.code, "message": notice.message}
 
 
@@ -158,7 +171,7 @@ def _whole(hertz: float | None) -> float | None:
     return int(hertz) if hertz is not None and hertz == int(hertz) else hertz
 
 
-def _channel(channel: AnalogChannel) -> dict[str, Any]:
+def _channel(channel: AnalogChannel) -> AnalogChannelEntry:
     return {
         "name": channel.name,
         "unit": channel.unit,
@@ -173,7 +186,7 @@ def _channel(channel: AnalogChannel) -> dict[str, Any]:
     }
 
 
-def _group(group: Group, record: Record) -> dict[str, Any]:
+def _group(group: Group, record: Record) -> GroupEntry:
     return {
         "name": group.name,
         "quantity": group.quantity,

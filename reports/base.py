@@ -5,7 +5,7 @@ from typing import Protocol
 
 from msgspec import Struct
 
-from gridsig.core.document import Entry
+from gridsig.core.entry import Entry
 
 
 class ReportOptions(Struct, frozen=True):

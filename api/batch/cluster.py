@@ -9,7 +9,7 @@ from typing import Any
 
 from gridsig.batch.job import Job, Task
 from gridsig.core.copying import replace
-from gridsig.core.document import Entry
+from gridsig.core.entry import Entry
 from gridsig.core.errors import GridsigError, UsageError
 from gridsig.core.messages import _
 from gridsig.core.version import VERSION

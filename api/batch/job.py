@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from msgspec import Struct, field
 
 from gridsig.core import plugins
-from gridsig.core.document import Entry, error_entry, record_entry
+from gridsig.core.document import error_entry, info_error_entry, record_entry
+from gridsig.core.entry import Entry
 from gridsig.core.errors import GridsigError, UsageError, described
 from gridsig.core.messages import _, about
 from gridsig.core.record import PHASES, Record
@@ -36,7 +37,7 @@ class Job(Struct, frozen=True):
     analyzers: tuple[str, ...] = ()
     phases: tuple[str, ...] = ()
     analyse: bool = True
-    """False to describe the records only."""
+    """False to describe the records only. The entries then have only the keys of `AnyEntry`."""
     figures: str | None = None
     """The language in which each entry is to carry what the page draws."""
     trace: bool = False
@@ -71,11 +72,11 @@ class Job(Struct, frozen=True):
             ]
 
     def failure(self, target: Target, error: GridsigError) -> Entry:
-        return error_entry(target.file, error, analysed=self.analyse)
+        return error_entry(target.file, error) if self.analyse else cast(Entry, info_error_entry(target.file, error))
 
     def _entry(self, record: Record) -> Entry:
         if not self.analyse:
-            return record_entry(record)
+            return cast(Entry, record_entry(record))
         from gridsig.analyzers.pipeline import run_analyzers
 
         views = trusted_views(record)

@@ -1,4 +1,7 @@
-"""The resume file: each record's result, kept under a fingerprint of its files and of the job."""
+"""The resume file: each record's result, kept under a fingerprint of its files and of the job.
+
+The fingerprint holds the version, so an earlier release's results are made again and need no upgrade.
+"""
 
 import hashlib
 import json
@@ -11,7 +14,8 @@ from pathlib import Path
 
 from gridsig.batch.job import Job
 from gridsig.core import plugins
-from gridsig.core.document import Entry, succeeded
+from gridsig.core.document import succeeded
+from gridsig.core.entry import Entry
 from gridsig.core.errors import GridsigError, UsageError
 from gridsig.core.messages import _
 from gridsig.core.version import VERSION
@@ -70,10 +74,10 @@ class Journal:
         with suppress(GridsigError):
             companions = files_of(source) if source.member is None else []
         states = []
-        for its in filter(None, (source, *companions)):
+        for file in filter(None, (source, *companions)):
             with suppress(OSError):
-                status = its.path.stat()
-                states.append((its.path.name, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+                status = file.path.stat()
+                states.append((file.path.name, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
         return hashlib.sha256(ascii((self._job, source.within, source.member, states)).encode()).hexdigest()[:32]
 
     def stored(self, target: Target, fingerprint: str) -> list[Entry] | None:
@@ -89,6 +93,7 @@ class Journal:
     def store(self, target: Target, fingerprint: str, entries: list[Entry]) -> None:
         """Failures are not kept: a dead worker or a locked file deserves another try."""
         if all(map(succeeded, entries)):
+            # msgspec would refuse the lone surrogates of an undecodable file name.
             packed = zlib.compress(json.dumps(entries, separators=(",", ":")).encode(), 1)
             with self._translated():
                 self._database.execute("REPLACE INTO results VALUES (?, ?, ?)", (_key(target), fingerprint, packed))

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from msgspec import Struct
 
 from gridsig.batch.job import Job, Task
-from gridsig.core.document import Entry
+from gridsig.core.entry import Entry
 from gridsig.core.threads import cores
 from gridsig.inputs.discovery import Target
 

@@ -14,7 +14,7 @@ from typing import Any
 
 from gridsig.batch.job import Job, Task
 from gridsig.core import process, threads
-from gridsig.core.document import Entry
+from gridsig.core.entry import Entry
 from gridsig.core.errors import GridsigError
 from gridsig.core.messages import _
 
@@ -141,7 +141,7 @@ def _answered(connections: Sequence[Any], timeout_s: float) -> list[Any]:
     if len(connections) <= _MOST_IN_ONE_WAIT:
         return wait(connections, timeout_s)
     turns = [connections[k : k + _MOST_IN_ONE_WAIT] for k in range(0, len(connections), _MOST_IN_ONE_WAIT)]
-    ready = [its for turn in turns for its in wait(turn, 0)]
+    ready = [connection for turn in turns for connection in wait(turn, 0)]
     if not ready:
         time.sleep(min(_TURN_S, timeout_s))
     return ready

@@ -106,7 +106,8 @@ class _Search:
             yield from _member(text, self.source(archive), path.relative_to(archive).as_posix())
         elif (case := text.rpartition("#"))[2].isdecimal() and os.path.isfile(case[0]):  # noqa: PTH113
             # A zip with one file goes by its own name.
-            yield from (replace(its, case=int(case[2])) for its in _file(case[0], self.source(case[0]), named=True))
+            targets = _file(case[0], self.source(case[0]), named=True)
+            yield from (replace(target, case=int(case[2])) for target in targets)
         elif any(mark in text for mark in "*?["):
             import glob
 
@@ -141,7 +142,7 @@ def _listed(folder: Path) -> tuple[list[str], set[str]]:
                 folders.add(entry.name)
 
     def is_companion(name: str) -> bool:
-        return name[-4:].lower() in _COMPANIONS and any(name[:-4] + its in names for its in (".cfg", ".CFG"))
+        return name[-4:].lower() in _COMPANIONS and any(name[:-4] + suffix in names for suffix in (".cfg", ".CFG"))
 
     return sorted(name for name in names if name in folders or not is_companion(name)), folders
 
@@ -176,7 +177,7 @@ def _is_lone_data(source: Source, head: bytes) -> bool:
 
 def _archive(file: str, archive: Source) -> Iterator[Target]:
     """A zip with one record goes by the zip's own name."""
-    found = [t for member in archive.members() for t in _file(f"{file}/{member.member}", member, named=False)]
+    found = [target for member in archive.members() for target in _file(f"{file}/{member.member}", member, named=False)]
     yield from [replace(found[0], file=file)] if len(found) == 1 else found
 
 

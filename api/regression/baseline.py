@@ -4,11 +4,11 @@ import json
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
-from msgspec import Struct
+from msgspec import MsgspecError, Struct, convert
 
-from gridsig.core.document import Entry
+from gridsig.core.entry import Entry
 from gridsig.core.errors import UsageError
 from gridsig.core.messages import _, about, system_cause
 from gridsig.outputs.files import replacing
@@ -17,8 +17,24 @@ from gridsig.reports.json_report import dumps
 
 FORMAT_VERSION = 1
 SUFFIX = ".baseline.json"
-_LEFT_OUT = ("analyzer", "energy_s", "severity")  # The last two follow from a magnitude and a duration.
-Snapshot = dict[str, Any]
+# One more episode would renumber all later ones. The last two follow from a magnitude and a duration.
+_LEFT_OUT = ("analyzer", "episode", "energy_s", "severity")
+Values = dict[str, Any]
+"""The single values of a record, a group or an event, by their keys."""
+
+
+class AnalyzerSnapshot(TypedDict):
+    status: str
+    groups: dict[str, Values]
+    events: list[Values]
+
+
+class Snapshot(TypedDict):
+    format_version: int
+    file: str
+    record: Values
+    verdict: str | None
+    analyzers: dict[str, AnalyzerSnapshot]
 
 
 class Survey(Struct, frozen=True):
@@ -37,9 +53,9 @@ class Survey(Struct, frozen=True):
     def of(cls, folder: Path, paths: Sequence[str], entries: Iterable[Entry]) -> "Survey":
         stored = stored_files(folder)
         root = scope.root_of(paths, stored)
-        current = {stored_name((its := snapshot(entry, root))["file"]): its for entry in entries}
+        current = {stored_name(taken["file"]): taken for taken in (snapshot(entry, root) for entry in entries)}
         pairs = scope.paired(root, current, stored)
-        records = [(its, stored.pop(pairs[name]) if name in pairs else None) for name, its in current.items()]
+        records = [(taken, stored.pop(pairs[name]) if name in pairs else None) for name, taken in current.items()]
         missing = {name: stored[name] for name in scope.missing(root, paths, stored, len(pairs))}
         return cls(folder, root, records, missing, len(stored) - len(missing))
 
@@ -50,16 +66,16 @@ class Survey(Struct, frozen=True):
 
 def snapshot(entry: Entry, root: Path) -> Snapshot:
     """What is compared: single values only, so that a baseline is short and its diff readable."""
-    record = entry["record"] or {}
+    record = entry["record"]
     return {
         "format_version": FORMAT_VERSION,
         "file": Path(os.path.relpath(entry["file"], root)).as_posix(),
         "record": {
-            "error": entry["error"] and entry["error"]["code"],
-            "samples": record.get("samples"),
-            "nominal_hz": record.get("nominal_hz"),
+            "error": entry["error"]["code"] if entry["error"] else None,
+            "samples": record["samples"] if record else None,
+            "nominal_hz": record["nominal_hz"] if record else None,
         },
-        "verdict": entry["verdict"] and entry["verdict"]["type"],
+        "verdict": entry["verdict"]["type"] if entry["verdict"] else None,
         "analyzers": {
             name: {
                 "status": result["status"],
@@ -71,14 +87,15 @@ def snapshot(entry: Entry, root: Path) -> Snapshot:
     }
 
 
-def _groups(result: Mapping[str, Any]) -> list[Any]:
+def _groups(result: Mapping[str, object]) -> list[Values]:
+    """A plug-in may keep anything under `groups`."""
     groups = result.get("groups")
     return (
         [group for group in groups if isinstance(group, dict) and "group" in group] if isinstance(groups, list) else []
     )
 
 
-def _single_values(fields: Mapping[str, Any]) -> dict[str, Any]:
+def _single_values(fields: Mapping[str, object]) -> Values:
     # Sentences may be reworded from one release to the next; six digits keep rounding noise out of a diff.
     return {
         key: float(f"{value:.6g}") if isinstance(value, float) and not key.endswith("_s") else value
@@ -100,20 +117,20 @@ def stored_name(file: str) -> str:
 
 def load(path: Path) -> Snapshot:
     try:
-        stored: Snapshot = json.loads(path.read_bytes())
+        stored = json.loads(path.read_bytes())  # msgspec would refuse a byte-order mark, or an undecodable name.
         if stored["format_version"] > FORMAT_VERSION:
             raise UsageError(
                 "bad-baseline",
                 about(path, _("format version {version} needs a newer gridsig", version=stored["format_version"])),
             )
-        for part in stored["analyzers"].values():
-            _needed = part["status"], dict(part["groups"]), [(e["type"], float(e["start_s"])) for e in part["events"]]
-        _required = stored["file"], stored["verdict"], stored["record"]["error"]
-    except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
+        baseline = convert(stored, Snapshot)
+        events = (event for analyzer in baseline["analyzers"].values() for event in analyzer["events"])
+        _needed = baseline["record"]["error"], [(event["type"], float(event["start_s"])) for event in events]
+    except (OSError, MsgspecError, ValueError, LookupError, TypeError) as error:
         raise UsageError(
             "bad-baseline", about(path, _("not a readable baseline ({error}); --update rewrites it", error=str(error)))
         ) from None
-    return stored
+    return baseline
 
 
 def objection(survey: Survey) -> str | None:

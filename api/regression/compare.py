@@ -1,12 +1,10 @@
 """The differences between a stored result and today's, as lines a person can read."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from gridsig.core.settings.sections import CheckSettings
-from gridsig.regression.baseline import Snapshot, Survey, load
-
-Fields = Mapping[str, Any]
+from gridsig.regression.baseline import Snapshot, Survey, Values, load
 
 
 def compare_all(survey: Survey, tolerances: CheckSettings, analyzers: Sequence[str]) -> Iterator[tuple[str, list[str]]]:
@@ -25,12 +23,10 @@ def differences(
     if old["record"]["error"] != new["record"]["error"]:
         yield f"was {_state(old)}, is now {_state(new)}"
         return
-    if old["record"] != {key: new["record"].get(key) for key in old["record"]}:
-        yield "record: " + "; ".join(
-            f"{k} {v} -> {new['record'].get(k)}" for k, v in old["record"].items() if v != new["record"].get(k)
-        )
+    if changed := [key for key, value in old["record"].items() if value != new["record"].get(key)]:
+        yield "record: " + "; ".join(f"{key} {old['record'][key]} -> {new['record'].get(key)}" for key in changed)
     # An analyzer that only one side ran may have changed the verdict, unless it is new and found no event.
-    telling = {name for name, its in new["analyzers"].items() if name in old["analyzers"] or its["events"]}
+    telling = {name for name, found in new["analyzers"].items() if name in old["analyzers"] or found["events"]}
     if old["analyzers"].keys() == telling and old["verdict"] != new["verdict"]:
         yield f"verdict: {old['verdict']} -> {new['verdict']}"
     yield from (f"{name}: no baseline" for name in analyzers if name in new["analyzers"].keys() - old["analyzers"])
@@ -50,13 +46,15 @@ def _state(snapshot: Snapshot) -> str:
     return f"unreadable ({snapshot['record']['error']})" if snapshot["record"]["error"] else "readable"
 
 
-def _event_differences(old: Sequence[Fields], new: Sequence[Fields], tolerances: CheckSettings) -> Iterator[str]:
+def _event_differences(old: Sequence[Values], new: Sequence[Values], tolerances: CheckSettings) -> Iterator[str]:
     """Events of one type, group and phase are paired nearest first."""
     kinds: dict[tuple[Any, ...], list[int]] = {}
     for j, event in enumerate(new):
         kinds.setdefault(_kind(event), []).append(j)
     pairs = sorted(
-        (abs(a["start_s"] - new[j]["start_s"]), i, j) for i, a in enumerate(old) for j in kinds.get(_kind(a), ())
+        (abs(event["start_s"] - new[j]["start_s"]), i, j)
+        for i, event in enumerate(old)
+        for j in kinds.get(_kind(event), ())
     )
     partners: dict[int, int] = {}
     taken: set[int] = set()
@@ -72,7 +70,7 @@ def _event_differences(old: Sequence[Fields], new: Sequence[Fields], tolerances:
     yield from (f"appeared: {_named(event)}" for j, event in enumerate(new) if j not in taken)
 
 
-def _still_given(old: Fields, new: Fields) -> Fields:
+def _still_given(old: Values, new: Values) -> Values:
     """Baselines of 0.1.0 hold duration classes for events that the record cuts short. Those are withheld now.
 
     They also lack the distances that line data in a record's own files now give.
@@ -85,16 +83,16 @@ def _still_given(old: Fields, new: Fields) -> Fields:
     return {key: value for key, value in old.items() if key not in classes or new.get(key) is not None}
 
 
-def _kind(event: Fields) -> tuple[Any, ...]:
+def _kind(event: Values) -> tuple[Any, ...]:
     return event["type"], event.get("group"), event.get("phase")
 
 
-def _named(event: Fields) -> str:
+def _named(event: Values) -> str:
     where = " ".join(filter(None, (event.get("group"), event.get("phase"))))
     return f"{event['type']}{f' on {where}' if where else ''} at {event['start_s']:.4f} s"
 
 
-def _changes(old: Fields, new: Fields, tolerances: CheckSettings) -> str:
+def _changes(old: Values, new: Values, tolerances: CheckSettings) -> str:
     return "; ".join(
         f"{key} {_shown(value)} -> {_shown(new.get(key))}"
         for key, value in old.items()

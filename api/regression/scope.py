@@ -63,9 +63,9 @@ def _folded(name: str) -> str:
     return folded[:-4] + ".cfg" if folded.endswith((".dat", ".hdr", ".inf")) else folded
 
 
-def _are_two_records(one: Path, other: Path) -> bool:
+def _are_two_records(first: Path, second: Path) -> bool:
     with suppress(OSError):
-        return not one.with_suffix(other.suffix).samefile(other)
+        return not first.with_suffix(second.suffix).samefile(second)
     return False
 
 
