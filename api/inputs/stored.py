@@ -1,4 +1,4 @@
-"""Entries from the JSON and JSON Lines reports of any release, read one at a time.
+"""Entries from the JSON and JSON Lines reports of any release, read one at a time, upgraded and checked.
 
 A command that takes records or reports calls `split_reports`, analyses the rest, and chains `stored_entries`.
 """
@@ -13,13 +13,16 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TextIO
 
-import orjson
+import msgspec
 
-from gridsig.core.document import Entry, error_entry
-from gridsig.core.errors import ReadError
+from gridsig.core.document import error_entry
+from gridsig.core.entry import Entry
+from gridsig.core.errors import ReadError, described
 from gridsig.core.messages import _, about, system_cause
 from gridsig.core.version import SCHEMA_VERSION
 from gridsig.inputs.discovery import discover
+from gridsig.inputs.upgrade import upgrade
+from gridsig.inputs.validation import validate
 
 _SUFFIXES = (".json", ".jsonl", ".ndjson")
 _CHUNK, _HEAD, _LARGEST_ENTRY = 1 << 20, 1 << 12, 1 << 27
@@ -29,8 +32,6 @@ _SIGNS = re.compile(r'(?s)\s*\{(?=.*"gridsig_version")(?=.*"(?:records|file)")')
 _OTHER_KINDS = re.compile(r'"(?:format_version|sites|incidents)"\s*:')
 _OPENING = re.compile(r'\s*\{((?:\s*"\w+"\s*:\s*(?:"[^"]*"|\d+)\s*,)*)\s*"records"\s*:\s*\[')
 _BETWEEN = re.compile(r"[\s,]*")
-_KINDS = {"file": str, "record": dict | None, "error": dict | None, "verdict": dict | None, "notices": list,
-          "events": list, "results": dict}  # fmt: skip
 
 
 def split_reports(paths: Iterable[str]) -> tuple[list[str], list[str]]:
@@ -51,7 +52,7 @@ def split_reports(paths: Iterable[str]) -> tuple[list[str], list[str]]:
 
 
 def stored_entries(reports: Iterable[str]) -> Iterator[Entry]:
-    """A report that is damaged gives the entries before the damage, and then an error entry."""
+    """A report whose JSON is damaged gives the entries before the damage, and then an error entry."""
     for report in reports:
         try:
             with _opened(report) as file:
@@ -101,20 +102,25 @@ def _entries(file: TextIO) -> Iterator[Entry]:
     if opening and (version := re.search(r'"schema_version"\s*:\s*(\d{1,9})', opening[1])):
         _check_version(int(version[1]))
     for value in _values(file, text[opening.end() :] if opening else text, in_list=bool(opening)):
-        if isinstance(value, dict) and "record" in value and "verdict" not in value:
-            raise ReadError("not-a-report", _("this report describes records but holds no analysis"))
-        if not _is_entry(value):
+        if not (isinstance(value, dict) and isinstance(value.get("file"), str) and "record" in value):
             raise ReadError("not-a-report", _("not a JSON report of gridsig analyze"))
+        if "verdict" not in value:
+            raise ReadError("not-a-report", _("this report describes records but holds no analysis"))
         _check_version(value.pop("schema_version", SCHEMA_VERSION))
         value.pop("gridsig_version", None)
-        yield value
+        yield _entry(value)
 
 
-def _is_entry(value: Any) -> bool:
-    if not isinstance(value, dict) or not all(isinstance(value.get(k, ()), kind) for k, kind in _KINDS.items()):
-        return False
-    explained = value["error"] is None or isinstance(value["error"].get("message"), str)
-    return explained and all(isinstance(result, dict) and "status" in result for result in value["results"].values())
+def _entry(stored: Any) -> Entry:
+    """Today's entry, or an error entry in place of one that is damaged."""
+    try:
+        upgrade(stored)
+        validate(stored)
+    except (msgspec.MsgspecError, ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
+        file, cause = stored["file"], _("its stored entry is damaged ({error})", error=described(error))
+        return error_entry(file, ReadError("damaged-report", about(file, cause)))
+    entry: Entry = stored
+    return entry
 
 
 def _check_version(version: object) -> None:
@@ -145,8 +151,11 @@ def _values(file: TextIO, text: str, *, in_list: bool) -> Iterator[Any]:
 
 
 def _decoded(text: str, at: int) -> tuple[Any, int]:
-    """The value at a place, and its end. Where entries open a line, as we write them, orjson is three times as fast."""
+    """The value at a place, and its end.
+
+    msgspec is the faster, but must be told the end, which is known where entries open a line as we write them.
+    """
     if (end := text.find("\n{", at, at + _USUAL_ENTRY)) > 0:
-        with suppress(ValueError):
-            return orjson.loads(text[at:end].removesuffix(",")), end
+        with suppress(msgspec.DecodeError, UnicodeError):
+            return msgspec.json.decode(text[at:end].removesuffix(",")), end
     return _DECODER.raw_decode(text, at)
