@@ -4,16 +4,17 @@ import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from msgspec import Struct
+
 from gridsig.batch.job import Job
 from gridsig.batch.run import Resources, run_batch
 from gridsig.cli.idle_rules import IdleRules
-from gridsig.cli.progress import tracked
-from gridsig.core.document import Entry, succeeded
+from gridsig.core.document import succeeded
+from gridsig.core.entry import Entry
 from gridsig.core.errors import GridsigError
 from gridsig.core.messages import _
 from gridsig.inputs.discovery import discover
@@ -53,9 +54,10 @@ def batch_entries(
             if counted is None or len(first) < 2:
                 yield tally.watch(results)
             else:
-                with closing(
-                    tracked(results, "records", lambda: sum(1 for _ in discover(counted, job.settings)))
-                ) as shown:
+                from gridsig.cli.progress import tracked
+
+                shown = tracked(results, "records", lambda: sum(1 for _ in discover(counted, job.settings)))
+                with closing(shown):
                     yield tally.watch(shown)
     finally:
         if journal:
@@ -74,8 +76,9 @@ def _journal(job: Job, output: Path, resume: bool) -> "Journal | None":
     return Journal(output.with_name(output.name + RESUME_SUFFIX), job, for_good=resume)
 
 
-@dataclass(eq=False, repr=False)
-class _Tally:
+class _Tally(Struct):
+    """Whether any record of a batch was read, whether any failed, and whether the batch came to its end."""
+
     output: Path | None
     rules: IdleRules
     read: bool = False

@@ -14,7 +14,7 @@ from gridsig.cli.batches import batch_entries, with_standard_input
 from gridsig.cli.main import EXIT_DIFFERS, EXIT_UNREAD
 from gridsig.cli.outcome import Outcome
 from gridsig.cli.output import emit, refuse_to_overwrite_input
-from gridsig.core.document import Entry
+from gridsig.core.entry import Entry
 from gridsig.core.errors import GridsigError, UsageError
 from gridsig.core.messages import _
 from gridsig.core.settings.layers import Settings
@@ -109,13 +109,13 @@ def _run(
 def _present(entries: Iterable[Entry], errors: dict[str, str]) -> Iterator[Entry]:
     """The entries that stand for a record. Whatever keeps one from being judged is noted in `errors`."""
     for entry in entries:
-        code = entry["error"] and entry["error"]["code"]
-        if code in (*_ABSENT, *_MISHAPS):
-            errors[entry["file"]] = entry["error"]["message"]
+        error = entry["error"]
+        if error and error["code"] in (*_ABSENT, *_MISHAPS):
+            errors[entry["file"]] = error["message"]
         for name, result in entry["results"].items():
             if result["status"] == "failed":
                 errors[entry["file"]] = _("the {name} analyzer failed: {reason}", name=name, reason=result["reason"])
-        if code not in _ABSENT:
+        if not error or error["code"] not in _ABSENT:
             yield entry
 
 

@@ -3,12 +3,11 @@
 import re
 import sys
 from codecs import BOM_UTF8
-from dataclasses import dataclass, field
 from itertools import chain, count, islice
 from pathlib import Path, PurePath
 
 import click
-from msgspec import Struct
+from msgspec import Struct, field
 
 from gridsig.batch.job import Job
 from gridsig.cli import options
@@ -126,10 +125,11 @@ def _export_all(file: str, folder: Path, export: _Export) -> int:
     """One record's failure does not stop the others."""
     targets, inside = list(discover([file], export.settings)), folder.resolve()
     # What an earlier run wrote into a folder within the input is no input.
-    targets = [its for its in targets if not its.source.path.resolve().is_relative_to(inside)] or targets
-    inputs = {its.source.path.resolve() for its in targets}
-    outcome, names, written = Outcome(), _Names(file, ".cfg" if export.data_type else ".csv"), 0
-    for target, record in ((its, record) for its in targets for record in outcome.records(its, export.settings)):
+    targets = [target for target in targets if not target.source.path.resolve().is_relative_to(inside)] or targets
+    inputs = {target.source.path.resolve() for target in targets}
+    outcome, names, written = Outcome(), _OutputPaths(file, ".cfg" if export.data_type else ".csv"), 0
+    records = ((target, record) for target in targets for record in outcome.records(target, export.settings))
+    for target, record in records:
         path = folder / names.for_record(record.file, target.file)
         try:
             if path.resolve() in inputs:
@@ -151,8 +151,7 @@ def _export_all(file: str, folder: Path, export: _Export) -> int:
     return outcome.exit_code
 
 
-@dataclass
-class _Names:
+class _OutputPaths(Struct, frozen=True):
     """Output paths that mirror the input's folders, and differ even where letter case is ignored."""
 
     given: str
@@ -179,7 +178,7 @@ def _is_series(path: Path) -> bool:
 
 
 def _guard(path: Path, source: Source, force: bool, *, any_file: bool = False) -> None:
-    inputs = [its.path for its in (source, *map(source.companion, (".cfg", ".dat", ".hdr", ".inf"))) if its]
+    inputs = [file.path for file in (source, *map(source.companion, (".cfg", ".dat", ".hdr", ".inf"))) if file]
     refuse_to_overwrite_input(path, inputs, force=True)
     if not force and path.is_file() and (path.stat().st_size if any_file else is_precious(path)):
         raise UsageError("bad-output", _("{path} exists; --force overwrites it", path=str(path)))

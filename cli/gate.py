@@ -1,17 +1,18 @@
 """`--fail-on`: a condition that must be able to match, and that says when it could not be judged."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 from gridsig.cli.main import complain
 from gridsig.core import plugins
-from gridsig.core.document import Entry
+from gridsig.core.entry import Entry
 from gridsig.core.errors import GridsigError, UsageError
 from gridsig.core.findings import CAUSES, FAULT_TYPES
 from gridsig.core.messages import _, ngettext
 
 # A verdict names only the cause that started the story; these events show the same thing later in it.
-_ALSO = {
+_LATER_EVENTS = {
     "fault": FAULT_TYPES,
     "short_circuit": ("fault",),
     "swing": ("stable_swing", "unstable_swing"),
@@ -19,12 +20,11 @@ _ALSO = {
 }
 
 
-@dataclass(eq=False, repr=False)
-class Gate:
-    words: frozenset[str] = frozenset()
+class Gate(Struct):
+    words: frozenset[str]
     """Event types, causes, or `any`."""
-    givers: frozenset[str] = frozenset()
-    """The analyzers that can give those types."""
+    analyzers: frozenset[str]
+    """Those that can give those types."""
     matched: bool = False
     seen: int = 0
     unjudged: int = 0
@@ -32,28 +32,26 @@ class Gate:
     @classmethod
     def checked(cls, words: Sequence[str], analyzers: Sequence[str] = ()) -> "Gate":
         """A word that could never match is refused."""
-        if not words:
-            return cls()
         declared = {name: _event_types(name) for name in plugins.names("analyzers")}
         chosen = {name: types for name, types in declared.items() if not analyzers or name in analyzers}
         for word in words:
             _require(word, declared, chosen)
-        wanted = frozenset(kind for word in words for kind in (word, *_ALSO.get(word, ())))
-        givers = (name for name, types in chosen.items() if types is None or {"any", *types} & wanted)
-        return cls(wanted, frozenset(givers))
+        wanted = frozenset(kind for word in words for kind in (word, *_LATER_EVENTS.get(word, ())))
+        able = (name for name, types in chosen.items() if types is None or {"any", *types} & wanted)
+        return cls(wanted, frozenset(able))
 
     def judge(self, entry: Entry) -> None:
         self.seen += 1
-        if not self.words or not (verdict := entry.get("verdict")):
+        if not (verdict := entry["verdict"]):
             return
-        found = {verdict.get("cause"), *(event["type"] for event in entry["events"])}
+        found = {verdict["cause"], *(event["type"] for event in entry["events"])}
         found |= {"any"} if entry["events"] else {verdict["type"]} & {"unknown"}
         self.matched |= bool(found & self.words)
-        statuses = {result["status"] for name, result in entry["results"].items() if name in self.givers}
+        statuses = {result["status"] for name, result in entry["results"].items() if name in self.analyzers}
         self.unjudged += statuses == {"skipped"}
 
     def close(self) -> None:
-        if self.words and not self.seen:
+        if not self.seen:
             raise GridsigError("no-records", _("standard input names no records"))
         if self.unjudged and not self.matched:
             complain(
@@ -68,8 +66,8 @@ class Gate:
 def _event_types(analyzer: str) -> Sequence[str] | None:
     """None for an outside analyzer that does not say."""
     try:
-        unsaid = () if plugins.is_built_in("analyzers", analyzer) else None
-        return getattr(plugins.load("analyzers", analyzer), "event_types", unsaid)
+        undeclared = () if plugins.is_built_in("analyzers", analyzer) else None
+        return getattr(plugins.load("analyzers", analyzer), "event_types", undeclared)
     except UsageError:
         return ()  # It is reported as failed for each record.
 
@@ -82,8 +80,8 @@ def _require(word: str, declared: dict[str, Sequence[str] | None], chosen: dict[
         if word != "any":
             complain(_("--fail-on {kind} can match only if {name} gives such events", kind=word, name=silent[0]))
         return
-    if givers := [name for name, types in declared.items() if types and word in ("any", *types)]:
-        message = _("the chosen analyzers give no {kind!r} event; add --analyzer {name}", kind=word, name=givers[0])
+    if able := [name for name, types in declared.items() if types and word in ("any", *types)]:
+        message = _("the chosen analyzers give no {kind!r} event; add --analyzer {name}", kind=word, name=able[0])
     else:
         message = _("no event type {kind!r}{hint}", kind=word, hint=plugins.suggestion(word.lower(), possible))
     raise UsageError("unknown-event-type", message)

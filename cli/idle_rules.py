@@ -1,7 +1,9 @@
 """Warn of the rules in a settings file that did nothing, which is how a mistyped pattern shows."""
 
+from collections.abc import Iterator
+
 from gridsig.cli.main import complain
-from gridsig.core.document import Entry
+from gridsig.core.entry import Entry, RecordEntry
 from gridsig.core.messages import _
 from gridsig.core.settings.layers import Settings
 from gridsig.core.settings.rules import Rule, matches
@@ -11,53 +13,54 @@ _MOST_NAMED = 3
 
 class IdleRules:
     def __init__(self, settings: Settings) -> None:
-        self._settings, self._file, self._judged = settings, settings.file, False
+        self._settings, self._judged = settings, False
         self._idle = {rule.number: rule for rule in settings.rules}
-        self._ignoring = {(rule.number, pattern) for rule in settings.rules for pattern in rule.ignore}
+        self._idle_ignores = {(rule.number, pattern) for rule in settings.rules for pattern in rule.ignore}
 
     def see(self, entry: Entry) -> None:
-        if not (self._idle or self._ignoring) or not (record := entry["record"]):
+        if not (self._idle or self._idle_ignores) or not (record := entry["record"]):
             return
         self._judged = True
         for rule in self._settings.for_record(entry["file"], record["station"]).rules:
-            if _has_its_group(rule, record):
+            if _finds_group(rule, record):
                 self._idle.pop(rule.number, None)
         names = [channel["name"] for channel in record["analog_channels"]]
-        self._ignoring = {its for its in self._ignoring if not any(matches(name, its[1]) for name in names)}
+        self._idle_ignores = {
+            (number, pattern)
+            for number, pattern in self._idle_ignores
+            if not any(matches(name, pattern) for name in names)
+        }
 
     def warn(self) -> None:
-        if not self._judged:
-            return
+        for warning in self._warnings(self._settings.file) if self._judged else ():
+            complain(warning)
+
+    def _warnings(self, file: str) -> Iterator[str]:
         for rule in list(self._idle.values())[:_MOST_NAMED]:
             patterns = {"station": rule.station, "file": rule.file, "group": rule.group}
-            stated = "; ".join(f"{key} {', '.join(its)}" for key, its in patterns.items() if its is not None)
-            complain(
-                _("{file}: rule {rule} matched no record ({stated})", file=self._file, rule=rule.number, stated=stated)
-            )
+            stated = "; ".join(f"{key} {', '.join(texts)}" for key, texts in patterns.items() if texts is not None)
+            yield _("{file}: rule {rule} matched no record ({stated})", file=file, rule=rule.number, stated=stated)
         if (more := len(self._idle) - _MOST_NAMED) > 0:
-            complain(_("{file}: rules that also matched no record: {more}", file=self._file, more=more))
-        for number, pattern in sorted(its for its in self._ignoring if its[0] not in self._idle):
-            complain(
-                _(
+            yield _("{file}: rules that also matched no record: {more}", file=file, more=more)
+        for number, pattern in sorted(self._idle_ignores):
+            if number not in self._idle:
+                yield _(
                     "{file}: rule {rule} ignores {name!r}, but no channel has that name",
-                    file=self._file,
+                    file=file,
                     rule=number,
                     name=pattern,
                 )
-            )
         for rule in self._settings.rules:
             if key := next((key for key in rule.values if _comes_too_late(rule, key)), None):
-                complain(
-                    _(
-                        "{file}: rule {rule} cannot set {key}; choose its records by file alone",
-                        file=self._file,
-                        rule=rule.number,
-                        key=key,
-                    )
+                yield _(
+                    "{file}: rule {rule} cannot set {key}; choose its records by file alone",
+                    file=file,
+                    rule=rule.number,
+                    key=key,
                 )
 
 
-def _has_its_group(rule: Rule, record: Entry) -> bool:
+def _finds_group(rule: Rule, record: RecordEntry) -> bool:
     # Line data go with a circuit's currents, not with its bus.
     for_lines = bool(rule.values) and all(key.startswith("line.") for key in rule.values)
     groups = (group["name"] for group in record["groups"] if group["quantity"] == "current" or not for_lines)

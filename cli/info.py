@@ -12,7 +12,7 @@ from gridsig.batch.run import Resources
 from gridsig.cli import options
 from gridsig.cli.batches import batch_entries, with_standard_input
 from gridsig.cli.outcome import Outcome
-from gridsig.cli.output import emit, refuse_to_overwrite_input, text_width, wants_colour
+from gridsig.cli.output import emit, refuse_to_overwrite_input, report_style
 from gridsig.core import plugins
 from gridsig.core.copying import replace
 from gridsig.core.errors import UsageError
@@ -20,12 +20,13 @@ from gridsig.core.messages import _
 from gridsig.core.settings.layers import Settings
 from gridsig.inputs.discovery import discover
 from gridsig.outputs.formats import choose_format
-from gridsig.reports.base import ReportOptions
+
+_FORMATS = ("text", "json")
 
 
 @click.command("info", short_help="Show what is in a file, and how each channel was understood.")
 @options.paths
-@click.option("--format", "format_name", type=click.Choice(["text", "json"]), help="Default: text.")
+@options.format_among(_FORMATS)
 @click.option("--channel-map", is_flag=True, help="Print a channel map to correct and pass with --config.")
 @options.output
 @options.language
@@ -51,9 +52,9 @@ def command(
     if channel_map:
         _print_map(paths, format_name, output, Job.checked(settings).settings)
     job = replace(Job.checked(settings), analyse=False)
-    format_name = choose_format(format_name, output, ("text", "json"), otherwise="text")
+    format_name = choose_format(format_name, output, _FORMATS, otherwise="text")
     refuse_to_overwrite_input(output, paths)
-    style = ReportOptions(language, verbose, width=text_width(output), colour=wants_colour(output))
+    style = report_style(output, language, verbose=verbose)
     outcome = Outcome()
     with batch_entries(job, with_standard_input(paths), Resources(), output) as entries:
         pieces = plugins.load("reports", format_name).render(outcome.watch(entries), style)

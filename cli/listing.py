@@ -5,12 +5,11 @@ from collections.abc import Iterator
 import click
 
 from gridsig.cli import options
-from gridsig.cli.output import emit, text_width, wants_colour
+from gridsig.cli.output import emit, report_style
 from gridsig.core import plugins
 from gridsig.core.errors import UsageError
 from gridsig.core.settings.fields import Field
 from gridsig.core.settings.layers import known_fields
-from gridsig.reports.base import ReportOptions
 from gridsig.reports.blocks import Block, Facts, Heading, Table
 from gridsig.reports.terminal import lay_out
 
@@ -26,7 +25,7 @@ def command() -> None:
     Example:
       gridsig list
     """
-    emit([lay_out(_blocks(), ReportOptions(width=text_width(None), colour=wants_colour(None)))], None, for_people=True)
+    emit([lay_out(_blocks(), report_style(None))], None, for_people=True)
 
 
 def _blocks() -> Iterator[Block]:

@@ -14,15 +14,14 @@ from gridsig.core import process, threads
 from gridsig.core.errors import GridsigError, UsageError
 from gridsig.core.messages import Message, _, about, system_cause
 from gridsig.core.version import VERSION
+from gridsig.reports.safe_text import printable
 
 if TYPE_CHECKING:
     from gridsig.reports.wording import Wording
 
 LANGUAGE, PLUGIN_FILES = "gridsig.language", "gridsig.plugin_files"
 EXIT_DIFFERS, EXIT_USAGE, EXIT_UNREAD, EXIT_INTERRUPTED = 1, 2, 3, 130
-_COMMANDS = {
-    name: name for name in ("analyze", "info", "export", "incidents", "summary", "check", "simulate", "validate")
-} | {"list": "listing"}
+_COMMANDS = ("analyze", "info", "export", "incidents", "summary", "check", "simulate", "validate", "list")
 
 
 class _Commands(click.Group):
@@ -32,7 +31,8 @@ class _Commands(click.Group):
         return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return import_module(f"gridsig.cli.{_COMMANDS[cmd_name]}").command if cmd_name in _COMMANDS else None
+        module = "listing" if cmd_name == "list" else cmd_name
+        return import_module(f"gridsig.cli.{module}").command if cmd_name in _COMMANDS else None
 
     def main(self, args: Sequence[str] | None = None, *rest: Any, **options: Any) -> Any:
         if args is None and sys.platform == "win32":
@@ -66,8 +66,6 @@ def wording() -> "Wording":
 
 
 def complain(message: str) -> None:
-    from gridsig.reports.safe_text import printable
-
     text = printable(wording()(message) if isinstance(message, Message) else message)
     try:
         print(f"gridsig: {text}", file=sys.stderr, flush=True)

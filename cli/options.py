@@ -1,7 +1,7 @@
 """Options that several commands share."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import wraps
 from pathlib import Path
 from typing import Any
@@ -55,6 +55,14 @@ analyzers = click.option(
     "--analyzer", "analyzers", multiple=True, metavar="NAME", shell_complete=complete_plugin("analyzers"),
     help="Run only this analyzer. Repeatable.",
 )  # fmt: skip
+any_format = click.option(
+    "--format", "format_name", metavar="NAME", shell_complete=complete_plugin("reports"),
+    help="text (the default), csv, json, jsonl, html or xlsx.",
+)  # fmt: skip
+
+
+def format_among(formats: Sequence[str]) -> Callable[[Command], Command]:
+    return click.option("--format", "format_name", type=click.Choice(formats), help="Default: text.")
 
 
 def _use_plugin_files(context: click.Context, _option: click.Parameter, paths: tuple[Path, ...]) -> tuple[Path, ...]:

@@ -1,25 +1,32 @@
 """Watch a batch's entries go by, to report failures as they come and to choose the exit code."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
-from gridsig.cli.gate import Gate
+from msgspec import Struct
+
 from gridsig.cli.main import EXIT_DIFFERS, EXIT_UNREAD, complain, wording
-from gridsig.core.document import Entry
+from gridsig.core.entry import Entry
 from gridsig.core.errors import GridsigError
 from gridsig.core.messages import _, about
 from gridsig.core.record import Record
 from gridsig.core.settings.layers import Settings
 from gridsig.inputs.discovery import Target, read_target
 
+if TYPE_CHECKING:
+    from gridsig.cli.gate import Gate
 
-@dataclass(eq=False, repr=False)
-class Outcome:
-    gate: Gate = field(default_factory=Gate)
+
+class Outcome(Struct):
+    gate: "Gate | None" = None
     failed: bool = False
 
     @classmethod
     def failing_on(cls, words: Sequence[str], analyzers: Sequence[str] = ()) -> "Outcome":
+        if not words:
+            return cls()
+        from gridsig.cli.gate import Gate
+
         return cls(Gate.checked(words, analyzers))
 
     def watch(self, entries: Iterable[Entry]) -> Iterator[Entry]:
@@ -30,9 +37,11 @@ class Outcome:
                 if result["status"] == "failed":
                     cause = _("the {name} analyzer failed: {reason}", name=name, reason=result["reason"])
                     self.fail(about(entry["file"], cause))
-            self.gate.judge(entry)
+            if self.gate:
+                self.gate.judge(entry)
             yield entry
-        self.gate.close()
+        if self.gate:
+            self.gate.close()
 
     def records(self, target: Target, settings: Settings) -> list[Record]:
         """For a command that works on the records themselves. A file that cannot be read is only reported."""
@@ -44,7 +53,7 @@ class Outcome:
 
     @property
     def exit_code(self) -> int:
-        return EXIT_UNREAD if self.failed else EXIT_DIFFERS if self.gate.matched else 0
+        return EXIT_UNREAD if self.failed else EXIT_DIFFERS if self.gate and self.gate.matched else 0
 
     def fail(self, message: str) -> None:
         self.failed = True

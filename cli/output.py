@@ -16,12 +16,23 @@ from gridsig.cli.main import PLUGIN_FILES, silence
 from gridsig.core.errors import GridsigError, UsageError
 from gridsig.core.messages import _, system_cause
 from gridsig.outputs.files import is_precious, replacing
+from gridsig.reports.base import ReportOptions
 
 _PAGE_NAME = re.compile(r"[A-Za-z0-9-]*-[0-9a-f]{12}\.html")
 _PIPED_WIDTH = 100
 
 
-def text_width(output: Path | None) -> int:
+def report_style(
+    output: Path | None, language: str = "en", *, verbose: bool = False, excel: bool = False
+) -> ReportOptions:
+    """How to write a report to `output`, which is None for standard output."""
+    return ReportOptions(
+        language, verbose, excel=excel, width=_text_width(output), colour=_wants_colour(output),
+        keep_page=_page_folder(output),
+    )  # fmt: skip
+
+
+def _text_width(output: Path | None) -> int:
     """A file or pipe gets the same bytes whatever the terminal, unless COLUMNS says otherwise."""
     if output is None and (sys.stdout.isatty() or "COLUMNS" in os.environ):
         import shutil
@@ -30,7 +41,7 @@ def text_width(output: Path | None) -> int:
     return _PIPED_WIDTH
 
 
-def wants_colour(output: Path | None) -> bool:
+def _wants_colour(output: Path | None) -> bool:
     plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
     if output is not None or plain or not sys.stdout.isatty():
         return False
@@ -62,7 +73,7 @@ def _is_read(output: Path, inputs: Iterable[str | Path | None]) -> bool:
     return False
 
 
-class Pages(Struct, frozen=True):
+class PageFolder(Struct, frozen=True):
     """The pages of a large batch, in a folder named after the report."""
 
     folder: Path
@@ -86,10 +97,10 @@ class Pages(Struct, frozen=True):
             self.folder.rmdir()  # Only if it is empty.
 
 
-def page_keeper(output: Path | None) -> Pages | None:
+def _page_folder(output: Path | None) -> PageFolder | None:
     if output is None or (output.exists() and not output.is_file()):
         return None
-    return Pages(output.with_name(f"{output.stem}_records"))
+    return PageFolder(output.with_name(f"{output.stem}_records"))
 
 
 def emit(pieces: Iterable[str | bytes], output: Path | None, *, for_people: bool = False) -> None:

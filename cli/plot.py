@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from gridsig.batch.job import Job
-from gridsig.core.document import Entry
+from gridsig.core.entry import Entry
 from gridsig.core.errors import UsageError
 from gridsig.core.messages import _
 from gridsig.inputs.discovery import read_target, single_target

@@ -7,10 +7,10 @@ from typing import TypeVar
 T = TypeVar("T")
 
 
-def tracked(items: Iterable[T], title: str, count: Callable[[], int]) -> Generator[T, None, None]:
+def tracked(steps: Iterable[T], title: str, count: Callable[[], int]) -> Generator[T, None, None]:
     """`count` may be slow, as on a large archive: it runs beside the work."""
     if not sys.stderr.isatty():
-        yield from items
+        yield from steps
         return
     from threading import Thread
 
@@ -31,7 +31,7 @@ def tracked(items: Iterable[T], title: str, count: Callable[[], int]) -> Generat
     ) as bar:
         task = bar.add_task(title, total=None, rate="")
         Thread(target=lambda: bar.update(task, total=count()), daemon=True).start()
-        for item in items:
-            yield item
+        for step in steps:
+            yield step
             speed = bar.tasks[0].speed
             bar.update(task, advance=1, rate=f"{speed:.1f}/s" if speed else "")

@@ -1,7 +1,7 @@
 """An analysis as a report, a figure or a table, for scripts and notebooks."""
 
 import html
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from gridsig.analyzers.pipeline import AnalysedRecord
 from gridsig.core import plugins
 from gridsig.core.arrays import FloatArray
-from gridsig.core.document import Entry
+from gridsig.core.entry import AnalysisEntry
 from gridsig.core.errors import UsageError
 from gridsig.core.messages import _
 from gridsig.diagnosis.trust import trusted_views
@@ -66,7 +66,7 @@ def with_distinct_titles(columns: Iterable[tuple[str, FloatArray]]) -> dict[str,
     table: dict[str, FloatArray] = {}
     for title, values in columns:
         titles = chain([title], (f"{title} ({number})" for number in count(2)))
-        table[next(its for its in titles if its not in table)] = values.copy()
+        table[next(candidate for candidate in titles if candidate not in table)] = values.copy()
     return table
 
 
@@ -76,8 +76,8 @@ def framed(page: str) -> str:
     return f'<iframe title="gridsig" sandbox="allow-scripts" style="{style}" srcdoc="{html.escape(page)}"></iframe>'
 
 
-def event_columns(entry: Entry) -> dict[str, list[Any]]:
-    events = entry["events"]
+def event_columns(entry: AnalysisEntry) -> dict[str, list[Any]]:
+    events: Sequence[Mapping[str, object]] = entry["events"]
     nested = {key for event in events for key, value in event.items() if isinstance(value, list | dict)}
     keys = dict.fromkeys([*_EVENT_COLUMNS, *(key for event in events for key in event if key not in nested)])
     return {key: [event.get(key) for event in events] for key in keys}

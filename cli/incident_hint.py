@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator
 from msgspec import Struct, field
 
 from gridsig.cli.main import complain
-from gridsig.core.document import Entry
+from gridsig.core.entry import Entry
 from gridsig.core.messages import _
 
 _MOST_KEPT = 200
 _CAUSES = ("short_circuit", "remote_fault", "earth_fault", "arcing_fault", "unknown")
 
 
-class Mention(Struct, frozen=True):
+class IncidentHint(Struct, frozen=True):
     """Looks at the first records only, so that a large batch pays nothing for it."""
 
     kept: list[Entry] = field(default_factory=list)
@@ -31,7 +31,9 @@ class Mention(Struct, frozen=True):
         from gridsig.archive.incidents.sighting import sighting
 
         sightings = {entry["file"]: sighting(entry) for entry in self.kept}
-        if found := next((its.members for its in gather(list(sightings.values())) if len(its.members) > 1), None):
+        if found := next(
+            (incident.members for incident in gather(list(sightings.values())) if len(incident.members) > 1), None
+        ):
             complain(
                 _(
                     "{first} and {second} seem to be of one event; `gridsig incidents` puts them together",
