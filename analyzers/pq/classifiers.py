@@ -1,8 +1,7 @@
 """The RMS, FFT and wavelet classifiers of one segment, and the decision between them."""
 
 from collections import Counter
-from functools import cache
-from math import hypot, sqrt
+from math import sqrt
 
 import numpy as np
 from msgspec import Struct
@@ -15,7 +14,7 @@ from gridsig.analyzers.pq.spans import Segment
 from gridsig.core.arrays import FloatArray
 from gridsig.signals.phasors import fit_phasor
 from gridsig.signals.resample import evenly_from
-from gridsig.signals.wavelets import approximation_filters, band_energies
+from gridsig.signals.wavelets import approximation_energy, detail_energy
 
 DIRECTIONS = {"interruption": -1, "sag": -1, "swell": 1}
 
@@ -26,6 +25,7 @@ DETAIL_LIMITS = {1.0: (0.0038, 0.0035), 0.5: (0.004, 0.01), 0.25: (0.12, 0.19)}
 ONE_CYCLE_THD, FIRST_CYCLE_THD, SECOND_CYCLE_THD, THD_DECAY = 0.49, 0.90, 0.20, 0.60
 SHORT_SEGMENT_DISTORTION = 0.05
 
+_FUNDAMENTAL = np.exp(-2j * np.pi / CYCLE * np.arange(CYCLE)) * (2 / CYCLE)
 _FLAT_PU = 0.012
 _SETTLING = 0.15
 
@@ -96,27 +96,16 @@ def _cycle(trace: Trace, start: float) -> FloatArray:
 def _whole_cycle_votes(trace: Trace, segment: Segment, settings: PqSettings) -> dict[str, Ballot]:
     start, settled = _telling_cycle(trace, segment, settings)
     cycle = _cycle(trace, start)
-    real, imaginary, *approximation = _level_filters(settings.wavelet).dot(cycle).tolist()
-    rms = _rms(cycle - cycle.mean(axis=-1)) if settled is None else settled
-    fft, wavelet = hypot(real, imaginary), hypot(*approximation) / sqrt(UNIT_APPROXIMATION_ENERGY)
+    cycle -= cycle.mean()  # Charge trapped on an open line is no supply voltage.
+    rms = _rms(cycle) if settled is None else settled
+    fft = abs(complex(cycle @ _FUNDAMENTAL))
+    wavelet = sqrt(approximation_energy(cycle, settings.wavelet, 5) / UNIT_APPROXIMATION_ENERGY)
     limits = _limits(settings)
     return {
         "rms": Ballot(level_type(rms, limits), rms),
         "fft": Ballot(level_type(fft, limits), fft),
         "wavelet": Ballot(level_type(wavelet, limits), wavelet),
     }
-
-
-@cache
-def _level_filters(wavelet: str) -> FloatArray:
-    """From a cycle to its fundamental's two parts and to its last approximation.
-
-    All are blind to an offset: charge trapped on an open line is no supply voltage.
-    """
-    turns = np.exp(2j * np.pi / CYCLE * np.arange(CYCLE)) * (2 / CYCLE)
-    filters = np.array([turns.real, turns.imag, *approximation_filters(wavelet, CYCLE, 5)])
-    blind: FloatArray = filters - filters.mean(axis=-1)[:, None]
-    return blind
 
 
 def _rms(x: FloatArray) -> float:
@@ -128,7 +117,7 @@ def _published_votes(trace: Trace, segment: Segment, cycles: float, settings: Pq
     start, limits = segment.start, _limits(settings)
     cycle = _cycle(trace, start)
     fundamental, distortion = _spectrum(cycle)
-    approximation, details = band_energies(cycle, settings.wavelet, 5)
+    approximation = approximation_energy(cycle, settings.wavelet, 5)
     rms, wavelet = _rms(cycle), sqrt(approximation / UNIT_APPROXIMATION_ENERGY)
     fft_ringing = distortion >= ONE_CYCLE_THD
     if cycles >= 2:
@@ -137,7 +126,7 @@ def _published_votes(trace: Trace, segment: Segment, cycles: float, settings: Pq
     return {
         "rms": Ballot(level_type(rms, limits), rms),
         "fft": Ballot(level_type(fundamental, limits), fundamental, fft_ringing),
-        "wavelet": Ballot(level_type(approximation, APPROXIMATION_LIMITS), wavelet, _over(details, 1.0)),
+        "wavelet": Ballot(level_type(approximation, APPROXIMATION_LIMITS), wavelet, _rings(cycle, 1.0, settings)),
     }
 
 
@@ -147,8 +136,10 @@ def _spectrum(cycle: FloatArray) -> tuple[float, float]:
     return float(lines[1]), 100 * float(np.sqrt(lines[2:] @ lines[2:]) / max(lines[1], 1e-12))
 
 
-def _over(details: list[float], cycles: float) -> bool:
-    return details[0] >= DETAIL_LIMITS[cycles][0] and details[1] >= DETAIL_LIMITS[cycles][1]
+def _rings(x: FloatArray, cycles: float, settings: PqSettings) -> bool:
+    """Whether the detail energies ED1 and ED2 both reach the dissertation's limits for a window of that length."""
+    limits = enumerate(DETAIL_LIMITS[cycles], start=1)
+    return all(detail_energy(x, settings.wavelet, level) >= limit for level, limit in limits)
 
 
 def _telling_cycle(trace: Trace, segment: Segment, settings: PqSettings) -> tuple[float, float | None]:
@@ -189,6 +180,6 @@ def _short_votes(trace: Trace, segment: Segment, cycles: float, settings: PqSett
     if cycles >= 0.25:
         share = 0.5 if cycles >= 0.5 else 0.25
         phasor, rest = fit_phasor(_cycle(trace, segment.start)[: round(share * CYCLE)], CYCLE)
-        oscillates = _over(band_energies(rest, settings.wavelet, 2)[1], share)
+        oscillates = _rings(rest, share, settings)
         votes["wavelet"] = Ballot("oscillatory_transient" if oscillates else "waveform_deviation", abs(phasor))
     return votes

@@ -11,7 +11,7 @@ from gridsig.signals.itic import itic_position
 from gridsig.signals.resample import delayed, evenly_from, interpolate
 from gridsig.signals.runs import true_runs, widened
 from gridsig.signals.turns import turning
-from gridsig.signals.wavelets import approximation_filters, band_energies, level1_detail
+from gridsig.signals.wavelets import approximation_energy, detail_energy, level1_detail
 
 
 @given(st.integers(1, 400), st.integers(1, 70), st.integers(1, 40))
@@ -87,18 +87,20 @@ def test_running_sums_start_from_zero():
 
 @pytest.mark.parametrize("wavelet", ["db4", "haar", "sym5", "coif3", "bior3.5", "db20"])
 @pytest.mark.parametrize("length", [32, 128])
-def test_the_transforms_are_those_of_pywavelets(wavelet, length):
+def test_wavelet_energies_and_the_unpadded_detail(wavelet, length):
     x, details = np.random.default_rng(0).normal(size=length), []
     approximation = x
     for _ in range(5):
         approximation, detail = pywt.dwt(approximation, wavelet, mode="periodization")
         details.append(detail @ detail)
-    energy = pytest.approx(approximation @ approximation)
-    assert band_energies(x, wavelet, 5) == (energy, pytest.approx(details))
-    np.testing.assert_allclose(approximation_filters(wavelet, length, 5) @ x, approximation)
-    for part in (x, x[:-1], x[:5]):
-        unpadded = pywt.dwt(part, wavelet, mode="zero")[1][pywt.Wavelet(wavelet).dec_len // 2 - 1 : len(part) // 2]
-        np.testing.assert_allclose(level1_detail(part, wavelet)[0], unpadded, atol=1e-12)
+    assert approximation_energy(x, wavelet, 5) == pytest.approx(approximation @ approximation)
+    assert [detail_energy(x, wavelet, level) for level in range(1, 6)] == pytest.approx(details)
+    high_pass = pywt.Wavelet(wavelet).dec_hi
+    for part in (x, x[:-1], x[:5], x[:0]):
+        unpadded = np.convolve(part, high_pass, "valid")[::2] if len(part) >= len(high_pass) else []
+        detail, newest = level1_detail(part, wavelet)
+        np.testing.assert_allclose(detail, unpadded, atol=1e-12)
+        assert newest == len(high_pass) - 1
 
 
 def test_runs():
@@ -109,7 +111,7 @@ def test_runs():
 
 
 def test_the_dissertations_approximation_energy():
-    energy, _ = band_energies(np.sin(2 * np.pi * np.arange(128) / 128), "db4", 5)
+    energy = approximation_energy(np.sin(2 * np.pi * np.arange(128) / 128), "db4", 5)
     assert energy == pytest.approx(63.3, abs=0.1)
 
 
