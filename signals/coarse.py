@@ -11,7 +11,7 @@ _SECOND_HARMONIC_PERIOD = 5.5
 
 
 def highest_harmonic(period: float, filtered: bool) -> int | None:
-    """The highest that samples at this rate hold, or None where the rate is no limit to the methods."""
+    """The highest order that `period` samples a cycle hold, or None where the rate is no limit to the methods."""
     if filtered or period < _SECOND_HARMONIC_PERIOD:
         return 1
     return int((period - 0.5) // 2) if period < COARSE_PERIOD else None
@@ -38,7 +38,7 @@ def raised(samples: FloatArray, period: float) -> tuple[FloatArray, int]:
 
 
 def undelayed(samples: FloatArray, period: float) -> FloatArray:
-    """A one-cycle filter delays the envelope by half a cycle, and keeps the phase; so does the sign here."""
+    """Remove the half cycle by which a one-cycle filter delays the envelope. The change of sign keeps the phase."""
     return -samples[:, round(period / 2) :]
 
 

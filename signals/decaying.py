@@ -16,7 +16,7 @@ _RIDGE = 1e-9 * np.eye(6)
 
 
 class Fit(Struct, frozen=True):
-    """A figure for each signal."""
+    """One value for each signal, in its unit."""
 
     phasors: ComplexArray
     """RMS, with the angle at the centre of the window."""
@@ -25,17 +25,18 @@ class Fit(Struct, frozen=True):
 
 
 def fit_with_offset(signals: FloatArray, period: float) -> Fit:
-    """Least squares on each row for a sinusoid and an exponential, whose time constant is the best of a grid.
+    """Least squares on each row for A·cos(ωn + φ) + B·e^(-n/τ), with τ the best of a grid from 0.4 to 50 cycles.
 
-    From one cycle on, the second and third harmonics are fitted too, so that they do not pass for an offset.
+    `period` is in samples a cycle. From one cycle on, the second and third harmonics are fitted too, so that they do
+    not pass for an offset.
     """
-    solver, waves, borrowed, shapes, energy = _design(signals.shape[1], period)
-    own = signals.dot(solver.T)
-    along = (signals - own.dot(waves.T)).dot(shapes)
-    sizes = along / energy
-    best = (sizes * along).argmax(axis=1)
+    solver, waves, leakage, shapes, energy = _design(signals.shape[1], period)
+    sinusoids = signals @ solver.T
+    along = (signals - sinusoids @ waves.T) @ shapes
+    best = (along**2 / energy).argmax(axis=1)
+    offsets = along[np.arange(len(signals)), best] / energy[best]
     terms = np.zeros((len(signals), 6))
-    terms[:, : len(solver)] = own - (borrowed.take(best, axis=1) * sizes.take(best, axis=1).diagonal()).T
+    terms[:, : len(solver)] = sinusoids - (leakage[:, best] * offsets).T
     rms = terms.view(np.complex128) * rect(sqrt(0.5), np.pi * (signals.shape[1] - 1) / period)
     size = np.abs(rms)
     return Fit(rms[:, 0], size[:, 1], size[:, 2])
@@ -47,10 +48,10 @@ def _design(length: int, period: float) -> tuple[FloatArray, FloatArray, FloatAr
     terms = 6 if length >= max(period - 1, 14) else 4 if length >= max(period - 1, 8) else 2
     waves, decays = _waves_and_decays(period, max(length, round(_USUAL_CYCLES * period)))
     waves, decays = waves[:length, :terms], decays[:length]
-    solver: FloatArray = np.linalg.inv(waves.T.dot(waves) + _RIDGE[:terms, :terms]).dot(waves.T)
-    borrowed = solver.dot(decays)
-    shapes = decays - waves.dot(borrowed)
-    return solver, waves, borrowed, shapes, np.einsum("ij,ij->j", shapes, shapes) + 1e-12
+    solver: FloatArray = np.linalg.inv(waves.T @ waves + _RIDGE[:terms, :terms]) @ waves.T
+    leakage = solver @ decays
+    shapes = decays - waves @ leakage
+    return solver, waves, leakage, shapes, np.einsum("ij,ij->j", shapes, shapes) + 1e-12
 
 
 @lru_cache(maxsize=4)

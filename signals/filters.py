@@ -20,7 +20,8 @@ def sliding_dot(x: Rows, kernels: FloatArray, hop: int, *, squared: bool = False
     length, columns = kernels.shape
     count = max((x.shape[-1] - length) // hop + 1, 0)
     result = np.empty((*x.shape[:-1], count, columns))
-    # BLAS takes no matrix whose rows overlap, so the windows are dealt in turn into lanes, within which they do not.
+    # BLAS takes no matrix whose rows overlap, so the windows are split into interleaved lanes in which they do not.
+    # That is over twice as fast as a product with sliding_window_view.
     first, lanes = 0, -(-length // hop)
     batch = max(_BLOCK // hop, 8 * lanes)
     while first < count:
@@ -30,9 +31,9 @@ def sliding_dot(x: Rows, kernels: FloatArray, hop: int, *, squared: bool = False
         part = np.ascontiguousarray(part * part if squared else part, np.float64)
         strides = (*part.strides[:-1], hop * part.itemsize, lanes * hop * part.itemsize, part.itemsize)
         windows = np.ndarray((*x.shape[:-1], lanes, depth, length), np.float64, part, 0, strides)
-        dealt = result[..., first : first + lanes * depth, :].reshape(*x.shape[:-1], depth, lanes, columns)
+        by_lane = result[..., first : first + lanes * depth, :].reshape(*x.shape[:-1], depth, lanes, columns)
         for column in range(columns):
-            np.matmul(windows, kernels[:, column], out=dealt[..., column].mT)
+            np.matmul(windows, kernels[:, column], out=by_lane[..., column].mT)
         first += lanes * depth
     return result
 
@@ -61,7 +62,13 @@ def moving_mean(values: FloatArray, width: int) -> FloatArray:
 
 
 def running_sums(values: NDArray[Number]) -> NDArray[Number]:
-    """Along the last axis and from zero, so that the difference of two is the sum between them."""
+    """Cumulative sums along the last axis, starting with 0, so that sums[b] - sums[a] is the sum of values[a:b]."""
     sums = np.zeros((*values.shape[:-1], values.shape[-1] + 1), values.dtype)
-    np.add.accumulate(values, axis=-1, out=sums[..., 1:])
+    values.cumsum(axis=-1, out=sums[..., 1:])
     return sums
+
+
+def third_difference(x: NDArray[Number], lag: int) -> FloatArray:
+    """|x(n) - 3x(n - lag) + 3x(n - 2 lag) - x(n - 3 lag)| from n = 3 lag on: a step shows, a smooth movement hardly."""
+    size: FloatArray = np.abs(x[3 * lag :] - x[: -3 * lag] - 3 * (x[2 * lag : -lag] - x[lag : -2 * lag]))
+    return size

@@ -75,7 +75,7 @@ def find_waves(phases: FloatArray, rate_hz: float, start_s: float = 0.0, resolut
 
 
 def _without_trend(x: FloatArray, width: int) -> FloatArray:
-    """The power frequency becomes an offset that hardly moves. Its slope is carried back past the first sample."""
+    """`x` less its trailing mean, which takes out the power frequency. The slope is extended before the start."""
     return x - trailing_mean(np.pad(x, ((0, 0), (width, 0)), "reflect", reflect_type="odd"), width)[:, width:]
 
 
@@ -92,7 +92,7 @@ def _clearest(x: FloatArray, us: int, resolution: float) -> tuple[FloatArray, fl
         if steep.max() >= _CLEAR * tried[-1][1]:
             break
     ratios = [steep.max() / noise for steep, noise, _width in tried]
-    return next(its for its, ratio in zip(tried, ratios, strict=True) if ratio >= min(_CLEAR, _NEARLY * max(ratios)))
+    return tried[next(k for k, ratio in enumerate(ratios) if ratio >= min(_CLEAR, _NEARLY * max(ratios)))]
 
 
 def _block_maxima(x: FloatArray, size: int) -> FloatArray:

@@ -47,7 +47,7 @@ class Chain(Struct, frozen=True, eq=False, dict=True):
 
     @cached_property
     def _placings(self) -> list[tuple[slice, Resampler]]:
-        """They serve every group."""
+        """For each stretch, its place on the axis and its resampler, which serve every group."""
         return list(map(self._placing, self.stretches))
 
     def _placing(self, stretch: Stretch) -> tuple[slice, Resampler]:

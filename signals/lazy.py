@@ -14,7 +14,7 @@ _BLOCK = 1 << 16
 
 
 class LazySignal:
-    """Its slices are arrays, which `part` makes from their start and stop."""
+    """A signal whose slices are computed on demand, by `part(start, stop)`."""
 
     def __init__(self, length: int, part: Callable[[int, int], FloatArray]) -> None:
         self.shape, self._part = (length,), part
@@ -71,7 +71,7 @@ Rows = FloatArray | LazyRows
 
 
 def worked_out(length: int, part: Callable[[int, int], FloatArray]) -> Signal:
-    """At once, unless it is long."""
+    """The signal that `part` computes: an array, or a lazy signal if it is longer than `LONG`."""
     return part(0, length) if length <= LONG else LazySignal(length, part)
 
 
@@ -80,7 +80,7 @@ def scaled(x: Signal, factor: float) -> Signal:
 
 
 def cut(x: Signal, first: int, last: int) -> Signal:
-    """`x[first:last]`, which must lie within it."""
+    """`x[first:last]`, lazy if `x` is. The range must lie within `x`."""
     return (
         x[first:last] if isinstance(x, np.ndarray) else LazySignal(last - first, lambda a, b: x[first + a : first + b])
     )

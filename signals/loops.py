@@ -5,12 +5,11 @@ import numpy as np
 from gridsig.core.arrays import ComplexArray
 
 LOOPS = ("AG", "BG", "CG", "AB", "BC", "CA")
-_NEXT_PHASE = np.array([1, 2, 0])
 
 
 def between_phases(abc: ComplexArray) -> ComplexArray:
     """AB, BC and CA from three phases along the first axis."""
-    return abc - abc.take(_NEXT_PHASE, axis=0)
+    return abc - abc[[1, 2, 0]]
 
 
 def loop_volts(volts: ComplexArray, line_to_line: bool) -> ComplexArray:

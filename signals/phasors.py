@@ -1,8 +1,11 @@
-"""Phasors, RMS values, harmonics and sequence components. Phasors here hold peak values against a cosine."""
+"""Phasors, RMS values, harmonics and sequence components. Phasors here hold peak values against a cosine.
+
+`period` is in samples a cycle, and need not be whole.
+"""
 
 from cmath import rect
 from functools import lru_cache
-from math import ceil, sqrt
+from math import ceil
 
 import numpy as np
 
@@ -20,9 +23,8 @@ _TABLED_CYCLES = 13
 def harmonic_basis(length: int, period: float, orders: int) -> FloatArray:
     """Columns cos and -sin for each order from 1, then a constant; angles count from the window's centre."""
     turns = np.exp(-2j * np.pi / period * (np.arange(length) - (length - 1) / 2))
-    basis = np.ones((length, 2 * orders + 1))
-    np.multiply.accumulate(turns.repeat(orders).reshape(length, orders), axis=1, out=basis[:, :-1].view(np.complex128))
-    return basis
+    powers = turns[:, None].repeat(orders, axis=1).cumprod(axis=1)
+    return np.column_stack([powers.view(np.float64), np.ones(length)])
 
 
 @lru_cache(maxsize=64)
@@ -52,11 +54,10 @@ def sliding_mean_square(x: Rows, period: float, hop: int) -> FloatArray:
 
 
 def sliding_mean(x: Rows, period: float, hop: int) -> FloatArray:
-    """The offset in each of those windows."""
+    """The DC offset over the same windows."""
     return sliding_dot(x, _mean_kernel(period, 1), hop)[..., 0]
 
 
-@lru_cache(maxsize=64)
 def _mean_kernel(period: float, order: int) -> FloatArray:
     """A one-cycle mean that is blind to one harmonic, even if the cycle is no whole number of samples."""
     ripple = harmonic_basis(round(period), period / order, 1)
@@ -68,18 +69,13 @@ def _turns_and_images(period: float, length: int) -> tuple[ComplexArray, Complex
     return turns, np.cumsum(turns * turns)
 
 
-@lru_cache(maxsize=8)
-def _turn_table(period: float) -> tuple[ComplexArray, ComplexArray]:
-    return _turns_and_images(period, ceil(_TABLED_CYCLES * period))
-
-
-def _at_least(period: float, length: int) -> tuple[ComplexArray, ComplexArray]:
-    return _turn_table(period) if length <= _TABLED_CYCLES * period else _turns_and_images(period, length)
+_tabled = lru_cache(maxsize=8)(_turns_and_images)
 
 
 def turns_and_images(period: float, length: int) -> tuple[ComplexArray, ComplexArray]:
     """e^(-jωn) for `length` samples, and the running sum of its square. They are shared: do not write to them."""
-    turns, images = _at_least(period, length)
+    usual = ceil(_TABLED_CYCLES * period)
+    turns, images = _tabled(period, usual) if length <= usual else _turns_and_images(period, length)
     return turns[:length], images[:length]
 
 
@@ -90,33 +86,33 @@ def phasor_from_sums(count: int, plain: complex, image: complex) -> complex:
 
 
 def nearest_phasor(x: FloatArray, period: float) -> complex:
-    """The sinusoid nearest to `x`, of any length, as its phasor at the first sample."""
-    count = len(x)
-    turns, images = _at_least(period, count)
-    return phasor_from_sums(count, complex(x.dot(turns[:count])), images.item(count - 1))
+    """The least-squares sinusoid through `x`, of any length, as its phasor at the first sample."""
+    turns, images = turns_and_images(period, len(x))
+    return phasor_from_sums(len(x), complex(x @ turns), complex(images[-1])) if len(x) else 0j
 
 
 def fit_phasor(x: FloatArray, period: float) -> tuple[complex, FloatArray]:
-    """The nearest phasor, and what it leaves over."""
-    phasor, turns = nearest_phasor(x, period), _at_least(period, len(x))[0]
-    return phasor, x - (phasor.conjugate() * turns[: len(x)]).real
+    """`nearest_phasor`, and the residual: `x` less that sinusoid."""
+    phasor, turns = nearest_phasor(x, period), turns_and_images(period, len(x))[0]
+    return phasor, x - (phasor.conjugate() * turns).real
 
 
 def harmonic_distortions(rows: FloatArray, period: float, highest: int = 40) -> list[float]:
     """Total harmonic distortion over the whole cycles of each row, as a share of its fundamental.
 
-    From three cycles on, each harmonic takes in the two lines beside it, as the subgroups of IEC 61000-4-7 do.
+    THD = √(Σ Vh²) / V1, for h from 2 to `highest`; IEC 61000-4-7 stops at 40. From three cycles on, each harmonic
+    takes in the two lines beside it, as the subgroups of IEC 61000-4-7 do.
     """
     cycles = max(int((rows.shape[1] + 0.5) / period), 1)
-    fundamentals, rests = zip(*[fit_phasor(x, period) for x in rows[:, : round(cycles * period)]], strict=True)
-    lines = np.fft.rfft(rests)  # Setting up the transform of an awkward length costs more than a row does.
+    fundamentals, residuals = zip(*[fit_phasor(x, period) for x in rows[:, : round(cycles * period)]], strict=True)
+    lines = np.fft.rfft(residuals)
     subgroups = [
         lines[:, 2 * cycles + k : highest * cycles + k + 1 : cycles] for k in ((-1, 0, 1) if cycles > 2 else (0,))
     ]
     counted = np.concatenate(subgroups, axis=1)
     return [
-        sqrt(energy.real) * 2 / len(rests[0]) / abs(fundamental) if fundamental else float("nan")
-        for energy, fundamental in zip(np.vecdot(counted, counted).tolist(), fundamentals, strict=True)
+        size * 2 / len(residuals[0]) / abs(fundamental) if fundamental else float("nan")
+        for size, fundamental in zip(np.linalg.norm(counted, axis=1).tolist(), fundamentals, strict=True)
     ]
 
 
@@ -168,7 +164,11 @@ def spectral_peak_hz(x: FloatArray, rate_hz: float, low_hz: float, high_hz: floa
     first, last = ceil(low_hz * size / rate_hz), min(int(high_hz * size / rate_hz), size // 2)
     if last - first < 2:
         return None
-    hann = np.square(np.sin(np.arange(float(len(x))) * (np.pi / max(len(x) - 1, 1))))
-    spectrum = np.abs(np.fft.rfft((x - x.mean(axis=-1)) * hann, size)[first : last + 1])
+    spectrum = np.abs(np.fft.rfft((x - x.mean()) * np.hanning(len(x)), size)[first : last + 1])
     peak = int(spectrum.argmax())
     return (first + peak) * rate_hz / size if 0 < peak < last - first and spectrum[peak] > 0 else None
+
+
+def ringing_frequency_hz(x: FloatArray, rate_hz: float, low_hz: float) -> float | None:
+    """The frequency of a ringing that starts with `x`. Zeros in front put the crest of the window on its start."""
+    return spectral_peak_hz(np.concatenate([np.zeros(len(x)), x]), rate_hz, low_hz, rate_hz / 2)

@@ -13,7 +13,7 @@ from gridsig.signals.lazy import Rows, Signal
 Resampler = Callable[[Signal | Rows], FloatArray]
 _TAPS = 6  # At 12 samples a cycle a six-point polynomial is within 0.01 % of a sinusoid.
 _NEIGHBOURS = np.arange(_TAPS)[:, None]
-_LEAD, _ONES = _TAPS // 2 - 1, np.ones(_TAPS)
+_LEAD = _TAPS // 2 - 1
 _BLOCK = 1 << 13
 
 
@@ -41,7 +41,7 @@ def _weights_at(offset: float) -> FloatArray:
 
 @lru_cache(maxsize=16)
 def _continuation(count: int) -> FloatArray:
-    """From the first samples to `count` more before them, on the polynomial through them."""
+    """Weights that extrapolate the polynomial through the first samples to `count` samples before them."""
     return _weights(np.arange(-count, 0, dtype=np.float64), _TAPS)
 
 
@@ -56,19 +56,19 @@ def interpolate(x: Signal | Rows, positions: FloatArray) -> FloatArray:
 
 
 def resampler(positions: FloatArray, length: int) -> Resampler:
-    """The same for any signals of one length. The weights are worked out once, unless there are very many."""
+    """`interpolate` for any signals of one length. The weights are computed once, unless there are very many."""
     if len(positions) > _BLOCK:
         starts = range(0, len(positions), _BLOCK)
         return lambda x: np.concatenate([interpolate(x, positions[k : k + _BLOCK]) for k in starts], axis=-1)
     taps = min(_TAPS, length)
-    first = np.minimum(np.maximum(positions.astype(np.intp) - (taps // 2 - 1), 0), length - taps)
+    first = (positions.astype(np.intp) - (taps // 2 - 1)).clip(0, length - taps)
     return partial(_weighted, *_stencil(positions, first, taps))
 
 
 def _weighted(neighbours: IntArray, weights: FloatArray, x: Signal | Rows) -> FloatArray:
     if not isinstance(x, np.ndarray):
         x, neighbours = x[..., neighbours.min() : neighbours.max() + 1], neighbours - neighbours.min()
-    # No place lies outside, and wrapping is the cheapest of numpy's ways to make sure.
+    # Four times as fast as indexing and summing. No index is out of range, and `wrap` skips the check.
     values: FloatArray = np.einsum("...kn,kn->...n", x.take(neighbours, axis=-1, mode="wrap"), weights)
     return values
 
@@ -83,10 +83,8 @@ def evenly_from(x: Signal, start: float, step: float, count: int) -> FloatArray:
     """`count` values, `step` samples apart. Past its end `x` keeps its last value."""
     if start % 1 or start < _LEAD or start + count * step > len(x) - _TAPS:
         return interpolate(x, np.minimum(start + np.arange(count) * step, len(x) - 1))
-    neighbours, weights = _even_stencil(step, count)
     around = x[int(start) - _LEAD : int(start + count * step) + _TAPS]
-    values: FloatArray = _ONES.dot(around.take(neighbours, mode="wrap") * weights)
-    return values
+    return _weighted(*_even_stencil(step, count), around)
 
 
 def delayed(x: Signal, delay: float, start: int, stop: int) -> FloatArray:
@@ -97,7 +95,7 @@ def delayed(x: Signal, delay: float, start: int, stop: int) -> FloatArray:
         return interpolate(x, np.arange(start, stop, dtype=np.float64) - delay)
     first = start - ceil(delay) - _LEAD
     last = first + stop - start + _TAPS - 1
-    around = x[first if first > 0 else 0 : last]
+    around = x[max(first, 0) : last]
     if first < 0:
         around = np.concatenate((x[:_TAPS].dot(_continuation(-first)), around))
     if last > len(x):

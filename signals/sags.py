@@ -40,5 +40,5 @@ def sag_type(zero: complex, fall: complex, negative: complex) -> str | None:
 
 
 def severity(magnitude_pu: float, duration_s: float) -> float:
-    """(1 - V) / (1 - Vc), with Vc on the SEMI F47 curve: over 1 is beyond the curve."""
+    """IEEE 1564's (1 - V) / (1 - Vc), with Vc on the SEMI F47 curve: over 1 is beyond the curve."""
     return (1 - magnitude_pu) / (1 - next(level for longest_s, level in SEMI_F47 if duration_s <= longest_s))

@@ -11,6 +11,7 @@ from msgspec import Struct
 from gridsig.core.arrays import BoolArray, FloatArray
 from gridsig.core.record import AnalogChannel, Group, Record
 from gridsig.signals.runs import latched_runs, true_runs
+from gridsig.signals.views import resolutions
 
 _GAP = 4  # A step, over the longer of the two next to it.
 _OPENING_VALUES, _STEADY, _SAME_LEVEL = 8, 0.03, 0.05
@@ -102,28 +103,25 @@ class Trend(Struct, frozen=True, eq=False, dict=True):
     @cached_property
     def normal(self) -> float | None:
         """The level before the event, where the record opens on one; else the usual level. None for a dead input."""
+        # The middle phase, or the higher of two. Sorting puts a missing phase last, where a median would be NaN.
         level = np.sort(self.levels, axis=0)[len(self.levels) // 2]
         level = level[np.isfinite(level)]
         if len(level) < 2:
             return None
         highest = float(np.quantile(level, 0.99))
-        resolution = max(self.record.analog[k].resolution * abs(self.group.scales[p]) for p, k in self._members)
+        resolution = max(resolutions(self.record, self.group).values())
         if highest <= _LEAST_STEPS * resolution or np.median(np.abs(np.diff(level))) > _NOISE * highest:
             return None
         usual, head = float(np.median(level[level > 0.5 * highest])), level[: min(_OPENING_VALUES, len(level) // 4 + 1)]
         opening = float(np.median(head))
         if opening < 0.5 * highest or np.ptp(head) > _STEADY * opening or abs(opening / usual - 1) < _SAME_LEVEL:
-            return float(usual)
+            return usual
         before_trigger = (self.record.trigger_s or 0) > self.timing.time_s[len(head) - 1]
         returns = abs(level[-1] / opening - 1) < _SAME_LEVEL
-        return float(opening if before_trigger or returns or opening > usual else usual)
-
-    @property
-    def _members(self) -> list[tuple[str, int]]:
-        return list(self.group.channels.items())
+        return opening if before_trigger or returns or opening > usual else usual
 
     def frequency_hz(self) -> FloatArray | None:
-        """The bus's own frequency channel, or else the turning of its first phasor."""
+        """The bus's own frequency channel, or else the rate of change of its first phasor's angle."""
         first = min(self.group.channels.values())
         channels = frequency_channels(self.record)
         if own := [c for c in channels if c.circuit == self.record.analog[first].circuit] or channels:

@@ -13,6 +13,7 @@ from gridsig.core.copying import replace
 from gridsig.core.messages import _, duration, ngettext
 from gridsig.core.record import COARSE_PERIOD, Group, Notice, Record, Stretch
 from gridsig.signals import phasors as ph
+from gridsig.signals.coarse import coarse_notices, highest_harmonic, raised, undelayed
 from gridsig.signals.joining import Chain, bridge, chains
 from gridsig.signals.lazy import LONG, LazyRows, Rows, scaled
 from gridsig.signals.runs import true_runs
@@ -42,7 +43,7 @@ class Waveforms(Struct, frozen=True, eq=False, dict=True):
     seams_s: tuple[tuple[float, float], ...] = ()
     """From when to when samples were interpolated, over a short hole or a change of rate. No detail there is real."""
     highest_harmonic: int | None = None
-    """Where the record is filtered or was interpolated from a low rate, the highest that is real."""
+    """The highest order that is real, where the record is filtered or was interpolated from a low rate."""
     filtered: bool = False
     """By a one-cycle filter, which takes out any offset and spreads a step over a cycle."""
 
@@ -55,11 +56,11 @@ class Waveforms(Struct, frozen=True, eq=False, dict=True):
     def length(self) -> int:
         return int(self.rows.shape[1])
 
-    @cached_property
+    @property
     def end_s(self) -> float:
         return self.time_at(self.length - 1)
 
-    @cached_property
+    @property
     def period(self) -> float:
         """Samples a cycle."""
         return self.rate_hz / self.frequency_hz
@@ -86,7 +87,7 @@ class Waveforms(Struct, frozen=True, eq=False, dict=True):
             return self.end_s
         return self.start_s + (sample - 0.5) / self.rate_hz if sample > 0 else self.start_s
 
-    @cached_property
+    @property
     def blur(self) -> int:
         """How many samples to either side of a step the filter spreads it, as far as that can be seen."""
         return round(_BLUR_CYCLES * self.period) if self.filtered else 0
@@ -98,17 +99,16 @@ class Waveforms(Struct, frozen=True, eq=False, dict=True):
 
     def sample_at(self, time_s: float) -> int:
         """The first sample at or after an instant."""
-        sample = ceil((time_s - self.start_s) * self.rate_hz - 1e-6)
-        return 0 if sample < 0 else sample if sample < self.length else self.length
+        return min(max(ceil((time_s - self.start_s) * self.rate_hz - 1e-6), 0), self.length)
 
     def frame_centre(self, frame: float) -> float:
         return frame * self.hop + (self.window - 1) / 2
 
     def frames_within(self, start: int, stop: int) -> slice:
         """The frames that lie wholly between two samples."""
-        first = -(-start // self.hop) if start > 0 else 0
-        after = ((stop if stop < self.length else self.length) - self.window) // self.hop + 1
-        return slice(first, after if after > first else first)
+        first = max(ceil(start / self.hop), 0)
+        after = (min(stop, self.length) - self.window) // self.hop + 1
+        return slice(first, max(after, first))
 
     @cached_property
     def frame_times_s(self) -> FloatArray:
@@ -133,7 +133,7 @@ class Waveforms(Struct, frozen=True, eq=False, dict=True):
         """Zero, positive and negative sequence by frame. Three-phase groups only."""
         return ph.sequences(self.phasors, self.group.rotation)
 
-    @cached_property
+    @property
     def positive(self) -> ComplexArray:
         return ph.sequence(1, self.phasors, self.group.rotation)
 
@@ -143,7 +143,7 @@ class Waveforms(Struct, frozen=True, eq=False, dict=True):
 
     @cached_property
     def ac_rms(self) -> FloatArray:
-        """Without each frame's offset, which is the recorder's or a trapped charge, and no supply voltage."""
+        """The RMS without each frame's DC offset, which is the recorder's or a trapped charge."""
         squares = ph.sliding_mean_square(self.rows, self.period, self.hop)
         squares -= ph.sliding_mean(self.rows, self.period, self.hop) ** 2
         return np.sqrt(np.maximum(squares, 0, out=squares), out=squares)
@@ -193,8 +193,6 @@ class Views:
             )
             notices.append(Notice("trend", message))
         if self._coarse_period:
-            from gridsig.signals.coarse import coarse_notices
-
             notices += coarse_notices(self._coarse_period, self._record.filtered)
         if self._holes_s:
             message = ngettext(
@@ -227,25 +225,16 @@ class Views:
     def _chains(self) -> list[Chain]:
         return chains(self._record, self._cycle_s)
 
-    @cached_property
+    @property
     def _coarse_period(self) -> float | None:
         """Samples a cycle, where the whole record is filtered or has too few for the methods."""
         period = max((chain.rate_hz for chain in self._chains), default=np.inf) * self._cycle_s
         return period if period < COARSE_PERIOD or (self._record.filtered and self._chains) else None
 
-    @cached_property
-    def _highest_harmonic(self) -> int | None:
-        if not self._coarse_period:
-            return None
-        from gridsig.signals.coarse import highest_harmonic
-
-        return highest_harmonic(self._coarse_period, self._record.filtered)
-
     def _workable(self, rows: Rows, start_s: float, rate_hz: float) -> tuple[Rows, float, float]:
+        """Rows, start and rate after undoing a relay's filter delay and raising a rate that is too low."""
         if not self._coarse_period:
             return rows, start_s, rate_hz
-        from gridsig.signals.coarse import raised, undelayed
-
         samples = np.asarray(rows)
         if self._record.filtered:
             samples = undelayed(samples, rate_hz * self._cycle_s)
@@ -267,25 +256,27 @@ class Views:
         ]
         if not pieces:
             return []
-        frequency_hz = self._lent_frequency_hz(group) or _usual_frequency_hz(
+        frequency_hz = self._reference_frequency_hz(group) or _usual_frequency_hz(
             pieces, record.fundamental_hz or nominal_hz
         )
-        skew_s = np.array([record.analog[group.channels[p]].skew_s if p in group.channels else 0 for p in group.phases])
-        sight = self._highest_harmonic, record.filtered
+        skew_s = np.array(
+            [record.analog[group.channels[p]].skew_s if p in group.channels else 0.0 for p in group.phases], float
+        )
+        highest = highest_harmonic(self._coarse_period, record.filtered) if self._coarse_period else None
         return [
-            Waveforms(group, *piece, nominal_hz, frequency_hz, skew_s.astype(np.float64), tuple(seams_s), *sight)
+            Waveforms(group, *piece, nominal_hz, frequency_hz, skew_s, tuple(seams_s), highest, record.filtered)
             for piece in pieces
         ]
 
-    def _lent_frequency_hz(self, group: Group) -> float | None:
+    def _reference_frequency_hz(self, group: Group) -> float | None:
         """Currents are tuned as their bus is. A residual, which is mostly noise, is tuned as the phases are."""
         record = self._record
-        lenders = [record.voltage_of(group)]
+        references = [record.voltage_of(group)]
         if group.phases == ("N",):
-            lenders += [
+            references += [
                 g for g in (*record.live_groups("voltage"), *record.live_groups("current")) if g.phases != ("N",)
             ]
-        return next((pieces[0].frequency_hz for g in lenders if g and (pieces := self.waveforms(g))), None)
+        return next((pieces[0].frequency_hz for g in references if g and (pieces := self.waveforms(g))), None)
 
     def _unbroken(self, group: Group, chain: Chain, seams_s: list[tuple[float, float]]) -> Iterator[tuple[Rows, float]]:
         if chain.length > LONG and (rows := self._as_recorded(group, chain)):
@@ -326,7 +317,7 @@ class Views:
 
     def _recorded(self, group: Group, stretch: Stretch) -> FloatArray:
         """One row for each phase, with NaN for a sample that is missing or omitted."""
-        samples = (np.zeros if group.derived else np.empty)((len(group.phases), stretch.stop - stretch.start))
+        samples = np.zeros((len(group.phases), stretch.stop - stretch.start))
         for row, phase in zip(samples, group.phases, strict=True):
             if (index := group.channels.get(phase)) is None:
                 continue
@@ -337,6 +328,11 @@ class Views:
         if group.derived:
             samples[group.phases.index(group.derived)] = -samples.sum(axis=0)
         return samples
+
+
+def resolutions(record: Record, group: Group) -> dict[str, float]:
+    """One step of the converter for each recorded phase, in the group's unit."""
+    return {phase: abs(record.analog[k].resolution * group.scales[phase]) for phase, k in group.channels.items()}
 
 
 def _usual_frequency_hz(pieces: list[tuple[Rows, float, float]], nominal_hz: float) -> float:

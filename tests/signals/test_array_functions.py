@@ -6,10 +6,10 @@ from hypothesis import strategies as st
 
 from gridsig.signals import phasors
 from gridsig.signals.changes import cycle_difference, largest_departures, split_sinusoids
-from gridsig.signals.filters import running_sums, sliding_dot
+from gridsig.signals.filters import running_sums, sliding_dot, third_difference
 from gridsig.signals.itic import itic_position
 from gridsig.signals.resample import delayed, evenly_from, interpolate
-from gridsig.signals.runs import true_runs, widened
+from gridsig.signals.runs import first_true, true_runs, widened
 from gridsig.signals.turns import turning
 from gridsig.signals.wavelets import approximation_energy, detail_energy, level1_detail
 
@@ -108,6 +108,22 @@ def test_runs():
     assert true_runs(mask) == [(0, 2), (3, 4), (7, 8)]
     assert true_runs(mask, bridge=1, shortest=2) == [(0, 4)]
     assert widened(np.arange(6) == 3, 2, 1).tolist() == [False, True, True, True, True, False]
+
+
+@pytest.mark.parametrize(("flags", "index"), [([], None), ([0, 0], None), ([1, 0], 0), ([0, 1, 1], 1)])
+def test_first_true(flags, index):
+    assert first_true(np.array(flags, dtype=bool)) == index
+
+
+def test_the_third_difference_sees_a_step_and_no_parabola():
+    n = np.arange(12.0)
+    assert third_difference(n**2 + (n >= 6), 2).tolist() == [1, 1, 2, 2, 1, 1]
+
+
+def test_a_ringing_that_dies_at_once_has_its_frequency():
+    time_s = np.arange(256) / 7680
+    ringing = np.sin(2 * np.pi * 600 * time_s) * np.exp(-time_s / 0.004)
+    assert phasors.ringing_frequency_hz(ringing, 7680, 0) == pytest.approx(600, rel=0.02)
 
 
 def test_the_dissertations_approximation_energy():
