@@ -30,13 +30,12 @@ def inception(t: Transition) -> list[tuple[int, str | None]]:
     kind = fault_type(bay, t.before, bay.measure(t.start + 1, t.start + joins)[0], t.start) or ""
     # Half a cycle is too little to fit a small current to earth, least of all where the phases are clipped.
     early = added[:, :joins]
-    if len(kind) == 3 and np.median(np.abs(early.sum(axis=0))) < _PLAINLY_EARTHED * np.median(
-        np.abs(early).max(axis=0)
-    ):
+    residual, largest = np.abs(early.sum(axis=0)), np.abs(early).max(axis=0)
+    if len(kind) == 3 and np.median(residual) < _PLAINLY_EARTHED * np.median(largest):
         kind = kind.removesuffix("G")
-    return (
-        [(t.start, t.kind)] if "ABC"[t.rows[late]] in kind or not kind else [(t.start, kind), (t.start + joins, t.kind)]
-    )
+    if not kind or "ABC"[t.rows[late]] in kind:
+        return [(t.start, t.kind)]
+    return [(t.start, kind), (t.start + joins, t.kind)]
 
 
 def stages(t: Transition) -> list[tuple[int, str | None]]:

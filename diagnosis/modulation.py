@@ -50,12 +50,12 @@ def modulation(track: Track, frames: slice) -> Modulation | None:
     if frames.stop - frames.start < 6 * waves.frames_a_cycle or track.level[frames].max() < least:
         return None
     level = track.magnitudes[int(track.magnitudes[:, frames].sum(axis=1).argmax()), frames]
-    low, high = float(np.quantile(level, 0.2)), float(np.quantile(level, 0.8))
+    low, high = np.quantile(level, [0.2, 0.8], method="nearest")
     if high < least or high - low < max(_SLIGHTEST * high, 6 * track.resolution):
         return None
     # The slope, with its leaps cut off, keeps a step or a drift from outweighing the modulation.
     slope = level[waves.frames_a_cycle // 2 :] - level[: -(waves.frames_a_cycle // 2)]
-    limit = 2 * float(np.quantile(np.abs(slope), 0.8))
+    limit = 2 * float(np.quantile(np.abs(slope), 0.8, method="nearest"))
     slowest_hz = 0.8 * _FEWEST_PERIODS * rate_hz / len(level)
     hertz = spectral_peak_hz(slope.clip(-limit, limit), rate_hz, slowest_hz, _FASTEST * waves.frequency_hz)
     if hertz is None or (window := round(2 * rate_hz / hertz)) >= len(level):

@@ -90,7 +90,7 @@ def _spike_sample(track: Track, frame: int, start: int) -> int:
 
 
 def onset_sample(track: Track, frame: int) -> int:
-    """The change lies in the cycle that the frame covers; the phase that changes most shows it best."""
+    """The sample of a change that first shows in `frame`, found on the phase that changes most."""
     waves, period, cycle = track.waves, track.waves.period, track.waves.frames_a_cycle
     later = min(frame + cycle // 2, len(track.steps) - 1)
     row = int(np.abs(track.phasors[:, later] - track.phasors[:, frame - cycle]).argmax())

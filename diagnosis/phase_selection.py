@@ -14,7 +14,7 @@ _UNINVOLVED_PAIR = 0.27  # tan 15°: midway between one phase to earth (0) and t
 _EARTH_CURRENT = 0.08
 _EARTH_VOLTAGE = 0.1
 _WEAK_INFEED = 0.6
-_TELLING_CHANGE_PU = 0.05
+_LEAST_CHANGE_PU = 0.05
 _FALLS_TOO = 0.15  # Of the deepest phase's fall.
 _NETWORK_ANGLE = np.exp(1j * np.radians(75))
 _NEUTRAL_LAG = np.exp(1j * np.radians(15))  # Resistance in the fault delays the shift of an unearthed neutral.
@@ -51,7 +51,7 @@ def sag_type(bay: Bay, before: State, during: State) -> str | None:
         turns = np.exp(2j * np.pi / 3 * np.arange(3) * (1 if bay.rotation == "ACB" else -1))
         normal = during.volts[row] * np.roll(turns, row)
     change = during.volts - normal
-    if np.abs(change).max() < _TELLING_CHANGE_PU * bay.normal_volts:
+    if np.abs(change).max() < _LEAST_CHANGE_PU * bay.normal_volts:
         return None
     change = bay.phase_volts(change)
     sizes = bay.sequence_sizes(change)
@@ -82,7 +82,7 @@ def _currents_mislead(bay: Bay, amps: _Sizes, volts: _Sizes, clips: BoolArray) -
     So they do where the currents are clipped, or where two current transformers hide a current to earth.
     """
     (zero, positive, negative), (_, positive_v, negative_v) = amps, volts
-    one_sided = negative < 0.5 * positive and negative_v > max(0.7 * positive_v, _TELLING_CHANGE_PU * bay.normal_volts)
+    one_sided = negative < 0.5 * positive and negative_v > max(0.7 * positive_v, _LEAST_CHANGE_PU * bay.normal_volts)
     if one_sided or max(positive, negative) < _WEAK_INFEED * zero:
         return True
     hidden_earth = bay.currents.group.derived and _neutral_moved(bay, volts)
@@ -95,7 +95,7 @@ def _clipped_samples(bay: Bay, start: int) -> BoolArray:
 
 
 def _earth_current(bay: Bay, zero_a: float, start: int, clips: BoolArray) -> float:
-    """Clipped phases no longer sum to zero, so only the samples between their crests can show a current to earth."""
+    """I0 in amps. Clipped phases no longer sum to zero, so only the samples between their crests can confirm it."""
     if not 0 < np.count_nonzero(clips) <= len(clips) - 3:
         return zero_a
     residual = bay.currents.samples[:, start : start + len(clips)].mean(axis=0)[~clips]
@@ -108,6 +108,7 @@ def _neutral_moved(bay: Bay, volts: _Sizes) -> bool:
 
 
 def _pattern_type(bay: Bay, change: ComplexArray, sizes: _Sizes, earthed: bool) -> str:
+    """The fault type from the pattern of the changes between phases: the least for one phase, else the largest."""
     zero, positive, negative = sizes
     if bay.rotation is None:
         positive, negative = max(positive, negative), min(positive, negative)
@@ -128,7 +129,7 @@ def faulted_rows(bay: Bay, kind: str | None, change: State) -> list[int]:
 
 
 def source_impedance(bay: Bay, before: State, during: State) -> complex | None:
-    """-ΔV/ΔI: the source behind the relay for a change in front of it, and the negative of all in front otherwise."""
+    """-ΔV/ΔI in ohms: for a forward change the source behind the relay, else the negative of what is in front."""
     current_rows, voltage_rows = bay.shared_rows
     if not current_rows:
         return None
@@ -137,10 +138,8 @@ def source_impedance(bay: Bay, before: State, during: State) -> complex | None:
         volts, amps = bay.phase_volts(during.volts)[voltage_rows], during.amps[current_rows]
         row = int(np.abs(amps).argmax())
         return complex(volts[row] / amps[row]) if amps[row] else None
-    volts, amps = (
-        bay.phase_volts(during.volts - before.volts).take(voltage_rows),
-        (during.amps - before.amps).take(current_rows),
-    )
+    volts = bay.phase_volts(during.volts - before.volts)[voltage_rows]
+    amps = (during.amps - before.amps)[current_rows]
     if len(amps) == 3:
         volts, amps = bay.sequences(volts), bay.sequences(amps)
         zero, *others = map(abs, amps.tolist())

@@ -23,7 +23,10 @@ _ABSENT = Group("", "other", {"N": -1}, {}, "", live=False)
 
 
 class Track(Struct, frozen=True, eq=False, dict=True):
-    """False where the record lacks the channels; it then holds one row of zeros, so that arithmetic needs no guard."""
+    """A bay's currents or voltages, in the group's unit.
+
+    It is false where the record lacks the channels, and then holds a row of zeros, so that arithmetic needs no guard.
+    """
 
     waves: Waveforms
     resolution: float = 0.0
@@ -35,7 +38,7 @@ class Track(Struct, frozen=True, eq=False, dict=True):
     def __bool__(self) -> bool:
         return self.waves.group is not _ABSENT
 
-    @cached_property
+    @property
     def group(self) -> Group:
         return self.waves.group
 
@@ -67,15 +70,18 @@ class Track(Struct, frozen=True, eq=False, dict=True):
 
     @cached_property
     def noise(self) -> float:
-        """What a phasor wanders by when nothing happens."""
+        """How far an RMS phasor moves in a cycle when nothing happens."""
         cycle, peak = self.waves.frames_a_cycle, float(self.level.max())
         moving = self.steps[cycle:]
-        usual = min(float(np.quantile(moving, 0.1)), float(np.median(moving[:cycle]))) if len(moving) else 0.0
+        usual = (
+            min(float(np.quantile(moving, 0.1, method="nearest")), float(np.median(moving[:cycle])))
+            if len(moving)
+            else 0.0
+        )
         if usual > _LARGEST_WANDER * peak:  # Either all is in motion, as in a swing, or there is little but noise.
             bends = np.abs(np.diff(self.samples[:, : round(4 * self.waves.period)], 4))
-            usual = min(
-                usual, max(_LARGEST_WANDER * peak, _BEND_TO_STEP * float(np.median(bends)) / np.sqrt(self.waves.period))
-            )
+            white = _BEND_TO_STEP * float(np.median(bends)) / np.sqrt(self.waves.period)
+            usual = min(usual, max(_LARGEST_WANDER * peak, white))
         return max(usual, self.resolution / 2, 1e-5 * peak, 1e-30)
 
     @cached_property

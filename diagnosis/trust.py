@@ -38,7 +38,7 @@ def trusted_views(record: Record) -> Views:
 def clipped(samples: FloatArray, period: float, resolution: float) -> BoolArray:
     """Where a row keeps its extreme value for longer than the crest of a sinusoid would. `resolution` is one step."""
     found = np.zeros(samples.shape, dtype=np.bool_)
-    for x, marks in zip(samples, found, strict=True) if samples.ndim > 1 else [(samples, found)]:
+    for x, marks in zip(np.atleast_2d(samples), np.atleast_2d(found), strict=True):
         if not len(x) or np.ptp(x) <= _LEAST_WAVE_STEPS * resolution:
             continue
         size = np.abs(x)
@@ -143,10 +143,7 @@ def _flats(record: Record, group: Group) -> Iterator[_Flat]:
             continue
         period = _period(record, stretch.rate_hz)
         rows = [channel.values[stretch.start : stretch.stop] for channel in channels]
-        same = rows[0][1:] == rows[0][:-1]
-        for row in rows[1:]:
-            if np.count_nonzero(same):
-                same &= row[1:] == row[:-1]
+        same = np.all([row[1:] == row[:-1] for row in rows], axis=0)
         reach, resolution = round(3 * period), max(channel.resolution for channel in channels)
         for first, last in true_runs(same, shortest=max(2, round(_SHORTEST_FLAT_CYCLES * period))):
             start, stop = stretch.start + first, stretch.start + last + 1
@@ -204,7 +201,10 @@ def _bad_ends(record: Record, flat: Sequence[Omission]) -> Iterator[Omission]:
 
 
 def _bad_count(record: Record, inwards: int) -> int:
-    """How many samples at one end bend the waveform far more than any in the cycles next to them."""
+    """How many samples at one end (`inwards` is 1 or -1) depart from a sinusoid far more than their neighbours.
+
+    The measure is |x(n-1) - 2 cos ω · x(n) + x(n+1)|, which is zero on a sinusoid.
+    """
     stretch = record.stretches[::inwards][0]
     groups = [group for group in record.groups if group.live]
     if not groups or not stretch.waveform:
@@ -217,7 +217,7 @@ def _bad_count(record: Record, inwards: int) -> int:
     x = np.array([channel.values[::inwards][:length] for _group, channel in members])
     bend = np.abs(x[:, :-2] - 2 * np.cos(2 * np.pi / period) * x[:, 1:-1] + x[:, 2:])
     limit = _BAD_OVER_USUAL * bend[:, _MOST_BAD_SAMPLES:].max(axis=1, keepdims=True)
-    if not np.count_nonzero(bend[:, :_MOST_BAD_SAMPLES] > limit):
+    if not (bend[:, :_MOST_BAD_SAMPLES] > limit).any():
         return 0
     limit = np.maximum(limit, _BAD_OF_PEAK * np.abs(x[:, _MOST_BAD_SAMPLES:]).max(axis=1, keepdims=True))
     limit = np.maximum(limit, [[_BAD_STEPS * channel.resolution] for _group, channel in members])

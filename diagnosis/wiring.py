@@ -13,7 +13,7 @@ from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.poles import trip_times
 from gridsig.diagnosis.settings import FaultSettings
 from gridsig.diagnosis.track import Track
-from gridsig.signals.views import Views, Waveforms
+from gridsig.signals.views import Views, Waveforms, resolutions
 
 _OVER_WANDER = 8  # Under this a residual channel holds only noise.
 _EARTHED_NETWORK_A = 500  # More than the capacitance of an unearthed network can drive.
@@ -42,16 +42,20 @@ def bays(record: Record, views: Views, settings: Settings) -> list[Bay]:
     if found:
         return found
     alone = (wiring.bay(piece, None) for group in wiring.residuals("current") for piece in views.waveforms(group))
-    return [bay for bay in alone if bay.currents.level.max() > _OVER_WANDER * np.quantile(bay.currents.steps, 0.3)]
+    return [
+        bay
+        for bay in alone
+        if bay.currents.level.max() > _OVER_WANDER * np.quantile(bay.currents.steps, 0.3, method="nearest")
+    ]
 
 
 def _repeats(bay: Bay) -> bool:
-    """In noise, no cycle is like the one before it."""
-    return bool(np.quantile(bay.voltages.departures, 0.3) < np.sqrt(2) * bay.normal_volts)
+    """Whether the voltage repeats from cycle to cycle, as mere noise does not."""
+    return bool(np.quantile(bay.voltages.departures, 0.3, method="nearest") < np.sqrt(2) * bay.normal_volts)
 
 
 def _matching(currents: Waveforms, voltages: Waveforms | None) -> Waveforms | None:
-    """Where the two turn in opposite orders, their letters do not name the same phases."""
+    """The voltages, unless their phase rotation is the opposite: the letters then name other phases."""
     orders = {waves.group.rotation for waves in (currents, voltages) if waves} - {None}
     return voltages if len(orders) < 2 else None
 
@@ -90,6 +94,7 @@ class _Wiring(Struct, frozen=True, eq=False, dict=True):
 
     @cached_property
     def _signals(self) -> tuple[list[tuple[float, str]], list[float]]:
+        """The trip signals, and the instants at which a breaker contact changes."""
         contacts = (
             channel.changes for channel in self.record.status if channel.role == "breaker" and len(channel.changes)
         )
@@ -100,8 +105,8 @@ class _Wiring(Struct, frozen=True, eq=False, dict=True):
         """The residual channels of a group, or with no owner named, those that belong to none that is live."""
         live = {group.name for group in self.record.live_groups(quantity)}
         for group in self.record.residuals:
-            its_set = self.record.analog[group.channels["N"]].group
-            if group.quantity == quantity and (its_set == owner if owner else its_set not in live):
+            parent = self.record.analog[group.channels["N"]].group
+            if group.quantity == quantity and (parent == owner if owner else parent not in live):
                 yield group
 
     def _residual(self, quantity: Quantity, owner: str | None, grid: Waveforms) -> Track | None:
@@ -114,7 +119,5 @@ class _Wiring(Struct, frozen=True, eq=False, dict=True):
     def _track(self, waves: Waveforms) -> Track:
         """Bays on one bus share its track, and so its cached views."""
         if waves not in self._tracks:
-            group, analog = waves.group, self.record.analog
-            resolution = max(analog[k].resolution * abs(group.scales[phase]) for phase, k in group.channels.items())
-            self._tracks[waves] = Track(waves, resolution)
+            self._tracks[waves] = Track(waves, max(resolutions(self.record, waves.group).values()))
         return self._tracks[waves]

@@ -15,6 +15,7 @@ _TRANSFER_CYCLES = 4
 
 
 def current_rise(t: Transition) -> float:
+    """The largest phase current during the transition, over the load before it."""
     return t.during.largest_a / t.load_a
 
 
@@ -71,14 +72,14 @@ def open_pole(t: Transition) -> float | None:
 
 
 def unbalance_growth(t: Transition) -> float | None:
-    """Negative where a pole closes and the currents become whole again."""
+    """The rise of the unbalanced current, over the load. Negative where a pole closes and restores the balance."""
     if not t.bay.three_phase:
         return None
     return float(t.bay.unbalance(t.during.amps) - t.bay.unbalance(t.before.amps)) / t.load_a
 
 
 def earth_current(t: Transition) -> float | None:
-    """What 3I0 changes by."""
+    """The change of 3I0, over the load."""
     bay = t.bay
     if bay.earth_amps is None or not bay.currents:
         return None
@@ -89,7 +90,7 @@ def earth_current(t: Transition) -> float | None:
 
 
 def earth_share(t: Transition) -> float | None:
-    """The same, over the largest change of a phase."""
+    """The change of 3I0, over the largest change of a phase."""
     earth = earth_current(t)
     return None if earth is None else earth * t.load_a / max(t.change.largest_a, 1e-30)
 
@@ -171,7 +172,7 @@ def over_first_load(t: Transition, bays: Sequence[Bay]) -> float:
 
 
 def over_any_load(t: Transition) -> float | None:
-    """The added current over the most that a feeder or a line is built for. An idle circuit has no other yardstick."""
+    """The added current over the heaviest load that a line is built for. An idle circuit has no other measure."""
     group = t.bay.group
     return t.change.largest_a / _HEAVIEST_LOAD_A if group.unit == "A" and not group.secondary else None
 

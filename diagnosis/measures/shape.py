@@ -38,13 +38,11 @@ def spike_left(t: Transition) -> float | None:
 
 
 def pulses_left(t: Transition) -> float | None:
-    """The same in RMS, which a switching spike hardly raises."""
+    """As `spike_left`, but in RMS, which a switching spike hardly raises."""
     first, later = t.added_amps(0, 1), t.added_amps(3, 1)
-    return (
-        None
-        if first is None or later is None
-        else float(later.std(axis=-1).max() / max(first.std(axis=-1).max(), 1e-30))
-    )
+    if first is None or later is None:
+        return None
+    return float(later.std(axis=1).max() / max(first.std(axis=1).max(), 1e-30))
 
 
 def offset(t: Transition) -> float | None:
@@ -60,8 +58,8 @@ def direct_current(t: Transition) -> float | None:
 
 
 def second_harmonic(t: Transition) -> float | None:
-    """Its share of the added fundamental in one-sided pulses, or less if it wanes much within five cycles."""
-    cycles = [added for its in _INRUSH_CYCLES if (added := t.added_amps(its, 1)) is not None]
+    """The second harmonic over the fundamental of one-sided added pulses; less if it wanes within five cycles."""
+    cycles = [added for cycle in _INRUSH_CYCLES if (added := t.added_amps(cycle, 1)) is not None]
     # Pulses that a breaker cuts short are judged on the cycles that they had.
     least = max(_LINGERS * _peak(cycles[0]), 12 * t.bay.currents.noise) if cycles else 0
     cycles = [added for added in cycles if _peak(added) > least]
@@ -85,12 +83,12 @@ def pulse_harmonic(added: FloatArray, period: float) -> float:
 
 
 def distortion(t: Transition) -> float | None:
-    """What is not power frequency or offset in the added current, over what is, from the third cycle."""
+    """The added current's RMS distortion over its fundamental: the median of the cycles from the third on."""
     rows = _lasting_cycles(t)
     if rows is None:
         return None
-    fits = [fit_phasor(x - x.mean(axis=-1), t.bay.period) for x in rows]
-    return float(np.median(np.array([sqrt(2) * rest.std(axis=-1) / max(abs(phasor), 1e-30) for phasor, rest in fits])))
+    fits = [fit_phasor(x - x.mean(), t.bay.period) for x in rows]
+    return float(np.median([sqrt(2) * rest.std() / max(abs(phasor), 1e-30) for phasor, rest in fits]))
 
 
 def flicker(t: Transition) -> float | None:
@@ -121,11 +119,11 @@ def off_frequency(t: Transition) -> float:
     turns = turns_and_images(period, len(x))[0]
     basis = np.array([turns.real, turns.imag, np.arange(len(x)) / len(x) - 0.5, np.ones(len(x))]).T
     terms = np.linalg.lstsq(basis, x)[0]
-    return float(sqrt(2) * (x - basis @ terms).std(axis=-1) / max(np.hypot(*terms[:2]), 1e-30))
+    return float(sqrt(2) * (x - basis @ terms).std() / max(np.hypot(*terms[:2]), 1e-30))
 
 
 def pulses_stop(t: Transition, row: int) -> int:
-    """Half a cycle on, a load current is its own negative, so the sum of the two leaves only one-sided pulses."""
+    """The sample at which one-sided pulses have faded, seen in x(n) + x(n - half a cycle), where a load cancels."""
     length, x = round(t.bay.period), t.bay.currents.samples[row]
     onset = max(t.start, length)
     pulses = x[onset:] + delayed(x, t.bay.period / 2, onset, len(x))

@@ -5,7 +5,7 @@ from math import sqrt
 import numpy as np
 
 from gridsig.diagnosis.transition import Transition
-from gridsig.signals.phasors import spectral_peak_hz
+from gridsig.signals.phasors import ringing_frequency_hz
 
 _DEAD_PU = 0.5
 _RUN_DOWN_CYCLES = 25
@@ -25,12 +25,12 @@ def unrest_pu(t: Transition) -> float:
 
 
 def voltage_soon_pu(t: Transition) -> float:
-    """The highest between the second and the fourth cycle."""
+    """The highest voltage between the second and the fourth cycle."""
     return float(t.bay.line_levels(t.bay.voltages.phasors[:, t.frames(1, 3)]).max())
 
 
 def voltage_left_pu(t: Transition) -> float:
-    """What all phases sink to together within half a second: motors and reactors keep a dead line up for a while."""
+    """The lowest level of the highest phase within 25 cycles: motors and reactors keep a dead line up a while."""
     return float(t.bay.line_levels(t.bay.voltages.phasors[:, t.frames(0, _RUN_DOWN_CYCLES)]).max(axis=0).min())
 
 
@@ -60,7 +60,7 @@ def held_change_pu(t: Transition) -> float:
 
 
 def voltage_unbalance_pu(t: Transition) -> float | None:
-    """What the negative sequence grows by."""
+    """The rise of the negative-sequence voltage."""
     if len(t.during.volts) < 3:
         return None
     was, now = (abs(t.bay.sequences(state.volts)[2]) for state in (t.before, t.during))
@@ -69,10 +69,10 @@ def voltage_unbalance_pu(t: Transition) -> float | None:
 
 def voltage_step_pu(t: Transition) -> float:
     """The lasting change of the mean voltage, once a transient has died away."""
-    later = t.bay.line_levels(t.bay.voltages.phasors[:, t.frames(2.5, 5)]).ravel().mean(axis=-1)
+    later = t.bay.line_levels(t.bay.voltages.phasors[:, t.frames(2.5, 5)]).mean()
     earlier = t.bay.frame_before(t.start - t.bay.period / 4)
     before = t.before.volts if earlier < 0 else t.bay.voltages.phasors[:, max(earlier - t.bay.cycle, 0) : earlier + 1]
-    return float(later - t.bay.line_levels(before).ravel().mean(axis=-1))
+    return float(later - t.bay.line_levels(before).mean())
 
 
 def distortion_step_pu(t: Transition) -> float:
@@ -92,7 +92,7 @@ def distortion_step_pu(t: Transition) -> float:
 
 
 def neutral_shift_pu(t: Transition) -> float | None:
-    """The largest in the first cycles, or as the record opens."""
+    """The largest shift of the neutral in the first two cycles, or as the record opens."""
     frames = 1 if t.opening else 2 * t.bay.cycle
     return None if t.neutral_shift is None else float(np.abs(t.neutral_shift[:frames]).max())
 
@@ -163,6 +163,5 @@ def ringing_contrast(t: Transition) -> float:
 
 
 def ringing_order(t: Transition) -> float | None:
-    """Its frequency over the power frequency. A mere step of phase has its peak at under 2."""
-    padded = np.concatenate([np.zeros(len(t.ringing)), t.ringing])  # Puts the window's crest on the start.
-    return spectral_peak_hz(padded, t.bay.period, 1.2, t.bay.period / 2)
+    """The ringing's frequency over the power frequency. A mere step of phase has its peak at under 2."""
+    return ringing_frequency_hz(t.ringing, t.bay.period, 1.2)

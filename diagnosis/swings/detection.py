@@ -30,7 +30,7 @@ class Swing(Struct, frozen=True):
     damping_ratio: float | None = None
     sources: tuple[complex, complex] | None = None
     reason: str | None = None
-    """What cannot be known."""
+    """What the record leaves unknown, and why."""
     angles: FloatArray = field(default_factory=lambda: np.empty(0))
     slips_elsewhere_s: Sequence[float] = ()
     """Those of `slips_s` that only the bus voltage shows."""
@@ -95,7 +95,10 @@ def _from_power(terminal: Terminal, frames: slice, usable: BoolArray, real_power
 
 
 def _slips_s(time_s: FloatArray, power: FloatArray, size: FloatArray, level: FloatArray) -> list[float]:
-    """Power reverses twice in a slip: with least current at 0°, and with most current and least voltage at 180°."""
+    """The instants of the pole slips, from the power and the sizes of current and voltage.
+
+    Power reverses twice in a slip: with least current at 0°, and with most current and least voltage at 180°.
+    """
     firm = np.flatnonzero(np.abs(power) > 0.06 * np.abs(power).max())
     reversals = np.flatnonzero(np.diff(np.sign(power[firm])))
     bounds = [0, *firm[reversals + 1].tolist(), len(power)]
@@ -117,6 +120,7 @@ def _slips_s(time_s: FloatArray, power: FloatArray, size: FloatArray, level: Flo
 
 
 def slip_rate_hz(time_s: FloatArray, slips_s: Sequence[float], angles: FloatArray) -> float | None:
+    """From the median time between slips, or with fewer than two, the median speed of the angle in radians."""
     if len(slips_s) > 1:
         return float(1 / np.median(np.diff(slips_s)))
     if len(angles) > 16:

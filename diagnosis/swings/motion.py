@@ -6,6 +6,7 @@ import numpy as np
 
 from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
 from gridsig.diagnosis.swings.quantities import Terminal
+from gridsig.signals.filters import third_difference
 from gridsig.signals.runs import true_runs, widened
 
 _UNBALANCED_VOLTS, _UNBALANCED_AMPS = 0.08, 0.2
@@ -53,9 +54,7 @@ def without_steps(terminal: Terminal, frames: BoolArray) -> BoolArray:
 def _steps(phasors: ComplexArray, lag: int) -> BoolArray:
     found = np.zeros(len(phasors), dtype=np.bool_)
     if len(phasors) > 3 * lag and (scale := np.abs(phasors).max()):
-        third = np.abs(
-            phasors[3 * lag :] - phasors[: -3 * lag] - 3 * (phasors[2 * lag : -lag] - phasors[lag : -2 * lag])
-        )
+        third = third_difference(phasors, lag)
         found[3 * lag // 2 :][: len(third)] = third > max(_STEP * scale, 4 * np.median(third))
     return found
 
@@ -66,9 +65,7 @@ def movements(x: ComplexArray | FloatArray, smooth: BoolArray, terminal: Termina
     if len(x) <= 2 * lag:
         return []
     speed = np.abs(x[lag:] - x[:-lag]) * ~widened(~smooth, lag, 0)[:-lag]
-    # The difference over half a cycle is mostly noise.
-    noise = float(np.abs(np.diff(x[:: max(terminal.cycle // 2, 1)], 3)).min(initial=0))
-    moving = speed > max(0.08 * float(speed.max()), 3 * noise)
+    moving = speed > 0.08 * speed.max()
     runs = true_runs(moving, bridge=round(_LONGEST_PAUSE_S / terminal.step_s), shortest=lag)
     return [
         slice(_departure(x, smooth, first, lag), min(stop + lag, len(x)) if stop + 2 * lag < len(x) else len(x))
@@ -77,7 +74,7 @@ def movements(x: ComplexArray | FloatArray, smooth: BoolArray, terminal: Termina
 
 
 def _departure(x: ComplexArray | FloatArray, smooth: BoolArray, first: int, lag: int) -> int:
-    """The frame at which a movement that shows by `first + lag` sets out."""
+    """The frame at which a movement begins, given that it shows by frame `first + lag`."""
     if first == 0 or not smooth[first - 1]:
         return first
     moved = np.abs(x[first : first + 2 * lag] - x[first])
@@ -103,7 +100,10 @@ def turning_points(x: FloatArray, least: float) -> list[int]:
 
 
 def oscillation(time_s: FloatArray, x: FloatArray, turns: Sequence[int]) -> tuple[float | None, float | None]:
-    """Frequency and damping ratio from the times and sizes of successive half-swings."""
+    """Frequency in hertz and damping ratio, from the times and sizes of successive half-swings.
+
+    ζ = δ / √(π² + δ²), where δ is the logarithmic decrement from one half-swing to the next.
+    """
     if len(turns) < 2:
         return None, None
     frequency_hz = 0.5 / float(np.mean(np.diff(time_s[turns])))

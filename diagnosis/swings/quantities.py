@@ -13,7 +13,7 @@ from gridsig.signals.filters import butterworth
 from gridsig.signals.phasors import sequence
 from gridsig.signals.views import Waveforms
 
-_ORDER, _CUTOFF_HZ = 9, 90.0
+_ORDER, _CUTOFF_HZ = 9, 90.0  # The paper's Butterworth filter.
 _USUAL_LINE_ANGLE = np.radians(85)
 _WORST_FIT = 0.012  # What a machine's estimated voltage may vary by.
 _UNEXPLAINED = 0.2  # The same, over what the bus voltage varies by.
@@ -64,15 +64,21 @@ class Terminal(Struct, frozen=True, eq=False, dict=True):
 
     @property
     def primary(self) -> bool:
-        """Are these volts and amps of the line itself, so that its ohms apply?"""
+        """Whether these are primary volts and amps, so that the line's ohms apply."""
         groups = (self.voltages.group, self.currents.group) if self.currents else ()
         return [(group.unit, group.secondary) for group in groups] == [("V", False), ("A", False)]
 
     @cached_property
+    def normal_volts(self) -> float:
+        """The highest RMS voltage, but for a brief swell."""
+        return max(float(np.quantile(np.abs(self.volts), 0.98, method="nearest")), 1e-30)
+
+    @property
     def along_line(self) -> complex:
+        """The unit phasor at the line's angle."""
         return complex(np.exp(1j * (np.angle(self.line.z1_ohm) if self.line.z1_ohm else _USUAL_LINE_ANGLE)))
 
-    @cached_property
+    @property
     def power(self) -> ComplexArray:
         """P + jQ of the three phases."""
         power: ComplexArray = 3 * self.volts * self.amps.conj()
@@ -86,14 +92,14 @@ class Terminal(Struct, frozen=True, eq=False, dict=True):
         ohms: ComplexArray = np.divide(self.volts, self.amps, out=np.full(len(size), np.nan + 0j), where=flowing)
         return ohms
 
-    @cached_property
+    @property
     def impedance_speed(self) -> FloatArray:
         """|dZ/dt| in Ω/s, over one cycle, which cancels the Fourier filter's ripple."""
         speed, half = np.full(len(self.volts), np.nan), max(self.cycle // 2, 1)
         speed[half:-half] = np.abs(self.impedance[2 * half :] - self.impedance[: -2 * half]) / (2 * half * self.step_s)
         return speed
 
-    @cached_property
+    @property
     def centre_volts(self) -> FloatArray:
         """The swing-centre voltage |V1| cos φ, which is E cos(δ/2) between equal sources."""
         size = np.abs(self.amps)

@@ -48,6 +48,7 @@ class _Dip(Struct, frozen=True):
 
 
 def _offset_hz(terminal: Terminal, usable: BoolArray) -> FloatArray:
+    """The voltage's frequency less the usual one, averaged over a cycle, for each usable frame."""
     advance = np.append(np.angle(terminal.volts[1:] * terminal.volts[:-1].conj()), 0)
     advance[-1] = advance[-2]
     return np.asarray(moving_mean(advance, terminal.cycle)[usable] / (2 * np.pi * terminal.step_s))
@@ -60,8 +61,8 @@ def _troughs(level: FloatArray) -> tuple[list[int], list[int]]:
     return bounds, [k for k in low if level[bounds[k - 1 : k + 2 : 2]].min() - level[bounds[k]] > 0.12 * np.ptp(level)]
 
 
-def _telling_dips(terminal: Terminal, time_s: FloatArray, level: FloatArray, offset_hz: FloatArray) -> Iterator[_Dip]:
-    """At a slip the angle races through the dip; where the machines turn back, it turns back too."""
+def _angle_dips(terminal: Terminal, time_s: FloatArray, level: FloatArray, offset_hz: FloatArray) -> Iterator[_Dip]:
+    """The dips in which the angle moves: at a slip it races through, and where the machines turn back, so does it."""
     (bounds, troughs), gaps = _troughs(level), np.append(np.diff(time_s) > 2 * terminal.step_s, False)
     for k in troughs:
         at = bounds[k]
@@ -83,7 +84,7 @@ def with_slips_elsewhere(terminal: Terminal, swing: Swing, unfaulted: BoolArray)
     time_s, level = terminal.time_s[usable], moving_mean(np.abs(terminal.volts), terminal.cycle)[usable]
     others_s = [
         dip.time_s
-        for dip in _telling_dips(terminal, time_s, level, _offset_hz(terminal, usable))
+        for dip in _angle_dips(terminal, time_s, level, _offset_hz(terminal, usable))
         if dip.slips
         and dip.depth > _SHALLOWEST_SLIP_ELSEWHERE
         and all(abs(dip.time_s - slip_s) > dip.half_width_s for slip_s in swing.slips_s)
@@ -100,8 +101,8 @@ def with_slips_elsewhere(terminal: Terminal, swing: Swing, unfaulted: BoolArray)
 def _from_voltage(terminal: Terminal, frames: slice, usable: BoolArray, whole_level: FloatArray) -> Swing | None:
     time_s, level, cycle = terminal.time_s[usable], whole_level[usable], terminal.cycle
     offset_hz, (bounds, dips) = _offset_hz(terminal, usable), _troughs(level)
-    telling = list(_telling_dips(terminal, time_s, level, offset_hz))
-    slips_s, turned = [dip.time_s for dip in telling if dip.slips], [dip for dip in telling if not dip.slips]
+    moving = list(_angle_dips(terminal, time_s, level, offset_hz))
+    slips_s, turned = [dip.time_s for dip in moving if dip.slips], [dip for dip in moving if not dip.slips]
     reason = _("without currents, the power, the angle between the machines and the electrical centre cannot be known")
     gaps = np.diff(time_s) > 2 * terminal.step_s
     if slips_s and len(slips_s) >= len(turned) / 3 and np.ptp(level) > _SHALLOWEST_SLIP * level.max():
