@@ -28,7 +28,9 @@ class FlickerAnalyzer:
     def analyze(self, context: Context) -> Findings:
         found, notices = [], []
         for group in context.groups("voltage"):
-            pieces = [its for its in context.views.waveforms(group) if its.length + 1 >= _SHORTEST_S * its.rate_hz]
+            pieces = [
+                piece for piece in context.views.waveforms(group) if piece.length + 1 >= _SHORTEST_S * piece.rate_hz
+            ]
             if not pieces:
                 continue
             from gridsig.analyzers.flicker.severity import group_flicker, likely_lamp_v

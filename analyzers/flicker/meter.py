@@ -9,7 +9,7 @@ from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.signals.lazy import Signal, blocks
 
 SETTLING_S = 5.0
-_REFERENCE_S, _MEMORY_S, _HIGH_PASS_HZ = 27.3, 0.3, 0.05
+_REFERENCE_S, _MEMORY_S, _HIGH_PASS_HZ = 27.3, 0.3, 0.05  # As in the standard, like the lamps and Pst's weights.
 _REFERENCE_STEP_S = 0.1
 _LOWEST_REFERENCE = 0.1  # Of its highest, so that the noise of a dead bus is not magnified.
 _HISTORY_S, _LEAST_BLOCK_S = 25.0, 100.0  # The high-pass remembers for 3.2 s.
@@ -55,6 +55,7 @@ def _memory(hertz: FloatArray) -> ComplexArray:
 
 
 def _gain() -> float:
+    """The scale at which the standard's unit modulation gives a peak Pinst of 1."""
     hertz = np.array([_UNIT_HZ])
     amplitude = _UNIT_CHANGE * np.abs(LAMPS[230].response(hertz, 50))
     return float((2 / amplitude**2 / (1 + np.abs(_memory(2 * hertz))))[0])
@@ -81,8 +82,8 @@ def instantaneous(x: Signal, rate_hz: float, mains_hz: float, lamp_v: int) -> tu
     times_s, reference = _reference(x, rate_hz)
     found = []
     for first in range(-history, len(x) - history, size - history):
-        squares, own = np.full(size, reference[0] ** 2), x[max(first, 0) : first + size]
-        np.square(own, out=squares[max(-first, 0) :][: len(own)])
+        squares, block = np.full(size, reference[0] ** 2), x[max(first, 0) : first + size]
+        np.square(block, out=squares[max(-first, 0) :][: len(block)])
         weighted = np.fft.irfft(np.fft.rfft(squares)[: len(hertz)] * weighting)
         # The reference moves far more slowly than anything that the filters pass, so it can divide after them.
         weighted /= np.interp((first + np.arange(0, size, every)) / rate_hz, times_s, reference) ** 2
@@ -91,12 +92,12 @@ def instantaneous(x: Signal, rate_hz: float, mains_hz: float, lamp_v: int) -> tu
 
 
 def short_term(pinst: FloatArray) -> float:
-    """Pst, from ten minutes of Pinst."""
-    shares = [share for _, own in _PST_TERMS for share in own]
-    weights = [weight / len(own) for weight, own in _PST_TERMS for _ in own]
-    return float(np.sqrt(np.percentile(pinst, 100 - np.array(shares)) @ weights))
+    """Pst = √(0.0314 P0.1 + 0.0525 P1s + 0.0657 P3s + 0.28 P10s + 0.08 P50s), from ten minutes of Pinst."""
+    exceeded_pct = [share for _, shares in _PST_TERMS for share in shares]
+    weights = [weight / len(shares) for weight, shares in _PST_TERMS for _ in shares]
+    return float(np.sqrt(np.percentile(pinst, 100 - np.array(exceeded_pct)) @ weights))
 
 
 def long_term(pst: list[float]) -> list[float]:
-    """Plt for each twelve values of Pst."""
+    """Plt = ∛(mean Pst³), for each twelve values of Pst."""
     return [float(np.cbrt(np.mean(np.power(pst[k : k + 12], 3)))) for k in range(0, len(pst) - 11, 12)]

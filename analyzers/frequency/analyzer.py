@@ -1,15 +1,14 @@
 """Frequency figures and events for each voltage group."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-from msgspec import structs
 
 from gridsig.analyzers.base import Context
 from gridsig.analyzers.frequency.elements import frequency_events, prodist_times
 from gridsig.analyzers.frequency.settings import FrequencySettings
-from gridsig.analyzers.frequency.tracking import Track, tracks
+from gridsig.analyzers.frequency.tracking import FrequencyTrack, tracks
+from gridsig.core.entry.results import FrequencyGroupEntry, PqGroupEntry
 from gridsig.core.findings import Event, Findings
 from gridsig.core.messages import _
 from gridsig.core.record import Notice
@@ -26,14 +25,14 @@ class FrequencyAnalyzer:
             from gridsig.analyzers.frequency.trends import trend_findings
 
             return trend_findings(context)
-        pq_groups = context.findings["pq"].results["groups"] if "pq" in context.findings else []
+        pq_groups: list[PqGroupEntry] = context.findings["pq"].results["groups"] if "pq" in context.findings else []
         references = {summary["group"]: summary["reference_v"] for summary in pq_groups}
         events: list[Event] = []
         summaries, notices = [], []
         for group in context.groups("voltage"):
             settings = context.settings(FrequencySettings, group)
             found = tracks(context.record, context.views, group, settings)
-            reference_v = references.get(group.name, np.nan)
+            reference_v = references.get(group.name) or np.nan
             events += [event for track in found for event in frequency_events(track, reference_v, settings)]
             summaries.append(_summary(found, settings))
             if not settings.front_end:
@@ -44,25 +43,25 @@ class FrequencyAnalyzer:
         return Findings(events, {"groups": summaries}, notices)
 
 
-def _summary(found: Sequence[Track], settings: FrequencySettings) -> dict[str, Any]:
+def _summary(found: Sequence[FrequencyTrack], settings: FrequencySettings) -> FrequencyGroupEntry:
     waves, row = found[0].waves, found[0].row
-    time_s, hertz, rocof = (
-        np.concatenate([getattr(t, name) for t in found]) for name in ("time_s", "frequency_hz", "rocof_hz_s")
-    )
+    time_s = np.concatenate([track.time_s for track in found])
+    hertz = np.concatenate([track.frequency_hz for track in found])
+    rocof = np.concatenate([track.rocof_hz_s for track in found])
     known = np.isfinite(hertz)
     known_s, hertz, steepness = time_s[known], hertz[known], np.fmax(np.abs(rocof), -1)
-    nadir, steepest = hertz.argmin() if len(hertz) else None, steepness.argmax()
+    steepest = steepness.argmax()
     return {
         "group": waves.group.name,
         "method": settings.method,
         "signal": "positive_sequence" if row is None else waves.group.phases[row],
         "pre_event_hz": found[0].opening_hz,
-        "lowest_hz": None if nadir is None else hertz[nadir],
+        "lowest_hz": hertz.min() if len(hertz) else None,
         "highest_hz": hertz.max() if len(hertz) else None,
-        "mean_hz": hertz.mean(axis=-1) if len(hertz) else None,
-        "nadir_s": None if nadir is None else known_s[nadir],
+        "mean_hz": hertz.mean() if len(hertz) else None,
+        "nadir_s": known_s[hertz.argmin()] if len(hertz) else None,
         "largest_rocof_hz_s": rocof[steepest] if steepness[steepest] >= 0 else None,
         "reason": None if len(hertz) else _("there are not seven undisturbed cycles in a row"),
-        "blanks": [structs.asdict(blank) for track in found for blank in track.blanks],
+        "blanks": [blank for track in found for blank in track.blanks],
         "prodist": prodist_times(found) if waves.nominal_hz == 60 else None,
     }

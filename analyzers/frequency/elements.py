@@ -1,17 +1,18 @@
 """Definite-time elements in the manner of ANSI 81 and 24, and PRODIST's time limits."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, TypedDict
+from typing import TypedDict
 
 import numpy as np
 
 from gridsig.analyzers.frequency.events import FrequencyEvent, Overexcitation, Rocof
 from gridsig.analyzers.frequency.settings import FrequencySettings
-from gridsig.analyzers.frequency.tracking import Track
+from gridsig.analyzers.frequency.tracking import FrequencyTrack
 from gridsig.core.arrays import FloatArray
+from gridsig.core.entry.results import FrequencyLimitEntry
 from gridsig.signals.runs import latched_runs
 
-# Module 8: the frequency, and how long the system may stay beyond it.
+# PRODIST module 8: the frequency in hertz, and for how many seconds the system may stay beyond it.
 PRODIST_LIMITS = (
     (66.0, 0.0),
     (63.5, 10.0),
@@ -33,17 +34,27 @@ class _Figures(TypedDict):
     operate_s: float
 
 
-def frequency_events(track: Track, reference_v: float, settings: FrequencySettings) -> Iterator[FrequencyEvent]:
+def frequency_elements(
+    deviation_hz: FloatArray, rocof_hz_s: FloatArray, settings: FrequencySettings
+) -> list[tuple[str, FloatArray, float, float]]:
+    """81U, 81O, and 81R in both directions: each one's event type, measure, pick-up, and delay in seconds."""
+    return [
+        ("underfrequency", -deviation_hz, settings.under_hz, settings.delay_s),
+        ("overfrequency", deviation_hz, settings.over_hz, settings.delay_s),
+        ("rocof", -rocof_hz_s, settings.rocof_hz_s, settings.rocof_delay_s),
+        ("rocof", rocof_hz_s, settings.rocof_hz_s, settings.rocof_delay_s),
+    ]
+
+
+def frequency_events(
+    track: FrequencyTrack, reference_v: float, settings: FrequencySettings
+) -> Iterator[FrequencyEvent]:
     nominal_hz = track.waves.nominal_hz
-    deviation = track.frequency_hz - nominal_hz
     flux = track.volts / reference_v * nominal_hz / np.maximum(track.frequency_hz, 1)
-    elements = (
-        ("underfrequency", -deviation, settings.under_hz, settings.delay_s),
-        ("overfrequency", deviation, settings.over_hz, settings.delay_s),
-        ("rocof", -track.rocof_hz_s, settings.rocof_hz_s, settings.rocof_delay_s),
-        ("rocof", track.rocof_hz_s, settings.rocof_hz_s, settings.rocof_delay_s),
+    elements = [
+        *frequency_elements(track.frequency_hz - nominal_hz, track.rocof_hz_s, settings),
         ("overexcitation", flux - 1, settings.volts_per_hertz_pu - 1, settings.volts_per_hertz_delay_s),
-    )
+    ]
     for kind, measure, pick_up, delay_s in elements:
         for first, last, open_start, open_end in _excursions(track.time_s, measure, pick_up, delay_s):
             extreme = first + int(np.nanargmax(measure[first : last + 1]))
@@ -79,7 +90,7 @@ def _excursions(
                 yield first, last, bool(open_start), bool(last == known[-1] and time_s[-1] - time_s[last] < 0.2)
 
 
-def prodist_times(tracks: Sequence[Track]) -> list[dict[str, Any]]:
+def prodist_times(tracks: Sequence[FrequencyTrack]) -> list[FrequencyLimitEntry]:
     """How long the frequency stayed beyond each limit for 60 Hz systems."""
     beyond_s = np.zeros(len(_LIMITS_HZ))
     for track in tracks:

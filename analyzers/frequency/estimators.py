@@ -1,4 +1,7 @@
-"""The three published estimators. Each gives hertz for every sample, and NaN until it has the samples it needs."""
+"""The three published estimators. Each gives hertz for every sample, and NaN until it has the samples it needs.
+
+The default orders are those that did best in the dissertation.
+"""
 
 from math import comb
 
@@ -19,7 +22,7 @@ def clarke(abc: FloatArray) -> ComplexArray:
 
 
 def phase_advance_hz(u: ComplexArray, predicted: ComplexArray, rate_hz: float) -> FloatArray:
-    """Frequency from the angle between each Clarke sample and its one-step prediction."""
+    """f = fs/2π · angle(û · conj u), from each Clarke sample u and its one-step prediction û."""
     hertz: FloatArray = np.angle(predicted * u.conj()) * rate_hz / (2 * np.pi)
     return hertz
 

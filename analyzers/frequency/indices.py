@@ -3,18 +3,18 @@
 All are NaN for an estimator that never converges.
 """
 
-from typing import NamedTuple
-
 import numpy as np
+from msgspec import Struct
 
 from gridsig.core.arrays import FloatArray
 from gridsig.signals.runs import true_runs
 
+# The dissertation's test of convergence: within 0.05 Hz for three cycles of 60 Hz.
 TOLERANCE_HZ = 0.05
 HOLD_S = 3 / 60
 
 
-class _Split(NamedTuple):
+class _Split(Struct, frozen=True, eq=False):
     time_s: float
     before: FloatArray
     after: FloatArray
@@ -46,7 +46,7 @@ def largest_error_before_hz(error_hz: FloatArray, rate_hz: float, onset_s: float
 
 
 def smallest_error_before_hz(error_hz: FloatArray, rate_hz: float, onset_s: float, hold_s: float = HOLD_S) -> float:
-    """EAAC min."""
+    """EAAC min: between the onset and TC."""
     return float(np.fmin.reduce(_split(error_hz, rate_hz, onset_s, hold_s).before))
 
 
@@ -56,5 +56,5 @@ def largest_error_after_hz(error_hz: FloatArray, rate_hz: float, onset_s: float,
 
 
 def smallest_error_after_hz(error_hz: FloatArray, rate_hz: float, onset_s: float, hold_s: float = HOLD_S) -> float:
-    """EADC min."""
+    """EADC min: from TC to the end."""
     return float(np.fmin.reduce(_split(error_hz, rate_hz, onset_s, hold_s).after))

@@ -9,7 +9,7 @@ from math import inf
 import numpy as np
 from msgspec import Struct
 
-from gridsig.analyzers.frequency.front_end import Source
+from gridsig.analyzers.frequency.front_end import Fundamental
 from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
 from gridsig.signals.phasors import sequence
 from gridsig.signals.runs import true_runs
@@ -23,58 +23,59 @@ _CARRYING = 1.1  # Of the current at the start of the record.
 
 
 def ring_down_frames(
-    source: Source, normal: float, low: BoolArray, stepped: BoolArray, currents: Sequence[Waveforms]
+    fundamental: Fundamental, normal: float, low: BoolArray, stepped: BoolArray, currents: Sequence[Waveforms]
 ) -> BoolArray:
-    """Stretches after a step that are weak, decaying or unbalanced, and leave the frequency that went before."""
+    """Frames after a step whose voltage is weak, decaying or unbalanced, and has left its earlier frequency.
+
+    `normal` is the bus's RMS voltage; `low` and `stepped` mark the frames of low voltage and of steps.
+    """
     found = np.zeros(len(low), dtype=np.bool_)
-    waves, disturbed = source.waves, low | stepped
-    if not np.count_nonzero(disturbed):
+    waves, disturbed = fundamental.waves, low | stepped
+    if not disturbed.any():
         return found
     cycle, trusted_hz, rang_until = waves.frames_a_cycle, None, -inf
     circuits = [_Circuit.of(piece) for piece in currents if piece.group.rotation]
-    loaded_until_s = max((circuit.loaded_until_s for circuit in circuits), default=-inf)
     frame_s = waves.frame_times_s
-    unloaded = int(frame_s.searchsorted(loaded_until_s, "right"))
 
-    def is_astray(first: int, stop: int, trusted_hz: float) -> bool:
-        opening = source.phasors[first : min(stop, first + 26 * cycle)]
+    def is_off_frequency(first: int, stop: int, trusted_hz: float) -> bool:
+        opening = fundamental.phasors[first : min(stop, first + 26 * cycle)]
         return abs(_offset_hz(waves, opening) - trusted_hz) > _OWN_FREQUENCY_HZ
 
     for first, stop in true_runs(~disturbed, shortest=2):
         ringing = first - rang_until < 10 * cycle
         if trusted_hz is None or (
             stop - first > 4 * cycle
-            and _is_healthy(source, normal, first, stop)
-            and not (ringing and is_astray(first, stop, trusted_hz))
+            and _is_healthy(fundamental, normal, first, stop)
+            and not (ringing and is_off_frequency(first, stop, trusted_hz))
         ):
-            trusted_hz = _offset_hz(waves, source.phasors[max(first, stop - 4 * cycle) : stop])
+            trusted_hz = _offset_hz(waves, fundamental.phasors[max(first, stop - 4 * cycle) : stop])
             continue
-        if not (ringing or is_astray(first, stop, trusted_hz)):
+        if not (ringing or is_off_frequency(first, stop, trusted_hz)):
             continue
-        if first >= unloaded or not any(its.carries_load(frame_s[first], frame_s[stop - 1]) for its in circuits):
+        if not any(circuit.carries_load(frame_s[first], frame_s[stop - 1]) for circuit in circuits):
             found[first:stop], rang_until = True, stop
     return found
 
 
 def _offset_hz(waves: Waveforms, phasors: ComplexArray) -> float:
-    """From the group's usual frequency, by the median advance over a cycle, or over what there is."""
+    """The phasors' frequency less the group's usual one, from their median advance in a cycle or less."""
     lag = min(waves.frames_a_cycle, len(phasors) - 1)
     advance = phasors[lag:] * phasors[:-lag].conj()
-    return float(np.median(np.arctan2(advance.imag, advance.real)) / (2 * np.pi * lag * waves.hop / waves.rate_hz))
+    return float(np.median(np.angle(advance)) / (2 * np.pi * lag * waves.hop / waves.rate_hz))
 
 
-def _is_healthy(source: Source, normal: float, first: int, stop: int) -> bool:
-    waves, level, third = source.waves, source.level[first:stop], max((stop - first) // 3, 1)
+def _is_healthy(fundamental: Fundamental, normal: float, first: int, stop: int) -> bool:
+    waves, level, third = fundamental.waves, fundamental.level[first:stop], max((stop - first) // 3, 1)
     usual = float(np.median(level))
     if not (usual > _HEALTHY_PU * normal and level[-third:].max() > _DECAY * level[:third].max()):
         return False
-    if source.row is not None:
+    if fundamental.row is not None:
         return True
     return bool(np.median(np.abs(sequence(2, waves.phasors[:, first:stop], waves.group.rotation))) < _UNBALANCE * usual)
 
 
 class _Circuit(Struct, frozen=True, eq=False):
-    """One that still carries current on every phase ties the bus to the system, as in a power swing."""
+    """A circuit that still carries current on every phase ties the bus to the system, as in a power swing."""
 
     waves: Waveforms
     weakest_a: FloatArray
@@ -86,11 +87,6 @@ class _Circuit(Struct, frozen=True, eq=False):
         opening = waves.magnitudes[:, : waves.frames_a_cycle].max()
         return cls(waves, waves.magnitudes.min(axis=0), max(_CARRYING * opening, 0.02 * waves.magnitudes.max()))
 
-    @property
-    def loaded_until_s(self) -> float:
-        last = (self.weakest_a > self.least_load_a).tobytes().rfind(True)
-        return self.waves.frame_times_s.item(last) if last >= 0 else -inf
-
     def carries_load(self, start_s: float, end_s: float) -> bool:
         during = self.weakest_a[self.waves.frames_within(self.waves.sample_at(start_s), self.waves.sample_at(end_s))]
-        return bool(len(during) > 0 and np.median(during) > self.least_load_a)
+        return bool(during.max(initial=0) > self.least_load_a and np.median(during) > self.least_load_a)

@@ -1,22 +1,23 @@
 """Frequency and its rate of change through a record, with no value where there is no trustworthy one."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, reduce
+from functools import reduce
 from typing import Literal
 
 import numpy as np
 from msgspec import Struct
 
 from gridsig.analyzers.frequency import estimators
-from gridsig.analyzers.frequency.front_end import FILTER_CYCLES, Source, filtered_fundamental, jumps
+from gridsig.analyzers.frequency.front_end import FILTER_CYCLES, Fundamental, filtered_fundamental, jumps
 from gridsig.analyzers.frequency.ring_down import ring_down_frames
 from gridsig.analyzers.frequency.settings import FrequencySettings
 from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
+from gridsig.core.entry.results import BlankEntry
 from gridsig.core.errors import NotApplicable
 from gridsig.core.messages import _
 from gridsig.core.record import Group, Record
 from gridsig.signals.filters import running_sums
-from gridsig.signals.runs import true_runs, widened
+from gridsig.signals.runs import first_true, true_runs, widened
 from gridsig.signals.views import Views, Waveforms
 
 Reason = Literal["voltage_step", "low_voltage", "ring_down"]
@@ -31,81 +32,80 @@ _PUBLISHED: dict[str, tuple[Callable[[ComplexArray, float, int], FloatArray], Ca
 }
 
 
-class Blank(Struct, frozen=True):
-    start_s: float
-    end_s: float
-    reason: Reason
-
-
-class Track(Struct, frozen=True, eq=False, dict=True):
-    """One unbroken piece of a group. NaN stands for no value."""
+class FrequencyTrack(Struct, frozen=True, eq=False):
+    """Frequency, ROCOF and RMS voltage through one unbroken piece of a group. NaN stands for no value."""
 
     waves: Waveforms
     time_s: FloatArray
     frequency_hz: FloatArray
     rocof_hz_s: FloatArray
     volts: FloatArray
-    blanks: list[Blank]
+    blanks: list[BlankEntry]
     opening_hz: float | None
     """The frequency before anything happens, if the piece opens undisturbed."""
     row: int | None
     """The phase that was followed, or None for the positive sequence."""
 
-    @cached_property
+    @property
     def step_s(self) -> float:
-        return self.time_s.item(1) - self.time_s.item(0)
+        return float(self.time_s[1] - self.time_s[0])
 
 
-def tracks(record: Record, views: Views, group: Group, settings: FrequencySettings) -> list[Track]:
-    sources = [Source.of(piece) for piece in views.waveforms(group)]
-    normal = max(float(np.quantile(source.level, 0.9)) for source in sources)
+def tracks(record: Record, views: Views, group: Group, settings: FrequencySettings) -> list[FrequencyTrack]:
+    """The frequency and ROCOF of each unbroken piece of a voltage group."""
+    fundamentals = [Fundamental.of(piece) for piece in views.waveforms(group)]
+    normal = max(float(np.quantile(fundamental.level, 0.9, method="nearest")) for fundamental in fundamentals)
     # A bus that is dead for most of the record is still normal at the level at which it starts.
-    normal = max(normal, float(np.median(sources[0].level[: sources[0].waves.frames_a_cycle])))
+    opening = fundamentals[0].level[: fundamentals[0].waves.frames_a_cycle]
+    normal = max(normal, float(np.median(opening)))
     fed = [
         piece for c in record.live_groups("current") if c.voltage_group == group.name for piece in views.waveforms(c)
     ]
-    return [_track(source, normal, fed, settings) for source in sources]
+    return [_track(fundamental, normal, fed, settings) for fundamental in fundamentals]
 
 
-def _track(source: Source, normal: float, currents: Sequence[Waveforms], settings: FrequencySettings) -> Track:
-    waves, frame_s = source.waves, source.waves.frame_times_s
-    low = source.level <= settings.least_voltage_pu * normal
+def _track(
+    fundamental: Fundamental, normal: float, currents: Sequence[Waveforms], settings: FrequencySettings
+) -> FrequencyTrack:
+    waves, frame_s = fundamental.waves, fundamental.waves.frame_times_s
+    low = fundamental.level <= settings.least_voltage_pu * normal
     causes: dict[Reason, BoolArray] = {"low_voltage": low}
     if settings.front_end:
-        stepped = jumps(source, ~low)
+        stepped = jumps(fundamental, ~low)
         # A flag reaches at least half a cycle past its step, so this keeps the step out of every window.
         reach = round((FILTER_CYCLES + SLOPE_CYCLES - 1) / 2 * waves.period / waves.hop)
-        causes["ring_down"] = ring_down_frames(source, normal, low, stepped, currents)
+        causes["ring_down"] = ring_down_frames(fundamental, normal, low, stepped, currents)
         causes["voltage_step"] = widened(stepped, reach, reach)
         disturbed, blank = stepped | low, reduce(np.logical_or, causes.values())
-        time_s, frequency_hz = _filtered_estimate(source, blank.tobytes().rfind(False), settings)
+        time_s, frequency_hz = _filtered_estimate(fundamental, int(np.flatnonzero(~blank).max(initial=-1)), settings)
     else:
         disturbed = blank = low
         time_s, frequency_hz = _raw_estimate(waves, settings)
     frequency_hz[np.interp(time_s, frame_s, blank) > 0] = np.nan
-    lag = max(round(_ROCOF_CYCLES / 2 / waves.frequency_hz / (time_s.item(1) - time_s.item(0))), 1)
+    lag = max(round(_ROCOF_CYCLES / 2 / waves.frequency_hz / (time_s[1] - time_s[0])), 1)
     rocof_hz_s = np.full(len(time_s), np.nan)
     if len(time_s) > 2 * lag:
         rocof_hz_s[lag:-lag] = (frequency_hz[2 * lag :] - frequency_hz[: -2 * lag]) / (time_s[2 * lag] - time_s[0])
-    volts = np.interp(time_s, frame_s, source.level)
-    blanks, opening_hz = _blanks(waves, blank, causes), _opening_hz(source, disturbed)
-    return Track(waves, time_s, frequency_hz, rocof_hz_s, volts, blanks, opening_hz, source.row)
+    volts = np.interp(time_s, frame_s, fundamental.level)
+    blanks, opening_hz = _blanks(waves, blank, causes), _opening_hz(fundamental, disturbed)
+    return FrequencyTrack(waves, time_s, frequency_hz, rocof_hz_s, volts, blanks, opening_hz, fundamental.row)
 
 
-def _filtered_estimate(source: Source, last: int, settings: FrequencySettings) -> tuple[FloatArray, FloatArray]:
-    """Values are wanted up to frame `last`: after a trip, most of a record is blank."""
-    waves = source.waves
+def _filtered_estimate(
+    fundamental: Fundamental, last: int, settings: FrequencySettings
+) -> tuple[FloatArray, FloatArray]:
+    """Instants and hertz, with f = f0 + (dφ/dt) / 2π by default. Frames after `last` are blank, and are skipped."""
+    waves = fundamental.waves
     hop = max(round(waves.period / 4), 1)
     stop = round(waves.frame_centre(last) + ((FILTER_CYCLES + SLOPE_CYCLES) / 2 + 1) * waves.period)
-    time_s, phasors = filtered_fundamental(source, hop, stop)
+    time_s, phasors = filtered_fundamental(fundamental, hop, stop)
     step_s, frequency_hz = hop / waves.rate_hz, np.full(len(time_s), np.nan)
     if settings.method == "phasor":
         lag = round(SLOPE_CYCLES / 2 * waves.period / hop)
         if len(time_s) > 2 * lag:
             angle = running_sums(np.angle(phasors[1:] * phasors[:-1].conj()))
-            frequency_hz[lag:-lag] = waves.frequency_hz + (angle[2 * lag :] - angle[: -2 * lag]) / (
-                4 * np.pi * lag * step_s
-            )
+            turned = angle[2 * lag :] - angle[: -2 * lag]
+            frequency_hz[lag:-lag] = waves.frequency_hz + turned / (4 * np.pi * lag * step_s)
     elif len(time_s):
         estimate, described = _PUBLISHED[settings.method]
         # The polynomials are nearly exact on a slowly turning phasor; linear prediction needs it to oscillate.
@@ -127,13 +127,11 @@ def _raw_estimate(waves: Waveforms, settings: FrequencySettings) -> tuple[FloatA
         raise NotApplicable("needs-three-phases", _("the published estimators need three phases, or the front end"))
     estimate, described = _PUBLISHED[settings.method]
     u = estimators.clarke(waves.samples[[0, 2, 1]] if waves.group.rotation == "ACB" else waves.samples)
-    time_s = (
-        waves.start_s + (np.arange(waves.length, dtype=np.float64) + described(settings.chosen_order)) / waves.rate_hz
-    )
-    return time_s, estimate(u, waves.rate_hz, settings.chosen_order)
+    samples = np.arange(waves.length, dtype=np.float64) + described(settings.chosen_order)
+    return waves.start_s + samples / waves.rate_hz, estimate(u, waves.rate_hz, settings.chosen_order)
 
 
-def _blanks(waves: Waveforms, blank: BoolArray, causes: dict[Reason, BoolArray]) -> list[Blank]:
+def _blanks(waves: Waveforms, blank: BoolArray, causes: dict[Reason, BoolArray]) -> list[BlankEntry]:
     """Each unbroken blank, under the cause that accounts for most of it."""
     frame_s, found = waves.frame_times_s, []
     for first, stop in true_runs(blank):
@@ -142,20 +140,19 @@ def _blanks(waves: Waveforms, blank: BoolArray, causes: dict[Reason, BoolArray])
             for reason, mask in causes.items()
         }
         end_s = waves.end_s if stop == len(frame_s) else float(frame_s[stop - 1])
-        found.append(
-            Blank(float(frame_s[first]) if first else waves.start_s, end_s, max(shares, key=shares.__getitem__))
-        )
+        start_s = float(frame_s[first]) if first else waves.start_s
+        found.append(BlankEntry(start_s=start_s, end_s=end_s, reason=max(shares, key=shares.__getitem__)))
     return found
 
 
-def _opening_hz(source: Source, disturbed: BoolArray) -> float | None:
+def _opening_hz(fundamental: Fundamental, disturbed: BoolArray) -> float | None:
     """The slope of the angle over the opening frames. Recorders often keep too few cycles for the full filter."""
-    waves, first = source.waves, disturbed.tobytes().find(True)
-    count = first - waves.frames_a_cycle // 2 if first >= 0 else len(disturbed)
+    waves, first = fundamental.waves, first_true(disturbed)
+    count = len(disturbed) if first is None else first - waves.frames_a_cycle // 2
     count = min(count, round(_PRE_EVENT_S * waves.rate_hz / waves.hop))
     if count < waves.frames_a_cycle:
         return None
-    phasors, time_s = source.phasors[:count], waves.frame_times_s[:count]
+    phasors, time_s = fundamental.phasors[:count], waves.frame_times_s[:count]
     angle = running_sums(np.angle(phasors[1:] * phasors[:-1].conj()))
-    centred = time_s - time_s.mean(axis=-1)
+    centred = time_s - time_s.mean()
     return waves.frequency_hz + float(centred @ angle / (centred @ centred)) / (2 * np.pi)

@@ -1,7 +1,6 @@
 """The spectrum and the distortion indices of each voltage and current, outside events."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -10,12 +9,14 @@ from gridsig.analyzers.harmonics.spectrum import HIGHEST_ORDER, highest_order, l
 from gridsig.analyzers.harmonics.windows import Span, Window, steady_windows
 from gridsig.core.arrays import FloatArray
 from gridsig.core.document import Figures
+from gridsig.core.entry.results import HarmonicsGroupEntry, SpectrumEntry
 from gridsig.core.errors import NotApplicable
 from gridsig.core.findings import Findings
 from gridsig.core.messages import _
-from gridsig.core.record import Group, Record
+from gridsig.core.record import Group
+from gridsig.signals.views import resolutions
 
-_WINDOW_S = 0.2
+_WINDOW_S = 0.2  # IEC 61000-4-7: 10 cycles at 50 Hz, 12 at 60 Hz.
 _FEWEST_CYCLES = 4  # Fewer leave no line between two subgroups.
 _SAME_PERIOD = 2e-4  # Windows whose frequencies are this close are transformed together.
 _MOST_SAMPLES_AT_ONCE = 1 << 17
@@ -27,14 +28,16 @@ _STEADY_STATES = ("oscillation", "frequency_excursion")  # An interharmonic show
 _ORDERS = np.arange(1, HIGHEST_ORDER + 1)
 _ORDER_KEYS = [str(order) for order in range(2, HIGHEST_ORDER + 1)]
 _BETWEEN_KEYS = [f"{order}.5" for order in range(HIGHEST_ORDER)]
-_INDICES = {
-    "thd_pct": _ORDERS <= _THD_ORDERS,
-    "dtt_pct": _ORDERS > 0,
-    "dtt_even_pct": (_ORDERS % 2 == 0) & (_ORDERS % 3 > 0),
-    "dtt_odd_pct": (_ORDERS % 2 == 1) & (_ORDERS % 3 > 0),
-    "dtt_triplen_pct": _ORDERS % 3 == 0,
-}
-_ORDERS_OF_INDICES = np.column_stack([*_INDICES.values()]) * (_ORDERS > 1)[:, None].astype(np.float64)
+_ORDERS_OF_INDICES = (_ORDERS > 1)[:, None] * np.column_stack(
+    [
+        _ORDERS <= _THD_ORDERS,
+        _ORDERS > 0,
+        (_ORDERS % 2 == 0) & (_ORDERS % 3 > 0),
+        (_ORDERS % 2 == 1) & (_ORDERS % 3 > 0),
+        _ORDERS % 3 == 0,
+    ]
+)
+"""Which orders count in THD, and in the DTT, DTTp, DTTi and DTT3 of PRODIST module 8."""
 
 
 class HarmonicsAnalyzer:
@@ -64,14 +67,21 @@ class HarmonicsAnalyzer:
 def _disturbed(context: Context, group: Group) -> list[Span]:
     """What happened anywhere in the record, and the voltage events of the group's own bus."""
     bus = group.name if group.quantity == "voltage" else group.voltage_group
-    events = [e for name, its in context.findings.items() for e in its.events if name == "fault" or e.group == bus]
-    episodes = [its for its in context.diagnosis.episodes if its.cause not in _STEADY_STATES]
-    return [*((e.start_s, e.end_s) for e in events), *((its.start_s, its.end_s) for its in episodes)]
+    events = [
+        event
+        for name, findings in context.findings.items()
+        for event in findings.events
+        if name == "fault" or event.group == bus
+    ]
+    episodes = [episode for episode in context.diagnosis.episodes if episode.cause not in _STEADY_STATES]
+    return [(event.start_s, event.end_s) for event in events] + [
+        (episode.start_s, episode.end_s) for episode in episodes
+    ]
 
 
 def _batches(windows: Sequence[Window], cycles: int) -> Iterator[list[Window]]:
     batch: list[Window] = []
-    for window in sorted(windows, key=lambda its: (its.waves.start_s, its.period)):
+    for window in sorted(windows, key=lambda window: (window.waves.start_s, window.period)):
         if batch and (
             window.waves is not batch[0].waves
             or window.period > batch[0].period * (1 + _SAME_PERIOD)
@@ -86,33 +96,30 @@ def _batches(windows: Sequence[Window], cycles: int) -> Iterator[list[Window]]:
 def _mean_squares(windows: Sequence[Window], cycles: int, orders: int) -> FloatArray:
     total = np.zeros((len(windows[0].waves.rows), orders * cycles + 2))
     for batch in _batches(windows, cycles):
-        waves, period = batch[0].waves, sum(its.period for its in batch) / len(batch)
-        starts = [min(its.start, waves.length - window_size(cycles * period)) for its in batch]
+        waves, period = batch[0].waves, sum(window.period for window in batch) / len(batch)
+        starts = [min(window.start, waves.length - window_size(cycles * period)) for window in batch]
         total += line_squares(waves.rows, starts, period, cycles, orders)
     return total / len(windows)
 
 
-def _summary(context: Context, group: Group, windows: Sequence[Window], cycles: int) -> dict[str, Any] | None:
-    orders = highest_order(min(its.period * its.recorded_hz / its.waves.rate_hz for its in windows), cycles)
+def _summary(context: Context, group: Group, windows: Sequence[Window], cycles: int) -> HarmonicsGroupEntry | None:
+    recorded_period = min(window.period * window.recorded_hz / window.waves.rate_hz for window in windows)
+    orders = highest_order(recorded_period, cycles)
     if orders < 2:
         return None
     harmonics, between = subgroups(_mean_squares(windows, cycles, orders), cycles)
-    fundamentals = np.sqrt(harmonics[:, 0]).tolist()
-    squares = np.concatenate([harmonics.dot(_ORDERS_OF_INDICES[:orders]), harmonics[:, 1:], between], axis=1)
-    shares = np.sqrt(squares * (1e4 / np.maximum(harmonics[:, :1], 1e-200))).round(3).tolist()
+    fundamentals, steps = np.sqrt(harmonics[:, 0]), resolutions(context.record, group)
+    derived_step = next(iter(steps.values()))
     phases = {
-        phase: Figures(
-            zip(_INDICES, row, strict=False),
-            fundamental_rms=float(f"{size:.6g}"),
-            harmonics_pct=dict(zip(_ORDER_KEYS, row[len(_INDICES) : -orders], strict=False)),
-            interharmonics_pct=dict(zip(_BETWEEN_KEYS, row[-orders:], strict=False)),
-        )
-        for phase, size, row in zip(group.phases, fundamentals, shares, strict=True)
+        phase: _spectrum(harmonics[row], between[row])
+        for row, phase in enumerate(group.phases)
         if context.wants(phase)
-        and size > max(_WEAKEST_PHASE * max(fundamentals), _FEWEST_STEPS * _step(context.record, group, phase))
+        and fundamentals[row] > max(_WEAKEST_PHASE * fundamentals.max(), _FEWEST_STEPS * steps.get(phase, derived_step))
     }
+    if not phases:
+        return None
     last = windows[-1]
-    summary = {
+    return {
         "group": group.name,
         "quantity": group.quantity,
         "unit": group.unit,
@@ -121,14 +128,24 @@ def _summary(context: Context, group: Group, windows: Sequence[Window], cycles: 
         "window_cycles": cycles,
         "start_s": windows[0].waves.time_at(windows[0].start),
         "end_s": last.waves.time_at(last.start + cycles * last.period),
-        "frequency_hz": sum(its.waves.rate_hz / its.period for its in windows) / len(windows),
+        "frequency_hz": sum(window.waves.rate_hz / window.period for window in windows) / len(windows),
         "highest_order": orders,
         "phases": phases,
     }
-    return summary if phases else None
 
 
-def _step(record: Record, group: Group, phase: str) -> float:
-    """One step of the converter. A derived phase has that of a measured one."""
-    measured = phase if phase in group.channels else next(iter(group.channels))
-    return abs(record.analog[group.channels[measured]].resolution * group.scales[measured])
+def _spectrum(harmonics: FloatArray, between: FloatArray) -> SpectrumEntry:
+    """In per cent of the fundamental, from the mean squares of one phase's harmonic and interharmonic subgroups."""
+    orders = len(harmonics)
+    squares = np.concatenate([harmonics @ _ORDERS_OF_INDICES[:orders], harmonics[1:], between])
+    thd, dtt, even, odd, triplen, *shares = (100 * np.sqrt(squares / harmonics[0])).round(3).tolist()
+    return {
+        "thd_pct": thd,
+        "dtt_pct": dtt,
+        "dtt_even_pct": even,
+        "dtt_odd_pct": odd,
+        "dtt_triplen_pct": triplen,
+        "fundamental_rms": float(f"{np.sqrt(harmonics[0]):.6g}"),
+        "harmonics_pct": Figures(zip(_ORDER_KEYS, shares[:-orders], strict=False)),
+        "interharmonics_pct": Figures(zip(_BETWEEN_KEYS, shares[-orders:], strict=False)),
+    }

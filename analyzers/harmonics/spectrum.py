@@ -13,7 +13,7 @@ _LOCK = 3e-4  # How far a window may be from its whole cycles, as the standard a
 
 
 def highest_order(period: float, cycles: int) -> int:
-    """The last whose subgroup lies under half the sampling rate. `period` is in samples a cycle."""
+    """The highest order whose subgroup lies under half the sampling rate. `period` is in samples a cycle."""
     return min(int(period / 2 - 2 / cycles), HIGHEST_ORDER)
 
 
@@ -35,12 +35,11 @@ def line_squares(samples: Rows, starts: Sequence[int], period: float, cycles: in
     turns = turning(0, 2 * np.pi / period, size)
     windows[0], windows[1] = turns.real, turns.imag
     lines = (np.fft.rfft(windows)[:, :count] if locked else _chirp_lines(windows, length, count)).view(np.float64)
-    # What is left of the misfit would still spread the fundamental over its neighbours, so it is taken out whole.
-    unit, lines, own = lines[:2], lines[2:], slice(2 * cycles, 2 * cycles + 2)
-    (a, b), (c, d) = unit[:, own].tolist()
-    fundamental = lines[:, own] @ (np.array([[d, -b], [-c, a]]) / (a * d - b * c))
+    # The fundamental leaks where the window misses whole cycles; the unit cosine and sine show how, and take it out.
+    unit, lines, at_fundamental = lines[:2], lines[2:], slice(2 * cycles, 2 * cycles + 2)
+    fundamental = lines[:, at_fundamental] @ np.linalg.inv(unit[:, at_fundamental])
     lines -= fundamental @ unit
-    lines[:, own] = fundamental * (length / 2)
+    lines[:, at_fundamental] = fundamental * (length / 2)
     lines = lines.reshape(len(samples), len(starts), -1)
     parts = np.einsum("pwk,pwk->pk", lines, lines)
     squares: FloatArray = (parts[:, ::2] + parts[:, 1::2]) * (2 / length**2)

@@ -1,14 +1,12 @@
 """Where a group is steady for a whole window, and at what frequency."""
 
 from collections.abc import Iterator, Sequence
-from functools import cache
 from math import inf
 
 import numpy as np
 from msgspec import Struct
 
 from gridsig.analyzers.harmonics.spectrum import window_size
-from gridsig.core.arrays import FloatArray
 from gridsig.core.record import Record
 from gridsig.signals.views import Waveforms
 
@@ -25,11 +23,11 @@ class Window(Struct, frozen=True):
     """Samples a cycle, as measured over this window."""
     level: float
     recorded_hz: float
-    """The recorder's own rate here, which is under that of `waves` where a slower part was interpolated."""
+    """The recorder's rates_hz rate here, which is under that of `waves` where a slower part was interpolated."""
 
 
 def steady_windows(record: Record, pieces: Sequence[Waveforms], disturbed: Sequence[Span], cycles: int) -> list[Window]:
-    """Side by side through each stretch between events. Of several sampling rates, only the fastest counts."""
+    """Windows of `cycles` cycles, side by side between the disturbed spans. Only the fastest sampling rate counts."""
     found = [window for waves in pieces for window in _windows(record, waves, disturbed, cycles)]
     least = _WEAKEST * max((window.level for window in found), default=0)
     found = [window for window in found if window.level >= least]
@@ -59,25 +57,19 @@ def _windows(record: Record, waves: Waveforms, disturbed: Sequence[Span], cycles
     phasors = waves.phasors.take(frames, axis=1, mode="clip")
     levels = np.abs(phasors).sum(axis=0)
     advances = np.angle((phasors[:, :, 1:] * phasors[:, :, :-1].conj()).sum(axis=0))
-    offsets = advances.dot(_slope_weights(steps)) * (waves.period / (2 * np.pi * lag * waves.hop))
-    for (start, stop), offset, own in zip(places, offsets.tolist(), levels.tolist(), strict=True):
-        level, period = sum(own) / len(own), waves.period / (1 + offset)
-        first = min(start, stop - window_size(cycles * period))
-        if first >= 0 and max(own) - min(own) < _STEADY * level and abs(offset) < _FARTHEST_OFF:
-            yield Window(waves, first, period, level, _recorded_hz(record, waves, start))
-
-
-@cache
-def _slope_weights(steps: int) -> FloatArray:
-    """From the steps of an angle to its slope by least squares, in which an interharmonic's beat averages out."""
+    # These weights make the mean advance the least-squares slope of the angle, in which a beat averages out.
     weights = np.arange(1.0, steps + 1) * np.arange(steps, 0, -1)
-    shares: FloatArray = weights / weights.sum()
-    return shares
+    offsets = advances @ weights / weights.sum() * (waves.period / (2 * np.pi * lag * waves.hop))
+    for (start, stop), offset, sizes in zip(places, offsets.tolist(), levels.tolist(), strict=True):
+        level, period = sum(sizes) / len(sizes), waves.period / (1 + offset)
+        first = min(start, stop - window_size(cycles * period))
+        if first >= 0 and max(sizes) - min(sizes) < _STEADY * level and abs(offset) < _FARTHEST_OFF:
+            yield Window(waves, first, period, level, _recorded_hz(record, waves, start))
 
 
 def _recorded_hz(record: Record, waves: Waveforms, start: int) -> float:
     if len(record.stretches) == 1:
         return waves.rate_hz
     time_s = waves.time_at(start + waves.period)
-    own = (its.rate_hz for its in record.stretches if record.time_s[its.stop - 1] >= time_s)
-    return min(next(own, waves.rate_hz), waves.rate_hz)
+    rates_hz = (stretch.rate_hz for stretch in record.stretches if record.time_s[stretch.stop - 1] >= time_s)
+    return min(next(rates_hz, waves.rate_hz), waves.rate_hz)

@@ -94,7 +94,7 @@ def _cycle(trace: Trace, start: float) -> FloatArray:
 
 
 def _whole_cycle_votes(trace: Trace, segment: Segment, settings: PqSettings) -> dict[str, Ballot]:
-    start, settled = _telling_cycle(trace, segment, settings)
+    start, settled = _representative_cycle(trace, segment, settings)
     cycle = _cycle(trace, start)
     cycle -= cycle.mean()  # Charge trapped on an open line is no supply voltage.
     rms = _rms(cycle) if settled is None else settled
@@ -109,8 +109,8 @@ def _whole_cycle_votes(trace: Trace, segment: Segment, settings: PqSettings) -> 
 
 
 def _rms(x: FloatArray) -> float:
-    """In pu, where a sinusoid of peak 1 has 1."""
-    return sqrt(2 * x.dot(x) / len(x))
+    """√(2 · mean x²): the RMS in pu of samples scaled to a nominal peak of 1."""
+    return sqrt(2 * (x @ x) / len(x))
 
 
 def _published_votes(trace: Trace, segment: Segment, cycles: float, settings: PqSettings) -> dict[str, Ballot]:
@@ -142,18 +142,17 @@ def _rings(x: FloatArray, cycles: float, settings: PqSettings) -> bool:
     return all(detail_energy(x, settings.wavelet, level) >= limit for level, limit in limits)
 
 
-def _telling_cycle(trace: Trace, segment: Segment, settings: PqSettings) -> tuple[float, float | None]:
-    """Where to classify a segment, and its level: the median if it is flat, else its extreme."""
+def _representative_cycle(trace: Trace, segment: Segment, settings: PqSettings) -> tuple[float, float | None]:
+    """The first sample of the cycle to classify, and the level in pu: the median if it is flat, else the extreme."""
     frames = trace.waves.frames_within(segment.start + 1, segment.stop - 1)
     level = trace.level[frames]
     if not len(level):
         return (segment.start + segment.stop - trace.period) / 2, None
-    usual = float(np.median(level))
+    fundamental = trace.fundamental[frames]
+    usual, middle = np.median([level, fundamental], axis=1).tolist()
     low = usual < 1 if not settings.sag_pu < usual < settings.swell_pu else 1 - level.min() > level.max() - 1
     # A decaying offset or the last of the ringing moves the first frames and means nothing for the level.
     flat = _FLAT_PU + 5 * trace.noise * sqrt(2 / trace.period)
-    fundamental = trace.fundamental[frames]
-    middle = float(np.median(fundamental))
     farthest = middle - fundamental.min() if low else fundamental.max() - middle
     if farthest < flat or (
         farthest < flat + _SETTLING * max(usual, 0.33)
@@ -161,7 +160,7 @@ def _telling_cycle(trace: Trace, segment: Segment, settings: PqSettings) -> tupl
     ):
         return (frames.start + len(level) // 2) * trace.waves.hop, usual
     extreme = int(level.argmin() if low else level.argmax())
-    return (frames.start + extreme) * trace.waves.hop, level.item(extreme)
+    return (frames.start + extreme) * trace.waves.hop, float(level[extreme])
 
 
 def _short_votes(trace: Trace, segment: Segment, cycles: float, settings: PqSettings) -> dict[str, Ballot]:

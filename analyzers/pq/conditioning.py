@@ -30,20 +30,22 @@ class Trace(Struct, frozen=True, eq=False, dict=True):
     reference: float
     """RMS, in the group's unit."""
 
-    @cached_property
+    @property
     def period(self) -> float:
         return self.waves.period
 
     @cached_property
     def x(self) -> Signal:
+        """The samples, scaled to a nominal peak of 1."""
         return scaled(self.waves.rows[self.row], 1 / (sqrt(2) * self.reference))
 
-    @cached_property
+    @property
     def phase(self) -> str:
         return self.waves.group.phases[self.row]
 
     @cached_property
     def fundamental(self) -> FloatArray:
+        """The fundamental's RMS in each frame."""
         level: FloatArray = self.waves.magnitudes[self.row] / self.reference
         return level
 
@@ -78,10 +80,9 @@ class Trace(Struct, frozen=True, eq=False, dict=True):
         live = self.fundamental.take(centres, mode="clip") > 0.5
         if 0 < len(self.x) % length < self.period / 2:  # A few samples are no cycle.
             live[-1] = False
-        usual = np.sort(self.departures[live] if np.count_nonzero(live) else self.departures)
-        return usual.item(int(0.3 * (len(usual) - 1)))
+        return float(np.quantile(self.departures[live] if live.any() else self.departures, 0.3, method="lower"))
 
-    @cached_property
+    @property
     def noise(self) -> float:
         """The standard deviation of one sample, if the ripple is the largest of a cycle of Gaussian differences."""
         return max(self.ripple / sqrt(3 * log(self.period)), _LEAST_NOISE_PU)
@@ -99,10 +100,11 @@ class Trace(Struct, frozen=True, eq=False, dict=True):
 
     def edge_s(self, sample: int) -> float:
         edge_s = self.waves.edge_s(sample)
-        return edge_s + self.waves.skew_s.item(self.row) if 0 < sample < self.waves.length else edge_s
+        return edge_s + float(self.waves.skew_s[self.row]) if 0 < sample < self.waves.length else edge_s
 
 
 def conditioned(waves: Waveforms, settings: PqSettings, references: FloatArray) -> Waveforms:
+    """The waveforms after the filter, resampling and converter that the settings ask for; `references` are RMS."""
     rate_hz = settings.rate_hz or (
         PUBLISHED_SAMPLES_A_CYCLE * waves.nominal_hz if settings.published else waves.rate_hz
     )
@@ -114,12 +116,12 @@ def conditioned(waves: Waveforms, settings: PqSettings, references: FloatArray) 
         cutoff_hz = min(settings.filter_hz or 0.4 * rate_hz, 0.49 * waves.rate_hz)
         # One cycle repeated in front lets the filter settle, so that its start is not taken for a transient.
         repeated = np.mod(np.arange(-3 * round(waves.period), 0), waves.period, dtype=np.float64)
-        lead = np.array([interpolate(x, repeated) for x in samples])
+        lead = interpolate(samples, repeated)
         filtered = butterworth(np.hstack([lead, samples]), settings.filter_order, cutoff_hz, waves.rate_hz)
         samples = filtered[:, lead.shape[1] :]
     if resampled:
         positions = np.arange(0, waves.length - 1, waves.rate_hz / rate_hz, dtype=np.float64)
-        samples = np.array([interpolate(x, positions) for x in samples])
+        samples = interpolate(samples, positions)
     else:
         rate_hz = waves.rate_hz
     if settings.converter_bits:

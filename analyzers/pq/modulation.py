@@ -22,14 +22,14 @@ def opens_in_motion(level: FloatArray) -> bool:
     Before a step it is flat for most of the time until it has moved; from a trough or a flank it is not.
     """
     crest = np.maximum.accumulate(level)
-    if not np.count_nonzero((crest > (1 + _SWING) * level[0]) & (level < (1 - _SWING / 2) * crest)):
+    if not np.any((crest > (1 + _SWING) * level[0]) & (level < (1 - _SWING / 2) * crest)):
         return False
     moved = int((np.abs(level - level[0]) > _SWING * level[0]).argmax())
     flat = moved > 2 and np.ptp(level[: round(_RUN_UP * moved)]) < _UNDER_WAY * level[0]
-    return not flat and _glides(level)
+    return not flat and _moves_smoothly(level)
 
 
-def _glides(level: FloatArray) -> bool:
+def _moves_smoothly(level: FloatArray) -> bool:
     return bool(np.mean(np.abs(level - (level.max() + level.min()) / 2) < np.ptp(level) / 6) > _IN_THE_MIDDLE)
 
 
@@ -38,7 +38,7 @@ def with_trains_joined(trace: Trace, events: Sequence[Variation]) -> Iterator[Va
     for low in (True, False):
         for train in _trains([event for event in events if (event.magnitude_pu < 1) == low]):
             first, last = train[0], train[-1]
-            if len(train) < _FEWEST_REPEATS or not _glides(trace.level_between(first.start_s, last.end_s)):
+            if len(train) < _FEWEST_REPEATS or not _moves_smoothly(trace.level_between(first.start_s, last.end_s)):
                 yield from train
                 continue
             worst = max(train, key=lambda event: abs(event.magnitude_pu - 1))

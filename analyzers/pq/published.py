@@ -12,18 +12,20 @@ from gridsig.signals.phasors import fit_phasor
 from gridsig.signals.runs import true_runs
 from gridsig.signals.wavelets import level1_detail
 
-L1, L2, L3 = 0.0016, 0.00016, 0.0008
+L1, L2, L3 = 0.0016, 0.00016, 0.0008  # The dissertation's limits on the detail and on two of its differences.
 _SETTLED_CYCLES = 0.25  # The window's step; no threshold is printed for settling.
 
 
 def disturbances(trace: Trace, settings: PqSettings) -> list[Span]:
     """Join the segments: a burst of detail opens whatever follows it, and closes the variation before it."""
     segments = _segments(trace, settings)
-    own = [DIRECTIONS.get(classify(trace, segment, settings).type, 0) for segment in segments]
+    classed = [DIRECTIONS.get(classify(trace, segment, settings).type, 0) for segment in segments]
     directions = []
     for k, segment in enumerate(segments):
         long_burst = segment.stop - segment.start >= 2 * trace.period or k + 1 == len(segments)
-        directions.append(own[k + 1] if segment.burst and not (long_burst and own[k]) and k + 1 < len(own) else own[k])
+        directions.append(
+            classed[k + 1] if segment.burst and not (long_burst and classed[k]) and k + 1 < len(classed) else classed[k]
+        )
     _bridge_ringing(directions, [segment.stop - segment.start + 1 < trace.period for segment in segments])
     spans = []
     for direction, members in groupby(range(len(segments)), key=directions.__getitem__):

@@ -19,7 +19,7 @@ from gridsig.signals.phasors import sequences
 from gridsig.signals.runs import true_runs
 from gridsig.signals.views import Waveforms
 
-Source = Literal["declared", "steady", "estimated"]
+ReferenceSource = Literal["declared", "steady", "estimated"]
 _STEADY = 0.012  # Change in half a cycle.
 _BALANCED = 1.1  # Highest phase over lowest.
 _HIGHEST_SWELL = 1.85
@@ -59,8 +59,8 @@ _SYSTEM_KV = (
 
 class Reference(Struct, frozen=True):
     levels: FloatArray
-    """RMS for each phase; NaN for a phase that is dead throughout."""
-    source: Source
+    """RMS for each phase, in the group's unit; NaN for a phase that is dead throughout."""
+    source: ReferenceSource
     steady: FloatArray
     """What each phase measures in the steady window."""
     piece: int
@@ -75,21 +75,21 @@ def find_reference(
     notices: list[Notice],
     stated_v: float = 0.0,
 ) -> Reference:
-    """`stated_v` is the nominal voltage that the file itself gives, which is better than an estimate."""
+    """Each phase's 1 pu, and a steady window. `stated_v` is the file's own nominal RMS, which beats an estimate."""
     group = pieces[0].group
     magnitudes = _joined([piece.magnitudes for piece in pieces])
     peaks = magnitudes.max(axis=1)
     live = peaks > _DEAD * np.median(peaks[peaks > _DEAD * top]) if (top := peaks.max()) > 0 else peaks >= 0
-    alive = magnitudes if all(live) else magnitudes[live]
+    alive = magnitudes if live.all() else magnitudes[live]  # A long record is not copied.
     level, lowest = alive.max(axis=0), alive.min(axis=0)
-    energised = level >= 0.15 * np.quantile(level, 0.98)
+    energised = level >= 0.15 * np.quantile(level, 0.98, method="nearest")
     steady = np.concatenate([_steady_frames(piece, live) for piece in pieces]) & energised
     swinging = not settings.published and energised[0] and opens_in_motion(lowest)
     if swinging:
         steady &= _at_rest(level, 3 * _WINDOW_CYCLES * pieces[0].frames_a_cycle)
     elif not _opens_steady(steady, magnitudes, pieces[0].frames_a_cycle) and steady.sum() < 0.5 * energised.sum():
         steady &= _lasting(steady, level, 3 * _WINDOW_CYCLES * pieces[0].frames_a_cycle)
-    settles = bool(np.count_nonzero(steady))
+    settles = bool(steady.any())
     frames, source = _candidates(level, steady, level <= _BALANCED * lowest)
     doubts: list[Notice] = []
     first = _normal_frame(pieces, level, frames, trigger_s, doubts) if settles else int(frames[0])
@@ -102,8 +102,7 @@ def find_reference(
     window = slice(first - offsets[piece], first - offsets[piece] + count)
     sizes = magnitudes if settings.published else _joined([piece.ac_rms for piece in pieces])
     crests = frames if swinging else following
-    measured = np.sort(sizes[:, first : first + count] if settles else sizes[:, crests], axis=1)
-    measured = measured[:, measured.shape[1] // 2]
+    measured = np.median(sizes[:, first : first + count] if settles else sizes[:, crests], axis=1)
 
     if settings.nominal_kv:
         declared, highest = settings.nominal_v(group), float(level.max())
@@ -135,19 +134,20 @@ def find_reference(
     return Reference(np.where(live & (levels > 0), levels, np.nan), source, measured, piece, window)
 
 
-def _candidates(level: FloatArray, steady: BoolArray, balanced: BoolArray) -> tuple[IntArray, Source]:
+def _candidates(level: FloatArray, steady: BoolArray, balanced: BoolArray) -> tuple[IntArray, ReferenceSource]:
     """The frames that may be normal: steady and balanced ones if there are any, and none too low for the rest."""
-    source: Source = "steady"
-    if len(whole := (steady & balanced).nonzero()[0]):
+    source: ReferenceSource = "steady"
+    if len(whole := np.flatnonzero(steady & balanced)):
         frames = whole
     elif not steady.any():
-        frames, source = np.flatnonzero(level >= np.quantile(level, 0.8)), "estimated"
+        frames, source = np.flatnonzero(level >= np.quantile(level, 0.8, method="nearest")), "estimated"
     elif balanced[:2].all() and level[0] > 0.5 * level[steady].max():
         frames = np.arange(2)  # Triggered after little more than a cycle.
     else:
         frames, source = np.flatnonzero(steady), "estimated"
     levels = level[frames]
-    return frames[levels * _HIGHEST_SWELL >= np.quantile(levels, 1 - min(4 / len(frames), 0.5))], source
+    highest = np.quantile(levels, 1 - min(4 / len(frames), 0.5), method="nearest")
+    return frames[levels * _HIGHEST_SWELL >= highest], source
 
 
 def _joined(parts: Sequence[FloatArray]) -> FloatArray:
@@ -184,9 +184,9 @@ def _steady_frames(piece: Waveforms, live: BoolArray) -> BoolArray:
     count = len(piece.frame_times_s)
     lag, steady = min(max(piece.frames_a_cycle // 2, 1), count - 1), np.zeros(count, dtype=np.bool_)
     if lag:
-        rows = slice(None) if all(live) else live
+        rows = slice(None) if live.all() else live
         for start, stop in blocks(0, count - lag):
-            phasors, magnitudes = (its[rows, start : stop + lag] for its in (piece.phasors, piece.magnitudes))
+            phasors, magnitudes = piece.phasors[rows, start : stop + lag], piece.magnitudes[rows, start : stop + lag]
             opening, middle = magnitudes[:, :-lag], magnitudes[:, lag // 2 : stop - start + lag // 2]
             change = np.maximum(np.abs(magnitudes[:, lag:] - opening), np.abs(middle - opening)).max(axis=0)
             turn, scale = np.abs(phasors[:, lag:] - phasors[:, :-lag]).max(axis=0), opening.max(axis=0)
@@ -224,17 +224,19 @@ def _normal_frame(
 ) -> int:
     """Where the normal voltage is: at the start, unless the record opens inside an event and then leaves it."""
     levels = level[frames]
+    if levels.max() < 1.1 * levels.min():
+        return int(frames[0])
     span = _WINDOW_CYCLES * pieces[0].frames_a_cycle
     opening = float(np.median(levels[: pieces[0].frames_a_cycle]))
     closing = float(np.median(levels[-min(span, len(levels) // 4 + 1) :]))
     if 0.9 < opening / closing < 1.1:
         return int(frames[0])
     times_s = np.concatenate([piece.frame_times_s for piece in pieces])
-    at_opening, at_closing = (frames[np.abs(levels / its - 1) < 0.03] for its in (opening, closing))
+    at_opening, at_closing = (frames[np.abs(levels / volts - 1) < 0.03] for volts in (opening, closing))
     if at_opening[-1] > at_closing[0]:
         return int(frames[0])
     left_s = times_s[at_opening[-1]]
-    standard = [_is_standard(its, pieces[0]) for its in (opening, closing)]
+    standard = [_is_standard(volts, pieces[0]) for volts in (opening, closing)]
     longer = len(at_closing) > len(at_opening) and left_s - times_s[0] < _LONGEST_OPENING_SAG_S
     if closing > opening:
         later = standard[1] if standard[0] != standard[1] else longer
@@ -254,18 +256,16 @@ def _normal_frame(
 
 
 def _is_standard(volts: float, piece: Waveforms) -> bool:
-    system = volts * (1 if piece.group.line_to_line else sqrt(3)) / 1e3
-    return any(abs(volts / v - 1) < 0.022 for v in _LOW_VOLTAGES) or any(
-        abs(system / kv - 1) < 0.022 for kv in _SYSTEM_KV
-    )
+    """Whether an RMS voltage is near a usual secondary, low or system voltage."""
+    system_kv = volts * (1 if piece.group.line_to_line else sqrt(3)) / 1e3
+    ratios = [volts / nominal for nominal in _LOW_VOLTAGES] + [system_kv / nominal for nominal in _SYSTEM_KV]
+    return any(abs(ratio - 1) < 0.022 for ratio in ratios)
 
 
 def _common_level(piece: Waveforms, window: slice, measured: FloatArray) -> float:
     """An earth fault on an unearthed system leaves the positive sequence whole; otherwise trust the middle phase."""
     if len(measured) == 3 or piece.group.three_phase:
-        positive, negative = (
-            float(np.median(np.abs(row))) for row in sequences(piece.phasors[:, window], piece.group.rotation)[1:]
-        )
+        _zero, positive, negative = np.median(np.abs(sequences(piece.phasors[:, window], piece.group.rotation)), axis=1)
         if negative < 0.03 * positive and measured.max() > _BALANCED * measured.min():
             return float(positive)
-    return float(np.sort(measured)[len(measured) // 2])
+    return float(np.quantile(measured, 0.5, method="higher"))  # Of two phases, the lower may be in a sag.

@@ -12,7 +12,7 @@ from gridsig.analyzers.pq.transients import ringing_after
 from gridsig.signals.changes import locate_change
 from gridsig.signals.lazy import cut
 from gridsig.signals.phasors import nearest_phasor
-from gridsig.signals.runs import true_runs
+from gridsig.signals.runs import first_true, true_runs
 from gridsig.signals.wavelets import level1_detail
 
 SHORTEST_CYCLES = 0.45  # Half a cycle, less what the edges may be out by.
@@ -20,6 +20,7 @@ _LEAST_STEP_PU = 0.02
 _LEAST_CONTRAST = 1.15
 _INNER_STEP_PU = 0.06
 _DETAIL_SIGMAS = 7
+_MEDIAN_SIGMAS = 0.6745  # The median size of Gaussian noise.
 _LEAST_DETAIL_PU = 0.02
 _MOST_INNER_BOUNDARIES = 8
 
@@ -30,6 +31,7 @@ class _Edge(Struct, frozen=True):
 
 
 def variations(trace: Trace, settings: PqSettings) -> list[Span]:
+    """The sags, swells and interruptions of one phase, each cut into segments of one level."""
     crossings = _crossings(trace, settings)
     starts: list[tuple[int, int, _Edge]] = []
     ends: dict[tuple[int, int], _Edge] = {}
@@ -44,7 +46,7 @@ def variations(trace: Trace, settings: PqSettings) -> list[Span]:
             previous = edge
 
     runs: list[tuple[int, _Edge, _Edge]] = []
-    for direction, number, start in sorted(starts, key=lambda its: its[2].sample):
+    for direction, number, start in sorted(starts, key=lambda opening: opening[2].sample):
         end = ends[direction, number]
         if trace.waves.filtered:
             start, end = _sharpened(trace, start, end)
@@ -73,22 +75,23 @@ def _crossings(trace: Trace, settings: PqSettings) -> list[tuple[int, int, int, 
     """For each start and end: the frame to search around, the frame of the crossing, and which edge it is."""
     found, level, settling = [], trace.level, 2 * trace.waves.frames_a_cycle
     for direction, limit, beyond in ((-1, settings.sag_pu, np.less), (1, settings.swell_pu, np.greater)):
-        flags = beyond(level, limit).tobytes()
-        if True not in flags:
+        outside = beyond(level, limit)
+        if not outside.any():
             continue
         hysteresis = min(settings.hysteresis_pu, abs(1 - limit) / 2)
         for number, (first, stop) in enumerate(true_runs(beyond(level, limit - direction * hysteresis))):
-            if (entered := flags.find(True, first, stop)) >= 0:
+            if runs := true_runs(outside[first:stop]):
+                entered, left = first + runs[0][0], first + runs[-1][1]
                 # After a step to just beyond the limit, ringing or noise can put the crossing off.
                 anchor = first if entered - first <= settling else entered
                 # Likewise a step back to just inside the limit ends the event, though the hysteresis lags.
-                left = flags.rfind(True, first, stop) + 1
                 left = left if stop - left <= settling else stop
                 found += [(anchor, entered, direction, number, True), (left, stop, direction, number, False)]
     return found
 
 
 def _edge(trace: Trace, anchor: int, crossing: int, opens: bool, previous: _Edge | None, settings: PqSettings) -> _Edge:
+    """The sample of a variation's start or end: where the waveform changes, or else where the level crosses."""
     waves, period, length = trace.waves, trace.period, len(trace.x)
     before = previous.sample if previous and not previous.gradual else None
     if anchor == (0 if opens else len(trace.level)) == crossing:
@@ -113,9 +116,9 @@ def _passing_dip(trace: Trace, anchor: int) -> int | None:
     """The sample at which a dip too slight to count began shortly before. Its echo a cycle later is no edge."""
     cycle = trace.waves.frames_a_cycle
     first = max(anchor - 3 * cycle, 0)
-    away = np.abs(trace.level[first:anchor] - trace.level.item(first))
-    dipped = (away > 2 * _LEAST_STEP_PU).tobytes().find(True)
-    if dipped < 0 or len(away) - dipped < cycle / 2 or np.count_nonzero(away[dipped:] < _LEAST_STEP_PU) < cycle / 2:
+    away = np.abs(trace.level[first:anchor] - trace.level[first])
+    dipped = first_true(away > 2 * _LEAST_STEP_PU)
+    if dipped is None or np.count_nonzero(away[dipped:] < _LEAST_STEP_PU) < cycle / 2:
         return None
     return round(trace.waves.frame_centre(first + dipped) + trace.period / 2) - trace.waves.hop
 
@@ -179,8 +182,9 @@ def _inner_boundaries(trace: Trace, start: int, stop: int, settings: PqSettings)
 
     detail, newest = level1_detail(trace.x[start:stop], settings.wavelet)
     size = np.abs(detail)
-    if len(size) and not waves.highest_harmonic and size.max() > _LEAST_DETAIL_PU:
-        loud = size > max(_DETAIL_SIGMAS * np.median(size) / 0.6745, _LEAST_DETAIL_PU)
+    margin = max(int((period - newest) / 2), 0)  # No burst within a cycle of either end is a boundary.
+    if size[margin : len(size) - margin].max(initial=0) > _LEAST_DETAIL_PU and not waves.highest_harmonic:
+        loud = size > max(_DETAIL_SIGMAS * np.median(size) / _MEDIAN_SIGMAS, _LEAST_DETAIL_PU)
         for first, _ in true_runs(loud, bridge=round(period / 4)):
             if len(found) < _MOST_INNER_BOUNDARIES and is_clear(start + newest + 2 * first, 1):
                 found.append(start + newest + 2 * first)

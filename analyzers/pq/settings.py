@@ -1,7 +1,6 @@
 """Settings of the power-quality analyzer."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from math import sqrt
 from typing import Literal
 
@@ -45,6 +44,6 @@ class PqSettings:
         """The declared RMS voltage of one of the group's channels, or 0."""
         return 1e3 * (self.nominal_kv or 0) / (sqrt(3) if len(group.phases) > 1 and not group.line_to_line else 1)
 
-    @cached_property
+    @property
     def published(self) -> bool:
         return self.preset == "published"

@@ -1,7 +1,6 @@
 """What segmentation hands to classification."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from itertools import pairwise
 from typing import Literal
 
@@ -26,7 +25,7 @@ class Segment(Struct, frozen=True):
     burst: Burst | None = None
 
 
-class Span(Struct, frozen=True, dict=True):
+class Span(Struct, frozen=True):
     """One physical disturbance on one phase."""
 
     segments: tuple[Segment, ...]
@@ -35,24 +34,21 @@ class Span(Struct, frozen=True, dict=True):
     gradual_start: bool = False
     gradual_end: bool = False
 
-    @cached_property
+    @property
     def start(self) -> int:
         return self.segments[0].start
 
-    @cached_property
+    @property
     def stop(self) -> int:
         return self.segments[-1].stop
 
-    @cached_property
+    @property
     def edges(self) -> list[int]:
         """Its start, the steps within it, and its stop. The end of a ringing is no step."""
-        return [
-            self.start,
-            *[later.start for earlier, later in pairwise(self.segments) if not earlier.burst],
-            self.stop,
-        ]
+        steps = [later.start for earlier, later in pairwise(self.segments) if not earlier.burst]
+        return [self.start, *steps, self.stop]
 
 
 def lies_in(part: Span | Segment, spans: Sequence[Span]) -> bool:
-    """Wholly within one of them."""
+    """Whether `part` lies wholly within one of the spans."""
     return any(span.start <= part.start and part.stop <= span.stop for span in spans)

@@ -1,12 +1,12 @@
 """What is said of a voltage group as a whole: its reference and its steady state."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from gridsig.analyzers.pq.events import VoltageEvent
 from gridsig.analyzers.pq.reference import Reference
+from gridsig.core.entry.results import PqSteadyStateEntry
 from gridsig.signals.lazy import LONG
 from gridsig.signals.phasors import harmonic_distortions, sequences
 from gridsig.signals.views import Waveforms
@@ -14,7 +14,7 @@ from gridsig.signals.views import Waveforms
 
 def group_summary(
     waves: Waveforms, reference: Reference, phases: Sequence[str], events: Sequence[VoltageEvent]
-) -> dict[str, Any]:
+) -> PqSteadyStateEntry:
     group, frames = waves.group, reference.frames
     window = slice(frames.start * waves.hop, (frames.stop - 1) * waves.hop + round(waves.period))
     steady = reference.source != "estimated" or frames.stop - frames.start > waves.frames_a_cycle
@@ -31,7 +31,7 @@ def group_summary(
         "secondary": group.secondary,
         "line_to_line": group.line_to_line,
         "reference_source": reference.source,
-        "reference_v": reference.levels[np.isfinite(reference.levels)].mean(axis=-1),
+        "reference_v": reference.levels[np.isfinite(reference.levels)].mean(),
         "steady_start_s": waves.time_at(window.start),
         "unbalance_pct": unbalance,
         "zero_sequence_pct": None if group.line_to_line else zero,
@@ -49,7 +49,7 @@ def group_summary(
 
 
 def _distortions_pct(waves: Waveforms, rows: list[int], window: slice) -> dict[int, float]:
-    """By row. They are taken together, unless that would need much memory."""
+    """The THD of each row. The rows are transformed together, unless that would need much memory."""
     batches = [rows] if len(rows) * (window.stop - window.start) <= LONG else [[row] for row in rows]
     shares = [share for batch in batches for share in harmonic_distortions(waves.rows[batch, window], waves.period)]
     return {row: 100 * share for row, share in zip(rows, shares, strict=True)}

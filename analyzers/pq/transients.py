@@ -12,7 +12,7 @@ from gridsig.analyzers.pq.spans import Burst, Segment, Span
 from gridsig.core.arrays import FloatArray
 from gridsig.signals.changes import cycle_difference
 from gridsig.signals.lazy import Signal, blocks, worked_out
-from gridsig.signals.phasors import fit_phasor, spectral_peak_hz
+from gridsig.signals.phasors import fit_phasor, ringing_frequency_hz
 from gridsig.signals.runs import true_runs
 
 _RIPPLES = 2.5  # A transient stands this far above the record's usual change from cycle to cycle.
@@ -28,11 +28,12 @@ def stand_alone(trace: Trace, variations: Sequence[Span], settings: PqSettings) 
     period, length = trace.period, ceil(trace.period)
     threshold = max(settings.transient_pu, _RIPPLES * trace.ripple)
     suspect = trace.departures > threshold
-    flags = suspect.tobytes()
-    quiet_until, quiet_from = flags.find(True) * length, (flags.rfind(True) + 2) * length
+    if not len(cycles := np.flatnonzero(suspect)):
+        return []
+    quiet_until, quiet_from = int(cycles[0]) * length, (int(cycles[-1]) + 2) * length
     for span in variations:
         suspect[max(span.start // length - 1, 0) : (span.stop + round(period)) // length] = False
-    if not np.count_nonzero(suspect) or len(trace.x) < 3 * length + 2:
+    if not suspect.any() or len(trace.x) < 3 * length + 2:
         return []
     reaches = [(span.start - period / 4, span.stop + period) for span in variations]
     # None starts after the last departure, or in a variation that lasts to the end, and each has a tail to measure.
@@ -118,16 +119,16 @@ def _lesser(a: FloatArray, b: FloatArray) -> FloatArray:
 
 
 def _burst(residual: FloatArray, trace: Trace) -> Burst:
+    """The shape of a residual in pu: oscillatory with three or more lobes, else impulsive if it is brief."""
     size = np.abs(residual)
     peak = float(size.max())
-    signs = np.signbit(residual[size >= min(max(_LOBE * peak, 1.3 * trace.ripple), peak)]).tobytes()
-    lobes = 1 + signs.count(b"\0\1") + signs.count(b"\1\0")
+    signs = np.signbit(residual[size >= min(max(_LOBE * peak, 1.3 * trace.ripple), peak)])
+    lobes = 1 + int(np.count_nonzero(signs[1:] != signs[:-1]))
     if lobes >= 3 and len(residual) > 3:
         rate_hz = trace.waves.rate_hz
-        padded = np.concatenate([np.zeros(len(residual)), residual])  # Puts the window's crest on the burst's start.
-        frequency_hz = spectral_peak_hz(padded, rate_hz, 0, rate_hz / 2) or lobes / 2 / len(residual) * rate_hz
+        frequency_hz = ringing_frequency_hz(residual, rate_hz, 0) or lobes / 2 / len(residual) * rate_hz
         if frequency_hz > 1.8 * trace.waves.frequency_hz:
             return Burst("oscillatory_transient", peak, frequency_hz)
-    wide = (size > peak / 2).tobytes()
-    brief = wide.rfind(True) - wide.find(True) < _LONGEST_IMPULSE_CYCLES * trace.period
+    wide = np.flatnonzero(size > peak / 2)
+    brief = not len(wide) or wide[-1] - wide[0] < _LONGEST_IMPULSE_CYCLES * trace.period
     return Burst("impulsive_transient" if brief else "waveform_deviation", peak)

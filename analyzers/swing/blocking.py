@@ -2,13 +2,15 @@
 
 import numpy as np
 from msgspec import Struct
+from numpy.typing import NDArray
 
 from gridsig.analyzers.swing import first_difference
-from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
+from gridsig.core.arrays import BoolArray, FloatArray
 from gridsig.core.copying import replace
 from gridsig.diagnosis.swings.quantities import Terminal
 from gridsig.diagnosis.swings.settings import SwingSettings
-from gridsig.signals.runs import true_runs, widened
+from gridsig.signals.filters import Number, third_difference
+from gridsig.signals.runs import first_true, true_runs, widened
 
 # The swing-centre-voltage figures that relay manuals give, in pu and cycles.
 SLOWEST_SLOPE, FAST_SLOPE, FAULT_SLOPE, FAULT_BEND = 0.0026, 0.0172, 0.55, 0.23
@@ -37,15 +39,16 @@ def _held(condition: BoolArray, frames: int) -> BoolArray:
 
 
 def _latched(sets: BoolArray, resets: BoolArray) -> BoolArray:
-    if not np.count_nonzero(sets):
+    """A flip-flop: true from each set to the next reset, which wins where both hold."""
+    if not sets.any():
         return sets
     places = np.arange(len(sets))
     return np.maximum.accumulate(np.where(sets, places, -1)) > np.maximum.accumulate(np.where(resets, places, -1))
 
 
 def _blocking(terminal: Terminal, blocked: BoolArray) -> Blocking:
-    first = blocked.tobytes().find(True)
-    return Blocking(blocked, relay_time_s(terminal, first) if first >= 0 else None)
+    first = first_true(blocked)
+    return Blocking(blocked, None if first is None else relay_time_s(terminal, first))
 
 
 def relay_time_s(terminal: Terminal, frame: int) -> float:
@@ -66,10 +69,9 @@ def by_printed_first_difference(terminal: Terminal) -> Blocking:
 
 
 def by_first_difference(terminal: Terminal) -> Blocking:
-    """What the thesis's detector sees is a step, which no swing makes. So it lifts the block, and a drift sets it."""
+    """A steady drift of the voltage sets the block. The thesis's detector sees steps, and so lifts it."""
     waves, cycle, period = terminal.voltages, terminal.cycle, round(terminal.voltages.period)
-    level = np.abs(terminal.volts)
-    level /= max(float(np.quantile(level, 0.98)), 1e-30)
+    level = np.abs(terminal.volts) / terminal.normal_volts
     abrupt = _stepped(level, cycle, _LEVEL_STEP_PU) | _unbalanced_volts(terminal)
     blocked = _drifting(level, abrupt, cycle)
     if blocked.any():  # Few records get this far, and the detector takes every sample.
@@ -81,18 +83,18 @@ def by_first_difference(terminal: Terminal) -> Blocking:
 
 
 def _unbalanced_volts(terminal: Terminal) -> BoolArray:
-    """More than at the start, and more than the Fourier filter makes of a phasor that moves."""
+    """Frames with more negative sequence than at the start, beyond what a moving phasor leaks into it."""
     cycle, volts, unbalance = terminal.cycle, terminal.volts, terminal.voltage_unbalance
     allowed = np.full(len(volts), min(float(np.median(unbalance[:cycle])), _USUAL_UNBALANCE_PU) + _NEW_UNBALANCE_PU)
     allowed[cycle:] += _LEAKAGE / max(np.abs(volts).max(), 1e-30) * np.abs(volts[cycle:] - volts[:-cycle])
     return unbalance > allowed
 
 
-def _stepped(x: FloatArray | ComplexArray, cycle: int, least: float | FloatArray) -> BoolArray:
-    """By the third difference over half cycles, which a smooth movement leaves near zero."""
+def _stepped(x: NDArray[Number], cycle: int, least: float | FloatArray) -> BoolArray:
+    """Frames in which the third difference over half cycles exceeds `least`."""
     lag, third = max(cycle // 2, 1), np.zeros(len(x))
     if len(x) > 3 * lag:
-        third[3 * lag :] = np.abs(x[3 * lag :] - 3 * (x[2 * lag : -lag] - x[lag : -2 * lag]) - x[: -3 * lag])
+        third[3 * lag :] = third_difference(x, lag)
     return third > least
 
 
@@ -104,8 +106,7 @@ def _drifting(level: FloatArray, abrupt: BoolArray, cycle: int) -> BoolArray:
         for span in (span for span in spans if 3 * span < stop - start):
             change = level[start + span : stop] - level[start : stop - span]
             for one_way in (change > _LEAST_DRIFT_PU, change < -_LEAST_DRIFT_PU):
-                if np.count_nonzero(one_way):
-                    moving[start + 3 * span : stop] |= one_way[: -2 * span] & one_way[span:-span] & one_way[2 * span :]
+                moving[start + 3 * span : stop] |= one_way[: -2 * span] & one_way[span:-span] & one_way[2 * span :]
     return _latched(moving, abrupt | ~widened(moving, 0, _RESTING_CYCLES * cycle)) if moving.any() else moving
 
 
@@ -122,9 +123,8 @@ def by_concentric(terminal: Terminal, z1: complex, settings: SwingSettings) -> B
     The block lasts until the impedance leaves the outer one, or the current steps or turns unbalanced.
     """
     outer, inner = (_inside(terminal, z1, settings, size) for size in (settings.outer_size, settings.inner_size))
-    faulted = _unbalanced(terminal, settings) | _stepped(
-        terminal.amps, terminal.cycle, _CURRENT_STEP * np.abs(terminal.amps)
-    )
+    stepped = _stepped(terminal.amps, terminal.cycle, _CURRENT_STEP * np.abs(terminal.amps))
+    faulted = _unbalanced(terminal, settings) | stepped
     # On the way out of a fault the impedance passes between the circles too.
     arriving = outer & ~_latched(inner, ~outer) & ~faulted
     lingering = _held(arriving, int(np.ceil(settings.crossing_s / terminal.step_s)))
@@ -153,23 +153,20 @@ def by_sequence_and_angle(terminal: Terminal, z1: complex, settings: SwingSettin
     # Against the voltage, so that an off-nominal frequency does not count as turning.
     relative = amps * volts.conj()
     turn[cycle:] = np.angle(relative[cycle:] * relative[:-cycle].conj())
-    noise = float(np.quantile(np.abs(np.diff(turn)), 0.2)) if len(turn) > 1 else 0
+    noise = float(np.quantile(np.abs(np.diff(turn)), 0.2, method="nearest")) if len(turn) > 1 else 0
     least = max(_SLOWEST_TURN, 4 * noise)
-    turning = _held((turn > least) & (turn < 4 * _FASTEST_TURN), 2 * cycle + 2) | _held(
-        (turn < -least) & (turn > -4 * _FASTEST_TURN), 2 * cycle + 2
-    )
+    forwards, backwards = ((way > least) & (way < 4 * _FASTEST_TURN) for way in (turn, -turn))
+    turning = _held(forwards, 2 * cycle + 2) | _held(backwards, 2 * cycle + 2)
     near, unbalanced = _inside(terminal, z1, settings, settings.outer_size), _unbalanced(terminal, settings)
     standing = _held(np.abs(turn) < least, cycle)
-    return _blocking(
-        terminal, _latched(turning & near & ~widened(unbalanced, 0, 2 * cycle), ~near | unbalanced | standing)
-    )
+    sets = turning & near & ~widened(unbalanced, 0, 2 * cycle)
+    return _blocking(terminal, _latched(sets, ~near | unbalanced | standing))
 
 
 def by_centre_voltage(terminal: Terminal, settings: SwingSettings) -> Blocking:
     """A swing moves the swing-centre voltage steadily; a fault moves it at once and then holds it."""
-    cycle = terminal.cycle
-    level = np.abs(terminal.centre_volts) / max(float(np.quantile(np.abs(terminal.volts), 0.98)), 1e-30)
-    signed = level * np.sign(terminal.centre_volts)
+    cycle, signed = terminal.cycle, terminal.centre_volts / terminal.normal_volts
+    level = np.abs(signed)
     slope, bend = np.zeros(len(level)), np.zeros(len(level))
     # It changes sign at 0° with a jump and at 180° smoothly, so the lesser of the two differences is the true one.
     slope[cycle:] = np.where(

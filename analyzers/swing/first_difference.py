@@ -5,7 +5,7 @@ import numpy as np
 from gridsig.core.arrays import BoolArray, FloatArray, IntArray
 from gridsig.signals.filters import running_sums
 from gridsig.signals.lazy import Rows, Signal, blocks
-from gridsig.signals.runs import true_runs
+from gridsig.signals.runs import first_true, true_runs
 
 SIGMAS = 1.2
 _RIPPLE_MARGIN = 1.05
@@ -15,9 +15,9 @@ _ROUNDING = 1e-9
 
 
 def distances(v: FloatArray) -> FloatArray:
-    """Between successive points of the plane (first difference, v): equations 5 to 7. Element k is sample k + 2."""
-    d = v[..., 1:] - v[..., :-1]
-    distance: FloatArray = np.sqrt(np.square(d[..., 1:] - d[..., :-1]) + np.square(d[..., 1:]))
+    """√((d(n) - d(n-1))² + d(n)²), with d(n) = v(n) - v(n-1): equations 5 to 7. Element k is sample k + 2."""
+    d = np.diff(v)
+    distance: FloatArray = np.sqrt(np.diff(d) ** 2 + d[..., 1:] ** 2)
     return distance
 
 
@@ -59,7 +59,7 @@ def detect(v: Rows, cycle: int, *, as_printed: bool) -> int | None:
     over, cycles = (over_printed, _FIRST_CHUNK_CYCLES) if as_printed else (_over_ripple, _LONGEST_CHUNK_CYCLES)
     while start < v.shape[1]:
         distance = distances(v[:, start : start + (cycles + 3) * cycle + 2])
-        if distance.shape[1] > cycle and (first := over(distance, cycle).tobytes().find(True)) >= 0:
+        if distance.shape[1] > cycle and (first := first_true(over(distance, cycle))) is not None:
             return start + first + 2
         start, cycles = start + cycles * cycle, min(4 * cycles, _LONGEST_CHUNK_CYCLES)
     return None
@@ -73,7 +73,7 @@ def classify(v: Signal, detected: int, cycle: int) -> int | None:
     x = v[: detected + 2 * cycle + 1]
     # A sample on the falling zero is at +180°; rounding must not put it at -180°.
     x = np.where(np.abs(x) < _ROUNDING * np.abs(x).max(), 0.0, x)
-    d = x[1:] - x[:-1]
+    d = np.diff(x)
     size, angle = np.hypot(d, x[1:]), np.arctan2(x[1:], d)
     under = (size[detected:] < size[: detected - 1].max()) & (angle[detected:] < angle[: detected - 1].max())
     quarter = max(round(cycle / 4), 1)

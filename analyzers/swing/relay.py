@@ -1,12 +1,12 @@
 """Replay of a distance relay (ANSI 21) on the six loops."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from gridsig.analyzers.swing.blocking import relay_time_s
 from gridsig.core.arrays import BoolArray, ComplexArray
+from gridsig.core.entry.results import TripEntry, ZoneEntry, ZonePickupEntry
 from gridsig.diagnosis.swings.quantities import Terminal
 from gridsig.diagnosis.swings.settings import Characteristic, SwingSettings
 from gridsig.signals.loops import LOOPS, loop_amps, loop_volts
@@ -72,22 +72,23 @@ class Relay:
             ]
         return self._inside[shape]
 
-    def trip(self, shape: Characteristic, blocked: BoolArray | None = None) -> dict[str, Any]:
+    def trip(self, shape: Characteristic, blocked: BoolArray | None = None) -> TripEntry:
         """The first zone to time out, and when. Timers run only while the relay is not blocked."""
         trips = []
         for zone, (inside, (_, delay_s)) in enumerate(zip(self.inside(shape), self.settings.zones, strict=True), 1):
             frames = max(round(delay_s / self.terminal.step_s), round(_SECURITY_CYCLES * self.terminal.cycle))
             picked = np.logical_or.reduce(inside) & (True if blocked is None else ~blocked)
-            if picked.any() and (runs := true_runs(picked, shortest=frames + 1)):
+            if runs := true_runs(picked, shortest=frames + 1):
                 trips.append((relay_time_s(self.terminal, runs[0][0] + frames), zone))
         trip_s, first = min(trips, default=(None, None))
         return {"would_trip": bool(trips), "trip_s": trip_s, "trip_zone": first}
 
-    def zones(self, shape: Characteristic) -> list[dict[str, Any]]:
-        found = []
+    def zones(self, shape: Characteristic) -> list[ZoneEntry]:
+        """When the impedance entered each zone, and for how long."""
+        found: list[ZoneEntry] = []
         for zone, (inside, (reach, delay_s)) in enumerate(zip(self.inside(shape), self.settings.zones, strict=True), 1):
             runs = true_runs(np.logical_or.reduce(inside), shortest=2)
-            entries = [
+            entries: list[ZonePickupEntry] = [
                 {
                     "start_s": relay_time_s(self.terminal, first),
                     "duration_s": (stop - first) * self.terminal.step_s,

@@ -40,7 +40,7 @@ class PolyphaseEntry(TypedDict):
     source: str | None
 
 
-class PqGroupEntry(TypedDict):
+class PqSteadyStateEntry(TypedDict):
     group: str
     unit: str
     secondary: bool
@@ -51,6 +51,9 @@ class PqGroupEntry(TypedDict):
     unbalance_pct: float | None
     zero_sequence_pct: float | None
     phases: list[PqPhaseEntry]
+
+
+class PqGroupEntry(PqSteadyStateEntry):
     polyphase_events: list[PolyphaseEntry]
     preset: str
     wavelet: str
