@@ -6,12 +6,12 @@ from typing import Protocol, TypeVar
 
 from gridsig.core.errors import NotApplicable
 from gridsig.core.findings import Event, Findings
-from gridsig.core.messages import _, ngettext
+from gridsig.core.messages import _, ngettext, rounded
 from gridsig.core.record import Group, Quantity, Record
 from gridsig.core.settings.layers import Settings
 from gridsig.core.settings.line_data import line_data
 from gridsig.core.settings.sections import LineSettings
-from gridsig.diagnosis.story import Diagnosis
+from gridsig.diagnosis.diagnosis import Diagnosis
 from gridsig.signals.views import SHORTEST_CYCLES, Views
 
 T = TypeVar("T")
@@ -87,7 +87,7 @@ def _nothing_to_analyse(record: Record, quantity: Quantity) -> NotApplicable:
                 "{rate} sample a second is too few for a waveform",
                 "{rate} samples a second are too few for a waveform",
                 1 if round(fastest, 3) == 1 else 2,
-                rate=_("{value:.4g}", value=fastest),
+                rate=_("{value:.12g}", value=rounded(fastest, 4)),
             )
         return NotApplicable("too-coarse", reason)
     if record.duration_s * (record.nominal_hz or 50) < SHORTEST_CYCLES:

@@ -34,11 +34,13 @@ def lines_in_use(record: Record, settings: Settings) -> tuple[list[LineInUse], l
             sources = (*settings.origins("line", group.name), *([data.stated.source] if data.stated else []))
             circuits.setdefault((data.line, sources), []).append(group.name)
     lines = [
-        LineInUse(tuple(names), its.z1_ohm, its.z0_ohm, its.length_km, its.source_z1_ohm, its.remote_z1_ohm, sources)
-        for (its, sources), names in circuits.items()
+        LineInUse(
+            tuple(names), line.z1_ohm, line.z0_ohm, line.length_km, line.source_z1_ohm, line.remote_z1_ohm, sources
+        )
+        for (line, sources), names in circuits.items()
     ]
     own = [(settings.section("line", LineSettings, line.groups[0]), line.groups[0]) for line in lines]
-    return lines, [Notice("line-data-doubtful", doubt) for its in own for doubt in _doubts(*its)]
+    return lines, [Notice("line-data-doubtful", doubt) for line, group in own for doubt in _doubts(line, group)]
 
 
 def _doubts(line: LineSettings, group: str) -> Iterator[str]:

@@ -6,8 +6,9 @@ from numbers import Real
 from types import NoneType
 from typing import Any
 
+from gridsig.core.copying import replace
 from gridsig.core.document import event_entry, plain
-from gridsig.core.findings import Clause, Event, Findings, Story, untyped
+from gridsig.core.findings import Clause, ClauseContext, Event, Findings, untyped
 from gridsig.core.record import Notice, Record
 
 
@@ -23,13 +24,18 @@ def checked(found: Any, record: Record) -> Findings:
     for event in events:
         _check_event(event)
     for kind in dict.fromkeys(event.__class__ for event in events):
-        for clause in kind.clauses([event for event in events if type(event) is kind], Story(record, events)):
+        for clause in kind.clauses([event for event in events if type(event) is kind], ClauseContext(record, events)):
             _expect(clause, f"what {kind.__name__}.clauses() gives", "a Clause", Clause)
             _expect(clause.phrases, "Clause.phrases", "a list of strings", list, tuple)
             ", ".join(clause.phrases)
     results = untyped(found.results)
     json.dumps(plain([results, *map(event_entry, events)]))
-    return Findings(events, results, notices, found.clause)
+    return Findings(
+        [replace(event, episode=None) if event.episode is not None else event for event in events],
+        results,
+        notices,
+        found.clause,
+    )
 
 
 def _check_event(event: Event) -> None:

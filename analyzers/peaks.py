@@ -8,17 +8,17 @@ import numpy as np
 
 from gridsig.analyzers.base import Context
 from gridsig.analyzers.pq.settings import PqSettings
-from gridsig.core.copying import replace
-from gridsig.core.findings import Event, Peak, Verdict
-from gridsig.core.messages import _
+from gridsig.core.findings import Event, Peak
+from gridsig.core.messages import _, rounded
 from gridsig.core.record import Group, Record
+from gridsig.diagnosis.story import Story
 
 _AS_HIGH = 1 - 1e-5  # The crests of a steady wave differ only by rounding; the first is named.
 
 
 def peaks(context: Context, power_quality: Mapping[str, Any]) -> Iterator[Peak]:
     """In pu of the reference that the power-quality analyzer found, or else of the one that is declared."""
-    references = {its["group"]: its for its in power_quality.get("groups", ())}
+    references = {summary["group"]: summary for summary in power_quality.get("groups", ())}
     for group in context.record.groups:
         phases = [phase for phase in group.channels if context.wants(phase)] if group.quantity == "voltage" else []
         if not (crests := [crest for phase in phases if (crest := _crest(context.record, group, phase))]):
@@ -45,22 +45,19 @@ def _crest(record: Record, group: Group, phase: str) -> tuple[float, float, str]
     return (value * group.scales[phase], time_s, phase) if abs(value) > 0 else None
 
 
-def with_peak(verdict: Verdict, found: Sequence[Peak], events: Sequence[Event], record: Record) -> Verdict:
-    """After an energisation or a reclosure, the highest peak to earth follows the main finding."""
-    closed = verdict.cause == "energisation" or any(event.type in ("energisation", "reclose") for event in events)
+def peak_phrases(found: Sequence[Peak], record: Record, story: Story, events: Sequence[Event]) -> list[str]:
+    """After an energisation or a reclosure, the highest peak to earth is the outcome."""
+    closed = story.judgement.cause.key == "energisation" or any(e.type in ("energisation", "reclose") for e in events)
     if not found or not (closed or _recloses(record)):
-        return verdict
-    peak = max(found, key=lambda its: (not its.line_to_line, its.peak_pu or 0, abs(its.peak_v)))
+        return []
+    peak = max(found, key=lambda peak: (not peak.line_to_line, peak.peak_pu or 0, abs(peak.peak_v)))
     if peak.peak_pu is None or peak.base_source == "estimated":
-        size = _("{value:.4g} {unit}", value=abs(peak.peak_v) / 1e3, unit=f"k{peak.unit}")
+        size = _("{value:.12g} {unit}", value=rounded(abs(peak.peak_v) / 1e3, 4), unit=f"k{peak.unit}")
     else:
         size = _("{value:.2f} pu", value=peak.peak_pu)
     what = _("peak of {size} in phase {phase}", size=size, phase=peak.phase)
     what = _("{what} on {group}", what=what, group=peak.group) if len(found) > 1 else what
-    reclosure = (k for k, clause in enumerate(verdict.clauses) if any("reclosed" in phrase for phrase in clause))
-    after = next(reclosure, 0) + 1
-    clause = (what, _("at {time:.4f} s", time=peak.time_s))
-    return replace(verdict, clauses=(*verdict.clauses[:after], clause, *verdict.clauses[after:]))
+    return [what, _("at {time:.4f} s", time=peak.time_s)]
 
 
 def _recloses(record: Record) -> bool:

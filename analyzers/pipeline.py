@@ -3,23 +3,29 @@
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from math import inf
 from typing import TYPE_CHECKING, Any
 
+from msgspec import Struct
+
 from gridsig.analyzers.base import Analyzer, Context
-from gridsig.analyzers.causes import with_causes
+from gridsig.analyzers.effects import DISCONNECTION, Effect, place_in_story
+from gridsig.analyzers.narration import narrate
 from gridsig.analyzers.timeline import timeline
-from gridsig.analyzers.verdict import limits, verdict
+from gridsig.analyzers.verdict import Coverage, verdict
 from gridsig.core import plugins
 from gridsig.core.copying import replace
-from gridsig.core.document import Entry, event_entry, notice_entry, record_entry, verdict_entry
+from gridsig.core.document import Entry, episode_entry, event_entry, notice_entry, record_entry, verdict_entry
 from gridsig.core.errors import NotApplicable, described
 from gridsig.core.findings import Event, Findings, Peak, Verdict
 from gridsig.core.messages import _
 from gridsig.core.record import SLOWEST_WAVE_RATE_HZ, Notice, Record
 from gridsig.core.settings.layers import Settings
 from gridsig.core.settings.sections import ReadSettings
-from gridsig.diagnosis.episodes import Episode
-from gridsig.diagnosis.signs import Judgement
+from gridsig.core.story import Episode
+from gridsig.diagnosis.causes import unknown
+from gridsig.diagnosis.judging import Judgement
+from gridsig.diagnosis.story import Story
 from gridsig.diagnosis.trust import trusted_views
 from gridsig.signals.views import SHORTEST_CYCLES, Views
 
@@ -42,6 +48,8 @@ class AnalysedRecord:
     """The highest voltage of each group; None unless the record is a simulation."""
     line_data: tuple["LineInUse", ...] = ()
     _settings: Settings = field(default_factory=Settings)
+    episodes: tuple[Episode, ...] = ()
+    """The story, in order of time. `verdict.episode` and each event's `episode` are places in it."""
 
     def to_dict(self) -> Entry:
         """The record's entry in the JSON report."""
@@ -49,6 +57,7 @@ class AnalysedRecord:
             self.record,
             notices=[notice_entry(notice) for notice in self.notices],
             verdict=verdict_entry(self.verdict),
+            episodes=[episode_entry(episode) for episode in self.episodes],
             events=[event_entry(event) for event in self.events],
             timeline=timeline(self.record, self.events),
             results=self.results,
@@ -71,32 +80,96 @@ def run_analyzers(
     base = Context(
         "", record, views or trusted_views(record), settings.for_record(record.file, record.station), {}, tuple(phases)
     )
+    run = _Run(base, _story(base), trace)
+    for name in wanted:
+        run.analyze(name)
+    reported = {name: run.findings[name] for name in wanted if name in run.findings}
+    events = sorted(
+        (e for found in reported.values() for e in found.events if e.phase is None or base.wants(e.phase)),
+        key=lambda event: event.start_s,
+    )
+    for event in events:
+        _details = event.details  # Made now, so that a program finds them in `vars(event)` too.
+    results = {name: run.results[name] for name in wanted}
+    lines, doubts = _lines(base)
+    notices = [
+        *record.notices,
+        *base.views.notices,
+        *doubts,
+        *(n for found in reported.values() for n in found.notices),
+    ]
+    peaks, outcome = _peaks(run, events)
+    limited = bool(names) and len(wanted) < len(plugins.names("analyzers"))
+    own_clauses = {name: found.clause for name, found in reported.items() if found.clause}
+    narration = narrate(record, run.story, events, own_clauses.keys())
+    told = verdict(narration, Coverage(results, limited, phases), own_clauses, outcome)
+    return AnalysedRecord(
+        record,
+        told,
+        tuple(events),
+        results,
+        tuple(dict.fromkeys(notices)),
+        peaks,
+        tuple(lines),
+        settings,
+        narration.episodes,
+    )
+
+
+class _Run(Struct):
+    """The analyzers' work on one record."""
+
+    base: Context
+    story: Story
+    trace: bool
+    """Say in which file and line an analyzer raised."""
     findings: dict[str, Findings] = {}
     results: dict[str, Mapping[str, Any]] = {}
 
-    for name in wanted:
-        _run(name, base, findings, results, trace)
-    reported = [findings[name] for name in wanted if name in findings]
-    events = sorted(
-        (event for found in reported for event in found.events if event.phase is None or base.wants(event.phase)),
-        key=lambda event: event.start_s,
-    )
-    events = with_causes(record, events)
-    for event in events:
-        _details = event.details  # Made now, so that a program finds them in `vars(event)` too.
-    shown = {name: results[name] for name in wanted}
-    lines, doubts = _lines(base)
-    notices = dict.fromkeys(
-        [*record.notices, *base.views.notices, *doubts, *(notice for found in reported for notice in found.notices)]
-    )
-    sought = limits(wanted if len(wanted) < len(plugins.names("analyzers")) and names else (), phases)
-    worded = {name: clause for name in wanted if name in findings and (clause := findings[name].clause)}
-    told = verdict(record, events, shown, _origin(base), sought, worded)
-    analysis = AnalysedRecord(
-        record, told, tuple(events), shown, tuple(notices), line_data=tuple(lines), _settings=settings
-    )
-    simulated = record.format.startswith(_SIMULATORS) or base.all_settings.section("read", ReadSettings).simulated
-    return _with_peaks(analysis, base, results.get("pq", {})) if simulated else analysis
+    def analyze(self, name: str) -> None:
+        if name in self.results:
+            return
+        self.results[name] = {}  # Ends a circle of needs.
+        analyzer: Analyzer | None = None
+        try:
+            analyzer = plugins.load("analyzers", name)
+            found = self.findings[name] = self._findings_of(analyzer, name)
+            self.results[name] = {
+                "status": "ok",
+                **{key: value for key, value in found.results.items() if key != "status"},
+            }
+        except NotApplicable as reason:
+            message = reason.message if isinstance(reason.message, str) else str(reason.message)
+            self.results[name] = {"status": "skipped", "code": str(reason.code), "reason": message}
+        except (Exception, SystemExit) as error:  # One analyzer's bug must not cost the others' findings.
+            self.results[name] = {
+                "status": "failed",
+                "reason": described(error, _file_of(analyzer) if self.trace else None),
+            }
+
+    def _findings_of(self, analyzer: Analyzer, name: str) -> Findings:
+        needs = getattr(analyzer, "needs", ())
+        needs = [needs] if isinstance(needs, str) else needs
+        for needed in needs:
+            plugins.require("analyzers", needed)
+            self.analyze(needed)
+        given = {needed: self.findings[needed] for needed in needs if needed in self.findings}
+        found = analyzer.analyze(replace(self.base, name=name, findings=given))
+        if not plugins.is_built_in("analyzers", name):
+            from gridsig.analyzers.outside import checked
+
+            found = checked(found, self.base.record)
+        outages = [event for event in found.events if isinstance(event, Effect) and event.cause == DISCONNECTION]
+        return replace(found, events=[self._placed(event, name, outages) for event in found.events])
+
+    def _placed(self, event: Event, analyzer: str, outages: Sequence[Event]) -> Event:
+        start_s, end_s = float(event.start_s), float(event.end_s)
+        if not -inf < start_s <= end_s < inf:
+            raise ValueError(f"a {event.type} event runs from {event.start_s} to {event.end_s} s")
+        episode, cause = place_in_story(event, self.story, outages)
+        if isinstance(event, Effect):
+            return replace(event, analyzer=analyzer, start_s=start_s, end_s=end_s, episode=episode, cause=cause)
+        return replace(event, analyzer=analyzer, start_s=start_s, end_s=end_s, episode=episode)
 
 
 def _lines(base: Context) -> tuple[list["LineInUse"], list[Notice]]:
@@ -107,11 +180,15 @@ def _lines(base: Context) -> tuple[list["LineInUse"], list[Notice]]:
     return lines_in_use(base.record, base.all_settings)
 
 
-def _with_peaks(analysis: AnalysedRecord, base: Context, power_quality: Mapping[str, Any]) -> AnalysedRecord:
-    from gridsig.analyzers.peaks import peaks, with_peak
+def _peaks(run: _Run, events: Sequence[Event]) -> tuple[tuple[Peak, ...] | None, list[str]]:
+    """Those of a simulation, and what its headline says of them."""
+    record = run.base.record
+    if not (record.format.startswith(_SIMULATORS) or run.base.all_settings.section("read", ReadSettings).simulated):
+        return None, []
+    from gridsig.analyzers.peaks import peak_phrases, peaks
 
-    found = tuple(peaks(base, power_quality))
-    return replace(analysis, peaks=found, verdict=with_peak(analysis.verdict, found, analysis.events, analysis.record))
+    found = tuple(peaks(run.base, run.results.get("pq", {})))
+    return found, peak_phrases(found, record, run.story, events)
 
 
 def _is_usual(name: str, record: Record) -> bool:
@@ -124,49 +201,13 @@ def _is_usual(name: str, record: Record) -> bool:
     return not simulated and any(stretch.rate_hz >= SLOWEST_WAVE_RATE_HZ for stretch in record.stretches)
 
 
-def _origin(base: Context) -> Episode:
+def _story(base: Context) -> Story:
     try:
-        return base.diagnosis.origin
+        return base.diagnosis.story
     except Exception as error:  # A bug in the diagnosis must not cost the analyzers' findings.
         reasons = _("the diagnosis failed"), _("{error}", error=described(error))
-        return Episode(Judgement("unknown", 0, "unsure", reasons), 0, base.record.duration_s)
-
-
-def _run(
-    name: str, base: Context, findings: dict[str, Findings], results: dict[str, Mapping[str, Any]], trace: bool
-) -> None:
-    if name in results:
-        return
-    results[name] = {}  # Ends a circle of needs.
-    analyzer: Analyzer | None = None
-    try:
-        analyzer = plugins.load("analyzers", name)
-        needs = getattr(analyzer, "needs", ())
-        needs = [needs] if isinstance(needs, str) else needs
-        for needed in needs:
-            plugins.require("analyzers", needed)
-            _run(needed, base, findings, results, trace)
-        given = {needed: findings[needed] for needed in needs if needed in findings}
-        found = analyzer.analyze(replace(base, name=name, findings=given))
-        if not plugins.is_built_in("analyzers", name):
-            from gridsig.analyzers.outside import checked
-
-            found = checked(found, base.record)
-        events = [_checked(event, name) for event in found.events]
-        results[name] = {"status": "ok", **{key: value for key, value in found.results.items() if key != "status"}}
-        findings[name] = replace(found, events=events)
-    except NotApplicable as reason:
-        message = reason.message if isinstance(reason.message, str) else str(reason.message)
-        results[name] = {"status": "skipped", "code": str(reason.code), "reason": message}
-    except (Exception, SystemExit) as error:  # One analyzer's bug must not cost the others' findings.
-        results[name] = {"status": "failed", "reason": described(error, _file_of(analyzer) if trace else None)}
+        return Story((), None, Judgement(unknown.CAUSE, 0, "unsure", reasons))
 
 
 def _file_of(analyzer: object) -> str:
     return getattr(sys.modules.get(type(analyzer).__module__), "__file__", "")
-
-
-def _checked(event: Event, analyzer: str) -> Event:
-    if not float("-inf") < event.start_s <= event.end_s < float("inf"):
-        raise ValueError(f"a {event.type} event runs from {event.start_s} to {event.end_s} s")
-    return replace(event, analyzer=analyzer, start_s=float(event.start_s), end_s=float(event.end_s))

@@ -22,7 +22,7 @@ def _items(record: Record, events: Sequence[Event]) -> Iterator[dict[str, Any]]:
             yield {"time_s": event.end_s, "source": "event", "name": event.type, "on": False, "event": number}
     for marker in record.markers:
         yield {"time_s": marker.time_s, "source": "switch", "name": marker.name, "on": marker.closed}
-    for channel in (its for its in record.status if len(its.changes)):
+    for channel in (channel for channel in record.status if len(channel.changes)):
         for count, sample in enumerate(channel.changes[:MOST_CHANGES].tolist()):
             on = (channel.initial == bool(count % 2)) != (channel.active_low and channel.role == "trip")
             yield {"time_s": record.time_s[sample], "source": channel.role or "status", "name": channel.name, "on": on}

@@ -1,124 +1,105 @@
-"""One sentence for a record, drawn from all analyzers."""
+"""The headline of a record: its leading episode and the outcome, in one line."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from gridsig.core.copying import replace
-from gridsig.core.findings import Clause, Event, Rank, Story, Verdict
-from gridsig.core.messages import N_, _, current, duration
-from gridsig.core.record import Record
-from gridsig.diagnosis.episodes import Episode
-from gridsig.diagnosis.signs import Judgement
+from msgspec import Struct
 
-_MOST_CLAUSES = 4
-# For a cause that no reported event puts into words.
-_CAUSE_NAMES = {
-    "short_circuit": N_("short circuit"),
-    "remote_fault": N_("fault elsewhere"),
-    "earth_fault": N_("earth fault"),
-    "arcing_fault": N_("arcing fault"),
-    "inrush": N_("transformer inrush"),
-    "motor_start": N_("motor start"),
-    "capacitor_switching": N_("capacitor switching"),
-    "load_change": N_("load change"),
-    "energisation": N_("energisation"),
-    "de_energisation": N_("de-energisation"),
-    "swing": N_("power swing"),
-    "oscillation": N_("oscillation"),
-}
-_SOUGHT = {
+from gridsig.analyzers.narration import Narration, Phrases, hedged, shortened
+from gridsig.core.findings import Rank, Verdict
+from gridsig.core.messages import N_, _, ngettext
+from gridsig.diagnosis.cause import Precedence
+from gridsig.diagnosis.judging import Judgement
+
+_SUBJECTS = {
     "pq": N_("voltage events"),
     "frequency": N_("frequency events"),
     "fault": N_("faults"),
     "swing": N_("power swings"),
 }
+_RECLOSED_ONTO_S = 0.15
 
 
-def verdict(
-    record: Record,
-    events: Sequence[Event],
-    results: Mapping[str, Mapping[str, Any]],
-    origin: Episode,
-    sought: Sequence[str],
-    worded: Mapping[str, str],
-) -> Verdict:
-    """`sought` says what was looked for, where that was not everything; `worded`, each analyzer's own clause."""
-    clauses = _clauses(Story(record, [event for event in events if event.analyzer not in worded]), origin.cause)
-    own_types = [event.type for event in events if event.analyzer in worded]
-    failed = [[_("the {name} analyzer failed", name=name)] for name in results if results[name]["status"] == "failed"]
-    judgement = origin.judgement
-    if judgement.cause == "quiet" and clauses and clauses[0].rank < Rank.TRANSIENT:
-        judgement = replace(judgement, cause="unknown", certainty="unsure")
-    analysed = not failed and any(result["status"] == "ok" for result in results.values())
-    kind = [*(clause.type for clause in clauses), *own_types, "quiet" if analysed else "unknown"][0]
-    told = _led_by_cause(clauses, origin, judgement)
-    if not (told or worded):
-        told = [[_("cannot tell")]] if failed else _nothing_to_tell(judgement, list(results.values()), bool(sought))
-    if sought and analysed and not (clauses or worded):
-        told.append(sought)
-    phrases = tuple(tuple(clause) for clause in (*told[:_MOST_CLAUSES], *([text] for text in worded.values()), *failed))
-    return Verdict(kind, phrases, judgement.cause, origin.fault_type, judgement.certainty, judgement.reasons)
+class Coverage(Struct, frozen=True):
+    """What was looked for, and how each analyzer fared."""
+
+    results: Mapping[str, Mapping[str, Any]]
+    some_analyzers: bool
+    phases: Sequence[str]
+
+    @property
+    def failures(self) -> list[Phrases]:
+        failed = (name for name, result in self.results.items() if result["status"] == "failed")
+        return [[_("the {name} analyzer failed", name=name)] for name in failed]
+
+    @property
+    def analysed(self) -> bool:
+        return not self.failures and any(result["status"] == "ok" for result in self.results.values())
+
+    @property
+    def limits(self) -> list[str]:
+        subjects = [_(_SUBJECTS[name]) if name in _SUBJECTS else name for name in self.results if self.some_analyzers]
+        said: list[str] = [_("looked only for {what}", what=subjects[0]), *subjects[1:]] if subjects else []
+        return said + [_("only phase {phases} was assessed", phases="+".join(self.phases))] * bool(self.phases)
 
 
-def _nothing_to_tell(judgement: Judgement, results: Sequence[Mapping[str, Any]], limited: bool) -> list[Sequence[str]]:
-    analysed = any(result["status"] == "ok" for result in results)
-    if analysed and judgement.cause != "unknown":
-        return [[_("no event found") if limited else _hedged(_("no disturbance found"), judgement)]]
-    if judgement.cause == "quiet" and not limited:  # Every input is dead, which leaves the analyzers nothing.
-        return [[_hedged(_("no disturbance found"), judgement)], judgement.reasons[:1]]
-    return [[_("cannot tell")], *([why] for why in (judgement.reasons[:1] if analysed else _why_all_skipped(results)))]
-
-
-def limits(analyzers: Sequence[str], phases: Sequence[str]) -> list[str]:
-    """What a run with only these analyzers, or only these phases, looks for."""
-    kinds = [_(_SOUGHT[name]) if name in _SOUGHT else name for name in analyzers]
-    said: list[str] = [_("looked only for {what}", what=kinds[0]), *kinds[1:]] if kinds else []
-    return said + [_("only phase {phases} was assessed", phases="+".join(phases))] * bool(phases)
-
-
-def _led_by_cause(clauses: Sequence[Clause], origin: Episode, judgement: Judgement) -> list[Sequence[str]]:
-    """The clause that names the cause is hedged as far as we doubt it. Where none does, one is added."""
-    told: list[Sequence[str]] = [clause.phrases for clause in clauses]
-    naming = next((k for k, clause in enumerate(clauses) if clause.cause == judgement.cause), None)
-    if naming is not None:
-        told[naming] = [_hedged(told[naming][0], judgement), *told[naming][1:]]
-    elif judgement.cause in _CAUSE_NAMES:
-        name = _(_CAUSE_NAMES[judgement.cause])
-        if origin.fault_type:
-            name = _("{cause} ({phases})", cause=name, phases="-".join(origin.fault_type))
-        # What was measured of a voltage event leads, since it is sure whatever its cause.
-        place = int(bool(clauses) and clauses[0].rank >= Rank.VOLTAGE)
-        told.insert(place, [_hedged(name, judgement), *([] if clauses else _circumstances(origin))])
-    return told
-
-
-def _hedged(phrase: str, judgement: Judgement) -> str:
-    if judgement.certainty == "sure":
-        return phrase
-    return _("probably {what}", what=phrase) if judgement.certainty == "likely" else _("possibly {what}", what=phrase)
-
-
-def _circumstances(origin: Episode) -> Iterator[str]:
-    yield _("at {time:.3f} s", time=origin.start_s)
-    if origin.findings and (t := origin.findings[0].transition).current_changed:
-        before, after = (current(state.largest_a, t.bay.group.unit) for state in (t.before, t.during))
-        yield _("from {before} to {after}", before=before, after=after)
-        if origin.cause == "load_change" and t.current_end.stop < t.bay.grid.length:
-            yield _("for {time}", time=duration(t.bay.grid.edge_s(t.current_end.stop) - origin.start_s))
-
-
-def _clauses(story: Story, cause: str) -> list[Clause]:
-    """Each class words its own events and those of its subclasses. Transients give way when there is more to say."""
-    by_class: dict[type[Event], list[Event]] = {}
-    for event in story.events:
-        by_class.setdefault(next(its for its in type(event).__mro__ if "clauses" in vars(its)), []).append(event)
-    clauses = sorted(
-        (clause for its, events in by_class.items() for clause in its.clauses(events, story)),
-        key=lambda clause: clause.rank,
+def verdict(narration: Narration, coverage: Coverage, own_clauses: Mapping[str, str], outcome: Phrases) -> Verdict:
+    """`own_clauses` are those that analyzers worded themselves; `outcome` is a simulation's peak."""
+    story, gravest = narration.story, min(narration.clauses, key=lambda clause: clause.rank, default=None)
+    judgement, leading = story.judgement, None if story.leading is None else narration.episodes[story.leading]
+    cause, certainty = judgement.cause.key, judgement.certainty
+    if cause == "quiet" and gravest and gravest.rank < Rank.TRANSIENT:
+        cause, certainty = "unknown", "unsure"
+    # What belongs to no episode is told here, or it would not be told at all.
+    strays = [clause for clause in narration.strays if clause.rank != Rank.TRANSIENT or gravest is clause]
+    clauses = [*(leading.clauses if leading else ()), *filter(None, [outcome, list(_sequel(narration))])]
+    clauses += [clause.phrases for clause in strays]
+    closing: list[Phrases] = [*([text] for text in own_clauses.values()), *coverage.failures]
+    if not (clauses or own_clauses):
+        clauses = _nothing_to_tell(judgement, coverage)
+    if coverage.limits and coverage.analysed and not (gravest or own_clauses):
+        closing.insert(0, coverage.limits)
+    own_types = (event.type for event in narration.events if event.analyzer in own_clauses)
+    kind = gravest.type if gravest else next(own_types, "quiet" if coverage.analysed else "unknown")
+    main = leading.event if leading else narration.place_of(strays[0].event) if strays else None
+    fault_type = leading.fault_type if leading else None
+    return Verdict(
+        kind, shortened(clauses, closing), cause, fault_type, certainty, judgement.reasons, story.leading, main
     )
-    if clauses and Rank.PLANT <= clauses[0].rank < Rank.TRANSIENT:  # Short of a fault or a swing, the cause leads.
-        clauses.sort(key=lambda clause: clause.cause != cause)
-    return [clause for clause in clauses if clause.rank != Rank.TRANSIENT or clauses[0].rank == Rank.TRANSIENT]
+
+
+def _sequel(narration: Narration) -> Iterator[str]:
+    """The other faults and swings: the gravest that follows by name, and the rest as a count."""
+    story = narration.story
+    if story.leading is None:
+        return
+    lead = story.episodes[story.leading]
+    closings_s = [operation.first_pole_s for operation in lead.operations if operation.closes]
+    others = [
+        place
+        for place, episode in enumerate(story.episodes)
+        if episode.precedence == Precedence.MAJOR
+        and episode is not lead
+        and not (episode.cause is lead.cause and any(abs(episode.start_s - s) < _RECLOSED_ONTO_S for s in closings_s))
+    ]
+    if following := [place for place in others if place > story.leading]:
+        gravest = min(following, key=narration.ranks.__getitem__)
+        others.remove(gravest)
+        yield _("then {what}", what=narration.episodes[gravest].clauses[0][0])
+    if others:
+        yield ngettext("{count} more episode", "{count} more episodes", len(others))
+
+
+def _nothing_to_tell(judgement: Judgement, coverage: Coverage) -> list[Phrases]:
+    if coverage.failures:
+        return [[_("cannot tell")]]
+    quiet = hedged(_(judgement.cause.name), judgement) if judgement.cause.key == "quiet" else None
+    if quiet and coverage.analysed:
+        return [[_("no event found") if coverage.limits else quiet]]
+    if quiet and not coverage.limits:  # Every input is dead, which leaves the analyzers nothing.
+        return [[quiet], judgement.reasons[:1]]
+    reasons = judgement.reasons[:1] if coverage.analysed else _why_all_skipped(list(coverage.results.values()))
+    return [[_("cannot tell")], *([reason] for reason in reasons)]
 
 
 def _why_all_skipped(results: Sequence[Mapping[str, Any]]) -> list[str]:
@@ -127,4 +108,4 @@ def _why_all_skipped(results: Sequence[Mapping[str, Any]]) -> list[str]:
     lack_signals = {result.get("code") for result in results} <= {"no-channels", "no-waveform"}
     if lack_signals and len({result["reason"] for result in results}) > 1:
         return [_("no voltage or current holds a power-frequency waveform")]
-    return [result["reason"] for result in sorted(results, key=lambda its: its.get("code") == "no-channels")[:1]]
+    return [result["reason"] for result in sorted(results, key=lambda result: result.get("code") == "no-channels")[:1]]

@@ -20,6 +20,7 @@ from gridsig.core.errors import GridsigError
 from gridsig.core.findings import Event, Verdict, untyped
 from gridsig.core.messages import Message, Value
 from gridsig.core.record import AnalogChannel, Group, Notice, Record
+from gridsig.core.story import Episode
 
 Entry = dict[str, Any]
 """One element of the JSON document's `records`."""
@@ -149,7 +150,13 @@ def verdict_entry(verdict: Verdict) -> dict[str, Any]:
         "fault_type": verdict.fault_type,
         "certainty": verdict.certainty,
         "reasons": verdict.reasons,
+        "episode": verdict.episode,
+        "event": verdict.event,
     }
+
+
+def episode_entry(episode: Episode) -> dict[str, Any]:
+    return {**untyped(episode), "text": episode.text}
 
 
 def event_entry(event: Event) -> dict[str, Any]:
@@ -163,6 +170,7 @@ def event_entry(event: Event) -> dict[str, Any]:
         "duration_s": event.duration_s,
         "open_start": event.open_start,
         "open_end": event.open_end,
+        "episode": event.episode,
     }
     return common | {key: value for key, value in event.details.items() if key not in common}
 

@@ -5,13 +5,16 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum, auto
 from functools import cache, cached_property
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 import numpy as np
 from msgspec import Struct
 
 from gridsig.core.messages import Message, _
 from gridsig.core.record import Notice, Quantity, Record
+from gridsig.core.story import BreakerOperation
+from gridsig.core.story import Certainty as Certainty
+from gridsig.core.story import sentence as sentence
 
 LOW_VOLTAGE_TYPES = ("sag", "interruption", "undervoltage", "sustained_interruption")
 MAIN_FAULT_SHARE = 0.25
@@ -21,11 +24,11 @@ CAUSES = (
     "short_circuit", "remote_fault", "earth_fault", "arcing_fault", "inrush", "motor_start", "capacitor_switching",
     "load_change", "energisation", "de_energisation", "swing", "oscillation", "frequency_excursion", "quiet", "unknown",
 )  # fmt: skip
-Certainty = Literal["sure", "likely", "unsure"]
+_LONGEST_NAME = 36
 
 
 class Rank(IntEnum):
-    """The order of clauses in a verdict."""
+    """The order of clauses, the gravest first."""
 
     LOSS_OF_SYNCHRONISM = auto()
     FAULT = auto()
@@ -46,7 +49,9 @@ class Clause(Struct, frozen=True):
     phrases: Sequence[str]
     rank: Rank = Rank.OTHER
     cause: str | None = None
-    """The one of `CAUSES` that it names, if any."""
+    """The cause that it names, if any."""
+    event: "Event | None" = None
+    """The one whose figures it gives."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +70,8 @@ class Event:
     open_end: bool = False
     details: Mapping[str, Any] = field(default_factory=dict)
     analyzer: str = ""
+    episode: int | None = None
+    """The place in the story of the episode that it belongs to."""
 
     @property
     def duration_s(self) -> float:
@@ -74,9 +81,13 @@ class Event:
         return self.start_s <= end_s + margin_s and self.end_s >= start_s - margin_s
 
     @classmethod
-    def clauses(cls, events: Sequence[Self], story: "Story") -> Iterable[Clause]:
-        """What the verdict says of a record's events of this class. A subclass words its own."""
-        return [Clause(kind, [kind.replace("_", " ")]) for kind in dict.fromkeys(event.type for event in events)]
+    def clauses(cls, events: Sequence[Self], context: "ClauseContext") -> Iterable[Clause]:
+        """What is said of one episode's events of this class. A subclass words its own."""
+        firsts = {event.type: event for event in reversed(events)}
+        return [
+            Clause(kind, [kind.replace("_", " ")], event=firsts[kind])
+            for kind in dict.fromkeys(event.type for event in events)
+        ]
 
 
 class _Derived(dict[str, Any]):
@@ -121,29 +132,29 @@ def untyped(value: Any) -> Any:
         return _untyped_fields(value, value.__struct_fields__)
     if isinstance(value, (list, tuple)):
         return list(map(untyped, value))
-    if isinstance(value, (dict, Mapping)):  # A dict is told sooner by its own class.
-        return {key: its if type(its) in _PLAIN else untyped(its) for key, its in value.items()}
+    if isinstance(value, Mapping):
+        return {key: untyped(part) for key, part in value.items()}
     return value
 
 
 def _untyped_fields(value: Any, names: Iterable[str]) -> dict[str, Any]:
-    found = {}
-    for name in names:
-        its = getattr(value, name)
-        found[name] = its if type(its) in _PLAIN else untyped(its)
-    return found
+    return {name: untyped(getattr(value, name)) for name in names}
 
 
-class Story(Struct, frozen=True):
+class ClauseContext(Struct, frozen=True):
     """What an event may consult to word its clause."""
 
     record: Record
     events: Sequence[Event]
+    """Those of the same episode."""
+    operations: Sequence[BreakerOperation] = ()
 
     def placed(self, what: str, event: Event, quantity: Quantity) -> str:
         """The group is named only where the record has several."""
-        several = len(self.record.live_groups(quantity)) > 1
-        return _("{what} on {group}", what=what, group=event.group) if several and event.group else what
+        if not event.group or len(self.record.live_groups(quantity)) < 2:
+            return what
+        name = event.group if len(event.group) <= _LONGEST_NAME else event.group[: _LONGEST_NAME - 3] + "..."
+        return _("{what} on {group}", what=what, group=name)
 
 
 @dataclass(frozen=True)
@@ -174,21 +185,20 @@ class Peak:
 
 @dataclass(frozen=True)
 class Verdict:
-    """The record in one sentence. Each clause is a few phrases; the first is the main finding."""
+    """The record's headline. Each clause is a few phrases; `type` is that of the gravest event."""
 
     type: str
     clauses: Sequence[Sequence[str]]
     cause: str = "unknown"
-    """What started the story: one of `CAUSES`."""
+    """That of the leading episode, as are the type, the certainty and the reasons."""
     fault_type: str | None = None
     certainty: Certainty = "unsure"
     reasons: Sequence[str] = ()
+    episode: int | None = None
+    """The place of the leading episode."""
+    event: int | None = None
+    """The place of the event that the headline describes."""
 
     @property
     def text(self) -> str:
         return sentence(self.clauses)
-
-
-def sentence(clauses: Iterable[Iterable[str]]) -> str:
-    text = "; ".join(", ".join(phrases) for phrases in clauses)
-    return text[:1].upper() + text[1:]

@@ -56,9 +56,38 @@ def duration(seconds: float) -> Message:
     return _("{value:.1f} s", value=seconds) if seconds < 99.95 else _("{value:.0f} s", value=seconds)
 
 
+def rounded(value: float, digits: int = 3) -> float:
+    """To so many significant digits and four decimals, so that the format `.12g` writes it with no exponent."""
+    return round(float(f"{value:.{digits}g}"), 4)
+
+
 def current(amps: float, unit: str, secondary: bool = False) -> Message:
     if amps >= 999.5 and unit == "A":
         text = _("{value:.1f} kA", value=amps / 1e3)
     else:
-        text = _("{value:.3g} {unit}", value=amps, unit=unit) if unit else _("{value:.3g}", value=amps)
+        text = (
+            _("{value:.12g} {unit}", value=rounded(amps), unit=unit) if unit else _("{value:.12g}", value=rounded(amps))
+        )
     return _("{current} secondary", current=text) if secondary else text
+
+
+def fault_phases(fault_type: str) -> str:
+    """A-G for AG."""
+    return "-".join(fault_type)
+
+
+def fault_name(fault_type: str | None) -> Message:
+    return _("{phases} fault", phases=fault_phases(fault_type)) if fault_type else _("fault")
+
+
+def distance(km: float | None, error_km: float | None, share: float = 0, error_share: float | None = None) -> Message:
+    """In kilometres, or without them as a share of the line. Where the range reaches the relay, only its far end."""
+    if km is not None:
+        error_km = error_km or 0
+        if km <= error_km:
+            return _("within {value:.1f} km", value=max(km, 0) + error_km)
+        return _("{value:.1f} ± {error:.1f} km", value=km, error=error_km)
+    value, error = 100 * share, 100 * (error_share or 0)
+    if value <= error:
+        return _("within {value:.0f} % of the line", value=max(value, 0) + error)
+    return _("{value:.0f} ± {error:.0f} % of the line", value=value, error=error)

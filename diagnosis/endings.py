@@ -32,7 +32,7 @@ class Ending(Struct, frozen=True):
     """The current stopped, and did not merely fall back to load."""
 
 
-def sought(bay: Bay, onset: int, ending_in: Callable[[slice], Ending]) -> Ending:
+def search_ending(bay: Bay, onset: int, ending_in: Callable[[slice], Ending]) -> Ending:
     """Searches ever more frames from the onset, so that a long record with many events is not read again for each."""
     first, count = bay.frame_from(onset), _FIRST_SEARCH_CYCLES * bay.cycle
     while first + count < bay.frames:
@@ -121,7 +121,7 @@ def _falls_abruptly(excess: FloatArray, frame: int, cycle: int) -> bool:
 def _still_flowing(bay: Bay, frame: int, before: State, rows: list[int]) -> list[int]:
     """The faulted phases but for any that was cleared well before the end."""
     level = bay.currents.magnitudes[rows, max(frame - 3 * bay.cycle // 2, 0)]
-    return [row for row, its in zip(rows, level, strict=True) if its >= 0.15 * level.max()]
+    return [row for row, amps in zip(rows, level, strict=True) if amps >= 0.15 * level.max()]
 
 
 def sag_ending(bay: Bay, onset: int, before: State, during: State, frames: slice) -> Ending:

@@ -1,86 +1,99 @@
-"""One happening, as all the bays see it."""
+"""An episode as the diagnosis holds it, and the episodes that the bays' findings make."""
 
 from collections.abc import Iterator, Sequence
 
-import numpy as np
 from msgspec import Struct
 
-from gridsig.diagnosis.evolution import inception
+from gridsig.core.copying import replace
+from gridsig.core.story import BreakerOperation
+from gridsig.diagnosis.cause import Cause, Precedence
 from gridsig.diagnosis.findings import Finding
-from gridsig.diagnosis.phase_selection import earthed_phase, sag_type
-from gridsig.diagnosis.signs import Judgement
+from gridsig.diagnosis.judging import Judgement
+from gridsig.diagnosis.motion import Motion
+from gridsig.diagnosis.swings.search import TerminalSwing
 
 _TOGETHER_CYCLES = 1.25
 _INDUCED = 0.02  # A bay that carries less than this share of a fault only picks it up.
-_WITHOUT_CURRENTS, _PARTIAL, _REMOTE = 0.7, 0.9, 0.9  # What the word of a bay that sees less counts for.
-_STANDS_IN_MOTION = 0.3
-_IN_FRONT = 1.6
+_WITHOUT_CURRENTS, _PARTIAL, _REMOTE = 0.7, 0.9, 0.9  # What the finding of a bay that sees less counts for.
+_IN_FRONT = 1.6  # What the current of a bay that feeds the fault counts for.
+_SAME_CLOSING_S = 0.1
 
 
-class Episode(Struct, frozen=True, eq=False):
+class DiagnosedEpisode(Struct, frozen=True, eq=False):
+    """With what it was judged from, which the analyzers measure."""
+
     judgement: Judgement
     start_s: float
     end_s: float
+    groups: Sequence[str]
+    """The one that shows it best comes first, here and in `findings` and `swings`."""
+    open_start: bool = False
+    open_end: bool = False
     findings: Sequence[Finding] = ()
-    """Those of this cause, the principal first. A slow movement has none."""
+    """One for each bay that has a transition of this cause."""
+    repeats: Sequence[Finding] = ()
+    """The later ones of a train."""
+    swings: Sequence[TerminalSwing] = ()
+    follows_fault: bool = False
+    """A swing that a fault's clearing set off."""
+    motion: Motion | None = None
+    operations: Sequence[BreakerOperation] = ()
+    precedence: Precedence = Precedence.USUAL
 
     @property
-    def cause(self) -> str:
+    def cause(self) -> Cause:
         return self.judgement.cause
 
     @property
-    def stands_in_motion(self) -> bool:
-        """Is it more than a swing or a beat can look like for a moment?"""
-        if self.cause == "remote_fault":
-            return (self.findings[0].evidence.voltage_unbalance_pu or 0) > 0.05
-        return self.cause in ("short_circuit", "earth_fault", "inrush") and self.judgement.support > _STANDS_IN_MOTION
-
-    @property
     def fault_type(self) -> str | None:
-        return fault_type_of(self.findings[0]) if self.findings else None
+        return self.findings[0].fault_type if self.findings else None
+
+    def overlaps(self, start_s: float, end_s: float) -> bool:
+        return self.start_s < end_s and start_s < self.end_s
 
 
-def fault_type_of(found: Finding) -> str | None:
-    t, bay = found.transition, found.bay
-    if found.cause == "remote_fault":
-        return sag_type(bay, t.before, t.during)
-    if found.cause not in ("earth_fault", "arcing_fault"):
-        return inception(t)[0][1] if found.cause == "short_circuit" else None
-    if t.neutral_shift is None or (found.evidence.neutral_dominance or 0) < 3 or not found.evidence.neutral_shift_pu:
-        return _struck_phases(found) or sag_type(bay, t.before, t.during)
-    # Once the arc is out the neutral turns at its own pace, so only its first rise, or a restrike, names the phase.
-    size = np.abs(t.neutral_shift[: (20 if t.opening else 2) * bay.cycle])
-    frame = int(np.argmax(size > (0.98 if t.opening else 0.85) * size.max()))
-    return earthed_phase(bay, bay.frame(bay.frame_from(t.start) + frame).volts, complex(t.neutral_shift[frame]))
+def sudden_episodes(findings: Sequence[Finding]) -> list[DiagnosedEpisode]:
+    episodes = list(_across_bays(findings))
+    for fault in [episode for episode in episodes if episode.cause.key == "short_circuit"]:
+        parts = [episode for episode in episodes if _is_part_of(episode, fault)]
+        start_s = min([fault.start_s, *(part.start_s for part in parts if not part.open_start)])
+        episodes = [episode for episode in episodes if episode is not fault and episode not in parts]
+        episodes.append(replace(fault, start_s=start_s))
+    return episodes
 
 
-def _struck_phases(found: Finding) -> str | None:
-    """The phases whose currents leap: one is a strike to earth, and two alike are one between them."""
-    added = found.transition.added_amps(0, max(min(found.evidence.current_cycles or 0, 6), 1))
-    if added is None or not found.bay.three_phase or found.bay.currents.group.derived:
-        return None
-    peaks = np.abs(added).max(axis=1)
-    struck = "".join(phase for phase, peak in zip("ABC", peaks, strict=True) if peak > 0.6 * peaks.max())
-    to_earth = np.abs(added.sum(axis=0)).max() > 0.5 * peaks.max()
-    if len(struck) == 1:
-        return struck + "G" if to_earth else None
-    return struck.replace("AC", "CA") + "G" * bool(to_earth) if len(struck) == 2 else None
-
-
-def episodes_of(findings: Sequence[Finding]) -> Iterator[Episode]:
+def _across_bays(findings: Sequence[Finding]) -> Iterator[DiagnosedEpisode]:
     """The best supported finding names an episode, and takes in those that begin with it or that it explains."""
-    left = sorted(findings, key=lambda found: (-round(_authority(found), 1), -_weight_a(found), found.start_s))
+    left = sorted(findings, key=lambda found: (-round(_authority(found), 1), -_fault_current_a(found), found.start_s))
     while left:
         best = left[0]
         members = [found for found in left if found is best or _belongs(found, best)]
         left = [found for found in left if found not in members]
-        alike = _ranked([found for found in members if found.cause == best.cause and _sees_the_same(found, best)])
-        yield Episode(best.judgement, alike[0].start_s, alike[0].end_s, alike)
+        alike = [found for found in members if found.cause is best.cause and _sees_the_same(found, best)]
+        alike = _nearest_first(alike) if best.cause.key == "short_circuit" else alike
+        tracks = (track for found in (*alike, *members) for track in (found.bay.currents, found.bay.voltages) if track)
+        groups, first = tuple(dict.fromkeys(track.group.name for track in tracks)), alike[0]
+        yield DiagnosedEpisode(
+            best.judgement, first.start_s, first.end_s, groups, first.open_start, first.open_end, alike
+        )
 
 
-def _weight_a(found: Finding) -> float:
+def _is_part_of(episode: DiagnosedEpisode, fault: DiagnosedEpisode) -> bool:
+    """Whatever begins during a short circuit is its effect, and a sag in which one begins is its own."""
+    if episode.cause.key == "remote_fault" and episode.start_s <= fault.start_s < episode.end_s:
+        return True
+    return episode.cause is not fault.cause and fault.start_s < episode.start_s < fault.end_s - _cycle_s(
+        fault.findings[0]
+    )
+
+
+def _cycle_s(found: Finding) -> float:
+    return 1 / found.bay.grid.frequency_hz
+
+
+def _fault_current_a(found: Finding) -> float:
     """Among bays that are equally sure of a short circuit, the one that carries most knows best when it was."""
-    return found.transition.during.largest_a if found.cause == "short_circuit" else 0.0
+    return found.transition.during.largest_a if found.cause.key == "short_circuit" else 0.0
 
 
 def _authority(found: Finding) -> float:
@@ -92,22 +105,19 @@ def _authority(found: Finding) -> float:
 def _belongs(found: Finding, best: Finding) -> bool:
     if found.bay is best.bay:
         return False
-    cycle_s = 1 / best.bay.grid.frequency_hz
-    if abs(found.start_s - best.start_s) < _TOGETHER_CYCLES * cycle_s:
+    if abs(found.start_s - best.start_s) < _TOGETHER_CYCLES * _cycle_s(best):
         return True
-    if found.cause == best.cause and found.start_s < best.end_s and best.start_s < found.end_s:
+    if found.cause is best.cause and found.start_s < best.end_s and best.start_s < found.end_s:
         return True
-    return best.start_s < found.start_s < best.end_s + 2 * cycle_s and best.explains(found.cause)
+    return best.start_s < found.start_s < best.end_s + 2 * _cycle_s(best) and best.cause.explains(found.cause)
 
 
 def _sees_the_same(found: Finding, best: Finding) -> bool:
-    return found is best or found.start_s < best.end_s - 0.5 / best.bay.grid.frequency_hz
+    return found is best or found.start_s < best.end_s - _cycle_s(best) / 2
 
 
-def _ranked(alike: list[Finding]) -> list[Finding]:
-    """For a short circuit, the bay nearest to it: amperes are compared only as the power that they carry."""
-    if alike[0].cause != "short_circuit":
-        return alike
+def _nearest_first(alike: list[Finding]) -> list[Finding]:
+    """The bays of a short circuit. Amperes are compared only as the power that they carry."""
     largest_a = max(found.transition.during.largest_a for found in alike)
     alike = [found for found in alike if found.transition.during.largest_a >= _INDUCED * largest_a]
     with_voltages = all(found.bay.voltages and not found.bay.voltages.group.secondary for found in alike)
@@ -121,3 +131,36 @@ def _ranked(alike: list[Finding]) -> list[Finding]:
         return bay.three_phase and not bay.group.remote, bool(to_earth), float(f"{size:.3g}")
 
     return sorted(alike, key=nearness, reverse=True)
+
+
+def in_order(episodes: Sequence[DiagnosedEpisode]) -> list[DiagnosedEpisode]:
+    """In order of time, each with its precedence, and each train of strikes as one."""
+    ordered: list[DiagnosedEpisode] = []
+    latest: dict[Cause, int] = {}
+    for episode in sorted(episodes, key=lambda episode: episode.start_s):
+        episode = replace(episode, precedence=_precedence(episode, episodes))
+        place, pause_s = latest.get(episode.cause), episode.cause.longest_pause_s
+        if place is not None and pause_s and episode.start_s - ordered[place].end_s < pause_s:
+            ordered[place] = _continued(ordered[place], episode)
+        else:
+            latest[episode.cause] = len(ordered)
+            ordered.append(episode)
+    return ordered
+
+
+def _continued(train: DiagnosedEpisode, strike: DiagnosedEpisode) -> DiagnosedEpisode:
+    return replace(
+        train,
+        end_s=max(train.end_s, strike.end_s),
+        open_end=strike.open_end,
+        repeats=(*train.repeats, strike.findings[0]),
+        precedence=min(train.precedence, strike.precedence),
+    )
+
+
+def _precedence(episode: DiagnosedEpisode, episodes: Sequence[DiagnosedEpisode]) -> Precedence:
+    cause = episode.cause
+    if cause.major_after_s and episode.end_s - episode.start_s > cause.major_after_s:
+        return Precedence.MAJOR
+    soon = (other.cause.key for other in episodes if 0 <= other.start_s - episode.start_s < _SAME_CLOSING_S)
+    return Precedence.MINOR if cause.gives_way_to and set(cause.gives_way_to).intersection(soon) else cause.precedence

@@ -156,3 +156,20 @@ class Evidence(Struct, frozen=True, eq=False, dict=True):
         copy = Evidence(self.transition, self.bays)
         copy.__dict__.update(self.__dict__, **measures)
         return copy
+
+
+class TrendEvidence(Struct, frozen=True):
+    """All that RMS values say of a bus that is out of its band. Yes and no are 1 and 0."""
+
+    step_s: float
+    drop_pu: float
+    rise_pu: float
+    unbalance_pu: float | None
+    """The usual spread between the phases."""
+    seconds: float
+    """Until it recovers or goes dead."""
+    goes_dead: float
+    from_start: float
+    recovers: float
+    current_rise: float | None
+    fade: float | None

@@ -6,7 +6,7 @@ from msgspec import Struct
 from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.modulation import Modulation
 from gridsig.diagnosis.swings.detection import smooth_range
-from gridsig.diagnosis.swings.search import Sighting
+from gridsig.diagnosis.swings.search import TerminalSwing
 from gridsig.signals.runs import true_runs
 
 _FREQUENCY_CYCLES = 5
@@ -32,13 +32,13 @@ class Motion(Struct, frozen=True):
     offset_cycles: float | None = None
 
 
-def swing_motion(sighting: Sighting) -> Motion:
-    terminal, usable = sighting.terminal, np.zeros(len(sighting.smooth), dtype=np.bool_)
-    usable[sighting.usable] = True
+def swing_motion(seen: TerminalSwing) -> Motion:
+    terminal, usable = seen.terminal, np.zeros(len(seen.smooth), dtype=np.bool_)
+    usable[seen.usable] = True
     level, power = np.abs(terminal.volts), terminal.power[usable]
     return Motion(
-        sighting.end_s - sighting.start_s,
-        pole_slips=len(sighting.swing.slips_s),
+        seen.end_s - seen.start_s,
+        pole_slips=len(seen.swing.slips_s),
         power_range=float(np.ptp(power.real) / np.abs(power).max()) if terminal.currents else None,
         smooth_voltage_range=smooth_range(level, usable) / float(level.max()),
     )

@@ -7,23 +7,25 @@ import numpy as np
 from msgspec import Struct
 
 from gridsig.core.record import Record
+from gridsig.core.story import BreakerOperation
 from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.onsets import onset_sample, stop_sample
 from gridsig.signals.runs import true_runs
 
 LONGEST_BREAKER_S = 0.3
+POLE_SCATTER_S = 0.1
+"""The poles of one operation lie within this of the first."""
 _CONTACT_LAG_S = 0.06
 _DEAD = 0.08  # Of the load.
 _TRAPPED = 0.25  # Direct current, over the crest before.
 _LEFT_DEAD_PU = 0.6
 
 
-class Operation(Struct, frozen=True):
+class _PoleChange(Struct, frozen=True):
     time_s: float
     phase: str
     closes: bool
-    unseen: bool = False
-    """It happened in a gap, and `time_s` is where the record resumes."""
+    in_gap: bool = False
 
 
 class _Pole(Struct, frozen=True):
@@ -34,33 +36,47 @@ class _Pole(Struct, frozen=True):
     """Under this it carries nothing."""
 
 
-def operations(bays: Sequence[Bay]) -> Iterator[Operation]:
-    """`bays` are the pieces of one circuit. A current that stops at once and stays stopped has been interrupted."""
+def breaker_operations(bays: Sequence[Bay]) -> Iterator[BreakerOperation]:
+    """`bays` are the pieces of one circuit."""
+    changes = sorted(_pole_changes(bays), key=lambda change: change.time_s)
+    while changes:
+        first, poles_s = changes[0], dict[str, float]()
+        for change in changes:
+            if change.closes == first.closes and change.time_s <= first.time_s + POLE_SCATTER_S:
+                poles_s.setdefault(change.phase, change.time_s)
+        changes = [change for change in changes if poles_s.get(change.phase) != change.time_s]
+        yield BreakerOperation(
+            bays[0].group.name, first.closes, poles_s, first.time_s, max(poles_s.values()), first.in_gap
+        )
+
+
+def _pole_changes(bays: Sequence[Bay]) -> Iterator[_PoleChange]:
+    """A current that stops at once and stays stopped has been interrupted."""
     for row, phase in enumerate(bays[0].group.phases):
         opening = float(np.median(bays[0].currents.magnitudes[row, : bays[0].cycle]))
         peak = max(float(bay.currents.magnitudes[row].max()) for bay in bays)
         loaded = bool(opening > max(15 * bays[0].currents.noise, 0.002 * peak))
         pole, is_open = _Pole(row, phase, loaded, _DEAD * opening if loaded else 0.01 * peak), False
         for bay in bays if phase != "N" else ():
-            for operation in _operations_in(bay, pole, is_open):
-                is_open = not operation.closes
-                yield operation
+            for change in _changes_in(bay, pole, is_open):
+                is_open = not change.closes
+                yield change
 
 
-def _operations_in(bay: Bay, pole: _Pole, is_open: bool) -> Iterator[Operation]:
+def _changes_in(bay: Bay, pole: _Pole, is_open: bool) -> Iterator[_PoleChange]:
     level, cycle, limit = bay.currents.magnitudes[pole.row], bay.cycle, max(pole.dead_a, 3 * bay.currents.noise)
     dead_runs = true_runs(level < limit, bridge=cycle, shortest=cycle)
     if is_open and not (dead_runs and dead_runs[0][0] < cycle):
         is_open = False
-        yield Operation(bay.grid.start_s, pole.phase, True, unseen=True)
+        yield _PoleChange(bay.grid.start_s, pole.phase, True, in_gap=True)
     for first, stop in dead_runs:
         if not is_open and (time_s := _opening_s(bay, pole, first, stop, limit)) is not None:
             is_open = True
-            yield Operation(time_s, pole.phase, False)
+            yield _PoleChange(time_s, pole.phase, False)
         if is_open and stop < len(level) and level[stop : stop + 2 * cycle].max() > 2 * limit:
             is_open = False
             sample = onset_sample(bay.currents, stop) if stop >= cycle else round(bay.grid.frame_centre(stop))
-            yield Operation(bay.grid.edge_s(sample + bay.grid.blur), pole.phase, True)
+            yield _PoleChange(bay.grid.edge_s(sample + bay.grid.blur), pole.phase, True)
 
 
 def _opening_s(bay: Bay, pole: _Pole, first: int, stop: int, limit: float) -> float | None:

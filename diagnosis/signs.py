@@ -1,23 +1,18 @@
-"""How a cause is described, and how the best supported one is chosen."""
+"""Signs and signatures: the terms in which a cause is described."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Generic, TypeVar
 
 from msgspec import Struct
 
-from gridsig.core.findings import Certainty
 from gridsig.core.messages import Message, _
 
 E = TypeVar("E")
 _USUAL_SOFTNESS = 0.25
-_LEAST_SUPPORT = 0.2
-_SURE_FIT, _SURE_LEAD, _LIKELY_FIT, _LIKELY_LEAD = 0.7, 0.45, 0.45, 0.15
-_NO_RIVAL = 0.99 * (1 - _SURE_LEAD)  # Of the best support.
-_MOST_REASONS = 4
 
 
 class Sign(Struct, Generic[E], frozen=True):
-    """A measure beyond a limit. It holds by half at the limit, wholly `soft` beyond it, and not at all `soft` short."""
+    """A measure beyond a limit. Its score rises from 0 at `soft` short of the limit to 1 at `soft` beyond it."""
 
     measure: Callable[[E], float | None]
     above: float | None = None
@@ -35,8 +30,7 @@ class Sign(Struct, Generic[E], frozen=True):
         if self.above is not None:
             margin = (value - self.above) / (self.soft or _USUAL_SOFTNESS * abs(self.above))
         if self.below is not None:
-            room = (self.below - value) / (self.soft or _USUAL_SOFTNESS * abs(self.below))
-            margin = margin if margin < room else room
+            margin = min(margin, (self.below - value) / (self.soft or _USUAL_SOFTNESS * abs(self.below)))
         return 0.0 if margin <= -1 else 0.5 + margin / 2 if margin < 1 else 1.0
 
     def reasons(self, evidence: E) -> Iterator[Message]:
@@ -53,7 +47,7 @@ class Either(Generic[E]):
     def holds(self, evidence: E) -> float | None:
         best = None
         for sign in self.signs:
-            if (its := sign.holds(evidence)) is not None and (best is None or its > best) and (best := its) == 1:
+            if (score := sign.holds(evidence)) is not None and (best := max(best or 0.0, score)) == 1:
                 break  # The other measures need not be taken.
         return best
 
@@ -81,9 +75,9 @@ Test = Sign[E] | Either[E] | Both[E]
 def _weakest(signs: Sequence[Test[E]], evidence: E, least: float = 0.0) -> float:
     fit = 1.0
     for sign in signs:
-        if (its := sign.holds(evidence) or 0.0) <= least:
+        if (score := sign.holds(evidence) or 0.0) <= least:
             return 0.0
-        fit = its if its < fit else fit
+        fit = min(fit, score)
     return fit
 
 
@@ -95,19 +89,19 @@ def _unopposed(signs: Sequence[Test[E]], evidence: E, fit: float, least: float) 
     return fit
 
 
-class Look(Struct, Generic[E], frozen=True):
+class Signature(Struct, Generic[E], frozen=True):
     """One way in which a cause shows itself.
 
     All of `needs` must hold, and a measure that the record lacks fails. None of `unless` may hold, and one that the
     record lacks passes. `expects` only adds or takes away confidence.
     """
 
-    cause: str
+    name: str
     needs: Sequence[Test[E]]
     unless: Sequence[Test[E]] = ()
     expects: Sequence[Test[E]] = ()
     weight: float = 1.0
-    """Under 1 for a look that says little, and so should give way to any that says more."""
+    """Under 1 for a signature that says little, and so should give way to any that says more."""
     doubtful: bool = False
     """Other causes can look the same, so that it is never more than likely."""
     barred_by: Sequence[Test[E]] = ()
@@ -120,38 +114,5 @@ class Look(Struct, Generic[E], frozen=True):
             return 0.0
         if not (fit := _unopposed(self.unless, evidence, min(fit, needed), least)):
             return 0.0
-        expected = [its for sign in self.expects if (its := sign.holds(evidence)) is not None]
+        expected = [score for sign in self.expects if (score := sign.holds(evidence)) is not None]
         return fit * (0.6 + 0.4 * sum(expected) / len(expected)) if expected else fit
-
-
-class Judgement(Struct, frozen=True):
-    cause: str
-    support: float
-    certainty: Certainty
-    reasons: tuple[Message, ...]
-
-
-def judge(looks: Iterable[Look[E]], evidence: E) -> Judgement | None:
-    """The best supported cause, if any has support. Its lead over the next cause gives the certainty."""
-    fits = sorted(_contenders(looks, evidence), key=lambda pair: -pair[0] * pair[1].weight)
-    if not fits or fits[0][0] < _LEAST_SUPPORT:
-        return None
-    fit, best = fits[0]
-    rival = next((its * look.weight for its, look in fits if look.cause != best.cause), 0.0)
-    lead = 1 - rival / (fit * best.weight)
-    certainty: Certainty = "unsure"
-    if fit >= _LIKELY_FIT and lead >= _LIKELY_LEAD:
-        certainty = "sure" if fit >= _SURE_FIT and lead >= _SURE_LEAD and not best.doubtful else "likely"
-    reasons = dict.fromkeys(reason for sign in (*best.needs, *best.expects) for reason in sign.reasons(evidence))
-    return Judgement(best.cause, fit * best.weight, certainty, tuple(reasons)[:_MOST_REASONS])
-
-
-def _contenders(looks: Iterable[Look[E]], evidence: E) -> Iterator[tuple[float, Look[E]]]:
-    """Each with its fit. One that cannot better its own cause, or bear on the certainty, is not measured further."""
-    supports, no_rival = dict[str, float](), 0.0
-    for look in looks:
-        own = supports.get(look.cause, 0.0)
-        if fit := look.fit(evidence, (own if own > no_rival else no_rival) / look.weight):
-            supports[look.cause] = max(own, fit * look.weight)
-            no_rival = max(no_rival, _NO_RIVAL * fit * look.weight)
-            yield fit, look

@@ -36,12 +36,12 @@ class States:
             found = [self._early, *(at for at in found if at > self._early + 1.2 * bay.period)]
         self.onsets = [at for at in found if bay.grid.length - at >= _LEAST_TAIL_CYCLES * bay.period]
 
-    def unannounced(self) -> Iterator[Transition]:
+    def without_onset(self) -> Iterator[Transition]:
         """The states with no onset to find: the one that the piece opens in, and an earth current that creeps up."""
         bay, first = self.bay, self.onsets[0] if self.onsets else None
         if not (self._early or _opens_normally(bay)):
             yield _opening(bay, first)
-        yield from filter(None, (creeping(bay, first or bay.grid.length), revival(bay)))
+        yield from filter(None, (creeping_earth_current(bay, first or bay.grid.length), returning_current(bay)))
 
     def transition(self, onset: int) -> Transition:
         bay, period = self.bay, self.bay.period
@@ -163,7 +163,7 @@ def _without_odd_phase(bay: Bay, amps: ComplexArray) -> ComplexArray:
     return np.asarray(amps[row] * np.roll(_balanced(bay), row))
 
 
-def creeping(bay: Bay, until: int) -> Transition | None:
+def creeping_earth_current(bay: Bay, until: int) -> Transition | None:
     """An earth current that has grown too slowly to have an onset, up to the first transition."""
     last = bay.frame_before(until - bay.period / 4)
     if bay.earth_amps is None or not (bay.three_phase and bay.currents.group.rotation) or last < 3 * bay.cycle:
@@ -186,7 +186,7 @@ def creeping(bay: Bay, until: int) -> Transition | None:
     )
 
 
-def revival(bay: Bay) -> Transition | None:
+def returning_current(bay: Bay) -> Transition | None:
     """A small current that comes back with no step, some time after the load has stopped."""
     level, cycle, noise = bay.currents.level, bay.cycle, bay.currents.noise
     dead_runs = true_runs(level < max(0.002 * level[0], 3 * noise), shortest=10 * cycle)

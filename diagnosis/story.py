@@ -1,170 +1,89 @@
-"""The causes found on every bay, put together in time order."""
+"""The story of a record: its episodes in order of time, and what the analyzers may ask of it."""
 
-from collections.abc import Iterator, Sequence
-from functools import cached_property
-from typing import TYPE_CHECKING
+from collections.abc import Collection, Iterator, Sequence
+from math import inf
 
-import numpy as np
 from msgspec import Struct
 
-from gridsig.core.copying import replace
-from gridsig.core.record import Record
-from gridsig.core.settings.layers import Settings
-from gridsig.diagnosis.bay import Bay
-from gridsig.diagnosis.causes import MOTION_LOOKS
-from gridsig.diagnosis.episodes import Episode, episodes_of
-from gridsig.diagnosis.findings import Finding, findings_of
-from gridsig.diagnosis.modulation import Modulation, modulation
-from gridsig.diagnosis.motion import frequency_motion, modulation_motion, swing_motion
-from gridsig.diagnosis.quiet import nothing_found
-from gridsig.diagnosis.signs import Judgement, judge
-from gridsig.diagnosis.swings.quantities import Terminal
-from gridsig.diagnosis.swings.search import Sighting, sightings, terminals
-from gridsig.diagnosis.wiring import bays
-from gridsig.signals.runs import true_runs
-from gridsig.signals.views import Views
+from gridsig.core.story import BreakerOperation
+from gridsig.diagnosis.cause import Affected
+from gridsig.diagnosis.episodes import DiagnosedEpisode
+from gridsig.diagnosis.findings import Finding
+from gridsig.diagnosis.judging import Judgement
+from gridsig.diagnosis.switching import DeadTime
 
-if TYPE_CHECKING:
-    from gridsig.diagnosis.trends import TrendStory
-
-_FAULTS = ("short_circuit", "earth_fault", "remote_fault")
-_LASTING_ARC_S, _SAME_CLOSING_S = 0.1, 0.1
-_BREAK_MOTION = ("short_circuit", "earth_fault", "inrush")
-_RINGS_WITHIN_S = 0.5
-_SWING_AFTER_FAULT_S = 0.25
+_LEAD_CYCLES = 1.5  # Two analyzers may place one instant this far apart.
 
 
-class Diagnosis(Struct, frozen=True, eq=False, dict=True):
-    """What happened in one record. Each part is worked out once, when first asked for."""
+class Story(Struct, frozen=True):
+    episodes: Sequence[DiagnosedEpisode]
+    leading: int | None
+    """The place of the episode that started it."""
+    judgement: Judgement
+    """That of the leading episode; or with none, why the record is quiet or cannot tell."""
+    cycle_s: float = 0.02
 
-    record: Record
-    views: Views
-    settings: Settings
+    def caused_by(self, key: str) -> Iterator[tuple[int, DiagnosedEpisode]]:
+        """The episodes of one cause, each with its place."""
+        return ((place, episode) for place, episode in enumerate(self.episodes) if episode.cause.key == key)
 
-    @cached_property
-    def bays(self) -> list[Bay]:
-        return bays(self.record, self.views, self.settings)
+    @property
+    def operations(self) -> list[tuple[int, BreakerOperation]]:
+        """In order of time, each with the place of its episode."""
+        found = [(place, operation) for place, episode in enumerate(self.episodes) for operation in episode.operations]
+        return sorted(found, key=lambda placed: placed[1].first_pole_s)
 
-    @cached_property
-    def trend(self) -> "TrendStory":
-        """For a record that `is_trend`, which has no bays."""
-        from gridsig.diagnosis.trends import TrendStory
+    def short_circuits(self, circuits: Collection[str]) -> list[Finding]:
+        """As each of these circuits saw them."""
+        seen = (found for _place, episode in self.caused_by("short_circuit") for found in episode.findings)
+        return [found for found in seen if found.bay.group.name in circuits]
 
-        return TrendStory(self.record)
+    def dead_times(self, circuits: Collection[str]) -> Iterator[DeadTime]:
+        """From each opening of these circuits until current flows again. An idle line shows only its fault's end."""
+        operations = [operation for _place, operation in self.operations if operation.group in circuits]
+        faults = self.short_circuits(circuits)
+        live_s = [(operation.group, operation.first_pole_s) for operation in operations if operation.closes]
+        live_s += [(fault.bay.group.name, fault.start_s) for fault in faults]
 
-    @cached_property
-    def _findings(self) -> list[Finding]:
-        return [found for bay in self.bays for found in findings_of(bay, self.bays)]
+        def live_again_s(circuit: str, after_s: float) -> float:
+            return min((time_s for group, time_s in live_s if group == circuit and time_s > after_s), default=inf)
 
-    @cached_property
-    def _disturbed_s(self) -> list[tuple[float, float]]:
-        return [(found.start_s, found.end_s) for found in self._findings if found.cause in _BREAK_MOTION]
+        for opening in (operation for operation in operations if not operation.closes):
+            yield DeadTime(opening.first_pole_s, live_again_s(opening.group, opening.last_pole_s), opening.poles_s)
+        for fault in (fault for fault in faults if not fault.open_end):
+            yield DeadTime(fault.end_s, live_again_s(fault.bay.group.name, fault.end_s))
 
-    @cached_property
-    def terminals(self) -> list[Terminal]:
-        return list(terminals(self.bays, self.settings))
+    def begins_in(self, time_s: float, start_s: float, end_s: float, aftermath_cycles: float = 3) -> bool:
+        return start_s - _LEAD_CYCLES * self.cycle_s <= time_s <= end_s + aftermath_cycles * self.cycle_s
 
-    @cached_property
-    def swings(self) -> list[Sighting]:
-        seen = (its for terminal in self.terminals for its in sightings(terminal, self._disturbed_s, self.settings))
-        return [its for its in seen if judge(MOTION_LOOKS, swing_motion(its))]
+    def episode_at(self, start_s: float, end_s: float, affected: Affected | None = None) -> int | None:
+        """The episode in which something begins, or spends most of its time. A sudden cause goes before a slow one."""
 
-    @cached_property
-    def oscillations(self) -> list[tuple[Modulation, Judgement]]:
-        """One for each stretch of time, from the group that shows it best. A swing is no oscillation."""
-        found = [
-            (its, judgement)
-            for its in self._modulations()
-            if not any(its.start_s < swing.end_s and its.end_s > swing.start_s for swing in self.swings)
-            and not self._rings_down(its)
-            and (judgement := judge(MOTION_LOOKS, modulation_motion(its)))
-        ]
-        kept: list[tuple[Modulation, Judgement]] = []
-        for its, judgement in sorted(found, key=lambda pair: (-round(pair[1].support, 1), -pair[0].depth)):
-            if not any(its.start_s < other.end_s and its.end_s > other.start_s for other, _ in kept):
-                kept.append((its, judgement))
-        return kept
+        def holds(episode: DiagnosedEpisode) -> bool:
+            return (affected is None or affected in episode.cause.affects) and (
+                self.begins_in(start_s, episode.start_s, episode.end_s, episode.cause.aftermath_cycles)
+                or min(end_s, episode.end_s) - max(start_s, episode.start_s) > (end_s - start_s) / 2
+            )
 
-    def _rings_down(self, found: Modulation) -> bool:
-        """A line that has been switched off beats at its own frequencies, which is no oscillation of the network."""
-        openings = (
-            its
-            for its in self._findings
-            if its.cause == "de_energisation" or (its.cause == "short_circuit" and its.evidence.interrupted)
-        )
-        return any(
-            its.bay.voltages is found.track and -0.1 < found.start_s - its.end_s < _RINGS_WITHIN_S for its in openings
+        def remoteness(place: int) -> tuple[bool, bool, bool, bool, int]:
+            episode, cause = self.episodes[place], self.episodes[place].cause
+            return cause.is_switching, not episode.findings, start_s > episode.end_s, cause.effect is None, -place
+
+        return min(
+            (place for place, episode in enumerate(self.episodes) if holds(episode)), key=remoteness, default=None
         )
 
-    def _modulations(self) -> Iterator[Modulation]:
-        for track in dict.fromkeys(track for bay in self.bays for track in (bay.voltages, bay.currents) if track):
-            if track.group.three_phase and not track.group.rotation:
-                continue  # What an idle input picks up wanders too.
-            times_s, calm = track.waves.frame_times_s, np.ones(len(track.level), dtype=np.bool_)
-            for start_s, end_s in self._disturbed_s:
-                calm[times_s.searchsorted(start_s - 0.02) : times_s.searchsorted(end_s + 0.02)] = False
-            yield from filter(None, (modulation(track, slice(*run)) for run in true_runs(calm)))
-
-    @cached_property
-    def episodes(self) -> list[Episode]:
-        """In time order. The lesser transitions that a swing or an oscillation passes through are not of their own."""
-        moving = list(self._movements())
-        sudden = [
-            episode
-            for episode in episodes_of(self._findings)
-            if episode.stands_in_motion
-            or not any(its.start_s - 0.05 <= episode.start_s < its.end_s - 0.05 for its in moving)
-        ]
-        drifting = [
-            Episode(judgement, found[0], found[0] + found[1].seconds)
-            for bay in {bay.voltages: bay for bay in self.bays}.values()
-            if (found := frequency_motion(bay)) and (judgement := judge(MOTION_LOOKS, found[1]))
-        ]
-        return sorted([*sudden, *moving, *drifting[:1]], key=lambda episode: episode.start_s)
-
-    def _movements(self) -> Iterator[Episode]:
-        for its in self.swings:
-            if judgement := judge(MOTION_LOOKS, swing_motion(its)):
-                fault = self.fault_before(its)
-                yield Episode(judgement, fault.end_s if fault else its.start_s, its.end_s)
-        yield from (Episode(judgement, its.start_s, its.end_s) for its, judgement in self.oscillations)
-
-    def fault_before(self, swing: Sighting) -> Finding | None:
-        """The fault whose clearing sets a swing off."""
-        faults = (found for found in self._findings if found.cause == "short_circuit")
-        return next((found for found in faults if -0.05 < swing.sets_out_s - found.end_s < _SWING_AFTER_FAULT_S), None)
-
-    def findings(self, *causes: str) -> list[Sequence[Finding]]:
-        """For each episode of these causes, the bays that see it as such; the one that sees it best comes first."""
-        return [episode.findings for episode in self.episodes if episode.cause in causes and episode.findings]
-
-    @cached_property
-    def origin(self) -> Episode:
-        """What started the story."""
-        if self.record.is_trend:
-            return self.trend.origin
-        if not self.episodes:
-            return Episode(nothing_found(self.record, self.bays), 0, self.record.duration_s)
-        first = min(self.episodes, key=self._precedence)
-        if first.cause == "unknown":
-            return replace(first, judgement=replace(first.judgement, certainty="unsure"))
-        rivals = (its for its in self.episodes if its.cause in _FAULTS and its.cause != first.cause)
-        if (
-            first.judgement.certainty == "sure"
-            and first.cause not in ("short_circuit", "earth_fault", "swing")
-            and any(rivals)
-        ):
-            return replace(first, judgement=replace(first.judgement, certainty="likely"))
-        return first
-
-    def _precedence(self, episode: Episode) -> int:
-        """A fault is the story even where switching goes before it; a load change only where nothing else is."""
-        lasting_arc = episode.cause == "arcing_fault" and episode.end_s - episode.start_s > _LASTING_ARC_S
-        if episode.cause in (*_FAULTS, "swing") or lasting_arc:
-            return 0
-        soon = (its.cause for its in self.episodes if 0 <= its.start_s - episode.start_s < _SAME_CLOSING_S)
-        return (
-            2
-            if episode.cause in ("load_change", "unknown") or (episode.cause == "energisation" and "inrush" in soon)
-            else 1
+    def switched_at(self, time_s: float) -> int | None:
+        """The episode whose breaker operates at that time."""
+        near = (
+            place
+            for place, switching in self.operations
+            if self.begins_in(time_s, switching.first_pole_s, switching.last_pole_s)
         )
+        return next(near, None)
+
+    def switched_off_in(self, time_s: float) -> int | None:
+        """The episode that left a line dead from that time: the last to open a breaker or to end a short circuit."""
+        openings = [(operation.first_pole_s, place) for place, operation in self.operations if not operation.closes]
+        openings += [(fault.end_s, place) for place, fault in self.caused_by("short_circuit")]
+        return min(openings, key=lambda opening: abs(opening[0] - time_s), default=(0, None))[1]

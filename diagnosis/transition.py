@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.diagnosis.bay import OVER_NOISE, Bay, State
-from gridsig.diagnosis.endings import Ending, current_ending, neutral_ending, sag_ending, sought
+from gridsig.diagnosis.endings import Ending, current_ending, neutral_ending, sag_ending, search_ending
 from gridsig.diagnosis.phase_selection import fault_type, faulted_rows
 from gridsig.diagnosis.track import Track
 from gridsig.signals.phasors import fit_phasor
@@ -72,11 +72,13 @@ class Transition(Struct, frozen=True, eq=False, dict=True):
         if not self.current_changed:
             return Ending(self.start, self.start)
         since = self.window[0] if self.gradual_start else self.start
-        return sought(self.bay, since, partial(current_ending, self.bay, since, self.before, self.during, self.rows))
+        return search_ending(
+            self.bay, since, partial(current_ending, self.bay, since, self.before, self.during, self.rows)
+        )
 
     @cached_property
     def sag_end(self) -> Ending:
-        return sought(self.bay, self.start, partial(sag_ending, self.bay, self.start, self.before, self.during))
+        return search_ending(self.bay, self.start, partial(sag_ending, self.bay, self.start, self.before, self.during))
 
     @cached_property
     def neutral_shift(self) -> ComplexArray | None:
@@ -96,7 +98,7 @@ class Transition(Struct, frozen=True, eq=False, dict=True):
         def ending_in(frames: slice) -> Ending:
             return neutral_ending(self.bay, self.start, np.abs(self.shift_over(frames.stop - frames.start)), frames)
 
-        return sought(self.bay, self.start, ending_in)
+        return search_ending(self.bay, self.start, ending_in)
 
     def at(self, cycles: float) -> State:
         """The frame that starts so many cycles after the onset, or the last one."""
@@ -104,7 +106,9 @@ class Transition(Struct, frozen=True, eq=False, dict=True):
 
     def frames(self, first_cycles: float, last_cycles: float) -> slice:
         """The frames that start between two times after the onset; at least one."""
-        first, last = (self.bay.frame_from(self.start + its * self.bay.period) for its in (first_cycles, last_cycles))
+        first, last = (
+            self.bay.frame_from(self.start + cycles * self.bay.period) for cycles in (first_cycles, last_cycles)
+        )
         return slice(first, last + 1)
 
     def cycles_to(self, sample: int) -> float:

@@ -54,7 +54,7 @@ def oscillations(trend: Trend) -> list[Oscillation]:
             for start, stop in true_runs(known[own], shortest=2 * _SHORTEST_WINDOW):
                 first = stretch.start + start
                 found += _in_piece(trend, level[first : stretch.start + stop], first, stretch.rate_hz)
-    return sorted(found, key=lambda its: -its.run.duration_s * its.regularity)
+    return sorted(found, key=lambda oscillation: -oscillation.run.duration_s * oscillation.regularity)
 
 
 def _in_piece(trend: Trend, level: FloatArray, first: int, rate_hz: float) -> Iterator[Oscillation]:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import chain
+from operator import attrgetter
 
 import numpy as np
 from msgspec import Struct
@@ -9,11 +11,11 @@ from msgspec import Struct
 from gridsig.core.arrays import FloatArray
 from gridsig.core.messages import _, duration
 from gridsig.core.record import Record
-from gridsig.diagnosis.causes import MOTION_LOOKS
-from gridsig.diagnosis.causes.trend import LOOKS, LevelEvidence
-from gridsig.diagnosis.episodes import Episode
+from gridsig.diagnosis.causes import MOTION_SIGNATURES, TREND_SIGNATURES, quiet, unknown
+from gridsig.diagnosis.episodes import DiagnosedEpisode
+from gridsig.diagnosis.evidence import TrendEvidence
+from gridsig.diagnosis.judging import Judgement, judge
 from gridsig.diagnosis.motion import Motion
-from gridsig.diagnosis.signs import Judgement, judge
 from gridsig.diagnosis.trend_oscillations import Oscillation, oscillations
 from gridsig.signals.runs import widened
 from gridsig.signals.trends import Run, Timing, Trend, frequency_channels
@@ -26,14 +28,14 @@ _NOTABLE_HZ = 0.48
 _SHARP_S = 0.11  # A longer step can hide a whole fault.
 
 
-class Upset(Struct, frozen=True, eq=False):
+class VoltageExcursion(Struct, frozen=True, eq=False):
     """A bus out of its band on any phase."""
 
     bus: Trend
     run: Run
     opened: int | None
     """The value from which its circuit carries no current, if the bus then goes dead."""
-    evidence: LevelEvidence
+    evidence: TrendEvidence
 
     @property
     def gravity(self) -> float:
@@ -47,7 +49,7 @@ class FrequencyTrend(Struct, frozen=True, eq=False):
     nominal_hz: float
 
 
-class TrendStory(Struct, frozen=True, eq=False, dict=True):
+class TrendDiagnosis(Struct, frozen=True, eq=False, dict=True):
     record: Record
 
     @cached_property
@@ -70,24 +72,26 @@ class TrendStory(Struct, frozen=True, eq=False, dict=True):
     def oscillations(self) -> list[tuple[Oscillation, Judgement]]:
         """One for each stretch of time; a voltage's is told before a current's."""
         kept: list[tuple[Oscillation, Judgement]] = []
-        for found in (its for trend in (*self.buses, *self.circuits) for its in oscillations(trend)):
-            new = not any(found.run.start < its.run.stop and its.run.start < found.run.stop for its, _judged in kept)
-            if new and (judgement := judge(MOTION_LOOKS, found.motion)):
+        for found in chain.from_iterable(map(oscillations, (*self.buses, *self.circuits))):
+            new = not any(
+                found.run.start < other.run.stop and other.run.start < found.run.stop for other, _judged in kept
+            )
+            if new and (judgement := judge(MOTION_SIGNATURES, found.motion)):
                 kept.append((found, judgement))
         return kept
 
     def oscillation_around(self, run: Run) -> Oscillation | None:
-        return next((its for its, _judged in self.oscillations if its.covers(run)), None)
+        return next((found for found, _judged in self.oscillations if found.covers(run)), None)
 
     @cached_property
-    def upsets(self) -> list[Upset]:
+    def excursions(self) -> list[VoltageExcursion]:
         found = []
         for bus in self.buses:
             away = np.maximum(
                 1 - bus.lows.min(axis=0) / (bus.normal or 1), bus.highs.max(axis=0) / (bus.normal or 1) - 1
             )
             runs = self.timing.excursions(away - _BAND_PU, _HYSTERESIS_PU)
-            found += [_upset(bus, run, self.circuits) for run in runs if not self.oscillation_around(run)]
+            found += [_excursion(bus, run, self.circuits) for run in runs if not self.oscillation_around(run)]
         return found
 
     @cached_property
@@ -104,47 +108,64 @@ class TrendStory(Struct, frozen=True, eq=False, dict=True):
             if np.isfinite(hertz).any()
         ]
 
-    @cached_property
-    def origin(self) -> Episode:
-        """The gravest upset, as a day's log may hold many; else an oscillation, or the frequency."""
-        if self.upsets:
-            worst = max(self.upsets, key=lambda its: its.gravity)
-            if judgement := judge(LOOKS, worst.evidence):
-                return Episode(judgement, worst.run.start_s, worst.run.end_s)
-        for found, judgement in self.oscillations:
-            return Episode(judgement, found.run.start_s, found.run.end_s)
-        return next(self._drifts(), None) or Episode(self._nothing_found(), 0, self.record.duration_s)
+    def episodes(self) -> tuple[list[DiagnosedEpisode], DiagnosedEpisode | None]:
+        """In order of time, and the leading one: the gravest excursion, as a day's log may hold many."""
+        oscillating = [
+            _episode(judgement, found.run, [found.trend.group.name], found.motion)
+            for found, judgement in self.oscillations
+        ]
+        found = [*self._voltage_episodes(), *oscillating, *self._drift_episodes()]
+        return sorted(found, key=lambda episode: episode.start_s), next(iter(found), None)
 
-    def _drifts(self) -> Iterator[Episode]:
-        for its in self.frequencies:
-            offset_hz = np.abs(its.hertz - its.nominal_hz)
+    def _voltage_episodes(self) -> Iterator[DiagnosedEpisode]:
+        """The gravest first. Excursions that overlap on several buses are one episode."""
+        clusters: list[list[VoltageExcursion]] = []
+        until = 0
+        for excursion in sorted(self.excursions, key=lambda excursion: excursion.run.start):
+            clusters += [[]] if excursion.run.start >= until else []
+            clusters[-1].append(excursion)
+            until = max(until, excursion.run.stop)
+        gravity = attrgetter("gravity")
+        for cluster in sorted(clusters, key=lambda cluster: -max(map(gravity, cluster))):
+            cluster.sort(key=gravity, reverse=True)
+            if judgement := judge(TREND_SIGNATURES, cluster[0].evidence):
+                yield _episode(judgement, cluster[0].run, [excursion.bus.group.name for excursion in cluster])
+
+    def _drift_episodes(self) -> Iterator[DiagnosedEpisode]:
+        for source in self.frequencies:
+            offset_hz = np.abs(source.hertz - source.nominal_hz)
             for run in self.timing.excursions(offset_hz - _NOTABLE_HZ, 0):
-                cycles, furthest = run.duration_s * its.nominal_hz, float(offset_hz[run.values].max())
+                cycles, furthest = run.duration_s * source.nominal_hz, float(offset_hz[run.values].max())
                 motion = Motion(run.duration_s, frequency_offset_hz=furthest, offset_cycles=cycles)
-                if judgement := judge(MOTION_LOOKS, motion):
-                    yield Episode(judgement, run.start_s, run.end_s)
+                if judgement := judge(MOTION_SIGNATURES, motion):
+                    yield _episode(judgement, run, [source.name])
 
-    def _nothing_found(self) -> Judgement:
+    def nothing_found(self) -> Judgement:
         step = _("the record has one value every {time}", time=duration(self.timing.step_s))
         if not self.buses:
-            return Judgement("unknown", 0, "unsure", (_("the trend holds no live voltage"), step))
+            return Judgement(unknown.CAUSE, 0, "unsure", (_("the trend holds no live voltage"), step))
         moved = max(float(np.nanmax(bus.highs) - np.nanmin(bus.lows)) / (bus.normal or 1) for bus in self.buses)
         reasons = _("the voltage moved by {value:.1%} at most", value=moved), step
-        return Judgement("quiet", 1, "sure" if self.timing.step_s < _SHARP_S else "likely", reasons)
+        return Judgement(quiet.CAUSE, 1, "sure" if self.timing.step_s < _SHARP_S else "likely", reasons)
 
 
-def _upset(bus: Trend, run: Run, circuits: Sequence[Trend]) -> Upset:
+def _episode(judgement: Judgement, run: Run, groups: Sequence[str], motion: Motion | None = None) -> DiagnosedEpisode:
+    span = run.start_s, run.end_s, tuple(dict.fromkeys(groups)), run.open_start, run.open_end
+    return DiagnosedEpisode(judgement, *span, motion=motion, precedence=judgement.cause.precedence)
+
+
+def _excursion(bus: Trend, run: Run, circuits: Sequence[Trend]) -> VoltageExcursion:
     normal, step_s = bus.normal or 1.0, bus.timing.step_s
     dead = bus.lows[:, run.values].max(axis=0) < _DEAD_PU * normal
-    loads = [(its, load) for its in circuits if (load := _load_before(its, run))]
-    stops = (np.flatnonzero(its.levels[:, run.values].max(axis=0) < _STOPPED * load) for its, load in loads)
-    opened = min((run.start + int(its[0]) for its in stops if len(its)), default=None) if dead.any() else None
+    loads = [(circuit, load) for circuit in circuits if (load := _load_before(circuit, run))]
+    stops = (np.flatnonzero(circuit.levels[:, run.values].max(axis=0) < _STOPPED * load) for circuit, load in loads)
+    opened = min((run.start + int(values[0]) for values in stops if len(values)), default=None) if dead.any() else None
     # What follows a trip is no part of its cause.
     stop = max(min(opened or run.stop, run.start + int(dead.argmax()) if dead.any() else run.stop), run.start + 1)
     onset = slice(max(run.start - 1, 0), min(stop, run.start + round(_ONSET_S / step_s) + 1))
-    rises = [float(np.fmax.reduce(its.highs[:, onset], axis=None)) / load for its, load in loads]
+    rises = [float(np.fmax.reduce(circuit.highs[:, onset], axis=None)) / load for circuit, load in loads]
     lows = bus.lows[:, run.start : stop] / normal
-    evidence = LevelEvidence(
+    evidence = TrendEvidence(
         step_s=step_s,
         drop_pu=1 - float(lows.min() if opened else bus.lows[:, run.values].min() / normal),
         rise_pu=float(bus.highs[:, run.values].max()) / normal - 1,
@@ -156,7 +177,7 @@ def _upset(bus: Trend, run: Run, circuits: Sequence[Trend]) -> Upset:
         current_rise=max(rises, default=None),
         fade=_fade(lows.min(axis=0)),
     )
-    return Upset(bus, run, opened, evidence)
+    return VoltageExcursion(bus, run, opened, evidence)
 
 
 def _load_before(circuit: Trend, run: Run) -> float | None:
@@ -174,9 +195,9 @@ def _fade(lowest: FloatArray) -> float | None:
 def _believed(bus: Trend, hertz: FloatArray) -> FloatArray:
     """A step of voltage moves a recorder's estimate, and an open line rings at a frequency of its own."""
     levels = bus.levels / (bus.normal or 1)
-    upset = ~(np.abs(levels - 1).max(axis=0) < _STEADY_BAND_PU)
+    disturbed = ~(np.abs(levels - 1).max(axis=0) < _STEADY_BAND_PU)
     if bus.timing.step_s < _SHARP_S:
         steps = np.abs(np.diff(np.nan_to_num(levels), axis=1, prepend=levels[:, :1])).max(axis=0)
         reach = round(_SETTLING_S / bus.timing.step_s)
-        upset = widened(upset | (steps > max(_STEP_PU, 2 * np.quantile(steps, 0.8))), reach, reach)
-    return np.where(upset | ~(hertz > 0), np.nan, hertz)
+        disturbed = widened(disturbed | (steps > max(_STEP_PU, 2 * np.quantile(steps, 0.8))), reach, reach)
+    return np.where(disturbed | ~(hertz > 0), np.nan, hertz)

@@ -1,6 +1,7 @@
 """The events of the faults and the plant that the diagnosis found, with their figures."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from importlib import import_module
 
 import numpy as np
 from msgspec import Struct
@@ -9,18 +10,24 @@ from gridsig.analyzers.base import Context
 from gridsig.analyzers.fault.breaker import breaker_events
 from gridsig.analyzers.fault.events import FaultEvent
 from gridsig.analyzers.fault.figures import fault_event
-from gridsig.analyzers.fault.location import on_route
 from gridsig.core.copying import replace
 from gridsig.core.findings import Event, Findings, untyped
 from gridsig.core.messages import N_, _
 from gridsig.core.record import Notice
 from gridsig.diagnosis.bay import OVER_NOISE, Bay
 from gridsig.diagnosis.findings import Finding
-from gridsig.diagnosis.poles import operations
 from gridsig.diagnosis.settings import FaultSettings
-from gridsig.diagnosis.story import Diagnosis
+from gridsig.diagnosis.story import Story
 
-_GONE = 0.3
+_GONE = 0.3  # Of the fault current.
+_FEEDER_EVENTS = {
+    "earth_fault": "earth",
+    "arcing_fault": "arcing",
+    "inrush": "inrush",
+    "motor_start": "motor",
+    "capacitor_switching": "capacitor",
+}
+"""The causes that have an event of their own name, and the module that measures it."""
 _DOUBTS = {
     "clipping": N_(
         "The current of {group} is clipped during the fault at {time:.3f} s; its size and the distance are doubtful."
@@ -47,30 +54,17 @@ class _Load(Struct, frozen=True):
 class FaultAnalyzer:
     description = "Faults of every kind with type, current and distance; breakers; inrush, motors and capacitors"
     settings_type = FaultSettings
-    event_types = (
-        "fault", "breaker_open", "reclose", "inrush", "earth_fault", "arcing_fault", "motor_start",
-        "capacitor_switching",
-    )  # fmt: skip
+    event_types = ("fault", "breaker_open", "reclose", *_FEEDER_EVENTS)
 
     def analyze(self, context: Context) -> Findings:
-        diagnosis = context.diagnosis
-        circuits: dict[str, list[Bay]] = {}
-        for bay in (bay for bay in diagnosis.bays if bay.currents):
-            circuits.setdefault(bay.group.name, []).append(bay)
+        story, circuits = context.diagnosis.story, context.diagnosis.circuits
         faults = [
             event
-            for number, seen in enumerate(diagnosis.findings("short_circuit"), 1)
-            for event in _fault_events(seen, number, context)
-        ]
-        faults = [
-            on_route(event, end.route) if (end := context.all_settings.line_end(event.group)) else event
-            for event in faults
+            for number, (place, episode) in enumerate(story.caused_by("short_circuit"), 1)
+            for event in _fault_events(episode.findings, number, place, context)
         ]
         faults, in_gaps = _ended_in_gaps(faults, circuits)
-        events: list[Event] = [*faults, *_feeder_events(diagnosis)]
-        for name, bays in circuits.items():
-            own = [fault for fault in faults if fault.group == name]
-            events += breaker_events(name, list(operations(bays)), bays[0].trips, own)
+        events: list[Event] = [*faults, *_feeder_events(story), *breaker_events(story, circuits, faults)]
         if not (events or circuits):
             context.groups("current")  # Says why there is nothing to analyse.
         notices = [
@@ -84,16 +78,12 @@ class FaultAnalyzer:
         return Findings(events, {"groups": loads}, notices + in_gaps + stated)
 
 
-def _feeder_events(diagnosis: Diagnosis) -> Iterator[Event]:
-    if diagnosis.findings("earth_fault", "arcing_fault"):
-        from gridsig.analyzers.fault.earth import arcing_events, earth_fault_events
-
-        yield from earth_fault_events(diagnosis.findings("earth_fault"))
-        yield from arcing_events(diagnosis.findings("arcing_fault"))
-    if plant := diagnosis.findings("inrush", "motor_start", "capacitor_switching"):
-        from gridsig.analyzers.fault.plant import plant_events
-
-        yield from plant_events(plant)
+def _feeder_events(story: Story) -> Iterator[Event]:
+    """The modules are loaded only for a record that needs them."""
+    for place, episode in enumerate(story.episodes):
+        if episode.findings and episode.cause.key in _FEEDER_EVENTS:
+            module = import_module(f"gridsig.analyzers.fault.{_FEEDER_EVENTS[episode.cause.key]}")
+            yield from (replace(event, episode=place) for event in module.events(episode))
 
 
 def _with_statements(events: list[Event], context: Context) -> tuple[list[Event], list[Notice]]:
@@ -104,18 +94,17 @@ def _with_statements(events: list[Event], context: Context) -> tuple[list[Event]
     return with_statements(events, context)
 
 
-def _fault_events(seen: Sequence[Finding], number: int, context: Context) -> Iterator[FaultEvent]:
+def _fault_events(seen: Sequence[Finding], number: int, episode: int, context: Context) -> Iterator[FaultEvent]:
     """One fault is named for the bay nearest to it. Each other bay keeps its own figures."""
-    principal = fault_event(seen[0].transition, context.line(seen[0].bay.group), number)
+    principal, *others = (fault_event(found.transition, context, number, episode) for found in seen)
     yield principal
-    for found in seen[1:]:
-        event = replace(fault_event(found.transition, context.line(found.bay.group), number), principal=False)
+    for found, event in zip(seen[1:], others, strict=True):
         # The nearest bay sees the onset most sharply, and the type most surely from the same bus.
         cycle_s = 1 / found.bay.grid.frequency_hz
         if abs(event.start_s - principal.start_s) < cycle_s and event.end_s > principal.start_s:
             same_bus = found.bay.group.voltage_group == seen[0].bay.group.voltage_group
             event = replace(event, start_s=principal.start_s, fault_type=(principal if same_bus else event).fault_type)
-        yield event
+        yield replace(event, principal=False)
 
 
 def _ended_in_gaps(

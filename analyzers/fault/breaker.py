@@ -1,15 +1,18 @@
 """Breaker operations as events."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from math import inf
 from typing import Self
 
-from gridsig.analyzers.effects import Effect
-from gridsig.core.findings import Clause, Event, Rank, Story, TypedEvent
-from gridsig.core.messages import _, duration
-from gridsig.diagnosis.poles import LONGEST_BREAKER_S, Operation
+from gridsig.analyzers.effects import line_disconnected
+from gridsig.core.findings import Clause, ClauseContext, Event, Rank, TypedEvent
+from gridsig.core.messages import N_, _, duration
+from gridsig.core.story import BreakerOperation
+from gridsig.diagnosis.bay import Bay
+from gridsig.diagnosis.poles import LONGEST_BREAKER_S
+from gridsig.diagnosis.story import Story
 
-_POLE_SCATTER_S = 0.05
 _STRIKES_EARLY_S, _RESTRIKES_WITHIN_S = 0.03, 0.15
 
 
@@ -26,7 +29,7 @@ class Reclosure(TypedEvent):
         return _("reclosed after {time}", time=duration(self.dead_time_s))
 
     @classmethod
-    def clauses(cls, events: Sequence[Self], story: Story) -> Iterator[Clause]:
+    def clauses(cls, events: Sequence[Self], context: ClauseContext) -> Iterator[Clause]:
         """The fault or the opening that goes before it tells it."""
         return iter(())
 
@@ -37,58 +40,63 @@ class PoleOpening(TypedEvent):
     breaker_time_s: float | None
 
     @classmethod
-    def clauses(cls, events: Sequence[Self], story: Story) -> Iterator[Clause]:
+    def clauses(cls, events: Sequence[Self], context: ClauseContext) -> Iterator[Clause]:
         """Told where no short circuit goes before it."""
         first = events[0]
-        if any(event.type == "fault" and event.start_s <= first.start_s for event in story.events):
+        if any(event.type == "fault" for event in context.events):
             return
-        poles = sorted({e.phase or "" for e in events if e.group == first.group and e.start_s < first.start_s + 0.1})
+        poles = next(
+            (opening.poles_s for opening in context.operations if opening.group == first.group), [first.phase or ""]
+        )
         what = (
             _("breaker opened")
-            if len(poles) == 3 or "" in poles
-            else _("current interrupted in {phases}", phases="+".join(poles))
+            if len(poles) == 3
+            else _("current interrupted in {phases}", phases="+".join(sorted(poles)))
         )
-        phrases = [story.placed(what, first, "current"), _("at {time:.3f} s", time=first.start_s)]
-        phrases += [e.phrase for e in story.events if isinstance(e, Reclosure) and e.group == first.group][:1]
-        if any(isinstance(event, Effect) and event.cause == "disconnection" for event in story.events):
-            phrases.append(_("line disconnected"))
-        yield Clause("breaker_open", phrases, Rank.SWITCHING, "de_energisation")
+        when = N_("first pole at {time:.3f} s") if len(poles) > 1 else N_("at {time:.3f} s")
+        phrases = [context.placed(what, first, "current"), _(when, time=first.start_s)]
+        phrases += [e.phrase for e in context.events if isinstance(e, Reclosure) and e.group == first.group][:1]
+        phrases += [_("line disconnected")] * line_disconnected(context)
+        yield Clause("breaker_open", phrases, Rank.SWITCHING, "de_energisation", first)
 
 
-def breaker_events(
-    group: str, found: Sequence[Operation], trips: Sequence[tuple[float, str]], faults: Sequence[Event]
-) -> Iterator[Event]:
-    opened_s: dict[str, float] = {}
-    closings: list[list[tuple[Operation, float]]] = []
-    closed_s = float("-inf")
-    for operation in sorted(found, key=lambda operation: operation.time_s):
-        time_s = operation.time_s
-        if operation.closes:
-            if not closings or time_s - closed_s > _POLE_SCATTER_S:
-                closings.append([])
-            closings[-1].append((operation, opened_s[operation.phase]))
-            closed_s = time_s
-            continue
-        opened_s[operation.phase] = time_s
-        trip = next((trip for trip in trips if max(time_s - LONGEST_BREAKER_S, closed_s) <= trip[0] < time_s), None)
-        channel, breaker_s = (trip[1], time_s - trip[0]) if trip else (None, None)
-        phase = None if operation.phase == "N" else operation.phase  # A residual current does not say which pole.
-        yield PoleOpening("breaker_open", time_s, time_s, group, phase, trip_channel=channel, breaker_time_s=breaker_s)
-    yield from (_reclosure(group, closing, faults) for closing in closings)
+def breaker_events(story: Story, circuits: Mapping[str, Sequence[Bay]], faults: Sequence[Event]) -> Iterator[Event]:
+    """An event for each pole that opens, and one for each reclosure."""
+    operations = story.operations
+    for group, bays in circuits.items():
+        opened_s, closed_s = dict[str, float](), -inf
+        for place, operation in operations:
+            if operation.group != group:
+                continue
+            if operation.closes:
+                closed_s = operation.last_pole_s
+                yield _reclosure(operation, max(opened_s[phase] for phase in operation.poles_s), faults, place)
+            else:
+                opened_s |= operation.poles_s
+                yield from _pole_openings(operation, [trip for trip in bays[0].trips if trip[0] >= closed_s], place)
 
 
-def _reclosure(group: str, closing: Sequence[tuple[Operation, float]], faults: Sequence[Event]) -> Reclosure:
-    """`closing` holds each pole's operation, with the time at which that pole had opened."""
-    first = closing[0][0]
-    onsets_s = [f.start_s for f in faults if -_STRIKES_EARLY_S <= f.start_s - first.time_s <= _RESTRIKES_WITHIN_S]
-    start_s = min([first.time_s, *onsets_s])  # The poles may strike before they touch.
+def _pole_openings(
+    opening: BreakerOperation, trips: Sequence[tuple[float, str]], episode: int
+) -> Iterator[PoleOpening]:
+    for phase, time_s in opening.poles_s.items():
+        trip_s, channel = next((trip for trip in trips if 0 < time_s - trip[0] <= LONGEST_BREAKER_S), (None, None))
+        yield PoleOpening(
+            "breaker_open", time_s, time_s, opening.group, phase, episode=episode,
+            trip_channel=channel, breaker_time_s=None if trip_s is None else time_s - trip_s,
+        )  # fmt: skip
+
+
+def _reclosure(closing: BreakerOperation, opened_s: float, faults: Sequence[Event], episode: int) -> Reclosure:
+    """The dead time runs from the last pole's opening to the first one's closing."""
+    onsets_s = [
+        fault.start_s
+        for fault in faults
+        if fault.group == closing.group
+        and -_STRIKES_EARLY_S <= fault.start_s - closing.first_pole_s <= _RESTRIKES_WITHIN_S
+    ]
+    start_s = min([closing.first_pole_s, *onsets_s])  # The poles may strike before they touch.
     return Reclosure(
-        "reclose",
-        start_s,
-        closing[-1][0].time_s,
-        group,
-        open_start=first.unseen,
-        phases=sorted(operation.phase for operation, _opened in closing),
-        dead_time_s=start_s - max(opened for _operation, opened in closing),
-        onto_fault=bool(onsets_s),
-    )
+        "reclose", start_s, closing.last_pole_s, closing.group, open_start=closing.in_gap, episode=episode,
+        phases=sorted(closing.poles_s), dead_time_s=start_s - opened_s, onto_fault=bool(onsets_s),
+    )  # fmt: skip

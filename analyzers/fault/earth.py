@@ -1,4 +1,4 @@
-"""Earth faults on networks whose neutral floats, and arcing faults. A train of strikes is one event."""
+"""Earth faults on networks whose neutral floats."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -6,19 +6,18 @@ from typing import Literal, Self
 
 import numpy as np
 
-from gridsig.analyzers.fault.events import Stage
+from gridsig.analyzers.effects import lasting
+from gridsig.analyzers.fault.events import FaultStage
 from gridsig.core.copying import replace
-from gridsig.core.findings import Clause, Rank, Story, TypedEvent
-from gridsig.core.messages import _, current, duration, ngettext
+from gridsig.core.findings import Clause, ClauseContext, Rank, TypedEvent
+from gridsig.core.messages import _, current
 from gridsig.diagnosis.bay import OVER_NOISE
-from gridsig.diagnosis.episodes import fault_type_of
+from gridsig.diagnosis.episodes import DiagnosedEpisode
 from gridsig.diagnosis.findings import Finding
 from gridsig.signals.runs import true_runs
 
 Location = Literal["this_feeder", "elsewhere"]
-_LONGEST_PAUSE_S = 1.0  # Between the strikes of one train.
 _STRIKE_OVER_USUAL, _LEAST_STRIKE = 6, 0.15  # The latter of the largest strike.
-_BURNS_ON_S = 0.1
 _DYING = 0.8
 _MISMATCH, _STANDING_MISMATCH = 0.02, 0.1  # Of the load: what three unequal current transformers sum to.
 _CLEAR_DIRECTION = 0.2
@@ -36,19 +35,16 @@ class EarthFaultEvent(TypedEvent):
     residual_current_a: float | None
     unit: str
     location: Location | None
-    segments: Sequence[Stage]
+    segments: Sequence[FaultStage]
 
     @classmethod
-    def clauses(cls, events: Sequence[Self], story: Story) -> Iterator[Clause]:
-        first, *others = (event for event in events if event.principal)
-        yield Clause("earth_fault", list(first._phrases(story)), Rank.FAULT, "earth_fault")
-        if others:
-            more = ngettext("{count} more earth fault", "{count} more earth faults", len(others))
-            yield Clause("earth_fault", [more], Rank.FAULT)
+    def clauses(cls, events: Sequence[Self], context: ClauseContext) -> Iterator[Clause]:
+        for fault in (event for event in events if event.principal):
+            yield Clause("earth_fault", list(fault._phrases(context)), Rank.FAULT, "earth_fault", fault)
 
-    def _phrases(self, story: Story) -> Iterator[str]:
+    def _phrases(self, context: ClauseContext) -> Iterator[str]:
         name = _("earth fault in phase {phase}", phase=self.fault_type[0]) if self.fault_type else _("earth fault")
-        yield story.placed(name, self, "voltage")
+        yield context.placed(name, self, "voltage")
         if self.restriking:
             yield _("restriking {count} times", count=self.strikes)
         else:
@@ -59,47 +55,19 @@ class EarthFaultEvent(TypedEvent):
             yield current(self.residual_current_a, self.unit)
         if self.location:
             yield _("on this feeder") if self.location == "this_feeder" else _("elsewhere on the network")
-        if self.open_start and self.open_end:
-            yield _("throughout the record")
-        else:
-            time = duration(self.duration_s)
-            yield _("at least {time}", time=time) if self.open_start or self.open_end else time
+        yield lasting(self)
 
 
-@dataclass(frozen=True, kw_only=True)
-class ArcingFaultEvent(TypedEvent):
-    fault_type: str | None
-    principal: bool = True
-    strikes: int
-    current_peak_a: float | None
-    unit: str
-
-    @classmethod
-    def clauses(cls, events: Sequence[Self], story: Story) -> Iterator[Clause]:
-        first, strikes = events[0], sum(event.strikes for event in events)
-        kind = "-".join(first.fault_type or "")
-        phrases = [
-            story.placed(_("{phases} arcing fault", phases=kind) if kind else _("arcing fault"), first, "current"),
-            ngettext("{count} strike", "{count} strikes", strikes)
-            if first.duration_s < _BURNS_ON_S or first.strikes > 1
-            else _("burning for {time}", time=duration(first.duration_s)),
-        ]
-        if first.current_peak_a:
-            phrases.append(_("peak {current}", current=current(first.current_peak_a, first.unit)))
-        yield Clause("arcing_fault", [*phrases, _("at {time:.3f} s", time=first.start_s)], Rank.PLANT, "arcing_fault")
-
-
-def earth_fault_events(episodes: Sequence[Sequence[Finding]]) -> Iterator[EarthFaultEvent]:
+def events(episode: DiagnosedEpisode) -> Iterator[EarthFaultEvent]:
     """Every feeder of a bus sees its earth fault. It is named for the one that has it, if one does."""
-    for seen in episodes:
-        events = [_earth_fault(found) for found in seen]
-        principal = next((event for event in events if event.location == "this_feeder"), events[0])
-        yield principal
-        yield from (replace(event, principal=False) for event in events if event is not principal and event.location)
+    seen = [_earth_fault(found) for found in episode.findings]
+    principal = next((event for event in seen if event.location == "this_feeder"), seen[0])
+    yield principal
+    yield from (replace(event, principal=False) for event in seen if event is not principal and event.location)
 
 
 def _earth_fault(found: Finding) -> EarthFaultEvent:
-    bay, kind, strikes = found.bay, fault_type_of(found), _strikes(found)
+    bay, kind, strikes = found.bay, found.fault_type, _strikes(found)
     frames = slice(bay.frame_from(found.transition.start), bay.frame_from(found.stop) + 1)
     return EarthFaultEvent(
         "earth_fault",
@@ -119,7 +87,7 @@ def _earth_fault(found: Finding) -> EarthFaultEvent:
         residual_current_a=None if bay.earth_amps is None else float(np.median(np.abs(bay.earth_amps[frames]))),
         unit=(bay.currents or bay.residual_current).group.unit or "A",
         location=_location(found),
-        segments=[Stage(found.start_s, found.end_s, kind)],
+        segments=[FaultStage(found.start_s, found.end_s, kind)],
     )
 
 
@@ -169,33 +137,3 @@ def _charging(found: Finding) -> float | None:
     neutral = volts.added(*span).sum(axis=0)
     charge = np.cumsum((bay.currents if whole else bay.residual_current).added(*span).sum(axis=0))
     return float(neutral @ charge / max(np.linalg.norm(neutral) * np.linalg.norm(charge), 1e-30))
-
-
-def arcing_events(episodes: Sequence[Sequence[Finding]]) -> Iterator[ArcingFaultEvent]:
-    trains: list[list[Finding]] = []
-    for found, *_others in episodes:
-        if trains and found.start_s - trains[-1][-1].end_s < _LONGEST_PAUSE_S:
-            trains[-1].append(found)
-        else:
-            trains.append([found])
-    for train in trains:
-        first, last = train[0], train[-1]
-        peaks = [
-            float(
-                np.abs(
-                    found.bay.currents.samples[:, max(found.transition.start - found.bay.grid.hop, 0) : found.stop]
-                ).max(initial=0)
-            )
-            for found in train
-        ]
-        yield ArcingFaultEvent(
-            "arcing_fault",
-            first.start_s,
-            max(last.end_s, first.end_s),
-            first.bay.group.name,
-            open_end=last.open_end,
-            fault_type=fault_type_of(first),
-            strikes=len(train),
-            current_peak_a=max(peaks) or None,
-            unit=first.bay.currents.group.unit or "A",
-        )

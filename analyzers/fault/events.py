@@ -4,15 +4,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from gridsig.analyzers.effects import Effect
+from gridsig.analyzers.effects import line_disconnected
 from gridsig.analyzers.fault.breaker import Reclosure
-from gridsig.core.findings import MAIN_FAULT_SHARE, Clause, Rank, Story, TypedEvent
-from gridsig.core.messages import _, current, duration, ngettext
+from gridsig.core.findings import Clause, ClauseContext, Rank, TypedEvent
+from gridsig.core.messages import _, current, distance, duration, fault_name, fault_phases
 from gridsig.diagnosis.phase_selection import Direction
 
 
 @dataclass(frozen=True)
-class Stage:
+class FaultStage:
     start_s: float
     end_s: float
     fault_type: str | None
@@ -64,7 +64,7 @@ class FaultEvent(TypedEvent):
     window_end_s: float
     doubts: Sequence[str]
     phasors: PhasorStates
-    segments: Sequence[Stage]
+    segments: Sequence[FaultStage]
     loop: str | None = None
     loop_resistance_ohm: float | None = None
     loop_reactance_ohm: float | None = None
@@ -90,45 +90,37 @@ class FaultEvent(TypedEvent):
     relay_disagrees: bool | None = None
 
     @classmethod
-    def clauses(cls, events: Sequence[Self], story: Story) -> Iterator[Clause]:
-        faults = [event for event in events if event.principal]
-        if not faults:
-            return
-        strongest = max(event.current_rms_a for event in faults)
-        first = next(event for event in faults if event.current_rms_a >= MAIN_FAULT_SHARE * strongest)
-        yield Clause("fault", list(first._phrases(story)), Rank.FAULT, "short_circuit")
-        closings = (e for e in story.events if isinstance(e, Reclosure) and e.group == first.group)
-        closing = next((event for event in closings if event.start_s > first.start_s), None)
-        if closing:
-            yield Clause("reclose", [closing.phrase], Rank.FAULT)
-        elif any(isinstance(event, Effect) and event.cause == "disconnection" for event in story.events):
-            yield Clause("breaker_open", [_("line disconnected")], Rank.FAULT)
-        if (others := len(faults) - 1 - bool(closing and closing.onto_fault)) > 0:
-            yield Clause("fault", [ngettext("{count} more fault", "{count} more faults", others)], Rank.FAULT)
+    def clauses(cls, events: Sequence[Self], context: ClauseContext) -> Iterator[Clause]:
+        for fault in (event for event in events if event.principal):
+            yield Clause("fault", list(fault._phrases(context)), Rank.FAULT, "short_circuit", fault)
+            closings = (e for e in context.events if isinstance(e, Reclosure) and e.group == fault.group)
+            if closing := next((event for event in closings if event.start_s > fault.start_s), None):
+                yield Clause("reclose", [closing.phrase], Rank.FAULT)
+            elif line_disconnected(context):
+                yield Clause("breaker_open", [_("line disconnected")], Rank.FAULT)
 
-    def _phrases(self, story: Story) -> Iterator[str]:
-        name = _("{phases} fault", phases="-".join(self.fault_type)) if self.fault_type else _("fault")
-        yield story.placed(name, self, "current")
+    def _phrases(self, context: ClauseContext) -> Iterator[str]:
+        yield context.placed(fault_name(self.fault_type), self, "current")
         if later := [stage.fault_type for stage in self.segments if stage.fault_type != self.segments[0].fault_type]:
-            yield _("evolving to {phases}", phases="-".join(later[-1] or ""))
+            yield _("evolving to {phases}", phases=fault_phases(later[-1] or ""))
         yield current(self.current_rms_a, self.unit, self.secondary)
-        if self.open_end:
-            yield _("not cleared within the record")
-        elif self.open_start or self.ended_in_gap:
-            yield _("cleared in more than {time}", time=duration(self.duration_s))
-        else:
-            yield _("cleared in {time}", time=duration(self.duration_s))
+        yield self._clearing()
         if self.direction == "reverse":
             yield _("reverse")
         elif self.distance_pu is not None:
-            yield self._distance(self.distance_pu)
+            far = distance(
+                self.distance_km, self.distance_uncertainty_km, self.distance_pu, self.distance_uncertainty_pu
+            )
+            yield _("apparently {distance}", distance=far) if self.distance_reason or self.doubts else far
+        elif self.distances and self.distance_reason:
+            yield self.distance_reason
 
-    def _distance(self, share: float) -> str:
-        far = _(
-            "{value:.0f} ± {error:.0f} % of the line",
-            value=100 * share,
-            error=100 * (self.distance_uncertainty_pu or 0),
+    def _clearing(self) -> str:
+        if self.open_end:
+            return _("not cleared within the record")
+        time = duration(self.duration_s)
+        if self.open_start or self.ended_in_gap:
+            return _("cleared in more than {time}", time=time)
+        return (
+            _("cleared in {time} (last pole)", time=time) if len(self.phases) > 1 else _("cleared in {time}", time=time)
         )
-        if self.distance_km is not None:
-            far = _("{value:.1f} ± {error:.1f} km", value=self.distance_km, error=self.distance_uncertainty_km or 0)
-        return _("apparently {distance}", distance=far) if self.distance_reason or self.doubts else far

@@ -6,11 +6,11 @@ from math import degrees, sqrt
 
 import numpy as np
 
-from gridsig.analyzers.fault.events import FaultEvent, Phasors, PhasorStates, Polar, Stage
-from gridsig.analyzers.fault.location import located
+from gridsig.analyzers.base import Context
+from gridsig.analyzers.fault.events import FaultEvent, FaultStage, Phasors, PhasorStates, Polar
+from gridsig.analyzers.fault.location import located, on_route
 from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.core.copying import replace
-from gridsig.core.settings.sections import LineSettings
 from gridsig.diagnosis.bay import Bay, State
 from gridsig.diagnosis.evolution import stages
 from gridsig.diagnosis.phase_selection import direction
@@ -22,7 +22,7 @@ _WINDOW_CYCLES, _LATEST_CYCLES = 2, 4.5
 _SATURATED = 0.12  # Second and third harmonic, over the fundamental.
 
 
-def fault_event(t: Transition, line: LineSettings, number: int) -> FaultEvent:
+def fault_event(t: Transition, context: Context, number: int, episode: int) -> FaultEvent:
     bay, grid, end, rows = t.bay, t.bay.grid, t.current_end, t.rows
     changes = stages(t)
     start, stop = _window(t, next((sample for sample, kind in changes[1:] if kind != t.kind), None))
@@ -56,11 +56,15 @@ def fault_event(t: Transition, line: LineSettings, number: int) -> FaultEvent:
         window_end_s=grid.time_at(stop - 1),
         doubts=_doubts(t, samples, fit, stop - start),
         phasors=PhasorStates(_polar(bay, before, before), _polar(bay, during, before)),
-        segments=[Stage(*span_s, kind) for span_s, (_, kind) in zip(pairwise(bounds_s), changes, strict=True)],
+        segments=[FaultStage(*span_s, kind) for span_s, (_, kind) in zip(pairwise(bounds_s), changes, strict=True)],
         fault_number=number,
+        episode=episode,
     )  # fmt: skip
     # The figures are of the first type that lasts long enough to measure.
-    return replace(located(event, bay, before, during, line), fault_type=changes[0][1])
+    event = located(event, bay, before, during, context.line(bay.group))
+    if line_end := context.all_settings.line_end(event.group):
+        event = on_route(event, line_end.route)
+    return event if event.fault_type == changes[0][1] else replace(event, fault_type=changes[0][1])
 
 
 def _window(t: Transition, evolves: int | None) -> tuple[int, int]:
@@ -104,7 +108,7 @@ def _polar(bay: Bay, state: State, reference: State) -> Phasors:
 
     def named(phasors: ComplexArray, phases: tuple[str, ...]) -> dict[str, Polar]:
         pairs = zip(phases, phasors.tolist(), strict=True)
-        return {name: Polar(abs(its), degrees(phase(its * turn))) for name, its in pairs}
+        return {name: Polar(abs(phasor), degrees(phase(phasor * turn))) for name, phasor in pairs}
 
     volts = named(state.volts, bay.voltages.group.phases) if bay.voltages else None
     return Phasors(named(state.amps, bay.group.phases), volts)

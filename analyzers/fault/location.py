@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 _UNLIKE_ANGLES = np.radians(8)
 _LINE_DATA_ERROR = 0.03  # Of the line.
 _ON_THE_LINE = (-0.1, 1.2)
+_WIDEST_SEARCH = 0.25  # Of the line. An error that is larger, and larger than the distance, sends nobody anywhere.
 # Standard errors: of the line, of the reach, and in radians.
 _LEAST_ERROR, _EARTH_LOOP_ERROR, _PHASE_LOOP_ERROR, _INFEED_ANGLE = 0.01, 0.08, 0.04, 0.06
 _RADIAN_KM, _DOUBTFUL = 780, 1.5
@@ -66,8 +67,10 @@ def _with_distances(event: FaultEvent, loop: Loop, z1: complex, line: LineSettin
     if not known:
         return replace(event, distance_reason=_("the loop carries no fault current"))
     method, km = wanted if wanted in known else best_method(loop, known), line.length_km
-    on_line = _ON_THE_LINE[0] <= known[method] <= _ON_THE_LINE[1]
     error = uncertainty(loop, z1, known[method], max(known.values()) - min(known.values()), event, line)
+    distances = {name: Distance(share, km and share * km) for name, share in known.items()}
+    if reason := _why_useless(known[method], error):
+        return replace(event, distances=distances, distance_reason=reason)
     return replace(
         event,
         distance_uncertainty_pu=error,
@@ -76,9 +79,19 @@ def _with_distances(event: FaultEvent, loop: Loop, z1: complex, line: LineSettin
         distance_pu=known[method],
         distance_method=method,
         distance_spread_km=km and (max(known.values()) - min(known.values())) * km,
-        distances={name: Distance(share, km and share * km) for name, share in known.items()},
-        distance_reason=None if on_line else _("the distance lies off the line, so it is an apparent one"),
+        distances=distances,
+        distance_reason=None
+        if known[method] <= _ON_THE_LINE[1]
+        else _("the distance lies off the line, so it is an apparent one"),
     )
+
+
+def _why_useless(share: float, error: float) -> str | None:
+    if share < max(_ON_THE_LINE[0], -error):
+        return _("no distance, as the loop is capacitive")
+    if error > max(share, _WIDEST_SEARCH):
+        return _("no distance, as it would be too uncertain")
+    return None
 
 
 def uncertainty(loop: Loop, z1: complex, share: float, spread: float, event: FaultEvent, line: LineSettings) -> float:
@@ -110,7 +123,7 @@ def on_route(event: FaultEvent, route: "Route") -> FaultEvent:
         event,
         distance_km=km,
         distance_uncertainty_km=max(km - reach_km[0], reach_km[1] - km),
-        distances={name: Distance(its.pu, route.km_at_reactance(its.pu)) for name, its in event.distances.items()},
+        distances={name: Distance(far.pu, route.km_at_reactance(far.pu)) for name, far in event.distances.items()},
         place=None if event.distance_reason else route.place(km),
     )
 

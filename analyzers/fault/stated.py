@@ -6,12 +6,10 @@ from gridsig.analyzers.base import Context
 from gridsig.analyzers.fault.events import FaultEvent
 from gridsig.core.copying import replace
 from gridsig.core.findings import FAULT_TYPES, Event
-from gridsig.core.messages import _
+from gridsig.core.messages import N_, _, fault_phases
 from gridsig.core.record import Notice
 from gridsig.core.settings.line_data import line_data, stated_for
 from gridsig.core.stated import RelayAnswer
-
-_AGREES_PU, _AGREES_KM = 0.05, 1.0  # One end alone is seldom better than a twentieth of the line.
 
 
 def with_statements(found: Sequence[Event], context: Context) -> tuple[list[Event], list[Notice]]:
@@ -37,9 +35,9 @@ def with_statements(found: Sequence[Event], context: Context) -> tuple[list[Even
 
 def _unconfirmed(answers: Sequence[RelayAnswer], events: Sequence[Event]) -> Iterator[Notice]:
     """The device reports a fault, and we found none."""
-    kind, source = next(((its.fault_type, its.source) for its in answers if its.fault_type), (None, ""))
+    kind, source = next(((said.fault_type, said.source) for said in answers if said.fault_type), (None, ""))
     if kind and not any(event.type in FAULT_TYPES for event in events):
-        message = _("{file} reports a fault ({phases}), but none was found.", file=source, phases="-".join(kind))
+        message = _("{file} reports a fault ({phases}), but none was found.", file=source, phases=fault_phases(kind))
         yield Notice("relay-disagrees", message)
 
 
@@ -50,14 +48,14 @@ def _answered(faults: Sequence[FaultEvent], group: str | None, trigger_s: float 
 
 
 def _beside(fault: FaultEvent, answer: RelayAnswer) -> FaultEvent:
-    compared = [its for its in (_types_differ(fault, answer), _distances_differ(fault, answer)) if its is not None]
+    compared = [differ(fault, answer) for differ in (_types_differ, _sides_differ, _distances_differ)]
     return replace(
         fault,
         relay_source=answer.source,
         relay_fault_type=answer.fault_type,
         relay_distance_km=answer.distance_km,
         relay_distance_pu=answer.distance_pu,
-        relay_disagrees=any(compared) if compared else None,
+        relay_disagrees=None if set(compared) == {None} else any(compared),
     )
 
 
@@ -67,12 +65,20 @@ def _types_differ(fault: FaultEvent, answer: RelayAnswer) -> bool | None:
     return all(stage.fault_type != answer.fault_type for stage in fault.segments)
 
 
+def _sides_differ(fault: FaultEvent, answer: RelayAnswer) -> bool | None:
+    """A relay gives a negative distance for a fault behind it."""
+    theirs = answer.distance_km if answer.distance_pu is None else answer.distance_pu
+    if not theirs or fault.direction is None or (fault.direction == "forward" and fault.distance_pu is not None):
+        return None
+    return (theirs > 0) == (fault.direction == "reverse") or None
+
+
 def _distances_differ(fault: FaultEvent, answer: RelayAnswer) -> bool | None:
-    if fault.distance_km and fault.distance_pu and answer.distance_km is not None:
-        length_km = fault.distance_km / fault.distance_pu
-        return abs(fault.distance_km - answer.distance_km) > max(_AGREES_PU * length_km, _AGREES_KM)
+    """Whether the relay's lies outside our uncertainty."""
+    if fault.distance_km is not None and answer.distance_km is not None:
+        return abs(fault.distance_km - answer.distance_km) > (fault.distance_uncertainty_km or 0)
     if fault.distance_pu is not None and answer.distance_pu is not None:
-        return abs(fault.distance_pu - answer.distance_pu) > _AGREES_PU
+        return abs(fault.distance_pu - answer.distance_pu) > (fault.distance_uncertainty_pu or 0)
     return None
 
 
@@ -81,10 +87,14 @@ def _disagreements(fault: FaultEvent, answer: RelayAnswer) -> Iterator[Notice]:
         message = _(
             "{file} gives the fault as {theirs}; the waveforms show {ours}.",
             file=answer.source,
-            theirs="-".join(answer.fault_type or ""),
-            ours="-".join(fault.fault_type or ""),
+            theirs=fault_phases(answer.fault_type or ""),
+            ours=fault_phases(fault.fault_type or ""),
         )
         yield Notice("relay-disagrees", message)
+    if _sides_differ(fault, answer):
+        ahead = N_("{file} puts the fault ahead of the relay; the waveforms put it behind.")
+        behind = N_("{file} puts the fault behind the relay; the waveforms put it ahead.")
+        yield Notice("relay-disagrees", _(ahead if fault.direction == "reverse" else behind, file=answer.source))
     if _distances_differ(fault, answer):
         if fault.distance_km is not None and answer.distance_km is not None:
             ours, theirs = (_("{value:.1f} km", value=km) for km in (fault.distance_km, answer.distance_km))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from gridsig.analyzers.effects import Effect
-from gridsig.core.findings import Clause, Rank, Story
+from gridsig.core.findings import Clause, ClauseContext, Rank
 from gridsig.core.messages import N_, _
 
 _NAMES = {
@@ -33,12 +33,12 @@ class FrequencyEvent(Effect):
         return _("{value:.2f} Hz", value=self.frequency_hz)
 
     @classmethod
-    def clauses(cls, events: Sequence[Self], story: Story) -> Iterator[Clause]:
+    def clauses(cls, events: Sequence[Self], context: ClauseContext) -> Iterator[Clause]:
         for kind, name in _NAMES.items():
-            if found := [event for event in events if event.type == kind and not event.cause]:
+            if found := [event for event in events if event.type == kind and not event.is_told_by_its_cause(context)]:
                 worst = max(found, key=lambda event: event.severity)
                 cause = "frequency_excursion" if kind.endswith("frequency") else None
-                yield Clause(kind, [_(name), worst.extreme, worst.lasting], Rank.FREQUENCY, cause)
+                yield Clause(kind, [_(name), worst.extreme, worst.lasting], Rank.FREQUENCY, cause, worst)
 
 
 @dataclass(frozen=True, kw_only=True)

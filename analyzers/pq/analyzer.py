@@ -1,6 +1,6 @@
 """The power-quality pipeline: conditioning, segmentation, classification, decision."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from math import sqrt
 from typing import get_args
 
@@ -8,11 +8,12 @@ import numpy as np
 from msgspec import structs
 
 from gridsig.analyzers.base import Context
+from gridsig.analyzers.effects import ENERGISATION
 from gridsig.analyzers.pq import outages
 from gridsig.analyzers.pq.character import characterised
 from gridsig.analyzers.pq.conditioning import Trace, conditioned
 from gridsig.analyzers.pq.description import transient, variation
-from gridsig.analyzers.pq.events import ENERGISATION, Variation, VoltageEvent
+from gridsig.analyzers.pq.events import Variation, VoltageEvent
 from gridsig.analyzers.pq.modulation import with_trains_joined
 from gridsig.analyzers.pq.polyphase import polyphase_events
 from gridsig.analyzers.pq.reference import Reference, find_reference
@@ -22,9 +23,10 @@ from gridsig.analyzers.pq.spans import Shape, Span, lies_in
 from gridsig.analyzers.pq.summary import group_summary
 from gridsig.analyzers.pq.transients import stand_alone
 from gridsig.core.copying import replace
-from gridsig.core.findings import Event, Findings
+from gridsig.core.findings import Findings
 from gridsig.core.record import Group, Notice, Record
 from gridsig.diagnosis.bay import Bay
+from gridsig.diagnosis.story import Story
 from gridsig.signals.categories import LONG_TYPES
 from gridsig.signals.views import Waveforms
 
@@ -32,7 +34,6 @@ from gridsig.signals.views import Waveforms
 class PowerQualityAnalyzer:
     description = "Sags, swells, interruptions and transients on each phase; THD and unbalance"
     settings_type = PqSettings
-    needs = ("fault",)
     event_types = (*LONG_TYPES, *LONG_TYPES.values(), *get_args(Shape), ENERGISATION)
 
     def analyze(self, context: Context) -> Findings:
@@ -53,7 +54,9 @@ class PowerQualityAnalyzer:
                 continue
             traces = [_traces(conditioned(piece, settings, reference.levels), reference) for piece in pieces]
             phases = [phase for phase in group.phases if context.wants(phase)]
-            found = [e for e in _group_events(traces, _switchings(context, group), settings) if e.phase in phases]
+            circuits = {fed.name for fed in context.record.live_groups("current") if fed.voltage_group in _names(group)}
+            story = context.diagnosis.story
+            found = [e for e in _group_events(traces, story, circuits, settings) if e.phase in phases]
             joined = polyphase_events(found, traces, settings)
             if joined:
                 found, joined = characterised(found, joined, traces, _circuits(context, group), settings)
@@ -91,32 +94,28 @@ def _circuits(context: Context, bus: Group) -> list[Bay]:
     return [bay for bay in bays if bay.currents and bay.voltages and bay.voltages.group.name in _names(bus)]
 
 
-def _switchings(context: Context, bus: Group) -> list[Event]:
-    circuits = {group.name for group in context.record.live_groups("current") if group.voltage_group in _names(bus)}
-    return [event for event in context.events("fault", "fault", "breaker_open", "reclose") if event.group in circuits]
-
-
 def _group_events(
-    pieces: Sequence[Sequence[Trace]], switchings: Sequence[Event], settings: PqSettings
+    pieces: Sequence[Sequence[Trace]], story: Story, circuits: Collection[str], settings: PqSettings
 ) -> Iterator[VoltageEvent]:
-    opened = list(outages.openings(switchings))
+    """`circuits` are those of this bus."""
+    dead_times = list(story.dead_times(circuits))
     # A bolted fault at the first sample leaves no voltage either.
-    waiting = not settings.published and not any(event.type == "fault" and event.open_start for event in switchings)
+    waiting = not settings.published and not any(fault.open_start for fault in story.short_circuits(circuits))
     for traces in pieces:
         live_from = outages.first_live_sample(traces, settings) if waiting else 0
         waiting = live_from == len(traces[0].x)
         if waiting and traces is pieces[-1]:
             live_from = 0
         spans = [_spans(trace, settings) for trace in traces]
-        lost = outages.disconnections(traces, spans, opened, settings)
+        lost = outages.disconnections(traces, spans, dead_times, settings)
         found: list[Variation] = []
         bursts: list[tuple[Trace, Span]] = []
         for trace, own, off in zip(traces, spans, lost, strict=True):
             if settings.published:
                 events, alone = _published_events(trace, own, off, settings)
             else:
-                unlit = outages.before_energisation(trace, own, live_from)
-                events, alone = _phase_events(trace, own, off, unlit, settings)
+                unenergised = outages.before_energisation(trace, own, live_from)
+                events, alone = _phase_events(trace, own, off, unenergised, settings)
             found += events
             bursts += [(trace, span) for span in alone]
         yield from _coupled(found, bursts, 1 / traces[0].waves.frequency_hz, settings)
@@ -137,21 +136,21 @@ def _published_events(
     events = []
     for span in spans:
         if span.direction and (event := variation(trace, span, settings)):
-            off = [its for its in lost if span.direction < 0 and span.start < its.stop and span.stop > its.start]
-            begins_off = any(span.start >= its.start for its in off)
+            off = [dead for dead in lost if span.direction < 0 and span.start < dead.stop and span.stop > dead.start]
+            begins_off = any(span.start >= dead.start for dead in off)
             events.append(replace(event, disconnected=bool(off), cause="disconnection" if begins_off else None))
     return events, [span for span in spans if not span.direction and transient(trace, span, settings)]
 
 
 def _phase_events(
-    trace: Trace, spans: Sequence[Span], lost: Sequence[Span], unlit: Span | None, settings: PqSettings
+    trace: Trace, spans: Sequence[Span], lost: Sequence[Span], unenergised: Span | None, settings: PqSettings
 ) -> tuple[list[Variation], list[Span]]:
     """One phase's variations, and where it has a transient outside them."""
-    dead = [span for span in lost if not unlit or span.start >= unlit.stop]
+    dead = [span for span in lost if not unenergised or span.start >= unenergised.stop]
     events = [event for span in dead if (event := variation(trace, span, settings, "disconnection"))]
-    if unlit and (event := variation(trace, unlit, settings, "energisation")):
+    if unenergised and (event := variation(trace, unenergised, settings, "energisation")):
         events.append(replace(event.unclassed(), type=ENERGISATION))
-        dead.append(unlit)
+        dead.append(unenergised)
     # A line that rings down crosses the limits again and again, and none of that needs a closer look.
     spans = [span if lies_in(span, dead) else with_ringing(trace, span, dead, settings) for span in spans]
     live = outages.outside(spans, dead, trace.period)

@@ -5,7 +5,6 @@ from math import degrees, pi
 
 import numpy as np
 
-from gridsig.analyzers.effects import Cause
 from gridsig.analyzers.pq.classifiers import DIRECTIONS, Decision, classify
 from gridsig.analyzers.pq.conditioning import Trace
 from gridsig.analyzers.pq.events import Stage, Transient, Variation
@@ -17,7 +16,7 @@ from gridsig.signals.phasors import nearest_phasor
 _LEAST_LEVEL_FOR_ANGLE_PU = 0.1
 
 
-def variation(trace: Trace, span: Span, settings: PqSettings, outage: Cause | None = None) -> Variation | None:
+def variation(trace: Trace, span: Span, settings: PqSettings, outage: str | None = None) -> Variation | None:
     """None if the classifiers find no segment beyond the limits. `outage` says why the line is off, if it is."""
     decided = [(classify(trace, _settled(trace, segment), settings), segment) for segment in span.segments]
     beyond = [pair for pair in decided if DIRECTIONS.get(pair[0].type) == span.direction]

@@ -4,12 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from gridsig.analyzers.effects import VoltageEffect
+from gridsig.analyzers.effects import DISCONNECTION, ENERGISATION, VoltageEffect
 from gridsig.core.copying import replace
-from gridsig.core.findings import Clause, Rank, Story
+from gridsig.core.findings import Clause, ClauseContext, Rank
 from gridsig.core.messages import N_, _, duration, ngettext
 
-ENERGISATION = "energisation"
 _NAMES = {
     "sag": N_("sag"),
     "swell": N_("swell"),
@@ -61,13 +60,13 @@ class VoltageEvent(VoltageEffect):
     def _with(self, events: Sequence[Self]) -> list[Self]:
         return [event for event in events if event.overlaps(self.start_s, self.end_s, _TOGETHER_S)]
 
-    def _heading(self, name: str, together: Sequence[Self], story: Story) -> str:
+    def _heading(self, name: str, together: Sequence[Self], context: ClauseContext) -> str:
         phases = sorted({e.phase or "" for e in together if (e.type, e.group) == (self.type, self.group)})
         # The plural is for other languages.
         what = ngettext(
             "{what} in phase {phases}", "{what} in phase {phases}", len(phases), what=name, phases="+".join(phases)
         )
-        return story.placed(what, self, "voltage")
+        return context.placed(what, self, "voltage")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,22 +90,23 @@ class Variation(VoltageEvent):
         return replace(self, pre_class=None, prodist=None, ieee_1159=None, itic=None)
 
     @classmethod
-    def clauses(cls, events: Sequence[Self], story: Story) -> Iterator[Clause]:
+    def clauses(cls, events: Sequence[Self], context: ClauseContext) -> Iterator[Clause]:
         if dead := [event for event in events if event.type == ENERGISATION]:
             last = max(dead, key=lambda event: event.end_s)
-            heading = last._heading(_("energisation"), last._with(dead), story)
-            yield Clause(ENERGISATION, [heading, _("at {time:.3f} s", time=last.end_s)], Rank.VOLTAGE, "energisation")
+            heading = last._heading(_("energisation"), last._with(dead), context)
+            when = N_("last pole at {time:.3f} s") if len(dead) > 1 else N_("at {time:.3f} s")
+            yield Clause(ENERGISATION, [heading, _(when, time=last.end_s)], Rank.VOLTAGE, "energisation", last)
         # The fault analyzer's events tell of a disconnection, unless they were not asked for.
-        told = any(event.type in ("fault", "breaker_open") for event in story.events)
-        if found := [e for e in events if not e.cause or (e.cause == "disconnection" and not told)]:
+        told = any(event.type in ("fault", "breaker_open") for event in context.events)
+        untold = (e for e in events if (not told if e.cause == DISCONNECTION else not e.is_told_by_its_cause(context)))
+        if found := [event for event in untold if event.type != ENERGISATION]:
             worst = max(found, key=lambda event: (1 - event.magnitude_pu > _SHALLOW_PU, abs(event.magnitude_pu - 1)))
             together = worst._with(found)
-            yield Clause(
-                worst.type, [*worst._phrases(together, story), *_more(len(found) - len(together))], Rank.VOLTAGE
-            )
+            phrases = [*worst._phrases(together, context), *_more(len(found) - len(together))]
+            yield Clause(worst.type, phrases, Rank.VOLTAGE, event=worst)
 
-    def _phrases(self, together: Sequence[Self], story: Story) -> Iterator[str]:
-        yield self._heading(_(_NAMES[self.type]), together, story)
+    def _phrases(self, together: Sequence[Self], context: ClauseContext) -> Iterator[str]:
+        yield self._heading(_(_NAMES[self.type]), together, context)
         yield _("{value:.2f} pu", value=self.magnitude_pu)
         if self.repeats > 1:
             yield _("{repeats} times in {time}", repeats=self.repeats, time=duration(self.duration_s))
@@ -125,19 +125,19 @@ class Transient(VoltageEvent):
     frequency_hz: float | None
 
     @classmethod
-    def clauses(cls, events: Sequence[Self], story: Story) -> Iterator[Clause]:
-        found = [event for event in events if not event.cause]
+    def clauses(cls, events: Sequence[Self], context: ClauseContext) -> Iterator[Clause]:
+        found = [event for event in events if not event.is_told_by_its_cause(context)]
         if not found:
             return
         worst = max(found, key=lambda event: event.deviation_pu)
         together = worst._with(found)
         phrases = [
-            worst._heading(_(_NAMES[worst.type]), together, story),
+            worst._heading(_(_NAMES[worst.type]), together, context),
             _("{value:.2f} pu", value=worst.deviation_pu),
         ]
         if worst.frequency_hz:
             phrases.append(_("{value:.0f} Hz", value=worst.frequency_hz))
-        yield Clause(worst.type, phrases + _more(len(found) - len(together)), Rank.TRANSIENT)
+        yield Clause(worst.type, phrases + _more(len(found) - len(together)), Rank.TRANSIENT, event=worst)
 
 
 def _more(count: int) -> list[str]:

@@ -1,12 +1,10 @@
 """Where a voltage is gone because its line is switched off, or not yet on. That is no fault's sag."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Mapping, Sequence
-from math import inf
+from collections.abc import Sequence
 from operator import attrgetter
 
 import numpy as np
-from msgspec import Struct, field
 
 from gridsig.analyzers.pq.conditioning import Trace
 from gridsig.analyzers.pq.segmentation import SHORTEST_CYCLES
@@ -14,10 +12,9 @@ from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.analyzers.pq.spans import Segment, Span
 from gridsig.core.arrays import FloatArray
 from gridsig.core.copying import replace
-from gridsig.core.findings import Event
+from gridsig.diagnosis.switching import DeadTime
 
 _GONE_PU = 0.5
-_POLE_SCATTER_S = 0.1
 _RECOVERY_CYCLES = 1.5  # A bus that stays fed is back within this of the opening.
 _BEAT_CYCLES = 12  # A line that rings down passes through the normal level, for no longer than this.
 _LATEST_LOSS_S = 0.5  # The far end, or a machine, may hold the voltage up after this end opens.
@@ -26,48 +23,16 @@ _DEAD_PEAKS = 1.5  # Of the interruption limit, to allow for noise.
 _START, _STOP = attrgetter("start"), attrgetter("stop")
 
 
-class Opening(Struct, frozen=True):
-    """A circuit of this bus may have been switched off from `time_s` to `until_s`."""
-
-    time_s: float
-    until_s: float
-    poles_s: Mapping[str, float] = field(default_factory=dict)
-    """The poles that were seen to open, and when. None was, if only a fault's end hints at it."""
-
-    def pole_s(self, phase: str) -> float | None:
-        return min((time_s for pole, time_s in self.poles_s.items() if pole in phase), default=None)
-
-
-def openings(events: Sequence[Event]) -> Iterator[Opening]:
-    """From the events of the circuits of one bus. An idle line shows no opening, only the end of its fault."""
-
-    def next_s(after_s: float, *, on: str | None, kinds: tuple[str, ...]) -> float:
-        return min(
-            (e.start_s for e in events if e.type in kinds and e.group == on and e.start_s > after_s), default=inf
-        )
-
-    left = sorted((event for event in events if event.type == "breaker_open"), key=lambda event: event.start_s)
-    while left:
-        first = left[0]
-        poles = [e for e in left if e.group == first.group and e.start_s <= first.start_s + _POLE_SCATTER_S]
-        left = [e for e in left if e.group != first.group or e.start_s > poles[-1].start_s]
-        until_s = next_s(poles[-1].start_s, on=first.group, kinds=("reclose",))
-        yield Opening(first.start_s, until_s, {pole.phase or "": pole.start_s for pole in poles})
-    for fault in events:
-        if fault.type == "fault" and not fault.open_end:
-            yield Opening(fault.end_s, next_s(fault.end_s, on=fault.group, kinds=("reclose", "fault")))
-
-
 def disconnections(
-    traces: Sequence[Trace], spans: Sequence[Sequence[Span]], opened: Sequence[Opening], settings: PqSettings
+    traces: Sequence[Trace], spans: Sequence[Sequence[Span]], dead_times: Sequence[DeadTime], settings: PqSettings
 ) -> list[list[Span]]:
     """For each phase. The voltage must go on every pole that opened, which tells it from an earth fault that stays."""
     found: list[list[Span]] = [[] for _ in traces]
-    for opening in opened:
-        if all(_is_known(trace, opening, known) for trace, known in zip(traces, found, strict=True)):
+    for dead_time in dead_times:
+        if all(_is_known(trace, dead_time, known) for trace, known in zip(traces, found, strict=True)):
             continue
-        lost = [_lost(trace, own, opening, settings) for trace, own in zip(traces, spans, strict=True)]
-        needed = [not opening.poles_s or opening.pole_s(trace.phase) is not None for trace in traces]
+        lost = [_lost(trace, own, dead_time, settings) for trace, own in zip(traces, spans, strict=True)]
+        needed = [not dead_time.poles_s or dead_time.pole_s(trace.phase) is not None for trace in traces]
         if any(need and not span for need, span in zip(needed, lost, strict=True)):
             continue
         levels = (_levels(trace, span.start, span.stop) for trace, span in zip(traces, lost, strict=True) if span)
@@ -79,23 +44,23 @@ def disconnections(
     return found
 
 
-def _is_known(trace: Trace, opening: Opening, known: Sequence[Span]) -> bool:
+def _is_known(trace: Trace, dead_time: DeadTime, known: Sequence[Span]) -> bool:
     """One trip shows as a breaker's opening and as a fault's end. Once it is found, no room is left for another."""
     waves, slack = trace.waves, 0.75 * trace.period  # With the edges' play, this is less than the shortest outage.
-    cut, until = waves.sample_at(opening.time_s), waves.sample_at(min(opening.until_s, waves.end_s + 1))
+    cut, until = waves.sample_at(dead_time.start_s), waves.sample_at(min(dead_time.end_s, waves.end_s + 1))
     return any(span.start <= cut + slack and span.stop >= until - slack for span in known)
 
 
-def _lost(trace: Trace, spans: Sequence[Span], opening: Opening, settings: PqSettings) -> Span | None:
+def _lost(trace: Trace, spans: Sequence[Span], dead_time: DeadTime, settings: PqSettings) -> Span | None:
     """One phase from the opening on, if it is dead, or mostly low for most of the time until the reclosure."""
     waves, period = trace.waves, trace.period
-    pole_s = opening.pole_s(trace.phase)
-    cut = _snapped(waves.sample_at(opening.time_s if pole_s is None else pole_s), spans, period)
-    until = _snapped(waves.sample_at(min(opening.until_s, waves.end_s + 1)), spans, period)
+    pole_s = dead_time.pole_s(trace.phase)
+    cut = _snapped(waves.sample_at(dead_time.start_s if pole_s is None else pole_s), spans, period)
+    until = _snapped(waves.sample_at(min(dead_time.end_s, waves.end_s + 1)), spans, period)
     recovered, at_cut = cut + _RECOVERY_CYCLES * period, cut - SHORTEST_CYCLES * period
     near = _touching(spans, at_cut, until)
-    later = [span for span in near if (span.stop > recovered or span.start > at_cut) and span.start < until]
-    chain = _first_low_chain(later, period)
+    following = [span for span in near if (span.stop > recovered or span.start > at_cut) and span.start < until]
+    chain = _first_low_chain(following, period)
     if not chain or chain[0].start > cut + _LATEST_LOSS_S * waves.rate_hz:
         return None
     start = chain[0].start if chain[0].start > at_cut else cut

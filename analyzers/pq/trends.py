@@ -8,14 +8,15 @@ import numpy as np
 from msgspec import Struct, structs
 
 from gridsig.analyzers.base import Context
-from gridsig.analyzers.pq.events import ENERGISATION, Variation
+from gridsig.analyzers.effects import ENERGISATION
+from gridsig.analyzers.pq.events import Variation
 from gridsig.analyzers.pq.polyphase import Polyphase, trend_polyphase_events
 from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.core.copying import replace
 from gridsig.core.errors import NotApplicable
 from gridsig.core.findings import Findings
 from gridsig.core.messages import _, duration
-from gridsig.diagnosis.trends import TrendStory
+from gridsig.diagnosis.trends import TrendDiagnosis
 from gridsig.signals import categories
 from gridsig.signals.sags import severity
 from gridsig.signals.trends import Run, Trend
@@ -38,14 +39,14 @@ class TrendVariation(Variation):
 
 
 def trend_findings(context: Context) -> Findings:
-    story = context.diagnosis.trend
-    if not story.buses:
+    trend = context.diagnosis.trend
+    if not trend.buses:
         raise NotApplicable("trend", _("the trend holds no live voltage"))
     events, summaries = [], []
-    for bus in story.buses:
+    for bus in trend.buses:
         settings = context.settings(PqSettings, bus.group)
         reference, source = _reference(bus, settings)
-        phases = [_Phase(story, bus, row, reference, settings) for row in range(len(bus.levels))]
+        phases = [_Phase(trend, bus, row, reference, settings) for row in range(len(bus.levels))]
         found = [event for phase in phases if context.wants(phase.name) for event in phase.events()]
         summaries.append(_summary(bus, reference, source, found, settings))
         events += found
@@ -61,7 +62,7 @@ def _reference(bus: Trend, settings: PqSettings) -> tuple[float, str]:
 
 
 class _Phase(Struct, frozen=True):
-    story: TrendStory
+    trend: TrendDiagnosis
     bus: Trend
     row: int
     reference: float
@@ -74,10 +75,10 @@ class _Phase(Struct, frozen=True):
     def events(self) -> Iterator[TrendVariation]:
         timing, settings = self.bus.timing, self.settings
         lows, highs = self.bus.lows[self.row] / self.reference, self.bus.highs[self.row] / self.reference
-        for upset in self.story.upsets:
-            if upset.bus is self.bus and upset.opened is not None:
+        for excursion in self.trend.excursions:
+            if excursion.bus is self.bus and excursion.opened is not None:
                 # An open line rings through every level, and is off throughout.
-                off = timing.run(upset.opened, upset.run.stop, False, upset.run.open_end)
+                off = timing.run(excursion.opened, excursion.run.stop, False, excursion.run.open_end)
                 yield replace(
                     self._event(off, -1), cause="disconnection", disconnected=True, energy_s=None, severity=None
                 )
@@ -85,7 +86,7 @@ class _Phase(Struct, frozen=True):
         for direction, beyond in ((-1, settings.sag_pu - lows), (1, highs - settings.swell_pu)):
             trains: dict[object, list[Run]] = {}
             for run in timing.excursions(beyond, settings.hysteresis_pu):
-                trains.setdefault(self.story.oscillation_around(run) or run, []).append(run)
+                trains.setdefault(self.trend.oscillation_around(run) or run, []).append(run)
             for runs in trains.values():
                 found = [self._event(run, direction) for run in runs]
                 yield from [_train(found)] if len(found) >= _FEWEST_IN_A_TRAIN else found
@@ -102,7 +103,7 @@ class _Phase(Struct, frozen=True):
         resolved = (
             step_s < _FINE_S or lasting or abs(extreme - mean) < _MEAN_FOLLOWS_PU * (direction * (mean - limit) > 0)
         )
-        cycles = run.duration_s * (self.story.record.nominal_hz or 50)
+        cycles = run.duration_s * (self.trend.record.nominal_hz or 50)
         extent = categories.Extent(run.duration_s, cycles, run.open_start or run.open_end)
         classes = categories.variation_categories(kind, extreme, extent)
         event = TrendVariation(

@@ -1,22 +1,19 @@
 """Swings on each line end, joined into one event for each physical swing."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from gridsig.analyzers.base import Context
 from gridsig.analyzers.swing.events import OscillationEvent, SwingEvent
 from gridsig.analyzers.swing.replay import replay
-from gridsig.core.arrays import IntArray
 from gridsig.core.copying import replace
 from gridsig.core.findings import Event, Findings
 from gridsig.core.messages import _
 from gridsig.core.record import Notice
-from gridsig.diagnosis.findings import Finding
-from gridsig.diagnosis.modulation import Modulation
+from gridsig.diagnosis.episodes import DiagnosedEpisode
 from gridsig.diagnosis.swings.detection import Swing
 from gridsig.diagnosis.swings.quantities import Terminal
-from gridsig.diagnosis.swings.search import Sighting
 from gridsig.diagnosis.swings.settings import SwingSettings
 
 _MID_SWING = Notice(
@@ -36,76 +33,66 @@ class SwingAnalyzer:
 
     def analyze(self, context: Context) -> Findings:
         diagnosis = context.diagnosis
+        oscillations = [_oscillation(*numbered) for numbered in diagnosis.story.caused_by("oscillation")]
         if context.record.is_trend and diagnosis.trend.trends:
-            return Findings(list(_trend_oscillations(context)), {"groups": []})
-        if not (diagnosis.terminals or diagnosis.oscillations):
+            return Findings(oscillations, {"groups": []})
+        if not (diagnosis.terminals or oscillations):
             context.groups("voltage")  # Says why there is nothing to analyse.
-        ends, faults = diagnosis.terminals, context.events("fault", "fault")
-        principals = _joined([(_event(its, diagnosis.fault_before(its)), its.terminal) for its in diagnosis.swings])
-        return Findings(
-            [*(event for event, _ in principals), *(_oscillation(its) for its, _ in diagnosis.oscillations)],
-            {
-                "groups": [
-                    replay(end, [f for f in faults if f.group == end.name], _settings(end, context))
-                    for end in _replayed(ends, [terminal for _, terminal in principals], faults, context)
-                ]
-            },
-            [_MID_SWING] * any(event.open_start for event, _ in principals),
-        )
+        episodes, faults = list(diagnosis.story.caused_by("swing")), context.events("fault", "fault")
+        swings = [_swing(*numbered) for numbered in episodes]
+        swinging = [episode.swings[0].terminal for _place, episode in episodes]
+        replays = [
+            replay(end, [fault for fault in faults if fault.group == end.name], _settings(end, context))
+            for end in _replayed(diagnosis.terminals, swinging, faults, context)
+        ]
+        return Findings([*swings, *oscillations], {"groups": replays}, [_MID_SWING] * any(e.open_start for e in swings))
 
 
 def _settings(terminal: Terminal, context: Context) -> SwingSettings:
     return context.settings(SwingSettings, (terminal.currents or terminal.voltages).group)
 
 
-def _trend_oscillations(context: Context) -> Iterator[OscillationEvent]:
-    for found, _judgement in context.diagnosis.trend.oscillations:
-        run, group = found.run, found.trend.group
-        yield OscillationEvent(
-            "oscillation", run.start_s, run.end_s, group.name, None, run.open_start, run.open_end,
-            frequency_hz=found.frequency_hz, depth_pct=100 * found.depth, quantity=group.quantity,
-        )  # fmt: skip
-
-
-def _oscillation(found: Modulation) -> OscillationEvent:
-    group = found.track.group
+def _oscillation(place: int, episode: DiagnosedEpisode) -> OscillationEvent:
+    motion = episode.motion
+    assert motion is not None
     return OscillationEvent(
-        "oscillation", found.start_s, found.end_s, group.name, None, found.open_start, found.open_end,
-        frequency_hz=found.frequency_hz, depth_pct=100 * found.depth, quantity=group.quantity,
+        "oscillation", episode.start_s, episode.end_s, episode.groups[0], None, episode.open_start, episode.open_end,
+        episode=place, frequency_hz=motion.modulation_hz or 0,
+        quantity="current" if motion.voltage_depth is None else "voltage",
+        depth_pct=100 * (motion.voltage_depth or motion.current_depth or 0),
     )  # fmt: skip
 
 
-def _event(sighting: Sighting, cause: Finding | None) -> SwingEvent:
-    terminal, swing, usable = sighting.terminal, sighting.swing, sighting.usable
-    waves, level = terminal.voltages, np.abs(terminal.volts)
-    normal = float(np.quantile(level, 0.98)) if sighting.open_start else float(np.median(level[: terminal.cycle]))
+def _swing(place: int, episode: DiagnosedEpisode) -> SwingEvent:
+    seen = episode.swings[0]
+    terminal, swing = seen.terminal, seen.swing
     event = SwingEvent(
         "unstable_swing" if swing.unstable else "stable_swing",
-        cause.end_s if cause else sighting.start_s,
-        sighting.end_s,
+        episode.start_s,
+        episode.end_s,
         terminal.name,
-        open_start=sighting.open_start and not cause,
-        open_end=sighting.open_end,
+        open_start=episode.open_start,
+        open_end=episode.open_end,
+        episode=place,
         oscillation_hz=swing.oscillation_hz,
         damping_ratio=swing.damping_ratio,
         slip_hz=swing.slip_hz,
         pole_slips=len(swing.slips_s),
         slip_times_s=swing.slips_s,
-        lowest_voltage_pu=float(level[usable].min() / max(normal, 0.5 * level.max())),
-        follows_fault=cause is not None,
-        voltage_group=waves.group.name,
+        lowest_voltage_pu=seen.lowest_voltage_pu,
+        highest_current_a=seen.highest_current_a,
+        follows_fault=episode.follows_fault,
+        voltage_group=terminal.voltages.group.name,
         reason=swing.reason,
+        also_seen_on=list(episode.groups[1:]),
     )
-    return _with_power_figures(event, terminal, swing, usable) if terminal.currents else event
-
-
-def _with_power_figures(event: SwingEvent, terminal: Terminal, swing: Swing, usable: IntArray) -> SwingEvent:
-    megawatts, centre_pu = terminal.power.real[usable] / 1e6, _electrical_centre_pu(terminal, swing)
+    if not terminal.currents:
+        return event
+    megawatts, centre_pu = terminal.power.real[seen.usable] / 1e6, _electrical_centre_pu(terminal, swing)
     return replace(
         event,
         lowest_power_mw=float(megawatts.min()) if terminal.primary else None,
         highest_power_mw=float(megawatts.max()) if terminal.primary else None,
-        highest_current_a=float(np.abs(terminal.amps[usable]).max()),
         largest_angle_deg=_largest_angle_deg(swing),
         electrical_centre_pu=centre_pu,
         electrical_centre_on_line=None if centre_pu is None else 0 <= centre_pu <= 1,
@@ -127,27 +114,6 @@ def _electrical_centre_pu(terminal: Terminal, swing: Swing) -> float | None:
             (terminal.impedance[np.abs(terminal.time_s - (swing.own_slips_s or swing.slips_s)[0]).argmin()] / z1).real
         )
     return float(((swing.sources[1] - swing.sources[0]) / 2 / z1).real) if swing.sources else None
-
-
-def _joined(found: list[tuple[SwingEvent, Terminal]]) -> list[tuple[SwingEvent, Terminal]]:
-    """A swing is named for the circuit that shows it best: one with currents, that slips, and that carries most."""
-
-    def rank(pair: tuple[SwingEvent, Terminal]) -> tuple[bool, bool, bool, float]:
-        event, terminal = pair
-        amps = event.highest_current_a
-        local = not (terminal.currents and terminal.currents.group.remote)
-        return amps is not None, event.pole_slips > 0, local, amps or -event.lowest_voltage_pu
-
-    principals: list[tuple[SwingEvent, Terminal]] = []
-    for event, terminal in sorted(found, key=rank, reverse=True):
-        k = next((k for k, (other, _) in enumerate(principals) if event.overlaps(other.start_s, other.end_s)), None)
-        if k is None:
-            principals.append((event, terminal))
-            continue
-        principal, its_terminal = principals[k]
-        if terminal.name not in (principal.group, *principal.also_seen_on):
-            principals[k] = replace(principal, also_seen_on=[*principal.also_seen_on, terminal.name]), its_terminal
-    return principals
 
 
 def _replayed(

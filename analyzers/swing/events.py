@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from gridsig.core.findings import Clause, Rank, Story, TypedEvent
+from gridsig.core.findings import Clause, ClauseContext, Rank, TypedEvent
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Quantity
 
@@ -30,22 +30,23 @@ class SwingEvent(TypedEvent):
     also_seen_on: Sequence[str] = ()
 
     @classmethod
-    def clauses(cls, events: Sequence[Self], story: Story) -> Iterator[Clause]:
-        for kind, rank in (("unstable_swing", Rank.LOSS_OF_SYNCHRONISM), ("stable_swing", Rank.SWING)):
-            if event := next((event for event in events if event.type == kind), None):
-                yield Clause(kind, list(event._phrases(story)), rank, "swing")
+    def clauses(cls, events: Sequence[Self], context: ClauseContext) -> Iterator[Clause]:
+        swing = events[0]
+        rank = Rank.SWING if swing.type == "stable_swing" else Rank.LOSS_OF_SYNCHRONISM
+        yield Clause(swing.type, list(swing._phrases(context)), rank, "swing", swing)
 
-    def _phrases(self, story: Story) -> Iterator[str]:
+    def _phrases(self, context: ClauseContext) -> Iterator[str]:
         if self.type == "stable_swing":
             name = _("stable power swing") if self.oscillation_hz else _("power swing")
         else:
             name = _("loss of synchronism") if self.pole_slips else _("machines drifting apart")
-        yield story.placed(name, self, "voltage" if self.highest_current_a is None else "current")
+        yield context.placed(name, self, "voltage" if self.highest_current_a is None else "current")
         if self.pole_slips:
             yield ngettext("{count} pole slip", "{count} pole slips", self.pole_slips)
         if hertz := self.slip_hz or self.oscillation_hz:
             yield _("{value:.2f} Hz", value=float(hertz))
-        yield _("voltage down to {value:.2f} pu", value=self.lowest_voltage_pu)
+        if round(self.lowest_voltage_pu, 2) < 1:
+            yield _("voltage down to {value:.2f} pu", value=self.lowest_voltage_pu)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,8 +57,10 @@ class OscillationEvent(TypedEvent):
     quantity: Quantity
 
     @classmethod
-    def clauses(cls, events: Sequence[Self], story: Story) -> Iterator[Clause]:
-        event = max(events, key=lambda event: event.duration_s)
+    def clauses(cls, events: Sequence[Self], context: ClauseContext) -> Iterator[Clause]:
+        event = events[0]
         name = _("voltage oscillation") if event.quantity == "voltage" else _("current oscillation")
         figures = _("{value:.2f} Hz", value=event.frequency_hz), _("{value:.1f} % deep", value=event.depth_pct)
-        yield Clause("oscillation", [story.placed(name, event, event.quantity), *figures], Rank.SWING, "oscillation")
+        yield Clause(
+            "oscillation", [context.placed(name, event, event.quantity), *figures], Rank.SWING, "oscillation", event
+        )

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, Self
 
-from gridsig.core.findings import Clause, Rank, Story, TypedEvent
+from gridsig.core.findings import Clause, ClauseContext, Rank, TypedEvent
 from gridsig.core.messages import _, current, ngettext
 from gridsig.core.record import Quantity
 from gridsig.signals.front_timing import Front
@@ -26,8 +26,8 @@ class WaveEvent(TypedEvent):
     fronts: Sequence[Front]
 
     @classmethod
-    def clauses(cls, events: Sequence[Self], story: Story) -> Iterator[Clause]:
-        if len(events) < len(story.events):
+    def clauses(cls, events: Sequence[Self], context: ClauseContext) -> Iterator[Clause]:
+        if len(events) < len(context.events) or events[0].episode is not None:
             return  # A record long enough to show the fault itself is told by that.
         event = max(events, key=lambda event: event.principal)
         name = _("travelling wave")
@@ -49,4 +49,4 @@ class WaveEvent(TypedEvent):
         )
         if event.direction:
             phrases.append(_("from ahead") if event.direction == "forward" else _("from behind"))
-        yield Clause("travelling_wave", phrases, Rank.FAULT)
+        yield Clause("travelling_wave", phrases, Rank.FAULT, event=event)

@@ -11,6 +11,7 @@ class OperationEntry(TypedDict):
     poles_s: dict[str, float]
     first_pole_s: float
     last_pole_s: float
+    in_gap: bool
 
 
 class JudgementEntry(TypedDict):

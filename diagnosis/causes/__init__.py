@@ -1,43 +1,28 @@
-"""What each cause looks like: one module for each."""
+"""The causes: one module for each, which defines its `CAUSE`."""
 
 from functools import lru_cache
+from importlib import import_module
 
-from gridsig.diagnosis.causes import (
-    arcing_fault,
-    capacitor_switching,
-    de_energisation,
-    earth_fault,
-    energisation,
-    frequency_excursion,
-    inrush,
-    load_change,
-    motor_start,
-    oscillation,
-    remote_fault,
-    short_circuit,
-    swing,
-    unknown,
-)
+from gridsig.diagnosis.cause import Cause
 from gridsig.diagnosis.evidence import Evidence
 from gridsig.diagnosis.settings import FaultSettings
-from gridsig.diagnosis.signs import Look
+from gridsig.diagnosis.signs import Signature
 
-MOTION_LOOKS = (*swing.LOOKS, *oscillation.LOOKS, *frequency_excursion.LOOKS)
+# The likeliest go first, which spares measuring for those that can no longer win.
+_MODULES = (
+    "short_circuit", "inrush", "remote_fault", "earth_fault", "arcing_fault", "motor_start", "capacitor_switching",
+    "energisation", "de_energisation", "load_change", "swing", "oscillation", "frequency_excursion", "quiet", "unknown",
+)  # fmt: skip
+CAUSES: dict[str, Cause] = {key: import_module(f"{__name__}.{key}").CAUSE for key in _MODULES}
+
+MOTION_SIGNATURES = [(cause, signature) for cause in CAUSES.values() for signature in cause.motion_signatures]
+TREND_SIGNATURES = [(cause, signature) for cause in CAUSES.values() for signature in cause.trend_signatures]
 
 
 @lru_cache(maxsize=8)
-def transition_looks(settings: FaultSettings) -> tuple[Look[Evidence], ...]:
-    """The causes that begin with a transition."""
-    return (
-        *short_circuit.looks(settings),
-        *inrush.looks(settings),
-        *remote_fault.LOOKS,
-        *earth_fault.LOOKS,
-        *arcing_fault.LOOKS,
-        *motor_start.LOOKS,
-        *capacitor_switching.LOOKS,
-        *energisation.LOOKS,
-        *de_energisation.LOOKS,
-        *load_change.LOOKS,
-        *unknown.LOOKS,
-    )
+def transition_signatures(settings: FaultSettings) -> list[tuple[Cause, Signature[Evidence]]]:
+    return [
+        (cause, signature)
+        for cause in CAUSES.values()
+        for signature in (cause.signatures(settings) if callable(cause.signatures) else cause.signatures)
+    ]

@@ -1,6 +1,7 @@
 """Strikes that clear themselves, or a high-impedance arc."""
 
 from gridsig.core.messages import N_
+from gridsig.diagnosis.cause import Cause
 from gridsig.diagnosis.causes.capacitor_switching import RINGS, STAYS_HIGHER, TAKES_LESS_REACTIVE
 from gridsig.diagnosis.causes.common import (
     AT_THE_START,
@@ -13,9 +14,11 @@ from gridsig.diagnosis.causes.common import (
     WAS_LIVE,
     Both,
     Either,
-    Look,
     Sign,
+    Signature,
 )
+from gridsig.diagnosis.struck_phases import struck_phases
+from gridsig.diagnosis.transition import Transition
 
 _DIES_AWAY = N_("its shift died away by itself")
 _DISTORTED = N_("the added current was {value:.0%} distorted")
@@ -45,18 +48,18 @@ LEVEL_HOLDS = Sign(lambda e: e.held_change_pu, above=0.12)
 HARMONICS_STAY = Sign(lambda e: e.distortion_step_pu, above=0.2)
 ON_ALL_PHASES = Sign(lambda e: e.current_unbalance, below=0.45)
 
-LOOKS = [
+SIGNATURES = [
     # A strike to earth where the neutral floats: it jumps, and then drifts back.
-    Look(
-        "arcing_fault",
+    Signature(
+        "strike on a floating neutral",
         barred_by=[FROM_START, FAULT_CURRENT],
         needs=[Sign(lambda e: e.line_change_pu, below=0.12), NEUTRAL_JUMPS, NEUTRAL_SETTLES, WAS_LIVE, VOLTAGE_RETURNS],
         unless=[POLE_STAYS_OPEN, ARC_TAKES_HOLD, HARMONICS_STAY],
         expects=[Sign(lambda e: e.current_spike, above=0.5, says=LEAPT)],
     ),
     # A strike with fault current, out at the next current zero.
-    Look(
-        "arcing_fault",
+    Signature(
+        "strike with fault current",
         barred_by=[FROM_START],
         needs=[
             Sign(lambda e: e.current_cycles, below=1.1),
@@ -68,8 +71,8 @@ LOOKS = [
         weight=0.9,
     ),
     # The same elsewhere: a deep notch in the voltage that leaves nothing changed.
-    Look(
-        "arcing_fault",
+    Signature(
+        "notch from a strike elsewhere",
         barred_by=[FROM_START, LEVEL_HOLDS],
         needs=[RINGS, WAS_LIVE, VOLTAGE_RETURNS, Sign(lambda e: e.ringing_pu, above=0.22)],
         unless=[
@@ -84,8 +87,8 @@ LOOKS = [
         weight=0.5,
     ),
     # An arc on the ground goes out at each current zero, and never burns twice alike.
-    Look(
-        "arcing_fault",
+    Signature(
+        "high-impedance arc",
         barred_by=[AT_THE_START, Sign(lambda e: e.voltage_drop_pu, above=0.1)],
         needs=[
             BURNS_ON,
@@ -105,8 +108,8 @@ LOOKS = [
         weight=1.2,
     ),
     # A conductor breaks, and where it lies a small current gropes its way into the ground.
-    Look(
-        "arcing_fault",
+    Signature(
+        "broken conductor",
         needs=[
             Sign(
                 lambda e: e.over_first_load,
@@ -121,3 +124,21 @@ LOOKS = [
         expects=[FLICKERS],
     ),
 ]
+
+
+def _arc_out(t: Transition) -> int:
+    """A strike burns for half a cycle at least."""
+    return min(max(t.current_end.stop, t.start + round(t.bay.period / 2)), t.bay.grid.length)
+
+
+CAUSE = Cause(
+    "arcing_fault",
+    N_("arcing fault"),
+    signatures=SIGNATURES,
+    needs_fine_sampling=True,
+    ends=_arc_out,
+    fault_type=struck_phases,
+    longest_pause_s=1.0,
+    major_after_s=0.1,
+    effect="fault",
+)

@@ -1,6 +1,7 @@
 """A bank closes: the voltage rings at a few hundred hertz and then stays a little higher."""
 
 from gridsig.core.messages import N_
+from gridsig.diagnosis.cause import Cause
 from gridsig.diagnosis.causes.common import (
     FROM_START,
     LEAPT,
@@ -11,8 +12,8 @@ from gridsig.diagnosis.causes.common import (
     WAS_LIVE,
     Both,
     Either,
-    Look,
     Sign,
+    Signature,
 )
 
 RINGS = Both(
@@ -44,17 +45,17 @@ NOT_A_FAULT = (
     Sign(lambda e: e.current_left, below=0.2),
 )
 
-LOOKS = [
-    Look(
-        "capacitor_switching",
+SIGNATURES = [
+    Signature(
+        "ringing and a step",
         barred_by=[FROM_START, SAGS],
         needs=[RINGS, WAS_LIVE, Either(STAYS_HIGHER, TAKES_LESS_REACTIVE)],
         unless=NOT_A_FAULT,
         expects=[STAYS_HIGHER],
     ),
     # A distant bank, or a small one on a strong network, leaves no step to be seen.
-    Look(
-        "capacitor_switching",
+    Signature(
+        "distant bank",
         barred_by=[FROM_START, SAGS],
         needs=[
             RINGS,
@@ -71,8 +72,8 @@ LOOKS = [
         weight=0.4,
     ),
     # In currents alone: a balanced burst far larger than the step that it leaves.
-    Look(
-        "capacitor_switching",
+    Signature(
+        "burst of current",
         needs=[
             NO_VOLTAGES,
             Sign(
@@ -89,8 +90,8 @@ LOOKS = [
         weight=0.6,
     ),
     # A record that opens in the ringing cannot show the step.
-    Look(
-        "capacitor_switching",
+    Signature(
+        "opens in the ringing",
         needs=[
             Sign(lambda e: e.from_start, above=0.5, says=N_("the record opens in the transient")),
             RINGS,
@@ -111,3 +112,11 @@ LOOKS = [
         weight=0.5,
     ),
 ]
+
+CAUSE = Cause(
+    "capacitor_switching",
+    N_("capacitor switching"),
+    signatures=SIGNATURES,
+    needs_fine_sampling=True,
+    effect="capacitor_switching",
+)

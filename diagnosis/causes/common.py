@@ -7,7 +7,7 @@ from gridsig.diagnosis.evidence import Evidence
 Sign = signs.Sign[Evidence]
 Either = signs.Either[Evidence]
 Both = signs.Both[Evidence]
-Look = signs.Look[Evidence]
+Signature = signs.Signature[Evidence]
 
 ROSE = N_("the current rose to {value:.1f} times what it was")
 MOVED = N_("the neutral moved by {value:.0%}")

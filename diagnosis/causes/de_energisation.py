@@ -1,6 +1,8 @@
 """A line or bus goes dead, with no fault."""
 
 from gridsig.core.messages import N_
+from gridsig.diagnosis.cause import Cause
+from gridsig.diagnosis.causes import trend
 from gridsig.diagnosis.causes.common import (
     CONTACT_MOVED,
     FROM_START,
@@ -8,15 +10,15 @@ from gridsig.diagnosis.causes.common import (
     RESIDUAL_ONLY,
     Both,
     Either,
-    Look,
     Sign,
+    Signature,
 )
 
 NO_FAULT_CURRENT = Sign(lambda e: e.current_rise, below=1.3, says=N_("no fault current came first"))
 
-LOOKS = [
-    Look(
-        "de_energisation",
+SIGNATURES = [
+    Signature(
+        "voltage goes",
         needs=[
             Sign(lambda e: e.voltage_before_pu, above=0.6, says=N_("the voltage had been {value:.0%} of normal")),
             GOES_DEAD,
@@ -32,8 +34,8 @@ LOOKS = [
         weight=0.55,
     ),
     # The voltage is the bus's, rings on, or is not recorded: only the current shows the breaker opening.
-    Look(
-        "de_energisation",
+    Signature(
+        "current stops",
         needs=[
             Sign(lambda e: e.current_left, below=0.12, says=N_("the current fell to {value:.0%} of what it was")),
             NO_FAULT_CURRENT,
@@ -49,3 +51,13 @@ LOOKS = [
         weight=0.5,
     ),
 ]
+
+CAUSE = Cause(
+    "de_energisation",
+    N_("de-energisation"),
+    signatures=SIGNATURES,
+    trend_signatures=[
+        trend.Signature("goes dead", [trend.DEAD, trend.SAGS], [trend.FROM_START], weight=0.5, doubtful=True)
+    ],
+    is_switching=True,
+)

@@ -1,6 +1,7 @@
 """One phase to earth on an unearthed or compensated network, steady or restriking."""
 
 from gridsig.core.messages import N_
+from gridsig.diagnosis.cause import Cause, Precedence
 from gridsig.diagnosis.causes.common import (
     FROM_START,
     KILOAMPERE_TO_EARTH,
@@ -11,9 +12,10 @@ from gridsig.diagnosis.causes.common import (
     WAS_LIVE,
     Both,
     Either,
-    Look,
     Sign,
+    Signature,
 )
+from gridsig.diagnosis.struck_phases import struck_phases
 
 LASTS = Sign(lambda e: e.neutral_cycles, above=1.3, says=N_("the shift lasted {value:.1f} cycles"))
 LOAD_GOES_ON = Sign(lambda e: e.held_rise, below=1.6, says=N_("the load went on as before"))
@@ -25,9 +27,9 @@ SMALL_BUT_STEADY = Both(
     Sign(lambda e: e.unrest_pu, below=0.05),
 )
 
-LOOKS = [
-    Look(
-        "earth_fault",
+SIGNATURES = [
+    Signature(
+        "neutral shifts",
         needs=[
             NEUTRAL_FLOATS,
             LINE_VOLTAGES_HELD,
@@ -42,8 +44,8 @@ LOOKS = [
         ],
     ),
     # From the first sample. Unequal sensors or capacitances give a small shift that is always there, so more is asked.
-    Look(
-        "earth_fault",
+    Signature(
+        "shifted from the start",
         needs=[
             FROM_START,
             Sign(lambda e: e.neutral_shift_pu, above=0.25, says=MOVED),
@@ -55,8 +57,8 @@ LOOKS = [
         expects=[Either(LOAD_GOES_ON, Sign(lambda e: e.neutral_shift_pu, above=0.7))],
     ),
     # With a residual current alone there is no telling how the network is earthed.
-    Look(
-        "earth_fault",
+    Signature(
+        "residual current alone",
         needs=[
             Sign(lambda e: e.residual_only, above=0.5, says=N_("only the current to earth is recorded")),
             Sign(lambda e: e.current_rise, above=4, says=ROSE),
@@ -65,3 +67,15 @@ LOOKS = [
         doubtful=True,
     ),
 ]
+
+CAUSE = Cause(
+    "earth_fault",
+    N_("earth fault"),
+    signatures=SIGNATURES,
+    ends=lambda t: (t.neutral_end if t.bay.voltages else t.current_end).stop,
+    fault_type=struck_phases,
+    precedence=Precedence.MAJOR,
+    may_follow=["short_circuit", "remote_fault", "inrush", "motor_start"],
+    interrupts_motion=True,
+    effect="fault",
+)

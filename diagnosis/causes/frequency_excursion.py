@@ -1,12 +1,13 @@
 """The frequency of a live bus leaves its band."""
 
 from gridsig.core.messages import N_
+from gridsig.diagnosis.cause import Cause
 from gridsig.diagnosis.motion import Motion
-from gridsig.diagnosis.signs import Look, Sign
+from gridsig.diagnosis.signs import Sign, Signature
 
-LOOKS: list[Look[Motion]] = [
-    Look(
-        "frequency_excursion",
+SIGNATURES: list[Signature[Motion]] = [
+    Signature(
+        "off nominal",
         needs=[
             Sign(
                 lambda m: m.frequency_offset_hz,
@@ -19,3 +20,5 @@ LOOKS: list[Look[Motion]] = [
         weight=0.4,
     )
 ]
+
+CAUSE = Cause("frequency_excursion", N_("frequency excursion"), motion_signatures=SIGNATURES, affects=["frequency"])

@@ -1,14 +1,16 @@
 """A transformer is magnetised: one-sided pulses with a strong second harmonic, and little effect on the voltage."""
 
 from gridsig.core.messages import N_
-from gridsig.diagnosis.causes.common import AT_THE_START, Both, Look, Sign
+from gridsig.diagnosis.cause import Cause
+from gridsig.diagnosis.causes.common import AT_THE_START, Both, Sign, Signature
+from gridsig.diagnosis.measures.shape import pulses_stop
 from gridsig.diagnosis.settings import FaultSettings
 
 
-def looks(settings: FaultSettings) -> list[Look]:
+def signatures(settings: FaultSettings) -> list[Signature]:
     return [
-        Look(
-            "inrush",
+        Signature(
+            "one-sided pulses",
             barred_by=[
                 Both(AT_THE_START, Sign(lambda e: e.current_rise, below=15)),
                 Sign(lambda e: e.voltage_drop_pu, above=0.35),
@@ -39,3 +41,14 @@ def looks(settings: FaultSettings) -> list[Look]:
             expects=[Sign(lambda e: e.voltage_drop_pu, below=0.2, says=N_("the voltage stayed up"))],
         )
     ]
+
+
+CAUSE = Cause(
+    "inrush",
+    N_("transformer inrush"),
+    signatures=signatures,
+    ends=lambda t: pulses_stop(t, int(abs(t.change.amps).argmax())),
+    interrupts_motion=True,
+    effect="inrush",
+    aftermath_cycles=0,
+)

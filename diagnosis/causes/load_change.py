@@ -1,11 +1,12 @@
 """The current steps to another level and nothing else happens. A bus transfer is a load change."""
 
 from gridsig.core.messages import N_
-from gridsig.diagnosis.causes.common import AT_THE_START, BALANCED, RESIDUAL_ONLY, Both, Either, Look, Sign
+from gridsig.diagnosis.cause import Cause, Precedence
+from gridsig.diagnosis.causes.common import AT_THE_START, BALANCED, RESIDUAL_ONLY, Both, Either, Sign, Signature
 
-LOOKS = [
-    Look(
-        "load_change",
+SIGNATURES = [
+    Signature(
+        "step of current",
         needs=[
             Sign(lambda e: e.current_change, above=0.17, says=N_("the current changed by {value:.0%} of the load")),
             Either(
@@ -28,3 +29,12 @@ LOOKS = [
         weight=0.2,
     )
 ]
+
+CAUSE = Cause(
+    "load_change",
+    N_("load change"),
+    signatures=SIGNATURES,
+    doubted_if_coarse=lambda e: True,
+    precedence=Precedence.MINOR,
+    is_switching=True,
+)

@@ -1,6 +1,8 @@
 """A motor draws a balanced, lagging current of several times its load, which ebbs away as it runs up."""
 
 from gridsig.core.messages import N_
+from gridsig.diagnosis.cause import Cause
+from gridsig.diagnosis.causes import trend
 from gridsig.diagnosis.causes.common import (
     BALANCED,
     FROM_START,
@@ -11,8 +13,8 @@ from gridsig.diagnosis.causes.common import (
     SAGGED,
     Both,
     Either,
-    Look,
     Sign,
+    Signature,
 )
 
 EBBS = Sign(lambda e: e.current_fade, above=0.3, says=N_("{value:.0%} of the added current ebbed away"))
@@ -22,9 +24,9 @@ OUTLASTS_A_FAULT = Both(
     Sign(lambda e: e.current_cleared, below=0.5),
 )
 
-LOOKS = [
-    Look(
-        "motor_start",
+SIGNATURES = [
+    Signature(
+        "starting current",
         needs=[
             Sign(lambda e: e.current_rise, above=1.4, soft=0.15, says=ROSE),
             BALANCED,
@@ -43,8 +45,8 @@ LOOKS = [
         expects=[EBBS],
     ),
     # From elsewhere on the bus: a shallow, balanced sag that does not end at a breaker.
-    Look(
-        "motor_start",
+    Signature(
+        "sag that creeps back",
         needs=[
             Sign(lambda e: e.line_drop_pu, above=0.035, below=0.22, says=SAGGED),
             Sign(lambda e: e.voltage_unbalance_pu, below=0.01, says=N_("the three phases changed alike")),
@@ -60,3 +62,19 @@ LOOKS = [
         weight=0.65,
     ),
 ]
+IN_A_TREND = trend.Signature(
+    "sag that fades",
+    [trend.SHARP, trend.HEAVY, trend.SAGS, trend.LIKE_A_MOTOR],
+    [trend.FROM_START, trend.DEAD],
+    doubtful=True,
+)
+
+CAUSE = Cause(
+    "motor_start",
+    N_("motor start"),
+    signatures=SIGNATURES,
+    trend_signatures=[IN_A_TREND],
+    doubted_if_coarse=lambda e: True,
+    ends=lambda t: (t.current_end if t.current_changed else t.sag_end).stop,
+    effect="motor_start",
+)

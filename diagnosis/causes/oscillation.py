@@ -1,12 +1,13 @@
 """Any sustained modulation or beat that is not machines swinging."""
 
 from gridsig.core.messages import N_
+from gridsig.diagnosis.cause import Cause
 from gridsig.diagnosis.motion import Motion
-from gridsig.diagnosis.signs import Either, Look, Sign
+from gridsig.diagnosis.signs import Either, Sign, Signature
 
-LOOKS: list[Look[Motion]] = [
-    Look(
-        "oscillation",
+SIGNATURES: list[Signature[Motion]] = [
+    Signature(
+        "regular modulation",
         needs=[
             Either(
                 Sign(lambda m: m.voltage_depth, above=0.015, says=N_("the voltage rose and fell by {value:.1%}")),
@@ -21,3 +22,11 @@ LOOKS: list[Look[Motion]] = [
         weight=0.7,
     )
 ]
+
+CAUSE = Cause(
+    "oscillation",
+    N_("oscillation"),
+    motion_signatures=SIGNATURES,
+    affects=["voltage", "frequency"],
+    effect="oscillation",
+)

@@ -1,6 +1,8 @@
 """Only a fault's effect on the voltage and the load is seen."""
 
 from gridsig.core.messages import N_
+from gridsig.diagnosis.cause import Cause, Precedence
+from gridsig.diagnosis.causes import trend
 from gridsig.diagnosis.causes.common import (
     FROM_START,
     MAGNETISING,
@@ -12,9 +14,10 @@ from gridsig.diagnosis.causes.common import (
     WAS_LIVE,
     Both,
     Either,
-    Look,
     Sign,
+    Signature,
 )
+from gridsig.diagnosis.phase_selection import sag_type
 
 SAG_CLEARED = Sign(lambda e: e.sag_cleared, above=0.5, says=N_("the sag ended abruptly, as at a breaker"))
 UNEQUAL = Sign(lambda e: e.voltage_unbalance_pu, above=0.02, says=N_("the voltages became {value:.0%} unbalanced"))
@@ -46,9 +49,9 @@ FLOW_REDIRECTED = Both(
     Sign(lambda e: e.voltage_unbalance_pu, below=0.02),
 )
 
-LOOKS = [
-    Look(
-        "remote_fault",
+SIGNATURES = [
+    Signature(
+        "sag not fed from here",
         barred_by=[FROM_START, FED_FROM_HERE],
         needs=[
             WAS_LIVE,
@@ -62,16 +65,16 @@ LOOKS = [
         weight=0.6,
     ),
     # Whatever the current did, if it was no short circuit's, a deep sag that lasts is still some fault's.
-    Look(
-        "remote_fault",
+    Signature(
+        "deep sag",
         needs=[WAS_LIVE, Sign(lambda e: e.line_drop_pu, above=0.25, says=SAGGED), UNDER_NORMAL, LASTS],
         unless=[FROM_START, SWITCHED_OFF, POLE_OPENED, RUNS_DOWN],
         weight=0.3,
         doubtful=True,
     ),
     # The record opens in the sag. A bus that opens dead is being energised.
-    Look(
-        "remote_fault",
+    Signature(
+        "opens in the sag",
         needs=[
             RECOVERS,
             Sign(lambda e: e.voltage_drop_pu, above=0.1, says=SAGGED),
@@ -84,8 +87,8 @@ LOOKS = [
         weight=0.6,
     ),
     # With its supply shorted, an inductive load's current stops alternating and decays. A breaker would end it at zero.
-    Look(
-        "remote_fault",
+    Signature(
+        "supply shorted",
         needs=[
             NO_VOLTAGES,
             Sign(lambda e: e.own_rise, below=0.4, says=N_("the current fell to {value:.0%} of what it was")),
@@ -106,3 +109,22 @@ LOOKS = [
         weight=0.7,
     ),
 ]
+IN_A_TREND = trend.Signature(
+    "brief sag",
+    needs=[trend.SHARP, trend.SAGS, trend.BRIEF, trend.Either(trend.UNBALANCED, trend.RECOVERS)],
+    unless=[trend.FROM_START, trend.HEAVY, trend.LIKE_A_MOTOR, trend.DEAD_AT_ONCE],
+    weight=0.8,
+    doubtful=True,
+)
+
+CAUSE = Cause(
+    "remote_fault",
+    N_("fault elsewhere"),
+    signatures=SIGNATURES,
+    trend_signatures=[IN_A_TREND],
+    ends=lambda t: t.sag_end.stop,
+    fault_type=lambda e: sag_type(e.transition.bay, e.transition.before, e.transition.during),
+    precedence=Precedence.MAJOR,
+    may_follow=["short_circuit"],
+    stands_out_in_motion=lambda e: (e.voltage_unbalance_pu or 0) > 0.05,
+)

@@ -1,6 +1,8 @@
 """Fault current flows in this record, whether the fault is on this circuit or beyond."""
 
 from gridsig.core.messages import N_
+from gridsig.diagnosis.cause import Cause, Precedence
+from gridsig.diagnosis.causes import trend
 from gridsig.diagnosis.causes.common import (
     CLEARED,
     CREPT,
@@ -15,8 +17,8 @@ from gridsig.diagnosis.causes.common import (
     UNBALANCED,
     Both,
     Either,
-    Look,
     Sign,
+    Signature,
 )
 from gridsig.diagnosis.causes.not_a_fault import (
     BACKFEED,
@@ -28,8 +30,11 @@ from gridsig.diagnosis.causes.not_a_fault import (
     TRANSFER,
     UNKNOWN_LOAD,
 )
+from gridsig.diagnosis.evidence import Evidence
+from gridsig.diagnosis.evolution import inception
 from gridsig.diagnosis.settings import FaultSettings
 
+_BEYOND_INRUSH_PU = 0.35  # No transformer's inrush pulls the voltage down so far.
 _EARTH = N_("the current to earth was {value:.1f} times the load")
 LASTS = Sign(lambda e: e.current_cycles, above=0.9, soft=0.2, says=N_("it lasted {value:.1f} cycles"))
 INTERRUPTED = Sign(lambda e: e.interrupted, above=0.5, says=N_("a breaker interrupted it"))
@@ -54,20 +59,20 @@ CREEPS_UP = Sign(
 )
 
 
-def looks(settings: FaultSettings) -> list[Look]:
+def signatures(settings: FaultSettings) -> list[Signature]:
     heavy = Sign(lambda e: e.held_rise, above=settings.current_rise, says=ROSE)
     collapses = Sign(lambda e: e.voltage_drop_pu, above=settings.voltage_drop_pu, says=SAGGED)
     inrush = Both(
         Sign(lambda e: e.pulses_left, above=0.15), Sign(lambda e: e.second_harmonic, above=settings.second_harmonic)
     )
-    shallow_inrush = Both(Sign(lambda e: e.voltage_drop_pu, below=0.35), inrush)
+    shallow_inrush = Both(Sign(lambda e: e.voltage_drop_pu, below=_BEYOND_INRUSH_PU), inrush)
     not_at_an_onset = (FROM_START, CREPT, NEUTRAL_FLOATS, *LOOK_ALIKES)
     not_by_size = (*not_at_an_onset, HEAVY_LOAD, UNKNOWN_LOAD, TRANSFER, inrush)
     not_from_start = (CREPT, NEUTRAL_FLOATS, BACKFEED, REDIRECTED, inrush)
     return [
         # The voltage falls, and this circuit feeds the cause of it.
-        Look(
-            "short_circuit",
+        Signature(
+            "fed from here",
             needs=[
                 Either(collapses, Both(SAGS_PLAINLY, CLEARED, FEEDS), Both(SAGS, INTERRUPTED, FEEDS, SOON_OVER)),
                 Either(DOUBLED, FEEDS),
@@ -77,8 +82,8 @@ def looks(settings: FaultSettings) -> list[Look]:
             expects=[Either(CLEARED, UNBALANCED, DEEP)],
         ),
         # One or two phases take far more than the others. Near the centre of a swing there is little to drive it.
-        Look(
-            "short_circuit",
+        Signature(
+            "unbalanced",
             needs=[
                 UNBALANCED,
                 Either(RISES, IN_SWING, Both(FEEDS, TO_EARTH)),
@@ -96,10 +101,12 @@ def looks(settings: FaultSettings) -> list[Look]:
             expects=[Either(CLEARED, SAGS, TRIPPED, TO_EARTH)],
         ),
         # Far from the fault the voltage hardly falls, but a large current is seen to be cleared...
-        Look("short_circuit", [DOUBLED, CLEARED, Either(SAGS, TRIPPED, Both(heavy, WAS_LOADED)), LASTS], not_by_size),
+        Signature(
+            "heavy and cleared", [DOUBLED, CLEARED, Either(SAGS, TRIPPED, Both(heavy, WAS_LOADED)), LASTS], not_by_size
+        ),
         # ...or is still flowing through a reactance when the record ends.
-        Look(
-            "short_circuit",
+        Signature(
+            "heavy and lagging",
             needs=[
                 heavy,
                 Either(
@@ -115,8 +122,8 @@ def looks(settings: FaultSettings) -> list[Look]:
             expects=[CLEARED],
         ),
         # Through an earthing resistor: the neutral floats, but a real current flows to earth.
-        Look(
-            "short_circuit",
+        Signature(
+            "through an earthing resistor",
             needs=[
                 NEUTRAL_FLOATS,
                 Sign(lambda e: e.own_rise, above=1.8, says=ROSE),
@@ -128,8 +135,8 @@ def looks(settings: FaultSettings) -> list[Look]:
             weight=1.5,
         ),
         # It is there when the record opens, so it must be seen to clear...
-        Look(
-            "short_circuit",
+        Signature(
+            "opens in it and clears",
             needs=[
                 RECOVERS,
                 Sign(lambda e: e.held_rise, above=1.6, says=ROSE),
@@ -140,8 +147,8 @@ def looks(settings: FaultSettings) -> list[Look]:
             unless=not_from_start,
         ),
         # ...or be plain by itself.
-        Look(
-            "short_circuit",
+        Signature(
+            "opens in it",
             needs=[
                 FROM_START,
                 UNBALANCED,
@@ -161,10 +168,39 @@ def looks(settings: FaultSettings) -> list[Look]:
             ],
         ),
         # Through a tree or dry ground, the current to earth creeps up until a relay sees it.
-        Look(
-            "short_circuit",
+        Signature(
+            "creeping current to earth",
             needs=[CREEPS_UP, Sign(lambda e: e.earth_current, above=0.15, says=_EARTH), CLEARED],
             unless=[NEUTRAL_FLOATS],
             expects=[INTERRUPTED],
         ),
     ]
+
+
+def _may_be_inrush(e: Evidence) -> bool:
+    """Where only the fundamental is recorded, no second harmonic can rule inrush out."""
+    plain = e.current_cleared or e.tripped or (e.voltage_drop_pu or 0) > _BEYOND_INRUSH_PU
+    return e.transition.bay.grid.highest_harmonic == 1 and not plain
+
+
+IN_A_TREND = trend.Signature(
+    "brief sag with heavy current",
+    needs=[trend.SHARP, trend.HEAVY, trend.SAGS, trend.BRIEF],
+    unless=[trend.FROM_START, trend.LIKE_A_MOTOR],
+    expects=[trend.UNBALANCED],
+    doubtful=True,
+)
+
+CAUSE = Cause(
+    "short_circuit",
+    N_("short circuit"),
+    signatures=signatures,
+    trend_signatures=[IN_A_TREND],
+    doubted_if_coarse=_may_be_inrush,
+    ends=lambda t: t.current_end.stop,
+    fault_type=lambda e: inception(e.transition)[0][1],
+    precedence=Precedence.MAJOR,
+    may_follow=(),
+    interrupts_motion=True,
+    effect="fault",
+)

@@ -1,12 +1,13 @@
 """Machines swing against each other: power and voltage move together, smoothly and alike on all phases."""
 
 from gridsig.core.messages import N_
+from gridsig.diagnosis.cause import Cause, Precedence
 from gridsig.diagnosis.motion import Motion
-from gridsig.diagnosis.signs import Either, Look, Sign
+from gridsig.diagnosis.signs import Either, Sign, Signature
 
-LOOKS: list[Look[Motion]] = [
-    Look(
-        "swing",
+SIGNATURES: list[Signature[Motion]] = [
+    Signature(
+        "smooth and balanced",
         needs=[
             Sign(
                 lambda m: m.smooth_voltage_range,
@@ -24,3 +25,12 @@ LOOKS: list[Look[Motion]] = [
         ],
     )
 ]
+
+CAUSE = Cause(
+    "swing",
+    N_("power swing"),
+    motion_signatures=SIGNATURES,
+    precedence=Precedence.MAJOR,
+    affects=["voltage", "frequency"],
+    effect="swing",
+)

@@ -16,7 +16,7 @@ from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.diagnosis.swings.voltage_only import swings_in_voltage, with_slips_elsewhere
 
 
-class Sighting(Struct, frozen=True, eq=False):
+class TerminalSwing(Struct, frozen=True, eq=False):
     """A swing as one line end sees it."""
 
     terminal: Terminal
@@ -38,17 +38,27 @@ class Sighting(Struct, frozen=True, eq=False):
         return bool(self.swing.frames.stop == len(self.terminal.time_s))
 
     @property
-    def sets_out_s(self) -> float:
+    def onset_s(self) -> float:
         return float(self.terminal.time_s[self.swing.frames.start])
 
     @property
     def start_s(self) -> float:
-        return self.terminal.voltages.start_s if self.open_start else self.sets_out_s
+        return self.terminal.voltages.start_s if self.open_start else self.onset_s
 
     @property
     def end_s(self) -> float:
         terminal = self.terminal
         return terminal.voltages.end_s if self.open_end else float(terminal.time_s[self.swing.frames.stop - 1])
+
+    @property
+    def lowest_voltage_pu(self) -> float:
+        level = np.abs(self.terminal.volts)
+        normal = np.quantile(level, 0.98) if self.open_start else np.median(level[: self.terminal.cycle])
+        return float(level[self.usable].min() / max(normal, 0.5 * level.max()))
+
+    @property
+    def highest_current_a(self) -> float | None:
+        return float(np.abs(self.terminal.amps[self.usable]).max()) if self.terminal.currents else None
 
 
 def terminals(bays: Sequence[Bay], settings: Settings) -> Iterator[Terminal]:
@@ -68,7 +78,9 @@ def _has_like_currents(bay: Bay) -> bool:
     return bool(bay.voltages and bay.currents and bay.voltages.group.three_phase == bay.three_phase)
 
 
-def sightings(terminal: Terminal, disturbed_s: Sequence[tuple[float, float]], settings: Settings) -> Iterator[Sighting]:
+def swings_at(
+    terminal: Terminal, disturbed_s: Sequence[tuple[float, float]], settings: Settings
+) -> Iterator[TerminalSwing]:
     own, level = settings.section("swing", SwingSettings, terminal.name), np.abs(terminal.volts)
     least = own.least_voltage_change_pu * level.max()
     if not np.ptp(level) >= least:
@@ -83,4 +95,4 @@ def sightings(terminal: Terminal, disturbed_s: Sequence[tuple[float, float]], se
             if terminal.currents
             else swing
         )
-        yield Sighting(terminal, whole, smooth)
+        yield TerminalSwing(terminal, whole, smooth)

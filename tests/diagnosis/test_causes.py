@@ -156,7 +156,7 @@ def test_the_settings_move_their_signs():
 
 
 def test_a_failed_diagnosis_costs_no_other_finding(monkeypatch):
-    monkeypatch.setattr("gridsig.diagnosis.story.findings_of", lambda *_: 1 / 0)
+    monkeypatch.setattr("gridsig.diagnosis.diagnosis.findings_of", lambda *_: 1 / 0)
     analysis = analysed(*SCENES["remote_fault"])
     assert (analysis.verdict.cause, analysis.results["fault"]["status"]) == ("unknown", "failed")
     assert len(of_type(analysis, "sag")) == 3

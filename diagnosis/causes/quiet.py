@@ -4,11 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gridsig.core.messages import Message, _
+from gridsig.core.messages import N_, Message, _
 from gridsig.core.record import Record
 from gridsig.diagnosis.bay import OVER_NOISE, Bay
-from gridsig.diagnosis.signs import Judgement
+from gridsig.diagnosis.cause import Cause
+from gridsig.diagnosis.causes import unknown
+from gridsig.diagnosis.judging import Judgement
 from gridsig.signals.views import SHORTEST_CYCLES
+
+CAUSE = Cause("quiet", N_("no disturbance found"))
 
 _STEADY_PU = 0.1
 _STEADY_CURRENT = 0.5
@@ -27,12 +31,12 @@ def nothing_found(record: Record, bays: Sequence[Bay]) -> Judgement:
         reasons.append(_("the current moved by {value:.0%} at most", value=current))
     # A residual current that flows throughout may be the network's own unbalance, or an earth fault.
     if (voltage or 0) > _STEADY_PU or all(bay.currents.group.phases == ("N",) and not bay.voltages for bay in bays):
-        return Judgement("unknown", 0, "unsure", tuple(reasons))
+        return Judgement(unknown.CAUSE, 0, "unsure", tuple(reasons))
     if odd := _standing_unbalance(bays):
         # Only healthy voltages can vouch that this is the load's own.
-        return Judgement("unknown" if voltage is None else "quiet", 0, "unsure", (odd, *reasons))
+        return Judgement(unknown.CAUSE if voltage is None else CAUSE, 0, "unsure", (odd, *reasons))
     plain = (current or 0) < _STEADY_CURRENT and not any(bay.grid.highest_harmonic for bay in bays)
-    return Judgement("quiet", 1, "sure" if plain else "likely", tuple(reasons))
+    return Judgement(CAUSE, 1, "sure" if plain else "likely", tuple(reasons))
 
 
 def _without_waveforms(record: Record) -> Judgement:
@@ -40,9 +44,9 @@ def _without_waveforms(record: Record) -> Judgement:
     long_enough = record.duration_s * (record.nominal_hz or 50) >= SHORTEST_CYCLES
     if visible and long_enough and record.groups and not any(group.live for group in record.groups):
         dead = _("every voltage and current is dead"), _("they stay so for all of {time:.2f} s", time=record.duration_s)
-        return Judgement("quiet", 0, "likely", dead)
+        return Judgement(CAUSE, 0, "likely", dead)
     blind = _("no cycle of a voltage or current can be followed"), _("so no change of state can be seen")
-    return Judgement("unknown", 0, "unsure", blind)
+    return Judgement(unknown.CAUSE, 0, "unsure", blind)
 
 
 def _voltage_range_pu(bay: Bay) -> float:
