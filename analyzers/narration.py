@@ -1,6 +1,6 @@
 """Put each episode of the story into words, from the clauses of its events."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from msgspec import Struct
 
@@ -20,10 +20,8 @@ class Narration(Struct, frozen=True):
     story: Story
     events: Sequence[Event]
     episodes: tuple[Episode, ...]
-    ranks: Sequence[Rank]
-    """Of each episode's gravest clause."""
-    clauses: Sequence[Clause]
-    """Those of all events."""
+    clauses: Sequence[Sequence[Clause]]
+    """Those of each episode's events, the gravest first."""
     strays: Sequence[Clause]
     """Those of the events that belong to no episode."""
 
@@ -38,22 +36,27 @@ def narrate(record: Record, story: Story, events: Sequence[Event], self_worded: 
         if event.analyzer not in self_worded:
             members[event.episode].append(event)
     places = {id(event): place for place, event in enumerate(events)}
-    strays = _clauses(ClauseContext(record, members[None]))
-    episodes, ranks, every = [], [], list(strays)
-    for place, found in enumerate(story.episodes):
-        clauses = _clauses(ClauseContext(record, members[place], found.operations))
-        main, phrases = _led_by_cause(found, clauses)
-        judgement = found.judgement
-        episodes.append(
-            Episode(
-                found.cause.key, found.fault_type, judgement.certainty, judgement.reasons, float(found.start_s),
-                float(found.end_s), bool(found.open_start), bool(found.open_end), tuple(found.groups), found.operations,
-                places.get(id(main)), shortened(phrases),
-            )
-        )  # fmt: skip
-        ranks.append(clauses[0].rank if clauses else Rank.OTHER)
-        every += clauses
-    return Narration(story, events, tuple(episodes), ranks, every, strays)
+    clauses = [_clauses(ClauseContext(record, members[k], found.operations)) for k, found in enumerate(story.episodes)]
+    episodes = tuple(_episode(found, own, places) for found, own in zip(story.episodes, clauses, strict=True))
+    return Narration(story, events, episodes, clauses, _clauses(ClauseContext(record, members[None])))
+
+
+def _episode(found: DiagnosedEpisode, clauses: Sequence[Clause], places: Mapping[int, int]) -> Episode:
+    main, phrases = _led_by_cause(found, clauses)
+    return Episode(
+        cause=found.cause.key,
+        fault_type=found.fault_type,
+        certainty=found.judgement.certainty,
+        reasons=found.judgement.reasons,
+        start_s=float(found.start_s),
+        end_s=float(found.end_s),
+        open_start=bool(found.open_start),
+        open_end=bool(found.open_end),
+        groups=tuple(found.groups),
+        operations=found.operations,
+        event=places.get(id(main)),
+        clauses=phrases,
+    )
 
 
 def _clauses(context: ClauseContext) -> list[Clause]:
@@ -66,20 +69,22 @@ def _clauses(context: ClauseContext) -> list[Clause]:
     return [clause for clause in clauses if clause.rank != Rank.TRANSIENT or clauses[0].rank == Rank.TRANSIENT]
 
 
-def _led_by_cause(episode: DiagnosedEpisode, clauses: Sequence[Clause]) -> tuple[Event | None, list[Phrases]]:
+def _led_by_cause(episode: DiagnosedEpisode, clauses: Sequence[Clause]) -> tuple[Event | None, Sequence[Phrases]]:
     """The main event, and the episode's words. The cause is hedged as far as we doubt it."""
     if naming := next((clause for clause in clauses if clause.cause == episode.cause.key), None):
         first = [hedged(naming.phrases[0], episode.judgement), *naming.phrases[1:]]
-        return naming.event, [first, *(clause.phrases for clause in clauses if clause is not naming)]
+        return naming.event, shortened([first], [clause.phrases for clause in clauses if clause is not naming])
     name: str = _(episode.cause.name)
     if fault_type := episode.fault_type:
         name = _("{cause} ({phases})", cause=name, phases=fault_phases(fault_type))
-    name = name if episode.cause.key == "unknown" else hedged(name, episode.judgement)
+    unknown = episode.cause.key == "unknown"
+    name = name if unknown else hedged(name, episode.judgement)
     # What was measured of the voltage or the frequency leads, since it is sure whatever its cause.
     if measured := next((clause for clause in clauses if Rank.VOLTAGE <= clause.rank < Rank.OTHER), None):
-        return measured.event, [measured.phrases, [name], *(c.phrases for c in clauses if c is not measured)]
+        others = (clause.phrases for clause in clauses if clause is not measured)
+        return measured.event, shortened([], [measured.phrases, *([] if unknown else [[name]]), *others])
     main = clauses[0].event if clauses else None
-    return main, [[name, *_circumstances(episode)], *(clause.phrases for clause in clauses)]
+    return main, shortened([[name, *_circumstances(episode)]], [clause.phrases for clause in clauses])
 
 
 def hedged(phrase: str, judgement: Judgement) -> str:
@@ -97,11 +102,12 @@ def _circumstances(episode: DiagnosedEpisode) -> Iterator[str]:
             yield _("for {time}", time=duration(t.bay.grid.edge_s(t.current_end.stop) - episode.start_s))
 
 
-def shortened(clauses: Sequence[Phrases], closing: Sequence[Phrases] = ()) -> tuple[tuple[str, ...], ...]:
-    """Cut to the longest headline, phrase by phrase from the last clause. `closing` stays whole."""
-    kept = [list(clause) for clause in clauses]
+def shortened(
+    main: Sequence[Phrases], lesser: Sequence[Phrases], closing: Sequence[Phrases] = ()
+) -> tuple[tuple[str, ...], ...]:
+    """Cut to the longest headline: the wordiest lesser clause loses its last phrase first. `closing` stays whole."""
+    kept = [list(clause) for clause in (*main, *lesser)]
     while len(sentence([*kept, *closing])) > LONGEST_HEADLINE and sum(map(len, kept)) > 1:
-        wordy = next((clause for clause in reversed(kept[1:]) if len(clause) > 1), kept[-1])
-        wordy.pop()
+        max(reversed(kept[len(main) :]), key=len, default=kept[-1]).pop()
         kept = [clause for clause in kept if clause]
     return tuple(tuple(clause) for clause in (*kept, *closing))

@@ -1,6 +1,7 @@
 """The headline of a record: its leading episode and the outcome, in one line."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 from msgspec import Struct
@@ -8,7 +9,6 @@ from msgspec import Struct
 from gridsig.analyzers.narration import Narration, Phrases, hedged, shortened
 from gridsig.core.findings import Rank, Verdict
 from gridsig.core.messages import N_, _, ngettext
-from gridsig.diagnosis.cause import Precedence
 from gridsig.diagnosis.judging import Judgement
 
 _SUBJECTS = {
@@ -45,49 +45,56 @@ class Coverage(Struct, frozen=True):
 
 def verdict(narration: Narration, coverage: Coverage, own_clauses: Mapping[str, str], outcome: Phrases) -> Verdict:
     """`own_clauses` are those that analyzers worded themselves; `outcome` is a simulation's peak."""
-    story, gravest = narration.story, min(narration.clauses, key=lambda clause: clause.rank, default=None)
-    judgement, leading = story.judgement, None if story.leading is None else narration.episodes[story.leading]
-    cause, certainty = judgement.cause.key, judgement.certainty
-    if cause == "quiet" and gravest and gravest.rank < Rank.TRANSIENT:
-        cause, certainty = "unknown", "unsure"
-    # What belongs to no episode is told here, or it would not be told at all.
-    strays = [clause for clause in narration.strays if clause.rank != Rank.TRANSIENT or gravest is clause]
-    clauses = [*(leading.clauses if leading else ()), *filter(None, [outcome, list(_sequel(narration))])]
-    clauses += [clause.phrases for clause in strays]
+    story, judgement, strays = narration.story, narration.story.judgement, narration.strays
+    gravest = min(chain(*narration.clauses, strays), key=lambda clause: clause.rank, default=None)
     closing: list[Phrases] = [*([text] for text in own_clauses.values()), *coverage.failures]
-    if not (clauses or own_clauses):
-        clauses = _nothing_to_tell(judgement, coverage)
     if coverage.limits and coverage.analysed and not (gravest or own_clauses):
         closing.insert(0, coverage.limits)
     own_types = (event.type for event in narration.events if event.analyzer in own_clauses)
     kind = gravest.type if gravest else next(own_types, "quiet" if coverage.analysed else "unknown")
-    main = leading.event if leading else narration.place_of(strays[0].event) if strays else None
-    fault_type = leading.fault_type if leading else None
-    return Verdict(
-        kind, shortened(clauses, closing), cause, fault_type, certainty, judgement.reasons, story.leading, main
-    )
-
-
-def _sequel(narration: Narration) -> Iterator[str]:
-    """The other faults and swings: the gravest that follows by name, and the rest as a count."""
-    story = narration.story
     if story.leading is None:
-        return
-    lead = story.episodes[story.leading]
-    closings_s = [operation.first_pole_s for operation in lead.operations if operation.closes]
-    others = [
-        place
-        for place, episode in enumerate(story.episodes)
-        if episode.precedence == Precedence.MAJOR
-        and episode is not lead
-        and not (episode.cause is lead.cause and any(abs(episode.start_s - s) < _RECLOSED_ONTO_S for s in closings_s))
+        told = [clause.phrases for clause in strays] or ([] if own_clauses else _nothing_to_tell(judgement, coverage))
+        unexplained = gravest is not None and gravest.rank < Rank.TRANSIENT
+        return Verdict(
+            kind,
+            shortened(told[:1], [*told[1:], *filter(None, [outcome])], closing),
+            "unknown" if unexplained else judgement.cause.key,
+            certainty="unsure" if unexplained else judgement.certainty,
+            reasons=judgement.reasons,
+            event=narration.place_of(strays[0].event) if strays else None,
+        )
+    lead = narration.episodes[story.leading]
+    if (
+        lead.event is not None and gravest and gravest.rank >= Rank.PLANT
+    ):  # Short of a fault or a swing, none is graver.
+        kind = narration.events[lead.event].type
+    told = [*lead.clauses, *filter(None, [outcome, list(_sequel(narration, story.leading))])]
+    # What belongs to no episode is listed nowhere beneath, so it is told here unless its like has been.
+    ranks = {Rank.TRANSIENT, *(clause.rank for clause in narration.clauses[story.leading])}
+    clauses = shortened(
+        told, [clause.phrases for clause in strays if clause.rank not in ranks or clause is gravest], closing
+    )
+    return Verdict(kind, clauses, lead.cause, lead.fault_type, lead.certainty, lead.reasons, story.leading, lead.event)
+
+
+def _sequel(narration: Narration, leading: int) -> Iterator[str]:
+    """The gravest fault or swing that follows, so that a list of headlines hides none."""
+    lead = narration.episodes[leading]
+    closings_s = [done.first_pole_s for done in lead.operations if done.closes and done.group == lead.groups[0]]
+    following = [
+        (clauses[0].rank, episode)
+        for episode, clauses in list(zip(narration.episodes, narration.clauses, strict=True))[leading + 1 :]
+        if clauses
+        and clauses[0].rank <= Rank.SWING
+        and not any(
+            episode.cause == lead.cause and abs(episode.start_s - time_s) < _RECLOSED_ONTO_S for time_s in closings_s
+        )
     ]
-    if following := [place for place in others if place > story.leading]:
-        gravest = min(following, key=narration.ranks.__getitem__)
-        others.remove(gravest)
-        yield _("then {what}", what=narration.episodes[gravest].clauses[0][0])
-    if others:
-        yield ngettext("{count} more episode", "{count} more episodes", len(others))
+    if following:
+        gravest = min(following, key=lambda ranked: ranked[0])[1]
+        yield _("then {what} at {time:.3f} s", what=gravest.clauses[0][0], time=gravest.start_s)
+    if len(following) > 1:
+        yield ngettext("{count} more episode", "{count} more episodes", len(following) - 1)
 
 
 def _nothing_to_tell(judgement: Judgement, coverage: Coverage) -> list[Phrases]:

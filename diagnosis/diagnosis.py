@@ -81,7 +81,7 @@ class Diagnosis(Struct, frozen=True, eq=False, dict=True):
         moving = swings + oscillation_episodes(self.bays, findings, swings)
         sudden = [episode for episode in sudden_episodes(findings) if not is_part_of_motion(episode, moving)]
         operations = [operation for pieces in self.circuits.values() for operation in breaker_operations(pieces)]
-        return with_operations(in_order([*sudden, *moving, *drift_episodes(self.bays)]), operations)
+        return with_operations(in_order([*sudden, *moving, *drift_episodes(self.bays, sudden + swings)]), operations)
 
 
 def _certainty(episode: DiagnosedEpisode, leading: DiagnosedEpisode, episodes: Sequence[DiagnosedEpisode]) -> Certainty:

@@ -6,6 +6,7 @@ import numpy as np
 
 from gridsig.core.settings.layers import Settings
 from gridsig.diagnosis.bay import Bay
+from gridsig.diagnosis.cause import Precedence
 from gridsig.diagnosis.causes import MOTION_SIGNATURES
 from gridsig.diagnosis.episodes import DiagnosedEpisode
 from gridsig.diagnosis.findings import Finding
@@ -109,11 +110,14 @@ def _rings_down(found: Modulation, opening: Finding) -> bool:
     return cause == "de_energisation" or (cause == "short_circuit" and bool(opening.evidence.interrupted))
 
 
-def drift_episodes(bays: Sequence[Bay]) -> Iterator[DiagnosedEpisode]:
-    """That of the first bus that has one: the frequency is the same on all."""
+def drift_episodes(bays: Sequence[Bay], others: Sequence[DiagnosedEpisode]) -> Iterator[DiagnosedEpisode]:
+    """That of the first bus that has one. A fault's jump of phase, a swing and a line's ringing are no drift."""
+    major = [other for other in others if other.cause.precedence == Precedence.MAJOR]
     for bay in {bay.voltages: bay for bay in bays}.values():
         if (found := frequency_motion(bay)) and (judgement := judge(MOTION_SIGNATURES, found[1])):
-            yield DiagnosedEpisode(judgement, found[0], found[0] + found[1].seconds, [bay.voltages.group.name])
+            start_s, end_s = found[0], found[0] + found[1].seconds
+            if not any(other.start_s <= start_s and end_s <= other.end_s + _RINGS_WITHIN_S for other in major):
+                yield DiagnosedEpisode(judgement, start_s, end_s, [bay.voltages.group.name])
             return
 
 

@@ -52,7 +52,7 @@ def _ended_by(opening: BreakerOperation, episodes: Sequence[DiagnosedEpisode]) -
         lag_s = LONGEST_BREAKER_S if episode.cause.key in FAULT_CAUSES else POLE_SCATTER_S
         return episode.start_s - _SAME_SWITCHING_S <= opening.first_pole_s <= episode.end_s + lag_s
 
-    candidates = filter(in_reach, episodes)
+    candidates = (episode for episode in episodes if "voltage" in episode.cause.affects and in_reach(episode))
     return min(candidates, key=lambda found: (found.precedence, abs(found.end_s - opening.first_pole_s)), default=None)
 
 

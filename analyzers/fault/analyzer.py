@@ -61,6 +61,7 @@ class FaultAnalyzer:
         faults = [
             event
             for number, (place, episode) in enumerate(story.caused_by("short_circuit"), 1)
+            if episode.findings  # A trend has none to measure.
             for event in _fault_events(episode.findings, number, place, context)
         ]
         faults, in_gaps = _ended_in_gaps(faults, circuits)

@@ -73,7 +73,7 @@ def _disturbed(context: Context, group: Group) -> list[Span]:
         for event in findings.events
         if name == "fault" or event.group == bus
     ]
-    episodes = [episode for episode in context.diagnosis.episodes if episode.cause not in _STEADY_STATES]
+    episodes = [episode for episode in context.diagnosis.story.episodes if episode.cause.key not in _STEADY_STATES]
     return [(event.start_s, event.end_s) for event in events] + [
         (episode.start_s, episode.end_s) for episode in episodes
     ]

@@ -102,7 +102,7 @@ def _groups(record: Record, views: Views, main: Entry | None) -> tuple[Group | N
 
 def _origin_s(context: Context, entry: Entry, main: Entry | None) -> float | None:
     unmeasured = main is None and entry["verdict"]["cause"] not in ("quiet", "unknown")
-    return float(context.diagnosis.origin.start_s) if unmeasured else None
+    return entry["episodes"][entry["verdict"]["episode"]]["start_s"] if unmeasured else None
 
 
 def _line(context: Context, circuit: Group) -> Line | None:
