@@ -2,19 +2,23 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any, TypeVar
+from typing import Any, TypeVar, overload
 
 import numpy as np
 
 from gridsig.core.entry import (
     AnalogChannelEntry,
     AnalysisEntry,
+    EpisodeEntry,
     ErrorEntry,
+    EventEntry,
     GroupEntry,
+    InfoEntry,
     InfoErrorEntry,
     MessageEntry,
     NoticeEntry,
     RecordEntry,
+    VerdictEntry,
 )
 from gridsig.core.errors import GridsigError
 from gridsig.core.findings import Event, Verdict, untyped
@@ -101,10 +105,24 @@ def succeeded(entry: AnalysisEntry | ErrorEntry) -> bool:
     return entry["status"] == "ok" and all(result["status"] != "failed" for result in results.values())
 
 
-def record_entry(record: Record, **analysis: Any) -> Entry:
-    """`analysis` gives further keys, or replaces the notices."""
+@overload
+def record_entry(record: Record) -> InfoEntry: ...
+@overload
+def record_entry(
+    record: Record, *, verdict: VerdictEntry, episodes: list[EpisodeEntry], events: list[EventEntry], **others: object
+) -> AnalysisEntry: ...
+def record_entry(record: Record, **analysis: Any) -> Any:
+    """`analysis` gives the keys that `gridsig info` leaves out, and may replace the notices."""
+    notices = [notice_entry(notice) for notice in record.notices]
+    entry = InfoEntry(
+        file=record.file, status="ok", error=None, notices=notices, record=_description(record), messages={}
+    )
+    return finished({**entry, **analysis})
+
+
+def _description(record: Record) -> RecordEntry:
     time_s = record.time_s
-    description: RecordEntry = {
+    return {
         "format": record.format,
         "station": record.station,
         "device": record.device,
@@ -117,50 +135,56 @@ def record_entry(record: Record, **analysis: Any) -> Entry:
         "details": dict(record.details),
         "header": record.header,
         "stretches": [
-            {"start_s": time_s[s.start], "end_s": time_s[s.stop - 1], "rate_hz": s.rate_hz, "waveform": s.waveform}
-            for s in record.stretches
+            {
+                "start_s": time_s[stretch.start],
+                "end_s": time_s[stretch.stop - 1],
+                "rate_hz": stretch.rate_hz,
+                "waveform": stretch.waveform,
+            }
+            for stretch in record.stretches
         ],
         "analog_channels": [_channel(channel) for channel in record.analog],
         "status_channels": [
-            {"name": c.name, "role": c.role, "initial": c.initial, "changes": len(c.changes)} for c in record.status
+            {"name": channel.name, "role": channel.role, "initial": channel.initial, "changes": len(channel.changes)}
+            for channel in record.status
         ],
         "groups": [_group(group, record) for group in record.groups],
-        "markers": [{"time_s": m.time_s, "name": m.name, "closed": m.closed} for m in record.markers],
+        "markers": [
+            {"time_s": marker.time_s, "name": marker.name, "closed": marker.closed} for marker in record.markers
+        ],
         "lines": untyped(record.lines),
         "relay_answers": untyped(record.relay_answers),
         "utc_offset_s": record.utc_offset_s,
         "clock_quality": record.clock_quality,
         "start_remainder_s": record.start_remainder_s,
     }
-    notices = [notice_entry(notice) for notice in record.notices]
-    entry = {"file": record.file, "status": "ok", "error": None, "notices": notices, "record": description}
-    return finished(entry | analysis)
 
 
 def notice_entry(notice: Notice) -> NoticeEntry:
     return {"code": notice.code, "message": notice.message}
 
 
-def verdict_entry(verdict: Verdict) -> dict[str, Any]:
+def verdict_entry(verdict: Verdict) -> VerdictEntry:
     return {
         "type": verdict.type,
         "text": verdict.text,
-        "clauses": verdict.clauses,
+        "clauses": [list(clause) for clause in verdict.clauses],
         "cause": verdict.cause,
         "fault_type": verdict.fault_type,
         "certainty": verdict.certainty,
-        "reasons": verdict.reasons,
+        "reasons": list(verdict.reasons),
         "episode": verdict.episode,
         "event": verdict.event,
     }
 
 
-def episode_entry(episode: Episode) -> dict[str, Any]:
-    return {**untyped(episode), "text": episode.text}
+def episode_entry(episode: Episode) -> EpisodeEntry:
+    fields: EpisodeEntry = untyped(episode)
+    return fields | {"text": episode.text}
 
 
-def event_entry(event: Event) -> dict[str, Any]:
-    common = {
+def event_entry(event: Event) -> EventEntry:
+    common: EventEntry = {
         "analyzer": event.analyzer,
         "type": event.type,
         "group": event.group,
@@ -168,11 +192,12 @@ def event_entry(event: Event) -> dict[str, Any]:
         "start_s": event.start_s,
         "end_s": event.end_s,
         "duration_s": event.duration_s,
-        "open_start": event.open_start,
-        "open_end": event.open_end,
+        "open_start": bool(event.open_start),
+        "open_end": bool(event.open_end),
         "episode": event.episode,
     }
-    return common | {key: value for key, value in event.details.items() if key not in common}
+    details: Any = {key: value for key, value in event.details.items() if key not in common}
+    return {**common, **details}
 
 
 def _whole(hertz: float | None) -> float | None:
