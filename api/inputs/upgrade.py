@@ -8,11 +8,11 @@ from typing import Any
 
 from gridsig.core.entry import OperationEntry, PolyphaseEntry, RecordEntry
 from gridsig.core.entry.kinds import event_kind
+from gridsig.core.story import FAULT_CAUSES
 
 Stored = Any
 """A part of an entry, as it was decoded and before it is checked."""
 
-FAULT_CAUSES = ("short_circuit", "remote_fault", "earth_fault", "arcing_fault")
 _MAIN_FAULT_SHARE = 0.25  # Of the strongest fault's current. A weaker one did not lead the verdict.
 _POLE_SCATTER_S = 0.06
 _SAME_INSTANT_S = 0.03  # Two analyzers may place one instant this far apart.
@@ -176,9 +176,12 @@ def _operations(events: Sequence[Stored]) -> list[OperationEntry]:
         group, closes, time_s = event["group"], event["type"] == "reclose", event["start_s"]
         operation = latest.get((group, closes))
         if operation is None or time_s > operation["first_pole_s"] + _POLE_SCATTER_S:
-            operation = OperationEntry(group=group, closes=closes, poles_s={}, first_pole_s=time_s, last_pole_s=time_s)
+            operation = OperationEntry(
+                group=group, closes=closes, poles_s={}, first_pole_s=time_s, last_pole_s=time_s, in_gap=False
+            )
             latest[group, closes] = operation
             operations.append(operation)
         operation["poles_s"] |= dict.fromkeys(event["phases"] if closes else [event["phase"] or "N"], time_s)
         operation["last_pole_s"] = event["end_s"]
+        operation["in_gap"] |= event["open_start"]
     return operations

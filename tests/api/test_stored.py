@@ -53,3 +53,32 @@ def test_a_folder_gives_its_reports_and_stays_a_path_only_if_it_holds_records(te
     assert split_reports([str(tmp_path), report]) == ([report], [])
     shutil.copytree(SAMPLES, tmp_path / "records")
     assert split_reports([str(tmp_path)]) == ([report], [str(tmp_path)])
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda entry: entry["record"].pop("stretches"),
+        lambda entry: entry["record"].update(start="yesterday"),
+        lambda entry: entry["events"][0].update(current_rms_a="much"),
+        lambda entry: entry["events"][0].update(episode=7),
+        lambda entry: entry["verdict"].update(event=-1),
+        lambda entry: entry["results"]["pq"]["groups"][0].pop("polyphase_events"),
+        lambda entry: entry["results"].update(pq={"status": "failed"}),
+        lambda entry: entry.update(verdict=None),
+    ],
+)
+def test_a_damaged_entry_is_an_error_and_costs_no_other(text, tmp_path, damage):
+    document = json.loads(text)
+    damage(document["records"][0])
+    first, *others = read(tmp_path / "report.json", json.dumps(document))
+    assert (first["file"], first["error"]["code"]) == (document["records"][0]["file"], "damaged-report")
+    assert others == document["records"][1:]
+
+
+def test_a_plug_in_s_keys_and_an_undecodable_name_come_back(text, tmp_path):
+    entry = json.loads(text)["records"][0] | {"file": "\udc80.cfg"}
+    entry["events"][0] |= {"analyzer": "mine", "current_rms_a": "much", "tags": [{"a": 1}]}
+    entry["results"]["mine"] = {"status": "ok", "code": 3, "groups": 7}
+    line = json.dumps({"gridsig_version": "0.3.0"} | entry) + "\n"
+    assert read(tmp_path / "report.jsonl", 2 * line) == [entry, entry]
