@@ -4,9 +4,8 @@ import csv
 import io
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
-from typing import Any
 
-from gridsig.core.document import Entry
+from gridsig.core.entry import AnalysisEntry, Entry, EventEntry, episode_of
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.json_report import dumps
 from gridsig.reports.safe_text import spreadsheet_text
@@ -34,7 +33,12 @@ COLUMNS = (
     *PEAK_COLUMNS,
     "line_data",
     "distance_uncertainty_km",
+    "episode",
+    "episode_cause",
 )
+_NOT_IN_DETAILS = frozenset((*EVENT_COLUMNS, *SAG_COLUMNS, "episode"))
+Cells = dict[str, object]
+"""Values by the name of their column."""
 
 
 class CsvReport:
@@ -50,45 +54,55 @@ class CsvReport:
             )
 
 
-def _rows(entry: Entry) -> Iterator[dict[str, Any]]:
-    record, verdict = entry["record"] or {}, entry["verdict"] or {}
-    failures = [f"{name} failed: {r['reason']}" for name, r in entry["results"].items() if r["status"] == "failed"]
-    common = {
+def _rows(entry: Entry) -> list[Cells]:
+    common: Cells = {
         "file": entry["file"],
-        "station": record.get("station"),
-        "record_start": record.get("start"),
         "status": entry["status"],
-        "verdict_type": verdict.get("type"),
-        "verdict": verdict.get("text"),
         "notices": " ".join(dict.fromkeys(notice["code"] for notice in entry["notices"])),
-        "error": entry["error"]["message"] if entry["error"] else "; ".join(failures),
-        "verdict_cause": verdict.get("cause"),
-        "verdict_fault_type": verdict.get("fault_type"),
-        "certainty": verdict.get("certainty"),
-        "line_data": " | ".join(line_text(line, Wording()) for line in entry.get("line_data", ())),
-        "reasons": "; ".join(verdict.get("reasons", ())),
     }
-    for event in entry["events"]:
-        rest = {
-            key: value
-            for key, value in event.items()
-            if key not in EVENT_COLUMNS and key not in SAG_COLUMNS and not isinstance(value, list | dict)
-        }
-        when = absolute_time(record["start"], event["start_s"])
-        yield (
-            event
-            | common
-            | _peak(entry, event["group"])
-            | {"start_time": when, "details": dumps(rest) if rest else None}
-        )
-    if not entry["events"]:
-        yield common | _peak(entry, None)
+    if entry["status"] == "error":
+        return [common | {"error": entry["error"]["message"]}]
+    common |= _record_cells(entry)
+    rows = [{**event, **common, **_event_cells(entry, event)} for event in entry["events"]]
+    return rows or [common | _peak_cells(entry, None)]
 
 
-def _peak(entry: Entry, group: str | None) -> dict[str, Any]:
+def _record_cells(entry: AnalysisEntry) -> Cells:
+    verdict, results = entry["verdict"], entry["results"].items()
+    failures = [f"{name} failed: {result['reason']}" for name, result in results if result["status"] == "failed"]
+    return {
+        "station": entry["record"]["station"],
+        "record_start": entry["record"]["start"],
+        "verdict_type": verdict["type"],
+        "verdict": verdict["text"],
+        "error": "; ".join(failures),
+        "verdict_cause": verdict["cause"],
+        "verdict_fault_type": verdict["fault_type"],
+        "certainty": verdict["certainty"],
+        "line_data": " | ".join(line_text(line, Wording()) for line in entry["line_data"]),
+        "reasons": "; ".join(verdict["reasons"]),
+    }
+
+
+def _event_cells(entry: AnalysisEntry, event: EventEntry) -> Cells:
+    """Those that are not simply a field of the event."""
+    episode = episode_of(entry, event)
+    details = {
+        key: value for key, value in event.items() if key not in _NOT_IN_DETAILS and not isinstance(value, list | dict)
+    }
+    return _peak_cells(entry, event["group"]) | {
+        "start_time": absolute_time(entry["record"]["start"], event["start_s"]),
+        "details": dumps(details) if details else None,
+        "episode_cause": episode["cause"] if episode else None,
+    }
+
+
+def _peak_cells(entry: AnalysisEntry, group: str | None) -> Cells:
     """A simulation's peak in the row's own group, or else its highest."""
-    peak = max(entry.get("peaks", ()), key=lambda its: (its["group"] == group, its["peak_pu"] or 0), default=None)
-    return dict(zip(PEAK_COLUMNS, map(peak.get, ("group", "peak_pu", "phase", "time_s")), strict=True)) if peak else {}
+    if not (peaks := entry.get("peaks")):
+        return {}
+    peak = max(peaks, key=lambda peak: (peak["group"] == group, peak["peak_pu"] or 0))
+    return dict(zip(PEAK_COLUMNS, (peak["group"], peak["peak_pu"], peak["phase"], peak["time_s"]), strict=True))
 
 
 def absolute_time(start: str | None, offset_s: float) -> str | None:

@@ -1,18 +1,25 @@
-"""An entry's voltage events joined across phases, each with its cause. Entries of any release will do."""
+"""An entry's voltage events joined across phases, each with the cause of its episode."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterator, Sequence
 
-from gridsig.core.document import Entry
+from msgspec import Struct
 
-_FAULTS = ("short_circuit", "remote_fault", "earth_fault", "arcing_fault")
-_CHARACTER = ("sag_type", "characteristic_voltage_pu", "energy_s", "source")
-_TOGETHER_S = 0.02
+from gridsig.core.entry import (
+    Entry,
+    PolyphaseEntry,
+    PqGroupEntry,
+    TransientEntry,
+    VariationEntry,
+    cause_of,
+    is_transient,
+    is_variation,
+    pq_groups,
+)
+
+_TOGETHER_S = 0.02  # A cycle at 50 Hz.
 
 
-@dataclass(frozen=True, slots=True)
-class Joined:
+class Joined(Struct, frozen=True):
     type: str
     phases: str
     start_s: float
@@ -21,7 +28,7 @@ class Joined:
     magnitude_pu: float
     disconnected: bool
     cause: str
-    """A verdict's cause, or `disconnection`."""
+    """An episode's cause, or `disconnection`."""
     sag_type: str | None = None
     characteristic_voltage_pu: float | None = None
     energy_s: float | None = None
@@ -36,52 +43,64 @@ class Joined:
         return self.magnitude_pu < 1 and not self.is_transient
 
 
-def joined_events(entry: Entry) -> Iterator[tuple[Mapping[str, Any], list[Joined]]]:
+def joined_events(entry: Entry) -> Iterator[tuple[PqGroupEntry, list[Joined]]]:
     """Each voltage group of `results.pq`, with its events."""
-    cause = (entry["verdict"] or {}).get("cause", "unknown")
-    for group in entry["results"].get("pq", {}).get("groups", ()):
-        own = [e for e in entry["events"] if e["analyzer"] == "pq" and e["group"] == group["group"]]
-        steps = [e for e in own if "deviation_pu" not in e]
-        variations = [_variation(joint, steps, cause) for joint in group["polyphase_events"]]
-        yield group, [*variations, *_transients([e for e in own if "deviation_pu" in e], cause)]
+    for group in pq_groups(entry):
+        events = [event for event in entry["events"] if event["group"] == group["group"]]
+        variations, transients = list(filter(is_variation, events)), list(filter(is_transient, events))
+        joined = [_variation(entry, polyphase, variations) for polyphase in group["polyphase_events"]]
+        yield group, joined + [_transient(entry, cluster) for cluster in _clusters(transients)]
 
 
-def _variation(joint: Mapping[str, Any], steps: Sequence[Entry], cause: str) -> Joined:
-    low = joint["magnitude_pu"] < 1
+def _variation(entry: Entry, polyphase: PolyphaseEntry, variations: Sequence[VariationEntry]) -> Joined:
     members = [
-        e
-        for e in steps
-        if (e["magnitude_pu"] < 1) == low and e["start_s"] < joint["end_s"] and e["end_s"] > joint["start_s"]
+        event
+        for event in variations
+        if (event["magnitude_pu"] < 1) == (polyphase["magnitude_pu"] < 1)
+        and event["start_s"] < polyphase["end_s"]
+        and event["end_s"] > polyphase["start_s"]
     ]
-    worst = max(members, key=lambda e: (not e.get("disconnected"), abs(e["magnitude_pu"] - 1)), default={})
-    off = joint.get("disconnected", any(e.get("disconnected") for e in members))
-    # A train spans all its dips, but equipment suffers one at a time.
-    span = (worst["segments"][0]["start_s"], worst["segments"][-1]["end_s"]) if worst.get("repeats", 1) > 1 else None
+    worst = max(members, key=lambda event: (not event["disconnected"], abs(event["magnitude_pu"] - 1)), default=None)
+    duration_s = polyphase["duration_s"]
+    if worst and worst["repeats"] > 1 and (segments := worst["segments"]):
+        # A train spans all its dips, but equipment suffers one at a time.
+        duration_s = segments[-1]["end_s"] - segments[0]["start_s"]
     return Joined(
-        joint["type"], "+".join(joint["phases"]), joint["start_s"], span[1] - span[0] if span else joint["duration_s"],
-        joint["open_start"] or joint["open_end"], joint["magnitude_pu"], off,
-        "disconnection" if off else _cause(worst.get("cause"), cause), *map(joint.get, _CHARACTER),
-    )  # fmt: skip
+        polyphase["type"],
+        "+".join(polyphase["phases"]),
+        polyphase["start_s"],
+        duration_s,
+        polyphase["open_start"] or polyphase["open_end"],
+        polyphase["magnitude_pu"],
+        polyphase["disconnected"],
+        "disconnection" if polyphase["disconnected"] else cause_of(entry, worst) if worst else "unknown",
+        polyphase["sag_type"],
+        polyphase["characteristic_voltage_pu"],
+        polyphase["energy_s"],
+        polyphase["source"],
+    )
 
 
-def _transients(events: Sequence[Entry], cause: str) -> Iterator[Joined]:
-    clusters: list[list[Entry]] = []
-    for event in events:
+def _clusters(transients: Sequence[TransientEntry]) -> list[list[TransientEntry]]:
+    clusters: list[list[TransientEntry]] = []
+    for event in transients:
         if clusters and event["start_s"] <= clusters[-1][-1]["end_s"] + _TOGETHER_S:
             clusters[-1].append(event)
         else:
             clusters.append([event])
-    for cluster in clusters:
-        worst, start_s = max(cluster, key=lambda e: e["deviation_pu"]), cluster[0]["start_s"]
-        yield Joined(
-            worst["type"], "+".join(sorted({e["phase"] for e in cluster})), start_s,
-            max(e["end_s"] for e in cluster) - start_s, worst["open_start"] or worst["open_end"], worst["magnitude_pu"],
-            worst.get("cause") == "disconnection", _cause(worst.get("cause"), cause),
-        )  # fmt: skip
+    return clusters
 
 
-def _cause(own: str | None, verdict: str) -> str:
-    """The event's own cause where it has one, named as verdicts name it; else the record's."""
-    if own == "fault":
-        return verdict if verdict in _FAULTS else "short_circuit"
-    return own or ("unknown" if verdict == "quiet" else verdict)
+def _transient(entry: Entry, cluster: Sequence[TransientEntry]) -> Joined:
+    worst, start_s = max(cluster, key=lambda event: event["deviation_pu"]), cluster[0]["start_s"]
+    disconnected = worst["cause"] == "disconnection"
+    return Joined(
+        worst["type"],
+        "+".join(sorted({event["phase"] or "" for event in cluster})),
+        start_s,
+        max(event["end_s"] for event in cluster) - start_s,
+        worst["open_start"] or worst["open_end"],
+        worst["magnitude_pu"],
+        disconnected,
+        "disconnection" if disconnected else cause_of(entry, worst),
+    )

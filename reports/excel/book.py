@@ -65,11 +65,12 @@ class Sheet:
         return page
 
     def add(self, *values: object) -> None:
+        """A row may be shorter than the headings."""
         number, row = divmod(self.rows, MOST_ROWS)
         if number == len(self.pages):
             self.pages.append(self._page(f"{self.title} {number + 1}"))
         self.rows += 1
-        for k, (value, style) in enumerate(zip(values, self._styles, strict=True)):
+        for k, (value, style) in enumerate(zip(values, self._styles[: len(values)], strict=True)):
             if value is not None and value != "":
                 self._write(self.pages[-1], row + 1, k, value, style)
 

@@ -1,11 +1,9 @@
 """The Excel report of `analyze`: sheets for records, events joined across phases, and phases."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 
-from gridsig.core.document import Entry
-from gridsig.core.findings import FAULT_TYPES
+from gridsig.core.entry import AnalysisEntry, Entry, EventEntry, is_any_fault, is_voltage_event, main_event
 from gridsig.core.messages import _
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.csv_report import absolute_time
@@ -13,8 +11,8 @@ from gridsig.reports.excel.book import DATE, Book, Column, new_book
 from gridsig.reports.sections.peaks import BASES
 from gridsig.reports.sections.technical import verdict_text
 from gridsig.reports.wording import Wording
-from gridsig.signals.case_peaks import Cases
-from gridsig.signals.joined_events import joined_events
+from gridsig.signals.case_peaks import Cases, CaseTableEntry
+from gridsig.signals.joined_events import Joined, joined_events
 from gridsig.signals.sags import severity
 
 FILE, STATION, GROUP = Column(_("File"), 34), Column(_("Station"), 18), Column(_("Group"), 14)
@@ -76,54 +74,39 @@ class RecordSheets:
         self._phases = book.sheet(_("Phases"), _PHASES)
 
     def watch(self, entries: Iterable[Entry]) -> Iterator[Entry]:
-        """For a command that has its own use for the entries, and says which stored ones are damaged."""
+        """For a command that has its own use for the entries."""
         for entry in entries:
-            with suppress(AttributeError, LookupError, TypeError, ValueError):
-                self.add(entry)
+            self.add(entry)
             yield entry
 
     def add(self, entry: Entry) -> None:
-        say, record, verdict = self._say.of(entry), entry["record"] or {}, entry["verdict"] or {}
+        say = self._say.of(entry)
+        if entry["status"] == "error":
+            self._records.add(entry["file"], None, None, None, f"{say('Not read')}: {say(entry['error']['message'])}")
+            return
         joined = [(group["group"], event) for group, events in joined_events(entry) for event in events]
-        fault: Entry = next((e for e in entry["events"] if e["type"] in FAULT_TYPES and e.get("principal", True)), {})
-        failures = [f"{name}: {its['reason']}" for name, its in entry["results"].items() if its["status"] == "failed"]
-        self._records.add(
-            entry["file"], record.get("station"), record.get("device"), moment(record.get("start")),
-            f"{say('Not read')}: " * bool(entry["error"]) + verdict_text(entry, say), term(verdict.get("cause"), say),
-            term(verdict.get("certainty"), say), *_fault({"fault_type": verdict.get("fault_type")} | fault),
-            min((e.magnitude_pu for _group, e in joined if e.is_low and not e.disconnected), default=None),
-            record.get("duration_s"), record.get("nominal_hz"), "; ".join(say.each(*verdict.get("reasons", ()))),
-            " ".join([*(say(notice["message"]) for notice in entry["notices"]), *failures]),
-        )  # fmt: skip
-        rows: list[tuple[float, tuple[object, ...]]] = [
-            (e.start_s, (
-                *_place(entry, group, e.start_s), term(e.type, say), e.phases, e.magnitude_pu, e.duration_s,
-                e.cut_short, term(e.cause, say), e.sag_type, e.characteristic_voltage_pu, e.energy_s,
-                severity(e.magnitude_pu, e.duration_s) if e.is_low and not e.disconnected else None,
-                term(e.source, say), None, None, None, None,
-            ))
-            for group, e in joined
-        ]  # fmt: skip
+        self._records.add(*_record_row(entry, [event for _group, event in joined], say))
+        rows = [(event.start_s, _joined_row(entry, group, event, say)) for group, event in joined]
         for event in entry["events"]:
-            if event["analyzer"] == "pq":
-                classes = event.get("prodist"), term(event.get("ieee_1159"), say), term(event.get("itic"), say)
-                self._phases.add(*_common(entry, event, say), event.get("phase_jump_deg"), *classes, event["start_s"])
+            if is_voltage_event(event):
+                classes = event["prodist"], term(event["ieee_1159"], say), term(event["itic"], say)
+                jump_deg = event.get("phase_jump_deg")
+                self._phases.add(*_event_cells(entry, event, say), jump_deg, *classes, event["start_s"])
             else:
-                rows.append(
-                    (event["start_s"], (*_common(entry, event, say), *_fault(event), event.get("frequency_hz")))
-                )
-        for start_s, row in sorted(rows, key=lambda pair: pair[0]):
-            self._events.add(*row, start_s)
+                figures = *_fault_cells(event), event.get("frequency_hz"), event["start_s"]
+                rows.append((event["start_s"], (*_event_cells(entry, event, say), *figures)))
+        for _start_s, row in sorted(rows, key=lambda pair: pair[0]):
+            self._events.add(*row)
 
 
-def add_cases(book: Book, table: Entry) -> None:
+def add_cases(book: Book, table: CaseTableEntry) -> None:
     for group in table["groups"]:
         book.sheet(CASE_SHEETS[0], list(_STATISTICS.values())).add(*map(group.get, _STATISTICS))
     for run in table["runs"]:
         for peak in run["peaks"]:
             book.sheet(CASE_SHEETS[1], _PEAKS).add(
                 run["files"][-1], peak["group"], peak["peak_pu"], peak["peak_v"] / 1e3, peak["phase"], peak["time_s"],
-                peak["base_v"] and peak["base_v"] / 1e3, book.say(BASES.get(peak["base_source"], "")),
+                peak["base_v"] and peak["base_v"] / 1e3, book.say(BASES.get(peak["base_source"] or "", "")),
             )  # fmt: skip
 
 
@@ -135,11 +118,36 @@ def term(key: object, say: Wording) -> str | None:
     return say.term(str(key)) if key else None
 
 
-def _place(entry: Entry, group: str | None, start_s: float) -> tuple[object, ...]:
+def _record_row(entry: AnalysisEntry, joined: Iterable[Joined], say: Wording) -> tuple[object, ...]:
+    record, verdict, main = entry["record"], entry["verdict"], main_event(entry)
+    results = entry["results"].items()
+    failures = [f"{name}: {result['reason']}" for name, result in results if result["status"] == "failed"]
+    return (
+        entry["file"], record["station"], record["device"], moment(record["start"]), verdict_text(entry, say),
+        term(verdict["cause"], say), term(verdict["certainty"], say),
+        *_fault_cells(main if is_any_fault(main) else {"fault_type": verdict["fault_type"]}),
+        min((event.magnitude_pu for event in joined if event.is_low and not event.disconnected), default=None),
+        record["duration_s"], record["nominal_hz"], "; ".join(say.each(*verdict["reasons"])),
+        " ".join([*(say(notice["message"]) for notice in entry["notices"]), *failures]),
+    )  # fmt: skip
+
+
+def _joined_row(entry: AnalysisEntry, group: str, event: Joined, say: Wording) -> tuple[object, ...]:
+    return (
+        *_place(entry, group, event.start_s), term(event.type, say), event.phases, event.magnitude_pu,
+        event.duration_s, event.cut_short, term(event.cause, say), event.sag_type, event.characteristic_voltage_pu,
+        event.energy_s,
+        severity(event.magnitude_pu, event.duration_s) if event.is_low and not event.disconnected else None,
+        term(event.source, say), *_fault_cells({}), None, event.start_s,
+    )  # fmt: skip
+
+
+def _place(entry: AnalysisEntry, group: str | None, start_s: float) -> tuple[object, ...]:
     return entry["file"], entry["record"]["station"], group, moment(absolute_time(entry["record"]["start"], start_s))
 
 
-def _common(entry: Entry, event: Entry, say: Wording) -> tuple[object, ...]:
+def _event_cells(entry: AnalysisEntry, event: EventEntry, say: Wording) -> tuple[object, ...]:
+    """An event of any kind, a plug-in's too, fills the columns for which it has a field."""
     phases = event["phase"] or event.get("phases")
     return (
         *_place(entry, event["group"], event["start_s"]), term(event["type"], say),
@@ -150,7 +158,7 @@ def _common(entry: Entry, event: Entry, say: Wording) -> tuple[object, ...]:
     )  # fmt: skip
 
 
-def _fault(event: Entry) -> tuple[object, ...]:
+def _fault_cells(event: Mapping[str, object]) -> tuple[object, ...]:
     """A current that is not in primary amperes would be wrong under the column's heading."""
     primary = event.get("unit") == "A" and not event.get("secondary")
     return event.get("fault_type"), event.get("current_rms_a") if primary else None, event.get("distance_km")
