@@ -7,7 +7,7 @@ from math import ceil, exp
 import numpy as np
 from msgspec import Struct
 
-from gridsig.core.arrays import ComplexArray, FloatArray
+from gridsig.core.arrays import ComplexArray, FloatArray, IntArray
 from gridsig.signals.lazy import Signal, blocks
 from gridsig.signals.phasors import phasor_from_sums, turns_and_images
 from gridsig.signals.resample import delayed
@@ -45,11 +45,13 @@ class _FitTerms(Struct, frozen=True, eq=False):
     """Recursive least squares for a sinusoid; element k is for a fit of k + 1 samples.
 
     With the running sum S of y·e^(-jωn), the fit's value at its last sample is Re(h·S). What it misses that sample by,
-    squared and times the gain, adds to the squared error of the fit before it.
+    squared and times the gain, adds to the squared error of the fit before it. All arrays but `images` have a column
+    for the signal forwards and one for it backwards, which makes a search a third faster than broadcasting does.
     """
 
-    turns: ComplexArray
     images: ComplexArray
+    places: IntArray
+    turns: ComplexArray
     h: ComplexArray
     gains: FloatArray
     counts: FloatArray
@@ -64,15 +66,19 @@ def _fit_terms(period: float, length: int) -> _FitTerms:
     k, turn, image = counts[2:], turns[2:], images[2:]
     h[2:] = 2 * (k * turn.conj() - image.conj() * turn) / (k**2 - np.abs(image) ** 2)
     gains[2:] = 1 / (1 - (h[2:] * turn).real)
-    return _FitTerms(turns, images, h, gains, counts, np.maximum(counts - 2, 1))
+    places, freedom = np.arange(length), np.maximum(counts - 2, 1)
+    turns, h = (np.column_stack([terms, terms]) for terms in (turns, h))
+    gains, counts, freedom = (np.column_stack([terms, terms]) for terms in (gains, counts, freedom))
+    return _FitTerms(images, np.column_stack([places, -1 - places]), turns, h, gains, counts, freedom)
 
 
 def _running_fits(y: FloatArray, terms: _FitTerms) -> tuple[ComplexArray, FloatArray]:
-    """For every k, S and the squared error of the best sinusoid: in row 0 for y[:k + 1], in 1 for the last k + 1."""
-    length, both = len(y), np.array([y, y[::-1]], np.complex128)
-    sums = (both * terms.turns[:length]).cumsum(axis=1)
+    """For every k, S and the squared error that the best sinusoid leaves: in y[:k + 1], and in the last k + 1."""
+    length = len(y)
+    both = y.astype(np.complex128).take(terms.places[:length])
+    sums = np.add.accumulate(both * terms.turns[:length])
     missed = (both - terms.h[:length] * sums).real
-    return sums, (terms.gains[:length] * missed**2).cumsum(axis=1)
+    return sums, np.add.accumulate(terms.gains[:length] * np.square(missed))
 
 
 def split_sinusoids(
@@ -92,16 +98,16 @@ def split_sinusoids(
     terms = _fit_terms(period, max(length, ceil(_USUAL_SEARCH_CYCLES * period)))
     sums, misfits = _running_fits(y, terms)
     costs = terms.counts[:length] * np.log(misfits / terms.freedom[:length] + floor**2)
-    before, after = np.s_[0, first - 1 : last], np.s_[1, length - first - 1 : length - last - 2 : -1]
+    before, after = (slice(first - 1, last), 0), (slice(length - first - 1, length - last - 2, -1), 1)
     cost = costs[before] + costs[after]
     if ringing:
         misfit = misfits[before] + misfits[after]
         cost[misfit > 1.3 * misfit.min() + 10 * floor**2] = np.inf
     best = int(cost.argmin())
     split = first + best
-    plain, image = sums.item(0, split - 1), terms.images.item(split - 1)
-    later = phasor_from_sums(length - split, sums.item(0, -1) - plain, terms.images.item(length - 1) - image)
-    contrast = exp(min((costs[0, -1] - cost[best]) / length, 50))
+    plain, image = sums.item(split - 1, 0), terms.images.item(split - 1)
+    later = phasor_from_sums(length - split, sums.item(-1, 0) - plain, terms.images.item(length - 1) - image)
+    contrast = exp(min((costs.item(-1, 0) - cost.item(best)) / length, 50))
     return Change(origin + split, contrast, abs(later - phasor_from_sums(split, plain, image)))
 
 

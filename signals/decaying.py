@@ -31,8 +31,8 @@ def fit_with_offset(signals: FloatArray, period: float) -> Fit:
     not pass for an offset.
     """
     solver, waves, leakage, shapes, energy = _design(signals.shape[1], period)
-    sinusoids = signals @ solver.T
-    along = (signals - sinusoids @ waves.T) @ shapes
+    sinusoids = signals.dot(solver.T)
+    along = (signals - sinusoids.dot(waves.T)).dot(shapes)
     best = (along**2 / energy).argmax(axis=1)
     offsets = along[np.arange(len(signals)), best] / energy[best]
     terms = np.zeros((len(signals), 6))
@@ -48,9 +48,9 @@ def _design(length: int, period: float) -> tuple[FloatArray, FloatArray, FloatAr
     terms = 6 if length >= max(period - 1, 14) else 4 if length >= max(period - 1, 8) else 2
     waves, decays = _waves_and_decays(period, max(length, round(_USUAL_CYCLES * period)))
     waves, decays = waves[:length, :terms], decays[:length]
-    solver: FloatArray = np.linalg.inv(waves.T @ waves + _RIDGE[:terms, :terms]) @ waves.T
-    leakage = solver @ decays
-    shapes = decays - waves @ leakage
+    solver: FloatArray = np.linalg.inv(waves.T.dot(waves) + _RIDGE[:terms, :terms]).dot(waves.T)
+    leakage = solver.dot(decays)
+    shapes = decays - waves.dot(leakage)
     return solver, waves, leakage, shapes, np.einsum("ij,ij->j", shapes, shapes) + 1e-12
 
 

@@ -58,6 +58,7 @@ def sliding_mean(x: Rows, period: float, hop: int) -> FloatArray:
     return sliding_dot(x, _mean_kernel(period, 1), hop)[..., 0]
 
 
+@lru_cache(maxsize=64)
 def _mean_kernel(period: float, order: int) -> FloatArray:
     """A one-cycle mean that is blind to one harmonic, even if the cycle is no whole number of samples."""
     ripple = harmonic_basis(round(period), period / order, 1)
@@ -88,7 +89,7 @@ def phasor_from_sums(count: int, plain: complex, image: complex) -> complex:
 def nearest_phasor(x: FloatArray, period: float) -> complex:
     """The least-squares sinusoid through `x`, of any length, as its phasor at the first sample."""
     turns, images = turns_and_images(period, len(x))
-    return phasor_from_sums(len(x), complex(x @ turns), complex(images[-1])) if len(x) else 0j
+    return phasor_from_sums(len(x), complex(x.dot(turns)), images.item(-1)) if len(x) else 0j
 
 
 def fit_phasor(x: FloatArray, period: float) -> tuple[complex, FloatArray]:

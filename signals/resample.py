@@ -13,7 +13,7 @@ from gridsig.signals.lazy import Rows, Signal
 Resampler = Callable[[Signal | Rows], FloatArray]
 _TAPS = 6  # At 12 samples a cycle a six-point polynomial is within 0.01 % of a sinusoid.
 _NEIGHBOURS = np.arange(_TAPS)[:, None]
-_LEAD = _TAPS // 2 - 1
+_LEAD, _ONES = _TAPS // 2 - 1, np.ones(_TAPS)
 _BLOCK = 1 << 13
 
 
@@ -61,7 +61,7 @@ def resampler(positions: FloatArray, length: int) -> Resampler:
         starts = range(0, len(positions), _BLOCK)
         return lambda x: np.concatenate([interpolate(x, positions[k : k + _BLOCK]) for k in starts], axis=-1)
     taps = min(_TAPS, length)
-    first = (positions.astype(np.intp) - (taps // 2 - 1)).clip(0, length - taps)
+    first = np.minimum(np.maximum(positions.astype(np.intp) - (taps // 2 - 1), 0), length - taps)
     return partial(_weighted, *_stencil(positions, first, taps))
 
 
@@ -84,7 +84,9 @@ def evenly_from(x: Signal, start: float, step: float, count: int) -> FloatArray:
     if start % 1 or start < _LEAD or start + count * step > len(x) - _TAPS:
         return interpolate(x, np.minimum(start + np.arange(count) * step, len(x) - 1))
     around = x[int(start) - _LEAD : int(start + count * step) + _TAPS]
-    return _weighted(*_even_stencil(step, count), around)
+    neighbours, weights = _even_stencil(step, count)
+    values: FloatArray = _ONES.dot(around.take(neighbours, mode="wrap") * weights)
+    return values
 
 
 def delayed(x: Signal, delay: float, start: int, stop: int) -> FloatArray:

@@ -7,7 +7,7 @@ from gridsig.core.arrays import BoolArray
 
 def true_runs(mask: BoolArray, *, bridge: int = 0, shortest: int = 1) -> list[tuple[int, int]]:
     """Start and exclusive stop of each run of True, after joining runs that lie at most `bridge` apart."""
-    # Searching the bytes is ten times as fast as np.diff and np.flatnonzero, which would add a sixth to an analysis.
+    # Searching the bytes is ten times as fast as np.diff and np.flatnonzero, and a record needs many searches.
     flags, runs, stop = mask.tobytes(), [], 0
     opening, gap = b"\1" * (1 if bridge else max(shortest, 1)), bytes(bridge + 1)
     while (start := flags.find(opening, stop)) >= 0:
@@ -20,7 +20,8 @@ def true_runs(mask: BoolArray, *, bridge: int = 0, shortest: int = 1) -> list[tu
 
 def first_true(mask: BoolArray) -> int | None:
     """The index of the first True, if there is one."""
-    return int(mask.argmax()) if mask.any() else None
+    index = mask.tobytes().find(True)
+    return index if index >= 0 else None
 
 
 def latched_runs(enter: BoolArray, stay: BoolArray) -> list[tuple[int, int]]:

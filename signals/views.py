@@ -60,7 +60,7 @@ class Waveforms(Struct, frozen=True, eq=False, dict=True):
     def end_s(self) -> float:
         return self.time_at(self.length - 1)
 
-    @property
+    @cached_property
     def period(self) -> float:
         """Samples a cycle."""
         return self.rate_hz / self.frequency_hz

@@ -15,10 +15,11 @@ def level1_detail(x: FloatArray, wavelet: str) -> tuple[FloatArray, int]:
     """
     import pywt
 
-    newest = pywt.Wavelet(wavelet).dec_len - 1
+    bank = pywt.Wavelet(wavelet)
+    newest = bank.dec_len - 1
     if len(x) <= newest:
         return np.empty(0), newest
-    detail = pywt.dwt(x, wavelet, "zero")[1]
+    detail = pywt.downcoef("d", x, bank, "zero")
     return detail[newest // 2 : len(x) // 2], newest
 
 
@@ -27,7 +28,7 @@ def approximation_energy(x: FloatArray, wavelet: str, level: int) -> float:
     import pywt
 
     approximation = pywt.downcoef("a", x, wavelet, "periodization", level)
-    return float(approximation @ approximation)
+    return float(approximation.dot(approximation))
 
 
 def detail_energy(x: FloatArray, wavelet: str, level: int) -> float:
@@ -35,7 +36,7 @@ def detail_energy(x: FloatArray, wavelet: str, level: int) -> float:
     import pywt
 
     detail = pywt.downcoef("d", x, wavelet, "periodization", level)
-    return float(detail @ detail)
+    return float(detail.dot(detail))
 
 
 def is_discrete_wavelet(name: str) -> bool:

@@ -1,5 +1,6 @@
 """The filtered fundamental that frequency is measured on, and where it jumps."""
 
+from functools import lru_cache
 from math import sqrt
 
 import numpy as np
@@ -36,6 +37,7 @@ class Fundamental(Struct, frozen=True, eq=False):
         return cls(waves, row, waves.phasors[row], waves.magnitudes[row])
 
 
+@lru_cache(maxsize=16)
 def _kernel(period: float) -> FloatArray:
     """Three one-cycle averages in a row: a triple null at every harmonic, wide enough for an off-nominal one."""
     length = int(FILTER_CYCLES * period)

@@ -80,13 +80,17 @@ class _Circuit(Struct, frozen=True, eq=False):
     waves: Waveforms
     weakest_a: FloatArray
     least_load_a: float
+    loaded_until_s: float
 
     @classmethod
     def of(cls, waves: Waveforms) -> "_Circuit":
         # A line's own reactors carry current while it rings down, but less than they did before.
         opening = waves.magnitudes[:, : waves.frames_a_cycle].max()
-        return cls(waves, waves.magnitudes.min(axis=0), max(_CARRYING * opening, 0.02 * waves.magnitudes.max()))
+        weakest_a, least_load_a = waves.magnitudes.min(axis=0), max(_CARRYING * opening, 0.02 * waves.magnitudes.max())
+        return cls(waves, weakest_a, least_load_a, waves.frame_times_s[weakest_a > least_load_a].max(initial=-inf))
 
     def carries_load(self, start_s: float, end_s: float) -> bool:
+        if start_s > self.loaded_until_s:
+            return False
         during = self.weakest_a[self.waves.frames_within(self.waves.sample_at(start_s), self.waves.sample_at(end_s))]
-        return bool(during.max(initial=0) > self.least_load_a and np.median(during) > self.least_load_a)
+        return bool(len(during) > 0 and np.median(during) > self.least_load_a)

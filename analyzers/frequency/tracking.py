@@ -57,7 +57,8 @@ def tracks(record: Record, views: Views, group: Group, settings: FrequencySettin
     normal = max(float(np.quantile(fundamental.level, 0.9, method="nearest")) for fundamental in fundamentals)
     # A bus that is dead for most of the record is still normal at the level at which it starts.
     opening = fundamentals[0].level[: fundamentals[0].waves.frames_a_cycle]
-    normal = max(normal, float(np.median(opening)))
+    if opening.max() > normal:
+        normal = max(normal, float(np.median(opening)))
     fed = [
         piece for c in record.live_groups("current") if c.voltage_group == group.name for piece in views.waveforms(c)
     ]

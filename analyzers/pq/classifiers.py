@@ -96,9 +96,9 @@ def _cycle(trace: Trace, start: float) -> FloatArray:
 def _whole_cycle_votes(trace: Trace, segment: Segment, settings: PqSettings) -> dict[str, Ballot]:
     start, settled = _representative_cycle(trace, segment, settings)
     cycle = _cycle(trace, start)
-    cycle -= cycle.mean()  # Charge trapped on an open line is no supply voltage.
+    cycle -= cycle.sum() / CYCLE  # Charge trapped on an open line is no supply voltage.
     rms = _rms(cycle) if settled is None else settled
-    fft = abs(complex(cycle @ _FUNDAMENTAL))
+    fft = abs(complex(_FUNDAMENTAL.dot(cycle)))
     wavelet = sqrt(approximation_energy(cycle, settings.wavelet, 5) / UNIT_APPROXIMATION_ENERGY)
     limits = _limits(settings)
     return {
@@ -110,7 +110,7 @@ def _whole_cycle_votes(trace: Trace, segment: Segment, settings: PqSettings) -> 
 
 def _rms(x: FloatArray) -> float:
     """√(2 · mean x²): the RMS in pu of samples scaled to a nominal peak of 1."""
-    return sqrt(2 * (x @ x) / len(x))
+    return sqrt(2 * x.dot(x) / len(x))
 
 
 def _published_votes(trace: Trace, segment: Segment, cycles: float, settings: PqSettings) -> dict[str, Ballot]:

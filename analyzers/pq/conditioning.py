@@ -80,9 +80,10 @@ class Trace(Struct, frozen=True, eq=False, dict=True):
         live = self.fundamental.take(centres, mode="clip") > 0.5
         if 0 < len(self.x) % length < self.period / 2:  # A few samples are no cycle.
             live[-1] = False
-        return float(np.quantile(self.departures[live] if live.any() else self.departures, 0.3, method="lower"))
+        ranked = np.sort(self.departures[live] if live.any() else self.departures)
+        return float(ranked[int(0.3 * (len(ranked) - 1))])
 
-    @property
+    @cached_property
     def noise(self) -> float:
         """The standard deviation of one sample, if the ripple is the largest of a cycle of Gaussian differences."""
         return max(self.ripple / sqrt(3 * log(self.period)), _LEAST_NOISE_PU)

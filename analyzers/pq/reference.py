@@ -79,7 +79,7 @@ def find_reference(
     group = pieces[0].group
     magnitudes = _joined([piece.magnitudes for piece in pieces])
     peaks = magnitudes.max(axis=1)
-    live = peaks > _DEAD * np.median(peaks[peaks > _DEAD * top]) if (top := peaks.max()) > 0 else peaks >= 0
+    live = _live_phases(peaks)
     alive = magnitudes if live.all() else magnitudes[live]  # A long record is not copied.
     level, lowest = alive.max(axis=0), alive.min(axis=0)
     energised = level >= 0.15 * np.quantile(level, 0.98, method="nearest")
@@ -134,6 +134,15 @@ def find_reference(
     return Reference(np.where(live & (levels > 0), levels, np.nan), source, measured, piece, window)
 
 
+def _live_phases(peaks: FloatArray) -> BoolArray:
+    """Those that reach a tenth of what the strong phases do. Where all are at zero, none stands out as dead."""
+    strong = peaks > _DEAD * peaks.max()
+    if strong.all() or not strong.any():
+        return np.full(len(peaks), True)
+    live: BoolArray = peaks > _DEAD * np.median(peaks[strong])
+    return live
+
+
 def _candidates(level: FloatArray, steady: BoolArray, balanced: BoolArray) -> tuple[IntArray, ReferenceSource]:
     """The frames that may be normal: steady and balanced ones if there are any, and none too low for the rest."""
     source: ReferenceSource = "steady"
@@ -146,6 +155,8 @@ def _candidates(level: FloatArray, steady: BoolArray, balanced: BoolArray) -> tu
     else:
         frames, source = np.flatnonzero(steady), "estimated"
     levels = level[frames]
+    if levels.min() * _HIGHEST_SWELL >= levels.max():
+        return frames, source
     highest = np.quantile(levels, 1 - min(4 / len(frames), 0.5), method="nearest")
     return frames[levels * _HIGHEST_SWELL >= highest], source
 

@@ -182,8 +182,7 @@ def _inner_boundaries(trace: Trace, start: int, stop: int, settings: PqSettings)
 
     detail, newest = level1_detail(trace.x[start:stop], settings.wavelet)
     size = np.abs(detail)
-    margin = max(int((period - newest) / 2), 0)  # No burst within a cycle of either end is a boundary.
-    if size[margin : len(size) - margin].max(initial=0) > _LEAST_DETAIL_PU and not waves.highest_harmonic:
+    if not waves.highest_harmonic and size.max(initial=0) > _LEAST_DETAIL_PU:
         loud = size > max(_DETAIL_SIGMAS * np.median(size) / _MEDIAN_SIGMAS, _LEAST_DETAIL_PU)
         for first, _ in true_runs(loud, bridge=round(period / 4)):
             if len(found) < _MOST_INNER_BOUNDARIES and is_clear(start + newest + 2 * first, 1):
