@@ -33,5 +33,5 @@ def described(error: BaseException, within: str | None = None) -> str:
     from traceback import extract_tb
 
     frames = extract_tb(error.__traceback__)
-    frame = next((its for its in reversed(frames) if its.filename == within), frames[-1])
+    frame = next((frame for frame in reversed(frames) if frame.filename == within), frames[-1])
     return f"{text} ({frame.filename}, line {frame.lineno})"

@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from gridsig.core.arrays import BoolArray, FloatArray, IntArray
 from gridsig.core.stated import RelayAnswer, StatedLine
@@ -33,7 +34,7 @@ class Notice:
     message: str
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class AnalogChannel:
     """One analog channel. `values` are in `unit` as the file scales them, with NaN for a missing sample."""
 
@@ -54,19 +55,18 @@ class AnalogChannel:
     group: str | None = None
     reason: str = ""
     """Why the channel was understood this way. A reader fills it in to keep a channel out of every group."""
-
-    def __repr__(self) -> str:
-        return f"<AnalogChannel {self.name!r}: {len(self.values)} samples in {self.unit!r}>"
-
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> FloatArray:
-        return np.array(self.values, dtype=dtype, copy=copy)
-
     transformer_ratio: float = 1.0
     """Primary over secondary as the file states it, on whichever side `values` are; 1 where it states none."""
     extreme: tuple[float, float] | None = None
     """The value furthest from zero and its time, where a simulator states it over more steps than it wrote."""
     nominal_peak: float | None = None
     """1 pu, in `unit`, where the file states it."""
+
+    def __repr__(self) -> str:
+        return f"<AnalogChannel {self.name!r}: {len(self.values)} samples in {self.unit!r}>"
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> FloatArray:
+        return np.array(self.values, dtype=dtype, copy=copy)
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,7 +145,7 @@ class Group:
         return len(self.phases) == 3
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Record:
     """One oscillographic record. `time_s` counts from its first sample."""
 
@@ -170,7 +170,7 @@ class Record:
     details: Mapping[str, str] = field(default_factory=dict)
     """Facts peculiar to the format, such as the revision or the code page."""
     residuals: tuple[Group, ...] = ()
-    """Each neutral or residual channel as a group of the one phase N. The channel names the set that it is of."""
+    """Each neutral or residual channel as a group of the one phase N. The channel's `group` names its set of phases."""
     lines: tuple[StatedLine, ...] = ()
     relay_answers: tuple[RelayAnswer, ...] = ()
     utc_offset_s: float | None = None
@@ -190,9 +190,10 @@ class Record:
         """The channel of that name, in any case. Failing that, VA or IB is the one channel understood so."""
         found = self._named(name)
         if len(found) > 1:
-            raise KeyError(f"{name!r} could be any of {[its.name for its in found]}; take one from analog or status")
+            names = [channel.name for channel in found]
+            raise KeyError(f"{name!r} could be any of {names}; take one from analog or status")
         if not found:
-            raise KeyError(f"no channel {name!r} among {[its.name for its in self._channels]}")
+            raise KeyError(f"no channel {name!r} among {[channel.name for channel in self._channels]}")
         return found[0]
 
     def __contains__(self, name: str) -> bool:
@@ -207,9 +208,9 @@ class Record:
     def _named(self, name: str) -> Sequence[AnalogChannel | StatusChannel]:
         folded, letters = str(name).strip().casefold(), {"voltage": "v", "current": "i", "other": ""}
         return (
-            [its for its in self._channels if its.name == name]
-            or [its for its in self._channels if its.name.casefold() == folded]
-            or [its for its in self.analog if its.phase and letters[its.quantity] + its.phase.lower() == folded]
+            [channel for channel in self._channels if channel.name == name]
+            or [channel for channel in self._channels if channel.name.casefold() == folded]
+            or [c for c in self.analog if c.phase and letters[c.quantity] + c.phase.lower() == folded]
         )
 
     @property

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from msgspec import Struct
+
 
 @dataclass(frozen=True)
 class StatedLine:
@@ -34,3 +36,8 @@ class RelayAnswer:
     """As a share of the line, which is known even where the unit of length is not."""
     channels: tuple[int, ...] = ()
     """As in `StatedLine`."""
+
+
+class Statements(Struct, frozen=True):
+    lines: tuple[StatedLine, ...] = ()
+    answers: tuple[RelayAnswer, ...] = ()

@@ -28,7 +28,7 @@ def twin_pair(source: Source) -> Source | None:
     config = source.companion(".cfg") if source.suffix == ".cff" else None
     if config is None or not data_files(config):
         return None
-    ours, theirs = (narrowed(its.head(CHUNK_BYTES)) for its in (source, config))
+    ours, theirs = (narrowed(file.head(CHUNK_BYTES)) for file in (source, config))
     return config if _identity(ours) == _identity(theirs) != () else None
 
 

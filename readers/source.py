@@ -3,8 +3,8 @@
 import os
 from collections.abc import Generator, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from functools import cached_property, lru_cache
-from pathlib import Path, PurePosixPath
+from functools import lru_cache
+from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
 from msgspec import Struct
@@ -23,7 +23,7 @@ _ESSENTIAL = (".cfg", ".dat")  # Companions worth listing a whole folder for, wh
 _DEFAULTS = ReadSettings()
 
 
-class Source(Struct, frozen=True, dict=True):
+class Source(Struct, frozen=True):
     """A file, or the `member` of the zip at `path`. Members are read in memory and never unpacked to disk."""
 
     path: Path
@@ -34,17 +34,17 @@ class Source(Struct, frozen=True, dict=True):
     """The code page that was stated when the zip was listed."""
     options: ReadSettings = _DEFAULTS
 
-    @cached_property
+    @property
     def name(self) -> str:
-        return self.path.name if self.member is None else PurePosixPath(self.member).name
+        return self.path.name if self.member is None else self.member.rpartition("/")[2]
 
-    @cached_property
+    @property
     def suffix(self) -> str:
         return self.name[len(self.stem) :].lower()
 
-    @cached_property
+    @property
     def stem(self) -> str:
-        return os.path.splitext(self.name)[0]  # noqa: PTH122 - several times faster.
+        return os.path.splitext(self.name)[0]  # noqa: PTH122 - a member's name is no path of this system.
 
     def head(self, count: int = HEAD_BYTES) -> bytes:
         """The first bytes, by default enough to tell the format."""
@@ -147,8 +147,7 @@ class Source(Struct, frozen=True, dict=True):
         try:
             if not self.path.is_file():
                 raise self.refusal("not-found", self._absence())
-            # With the buffer's size given, the system is not asked whether this is a terminal.
-            with self.path.open("rb", HEAD_BYTES) as file:
+            with self.path.open("rb") as file:
                 yield file, os.fstat(file.fileno()).st_size
         except OSError as error:
             raise self.refusal("unreadable", system_cause(error)) from None
@@ -168,7 +167,7 @@ def is_zip(head: bytes) -> bool:
     return head.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=1)  # Or a folder of unpaired files would be listed once for each of them.
 def _folder_index(folder: Path, _changed_ns: int) -> dict[str, str]:
     with os.scandir(folder) as entries:
         return {entry.name.casefold(): entry.name for entry in entries if entry.name[-4:].lower() in _ESSENTIAL}

@@ -80,10 +80,8 @@ def guessed_encoding(decoded: Decoded) -> Notice:
 def name_encoding(names: list[bytes], stated: str | None) -> str:
     """The code page of file names. Windows zips them in its DOS code page, which is seldom that of their text."""
     sample = b" ".join(names)[:4000]
-    if (
-        "\ufffd" not in sample.decode("utf-8", "replace").rstrip("\ufffd")
-        and not sample.decode("utf-8", "ignore").isascii()
-    ):
+    as_utf8 = sample.decode("utf-8", "replace").rstrip("\ufffd")
+    if "\ufffd" not in as_utf8 and not as_utf8.isascii():
         return "utf-8"
     scorers = _SCORERS | {"cp850": _western_score}
     stated = codecs.lookup(stated).name if stated else None
@@ -112,8 +110,8 @@ def _words(text: str) -> list[tuple[str, str, str]]:
 def _western_score(text: str) -> float:
     score = 0.0
     for before, run, after in _words(text):
-        each = (1.2 if before or after else 0.5) if len(run) <= 2 else -0.5
-        score += sum(each if letter.lower() in _COMMON_ACCENTS else -1 for letter in run)
+        accent_score = (1.2 if before or after else 0.5) if len(run) <= 2 else -0.5
+        score += sum(accent_score if letter.lower() in _COMMON_ACCENTS else -1 for letter in run)
         score -= 1.5 * (before.isupper() and not after and run.islower() and before in "UI")
     return score
 

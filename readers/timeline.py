@@ -6,7 +6,7 @@ from itertools import islice, pairwise
 import numpy as np
 
 from gridsig.core.arrays import FloatArray
-from gridsig.core.messages import _
+from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Notice, Stretch
 from gridsig.signals.phasors import spectral_peak_hz
 
@@ -23,9 +23,19 @@ def even_timeline(rows: int, rate_hz: float) -> Timeline:
 
 
 def stated_rate(rate_hz: float) -> Notice:
-    return Notice(
-        "stated-rate", _("The samples were taken to be {rate:g} a second, as read.rate_hz says.", rate=rate_hz)
-    )
+    message = _("The samples were taken to be {rate:g} a second, as read.rate_hz says.", rate=rate_hz)
+    return Notice("stated-rate", message)
+
+
+def cut_short(file: str, rows: int, declared: int) -> Notice:
+    message = ngettext(
+        "{file} holds {count} of the {declared} samples declared; the file was probably cut short. That one was "
+        "analysed.",
+        "{file} holds {count} of the {declared} samples declared; the file was probably cut short. The {count} "
+        "were analysed.",
+        rows, file=file, declared=declared,
+    )  # fmt: skip
+    return Notice("truncated-data", message)
 
 
 def dominant_hz(channels: Iterable[FloatArray], rate_hz: float) -> float | None:
@@ -46,15 +56,14 @@ def dominant_hz(channels: Iterable[FloatArray], rate_hz: float) -> float | None:
 
 def find_stretches(time_s: FloatArray, tick_s: float = 0.0, breaks: Iterable[int] = ()) -> tuple[Stretch, ...]:
     """`tick_s` is how coarsely the times were written; `breaks` are samples known to start a new stretch."""
-    steps = time_s[1:] - time_s[:-1]
+    steps = np.diff(time_s)
     allowed = _RATE_CHANGE * np.minimum(steps[1:], steps[:-1]) + 1.5 * tick_s
-    turns = ((np.abs(steps[1:] - steps[:-1]) > allowed).nonzero()[0] + 1).tolist()
+    turns = (np.flatnonzero(np.abs(np.diff(steps)) > allowed) + 1).tolist()
     # Step k leads from sample k to k + 1. An odd step on its own is a gap, and its sample ends the earlier stretch.
     starts = {0, len(time_s), *set(turns).difference(turn - 1 for turn in turns), *breaks}
     if len(steps) > 1 and len(time_s) - 2 in starts and steps[-1] > steps[-2]:
         starts = (starts - {len(time_s) - 2}) | {len(time_s) - 1}
-    bounds = sorted(starts)
-    return tuple(_stretch(time_s, start, stop, tick_s) for start, stop in pairwise(bounds))
+    return tuple(_stretch(time_s, start, stop, tick_s) for start, stop in pairwise(sorted(starts)))
 
 
 def _stretch(time_s: FloatArray, start: int, stop: int, tick_s: float) -> Stretch:
@@ -64,6 +73,4 @@ def _stretch(time_s: FloatArray, start: int, stop: int, tick_s: float) -> Stretc
         return Stretch(start, stop, 0.0, waveform=False)
     step = span / (len(times) - 1)
     wander = np.abs(times - times[0] - step * np.arange(float(len(times)))).max()
-    if wander <= max(_EVEN_WITHIN_STEPS * step, 1.5 * tick_s):
-        return Stretch(start, stop, 1 / step)
-    return Stretch(start, stop, 1 / step, even=False)
+    return Stretch(start, stop, 1 / step, even=bool(wander <= max(_EVEN_WITHIN_STEPS * step, 1.5 * tick_s)))

@@ -19,7 +19,7 @@ _SINGULAR: dict[Kind, str] = {"readers": _("reader"), "analyzers": _("analyzer")
 _FILES: ContextVar[tuple["PluginFile", ...]] = ContextVar("plugin_files", default=())
 
 
-_installed = cache(metadata.entry_points)
+_installed = cache(metadata.entry_points)  # It reads the metadata of every installed package.
 
 
 @cache
@@ -63,15 +63,16 @@ def read_files(paths: Sequence[Path]) -> list["PluginFile"]:
 
     files = list(dict.fromkeys(map(PluginFile.read, paths)))
     taken = {*SECTIONS, *(name for name in _entry_points("analyzers") if is_built_in("analyzers", name))}
-    for file, name in ((its, name) for its in files for name in its.analyzers()):
-        if name in taken:
+    for file in files:
+        if name := next((name for name in file.analyzers() if name in taken), None):
             raise UsageError("broken-plugin", about(file.path, _("the name {name!r} is taken; rename it", name=name)))
-        taken.add(name)
+        taken.update(file.analyzers())
     return files
 
 
 def _from_files(kind: Kind) -> dict[str, type]:
-    return {name: its for file in _FILES.get() if kind == "analyzers" for name, its in file.analyzers().items()}
+    files = _FILES.get() if kind == "analyzers" else ()
+    return {name: analyzer for file in files for name, analyzer in file.analyzers().items()}
 
 
 def is_built_in(kind: Kind, name: str) -> bool:

@@ -37,16 +37,16 @@ class PluginFile(Struct, frozen=True):
 def _analyzers(file: PluginFile) -> dict[str, type]:
     module = _executed(file)
     classes = [
-        its
-        for name, its in vars(module).items()
-        if inspect.isclass(its) and its.__module__ == module.__name__ and not name.startswith("_")
-        and hasattr(its, "analyze") and not inspect.isabstract(its)
+        member
+        for name, member in vars(module).items()
+        if inspect.isclass(member) and member.__module__ == module.__name__ and not name.startswith("_")
+        and hasattr(member, "analyze") and not inspect.isabstract(member)
     ]  # fmt: skip
     if not classes:
         raise UsageError("broken-plugin", about(file.path, _("no class in it has an `analyze` method")))
     if len(classes) == 1:
         return {re.sub(r"[^\w-]", "_", Path(file.path).stem): classes[0]}
-    return {re.sub(r"(?<=[a-z\d])(?=[A-Z])", "_", its.__name__).lower(): its for its in classes}
+    return {re.sub(r"(?<=[a-z\d])(?=[A-Z])", "_", member.__name__).lower(): member for member in classes}
 
 
 def _executed(file: PluginFile) -> ModuleType:

@@ -85,7 +85,7 @@ def _convert(kind: Any, raw: object, unit: str) -> Any:
     return value
 
 
-@cache
+@cache  # A bank's settings file has a rule for each of its thousand records.
 def fields_of(section: str, settings_type: type) -> dict[str, Field]:
     """The fields of a settings dataclass, by full key."""
     hints = get_type_hints(settings_type)

@@ -1,10 +1,10 @@
 """Settings from a TOML file and from the command line, checked against each section's types."""
 
 from collections.abc import Iterator, Mapping
-from functools import cache, cached_property
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from msgspec import Struct, field
 
@@ -14,7 +14,7 @@ from gridsig.core.errors import UsageError
 from gridsig.core.messages import _, about
 from gridsig.core.record import LINE_PAIRS, PHASES
 from gridsig.core.settings.fields import Field, fields_of
-from gridsig.core.settings.rules import GroupOverride, Rule, RuleIndex
+from gridsig.core.settings.rules import SELECTORS, GroupOverride, Rule, RuleIndex, as_patterns
 from gridsig.core.settings.sections import SECTIONS
 
 if TYPE_CHECKING:
@@ -24,7 +24,6 @@ T = TypeVar("T")
 FORMAT_VERSION = 1
 _PRIMARY_OF = {"line.z1_secondary_ohm": "line.z1_ohm", "line.z0_secondary_ohm": "line.z0_ohm"}
 _RATIOS = {"line.ct_ratio", "line.vt_ratio"}
-_SELECTORS = ("station", "file", "group")
 
 
 class Settings(Struct, frozen=True, dict=True):
@@ -48,9 +47,9 @@ class Settings(Struct, frozen=True, dict=True):
         """Where the values of a section come from, in words."""
         layers: list[tuple[str, Mapping[str, Any]]] = [(self.file, self.values)]
         layers += [
-            (self.file if its.line_end else _("{file}, rule {rule}", file=self.file, rule=its.number), its.values)
-            for its in self.rules
-            if its.takes_group(group)
+            (self.file if rule.line_end else _("{file}, rule {rule}", file=self.file, rule=rule.number), rule.values)
+            for rule in self.rules
+            if rule.takes_group(group)
         ]
         layers += [(_("the options"), self.forced)]
         last = {key: origin for origin, values in layers for key in values if key.startswith(name + ".")}
@@ -62,8 +61,6 @@ class Settings(Struct, frozen=True, dict=True):
         return ends[-1] if ends and (group is not None or len(ends) == 1) else None
 
     def section(self, name: str, settings_type: type[T], group: str | None = None) -> T:
-        if not (self.values or self.rules or self.forced):
-            return cast(T, _default(cast(Any, settings_type)))
         merged: dict[str, Any] = {}
         for values in (self.values, *(rule.values for rule in self.rules if rule.takes_group(group)), self.forced):
             for key in _PRIMARY_OF.keys() & values.keys():
@@ -71,11 +68,6 @@ class Settings(Struct, frozen=True, dict=True):
             merged.update(values)
         prefix = name + "."
         return settings_type(**{key[len(prefix) :]: value for key, value in merged.items() if key.startswith(prefix)})
-
-
-@cache
-def _default(settings_type: Any) -> Any:
-    return settings_type()
 
 
 def section_type(name: str) -> type | None:
@@ -150,16 +142,12 @@ def _tables(value: object, name: str) -> list[dict[str, Any]]:
 def _rule(table: dict[str, Any], number: int) -> Rule:
     from gridsig.core.settings.channel_map import channel_entry
 
-    station, file, group = (_patterns(table.pop(key, None)) for key in _SELECTORS)
+    station, file, group = (as_patterns(table.pop(key, None)) for key in SELECTORS)
     groups = tuple(_group(dict(entry)) for entry in _tables(table.pop("groups", []), "match.groups"))
-    ignored = _patterns(table.pop("ignore", None)) or ()
+    ignored = as_patterns(table.pop("ignore", None)) or ()
     station = None if station and "*" in station else station
     channels = tuple(map(channel_entry, _tables(table.pop("channels", []), "match.channels")))
     return Rule(_checked(table), station, file, group, groups, ignored, number, channels)
-
-
-def _patterns(value: object) -> tuple[str, ...] | None:
-    return None if value is None else tuple(map(str, value if isinstance(value, list) else [value]))
 
 
 def _group(table: dict[str, Any]) -> GroupOverride:
@@ -188,17 +176,16 @@ def _checked(table: Mapping[str, object]) -> dict[str, Any]:
         settings_type = section_type(name)
         declared = fields_of(name, settings_type).get(key) if settings_type else None
         if declared is None:
-            hint = _hint(key)
-            raise UsageError("unknown-setting", _("no setting {key!r}{hint}", key=key, hint=hint))
+            raise UsageError("unknown-setting", _("no setting {key!r}{hint}", key=key, hint=_hint(key)))
         values[key] = declared.parse(raw)
     return values
 
 
 def _hint(key: str) -> str:
     known, last = known_fields(), key.rpartition(".")[2].lower()
-    if last in _SELECTORS:
+    if last in SELECTORS:
         return _("; {key} goes directly under [[match]]", key=last)
-    same_name = [its for its in known if its.endswith("." + last)]
+    same_name = [name for name in known if name.endswith("." + last)]
     if len(same_name) == 1:
         return plugins.suggestion(same_name[0], same_name)
-    return plugins.suggestion(key.lower(), [*known, *_SELECTORS, "ignore"]) or _("; `gridsig list` shows them all")
+    return plugins.suggestion(key.lower(), [*known, *SELECTORS, "ignore"]) or _("; `gridsig list` shows them all")

@@ -41,7 +41,7 @@ def stated_for(statements: Sequence[T], group: Group | None) -> T | None:
     if group is None or group.quantity != "current" or group.remote:
         return None
     channels = set(group.channels.values())
-    return next((its for its in statements if not its.channels or channels <= set(its.channels)), None)
+    return next((stated for stated in statements if not stated.channels or channels <= set(stated.channels)), None)
 
 
 def _in_recorded_ohms(stated: StatedLine, record: Record, group: Group) -> StatedLine:

@@ -13,11 +13,10 @@ from gridsig.core.errors import UsageError
 from gridsig.core.messages import _, about, system_cause
 from gridsig.core.settings.fields import fields_of, setting
 from gridsig.core.settings.route import LineEnd, Route, Section, Tower
-from gridsig.core.settings.rules import Rule
+from gridsig.core.settings.rules import SELECTORS, Rule, as_patterns
 from gridsig.core.settings.sections import LineSettings
 
 _SUMMED = ("length_km", "z1_ohm", "z0_ohm", "susceptance_us")
-_SELECTORS = ("station", "file", "group")
 _SURVEY_SLACK = 1.02
 
 
@@ -70,7 +69,7 @@ def _rules(name: str, table: dict[str, Any], folder: Path) -> Iterator[Rule]:
 def _parsed(table: object, section: str, keys: type) -> dict[str, Any]:
     if not isinstance(table, dict):
         raise _refusal(_("write each {name} table as [[{name}]], with double brackets", name="lines.sections"))
-    known = {key.partition(".")[2]: its for key, its in fields_of(section, keys).items()}
+    known = {key.partition(".")[2]: declared for key, declared in fields_of(section, keys).items()}
     for key in table.keys() - known.keys():
         raise _refusal(_("no setting {key!r}{hint}", key=key, hint=plugins.suggestion(key, known)))
     return {key: known[key].parse(raw) for key, raw in table.items()}
@@ -99,15 +98,14 @@ def _totals(sections: Sequence[Section], own: Mapping[str, Any]) -> dict[str, An
 
 def _selectors(end: object) -> Iterator[tuple[str, ...] | None]:
     table = end if isinstance(end, dict) else {"station": end}
-    if table.keys() - set(_SELECTORS) or not table.keys() & {"station", "file"}:
+    if table.keys() - set(SELECTORS) or not table.keys() & {"station", "file"}:
         raise _refusal(_("an end is a station's name, or a table with station or file, and perhaps group"))
-    for value in map(table.get, _SELECTORS):
-        yield None if value is None else tuple(map(str, value if isinstance(value, list) else [value]))
+    return (as_patterns(table.get(key)) for key in SELECTORS)
 
 
 def _towers(given: object, folder: Path, length_km: float) -> tuple[Tower, ...]:
     """From distances, numbered from 1; from a table of names and distances; or from a CSV file of those."""
-    pairs: list[Any] = []
+    pairs: list[Any]
     if isinstance(given, str):
         pairs = _tower_rows(folder / given)
     elif isinstance(given, dict):

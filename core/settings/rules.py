@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from gridsig.core.settings.channel_map import ChannelEntry
     from gridsig.core.settings.route import LineEnd
 
+SELECTORS = ("station", "file", "group")
 _ONE_RECORD = (".cfg", ".dat")
 
 
@@ -99,17 +100,12 @@ class RecordPath:
 
 
 def _endings(path: str) -> set[str]:
-    """The path from each of its folders on: whole, with no extension, as its other half or case 1, as a folder."""
+    """Every name that a rule may use: the file, its stem, its .cfg or .dat, or its folder, from any folder on."""
     file = re.sub(r"#\d+$", "", path)
     stem, suffix = posixpath.splitext(file)
     parts = file.split("/")
-    names = {
-        path,
-        f"{file}#1" if path == file else path,
-        file,
-        stem,
-        *(stem + other for other in _ONE_RECORD if suffix in _ONE_RECORD),
-    }
+    names = {path, f"{file}#1" if path == file else path, file, stem}
+    names |= {stem + other for other in _ONE_RECORD if suffix in _ONE_RECORD}
     names |= {"/".join(parts[:count]) for count in range(1, len(parts))}
     return {name.split("/", skipped)[-1] for name in names for skipped in range(len(parts))}
 
@@ -129,6 +125,11 @@ def _folded(text: str) -> str:
 def _fits(text: str, pattern: str) -> bool:
     """Brackets may be a set of characters, or part of the name."""
     return fnmatchcase(text, pattern) or ("[" in pattern and fnmatchcase(text, pattern.replace("[", "[[]")))
+
+
+def as_patterns(value: object) -> tuple[str, ...] | None:
+    """From a selector's value in the file: a pattern, or a list of them."""
+    return None if value is None else tuple(map(str, value if isinstance(value, list) else [value]))
 
 
 def matches(text: str, pattern: str) -> bool:

@@ -11,6 +11,8 @@ from gridsig.core.settings.fields import RATIO, setting
 
 @dataclass(frozen=True)
 class ReadSettings:
+    """How files are read, and the limits on what is read."""
+
     reader: str | None = setting(None, "Reader to use, instead of choosing by content")
     encoding: str | None = setting(None, "Code page of text files, instead of detecting it")
     nominal_hz: float | None = setting(None, "Power frequency, instead of the file's or the data's", "Hz", low=1)

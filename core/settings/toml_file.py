@@ -12,6 +12,7 @@ _QUOTES = "\"'“”‘’„«»"
 _ASSIGNMENT = re.compile(r"(\s*[\w.]+\s*=\s*)(.*?)(\s+#.*)?")
 _BEFORE_COMMENT = re.compile(r"""(?:"[^"]*"|'[^']*'|[^#])*""")
 _PATH_ASSIGNMENT = re.compile(r"\s*file\s*=")
+_QUOTED = re.compile(r'"[^"\']*"')
 _SINGLE_BACKSLASH = re.compile(r'"[^"\'\n]*(?<!\\)\\(?![\\"]|u[0-9a-fA-F]{4})[^"\'\n]*"')
 
 
@@ -41,7 +42,7 @@ def _with_literal_paths(line: str) -> str:
     r"""In "bay\new.cfg" TOML sees a line feed, and in "bay\old.cfg" an error."""
     if not _PATH_ASSIGNMENT.match(line):
         return line
-    return re.sub(r'"[^"\']*"', lambda its: f"'{its[0][1:-1]}'" if _SINGLE_BACKSLASH.match(its[0]) else its[0], line)
+    return _QUOTED.sub(lambda path: f"'{path[0][1:-1]}'" if _SINGLE_BACKSLASH.match(path[0]) else path[0], line)
 
 
 def _quoted(line: str) -> str:

@@ -23,7 +23,7 @@ _SIGNS = re.compile(
 _OPENING = re.compile(r" *Column headings for the +(\d{1,9})")
 _CLASS = re.compile(r" *(?:First|Next|Final) +(\d{1,9}) +(.*)")
 _HEADING = re.compile(r" *Step +(Time|F \[Hz\])")
-_KILL = re.compile(r"(?m)^ *KILL *= *(\d{1,9})")
+_KILL = re.compile(r" *KILL *= *(\d{1,9})")
 _SWITCH = re.compile(
     r'(?i) *(?:\*\*\* +)?(?:(Close|Open) +switch|Valve|Diode|Gap) +"(.{0,6}?)" +to +"(.{0,6}?)" '
     r"+(clos|open)?\w* *after +(\S+)"
@@ -38,39 +38,46 @@ class LisReader:
 
     def read(self, source: Source, settings: ReadSettings) -> list[Record]:
         # One character for each byte, as ATP counts its columns.
-        text = "\n".join(
-            lines_of(narrowed(unpadded(source, [])).replace(b"\xc2\xa0", b" ").decode("latin-1").replace("\xa0", " "))
-        )
-        lines = text.split("\n")
-        openings = [k for k, line in enumerate(lines) if "Column headings" in line and _OPENING.match(line)]
+        raw = narrowed(unpadded(source, [])).replace(b"\xc2\xa0", b" ").replace(b"\xa0", b" ")
+        lines = lines_of(raw.decode("latin-1"))
+        openings = [k for k, line in enumerate(lines) if _OPENING.match(line)]
         records, refusals = [], []
         for previous, start, stop in zip([0, *openings], openings, [*openings[1:], len(lines)], strict=False):
             try:
                 records.append(_case(ListingPart(lines, start, stop), "\n".join(lines[previous:start]), source))
             except ReadError as refusal:
                 refusals.append(refusal)
-        kill = _KILL.search(text)
+        kill = next(filter(None, map(_KILL.match, lines)), None)
         if not records:
-            if kill:
-                line = text.count("\n", 0, kill.start()) + 1
-                raise source.refusal(
-                    "atp-error", _("ATP stopped with KILL = {kill} and wrote no waveform", kill=kill[1]), line=line
-                )
-            if refusals:
-                raise refusals[0]
-            if heading := next((k for k, line in enumerate(lines, 1) if _HEADING.match(line)), None):
-                cause = _("the table lacks the lines from 'Column headings' on, which say what each column is")
-                raise source.refusal("no-waveform", cause, line=heading)
-            cause = _("this ATP listing has no time-step table (a line or cable parameter run has none)")
-            raise source.refusal("no-waveform", cause)
+            raise refusals[0] if refusals and not kill else _no_table(lines, kill, source)
         notices = [
             Notice("case-left-out", _("A case was left out. {cause}", cause=refusal.message)) for refusal in refusals
         ]
         if kill:
-            notices.append(
-                Notice("atp-error", _("ATP stopped with KILL = {kill}; the run may be incomplete.", kill=kill[1]))
-            )
+            message = _("ATP stopped with KILL = {kill}; the run may be incomplete.", kill=kill[1])
+            notices.append(Notice("atp-error", message))
         return [replace(record, notices=(*record.notices, *notices)) for record in records]
+
+
+def _no_table(lines: list[str], kill: re.Match[str] | None, source: Source) -> ReadError:
+    if kill:
+        cause = _("ATP stopped with KILL = {kill} and wrote no waveform", kill=kill[1])
+        return source.refusal("atp-error", cause, line=lines.index(kill.string) + 1)
+    if heading := next((k for k, line in enumerate(lines, 1) if _HEADING.match(line)), None):
+        cause = _("the table lacks the lines from 'Column headings' on, which say what each column is")
+        return source.refusal("no-waveform", cause, line=heading)
+    cause = _("this ATP listing has no time-step table (a line or cable parameter run has none)")
+    return source.refusal("no-waveform", cause)
+
+
+def _kinds(lines: list[str], count: int) -> list[VariableKind]:
+    """From the lines above the table that say how many of its columns are voltages, and how many currents."""
+    kinds: list[VariableKind] = []
+    for found in filter(None, map(_CLASS.match, lines)):
+        kind = VariableKind.VOLTAGE if "voltage differences" in found[2] else VariableKind.OTHER
+        kind = VariableKind.CURRENT if "branch currents" in found[2] else kind
+        kinds += [kind] * min(int(found[1]), count - len(kinds))
+    return kinds + [VariableKind.OTHER] * (count - len(kinds))
 
 
 def _case(listing: ListingPart, preamble: str, source: Source) -> Record:
@@ -83,21 +90,13 @@ def _case(listing: ListingPart, preamble: str, source: Source) -> Record:
         raise source.refusal("no-waveform", _("the time-step table has no variables"), line=start + 1)
     if "F [Hz]" in lines[heading]:
         raise source.refusal("frequency-scan", _("this is an ATP frequency scan, not a waveform"), line=heading + 1)
-    kinds: list[VariableKind] = []
-    for found in filter(None, map(_CLASS.match, lines[start:heading])):
-        kind = VariableKind.VOLTAGE if "voltage differences" in found[2] else VariableKind.OTHER
-        kinds += [VariableKind.CURRENT if "branch currents" in found[2] else kind] * min(
-            int(found[1]), count - len(kinds)
-        )
-    kinds += [VariableKind.OTHER] * (count - len(kinds))
-
     notices: list[Notice] = []
     if any(re.match(r" *Branch (power|energy)", line) for line in lines[start:heading]):
         message = _("The listing says that some voltage or current columns hold power or energy, but not which.")
         notices.append(Notice("power-columns", message))
     body = replace(listing, start=heading)
     steps, printed_s, values, messages = table_rows(body, count, source, notices)
-    names = heading_names(body, count)
+    kinds, names = _kinds(lines[start:heading], count), heading_names(body, count)
     # Printed times have few digits; step numbers are exact.
     step_s = printed_s[-1] / steps[-1] if steps[-1] else 0.0
     exact = np.allclose(steps * step_s, printed_s, rtol=2e-4, atol=0)

@@ -28,7 +28,7 @@ class Candidate(Struct, frozen=True):
     reversed: tuple[str, ...] = ()
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=64)  # Every record of a device has the same labels.
 def candidates(labels: tuple[Label | None, ...]) -> tuple[Candidate, ...]:
     """None stands for a channel that may not join a set. Candidates overlap; the first to claim a channel keeps it."""
     return tuple(_candidates([(k, label) for k, label in enumerate(labels) if label]))

@@ -36,7 +36,7 @@ def holds_cycles(stretch: Stretch, frequency_hz: float) -> bool:
 def examine(
     channels: Sequence[AnalogChannel], stretches: Sequence[Stretch], frequency_hz: float | None
 ) -> list[ChannelContent]:
-    """Of each channel. All are judged in one array, which takes little longer than one alone."""
+    """What each channel holds, judged cycle by cycle over the stretches that are fast enough."""
     parts = [
         _cycle_figures([channel.values[s.start : s.stop] for channel in channels], s.rate_hz / frequency_hz)
         for s in stretches
@@ -44,7 +44,7 @@ def examine(
     ]
     if not parts:
         return [UNEXAMINED] * len(channels)
-    real, imaginary, mean, power = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=2)
+    real, imaginary, mean, power = np.concatenate(parts, axis=2)
     fundamental = (real * real + imaginary * imaginary) / 2
     largest = fundamental.max(axis=1)
     noise = np.array([(_NOISE_STEPS * channel.resolution) ** 2 / 2 for channel in channels])
@@ -63,8 +63,8 @@ def _kinds(
     lasting = strong[:, 1:] & strong[:, :-1] if strong.shape[1] > 2 else strong
     # The flank of a slow bump has a fundamental too, but a small one beside the bump itself.
     pure = (strong & (fundamental > 0.8 * power)).sum(axis=1) >= _PURE_CYCLES
-    swift = pure if pure.all() else pure | (np.ptp(mean, axis=1) ** 2 <= _BUMP * largest)
-    waveform = lasting.any(axis=1) & (fundamental.sum(axis=1) > 0.35 * alternating) & swift
+    no_bump = pure | (np.ptp(mean, axis=1) ** 2 <= _BUMP * largest)
+    waveform = lasting.any(axis=1) & (fundamental.sum(axis=1) > 0.35 * alternating) & no_bump
     verdicts = zip(waveform.tolist(), (direct >= alternating).tolist(), strict=True)
     return ["waveform" if waves else "constant" if level else "noise" for waves, level in verdicts]
 
@@ -81,8 +81,7 @@ def _cycle_figures(signals: Sequence[FloatArray], period: float) -> FloatArray:
         np.matmul(kernels, cycles.T, out=figures[:3, k])
         np.vecdot(cycles, cycles, out=figures[3, k])
     figures[3] /= length
-    if np.count_nonzero(lost := np.isnan(figures[3])):
-        figures[:, lost] = 0
+    figures[:, np.isnan(figures[3])] = 0
     return figures
 
 
@@ -98,7 +97,7 @@ def phase_order(members: dict[str, ChannelContent], backwards: Collection[str] =
     alike = sizes.min(axis=0) > np.maximum(0.5 * sizes.max(axis=0), floor)
     rows = rows.compress(alike, axis=1)
     turns = rows[:-1] * rows[1:].conj()
-    apart = np.abs(np.arctan2(turns.imag, turns.real) - _THIRD_TURNS) < _LAG_TOLERANCE
+    apart = np.abs(np.angle(turns) - _THIRD_TURNS) < _LAG_TOLERANCE
     forward, backward = (apart[:, 0] & apart[:, -1]).sum(axis=1).tolist()
     if max(forward, backward) < max(0.3 * rows.shape[1], 1):
         return None

@@ -16,11 +16,11 @@ _OTHER_HZ = (16.7, 25.0, 400.0)
 
 
 def frequencies(
-    record: Record, witnesses: Sequence[AnalogChannel], notices: list[Notice]
+    record: Record, references: Sequence[AnalogChannel], notices: list[Notice]
 ) -> tuple[float | None, float | None]:
     """The nominal frequency, and the waveforms' own if it is far from that."""
     declared = record.declared_hz if record.declared_hz and 10 <= record.declared_hz <= 1000 else None
-    found = _found_hz(record, witnesses, declared)
+    found = _found_hz(record, references, declared)
     if found and declared and found not in (declared, *_STANDARD_HZ):
         message = _(
             "The waveforms are at {found:.1f} Hz, far from the declared {declared:g} Hz; the filters were tuned to "

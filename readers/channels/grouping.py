@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from typing import Literal
 
 from gridsig.core.errors import ReadError
 from gridsig.core.messages import _
@@ -24,11 +25,11 @@ class Grouper:
         self,
         channels: Sequence[AnalogChannel],
         labels: Sequence[Label],
-        evidence: Sequence[ChannelContent],
+        contents: Sequence[ChannelContent],
         free: set[int],
     ) -> None:
         """`free` are the channels that may still join a group."""
-        self.channels, self.labels, self.evidence, self.free = channels, labels, evidence, free
+        self.channels, self.labels, self.contents, self.free = channels, labels, contents, free
         self.groups: list[Group] = []
         self.notices: list[Notice] = []
 
@@ -58,10 +59,9 @@ class Grouper:
             indices = [k for _, k in candidate.channels]
             if not self.free.issuperset(indices) or len(set(indices)) < len(indices):
                 continue
-            named_plainly = len(indices) == 3 and candidate.reason.endswith("1/2/3") and self._stands_alone(candidate)
-            if candidate.needs_proof and self._order(candidate) is None and not named_plainly:
+            if candidate.needs_proof and self._order(candidate) is None and not self._are_numbered_phases(candidate):
                 continue
-            if len(indices) == 2 and not all(self.evidence[k].kind == "waveform" for k in indices):
+            if len(indices) == 2 and not all(self.contents[k].kind == "waveform" for k in indices):
                 continue
             self._add(candidate, self.labels[indices[0]].quantity, stem(candidate.template))
 
@@ -78,44 +78,43 @@ class Grouper:
         phase = label.field_phase or (found and (found[1] or found[2])) or "A"
         self._add(Candidate(((phase, k),), "", _("single phase")), label.quantity, label.name)
 
-    def _stands_alone(self, candidate: Candidate) -> bool:
+    def in_file_order(self) -> list[Group]:
+        return sorted(self.groups, key=lambda group: min(group.channels.values()))
+
+    def _are_numbered_phases(self, candidate: Candidate) -> bool:
         """V1, V2, V3 are phases even when unbalanced, unless they are in phase, as three buses would be."""
-        rows = [self.evidence[k].cycles for _, k in candidate.channels]
-        if not re.match(f"(?i)[UVI]_?{HOLE}", candidate.template):
+        rows = [self.contents[k].cycles for _, k in candidate.channels]
+        if not (candidate.reason.endswith("1/2/3") and re.match(f"(?i)[UVI]_?{HOLE}", candidate.template)):
             return False
         if not any(self._is_live(k) for _, k in candidate.channels):
             return len(candidate.template) == 2
         products = [complex(a @ b.conj()) for a, b in zip(rows, (*rows[1:], rows[0]), strict=True)]
         return any(product.real < 0.5 * abs(product) for product in products)
 
-    def _order(self, candidate: Candidate) -> str | None:
-        return phase_order({phase: self.evidence[k] for phase, k in candidate.channels}, candidate.reversed)
+    def _order(self, candidate: Candidate) -> Literal["ABC", "ACB"] | None:
+        return phase_order({phase: self.contents[k] for phase, k in candidate.channels}, candidate.reversed)
 
     def _is_live(self, k: int) -> bool:
-        channel, label, evidence = self.channels[k], self.labels[k], self.evidence[k]
-        if evidence.kind != "waveform" or label.quantity != "voltage":
-            return evidence.kind == "waveform"
+        channel, label, content = self.channels[k], self.labels[k], self.contents[k]
+        if content.kind != "waveform" or label.quantity != "voltage":
+            return content.kind == "waveform"
         if (channel.secondary or channel.ratio > 1) and channel.resolution and label.factor == 1 and label.unit == "V":
             full_scale = 32768 * channel.resolution
-            return evidence.peak > min(_DEAD_SECONDARY_VOLTS, _DEAD_SHARE * full_scale)
+            return content.peak > min(_DEAD_SECONDARY_VOLTS, _DEAD_SHARE * full_scale)
         alike = (
             other.peak
-            for other, twin, its in zip(self.evidence, self.channels, self.labels, strict=True)
-            if its.quantity == "voltage"
+            for other, twin, other_label in zip(self.contents, self.channels, self.labels, strict=True)
+            if other_label.quantity == "voltage"
             and twin.unit == channel.unit
             and 0 < twin.resolution < 1.5 * channel.resolution
         )
-        return evidence.peak > _DEAD_SHARE * max(alike, default=0)
+        return content.peak > _DEAD_SHARE * max(alike, default=0)
 
     def _add(self, candidate: Candidate, quantity: Quantity, name: str, voltage_group: str | None = None) -> None:
-        channels = dict(candidate.channels)
-        first = next(iter(channels.values()))
+        channels, first = dict(candidate.channels), candidate.channels[0][1]
         order = self._order(candidate) if len(channels) > 1 else None
         live = any(self._is_live(k) for k in channels.values())
-        all_phases = LINE_PAIRS if len(next(iter(channels))) == 2 else PHASES
-        derived = None
-        if len(channels) == 2 and (all_phases is LINE_PAIRS or (quantity == "current" and "B" not in channels)):
-            derived = next(phase for phase in all_phases if phase not in channels)
+        if derived := _derived_phase(channels, quantity):
             message = _(
                 "Phase {phase} of {group} is not recorded; it was taken as minus the sum of the other two.",
                 phase=derived,
@@ -124,13 +123,7 @@ class Grouper:
             self.notices.append(Notice("derived-phase", message))
         reason = candidate.reason
         if reason != "settings" and len(channels) > 1:
-            if live:
-                proof = _("120° apart in the order {order}", order=order) if order else _("not seen 120° apart")
-            elif any(self.evidence[k].kind == "unknown" for k in channels.values()):
-                proof = _("too few samples to confirm")
-            else:
-                proof = _("idle: no power-frequency waveform")
-            reason = _("{names}; {proof}", names=reason, proof=proof)
+            reason = _("{names}; {proof}", names=reason, proof=self._proof(candidate, order, live))
         scales = {
             phase: self.labels[k].factor * self.channels[k].ratio * (-1 if phase in candidate.reversed else 1)
             for phase, k in channels.items()
@@ -139,7 +132,22 @@ class Grouper:
         self.groups.append(
             Group(
                 name, quantity, channels, scales, self.labels[first].unit, derived, self.channels[first].secondary,
-                live, None if order is None else "ABC" if order == "ABC" else "ACB", voltage_group, reason,
-                bool(pattern(vocabulary.REMOTE).search(self.labels[first].folded)),
+                live, order, voltage_group, reason, bool(pattern(vocabulary.REMOTE).search(self.labels[first].folded)),
             )
         )  # fmt: skip
+
+    def _proof(self, candidate: Candidate, order: str | None, live: bool) -> str:
+        """What the waveforms add to the names."""
+        if live:
+            return _("120° apart in the order {order}", order=order) if order else _("not seen 120° apart")
+        if any(self.contents[k].kind == "unknown" for _phase, k in candidate.channels):
+            return _("too few samples to confirm")
+        return _("idle: no power-frequency waveform")
+
+
+def _derived_phase(recorded: dict[str, int], quantity: Quantity) -> str | None:
+    """The third of two line voltages, or the current of phase B where only A and C have transformers."""
+    phases = LINE_PAIRS if len(next(iter(recorded))) == 2 else PHASES
+    if len(recorded) == 2 and (phases is LINE_PAIRS or (quantity == "current" and "B" not in recorded)):
+        return next(phase for phase in phases if phase not in recorded)
+    return None

@@ -8,17 +8,16 @@ from msgspec import Struct
 
 from gridsig.core.record import LINE_PAIRS, PHASES, Quantity
 from gridsig.readers.channels import vocabulary
-from gridsig.readers.channels.units import understood
+from gridsig.readers.channels.units import parse_unit
 from gridsig.readers.channels.words import fold, pattern
 
+Role = Literal["phase", "neutral", "not_waveform", "computed"]
 _CHANNEL_NUMBER = re.compile(r"^[A-Z]?\d{1,3}\s*[-:.)]\s*(?=[^\d\s])")
 _QUANTITIES: dict[Quantity, str] = {"voltage": vocabulary.VOLTAGE, "current": vocabulary.CURRENT}
 _SILENT_UNITS = set(map(fold, vocabulary.SILENT_UNITS))
 
 
-class Label(
-    Struct, frozen=True, eq=False
-):  # `label` gives the same one for the same text, and identity is quick to hash.
+class Label(Struct, frozen=True):
     name: str
     folded: str
     """The name in upper case and Latin letters, of the same length."""
@@ -28,46 +27,37 @@ class Label(
     """From the channel's unit to `unit`."""
     unit: str
     field_phase: str | None
-    role: Literal["phase", "neutral", "not_waveform", "computed"]
+    role: Role
 
 
 @lru_cache(maxsize=4096)
-def label(name: str, unit: str, phase_field: str, circuit: str) -> Label:
+def parse_label(name: str, unit: str = "", phase_field: str = "", circuit: str = "") -> Label:
     if numbered := _CHANNEL_NUMBER.match(fold(name)):
         name = name[numbered.end() :]
-    folded = fold(name)
+    folded, field = fold(name), fold(phase_field).strip()
     found = [(match.start(), q) for q, words in _QUANTITIES.items() if (match := pattern(words).search(folded))]
     named: Quantity = min(found)[1] if found else "other"
-    stated = understood(unit, named)
-    quantity, factor = stated.quantity, stated.factor
-    base_unit = {"voltage": "V", "current": "A", "other": unit}[quantity]
-    if fold(unit.strip(" []()")) in _SILENT_UNITS:
-        quantity = named
-    field = fold(phase_field).strip()
-    in_neutral_field = field in vocabulary.NEUTRAL_FIELDS
-    role: Literal["phase", "neutral", "not_waveform", "computed"] = "phase"
+    stated = parse_unit(unit, named)
+    base_unit = {"voltage": "V", "current": "A", "other": unit}[stated.quantity]
+    quantity = named if fold(unit.strip(" []()")) in _SILENT_UNITS else stated.quantity
+    return Label(name, folded, circuit, quantity, stated.factor, base_unit, _field_phase(field), _role(folded, field))
+
+
+def _role(folded: str, field: str) -> Role:
     if pattern(vocabulary.NOT_WAVEFORM).search(folded):
-        role = "not_waveform"
-    elif pattern(vocabulary.COMPUTED).search(folded):
-        role = "computed"
-    elif in_neutral_field or (pattern(vocabulary.NEUTRAL).search(folded) and _field_phase(field) is None):
-        role = "neutral"
-    return Label(name, folded, circuit, quantity, factor, base_unit, _field_phase(field), role)
+        return "not_waveform"
+    if pattern(vocabulary.COMPUTED).search(folded):
+        return "computed"
+    named_neutral = _field_phase(field) is None and pattern(vocabulary.NEUTRAL).search(folded)
+    return "neutral" if named_neutral or field in vocabulary.NEUTRAL_FIELDS else "phase"
 
 
-@lru_cache(maxsize=8)
-def status_roles(names: tuple[str, ...]) -> tuple[tuple[int, Literal["trip", "breaker"]], ...]:
-    """The place and role of those that have one. A relay lists the same hundreds of names in every record."""
-    return tuple((k, role) for k, name in enumerate(names) if (role := status_role(name)))
-
-
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=4096)  # A relay lists the same hundreds of names in every record.
 def status_role(name: str) -> Literal["trip", "breaker"] | None:
     folded = fold(name)
     trip = pattern(vocabulary.STATUS_TRIP).search(folded)
-    if not (trip or pattern(vocabulary.STATUS_BREAKER).search(folded)) or pattern(vocabulary.STATUS_OTHER).search(
-        folded
-    ):
+    found = trip or pattern(vocabulary.STATUS_BREAKER).search(folded)
+    if not found or pattern(vocabulary.STATUS_OTHER).search(folded):
         return None
     return "trip" if trip else "breaker"
 

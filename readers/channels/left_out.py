@@ -4,38 +4,35 @@ from collections.abc import Sequence
 
 from gridsig.core.copying import replace
 from gridsig.core.messages import _, ngettext
-from gridsig.core.record import AnalogChannel, Notice, Record, Stretch
+from gridsig.core.record import AnalogChannel, Notice, Stretch
 from gridsig.readers.channels.evidence import examine
-from gridsig.readers.channels.units import understood
+from gridsig.readers.channels.units import parse_unit
 
 _NAMED = 6
 
 
-def with_units_heeded(record: Record, notices: list[Notice]) -> Record:
+def with_secondary_units(analog: Sequence[AnalogChannel], notices: list[Notice]) -> list[AnalogChannel]:
     """A unit such as `A sec` says that the values are secondary."""
-    units = {text: understood(text) for text in {channel.unit for channel in record.analog}}
+    units = {text: parse_unit(text) for text in {channel.unit for channel in analog}}
     for text in sorted(text for text, unit in units.items() if unit.doubtful):
         message = _(
             "The unit {unit} names two scales; the first was taken, and values may be wrong by their ratio.", unit=text
         )
         notices.append(Notice("unit-ambiguous", message))
-    if not any(unit.secondary for unit in units.values()):
-        return record
-    analog = (replace(c, secondary=True) if units[c.unit].secondary and c.ratio == 1 else c for c in record.analog)
-    return replace(record, analog=tuple(analog))
+    return [replace(c, secondary=True) if units[c.unit].secondary and c.ratio == 1 else c for c in analog]
 
 
 def left_out(
     channels: Sequence[AnalogChannel], stretches: Sequence[Stretch], frequency_hz: float | None
 ) -> list[Notice]:
     """Of `channels`, which are in no group, those that carry the power frequency."""
-    evidence = examine(channels, stretches, frequency_hz)
-    waves = [channel for channel, its in zip(channels, evidence, strict=True) if its.kind == "waveform"]
+    contents = examine(channels, stretches, frequency_hz)
+    waves = [channel for channel, content in zip(channels, contents, strict=True) if content.kind == "waveform"]
     if not waves:
         return []
-    names = ", ".join(f"{c.name} [{c.unit}]" if c.unit else c.name for c in waves[:_NAMED]) + ", …" * (
-        len(waves) > _NAMED
-    )
+    names = ", ".join(f"{c.name} [{c.unit}]" if c.unit else c.name for c in waves[:_NAMED])
+    if len(waves) > _NAMED:
+        names += ", …"
     message = ngettext(
         "{count} channel carries the power frequency but is in no group and was not analysed: {names}. If it "
         "matters, say what it is in the settings.",

@@ -11,7 +11,7 @@ from gridsig.core.settings.channel_map import ChannelEntry
 from gridsig.core.settings.layers import Settings
 from gridsig.core.settings.rules import GroupOverride, Rule, matches
 from gridsig.readers.channels.identify import identify
-from gridsig.readers.channels.labels import label
+from gridsig.readers.channels.labels import parse_label
 
 _UNITS = {"voltage": "V", "current": "A"}
 _PREFIXES = {1e3: "k", 1e-3: "m", 1e6: "M", 1e-6: "u"}
@@ -69,10 +69,10 @@ def _restated(channel: AnalogChannel, usual: AnalogChannel, entry: ChannelEntry)
     if entry.ignore or (entry.quantity == "other" != usual.quantity):
         return replace(channel, reason=_("ignored by the settings"))
     if entry.quantity not in (None, usual.quantity):
-        its = label("", channel.unit, "", "")
+        label = parse_label("", channel.unit)
         # A scope gives a current probe in volts.
-        if its.quantity not in ("other", entry.quantity):
-            channel = replace(channel, unit=_PREFIXES.get(its.factor, "") + _UNITS[entry.quantity])
+        if label.quantity not in ("other", entry.quantity):
+            channel = replace(channel, unit=_PREFIXES.get(label.factor, "") + _UNITS[entry.quantity])
         channel = replace(channel, quantity=entry.quantity, reason="")
     if entry.phase and entry.phase.upper() != usual.phase and "N" in (entry.phase.upper(), usual.phase):
         channel = replace(channel, phase_field=entry.phase.upper(), reason="")

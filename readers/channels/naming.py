@@ -3,17 +3,15 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from functools import lru_cache
 
 from gridsig.core.copying import replace
 from gridsig.core.record import Group
 from gridsig.readers.channels import vocabulary
 from gridsig.readers.channels.candidates import HOLE
-from gridsig.readers.channels.labels import Label, label
+from gridsig.readers.channels.labels import Label, parse_label
 from gridsig.readers.channels.words import fold, pattern
 
 
-@lru_cache(maxsize=1024)
 def stem(template: str) -> str:
     """What is left of a channel's name without its phase and the words that every channel has."""
     for found in reversed(list(pattern(vocabulary.FILLER).finditer(fold(template)))):
@@ -27,9 +25,9 @@ def stem(template: str) -> str:
     return ""
 
 
-def without_kind(name: str) -> str:
-    """A meter names one bus by how each record holds it; without that, its records are known to be of one site."""
-    return re.sub(r"(?i)^(waveform( of)?|phasor|ss rms)\b|\b(avg|mag)$", "", name).strip()
+def without_kind(group: Group) -> Group:
+    """A meter calls one bus "Waveform V" in one record and "Phasor V" in the next. Both are named "V"."""
+    return replace(group, name=re.sub(r"(?i)^(waveform( of)?|phasor|ss rms)\b|\b(avg|mag)$", "", group.name).strip())
 
 
 def named(groups: Sequence[Group], labels: Sequence[Label]) -> list[Group]:
@@ -48,13 +46,13 @@ def named(groups: Sequence[Group], labels: Sequence[Label]) -> list[Group]:
             number += 1
             name = f"{wanted} ({number})"
         taken.add((group.quantity, name))
-        result.append(replace(group, name=name))
+        result.append(group if name == group.name else replace(group, name=name))
     return result
 
 
 def _circuit(group: Group, labels: Sequence[Label]) -> str:
     circuit, *others = {labels[k].circuit for k in group.channels.values()}
-    is_unit = label("", circuit, "", "").quantity != "other"
+    is_unit = parse_label("", circuit).quantity != "other"
     return "" if others or is_unit else circuit
 
 
@@ -84,23 +82,18 @@ def _bus_of(currents: Group, voltages: Sequence[Group], groups: Sequence[Group],
 
     def rank(k: int) -> tuple[float, ...]:
         likeness = sum(len(word) for word in (own & words[k]) - everywhere)
-        on_its_side = (firsts[k] < position) == leading
+        on_usual_side = (firsts[k] < position) == leading
         nearness = -abs(firsts[k] - position) if interleaved else 0
-        return (
-            voltages[k].rotation is not None,
-            likeness,
-            not voltages[k].line_to_line,
-            interleaved and on_its_side,
-            nearness,
-        )
+        bus = voltages[k]
+        return bus.rotation is not None, likeness, not bus.line_to_line, interleaved and on_usual_side, nearness
 
     return voltages[max(range(len(voltages)), key=rank)]
 
 
 def _words(group: Group, labels: Sequence[Label]) -> set[str]:
     """The words that the names and circuits of all the group's channels share."""
-    each = [
+    by_channel = [
         set(re.findall(r"[^\W_]+", f"{labels[k].folded} {fold(labels[k].circuit)}")) for k in group.channels.values()
     ]
     own = re.findall(r"[^\W_]+", fold(group.name))
-    return set.intersection(*each) | set(own) | {re.sub(r"^[UVI]|[UVI]$", "", word) for word in own}
+    return set.intersection(*by_channel) | set(own) | {re.sub(r"^[UVI]|[UVI]$", "", word) for word in own}

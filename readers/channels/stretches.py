@@ -13,11 +13,11 @@ _FEWEST_BESIDE_FASTER = 7  # Samples a cycle.
 
 
 def waveform_stretches(
-    record: Record, nominal_hz: float | None, witnesses: Sequence[AnalogChannel], notices: list[Notice]
+    record: Record, nominal_hz: float | None, references: Sequence[AnalogChannel], notices: list[Notice]
 ) -> tuple[Stretch, ...]:
     fastest_hz = max(stretch.rate_hz for stretch in record.stretches)
     stretches = tuple(
-        stretch if _is_waveform(stretch, nominal_hz or 50, fastest_hz, witnesses) else replace(stretch, waveform=False)
+        stretch if _is_waveform(stretch, nominal_hz or 50, fastest_hz, references) else replace(stretch, waveform=False)
         for stretch in record.stretches
     )
     slow = [s for s in stretches if not s.waveform and s.stop - s.start > 2]
@@ -37,14 +37,14 @@ def waveform_stretches(
     return stretches
 
 
-def _is_waveform(stretch: Stretch, nominal_hz: float, fastest_hz: float, witnesses: Sequence[AnalogChannel]) -> bool:
+def _is_waveform(stretch: Stretch, nominal_hz: float, fastest_hz: float, references: Sequence[AnalogChannel]) -> bool:
     if not stretch.waveform or stretch.rate_hz < FEWEST_SAMPLES_A_CYCLE * nominal_hz:
         return False
     if stretch.rate_hz < min(_FEWEST_BESIDE_FASTER * nominal_hz, 0.7 * fastest_hz):
         return False  # Beside true waveforms, so slow a part is there to show the trend.
     if stretch.rate_hz > 0.7 * fastest_hz or stretch.stop - stretch.start < stretch.rate_hz / nominal_hz:
         return True
-    return any(_alternates(channel, stretch) for channel in witnesses[:12])
+    return any(_alternates(channel, stretch) for channel in references[:12])
 
 
 def _alternates(channel: AnalogChannel, stretch: Stretch) -> bool:

@@ -22,13 +22,13 @@ _MOST_UNNAMED = 2  # Among more voltages or currents than this, a lone one must 
 def trend_groups(
     analog: Sequence[AnalogChannel], labels: Sequence[Label], stretches: Sequence[Stretch], found: Sequence[Group]
 ) -> list[Group]:
-    """`found` are the groups that were sought as waveforms, of which none is live."""
+    """`found` are the groups that were formed as for waveforms, of which none is live."""
     fast = any(stretch.waveform for stretch in stretches)
     stated = [g for g in found if g.reason == "settings" and all(_is_level(analog[k]) for k in g.channels.values())]
     if (fast and len(stated) < len(found)) or not any(stretch.rate_hz for stretch in stretches):
         return []
     taken = {k for group in stated for k in group.channels.values()}
-    free = {k for k, its in enumerate(labels) if k not in taken and _may_join(analog[k], its, fast)}
+    free = {k for k, label in enumerate(labels) if k not in taken and _may_join(analog[k], label, fast)}
     grouper = Grouper(analog, labels, [UNEXAMINED] * len(analog), free)
     grouper.add_sets()
     served = {group.quantity for group in (*stated, *grouper.groups)}
@@ -39,24 +39,21 @@ def trend_groups(
             grouper.add_lone(k)
     # A recorder may give one circuit both as phasors and as true RMS values.
     unique: dict[object, Group] = {}
-    for group in sorted(grouper.groups, key=lambda group: min(group.channels.values())):
+    for group in grouper.in_file_order():
         circuit = labels[min(group.channels.values())].circuit
-        unique.setdefault((circuit or id(group), group.quantity, group.phases), _of_levels(group))
+        levels = replace(without_kind(group), reason=_("RMS values"))
+        unique.setdefault((circuit or id(group), group.quantity, group.phases), levels)
     groups = [replace(group, trend=True, live=False, derived=None) for group in (*stated, *unique.values())]
     return named(groups, labels)
 
 
-def _of_levels(group: Group) -> Group:
-    return replace(group, name=without_kind(group.name), reason=_("RMS values"))
-
-
-def _may_join(channel: AnalogChannel, its: Label, fast: bool) -> bool:
+def _may_join(channel: AnalogChannel, label: Label, fast: bool) -> bool:
     """At a waveform's rate, a channel that stays above zero is more often a direct voltage than an RMS value."""
-    if its.quantity == "other" or channel.reason or its.role in ("neutral", "computed"):
+    if label.quantity == "other" or channel.reason or label.role in ("neutral", "computed"):
         return False
-    if pattern(vocabulary.TREND_OTHER).search(its.folded) or pattern(vocabulary.NEUTRAL).search(its.folded):
+    if pattern(vocabulary.TREND_OTHER).search(label.folded) or pattern(vocabulary.NEUTRAL).search(label.folded):
         return False
-    return (not fast or bool(pattern(vocabulary.TREND_MAGNITUDE).search(its.folded))) and _is_level(channel)
+    return (not fast or bool(pattern(vocabulary.TREND_MAGNITUDE).search(label.folded))) and _is_level(channel)
 
 
 def _is_level(channel: AnalogChannel) -> bool:

@@ -1,7 +1,7 @@
 """What a unit says: the quantity, the scale, and whether values are secondary. The words are in vocabulary.py."""
 
 import re
-from functools import lru_cache
+import unicodedata
 
 from msgspec import Struct
 
@@ -22,17 +22,13 @@ class Unit(Struct, frozen=True):
     """The field offers two scales, as in V/kV, and the first was taken."""
 
 
-@lru_cache(maxsize=1024)
-def understood(text: str, named: Quantity = "other") -> Unit:
+def parse_unit(text: str, named: Quantity = "other") -> Unit:
     """`named` is what the channel's name suggests, which chooses between alternatives such as kV/kA."""
     if plain := _plain(text.strip(" []()")):
         return plain
     if text.upper() in vocabulary.OTHER_UNITS:
         return Unit()
-    if not text.isascii():
-        import unicodedata
-
-        text = unicodedata.normalize("NFKC", text)
+    text = unicodedata.normalize("NFKC", text)
     parts = [part.strip() for part in re.split(r"[/|\\,;()\[\]]| (?:or|ou|o|oder|или) |或", text)]
     bare = [word for part in parts for word in _without_qualifiers(part)]
     units = [unit for word in bare if (unit := _plain(word))]

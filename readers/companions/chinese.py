@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from gridsig.core.messages import _
-from gridsig.core.stated import RelayAnswer, StatedLine
+from gridsig.core.stated import RelayAnswer, StatedLine, Statements
 from gridsig.readers.companions import values
-from gridsig.readers.companions.values import Statements, number, polar_ohm, positive
+from gridsig.readers.companions.values import number, polar_ohm, positive
 
 _DMF_LINE = re.compile(r"<(?:\w+:)?Line\s")
 _ATTRIBUTE = re.compile(r'\b(line_name|LinLen|[rx][01]|i[abc]_idx)="([^"]*)"')
@@ -16,7 +16,7 @@ _FACTORY_OHM_PER_KM = [0.1, 0.4, 0.3, 1.2]
 _SECONDARY_KV = 0.1
 
 
-def model_lines(text: str, source: str) -> Statements:
+def model_lines(text: str, source: str) -> tuple[StatedLine, ...]:
     """From a .dmf."""
     lines: list[StatedLine] = []
     for element in _DMF_LINE.split(text)[1:]:
@@ -24,17 +24,17 @@ def model_lines(text: str, source: str) -> Statements:
         fields, currents = dict(pairs), [value for key, value in pairs if key.endswith("_idx")]
         per_km = [fields.get(key, "") for key in ("r1", "x1", "r0", "x0")]
         lines += _line(source, fields.get("line_name", ""), fields.get("LinLen"), per_km, currents)
-    return Statements(tuple(lines))
+    return tuple(lines)
 
 
-def information_lines(text: str, source: str) -> Statements:
+def information_lines(text: str, source: str) -> tuple[StatedLine, ...]:
     """From an .inf."""
     lines: list[StatedLine] = []
     for section in _INF_LINE.findall(text):
         fields = {key.strip(): value for key, _is, value in (row.partition("=") for row in section.split("\n"))}
         name, per_km = fields.get("DEV_ID", "").partition(",")[2], fields.get("RX", "").split(",")
         lines += _line(source, name, fields.get("LENGTH"), per_km, fields.get("TA_CHNS", "").split(",")[:3])
-    return Statements(tuple(lines))
+    return tuple(lines)
 
 
 def _line(
@@ -50,18 +50,19 @@ def _line(
         yield from values.checked_line(StatedLine(source, z1, z0, length_km, name.strip(), channels))
 
 
-def report_statements(text: str, source: str, lines: Sequence[StatedLine]) -> Statements:
+def report_statements(text: str, source: str, lines: tuple[StatedLine, ...]) -> Statements:
     """From a fault report. A recorder's names the faulted one of its `lines`; a relay's gives its own settings."""
     fields = {name.strip(): value.strip() for name, value in reversed(_ITEM.findall(text))}
     own = () if lines else values.checked_line(_set_line(fields, source))
     line = next((line for line in (*lines, *own) if line in own or line.name == fields.get("故障设备名称")), None)
     if lines and not line:
-        return Statements()
+        return Statements(lines)
     km = number(fields.get("故障测距结果") or fields.get("故障测距"))
     km = None if km == -1 else km
     share = km / line.length_km if km is not None and line and line.length_km else None
     kind = values.fault_type(fields.get("故障相别") or fields.get("故障选相"))
-    return Statements(own, values.checked_answer(RelayAnswer(source, kind, km, share, line.channels if line else ())))
+    answer = RelayAnswer(source, kind, km, share, line.channels if line else ())
+    return Statements(lines or own, values.checked_answer(answer))
 
 
 def _set_line(fields: Mapping[str, str], source: str) -> StatedLine:

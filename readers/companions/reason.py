@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 
 from gridsig.core.messages import _
-from gridsig.core.stated import RelayAnswer, StatedLine
+from gridsig.core.stated import RelayAnswer, StatedLine, Statements
 from gridsig.readers.companions import values
-from gridsig.readers.companions.values import KM_PER_UNIT, Statements
+from gridsig.readers.companions.values import KM_PER_UNIT
 
 # A circuit's name and count of rows; kV, CT ratio, km, X0, R0, X1, R1; then rows of channel numbers.
 _CIRCUIT = re.compile(r"^([^,\n]+),\d+\n((?:\d{1,9}\.\d+,){6}\d{1,9}\.\d+)\n((?:[^,\n]+(?:,\d+)+\n(?!\d+\.))*)", re.M)
@@ -19,7 +19,7 @@ _ABOVE_BASE = 1.06
 
 def reason_statements(information: str, header: str, information_name: str, header_name: str) -> Statements:
     circuits = {name: (figures, _currents(rows)) for name, figures, rows in _CIRCUIT.findall(information + "\n")}
-    lines = [line for name, its in circuits.items() for line in _line(information_name, name, *its)]
+    lines = [line for name, circuit in circuits.items() for line in _line(information_name, name, *circuit)]
     answers = []
     for name, kind, distance, unit in _ANSWER.findall(header):
         if name in circuits and not circuits[name][1]:

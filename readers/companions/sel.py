@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from gridsig.core.messages import _
-from gridsig.core.stated import RelayAnswer, StatedLine
+from gridsig.core.stated import RelayAnswer, StatedLine, Statements
 from gridsig.readers.companions import values
-from gridsig.readers.companions.values import KM_PER_UNIT, Statements, number, polar_ohm, positive
+from gridsig.readers.companions.values import KM_PER_UNIT, number, polar_ohm, positive
 
 _KEYS = (
     "Z0(?:MAG|ANG)", "Z1(?:MAG|ANG)", "CTR[WXY]?", "PTR[WXY]?", "LL(?:R|UNIT)?", "LINEI", "LPVEL", "LOCATION",

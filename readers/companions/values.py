@@ -4,8 +4,6 @@ import cmath
 import math
 import re
 
-from msgspec import Struct
-
 from gridsig.core.copying import replace
 from gridsig.core.stated import RelayAnswer, StatedLine
 
@@ -13,14 +11,6 @@ KM_PER_UNIT = {"km": 1.0, "mi": 1.609344}
 _NUMBER = re.compile(r"\s*([-+]?\d+\.?\d*(?:[eE][-+]?\d{1,2})?)")
 _PHASE_NAMES = {"A": "A", "B": "B", "C": "C", "AB": "AB", "BC": "BC", "AC": "CA"}
 _OHM_PER_KM = (0.03, 2.0)  # From a large cable to a thin rural line, with room to spare.
-
-
-class Statements(Struct, frozen=True):
-    lines: tuple[StatedLine, ...] = ()
-    answers: tuple[RelayAnswer, ...] = ()
-
-    def __add__(self, other: "Statements") -> "Statements":
-        return Statements(self.lines + other.lines, self.answers + other.answers)
 
 
 def number(text: str | None) -> float | None:

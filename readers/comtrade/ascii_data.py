@@ -12,7 +12,7 @@ from gridsig.core.messages import _
 from gridsig.core.record import Notice, StatusChannel
 from gridsig.readers.comtrade.columns import aligned, passed_over
 from gridsig.readers.comtrade.config import Config
-from gridsig.readers.comtrade.table import Counters, RawSamples, status_channel
+from gridsig.readers.comtrade.table import Counters, RawSamples, held, status_channel
 from gridsig.readers.delimited.blocks import as_ascii, in_chunks, line_blocks
 from gridsig.readers.delimited.fields import find_separator, is_number, split, unwrapped
 from gridsig.readers.delimited.rows import RowFormat, read_columns
@@ -58,11 +58,7 @@ def _layout(text: bytes, declared: int, source: Source, notices: list[Notice]) -
     widths = Counter(len(row) for row in rows if any(row))
     width = declared if widths[declared] * 4 > len(rows) else max(widths, key=widths.__getitem__, default=declared)
     source.check_size(width - 2, 0)
-    worded = (
-        [k for k in range(width) if all(k < len(row) and row[k] and not is_number(row[k]) for row in rows)]
-        if width > declared
-        else []
-    )
+    worded = [k for k in range(width) if all(k < len(row) and row[k] and not is_number(row[k]) for row in rows)]
     columns = [k for k in range(width) if k not in worded] if len(worded) <= width - declared else range(width)
     if len(columns) < width:
         notices.append(passed_over([k + 1 for k in worded], source))
@@ -82,8 +78,7 @@ def _status(states: NDArray[Any], names: tuple[str, ...], notices: list[Notice])
         if missing.any():
             message = _("Some status values are missing; each was taken as the one before it.")
             notices.append(Notice("missing-status", message))
-            known = np.where(missing, np.argmin(missing, axis=1)[:, None], np.arange(states.shape[1]))
-            states = np.take_along_axis(np.where(missing, 0, states), np.maximum.accumulate(known, axis=1), axis=1)
+            states = held(states, missing)
         if states.max() > 1 or states.min() < 0:
             message = _("Some status values are neither 0 nor 1; any but 0 was taken as 1.")
             notices.append(Notice("status-values", message))

@@ -22,34 +22,21 @@ _SEARCHED_BYTES = 1 << 16
 _MOST_SLIPS = 20
 
 
-@lru_cache(maxsize=16)
-def row_type(data_type: str, analog: int, status: int) -> np.dtype[Any]:
-    words = (status + 15) // 16
-    fields = [("analog", VALUE_TYPES[data_type], (analog,)), ("status", "<u2", (words,))]
+def row_type(data_type: str, config: Config) -> np.dtype[Any]:
+    words = (len(config.status) + 15) // 16
+    fields = [("analog", VALUE_TYPES[data_type], (len(config.analog),)), ("status", "<u2", (words,))]
     return np.dtype([("number", "<u4"), ("stamp", "<u4"), *fields])
 
 
 def read_binary(data: bytes, config: Config, source: Source, notices: list[Notice]) -> RawSamples:
-    data = _in_step(data, config, source, notices)
-    data_type, rows = _rows(data, config, source)
-    if config.data_type in VALUE_TYPES and data_type != config.data_type:
-        notices.append(
-            Notice(
-                "data-type",
-                _(
-                    "{file} is declared {declared} but was read as {actual}.",
-                    file=source.name,
-                    declared=config.data_type,
-                    actual=data_type,
-                ),
-            )
-        )
+    declared = config.data_type if config.data_type in VALUE_TYPES else "BINARY"
+    data = _without_stray_bytes(data, row_type(declared, config), source, notices)
+    data_type, rows = _rows(data, declared, config, source)
     rows = _without_padding(rows)
     if not len(rows):
         raise source.refusal("no-samples", _("the data hold no whole sample"))
     source.check_size(0, len(rows) * len(config.analog))
-    leftover = data[rows.nbytes :].strip(_FILLERS)
-    if leftover:
+    if data[rows.nbytes :].strip(_FILLERS):
         message = _(
             "{file} ends inside a row at offset {offset}; that row was left out.", file=source.name, offset=rows.nbytes
         )
@@ -65,11 +52,8 @@ def _stamps(rows: NDArray[Any]) -> NDArray[Any]:
     return np.where(absent, np.nan, stamps) if np.count_nonzero(absent) > 1 else stamps
 
 
-def _in_step(data: bytes, config: Config, source: Source, notices: list[Notice]) -> bytes:
-    """Without stray bytes before or among the rows, which would shift every channel. The sample numbers show them."""
-    dtype = row_type(
-        config.data_type if config.data_type in VALUE_TYPES else "BINARY", len(config.analog), len(config.status)
-    )
+def _without_stray_bytes(data: bytes, dtype: np.dtype[Any], source: Source, notices: list[Notice]) -> bytes:
+    """Stray bytes before or among the rows would shift every channel. The sample numbers show them."""
     size = dtype.itemsize
     numbers = _without_padding(np.frombuffer(data, dtype, len(data) // size))["number"]
     if len(numbers) < 2 * _RUN or (
@@ -79,7 +63,7 @@ def _in_step(data: bytes, config: Config, source: Source, notices: list[Notice])
     at = _next_run(data, 0, size)
     if at is None or (at % size == 0 and int.from_bytes(data[at : at + 4], "little") > 1):
         at = 0
-        if not _counts(np.frombuffer(data, dtype, _RUN)):
+        if not _is_numbered(np.frombuffer(data, dtype, _RUN)):
             return data  # Another layout, or a writer that does not number its rows.
     at += size * _is_before_first(data, at, size)
     pieces, strays = [], [0] * bool(at)
@@ -125,16 +109,15 @@ def _next_run(data: bytes, start: int, size: int) -> int | None:
     return start + int(found[0]) if len(found) else None
 
 
-def _rows(data: bytes | memoryview, config: Config, source: Source) -> tuple[str, NDArray[Any]]:
+def _rows(data: bytes, declared: str, config: Config, source: Source) -> tuple[str, NDArray[Any]]:
     """The rows in the declared layout, or in another of the standard's if only that one makes the numbers count."""
-    declared = config.data_type if config.data_type in VALUE_TYPES else "BINARY"
     layouts = {}
     for data_type in dict.fromkeys([declared, "BINARY", "BINARY32"]):
-        dtype = row_type(data_type, len(config.analog), len(config.status))
+        dtype = row_type(data_type, config)
         layouts[data_type] = rows = np.frombuffer(data, dtype, len(data) // dtype.itemsize)
-        if _counts(_without_padding(rows)) or (data_type == declared and len(rows) < 2):
+        if _is_numbered(_without_padding(rows)) or (data_type == declared and len(rows) < 2):
             if data_type == "BINARY32" != declared and _looks_like_floats(rows["analog"][:200]):
-                return "FLOAT32", rows.view(row_type("FLOAT32", len(config.analog), len(config.status)))
+                return "FLOAT32", rows.view(row_type("FLOAT32", config))
             return data_type, rows
     rows = layouts[declared]
     fits = len(rows) == (config.rates[-1][1] if config.rates else 0)
@@ -154,9 +137,8 @@ def _rows(data: bytes | memoryview, config: Config, source: Source) -> tuple[str
     )
 
 
-def _counts(rows: NDArray[Any]) -> bool:
-    numbers = rows["number"][:200].astype(np.int64)
-    steps = numbers[1:] - numbers[:-1]
+def _is_numbered(rows: NDArray[Any]) -> bool:
+    steps = np.diff(rows["number"][:200].astype(np.int64))
     return len(steps) > 0 and int(np.count_nonzero((steps > 0) & (steps <= _LONGEST_SKIP))) >= 0.8 * len(steps)
 
 

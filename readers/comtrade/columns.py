@@ -24,9 +24,7 @@ def aligned(columns: Columns, config: Config, source: Source, layout: RowFormat,
         columns = np.delete(columns, blank[-surplus:], axis=0)
     if len(columns) > declared:
         columns = _without_extra(columns, config, source, layout, notices)
-    elif (
-        len(columns) < declared and (ramps := _leading_ramps(columns[:2])) < 2 and len(columns) + 2 - ramps == declared
-    ):
+    elif len(columns) < declared and declared - len(columns) == 2 - (ramps := _leading_ramps(columns[:2])):
         message = _(
             "{file} has no column of sample numbers or of time stamps; the rest were matched to the channels.",
             file=source.name,
@@ -35,17 +33,11 @@ def aligned(columns: Columns, config: Config, source: Source, layout: RowFormat,
         for absent in [0, 1] if not ramps else [int(_counts(columns[0]))]:
             columns = np.insert(columns.astype(np.float64), absent, np.nan, axis=0)
     if len(columns) < 2 + analog:
-        cause = _(
-            "{fields}, where {needed}",
-            fields=ngettext("{count} field", "{count} fields", len(columns)),
-            needed=ngettext(
-                "{count} analog channel needs {fields}",
-                "{count} analog channels need {fields}",
-                analog,
-                fields=2 + analog,
-            ),
+        fields = ngettext("{count} field", "{count} fields", len(columns))
+        needed = ngettext(
+            "{count} analog channel needs {fields}", "{count} analog channels need {fields}", analog, fields=2 + analog
         )
-        raise source.refusal("bad-data", cause, line=line)
+        raise source.refusal("bad-data", _("{fields}, where {needed}", fields=fields, needed=needed), line=line)
     if not _is_ramp(columns[0]) or (len(columns) != declared and not _is_ramp(columns[1])):
         cause = _("the rows do not begin with a rising sample number and time stamp, so the columns may be shifted")
         raise source.refusal("shifted-columns", cause, line=line)
@@ -80,11 +72,8 @@ def _without_extra(
 ) -> Columns:
     analog, status = len(config.analog), len(config.status)
     surplus = len(columns) - (2 + analog + status)
-    lead = min(
-        max((k + 1 for k in range(_leading_ramps(columns[: 2 + surplus])) if _rises(columns[k])), default=0) - 2,
-        surplus,
-    )
-    if lead > 0:
+    counters = max((k + 1 for k in range(_leading_ramps(columns[: 2 + surplus])) if _rises(columns[k])), default=0)
+    if (lead := counters - 2) > 0:
         number = max((k for k in range(lead + 1) if _counts(columns[k])), default=lead)
         stamp = min(range(number + 1, lead + 2), key=lambda k: _step_error(columns[k], config))
         extra = [k for k in range(lead + 2) if k not in (number, stamp)]

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from functools import lru_cache
 
 from msgspec import Struct
 
@@ -14,7 +13,6 @@ from gridsig.readers.delimited.fields import (
     could_group,
     is_number,
     number,
-    numbers,
     proven_decimal,
     split,
     split_lines,
@@ -31,6 +29,7 @@ COUNTS_LINE = re.compile(
 COUNTS_WITHIN = 20  # Lines from the top.
 _DATE = re.compile(r"\d+\s*[/.-]\s*(?!\d{3}|\d+[eE]-)\w+\s*[/.-]\s*\d+|\d:\d")
 _CLOCK_QUALITIES = dict(zip("0123456789ABF", [*CLOCK_ERRORS_S, "failed"], strict=True))
+_NO_SCALING = _("an analog channel needs a unit, a multiplier and an offset")
 _DATA_TYPES = {"ASCII": "ASCII", "BINARY": "BINARY", "BINARY16": "BINARY", "BINARY32": "BINARY32", "FLOAT32": "FLOAT32"}
 
 
@@ -77,9 +76,7 @@ def parse_config(text: str, source: Source, notices: list[Notice]) -> Config:
 class _ConfigParser:
     def __init__(self, text: str, source: Source, notices: list[Notice]) -> None:
         self.source, self.notices = source, notices
-        for stray in filter(text.__contains__, "\x1a\x00\ufeff"):
-            text = text.replace(stray, "")
-        cleaned = lines_of(text)
+        cleaned = lines_of(text.replace("\x1a", "").replace("\0", "").replace("\ufeff", ""))
         cleaned = [unwrapped(line) for line in cleaned] if '"' in text else cleaned
         counts = next((k for k, line in enumerate(cleaned[:COUNTS_WITHIN]) if COUNTS_LINE.match(line)), None)
         found = COUNTS_LINE.match(cleaned[counts]) if counts is not None else None
@@ -87,7 +84,7 @@ class _ConfigParser:
             raise source.refusal("bad-config", _("expected the channel counts, such as 8,6A,2D"), line=2)
         self.delimiter, self.analog_count, self.status_count = found[1], int(found[2]), int(found[3] or 0)
         self.title = next((line for line in reversed(cleaned[:counts]) if line.strip()), "")
-        self.rows, self.first_row = self.split_rows(cleaned[counts + 1 :]), counts + 2
+        self.rows, self.first_row = split_lines(cleaned[counts + 1 :], self.delimiter), counts + 2
         self.lines = list(filter(any, self.rows))
         while self.lines and not any(self.lines[0][1:]) and not is_number(self.lines[0][0]):
             self.note("text-rows", _("Lines of text before the channels were passed over."))
@@ -96,12 +93,6 @@ class _ConfigParser:
         self.split_commas = False
         self.join_line_frequency()
         self.decimal = "." if self.delimiter == "," and '"' not in text else self.decimal_marks()
-
-    def split_rows(self, lines: list[str]) -> list[Sequence[str]]:
-        first = self.analog_count
-        stop = first + min(self.status_count, self.source.options.max_channels)
-        status = _status_rows("\n".join(lines[first:stop]), self.delimiter) if lines[first:stop] else ()
-        return [*split_lines(lines[:first], self.delimiter), *status, *split_lines(lines[stop:], self.delimiter)]
 
     def join_line_frequency(self) -> None:
         """A line such as 59,94 straight after the channels, and before the number of rates."""
@@ -134,14 +125,21 @@ class _ConfigParser:
     def parse(self) -> Config:
         station, device, revision = self.identity()
         self.recount()
-        analog = self.analog_lines()
+        analog = tuple(self.analog_line(self.take(_("an analog channel"))) for _k in range(self.analog_count))
         status, normally_on = self.status_lines(revision)
         line_hz = self.number(self.take(_("the line frequency"))[0]) if len(self.peek()) == 1 else None
         rates = self.rates()
-        start, trigger = self.moment(), self.moment()
+        start, trigger = self.timestamp(), self.timestamp()
         data_type = _DATA_TYPES.get("".join(self.peek()).upper().replace(" ", ""))
         if self.peek() and not is_number(self.peek()[0]):
             self.next += 1
+        return Config(
+            station, device, revision, analog, status, normally_on, line_hz or None, rates, start, trigger, data_type,
+            *self.clock_lines(revision, start),
+        )  # fmt: skip
+
+    def clock_lines(self, revision: int, start: str) -> tuple[float, str, str | None, tuple[str, ...]]:
+        """From the lines after the data type: the stamps' unit, the time code, the clock's quality, and the lines."""
         rest = [[field for field in fields if field] for fields in self.lines[self.next :]]
         if rest and len(rest[0]) == 2 and (revision < 2013 or len(rest) != 2) and "".join(rest[0]).isdecimal():
             rest[0] = [self.joined(*rest[0])]
@@ -149,12 +147,8 @@ class _ConfigParser:
         nanoseconds = re.search(r":\d\d?[.,]\d{9}", start) is not None
         tick_s = (multiplier if multiplier and 1e-12 < multiplier < 1e12 else 1) * (1e-9 if nanoseconds else 1e-6)
         clock = [fields[0] for fields in rest[multiplier is not None :]] if revision == 2013 else []
-        time_code, quality = [*clock, "", ""][:2]
-        extra = tuple(",".join(fields) for fields in rest)
-        return Config(
-            station, device, revision, analog, status, normally_on, line_hz or None, rates, start, trigger, data_type,
-            tick_s, time_code, _CLOCK_QUALITIES.get(quality.upper().lstrip("0") or quality[:1]), extra,
-        )  # fmt: skip
+        time_code, code = [*clock, "", ""][:2]
+        return tick_s, time_code, _CLOCK_QUALITIES.get(code.upper().lstrip("0") or code[:1]), tuple(map(",".join, rest))
 
     def identity(self) -> tuple[str, str, int]:
         fields = split(self.title, self.delimiter)
@@ -182,11 +176,11 @@ class _ConfigParser:
         if listed is None and len(self.lines) < self.analog_count + self.status_count:
             raise self.fault(len(self.lines), _("the file ends inside the channel list"))
         if listed == 0 < self.analog_count:
-            raise self.fault(0, _("an analog channel needs a unit, a multiplier and an offset"))
+            raise self.fault(0, _NO_SCALING)
         if listed is not None and listed != self.analog_count + self.status_count:
             analog = next((k for k in range(listed) if _scale_position(self.lines[k]) is None), listed)
             if stray := [k for k in range(analog, listed) if len(self.lines[k]) > 9 and _scale_position(self.lines[k])]:
-                raise self.fault(min(analog, stray[0]), _("an analog channel needs a unit, a multiplier and an offset"))
+                raise self.fault(min(analog, stray[0]), _NO_SCALING)
             self.note(
                 "channel-count",
                 _(
@@ -209,14 +203,10 @@ class _ConfigParser:
                 return k
         return None
 
-    def analog_lines(self) -> tuple[AnalogLine, ...]:
-        what = _("an analog channel")
-        return tuple([self.analog_line(self.take(what)) for _k in range(self.analog_count)])
-
     def analog_line(self, fields: list[str]) -> AnalogLine:
         at = _scale_position(fields)
         if at is None:
-            raise self.fault(self.next - 1, _("an analog channel needs a unit, a multiplier and an offset"))
+            raise self.fault(self.next - 1, _NO_SCALING)
         labels = fields[1 : at - 1]
         if at != 5:
             self.note(
@@ -226,10 +216,10 @@ class _ConfigParser:
             labels = [*labels[:2], ""] if not any(labels[2:]) else [",".join(labels[:-2]), *labels[-2:]]
         name, phase, circuit = labels + [""] * (3 - len(labels))
         scaling, in_secondary = self.scaling(fields[at:])
-        figures = numbers(scaling[:7], self.decimal)
+        figures = [number(field, self.decimal) for field in scaling[:7]]
         multiplier, offset, skew, low, high, primary, secondary = figures + [None] * (7 - len(figures))
         if multiplier is None:
-            raise self.fault(self.next - 1, _("an analog channel needs a unit, a multiplier and an offset"))
+            raise self.fault(self.next - 1, _NO_SCALING)
         turns = primary / secondary if primary and secondary and 1e-9 < primary / secondary < 1e9 else 1.0
         ratio = turns if in_secondary else 1.0
         if offset is None and "".join(scaling[1:2]):
@@ -279,7 +269,7 @@ class _ConfigParser:
         self.next += len(lines)
         if len(lines) < self.status_count:
             raise self.ended(_("a status channel"))
-        return _status_channels(tuple(map(tuple, lines)), revision)
+        return _status_channels(lines, revision)
 
     def rates(self) -> tuple[tuple[float, int], ...]:
         if len(self.peek()) == 1 and is_number(self.peek()[0]):
@@ -300,7 +290,7 @@ class _ConfigParser:
             raise self.fault(self.next, _("the file ends before the sampling rate"))
         return tuple(rates)
 
-    def moment(self) -> str:
+    def timestamp(self) -> str:
         fields = self.peek()
         if not fields or "".join(fields).upper() in _DATA_TYPES:
             return ""
@@ -314,7 +304,7 @@ class _ConfigParser:
         if self.next >= len(self.lines):
             raise self.ended(what)
         self.next += 1
-        return list(self.lines[self.next - 1])
+        return self.lines[self.next - 1]
 
     def ended(self, what: str) -> ReadError:
         return self.fault(self.next, _("the file ends before {what}", what=what))
@@ -332,14 +322,7 @@ class _ConfigParser:
             self.notices.append(Notice(code, message))
 
 
-@lru_cache(maxsize=8)
-def _status_rows(text: str, delimiter: str) -> tuple[tuple[str, ...], ...]:
-    """A relay writes the same hundreds of status lines in every record."""
-    return tuple(map(tuple, split_lines(text.split("\n"), delimiter)))
-
-
-@lru_cache(maxsize=8)
-def _status_channels(rows: tuple[tuple[str, ...], ...], revision: int) -> tuple[tuple[str, ...], tuple[bool, ...]]:
+def _status_channels(rows: list[list[str]], revision: int) -> tuple[tuple[str, ...], tuple[bool, ...]]:
     """Names and normal states. The fields that follow a name are counted from the end, as it may hold commas."""
     lines = [fields if fields[-1] else fields[: _filled(fields)] for fields in rows]
     all_short = bool(lines) and 3 in (len(lines[0]), len(lines[-1]))

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from gridsig.core.errors import ReadError
-from gridsig.core.messages import _, about, ngettext
-from gridsig.core.record import AnalogChannel, Notice, Record
+from gridsig.core.messages import _, about
+from gridsig.core.record import AnalogChannel, Record
 from gridsig.core.settings.sections import ReadSettings
 from gridsig.readers.comtrade.table import status_channel
 from gridsig.readers.source import Source
-from gridsig.readers.timeline import find_stretches
+from gridsig.readers.timeline import cut_short, find_stretches
 
 
 class PackageReader:
@@ -52,18 +52,7 @@ def from_package(loaded: Any) -> Record:
     rows = int(np.flatnonzero(time_s)[-1]) + 1 if time_s.any() else 0
     if not rows:
         raise ReadError("no-samples", about(Path(file).name, _("the comtrade package found no samples")))
-    notices = []
-    if rows < len(time_s):
-        message = ngettext(
-            "{file} holds {count} of the {declared} samples declared; the file was probably cut short. That one was "
-            "analysed.",
-            "{file} holds {count} of the {declared} samples declared; the file was probably cut short. The {count} "
-            "were analysed.",
-            rows,
-            file=Path(file).name,
-            declared=len(time_s),
-        )
-        notices.append(Notice("truncated-data", message))
+    notices = (cut_short(Path(file).name, rows, len(time_s)),) if rows < len(time_s) else ()
     rates = loaded.cfg.sample_rates
     if all(rate > 0 for rate, _ in rates):
         # Its own times are single precision by default, and wrong after a change of rate.
@@ -87,7 +76,7 @@ def from_package(loaded: Any) -> Record:
         trigger_s=trigger_s if 0 <= trigger_s <= time_s[-1] else None,
         declared_hz=loaded.frequency or None,
         stretches=find_stretches(time_s, 0 if rates[0][0] else max(1e-6, 2e-7 * time_s[-1])),
-        notices=tuple(notices),
+        notices=notices,
         details={"revision": str(loaded.rev_year), "data_type": loaded.ft.upper()},
     )
 

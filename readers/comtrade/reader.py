@@ -4,13 +4,14 @@ from gridsig.core.copying import replace
 from gridsig.core.messages import _
 from gridsig.core.record import Notice, Record, StatusChannel
 from gridsig.core.settings.sections import ReadSettings
+from gridsig.readers.companions.beside import statements
 from gridsig.readers.comtrade.binary_data import VALUE_TYPES, read_binary, row_type
 from gridsig.readers.comtrade.config import COUNTS_LINE, COUNTS_WITHIN, Config, parse_config
 from gridsig.readers.comtrade.files import Files, gather, is_text
 from gridsig.readers.comtrade.table import RawSamples
 from gridsig.readers.comtrade.timing import timeline
 from gridsig.readers.comtrade.values import analog_channels
-from gridsig.readers.dates import parse_moment, utc_offset_s
+from gridsig.readers.dates import Timestamp, parse_moment, utc_offset_s
 from gridsig.readers.source import Source
 from gridsig.readers.text import Decoded, decode, guessed_encoding, lines_of, narrowed
 
@@ -32,18 +33,24 @@ class ComtradeReader:
             notices.append(guessed_encoding(decoded))
         config = parse_config(decoded.text, source, notices)
         # Each form of the samples is let go once the next is made, as a long record has no room for three.
-        table = _read_table(data, files, config, notices)
+        raw = _raw_samples(data, files, config, notices)
         del data
-        analog = analog_channels(table, config, notices)
-        counters, status, data_type = table.counters, _with_polarity(table.status, config), table.data_type
-        del table
+        analog = analog_channels(raw, config, notices)
+        counters, status, data_type = raw.counters, _with_polarity(raw.status, config), raw.data_type
+        del raw
         time_s, stretches = timeline(counters, config, analog, files.data_source, notices)
+        start = parse_moment(config.start, month_first=config.revision == 1991, notices=notices)
+        trigger_s = _trigger_s(config, start, time_s[-1], notices)
+        stated = statements(files.beside, [channel.name for channel in analog], decoded.encoding)
         record = Record(
             source.name, "comtrade", time_s, analog, status, config.station, config.device,
+            start=start.time if start else None, start_remainder_s=start.remainder_s if start else 0.0,
+            trigger_s=trigger_s, utc_offset_s=_utc_offset_s(config, start), clock_quality=config.clock_quality,
             declared_hz=config.line_hz, header=_header_text(files, decoded), stretches=stretches,
             notices=tuple(notices), details=_details(config, data_type, decoded),
+            lines=stated.lines, relay_answers=stated.answers,
         )  # fmt: skip
-        return [_with_statements(_dated(record, config), files)]
+        return [record]
 
 
 def _with_polarity(status: tuple[StatusChannel, ...], config: Config) -> tuple[StatusChannel, ...]:
@@ -65,55 +72,39 @@ def _details(config: Config, data_type: str, config_text: Decoded) -> dict[str, 
     return details | ({"time_code": config.time_code} if config.time_code else {})
 
 
-def _dated(record: Record, config: Config) -> Record:
-    """With its start, its trigger and what is known of its clock."""
-    notices = list(record.notices)
-    start = parse_moment(config.start, month_first=config.revision == 1991, notices=notices)
+def _trigger_s(config: Config, start: Timestamp | None, duration_s: float, notices: list[Notice]) -> float | None:
     trigger = parse_moment(config.trigger, month_first=config.revision == 1991)
     trigger_s = trigger.seconds_after(start) if start and trigger and start.has_seconds else None
-    if trigger_s is not None and not 0 <= trigger_s <= record.time_s[-1]:
-        notices.append(Notice("trigger-outside", _("The trigger time lies outside the record and was not used.")))
-        trigger_s = None
-    return replace(
-        record,
-        start=start.time if start else None,
-        start_remainder_s=start.remainder_s if start else 0.0,
-        trigger_s=trigger_s,
-        utc_offset_s=start.utc_offset_s if start and start.utc_offset_s is not None else utc_offset_s(config.time_code),
-        clock_quality=config.clock_quality,
-        notices=tuple(notices),
-    )
+    if trigger_s is None or 0 <= trigger_s <= duration_s:
+        return trigger_s
+    notices.append(Notice("trigger-outside", _("The trigger time lies outside the record and was not used.")))
+    return None
 
 
-def _with_statements(record: Record, files: Files) -> Record:
-    if not any(content for _name, content in files.beside.values()):
-        return record
-    from gridsig.readers.companions.beside import with_statements
-
-    return with_statements(record, files.beside)
+def _utc_offset_s(config: Config, start: Timestamp | None) -> float | None:
+    return start.utc_offset_s if start and start.utc_offset_s is not None else utc_offset_s(config.time_code)
 
 
-def _read_table(data: bytes, files: Files, config: Config, notices: list[Notice]) -> RawSamples:
+def _raw_samples(data: bytes, files: Files, config: Config, notices: list[Notice]) -> RawSamples:
     source = files.data_source
     if files.base64 and config.data_type in VALUE_TYPES:
         from gridsig.readers.comtrade.combined import from_base64
 
-        row = row_type(config.data_type, len(config.analog), len(config.status))
-        data = from_base64(data, row, len(config.status), source, notices)
+        data = from_base64(data, row_type(config.data_type, config), len(config.status), source, notices)
     if not data:
         raise source.refusal("no-samples", _("the data are empty"))
-    if text := is_text(data):
+    if is_text(data):
         from gridsig.readers.comtrade.ascii_data import read_ascii
 
-        table = read_ascii(data, config, source, notices)
+        raw = read_ascii(data, config, source, notices)
     else:
-        table = read_binary(data, config, source, notices)
-    if config.data_type is None or text != (config.data_type == "ASCII"):
+        raw = read_binary(data, config, source, notices)
+    if raw.data_type != config.data_type:
         message = _(
             "{file} is declared {declared} but was read as {actual}.",
             file=source.name,
             declared=config.data_type or "-",
-            actual=table.data_type,
+            actual=raw.data_type,
         )
         notices.append(Notice("data-type", message))
-    return table
+    return raw

@@ -13,7 +13,7 @@ from gridsig.core.record import AnalogChannel, Notice
 from gridsig.readers.comtrade.config import Config
 from gridsig.readers.comtrade.table import Counters
 from gridsig.readers.source import Source
-from gridsig.readers.timeline import Timeline, dominant_hz, even_timeline, find_stretches, stated_rate
+from gridsig.readers.timeline import Timeline, cut_short, dominant_hz, even_timeline, find_stretches, stated_rate
 from gridsig.signals.filters import running_sums
 from gridsig.signals.phasors import steady_frequency_hz
 
@@ -93,16 +93,7 @@ def _segments(config: Config, rows: int, source: Source, notices: list[Notice]) 
         )
     declared = ends[-1] if ends else 0
     if rows < declared:
-        message = ngettext(
-            "{file} holds {count} of the {declared} samples declared; the file was probably cut short. That one was "
-            "analysed.",
-            "{file} holds {count} of the {declared} samples declared; the file was probably cut short. The {count} "
-            "were analysed.",
-            rows,
-            file=source.name,
-            declared=declared,
-        )
-        notices.append(Notice("truncated-data", message))
+        notices.append(cut_short(source.name, rows, declared))
     elif rows > declared > 0:
         message = ngettext(
             "{file} holds {rows} samples where {count} is declared; all were read.",
@@ -133,10 +124,9 @@ def _from_stamps(ticks: FloatArray, tick_s: float, source: Source, notices: list
     forward = ticks > 0
     if np.count_nonzero(forward) * 2 < len(ticks):
         raise source.refusal("no-time", _("no sampling rate is declared and the time stamps do not advance"))
-    breaks = (~forward).nonzero()[0] + 1
+    breaks = np.flatnonzero(~forward) + 1
     if len(breaks):
-        message = _stalled(len(breaks))
-        notices.append(Notice("stamps-go-back", message))
+        notices.append(_stalled(len(breaks)))
         ticks = np.where(forward, ticks, float(np.median(ticks[forward])))
     time_s = running_sums(ticks) * tick_s
     whole = bool((ticks == np.rint(ticks)).all()) and len(ticks) > 0 and (ticks.min() > 2 or np.median(ticks) > 2)
@@ -174,8 +164,7 @@ def _insert_gaps(
     gaps, back = odd[excess[odd] > 0], odd[ticks[odd] < 0]
     steps[gaps] += excess[gaps]
     if len(back):
-        message = _stalled(len(back))
-        notices.append(Notice("stamps-go-back", message))
+        notices.append(_stalled(len(back)))
     if len(gaps):
         message = ngettext(
             "The time stamps show {count} gap, of {lost:.6g} s; only a very short one is bridged.",
@@ -204,11 +193,12 @@ def _insert_skipped_numbers(steps: FloatArray, numbers: NDArray[Any], notices: l
     return [int(k) + 1 for k in skips]
 
 
-def _stalled(places: int) -> str:
-    return ngettext(
+def _stalled(places: int) -> Notice:
+    message = ngettext(
         "The time stamps stall or go back at {count} place; the usual step was used there, and nothing was analysed "
         "across it.",
         "The time stamps stall or go back at {count} places; the usual step was used there, and nothing was analysed "
         "across them.",
         places,
     )
+    return Notice("stamps-go-back", message)

@@ -9,17 +9,17 @@ from gridsig.readers.comtrade.config import AnalogLine, Config
 from gridsig.readers.comtrade.table import RawSamples
 
 _MARKS = {"BINARY": (-32768,), "BINARY32": (-(2**31),), "ASCII": (99999, 999999, -32768, -99999), "FLOAT32": ()}
-_NO_MEASUREMENT = 1e30  # FLOAT32 marks a missing sample with the most negative float.
+NO_MEASUREMENT = 1e30  # FLOAT32 marks a missing sample with the most negative float, and instruments write 9.9e37.
 
 
-def analog_channels(table: RawSamples, config: Config, notices: list[Notice]) -> tuple[AnalogChannel, ...]:
+def analog_channels(raw: RawSamples, config: Config, notices: list[Notice]) -> tuple[AnalogChannel, ...]:
     channels, missing = [], []
     with np.errstate(all="ignore"):
-        block = table.analog.astype(np.float64, order="C")
-        extremes = zip(table.analog.min(axis=1).tolist(), table.analog.max(axis=1).tolist(), strict=True)
-        integers = table.analog.dtype.kind == "i"
+        block = raw.analog.astype(np.float64, order="C")
+        extremes = zip(raw.analog.min(axis=1).tolist(), raw.analog.max(axis=1).tolist(), strict=True)
+        integers = raw.analog.dtype.kind == "i"
         for values, ends, line in zip(block, extremes, config.analog, strict=True):
-            if lost := _blank_missing(values, ends, line, table.data_type, config.revision):
+            if lost := _blank_missing(values, ends, line, raw.data_type, config.revision):
                 missing.append((line.name, lost))
             channels.append(_scaled(values, line, integers=integers))
     if missing:
@@ -35,7 +35,7 @@ def _scaled(values: FloatArray, line: AnalogLine, *, integers: bool) -> AnalogCh
         values += line.offset
     if abs(line.multiplier) > 1e12 or abs(line.offset) > 1e12:
         step = 0.0
-        values[~(np.abs(values) < _NO_MEASUREMENT)] = np.nan
+        values[~(np.abs(values) < NO_MEASUREMENT)] = np.nan
     return AnalogChannel(
         line.name, line.unit, values, line.phase, line.circuit, line.ratio, line.secondary,
         line.skew_s if abs(line.skew_s) < 0.1 else 0.0, step, transformer_ratio=line.transformer_ratio,
@@ -64,8 +64,8 @@ def _blank_missing(
 ) -> int:
     """Returns how many samples are missing."""
     lost = 0
-    if not (extremes[0] > -_NO_MEASUREMENT and extremes[1] < _NO_MEASUREMENT):
-        marked = ~(np.abs(values) < _NO_MEASUREMENT)
+    if not (extremes[0] > -NO_MEASUREMENT and extremes[1] < NO_MEASUREMENT):
+        marked = ~(np.abs(values) < NO_MEASUREMENT)
         np.putmask(values, marked, np.nan)
         lost = int(np.count_nonzero(marked))
     for mark in _MARKS[data_type]:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
@@ -52,8 +53,6 @@ def as_ascii(block: bytes) -> bytes:
     """Dashes become minus signs, and the blanks that only group digits become apostrophes."""
     if block.isascii():
         return block
-    import unicodedata
-
     try:
         text = block.decode()
     except UnicodeDecodeError:

@@ -1,5 +1,6 @@
 """Lines to fields, and fields to numbers."""
 
+import csv
 import math
 import re
 from collections import Counter
@@ -66,8 +67,6 @@ def split(line: str, separator: str) -> list[str]:
     if separator == BLANKS:
         return [word.strip('"') for word in re.findall(r'"[^"]*"|[^ \t\r]+', line)]
     if '"' in line:
-        import csv
-
         try:
             return [field.strip() for field in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])]
         except csv.Error:
@@ -93,19 +92,6 @@ def number(field: str, decimal: str = ".,") -> float | None:
             return None
         value = local
     return value if math.isfinite(value) else None
-
-
-def numbers(fields: Sequence[str], decimal: str) -> list[float | None]:
-    """As `number` for each field, but quicker where all are plain."""
-    if "." in decimal and "_" not in "".join(fields):
-        try:
-            values = list(map(float, fields))
-        except ValueError:
-            pass
-        else:
-            if math.isfinite(sum(values)):
-                return [*values]
-    return [number(field, decimal) for field in fields]
 
 
 def _local_number(field: str, decimal: str) -> float | None:

@@ -3,7 +3,6 @@
 import struct
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -36,8 +35,7 @@ class TooLarge(Malformed):
     pass
 
 
-@dataclass
-class _Body:
+class _Body(Struct):
     data: bytes
     entries_left: int
     """Collections may point at one another, so that a small body would unfold without end."""
@@ -130,7 +128,7 @@ def _count(data: bytes, offset: int) -> int:
     return int(_COUNT.unpack_from(data, offset)[0])
 
 
-class Stored(Struct, frozen=True):
+class StoredRecord(Struct, frozen=True):
     """One record of the chain."""
 
     kind: bytes
@@ -138,9 +136,9 @@ class Stored(Struct, frozen=True):
     body: memoryview
 
 
-def chain(data: bytes) -> list[Stored]:
+def chain(data: bytes) -> list[StoredRecord]:
     """The records in the order of their links. The checksums are not tested: writers disagree on what they cover."""
-    found: dict[int, Stored] = {}
+    found: dict[int, StoredRecord] = {}
     offset = 0
     while True:
         if offset + _HEADER_BYTES > len(data):
@@ -150,7 +148,7 @@ def chain(data: bytes) -> list[Stored]:
             raise Malformed(_at(offset, _("no PQDIF record begins there")))
         if offset + header + size > len(data):
             raise Malformed(_at(offset, _("a link leads out of the file, which may have been cut short")))
-        found[offset] = Stored(kind, offset, memoryview(data)[offset + header : offset + header + size])
+        found[offset] = StoredRecord(kind, offset, memoryview(data)[offset + header : offset + header + size])
         if not following:
             return list(found.values())
         if following in found:
@@ -162,7 +160,7 @@ def _at(offset: int, cause: str) -> str:
     return _("offset {offset}: {cause}", offset=offset, cause=cause)
 
 
-def bodies(data: bytes) -> Iterator[tuple[Stored, bytes | None]]:
+def bodies(data: bytes) -> Iterator[tuple[StoredRecord, bytes | None]]:
     """Each record after the container with its inflated body, or with None where that is damaged."""
     container, *records = chain(data)
     settings = Collection.of(bytes(container.body))

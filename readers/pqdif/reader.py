@@ -1,17 +1,17 @@
 """Read a PQDIF file: a record for each observation's waveforms, for its RMS values, and for each period logged."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 
 import numpy as np
+from msgspec import Struct, field
 
 from gridsig.core.arrays import FloatArray
 from gridsig.core.copying import replace
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Notice, Record
 from gridsig.core.settings.sections import ReadSettings
-from gridsig.readers.pqdif.elements import Collection, Malformed, Stored, TooLarge, bodies
+from gridsig.readers.pqdif.elements import Collection, Malformed, StoredRecord, TooLarge, bodies
 from gridsig.readers.pqdif.series import Definition, Observation, Series
 from gridsig.readers.pqdif.tags import SIGNATURE, Tag
 from gridsig.readers.source import Source
@@ -39,8 +39,7 @@ class PqdifReader:
         return gathered.records()
 
 
-@dataclass
-class _Capture:
+class _Capture(Struct, frozen=True):
     """The series that will make one record."""
 
     name: str
@@ -52,8 +51,7 @@ class _Capture:
     series: list[Series]
 
 
-@dataclass
-class _Gathered:
+class _Gathered(Struct):
     """An observation is read with the data source and the settings that last came before it."""
 
     source: Source
@@ -68,14 +66,15 @@ class _Gathered:
     unread: int = 0
     samples: int = 0
 
-    def add(self, stored: Stored, body: bytes | None) -> None:
+    def add(self, stored: StoredRecord, body: bytes | None) -> None:
         try:
             if body is None:
                 raise Malformed(_("a record cannot be inflated"))
             content = Collection.of(body)
             if stored.kind == Tag.DATA_SOURCE:
                 self.station = self._text(content.text(Tag.SOURCE_NAME))
-                self.definitions = [Definition.of(its, self._text) for its in content.members(Tag.CHANNEL_DEFINITIONS)]
+                channels = content.members(Tag.CHANNEL_DEFINITIONS)
+                self.definitions = [Definition.of(channel, self._text) for channel in channels]
             elif stored.kind == Tag.MONITOR_SETTINGS:
                 self.nominal_hz = content.number(Tag.NOMINAL_FREQUENCY)
             elif stored.kind == Tag.OBSERVATION:
@@ -113,32 +112,34 @@ class _Gathered:
             raise self.source.refusal("bad-pqdif", self.damaged[0])
         if not captures:
             raise self.source.refusal("no-samples", _("it holds no waveform and no RMS voltage or current"))
-        size = sum(len(its.series) * max(len(series.time_s) for series in its.series) for its in captures)
-        self.source.check_size(max(len(its.series) for its in captures), size)
+        size = sum(len(capture.series) * max(len(series.time_s) for series in capture.series) for capture in captures)
+        self.source.check_size(max(len(capture.series) for capture in captures), size)
         first, *rest = (_record(self.source, capture) for capture in captures)
         return [replace(first, notices=(*first.notices, *self._notices())), *rest]
 
-    def _notices(self) -> list[Notice]:
-        damaged = ngettext(
-            "{count} damaged part of the file was left out ({cause}).",
-            "{count} damaged parts of the file were left out (the first: {cause}).",
-            len(self.damaged),
-            cause="".join(self.damaged[:1]) and self.damaged[0],
-        )
-        unread = ngettext(
-            "{count} observation in the file holds no waveform, RMS value or frequency, and was not read.",
-            "{count} observations in the file hold no waveform, RMS value or frequency, and were not read.",
-            self.unread,
-        )
-        notices = [Notice("damaged-observations", damaged)] * bool(self.damaged)
-        return notices + [Notice("other-observations", unread)] * bool(self.unread)
+    def _notices(self) -> Iterator[Notice]:
+        if self.damaged:
+            message = ngettext(
+                "{count} damaged part of the file was left out ({cause}).",
+                "{count} damaged parts of the file were left out (the first: {cause}).",
+                len(self.damaged),
+                cause=self.damaged[0],
+            )
+            yield Notice("damaged-observations", message)
+        if self.unread:
+            message = ngettext(
+                "{count} observation in the file holds no waveform, RMS value or frequency, and was not read.",
+                "{count} observations in the file hold no waveform, RMS value or frequency, and were not read.",
+                self.unread,
+            )
+            yield Notice("other-observations", message)
 
 
 def _record(source: Source, capture: _Capture) -> Record:
     time_s, notices = _shared_times(capture.series), []
     source.check_size(len(capture.series), len(capture.series) * len(time_s))
     analog = [replace(series.channel, values=_on_axis(series, time_s)) for series in capture.series]
-    if slower := [its.channel.name for its in capture.series if not _same_times(its.time_s, time_s)]:
+    if slower := [series.channel.name for series in capture.series if not _same_times(series.time_s, time_s)]:
         message = _(
             "{names} have another rate or other times than the fastest channel, and were interpolated to its times.",
             names=", ".join(slower),
@@ -185,8 +186,8 @@ def _shared_times(found: Sequence[Series]) -> FloatArray:
     """The times of the fastest series, and those of the others where they begin earlier or end later."""
     fastest, *others = sorted(found, key=lambda series: (float(f"{_step_s(series.time_s):.4g}"), -len(series.time_s)))
     time_s, margin_s = np.unique(fastest.time_s), min(_step_s(fastest.time_s) / 2, 1.0)
-    for its in (series.time_s for series in others):
-        before, after = its[its < time_s[0] - margin_s], its[its > time_s[-1] + margin_s]
+    for own_s in (series.time_s for series in others):
+        before, after = own_s[own_s < time_s[0] - margin_s], own_s[own_s > time_s[-1] + margin_s]
         time_s = np.concatenate([np.unique(before), time_s, np.unique(after)])
     return time_s
 
@@ -201,10 +202,10 @@ def _on_axis(series: Series, time_s: FloatArray) -> FloatArray:
     if _same_times(own_s, time_s):
         return values
     margin_s = 0.01 * min(_step_s(own_s), 1.0)
-    later = np.searchsorted(own_s, time_s - margin_s).clip(max=len(own_s) - 1)
-    across_s = own_s[later] - own_s[np.maximum(later - 1, 0)]
+    following = np.searchsorted(own_s, time_s - margin_s).clip(max=len(own_s) - 1)
+    across_s = own_s[following] - own_s[np.maximum(following - 1, 0)]
     between = (time_s > own_s[0]) & (time_s < own_s[-1])
     if series.kind == "waveform":
         between &= across_s <= _GAP_STEPS * _step_s(own_s)
-    recorded = np.abs(own_s[later] - time_s) <= margin_s
-    return np.where(recorded, values[later], np.where(between, np.interp(time_s, own_s, values), np.nan))
+    recorded = np.abs(own_s[following] - time_s) <= margin_s
+    return np.where(recorded, values[following], np.where(between, np.interp(time_s, own_s, values), np.nan))

@@ -118,8 +118,8 @@ def _unrolled(stored: FloatArray, most: int) -> FloatArray:
     kept = np.diff(np.minimum(np.cumsum(counts), most), prepend=0).astype(np.intp)
     if len(steps) == 1:
         return np.arange(kept[0]) * float(steps[0])
-    each = np.repeat(steps, kept)
-    return np.cumsum(each) - each
+    increments = np.repeat(steps, kept)
+    return np.cumsum(increments) - increments
 
 
 def _unit(defined: Collection) -> str:

@@ -12,7 +12,7 @@ from gridsig.readers.delimited.fields import number
 from gridsig.readers.source import Source
 from gridsig.readers.tables.assembly import table_record
 from gridsig.readers.tables.text import read_table
-from gridsig.readers.tables.titles import Title, names_time
+from gridsig.readers.tables.titles import Title, is_time_title
 from gridsig.readers.text import narrowed
 
 
@@ -34,12 +34,10 @@ class AdfReader:
             raise source.refusal("bad-data", _("the time step must be above zero"), line=1)
         if step_s or comment or "/ac" in options:
             first = b"\n" + rest
-        chunks = chain([first], blocks)
+        chunks = (chunk.replace(b",", b" ") if "/ac" in options else chunk for chunk in chain([first], blocks))
         notices: list[Notice] = []
-        columns = read_table(
-            source, notices, (c.replace(b",", b" ") for c in chunks) if "/ac" in options else chunks
-        ).columns
-        if step_s is None and not names_time(columns[0].title):
+        columns = read_table(source, notices, chunks).columns
+        if step_s is None and not is_time_title(columns[0].title):
             columns[0] = replace(columns[0], title=Title("time", columns[0].title.unit))
         record = table_record(columns, "adf", source, notices, step_s and 1 / step_s)
         return [replace(record, header=comment.strip())]

@@ -5,54 +5,28 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from gridsig.core.arrays import FloatArray
 from gridsig.core.copying import replace
 from gridsig.core.messages import _
 from gridsig.core.record import AnalogChannel, Notice, Record
 from gridsig.readers.channels.labels import status_role
-from gridsig.readers.comtrade.table import status_channel
-from gridsig.readers.comtrade.values import missing_samples
+from gridsig.readers.comtrade.table import held, status_channel
+from gridsig.readers.comtrade.values import NO_MEASUREMENT, missing_samples
 from gridsig.readers.source import Source
 from gridsig.readers.tables.time_axis import evened, is_counter, time_column, uneven, unit_s
-from gridsig.readers.tables.titles import TableColumn, Title, is_electrical, names_time
+from gridsig.readers.tables.titles import TableColumn, Title, is_electrical, is_time_title
 from gridsig.readers.timeline import Timeline, dominant_hz, even_timeline, stated_rate
 
-_NO_MEASUREMENT = 1e30  # Instruments write 9.9e37 for a value out of range.
 _UNIX_TIMES_S = (9e8, 4e9)
 
 
 def table_record(
-    columns: Sequence[TableColumn],
-    format_name: str,
-    source: Source,
-    notices: list[Notice],
-    rate_hz: float | None = None,
+    columns: list[TableColumn], format_name: str, source: Source, notices: list[Notice], rate_hz: float | None = None
 ) -> Record:
     """`rate_hz` is one that the file states; a column named as the time wins over it, and the settings over both."""
     for column in columns:
-        if not -_NO_MEASUREMENT < column.values.min() <= column.values.max() < _NO_MEASUREMENT:
-            column.values[~(np.abs(column.values) < _NO_MEASUREMENT)] = np.nan
-    time = time_column(columns)
-    if time and rate_hz and not names_time(time.title):
-        time = None
-    channels = [c for k, c in enumerate(columns) if c is not time and not _is_axis(c, k, time)]
-    if not channels or len(channels[0].values) < 2:
-        raise source.refusal("no-samples", _("the table holds no two samples of any channel"))
-    if (first := columns[0].title).unit.lower() == "hz" and not time:
-        raise source.refusal(
-            "frequency-scan",
-            _("the first column, {name}, is a frequency: this is a scan, not a waveform", name=first.name),
-        )
-    origin_s = 0.0
-    if stated := source.options.rate_hz:
-        notices.append(stated_rate(stated))
-        time_s, stretches = even_timeline(len(channels[0].values), stated)
-    elif time:
-        (time_s, stretches), channels, origin_s = _timed(time, channels, source, notices)
-    elif rate_hz:
-        time_s, stretches = even_timeline(len(channels[0].values), rate_hz)
-    else:
-        raise source.refusal("no-time", _("no column holds rising times; give the sampling rate as read.rate_hz"))
+        if not -NO_MEASUREMENT < column.values.min() <= column.values.max() < NO_MEASUREMENT:
+            column.values[~(np.abs(column.values) < NO_MEASUREMENT)] = np.nan
+    (time_s, stretches), channels, origin_s = _time_and_channels(columns, rate_hz, source, notices)
     has_units = any(column.title.unit for column in channels)
     states = [column for column in channels if _is_status(column, has_units)]
     analog = tuple(
@@ -60,19 +34,43 @@ def table_record(
         for c in channels
         if c not in states
     )
+    if lost := [(c.name, count) for c in analog if (count := int(np.count_nonzero(np.isnan(c.values))))]:
+        notices.append(missing_samples(lost))
     is_unix = _UNIX_TIMES_S[0] < origin_s < _UNIX_TIMES_S[1]
     return Record(
         source.name,
         format_name,
         time_s,
         analog,
-        tuple(status_channel(column.title.name, _held(column.values)) for column in states),
+        tuple(status_channel(c.title.name, held(c.values, np.isnan(c.values))) for c in states),
         start=datetime(1970, 1, 1) + timedelta(seconds=origin_s) if is_unix else None,
         trigger_s=-origin_s if 0 < -origin_s <= time_s[-1] else None,
         stretches=stretches,
-        notices=(*notices, *_missing(analog)),
+        notices=tuple(notices),
         utc_offset_s=0.0 if is_unix else None,
     )
+
+
+def _time_and_channels(
+    columns: Sequence[TableColumn], rate_hz: float | None, source: Source, notices: list[Notice]
+) -> tuple[Timeline, list[TableColumn], float]:
+    """The time axis, the other columns at its rows, and the time that the file gives the first row."""
+    time = time_column(columns)
+    if time and rate_hz and not is_time_title(time.title):
+        time = None
+    channels = [c for k, c in enumerate(columns) if c is not time and not _is_axis(c, k, time)]
+    if not channels or len(channels[0].values) < 2:
+        raise source.refusal("no-samples", _("the table holds no two samples of any channel"))
+    if (first := columns[0].title).unit.lower() == "hz" and not time:
+        cause = _("the first column, {name}, is a frequency: this is a scan, not a waveform", name=first.name)
+        raise source.refusal("frequency-scan", cause)
+    if stated_hz := source.options.rate_hz:
+        notices.append(stated_rate(stated_hz))
+    elif time:
+        return _from_time_column(time, channels, source, notices)
+    if not (rate_hz := stated_hz or rate_hz):
+        raise source.refusal("no-time", _("no column holds rising times; give the sampling rate as read.rate_hz"))
+    return even_timeline(len(channels[0].values), rate_hz), channels, 0.0
 
 
 def is_plainly_waveform(record: Record) -> bool:
@@ -80,21 +78,13 @@ def is_plainly_waveform(record: Record) -> bool:
     rate_hz = (record.samples - 1) / record.duration_s
     if rate_hz < 200:
         return False
-    if (
-        14
-        < (
-            dominant_hz(
-                (c.values for c in record.analog if not c.unit or is_electrical(Title(c.name, c.unit))), rate_hz
-            )
-            or 0
-        )
-        < 450
-    ):
+    electrical = [channel for channel in record.analog if is_electrical(Title(channel.name, channel.unit))]
+    found_hz = dominant_hz((c.values for c in record.analog if not c.unit or c in electrical), rate_hz)
+    if found_hz and 14 < found_hz < 450:
         return True
     if rate_hz < 1000 or any(notice.code == "time-guessed" for notice in record.notices):
         return False
-    electrical = (c.values for c in record.analog if is_electrical(Title(c.name, c.unit)))
-    return any(record.duration_s < 0.02 or np.fmin.reduce(x) < 0 < np.fmax.reduce(x) for x in electrical)
+    return any(record.duration_s < 0.02 or np.fmin.reduce(c.values) < 0 < np.fmax.reduce(c.values) for c in electrical)
 
 
 def _is_axis(column: TableColumn, position: int, time: TableColumn | None) -> bool:
@@ -106,10 +96,9 @@ def _is_axis(column: TableColumn, position: int, time: TableColumn | None) -> bo
     )
 
 
-def _timed(
+def _from_time_column(
     time: TableColumn, channels: list[TableColumn], source: Source, notices: list[Notice]
 ) -> tuple[Timeline, list[TableColumn], float]:
-    """The time axis, the channels at its rows, and the time of the first row."""
     rows = None if np.isfinite(time.values).all() else np.flatnonzero(np.isfinite(time.values))
     times = time.values if rows is None else time.values[rows]
     if rows is not None:
@@ -145,20 +134,5 @@ def _is_status(column: TableColumn, others_have_units: bool) -> bool:
     x, title = column.values, column.title
     if title.unit or np.fmin.reduce(x) not in (0, 1) or np.fmax.reduce(x) not in (0, 1) or np.any((x > 0) & (x < 1)):
         return False
-    return (
-        others_have_units or not is_electrical(title) or status_role(title.name) is not None or np.fmax.reduce(x) == 1
-    )
-
-
-def _held(states: FloatArray) -> FloatArray:
-    missing = np.isnan(states)
-    return (
-        states[np.maximum.accumulate(np.where(missing, missing.argmin(), np.arange(len(states))))]
-        if missing.any()
-        else states
-    )
-
-
-def _missing(analog: Sequence[AnalogChannel]) -> list[Notice]:
-    lost = [(c.name, count) for c in analog if (count := int(np.count_nonzero(np.isnan(c.values))))]
-    return [missing_samples(lost)] if lost else []
+    named_as_status = not is_electrical(title) or status_role(title.name) is not None
+    return others_have_units or named_as_status or np.fmax.reduce(x) == 1

@@ -29,11 +29,7 @@ class TableHeading(Struct, frozen=True):
         for key, text in self.settings.items():
             name, _bracket, unit = (part.strip(" )]") for part in key.replace("[", "(").partition("("))
             found = re.fullmatch(r"([-+\d.,eE]+)\s*(.*)", text)
-            value = (
-                number(found[1], "." if re.search(r",\d{3}$", found[1]) and found[1][0] != "0" else ".,")
-                if found
-                else None
-            )
+            value = found and number(found[1], "." if re.fullmatch(r"(?!0).*,\d{3}", found[1]) else ".,")
             if not (found and value and 1e-12 < value < 1e12):
                 continue
             unit = found[2] or unit
@@ -75,9 +71,8 @@ def _fields(line: str, shape: Shape) -> list[str]:
     if shape.separator != BLANKS:
         ways = [split(line, shape.separator)]
         ways += [re.split(rf"{re.escape(shape.separator)}(?![^(\[]*[)\]])", line)] * ('"' not in line)
-        ways += [line.split()] * (
-            shape.separator == "\t" and "\t" not in line and len(line.split()) == len(shape.numeric)
-        )
+        if shape.separator == "\t" and "\t" not in line and len(line.split()) == len(shape.numeric):
+            ways.append(line.split())
     else:
         ways = [re.split(r"\s*\t\s*|\s{2,}", line.strip()), re.findall(r'"[^"]*"|\S+(?: +[(\[][^)\]]*[)\]])?', line)]
         ways += [split(line, BLANKS), split(line, ",")]
@@ -98,33 +93,24 @@ def _fits(row: list[str], shape: Shape) -> bool:
 
 def _are_units(row: list[str], shape: Shape) -> bool:
     given = [row[k] for k in shape.numeric if row[k]]
-    return sum(is_unit(unit) or unit[0] + unit[-1] in ("[]", "()") for unit in given) * 2 > len(given) - (
-        len(given) > 3
-    )
+    units = sum(is_unit(unit) or unit[0] + unit[-1] in ("[]", "()") for unit in given)
+    return 2 * units >= len(given) if len(given) > 3 else 2 * units > len(given)
 
 
 def _is_too_narrow(row: list[str], shape: Shape) -> bool:
+    """Are there fewer names than whole numbers, as when decimal commas have split the values?"""
     names = [name for name in row if name]
     whole = not any("." in field for field in shape.rows[0])
-    return (
-        whole
-        and len(shape.numeric) <= 2 * len(names) < 2 * len(shape.numeric)
-        and len(names) > 1
-        and not any(map(is_number, names))
-    )
+    return whole and 1 < len(names) < len(shape.numeric) <= 2 * len(names) and not any(map(is_number, names))
 
 
 def _settings(lines: list[str], shape: Shape) -> dict[str, str]:
     pairs = [[*row, "", ""][:2] for row in shape.rows] if shape.settings_beside else []
     for line in lines:
         fields = split(line, shape.separator) if shape.separator != BLANKS else re.split(r"\t+|\s{2,}", line.strip())
-        fields = fields or [""]
-        named = re.fullmatch(r"([^:=]+)[:=](.+)", fields[0])
-        pairs.append(
-            [named[1], named[2]]
-            if named
-            else [fields[0], " ".join(fields[1:3]) if fields[2:3] and is_unit(fields[2]) else "".join(fields[1:2])]
-        )
+        key, value, unit = [*fields, "", "", ""][:3]
+        named = re.fullmatch(r"([^:=]+)[:=](.+)", key)
+        pairs.append([named[1], named[2]] if named else [key, f"{value} {unit}" if is_unit(unit) else value])
     return {key.strip(" :=").lower(): value.strip() for key, value in pairs if key}
 
 

@@ -14,7 +14,7 @@ from gridsig.readers.atp import channels as atp
 from gridsig.readers.source import Source
 from gridsig.readers.tables.assembly import is_plainly_waveform, table_record
 from gridsig.readers.tables.mat_files import MatVariable, level, variables
-from gridsig.readers.tables.titles import TableColumn, Title, names_time, titles
+from gridsig.readers.tables.titles import TableColumn, Title, is_time_title, titles
 
 _RATE_NAMES = r"(?i)f_?s|sampl\w*(?:rate|freq\w*)|rate(?:_hz)?"
 _STEP_NAMES = r"(?i)d_?t|t_?s|delta_?t|tinterval|sample_?time"
@@ -62,7 +62,7 @@ def _columns(found: list[MatVariable], source: Source, notices: list[Notice]) ->
     timed = [
         name
         for name, values in arrays.items()
-        if names_time(named[name]) and min(values.shape) == 1 and lengths[values.size] > values.size
+        if is_time_title(named[name]) and min(values.shape) == 1 and lengths[values.size] > values.size
     ]
     rows = arrays[timed[0]].size if timed else lengths.most_common(1)[0][0]
     source.check_size(lengths[rows] // rows, lengths[rows])
@@ -88,11 +88,8 @@ def _columns(found: list[MatVariable], source: Source, notices: list[Notice]) ->
 
 def _rate_hz(found: list[MatVariable]) -> float | None:
     for variable in found:
-        if (
-            variable.values is not None
-            and variable.values.size == 1
-            and 1e-12 < (value := float(variable.values.item())) < 1e12
-        ):
+        value = float(variable.values.item()) if variable.values is not None and variable.values.size == 1 else 0.0
+        if 1e-12 < value < 1e12:
             if re.fullmatch(_RATE_NAMES, variable.name):
                 return value
             if re.fullmatch(_STEP_NAMES, variable.name):

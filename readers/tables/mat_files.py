@@ -71,14 +71,11 @@ def _level4(data: bytes) -> Iterator[MatVariable]:
             raise ValueError
         order, word, rows, columns, imaginary, length = header
         name = data[at + 20 : at + 20 + length].partition(b"\0")[0].decode("latin-1")
-        flat = np.frombuffer(
-            data, order + _LEVEL4_TYPES[word // 10 % 10], rows * columns * (1 + imaginary), at + 20 + length
-        )
+        by_rows, dtype, is_numeric = word // 100 % 10, order + _LEVEL4_TYPES[word // 10 % 10], word % 10 == 0
+        flat = np.frombuffer(data, dtype, rows * columns * (1 + imaginary), at + 20 + length)
         at += 20 + length + flat.nbytes
-        by_rows = word // 100 % 10
-        yield MatVariable(
-            name, None if word % 10 or imaginary else flat.reshape(rows, columns, order="C" if by_rows else "F")
-        )
+        is_real = is_numeric and not imaginary
+        yield MatVariable(name, flat.reshape(rows, columns, order="C" if by_rows else "F") if is_real else None)
 
 
 def _level5(data: memoryview, source: Source) -> Iterator[MatVariable]:

@@ -37,6 +37,7 @@ class Shape(Struct, frozen=True):
 
 
 def find_shape(lines: Sequence[str], source: Source) -> Shape:
+    """The last lines, which are surely rows, show the separator and the fields that the first row must have."""
     last = [line for line in lines if re.search(r"\d", line)][-_ROWS_JUDGED:]
     wrapped = sum(unwrapped(line) != line for line in last) * 2 > len(last)
     if wrapped:
@@ -44,30 +45,33 @@ def find_shape(lines: Sequence[str], source: Source) -> Shape:
     separator = _separator(last, source)
     kinds = _kinds(split_lines(last, separator))
     source.check_size(len(kinds) - 1, 0)
-    positions = [k for k, line in enumerate(lines) if line.strip(" \t,;|")]
-    filled = [lines[k] for k in positions]
-    if beside := _has_settings_beside(split_lines(filled[:5], separator)):
+    filled = {k: line for k, line in enumerate(lines) if line.strip(" \t,;|")}
+    if beside := _has_settings_beside(split_lines([*filled.values()][:5], separator)):
         kinds = ["text" if k % 6 < 3 else kind for k, kind in enumerate(kinds)]
-    at = _first_row(filled, separator, kinds)
-    if at is None:
+    top = _top_rows(filled, separator, kinds, _ROWS_JUDGED if beside else 1)
+    if top is None:
         raise source.refusal("not-a-record", _("not a known record or table"))
-    rows = split_lines(filled[at : at + (_ROWS_JUDGED if beside else 1)], separator)
-    first = at - 1 if _is_spoilt(split_lines(filled[max(at - 2, 0) : at], separator), kinds) else at
-    return Shape(separator, wrapped, tuple(kinds), list(lines[: positions[first]]), rows)
+    first, rows = top
+    return Shape(separator, wrapped, tuple(kinds), list(lines[:first]), rows)
 
 
 def _has_settings_beside(rows: Sequence[list[str]]) -> bool:
     return any(len(row) > 4 and row[0] == "Record Length" and is_number(row[3]) for row in rows)
 
 
-def _first_row(lines: Sequence[str], separator: str, kinds: Sequence[str]) -> int | None:
+def _top_rows(
+    filled: dict[int, str], separator: str, kinds: Sequence[str], count: int
+) -> tuple[int, list[list[str]]] | None:
+    """The index of the line at which the rows begin, and `count` rows from the first sound one."""
+    indices, lines = list(filled), list(filled.values())
     only_numbered = [str(k) for k in range(len(kinds))] if len(kinds) > 2 else None  # A heading, and no row.
     for at, line in enumerate(lines if "number" in kinds else ()):
         fields = split(line, separator)
-        if _is_row(fields, kinds) and fields != only_numbered:
-            following = split_lines(lines[at + 1 : at + 1 + _RUN], separator)
-            if _goes_on(following, kinds):
-                return at
+        if not _is_row(fields, kinds) or fields == only_numbered:
+            continue
+        if _goes_on(split_lines(lines[at + 1 : at + 1 + _RUN], separator), kinds):
+            spoilt = _is_spoilt(split_lines(lines[max(at - 2, 0) : at], separator), kinds)
+            return indices[at - 1 if spoilt else at], split_lines(lines[at : at + count], separator)
     return None
 
 
@@ -119,7 +123,7 @@ def _is_row(fields: list[str], kinds: Sequence[str], *, short: bool = False) -> 
     if short:
         return True
     agree = all(
-        kind == "text" or its in ("blank", "number" if kind == "blank" else kind)
-        for its, kind in zip(found, kinds, strict=False)
+        kind == "text" or actual in ("blank", "number" if kind == "blank" else kind)
+        for actual, kind in zip(found, kinds, strict=False)
     )
     return agree and len(found) > read[-1] and not any(fields[len(kinds) :])

@@ -8,7 +8,7 @@ import numpy as np
 from gridsig.core.arrays import FloatArray
 from gridsig.core.messages import _
 from gridsig.core.record import Notice, Stretch
-from gridsig.readers.tables.titles import TableColumn, is_electrical, names_time, seconds_in
+from gridsig.readers.tables.titles import TableColumn, is_electrical, is_time_title, seconds_in
 from gridsig.readers.timeline import Timeline, dominant_hz, even_timeline, find_stretches
 
 _ROWS_JUDGED = 5000
@@ -32,7 +32,7 @@ def runs_one_way(values: FloatArray) -> bool:
 
 def time_column(columns: Sequence[TableColumn]) -> TableColumn | None:
     """The first that is named so, or else a rising one at the front that is no counter and no measurement."""
-    if named := next((c for c in columns if names_time(c.title) and runs_one_way(c.values)), None):
+    if named := next((c for c in columns if is_time_title(c.title) and runs_one_way(c.values)), None):
         return named
     for column in columns[:2]:
         if not is_counter(column.values):
@@ -48,15 +48,11 @@ def unit_s(time: TableColumn, channels: Sequence[TableColumn], notices: list[Not
     rate = (len(time.values) - 1) / span / (stated or 1) if span > 1e-15 else 0.0
     found = dominant_hz((column.values for column in channels), rate) or 0.0
     unit = stated or next((unit for unit in (1e-3, 1e-6, 1e-9) if 45 < found / unit < 66), 1.0)
-    if not stated and (unit != 1 or not names_time(time.title)):
+    if not stated and (unit != 1 or not is_time_title(time.title)):
         message = _("Column {name} was taken as the time, in units of {unit:g} s.", name=time.title.name, unit=unit)
         notices.append(Notice("time-guessed", message))
-    if (
-        found
-        and unit == (stated or 1)
-        and rate > _SLOWEST_WAVEFORM_HZ
-        and all(abs(found / hertz - 1) > 0.15 for hertz in _POWER_HZ)
-    ):
+    at_power_frequency = any(abs(found / hertz - 1) <= 0.15 for hertz in _POWER_HZ)
+    if found and not at_power_frequency and unit == (stated or 1) and rate > _SLOWEST_WAVEFORM_HZ:
         message = _(
             "By the time column the waveform is at {found:.4g} Hz, which is no power frequency. If the times are "
             "wrong, set read.rate_hz.",
@@ -89,10 +85,9 @@ def evened(times: FloatArray, unit: float) -> Timeline | None:
     if max(-steps.min(), steps.max()) > allowed:
         return None
     rate_hz = 1 / (fitted * unit)
-    usual = float(f"{rate_hz:.5g}")
-    return even_timeline(
-        count, usual if abs(usual / rate_hz - 1) * span < 0.1 * allowed and abs(usual / rate_hz - 1) < 2e-6 else rate_hz
-    )
+    round_hz = float(f"{rate_hz:.5g}")
+    error = abs(round_hz / rate_hz - 1)
+    return even_timeline(count, round_hz if error * span < 0.1 * allowed and error < 2e-6 else rate_hz)
 
 
 def uneven(time_s: FloatArray) -> Timeline:
@@ -113,7 +108,7 @@ def uneven(time_s: FloatArray) -> Timeline:
 
 def _rounding(times: FloatArray) -> float:
     """The last digit written of the largest times, or the precision of the floats that held them."""
-    some = (times[-200:] if abs(times[-1]) >= abs(times[0]) else times[:200]).copy()
+    some = times[-200:] if abs(times[-1]) >= abs(times[0]) else times[:200]
     top = float(np.abs(some).max())
     some = some[np.abs(some) >= 10 ** np.floor(np.log10(top))]
     for power in range(int(np.floor(np.log10(top))) - 1, int(np.log10(top)) - 13, -1):

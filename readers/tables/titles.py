@@ -7,8 +7,8 @@ from msgspec import Struct
 
 from gridsig.core.arrays import FloatArray
 from gridsig.core.copying import replace
-from gridsig.readers.channels.labels import label
-from gridsig.readers.channels.units import understood
+from gridsig.readers.channels.labels import parse_label
+from gridsig.readers.channels.units import parse_unit
 
 _TIME_UNITS = {
     1.0: r"s|sec|secs|seconds?|seg|segundos?|sek|sekunden?|secondes?|с|сек|秒",
@@ -48,18 +48,18 @@ def seconds_in(unit: str) -> float | None:
     return next((factor for factor, words in _TIME_UNITS.items() if re.fullmatch(words, unit.lower())), None)
 
 
-def names_time(title: Title) -> bool:
+def is_time_title(title: Title) -> bool:
     """A bare T may as well be a phase or a temperature, so the values must rise too."""
     return bool(re.fullmatch(_TIME_NAME, title.name.lower()) or seconds_in(title.unit) or seconds_in(title.name))
 
 
 def is_unit(text: str) -> bool:
     text = text.strip("[]() ")
-    return understood(text, "voltage").quantity != "other" or bool(seconds_in(text) or re.fullmatch(_OTHER_UNITS, text))
+    return parse_unit(text, "voltage").quantity != "other" or bool(seconds_in(text) or re.fullmatch(_OTHER_UNITS, text))
 
 
 def is_electrical(title: Title) -> bool:
-    return label(title.name, title.unit, "", "").quantity != "other"
+    return parse_label(title.name, title.unit).quantity != "other"
 
 
 def titles(names: Sequence[str], units: Sequence[str] = (), circuits: Sequence[str] = ()) -> list[Title]:
@@ -86,7 +86,7 @@ def _title(text: str, beside: Sequence[str]) -> Title:
     if found[2][0] == "[" and not unit.isdigit():
         return Title(name, unit)
     bracketed = found[2][0] == "(" or found[2].split()[0] == "in"
-    named, stated = label(name, "", "", "").quantity, understood(unit).quantity
+    named, stated = parse_label(name).quantity, parse_unit(unit).quantity
     # After a mere underscore or blank, only a unit that suits the name is one: Va_kV, but not Bus_A or V_A.
     if is_unit(unit) and (
         bracketed or (stated != "other" and (named == stated or (len(unit) > 1 and unit[1] in "VA")))

@@ -108,6 +108,6 @@ def test_channels_examined_together_are_each_judged_alone(bounds):
     channels = [AnalogChannel("", "", x) for x in (wave(peak=1e6), holed, NOISE, 220 + NOISE)]
     channels.append(AnalogChannel("", "", wave(peak=2), resolution=1))
     found = examine(channels, [Stretch(start, stop, 1200) for start, stop in bounds], 50)
-    assert [its.kind for its in found] == ["waveform", "waveform", "noise", "constant", "noise"]
+    assert [content.kind for content in found] == ["waveform", "waveform", "noise", "constant", "noise"]
     assert np.abs(found[1].cycles[:3]) == pytest.approx([1e-3, 0, 1e-3])
     assert found[0].peak == pytest.approx(1e6)

@@ -108,7 +108,7 @@ def test_a_folder_is_exported_record_by_record(path, tmp_path):
     for _again in range(2):
         result = run("export", tmp_path, "-o", out)
         assert (result.exit_code, "broken.pqd" in result.stderr) == (3, True)
-        names = sorted(its.relative_to(out).as_posix() for its in out.rglob("*.cfg"))
+        names = sorted(path.relative_to(out).as_posix() for path in out.rglob("*.cfg"))
         assert names == ["meter.cfg", "meter_2.cfg", "meter_3.cfg", "meter_pqd.cfg", "relay/event.cfg"]
     for name, source in (("meter_3", f"{path}#3"), ("relay/event", tmp_path / "meter.cev")):
         loaded, record = comtrade.load(str(out / f"{name}.cfg")), gridsig.read(source)
