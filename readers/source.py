@@ -44,7 +44,7 @@ class Source(Struct, frozen=True):
 
     @property
     def stem(self) -> str:
-        return os.path.splitext(self.name)[0]  # noqa: PTH122 - a member's name is no path of this system.
+        return self.name.rpartition(".")[0] or self.name
 
     def head(self, count: int = HEAD_BYTES) -> bytes:
         """The first bytes, by default enough to tell the format."""

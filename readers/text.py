@@ -6,6 +6,7 @@ the language that it serves.
 
 import codecs
 import re
+from collections import Counter
 from collections.abc import Callable
 from itertools import pairwise
 
@@ -20,6 +21,7 @@ _COMMON_HANZI = (
     "电压流相线路母开关保护变主高中低侧站段号零序差动跳闸合位置故障录波器装备用进出机发容抗网系统启告警信接地过速断重"
     "联分支南北东西山河江海城新大小一二三四控制单元频率功无有角时间通道量入投退作复归远方同期对自厂配"
 )
+_TEXT_CODE_PAGES = ("cp1252", "cp1251", "cp866", "gb18030")
 _MARKS = ((codecs.BOM_UTF8, "utf-8-sig"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
 _TO_COMMAS = bytes.maketrans(b";\r\n", b",,,")
 _MINUS_SIGNS = "[\u2010-\u2015\u2212]"
@@ -65,7 +67,7 @@ def decode(raw: bytes, encoding: str | None = None) -> Decoded:
         return Decoded(lenient, "utf-8", guessed=broken > 0)
     fields = raw[:200_000].translate(_TO_COMMAS).split(b",")
     sample = b" ".join([field for field in fields if not field.isascii()])[:4000]
-    best = max(_SCORERS, key=lambda name: _SCORERS[name](sample.decode(name, "replace")))
+    best = max(_TEXT_CODE_PAGES, key=lambda name: _score(sample, name))
     return Decoded(raw.decode(best, "replace"), best, guessed=True)
 
 
@@ -83,11 +85,11 @@ def name_encoding(names: list[bytes], stated: str | None) -> str:
     as_utf8 = sample.decode("utf-8", "replace").rstrip("\ufffd")
     if "\ufffd" not in as_utf8 and not as_utf8.isascii():
         return "utf-8"
-    scorers = _SCORERS | {"cp850": _western_score}
+    code_pages = [*_TEXT_CODE_PAGES, "cp850"]
     stated = codecs.lookup(stated).name if stated else None
-    if stated and stated not in scorers and not stated.startswith("utf"):
+    if stated and stated not in code_pages and not stated.startswith("utf"):
         return stated
-    return max(scorers, key=lambda name: scorers[name](sample.decode(name, "replace")) + (name == stated))
+    return max(code_pages, key=lambda name: _score(sample, name) + (name == stated))
 
 
 def lines_of(text: str) -> list[str]:
@@ -102,40 +104,36 @@ def plain_minus(text: str) -> str:
     return text if text.isascii() else re.sub(_MINUS_SIGNS, "-", text)
 
 
-def _words(text: str) -> list[tuple[str, str, str]]:
-    """Each run of non-ASCII characters, between the ASCII letters that touch it."""
-    return re.findall(r"(?:(?<=([A-Za-z]))|)([^\x00-\x7f]+)(?=([A-Za-z]?))", text)
+def _score(sample: bytes, code_page: str) -> float:
+    """Each run of non-ASCII characters is scored with the ASCII letters that touch it."""
+    words = re.findall(r"(?:(?<=([A-Za-z]))|)([^\x00-\x7f]+)(?=([A-Za-z]?))", sample.decode(code_page, "replace"))
+    return sum(count * _SCORERS[code_page](*word) for word, count in Counter(words).items())
 
 
-def _western_score(text: str) -> float:
+def _western_score(before: str, run: str, after: str) -> float:
+    accent_score = (1.2 if before or after else 0.5) if len(run) <= 2 else -0.5
+    score = sum(accent_score if letter.lower() in _COMMON_ACCENTS else -1 for letter in run)
+    return score - 1.5 * (before.isupper() and not after and run.islower() and before in "UI")
+
+
+def _cyrillic_score(before: str, run: str, after: str) -> float:
     score = 0.0
-    for before, run, after in _words(text):
-        accent_score = (1.2 if before or after else 0.5) if len(run) <= 2 else -0.5
-        score += sum(accent_score if letter.lower() in _COMMON_ACCENTS else -1 for letter in run)
-        score -= 1.5 * (before.isupper() and not after and run.islower() and before in "UI")
-    return score
+    for letter in run:
+        rank = _RUSSIAN_BY_FREQUENCY.find(letter.lower())
+        score += 1 - rank / 45 if rank >= 0 else 0.8 if letter == "№" else -2
+    return score - 0.7 * sum(a.islower() and b.isupper() for a, b in pairwise(run)) - before.islower() - after.islower()
 
 
-def _cyrillic_score(text: str) -> float:
+def _chinese_score(_before: str, run: str, _after: str) -> float:
     score = 0.0
-    for before, run, after in _words(text):
-        for letter in run:
-            rank = _RUSSIAN_BY_FREQUENCY.find(letter.lower())
-            score += 1 - rank / 45 if rank >= 0 else 0.8 if letter == "№" else -2
-        score -= 0.7 * sum(a.islower() and b.isupper() for a, b in pairwise(run))
-        score -= before.islower() + after.islower()
-    return score
-
-
-def _chinese_score(text: str) -> float:
-    score = 0.0
-    for letter in "".join(run for _before, run, _after in _words(text)):
+    for letter in run:
         pair = letter.encode("gb2312", "ignore")
         score += 2.4 if letter in _COMMON_HANZI else -3 if len(pair) != 2 else 1.1 if pair[0] < 0xD8 else -0.5
     return score
 
 
-_SCORERS: dict[str, Callable[[str], float]] = {
+_SCORERS: dict[str, Callable[[str, str, str], float]] = {
+    "cp850": _western_score,
     "cp1252": _western_score,
     "cp1251": _cyrillic_score,
     "cp866": _cyrillic_score,

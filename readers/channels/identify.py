@@ -23,7 +23,7 @@ from gridsig.core.settings.sections import ReadSettings
 from gridsig.readers.channels.evidence import FEWEST_SAMPLES_A_CYCLE, UNEXAMINED, ChannelContent, examine
 from gridsig.readers.channels.frequency import frequencies
 from gridsig.readers.channels.grouping import Grouper
-from gridsig.readers.channels.labels import Label, parse_label, status_role
+from gridsig.readers.channels.labels import Label, parse_label, status_roles
 from gridsig.readers.channels.left_out import left_out, with_secondary_units
 from gridsig.readers.channels.naming import named, paired, without_kind
 from gridsig.readers.channels.stretches import waveform_stretches
@@ -69,7 +69,7 @@ def identify(record: Record, settings: Settings) -> Record:
     return replace(
         record,
         analog=described,
-        status=tuple(map(_with_role, record.status)),
+        status=_with_roles(record.status),
         nominal_hz=nominal_hz,
         fundamental_hz=fundamental_hz,
         stretches=stretches,
@@ -79,9 +79,12 @@ def identify(record: Record, settings: Settings) -> Record:
     )
 
 
-def _with_role(channel: StatusChannel) -> StatusChannel:
-    role = status_role(channel.name)
-    return replace(channel, role=role) if role else channel
+def _with_roles(status: Sequence[StatusChannel]) -> tuple[StatusChannel, ...]:
+    channels = list(status)
+    for k, role in status_roles(tuple([channel.name for channel in status])).items():
+        channel = channels[k]
+        channels[k] = StatusChannel(channel.name, channel.initial, channel.changes, role, channel.active_low)
+    return tuple(channels)
 
 
 def _possible_phases(analog: Sequence[AnalogChannel], labels: Sequence[Label]) -> set[int]:
@@ -132,7 +135,7 @@ def _with_stated_quantity(label: Label, channel: AnalogChannel) -> Label:
 
 def _with_reason(channel: AnalogChannel, ignored: list[str]) -> AnalogChannel:
     """A channel that cannot be used says why."""
-    if any(matches(channel.name, pattern) for pattern in ignored):
+    if ignored and any(matches(channel.name, pattern) for pattern in ignored):
         return replace(channel, reason=_("ignored by the settings"))
     if math.isnan(channel.values[0]) and np.isnan(channel.values).all():
         return replace(channel, reason=_("every sample is missing"))

@@ -52,7 +52,12 @@ def _role(folded: str, field: str) -> Role:
     return "neutral" if named_neutral or field in vocabulary.NEUTRAL_FIELDS else "phase"
 
 
-@lru_cache(maxsize=4096)  # A relay lists the same hundreds of names in every record.
+@lru_cache(maxsize=8)  # A relay lists the same hundreds of names in every record.
+def status_roles(names: tuple[str, ...]) -> dict[int, Literal["trip", "breaker"]]:
+    """By place, for those that have one."""
+    return {k: role for k, name in enumerate(names) if (role := status_role(name))}
+
+
 def status_role(name: str) -> Literal["trip", "breaker"] | None:
     folded = fold(name)
     trip = pattern(vocabulary.STATUS_TRIP).search(folded)

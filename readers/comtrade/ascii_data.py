@@ -72,7 +72,7 @@ def _is_row(line: bytes, declared: int) -> bool:
     return numbers == len(words) > 1 or numbers >= max(declared - 2, 3, len(words) - 3)
 
 
-def _status(states: NDArray[Any], names: tuple[str, ...], notices: list[Notice]) -> tuple[StatusChannel, ...]:
+def _status(states: NDArray[Any], idle: tuple[StatusChannel, ...], notices: list[Notice]) -> tuple[StatusChannel, ...]:
     if states.size and not (states.min() >= 0 and states.max() <= 1):
         missing = np.isnan(states) | np.isin(states, _NO_STATE)
         if missing.any():
@@ -82,4 +82,4 @@ def _status(states: NDArray[Any], names: tuple[str, ...], notices: list[Notice])
         if states.max() > 1 or states.min() < 0:
             message = _("Some status values are neither 0 nor 1; any but 0 was taken as 1.")
             notices.append(Notice("status-values", message))
-    return tuple(status_channel(name, row) for name, row in zip(names, states, strict=False))
+    return tuple(status_channel(channel.name, row) for channel, row in zip(idle, states, strict=False))

@@ -1,6 +1,5 @@
 """BINARY, BINARY32 and FLOAT32 data."""
 
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -156,8 +155,8 @@ def _without_padding(rows: NDArray[Any]) -> NDArray[Any]:
     return rows[: real[-1] + 1 if len(real) else 0]
 
 
-def _status(words: NDArray[Any], names: tuple[str, ...]) -> tuple[StatusChannel, ...]:
-    if not names:
+def _status(words: NDArray[Any], idle: tuple[StatusChannel, ...]) -> tuple[StatusChannel, ...]:
+    if not idle:
         return ()
     words = words.view(f"V{words[0].nbytes}").copy().view(words.dtype)  # Copied by rows, and not word by word.
     flips = (words[1:] ^ words[:-1]).ravel()
@@ -167,18 +166,11 @@ def _status(words: NDArray[Any], names: tuple[str, ...]) -> tuple[StatusChannel,
     row, word = np.divmod(changed[which], words.shape[1])
     channel = 16 * word + bit
     samples = row[channel.argsort(kind="stable")] + 1
-    counts, initial = np.bincount(channel, minlength=len(names))[: len(names)], _bits(words[0])[: len(names)]
-    channels, start, active = list(_idle_channels(names)), 0, np.logical_or(counts, initial).nonzero()[0]
+    counts, initial = np.bincount(channel, minlength=len(idle))[: len(idle)], _bits(words[0])[: len(idle)]
+    channels, start, active = list(idle), 0, np.flatnonzero(np.logical_or(counts, initial))
     for k, on, stop in zip(active.tolist(), initial[active].tolist(), counts[active].cumsum().tolist(), strict=True):
-        channels[k], start = StatusChannel(names[k], on, samples[start:stop]), stop
+        channels[k], start = StatusChannel(idle[k].name, on, samples[start:stop]), stop
     return tuple(channels)
-
-
-@lru_cache(maxsize=8)
-def _idle_channels(names: tuple[str, ...]) -> tuple[StatusChannel, ...]:
-    """Most channels stay off throughout, and are then the same in every record of a relay."""
-    never = np.empty(0, np.intp)
-    return tuple([StatusChannel(name, False, never) for name in names])
 
 
 def _bits(words: NDArray[Any]) -> BoolArray:

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
+import numpy as np
 from msgspec import Struct
 
 from gridsig.core.errors import ReadError
 from gridsig.core.messages import _, ngettext
-from gridsig.core.record import CLOCK_ERRORS_S, Notice
+from gridsig.core.record import CLOCK_ERRORS_S, Notice, StatusChannel
 from gridsig.readers.delimited.fields import (
     ambiguous_mark,
     could_group,
@@ -54,7 +56,8 @@ class Config(Struct, frozen=True):
     revision: int
     """The standard's revision whose rules apply: 1991, 1999 or 2013."""
     analog: tuple[AnalogLine, ...]
-    status: tuple[str, ...]
+    status: tuple[StatusChannel, ...]
+    """Each as it is if it stays off throughout, as most do."""
     normally_on: tuple[bool, ...]
     """For each status channel, whether its normal state is 1."""
     line_hz: float | None
@@ -84,7 +87,7 @@ class _ConfigParser:
             raise source.refusal("bad-config", _("expected the channel counts, such as 8,6A,2D"), line=2)
         self.delimiter, self.analog_count, self.status_count = found[1], int(found[2]), int(found[3] or 0)
         self.title = next((line for line in reversed(cleaned[:counts]) if line.strip()), "")
-        self.rows, self.first_row = split_lines(cleaned[counts + 1 :], self.delimiter), counts + 2
+        self.rows, self.first_row = self.split_rows(cleaned[counts + 1 :]), counts + 2
         self.lines = list(filter(any, self.rows))
         while self.lines and not any(self.lines[0][1:]) and not is_number(self.lines[0][0]):
             self.note("text-rows", _("Lines of text before the channels were passed over."))
@@ -93,6 +96,12 @@ class _ConfigParser:
         self.split_commas = False
         self.join_line_frequency()
         self.decimal = "." if self.delimiter == "," and '"' not in text else self.decimal_marks()
+
+    def split_rows(self, lines: list[str]) -> list[Sequence[str]]:
+        first = self.analog_count
+        stop = first + min(self.status_count, self.source.options.max_channels)
+        status = _status_rows("\n".join(lines[first:stop]), self.delimiter) if lines[first:stop] else ()
+        return [*split_lines(lines[:first], self.delimiter), *status, *split_lines(lines[stop:], self.delimiter)]
 
     def join_line_frequency(self) -> None:
         """A line such as 59,94 straight after the channels, and before the number of rates."""
@@ -125,16 +134,16 @@ class _ConfigParser:
     def parse(self) -> Config:
         station, device, revision = self.identity()
         self.recount()
-        analog = tuple(self.analog_line(self.take(_("an analog channel"))) for _k in range(self.analog_count))
-        status, normally_on = self.status_lines(revision)
-        line_hz = self.number(self.take(_("the line frequency"))[0]) if len(self.peek()) == 1 else None
-        rates = self.rates()
+        analog = tuple(map(self.analog_line, range(self.analog_count)))
+        self.next = self.analog_count + self.status_count
+        status, normally_on = _idle_channels(tuple(map(tuple, self.lines[self.analog_count : self.next])), revision)
+        line_hz, rates = self.line_hz(), self.rates()
         start, trigger = self.timestamp(), self.timestamp()
         data_type = _DATA_TYPES.get("".join(self.peek()).upper().replace(" ", ""))
         if self.peek() and not is_number(self.peek()[0]):
             self.next += 1
         return Config(
-            station, device, revision, analog, status, normally_on, line_hz or None, rates, start, trigger, data_type,
+            station, device, revision, analog, status, normally_on, line_hz, rates, start, trigger, data_type,
             *self.clock_lines(revision, start),
         )  # fmt: skip
 
@@ -174,13 +183,13 @@ class _ConfigParser:
         """Trust the channel lines that are there over the counts that are declared."""
         listed = self.timing_start()
         if listed is None and len(self.lines) < self.analog_count + self.status_count:
-            raise self.fault(len(self.lines), _("the file ends inside the channel list"))
+            raise self.refusal(len(self.lines), _("the file ends inside the channel list"))
         if listed == 0 < self.analog_count:
-            raise self.fault(0, _NO_SCALING)
+            raise self.refusal(0, _NO_SCALING)
         if listed is not None and listed != self.analog_count + self.status_count:
             analog = next((k for k in range(listed) if _scale_position(self.lines[k]) is None), listed)
             if stray := [k for k in range(analog, listed) if len(self.lines[k]) > 9 and _scale_position(self.lines[k])]:
-                raise self.fault(min(analog, stray[0]), _NO_SCALING)
+                raise self.refusal(min(analog, stray[0]), _NO_SCALING)
             self.note(
                 "channel-count",
                 _(
@@ -203,10 +212,10 @@ class _ConfigParser:
                 return k
         return None
 
-    def analog_line(self, fields: list[str]) -> AnalogLine:
-        at = _scale_position(fields)
-        if at is None:
-            raise self.fault(self.next - 1, _NO_SCALING)
+    def analog_line(self, k: int) -> AnalogLine:
+        fields = list(self.lines[k])
+        if (at := _scale_position(fields)) is None:
+            raise self.refusal(k, _NO_SCALING)
         labels = fields[1 : at - 1]
         if at != 5:
             self.note(
@@ -215,11 +224,10 @@ class _ConfigParser:
         if len(labels) > 3:
             labels = [*labels[:2], ""] if not any(labels[2:]) else [",".join(labels[:-2]), *labels[-2:]]
         name, phase, circuit = labels + [""] * (3 - len(labels))
-        scaling, in_secondary = self.scaling(fields[at:])
-        figures = [number(field, self.decimal) for field in scaling[:7]]
-        multiplier, offset, skew, low, high, primary, secondary = figures + [None] * (7 - len(figures))
+        scaling, in_secondary = self.scaling(fields[at:], k)
+        multiplier, offset, skew, low, high, primary, secondary = map(self.number, [*scaling, *[""] * 7][:7])
         if multiplier is None:
-            raise self.fault(self.next - 1, _NO_SCALING)
+            raise self.refusal(k, _NO_SCALING)
         turns = primary / secondary if primary and secondary and 1e-9 < primary / secondary < 1e9 else 1.0
         ratio = turns if in_secondary else 1.0
         if offset is None and "".join(scaling[1:2]):
@@ -229,8 +237,8 @@ class _ConfigParser:
             ratio, in_secondary and ratio == 1, turns,
         )  # fmt: skip
 
-    def scaling(self, tail: list[str]) -> tuple[list[str], bool]:
-        """The numbers that follow the unit, and whether they give secondary values."""
+    def scaling(self, tail: list[str], line: int) -> tuple[list[str], bool]:
+        """The numbers that follow the unit on that line, and whether they give secondary values."""
         if len(tail) == 8 and tail[7] in ("P", "S"):
             return tail[:7], tail[7] == "S"
         flag = next((k for k, field in enumerate(tail) if field[:1].upper() in ("P", "S")), None)
@@ -244,7 +252,7 @@ class _ConfigParser:
             return fields, in_secondary
         ways = rejoined(fields, (7,) if flag else (5, 7), in_secondary)
         if len(ways) > 1 or (not ways and not is_plausible(fields[:5])):
-            raise self.split_number(self.next - 1)
+            raise self.split_number(line)
         if not ways:
             return fields, in_secondary
         limits = [field.replace(",", "") if could_group(field) else field for field in ways[0][3:5]]
@@ -260,16 +268,15 @@ class _ConfigParser:
         return self.decimal[0].join(parts)
 
     def split_number(self, k: int) -> ReadError:
-        return self.fault(
+        return self.refusal(
             k, _("too many numbers, as when commas also mark decimals or thousands; write them with decimal points")
         )
 
-    def status_lines(self, revision: int) -> tuple[tuple[str, ...], tuple[bool, ...]]:
-        lines = self.lines[self.next : self.next + self.status_count]
-        self.next += len(lines)
-        if len(lines) < self.status_count:
-            raise self.ended(_("a status channel"))
-        return _status_channels(lines, revision)
+    def line_hz(self) -> float | None:
+        if len(self.peek()) != 1:
+            return None
+        self.next += 1
+        return self.number(self.lines[self.next - 1][0]) or None
 
     def rates(self) -> tuple[tuple[float, int], ...]:
         if len(self.peek()) == 1 and is_number(self.peek()[0]):
@@ -283,11 +290,11 @@ class _ConfigParser:
                 fields = [self.joined(*fields[:2]), fields[2]]
             rate, last = self.number(fields[0]), self.number(fields[1]) if len(fields) > 1 else 0
             if rate is None or last is None or last < 0 or not (rate == 0 or 1e-9 < rate < 1e13):
-                raise self.fault(self.next, _("expected a sampling rate and a last sample number"))
+                raise self.refusal(self.next, _("expected a sampling rate and a last sample number"))
             rates.append((rate, int(min(last, 1e15))))
             self.next += 1
         if not rates and not self.peek():
-            raise self.fault(self.next, _("the file ends before the sampling rate"))
+            raise self.refusal(self.next, _("the file ends before the sampling rate"))
         return tuple(rates)
 
     def timestamp(self) -> str:
@@ -300,16 +307,7 @@ class _ConfigParser:
     def peek(self) -> list[str]:
         return [field for field in self.lines[self.next] if field] if self.next < len(self.lines) else []
 
-    def take(self, what: str) -> list[str]:
-        if self.next >= len(self.lines):
-            raise self.ended(what)
-        self.next += 1
-        return self.lines[self.next - 1]
-
-    def ended(self, what: str) -> ReadError:
-        return self.fault(self.next, _("the file ends before {what}", what=what))
-
-    def fault(self, k: int, cause: str) -> ReadError:
+    def refusal(self, k: int, cause: str) -> ReadError:
         line = self.line_number(min(k, len(self.lines) - 1)) if self.lines else 2
         return self.source.refusal("bad-config", cause, line=line)
 
@@ -322,19 +320,24 @@ class _ConfigParser:
             self.notices.append(Notice(code, message))
 
 
-def _status_channels(rows: list[list[str]], revision: int) -> tuple[tuple[str, ...], tuple[bool, ...]]:
-    """Names and normal states. The fields that follow a name are counted from the end, as it may hold commas."""
+@lru_cache(maxsize=8)  # A relay writes the same hundreds of status lines in every record.
+def _status_rows(text: str, delimiter: str) -> tuple[tuple[str, ...], ...]:
+    return tuple(map(tuple, split_lines(text.split("\n"), delimiter)))
+
+
+@lru_cache(maxsize=8)
+def _idle_channels(
+    rows: tuple[Sequence[str], ...], revision: int
+) -> tuple[tuple[StatusChannel, ...], tuple[bool, ...]]:
+    """With their normal states. The fields that follow a name are counted from the end, as it may hold commas."""
     lines = [fields if fields[-1] else fields[: _filled(fields)] for fields in rows]
     all_short = bool(lines) and 3 in (len(lines[0]), len(lines[-1]))
-    names = []
+    channels, never = [], np.empty(0, np.intp)
     for fields in lines:
-        count = len(fields)
-        after = 1 if revision == 1991 and (count < 5 or all_short) else 3
-        if count > 2 + after and fields[-1] in ("0", "1"):
-            names.append(", ".join(filter(None, fields[1:-after])))
-        else:
-            names.append(fields[1] if count > 1 else "")
-    return tuple(names), tuple([fields[-1] == "1" and len(fields) > 2 for fields in lines])
+        after = 1 if revision == 1991 and (len(fields) < 5 or all_short) else 3
+        name = fields[1:-after] if len(fields) > 2 + after and fields[-1] in ("0", "1") else fields[1:2]
+        channels.append(StatusChannel(", ".join(filter(None, name)), False, never))
+    return tuple(channels), tuple(fields[-1] == "1" and len(fields) > 2 for fields in lines)
 
 
 def _scale_position(fields: Sequence[str]) -> int | None:

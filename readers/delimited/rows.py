@@ -186,7 +186,7 @@ class _RowParser:
             return block
         mark = re.escape(separator.encode())
         block = re.sub(rb"(?m)^[ \t\r%s]*(?:\n|\Z)" % mark, b"", block)
-        return re.sub(rb"(?m)(%s) *(?=%s|\r?$)" % (mark, mark), rb"\1nan", block) or b"?"
+        return re.sub(rb"(?m)%s *(?=%s|\r?$)" % (mark, mark), separator.encode() + b"nan", block) or b"?"
 
     def line_by_line(self, block: bytes, separator: str) -> FloatArray:
         """A row of the wrong length is missing, and so is a field that is no number. A line of words is no row."""
