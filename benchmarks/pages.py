@@ -52,7 +52,7 @@ def index(path: Path, browser: str) -> None:
         }.items():
             act()
             page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
-            metrics = {its["name"]: its["value"] for its in tools.send("Performance.getMetrics")["metrics"]}
+            metrics = {metric["name"]: metric["value"] for metric in tools.send("Performance.getMetrics")["metrics"]}
             spent_s[name] = round(metrics["TaskDuration"] - sum(spent_s.values()), 2)
     print(f"Index of {ROWS} rows, {path.stat().st_size / 1e6:.0f} MB, in seconds: {json.dumps(spent_s)}")
 

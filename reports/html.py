@@ -3,20 +3,20 @@
 import hashlib
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
 from itertools import chain, islice
 from tempfile import TemporaryFile
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING
 
 from msgspec import Struct
 
-from gridsig.core.document import Entry
+from gridsig.core.entry import Entry
 from gridsig.core.version import VERSION
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.blocks import Block, Headline
 from gridsig.reports.page import folding, itic
-from gridsig.reports.page.index import Row, record_row
+from gridsig.reports.page.index import IndexRow, record_row
 from gridsig.reports.page.scripts import script
 from gridsig.reports.safe_text import printable
 from gridsig.reports.sections import timeline
@@ -30,19 +30,19 @@ if TYPE_CHECKING:
 MOST_IN_ONE_FILE = 40
 
 
-class Sheet(Struct, frozen=True):
+class Article(Struct, frozen=True):
     """One record or incident: the template and values of its page, and its row in an index."""
 
     template: str
-    values: dict[str, Any]
-    row: Row
+    values: Mapping[str, object]
+    row: IndexRow
 
 
-class Listing(Struct, frozen=True):
+class IndexLayout(Struct, frozen=True):
     columns: list[str]
     """The index's headings after the file, station, date and cause."""
-    summed: Callable[[], tuple[str, Iterable[Block]]]
-    """Gives its title and its totals, once the last sheet is made."""
+    totals: Callable[[], tuple[str, Iterable[Block]]]
+    """Gives its title and its totals, once the last article is made."""
 
 
 class HtmlReport:
@@ -54,22 +54,22 @@ class HtmlReport:
         say = Wording(options.language)
         totals = Totals(say)
 
-        def sheets() -> Iterator[Sheet]:
+        def articles() -> Iterator[Article]:
             for entry in entries:
                 totals.add(entry)
-                yield Sheet("record.html", _record(entry, options), record_row(entry, say))
+                yield Article("record.html", _record(entry, options), record_row(entry, say))
 
         columns = say.each("Certainty", "Verdict", "Distance", "Lowest pu", "Current", "Duration")
-        return document(sheets(), Listing(columns, lambda: (totals.heading, totals.details())), options)
+        return document(articles(), IndexLayout(columns, lambda: (totals.heading, totals.details())), options)
 
 
-def document(sheets: Iterator[Sheet], listing: Listing, options: ReportOptions) -> Iterator[str]:
-    """One sheet as a page, or any other number under an index."""
-    first = list(islice(sheets, MOST_IN_ONE_FILE + 1))
+def document(articles: Iterator[Article], layout: IndexLayout, options: ReportOptions) -> Iterator[str]:
+    """One article as a page, or any other number under an index."""
+    first = list(islice(articles, MOST_IN_ONE_FILE + 1))
     if len(first) == 1:
         yield _page(first[0], options)
     else:
-        yield from _indexed(chain(first, sheets), listing, options, apart=len(first) > MOST_IN_ONE_FILE)
+        yield from _indexed(chain(first, articles), layout, options, apart=len(first) > MOST_IN_ONE_FILE)
 
 
 @cache
@@ -85,22 +85,23 @@ def _environment() -> "Environment":
     return environment
 
 
-def filled(template: str, options: ReportOptions, **values: Any) -> Iterator[str]:
+def filled(template: str, options: ReportOptions, **values: object) -> Iterator[str]:
     common = {"say": Wording(options.language), "language": options.language, "version": VERSION}
     return _environment().get_template(template).generate(common | values)
 
 
-def _record(entry: Entry, options: ReportOptions) -> dict[str, Any]:
+def _record(entry: Entry, options: ReportOptions) -> Mapping[str, object]:
     say = Wording(options.language).of(entry)
     blocks = list(record_blocks(entry, say, options.verbose))
     in_full = [] if options.verbose or entry["error"] else list(record_blocks(entry, say, True))
-    record = entry["record"] or {}
-    source = [record.get("station"), (record.get("start") or "")[:19].replace("T", " "), _file_name(entry["file"])]
+    source = []
+    if record := entry["record"]:
+        source = [record["station"], (record["start"] or "")[:19].replace("T", " "), _file_name(entry["file"])]
     return {
         "entry": entry,
         "kind": entry["verdict"]["type"] if entry["verdict"] else "error",
         "title": f"{_file_name(entry['file'])}: {verdict_text(entry, say)}",
-        "source": " · ".join(filter(None, source)) if record else "",
+        "source": " · ".join(filter(None, source)),
         "verbose": options.verbose,
         "headline": [block for block in blocks[:1] if isinstance(block, Headline)],
         "blocks": folding.main_part(blocks, say, options.verbose),
@@ -110,11 +111,11 @@ def _record(entry: Entry, options: ReportOptions) -> dict[str, Any]:
     }
 
 
-def _page(sheet: Sheet, options: ReportOptions) -> str:
-    return "".join(filled("page.html", options, script=script("page.js"), body=sheet.template, **sheet.values))
+def _page(article: Article, options: ReportOptions) -> str:
+    return "".join(filled("page.html", options, script=script("page.js"), body=article.template, **article.values))
 
 
-def _indexed(sheets: Iterable[Sheet], listing: Listing, options: ReportOptions, *, apart: bool) -> Iterator[str]:
+def _indexed(articles: Iterable[Article], layout: IndexLayout, options: ReportOptions, *, apart: bool) -> Iterator[str]:
     """The totals come first but are known last, so rows and pages wait in temporary files."""
     say, keep_page = Wording(options.language), options.keep_page if apart else None
     causes, plotted, graded = Counter[str](), False, False
@@ -122,19 +123,19 @@ def _indexed(sheets: Iterable[Sheet], listing: Listing, options: ReportOptions, 
         TemporaryFile("w+", encoding="utf-8", errors="replace") as rows,
         TemporaryFile("w+", encoding="utf-8", errors="replace") as pages,
     ):
-        for number, sheet in enumerate(sheets, 1):
-            causes[sheet.row.cause] += 1
-            plotted, graded = plotted or bool(sheet.row.dots), graded or bool(sheet.row.certainty)
+        for number, article in enumerate(articles, 1):
+            causes[article.row.cause] += 1
+            plotted, graded = plotted or bool(article.row.dots), graded or bool(article.row.certainty)
             if keep_page:
-                link = keep_page(_page_name(sheet.row.file), _page(sheet, options))
+                link = keep_page(_page_name(article.row.file), _page(article, options))
             else:
-                link = f"#{sheet.template.removesuffix('.html')}-{number}"
-                pages.writelines(filled(sheet.template, options, anchor=link[1:], **sheet.values))
-            rows.write(sheet.row.markup(link, say))
-        heading, closing = listing.summed()
+                link = f"#{article.template.removesuffix('.html')}-{number}"
+                pages.writelines(filled(article.template, options, anchor=link[1:], **article.values))
+            rows.write(article.row.markup(link, say))
+        heading, closing = layout.totals()
         yield from filled(
             "index.html", options, script=script("index.js") if keep_page else script("index.js", "page.js"),
-            heading=heading, closing=closing, columns=listing.columns, causes=causes, plotted=plotted, graded=graded,
+            heading=heading, closing=closing, columns=layout.columns, causes=causes, plotted=plotted, graded=graded,
             rows=_reread(rows), pages=_reread(pages),
         )  # fmt: skip
 

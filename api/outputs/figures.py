@@ -1,5 +1,6 @@
-"""Choose what a record's figures show, and gather it from the analyzers."""
+"""A record's figure, as a picture or for a page, with what it needs gathered from the analyzers."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,7 +9,17 @@ from gridsig.analyzers.base import Context
 from gridsig.analyzers.frequency.settings import FrequencySettings
 from gridsig.analyzers.frequency.tracking import tracks
 from gridsig.analyzers.swing.relay import zone_outlines
-from gridsig.core.document import Entry, finished
+from gridsig.core.document import finished
+from gridsig.core.entry import (
+    AnalysisEntry,
+    EventEntry,
+    events_of,
+    frequency_groups,
+    is_fault,
+    is_swing,
+    leading_episode,
+    main_event,
+)
 from gridsig.core.errors import GridsigError
 from gridsig.core.messages import _, about
 from gridsig.core.record import Group, Record
@@ -16,32 +27,35 @@ from gridsig.core.settings.layers import Settings
 from gridsig.diagnosis.swings.quantities import Terminal
 from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.diagnosis.trust import trusted_views
-from gridsig.reports.focus import main_event
+from gridsig.reports.figure.scene import ProtectedLine, RelayQuantities, Scene
 from gridsig.reports.page.viewer import viewer_data
-from gridsig.reports.plots.scene import Line, LineEnd, Scene
 from gridsig.reports.wording import Wording
 from gridsig.signals.loops import LOOPS, loop_amps, loop_volts
-from gridsig.signals.views import Views
+from gridsig.signals.views import Views, Waveforms
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_MOST_LOCUS_POINTS = 3200
 
-def with_figures(record: Record, entry: Entry, views: Views, settings: Settings, language: str) -> Entry:
+
+def with_figures(
+    record: Record, entry: AnalysisEntry, views: Views, settings: Settings, language: str
+) -> AnalysisEntry:
     try:
-        return entry | {"figures": viewer_data(scene_of(record, entry, views, settings, language))}
+        return {**entry, "figures": viewer_data(scene_of(record, entry, views, settings, language))}
     except Exception as error:  # A fault in drawing must not cost the findings.
-        notice = {"code": "no-plots", "message": _("The plots could not be drawn: {error}.", error=repr(error))}
-        return finished(entry | {"notices": [*entry["notices"], notice]})
+        message = _("The plots could not be drawn: {error}.", error=repr(error))
+        return finished(entry | {"notices": [*entry["notices"], {"code": "no-plots", "message": message}]})
 
 
-def figure(record: Record, entry: Entry, settings: Settings, language: str) -> "Figure":
+def figure(record: Record, entry: AnalysisEntry, settings: Settings, language: str) -> "Figure":
     from gridsig.reports.plots.figures import whole_figure
 
     return whole_figure(scene_of(record, entry, trusted_views(record), settings, language))
 
 
-def figure_file(record: Record, entry: Entry, settings: Settings, language: str, file_format: str) -> bytes:
+def figure_file(record: Record, entry: AnalysisEntry, settings: Settings, language: str, file_format: str) -> bytes:
     from gridsig.reports.plots.figures import figure_bytes
 
     try:
@@ -53,87 +67,79 @@ def figure_file(record: Record, entry: Entry, settings: Settings, language: str,
 
 
 def scene_of(
-    record: Record, entry: Entry, views: Views, settings: Settings, language: str, circuit_name: str | None = None
+    record: Record,
+    entry: AnalysisEntry,
+    views: Views,
+    settings: Settings,
+    language: str,
+    circuit_name: str | None = None,
 ) -> Scene:
     """Of the main event, as the named circuit saw it if it did."""
     context = Context("swing", record, views, settings.for_record(record.file, record.station), {})
-    main = main_event(entry)
-    if main and circuit_name:
-        same = (
-            e
-            for e in entry["events"]
-            if e["type"] == main["type"] and e.get("fault_number") == main.get("fault_number")
-        )
-        main = next((event for event in (main, *same) if event["group"] == circuit_name), main)
-    bus, circuit = _groups(record, views, main)
+    main, episode = main_event(entry), leading_episode(entry)
+    if is_fault(main) and circuit_name:
+        sightings = (fault for fault in events_of(entry, is_fault) if fault["fault_number"] == main["fault_number"])
+        main = next((fault for fault in sightings if fault["group"] == circuit_name), main)
+    names = [main["group"] if main else None, *(episode["groups"] if episode else ())]
+    bus, circuit = _main_groups(record, views, list(filter(None, names)))
+    voltages, currents = (views.waveforms(group) if group and group.live else [] for group in (bus, circuit))
     frequency = []
-    if bus and entry["results"].get("frequency", {}).get("status") == "ok":
+    if bus and voltages and frequency_groups(entry):
         options = context.all_settings.section("frequency", FrequencySettings, bus.name)
         frequency = [(track.time_s, track.frequency_hz) for track in tracks(record, views, bus, options)]
-    voltages, currents = (views.waveforms(group) if group else [] for group in (bus, circuit))
+    hertz = next((piece.frequency_hz for piece in (*voltages, *currents)), record.nominal_hz)
+    relay = _relay_quantities(context, currents, main) if currents else None
     lines = {group.name: line for group in record.live_groups("current") if (line := _line(context, group))}
-    end = _line_end(context, circuit, main, lines.get(circuit.name)) if circuit and main else None
-    return Scene(
-        record,
-        entry,
-        Wording(language),
-        main,
-        voltages,
-        currents,
-        frequency,
-        end,
-        lines,
-        _origin_s(context, entry, main),
+    return Scene(record, entry, Wording(language), main, bus, circuit, hertz, voltages, frequency, relay, lines)
+
+
+def _main_groups(record: Record, views: Views, names: Sequence[str]) -> tuple[Group | None, Group | None]:
+    """A bus and a circuit that go together, the first named if possible. Waveforms are preferred to anything else."""
+
+    def rank(group: Group) -> tuple[int, bool, bool, bool]:
+        place = names.index(group.name) if group.name in names else len(names)
+        return place, group.remote, group.rotation is None, not group.three_phase
+
+    groups = sorted(
+        [group for group in record.groups if group.live and views.waveforms(group)] or record.groups, key=rank
     )
+    buses, circuits = ([group for group in groups if group.quantity == kind] for kind in ("voltage", "current"))
+    if circuits and circuits[0].name in names[:1]:
+        buses.sort(key=lambda bus: bus.name != circuits[0].voltage_group)
+    elif buses:
+        circuits.sort(key=lambda circuit: circuit.voltage_group != buses[0].name)
+    return next(iter(buses), None), next(iter(circuits), None)
 
 
-def _groups(record: Record, views: Views, main: Entry | None) -> tuple[Group | None, Group | None]:
-    name = main["group"] if main else None
-    usable = [group for group in record.groups if group.live and views.waveforms(group)]
-    usable.sort(key=lambda group: (group.name != name, group.remote, group.rotation is None))
-    buses, circuits = ([g for g in usable if g.quantity == quantity] for quantity in ("voltage", "current"))
-    if circuits and circuits[0].name == name:
-        return next((bus for bus in buses if bus.name == circuits[0].voltage_group), next(iter(buses), None)), circuits[
-            0
-        ]
-    bus = next(iter(buses), None)
-    return bus, next((c for c in circuits if bus and c.voltage_group == bus.name), next(iter(circuits), None))
-
-
-def _origin_s(context: Context, entry: Entry, main: Entry | None) -> float | None:
-    unmeasured = main is None and entry["verdict"]["cause"] not in ("quiet", "unknown")
-    return entry["episodes"][entry["verdict"]["episode"]]["start_s"] if unmeasured else None
-
-
-def _line(context: Context, circuit: Group) -> Line | None:
+def _line(context: Context, circuit: Group) -> ProtectedLine | None:
     """Its ohms apply only to the volts and amps of the line itself."""
     bus, line = context.record.voltage_of(circuit), context.line(circuit)
     if not (bus and line.z1_ohm) or [(g.unit, g.secondary) for g in (bus, circuit)] != [("V", False), ("A", False)]:
         return None
-    return Line(line.z1_ohm, line.z0_ohm, zone_outlines(line.z1_ohm, context.settings(SwingSettings, circuit)))
+    return ProtectedLine(line.z1_ohm, line.z0_ohm, zone_outlines(line.z1_ohm, context.settings(SwingSettings, circuit)))
 
 
-def _line_end(context: Context, circuit: Group, main: Entry, known: Line | None) -> LineEnd | None:
-    swinging = main["type"] in ("stable_swing", "unstable_swing")
-    if main["group"] != circuit.name or not (swinging or (main["analyzer"], main["type"]) == ("fault", "fault")):
+def _relay_quantities(context: Context, pieces: Sequence[Waveforms], main: EventEntry | None) -> RelayQuantities | None:
+    circuit = pieces[0].group
+    if not (is_fault(main) or is_swing(main)) or main["group"] != circuit.name:
         return None
-    currents = next(piece for piece in context.views.waveforms(circuit) if piece.end_s >= main["end_s"] - 1e-6)
+    currents = next((piece for piece in pieces if piece.end_s >= main["end_s"] - 1e-6), pieces[-1])
     voltages = context.views.paired(currents)
     if voltages is None or voltages.group.three_phase != circuit.three_phase:
         return None
-    line, settings = context.line(circuit), context.settings(SwingSettings, circuit)
-    end = Terminal.of(voltages, currents, line, settings)
-    half_s = 0.5 / currents.frequency_hz
-    locus, loop = end.impedance[(end.time_s >= main["start_s"] + half_s) & (end.time_s <= main["end_s"])], None
-    if not swinging:
-        if (loop := main["loop"]) not in LOOPS or not circuit.three_phase:
+    line, half_cycle_s = context.line(circuit), 0.5 / currents.frequency_hz
+    terminal = Terminal.of(voltages, currents, line, context.settings(SwingSettings, circuit))
+    if is_fault(main):
+        if (loop := main["loop"]) is None or loop not in LOOPS or not circuit.three_phase:
             return None
         # From the last window before the fault to the last before a pole opens.
-        frames = currents.frame_times_s
-        during = (frames >= main["start_s"] - 1.2 * half_s) & (
-            frames <= max(main["window_end_s"] - half_s, main["start_s"])
-        )
+        from_s, to_s = main["start_s"] - 1.2 * half_cycle_s, max(main["window_end_s"] - half_cycle_s, main["start_s"])
+        during = (currents.frame_times_s >= from_s) & (currents.frame_times_s <= to_s)
         volts = loop_volts(voltages.phasors[:, during], voltages.group.line_to_line)[LOOPS.index(loop)]
         amps = loop_amps(currents.phasors[:, during], line.z1_ohm, line.z0_ohm)[LOOPS.index(loop)]
         locus = np.divide(volts, amps, out=np.full(len(amps), np.nan + 0j), where=amps != 0)
-    return LineEnd(end.time_s, end.power, locus, loop, end.primary, known)
+    else:
+        during = (terminal.time_s >= main["start_s"] + half_cycle_s) & (terminal.time_s <= main["end_s"])
+        locus, loop = terminal.impedance[during], None
+    locus = locus[:: len(locus) // _MOST_LOCUS_POINTS + 1]
+    return RelayQuantities(terminal.time_s, terminal.power, locus, loop, terminal.primary)

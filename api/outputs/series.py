@@ -21,23 +21,15 @@ Columns = list[tuple[str, FloatArray]]
 def series(name: str, record: Record, settings: Settings, group: str | None = None) -> Columns:
     """Raises `NotApplicable` where the record lacks what the series needs."""
     if name not in SERIES:
-        raise UsageError(
-            "unknown-series", _("the series are {known}, not {name!r}", known=", ".join(SERIES), name=name)
-        )
-    known = [g.name for g in record.groups]
+        message = _("the series are {known}, not {name!r}", known=", ".join(SERIES), name=name)
+        raise UsageError("unknown-series", message)
+    known = [known_group.name for known_group in record.groups]
     if group is not None and group not in known:
-        raise UsageError(
-            "unknown-group",
-            _(
-                "no group {group!r}{hint} (there are: {known})",
-                group=group,
-                hint=suggestion(group, known),
-                known=", ".join(known),
-            ),
-        )
-    return SERIES[name](
-        Context(name, record, trusted_views(record), settings.for_record(record.file, record.station), {}), group
-    )
+        hint = suggestion(group, known)
+        message = _("no group {group!r}{hint} (there are: {known})", group=group, hint=hint, known=", ".join(known))
+        raise UsageError("unknown-group", message)
+    context = Context(name, record, trusted_views(record), settings.for_record(record.file, record.station), {})
+    return SERIES[name](context, group)
 
 
 def _samples(context: Context, group: str | None) -> Columns:
@@ -53,10 +45,8 @@ def _chosen(context: Context, quantity: Quantity, name: str | None) -> Group:
     """The named group, or the first that is a confirmed three-phase set."""
     groups = [group for group in context.groups(quantity) if name in (None, group.name)]
     if not groups:
-        raise UsageError(
-            "unknown-group",
-            _("{name!r} is not a {quantity} group with a waveform", name=str(name), quantity=_(quantity)),
-        )
+        message = _("{name!r} is not a {quantity} group with a waveform", name=str(name), quantity=_(quantity))
+        raise UsageError("unknown-group", message)
     return max(groups, key=lambda group: group.rotation is not None)
 
 
@@ -112,9 +102,8 @@ def _impedance(context: Context, name: str | None) -> Columns:
     group = _chosen(context, "current", name)
     ends = [end for end in context.diagnosis.terminals if end.currents and end.name == group.name]
     if not ends:
-        raise NotApplicable(
-            "no-voltages", _("the currents of {name} have no voltages to go with them", name=group.name)
-        )
+        message = _("the currents of {name} have no voltages to go with them", name=group.name)
+        raise NotApplicable("no-voltages", message)
     parts = []
     for end in ends:
         sources = end.sources(smooth_frames(end, ()))

@@ -1,6 +1,7 @@
 """A page shows the short report, and folds away whatever more the full one says."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 
 from gridsig.core.copying import replace
 from gridsig.core.messages import _
@@ -12,16 +13,14 @@ _MOST_ROWS = 300
 
 def main_part(blocks: Sequence[Block], say: Wording, verbose: bool) -> list[Block]:
     """The findings, and then what the record is. The headline and the whole time line have places of their own."""
-    opening, *sections = _sections(blocks)
-    about = [block for block in opening if not isinstance(block, Headline)]
-    findings = [block for its in sections if not (verbose and _is_time_line(its, say)) for block in its]
+    opening, *sections = _sections(parted(blocks, say("Sequence of events"))[1] if verbose else blocks)
+    about, findings = [block for block in opening if not isinstance(block, Headline)], list(chain(*sections))
     return list(capped([*findings, Heading(say("Record")), *about] if findings else about, say))
 
 
 def further(short: Sequence[Block], full: Sequence[Block], say: Wording) -> list[Block]:
-    shown = _sections(short)
-    fuller = [its for its in _sections(full)[1:] if its not in shown and not _is_time_line(its, say)]
-    return list(capped((block for its in fuller for block in its), say))
+    shown, (_opening, *sections) = _sections(short), _sections(parted(full, say("Sequence of events"))[1])
+    return list(capped((block for section in sections if section not in shown for block in section), say))
 
 
 def parted(blocks: Iterable[Block], heading: str) -> tuple[list[Block], list[Block]]:
@@ -42,10 +41,6 @@ def capped(blocks: Iterable[Block], say: Wording) -> Iterator[Block]:
             yield Paragraph(say("More under “Every figure, group and method”."), "note")
         else:
             yield block
-
-
-def _is_time_line(section: Sequence[Block], say: Wording) -> bool:
-    return section[0] == Heading(say("Sequence of events"))
 
 
 def _sections(blocks: Iterable[Block]) -> list[list[Block]]:

@@ -6,24 +6,23 @@ from html import escape
 
 from msgspec import Struct
 
-from gridsig.core.document import Entry
-from gridsig.reports.focus import is_short_circuit, main_event
+from gridsig.core.entry import AnalysisEntry, Entry, events_of, is_fault, is_variation, main_event
 from gridsig.reports.page.itic import Dot, dots
 from gridsig.reports.safe_text import printable
 from gridsig.reports.sections.technical import verdict_text
-from gridsig.reports.wording import Wording
+from gridsig.reports.wording import UNKNOWN, Wording
 
 _LONGEST_NAME, _MOST_DOTS = 32, 6
 
 
-class Row(Struct, frozen=True):
+class IndexRow(Struct, frozen=True):
     file: str
     stations: Sequence[str]
     start: str | None
     cause: str
     certainty: str
-    aside: str
-    """The cell after the cause."""
+    remark: str
+    """The cell after the cause: a record's certainty, or how many records an incident has."""
     verdict: str
     figures: Sequence[tuple[float | None, str]]
     """Each with its text."""
@@ -38,7 +37,7 @@ class Row(Struct, frozen=True):
             " ".join(f"{dot.x},{dot.y},{int(dot.within)}" for dot in self.dots),
         ]
         date = (self.start or "")[:19].replace("T", " ")
-        texts = [" ⇄ ".join(self.stations), date, say.term(self.cause), self.aside, self.verdict]
+        texts = [" ⇄ ".join(self.stations), date, say.term(self.cause), self.remark, self.verdict]
         cells = "".join(f"<td>{_safe(text)}" for text in (*texts, *(text for _figure, text in self.figures)))
         *_above, folder, name = ["", *re.split(r"[/\\]", self.file)]
         return (
@@ -47,20 +46,14 @@ class Row(Struct, frozen=True):
         )
 
 
-def record_row(entry: Entry, say: Wording) -> Row:
-    record, verdict = entry["record"] or {}, entry["verdict"] or {"type": "error"}
-    km, lowest_pu, amps, duration_s = _figures(entry) if entry["verdict"] else (None,) * 4
-    figures = [
-        (km, say.number(km, ".1f", "km")),
-        (lowest_pu, say.number(lowest_pu, ".2f")),
-        (amps, say.scaled(amps, "A")),
-        (duration_s, say.duration(duration_s)),
-    ]
-    certainty, worst = verdict.get("certainty", ""), sorted(dots(entry["events"]), key=lambda dot: dot.within)
-    return Row(
-        entry["file"], [record.get("station") or ""], record.get("start"), verdict.get("cause", verdict["type"]),
-        certainty, certainty and say.term(certainty), verdict_text(entry, say), figures, worst[:_MOST_DOTS],
-    )  # fmt: skip
+def record_row(entry: Entry, say: Wording) -> IndexRow:
+    text = verdict_text(entry, say)
+    if entry["status"] != "ok":
+        return IndexRow(entry["file"], [""], None, "error", "", "", text, [(None, UNKNOWN)] * 4)
+    record, cause, certainty = entry["record"], entry["verdict"]["cause"], entry["verdict"]["certainty"]
+    worst = sorted(dots(entry["events"]), key=lambda dot: dot.within)[:_MOST_DOTS]
+    file, stations, figures = entry["file"], [record["station"]], _figures(entry, say)
+    return IndexRow(file, stations, record["start"], cause, certainty, say.term(certainty), text, figures, worst)
 
 
 def _safe(text: str) -> str:
@@ -73,18 +66,17 @@ def _short(name: str) -> str:
     return name if len(name) <= _LONGEST_NAME else f"{name[: half - 1]}…{name[-half:]}"
 
 
-def _figures(entry: Entry) -> tuple[float | None, ...]:
-    """Distance, lowest voltage, primary current and duration, of the event that the verdict describes."""
-    main = main_event(entry) or {}
-    levels = [
-        event["magnitude_pu"]
-        for event in entry["events"]
-        if event["analyzer"] == "pq" and "deviation_pu" not in event and not event["disconnected"]
+def _figures(entry: AnalysisEntry, say: Wording) -> list[tuple[float | None, str]]:
+    """The main event's distance, the lowest voltage, and the main event's primary current and duration."""
+    main = main_event(entry)
+    km = main["distance_km"] if is_fault(main) else None
+    amps = main["current_rms_a"] if is_fault(main) and main["unit"] == "A" and not main["secondary"] else None
+    levels_pu = [event["magnitude_pu"] for event in events_of(entry, is_variation) if not event["disconnected"]]
+    lowest_pu = min((level for level in levels_pu if level < 1), default=None)
+    duration_s = main["duration_s"] if main else None
+    return [
+        (km, say.number(km, ".1f", "km")),
+        (lowest_pu, say.number(lowest_pu, ".2f")),
+        (amps, say.scaled(amps, "A")),
+        (duration_s, say.duration(duration_s)),
     ]
-    primary = main and is_short_circuit(main) and main["unit"] == "A" and not main["secondary"]
-    return (
-        main.get("distance_km"),
-        min((level for level in levels if level < 1), default=None),
-        main["current_rms_a"] if primary else None,
-        main.get("duration_s"),
-    )

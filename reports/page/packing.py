@@ -2,7 +2,6 @@
 
 import base64
 import zlib
-from dataclasses import dataclass, field
 from typing import TypedDict
 
 import numpy as np
@@ -24,15 +23,14 @@ class Packed(TypedDict):
     planes: int
 
 
-@dataclass
 class Packer:
-    parts: list[bytes] = field(default_factory=list)
-    size: int = 0
+    def __init__(self) -> None:
+        self._bytes = bytearray()
 
     def values(self, x: FloatArray, resolution: float = 0.0) -> Packed:
         """To the converter's own step, or to 16 bits of the range where that is coarser."""
         known = np.isfinite(x)
-        low, high = (float(its(x, where=known, initial=far)) for its, far in ((np.min, np.inf), (np.max, -np.inf)))
+        low, high = float(x.min(where=known, initial=np.inf)), float(x.max(where=known, initial=-np.inf))
         if not 0 < high - low < np.inf:
             return self._counts(np.where(known, 0.0, np.nan), low if low == high else 0.0, 1.0)
         step = max(resolution, (high - low) / _LEVELS, 1e-300)
@@ -54,13 +52,11 @@ class Packer:
         codes = np.zeros(len(scaled), "<u4")
         codes[known] = ((steps << 1) ^ (steps >> 63)) + 1
         planes = (int(codes.max(initial=0)).bit_length() + 7) // 8
-        self.parts.append(codes.view(np.uint8).reshape(-1, 4)[:, :planes].T.tobytes())
-        self.size += len(self.parts[-1])
-        return Packed(
-            at=self.size - len(self.parts[-1]), length=len(scaled), base=base, step=step, order=order, planes=planes
-        )
+        packed = Packed(at=len(self._bytes), length=len(scaled), base=base, step=step, order=order, planes=planes)
+        self._bytes += codes.view(np.uint8).reshape(-1, 4)[:, :planes].T.tobytes()
+        return packed
 
     def text(self) -> str:
         # Differences are noise with runs of zeros, in which a search for longer matches only costs time.
         deflate = zlib.compressobj(1, memLevel=6, strategy=zlib.Z_RLE)
-        return base64.b64encode(deflate.compress(b"".join(self.parts)) + deflate.flush()).decode()
+        return base64.b64encode(deflate.compress(self._bytes) + deflate.flush()).decode()

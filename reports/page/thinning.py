@@ -12,12 +12,12 @@ _THINNED_SHARE = 0.4
 _MOST_TREND_POINTS = 1200
 
 
-class Interest(Struct, frozen=True):
-    """A span whose samples are wanted. Of two at the same distance, that with more `pull` is kept."""
+class KeptSpan(Struct, frozen=True):
+    """A span whose samples are wanted. Of two at the same distance, that with more `weight` is kept."""
 
     start_s: float
     end_s: float
-    pull: float = 1.0
+    weight: float = 1.0
 
 
 class Thinning(Struct, frozen=True, eq=False):
@@ -26,19 +26,19 @@ class Thinning(Struct, frozen=True, eq=False):
     run: int
     """Samples in a run, which if thinned becomes two points, at its first and its last sample."""
     thinned: IntArray
-    """The numbers of the runs that are."""
+    """The numbers of the runs that are thinned."""
 
     @classmethod
-    def planned(cls, time_s: FloatArray, points: int, interests: Sequence[Interest]) -> "Thinning":
+    def planned(cls, time_s: FloatArray, points: int, wanted: Sequence[KeptSpan]) -> "Thinning":
         samples = len(time_s)
         if samples <= points:
             return cls(np.arange(samples), 1, np.arange(0))
         run = int(np.ceil(2 * samples / (_THINNED_SHARE * points)))
         firsts = np.arange(0, samples - run + 1, run)
         distance = np.full(len(firsts), np.inf)
-        for its in interests:
-            away_s = np.maximum(its.start_s - time_s[firsts + run - 1], time_s[firsts] - its.end_s)
-            distance = np.minimum(distance, np.maximum(away_s, 0) / its.pull)
+        for span in wanted:
+            away_s = np.maximum(span.start_s - time_s[firsts + run - 1], time_s[firsts] - span.end_s)
+            distance = np.minimum(distance, np.maximum(away_s, 0) / span.weight)
         whole = (points - 2 * len(firsts)) // (run - 2)
         thinned = np.sort(np.argsort(distance, kind="stable")[whole:])
         keep = np.ones(samples, np.bool_)
@@ -51,7 +51,7 @@ class Thinning(Struct, frozen=True, eq=False):
         if len(self.thinned):
             firsts = self.thinned * self.run
             edges = np.arange(0, min(firsts[-1] + self.run + 1, len(x)), self.run)
-            low, high = (its.reduceat(x, edges)[self.thinned] for its in (np.fmin, np.fmax))
+            low, high = (extreme.reduceat(x, edges)[self.thinned] for extreme in (np.fmin, np.fmax))
             at = np.searchsorted(self.kept, firsts)
             falling = points[at] > points[at + 1]
             points[at], points[at + 1] = np.where(falling, high, low), np.where(falling, low, high)

@@ -1,1 +1,1 @@
-"""Figures. Only HTML and --plot load this package, and with it matplotlib."""
+"""Figures as PNG, SVG or PDF. Only this package loads matplotlib."""

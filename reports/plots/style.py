@@ -1,28 +1,19 @@
 """The look that all plots share."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
 
 from matplotlib import font_manager, style
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
-from msgspec import Struct
 
 from gridsig.reports.safe_text import printable
 from gridsig.reports.wording import Wording
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
-BLUE, ORANGE, GREEN, AMBER, PURPLE, GREY, INK = (
-    "#0072b2",
-    "#d55e00",
-    "#009e73",
-    "#e69f00",
-    "#cc79a7",
-    "#7a828c",
-    "#1d2733",
-)
+BLUE, ORANGE, GREEN, AMBER, PURPLE = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#a8508a"
+GREY, INK = "#7a828c", "#1d2733"
 _FALLBACK_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "Arial Unicode MS")
 _STYLE = {
     "font.size": 8.5,
@@ -40,7 +31,7 @@ _STYLE = {
     "ytick.color": GREY,
     "xtick.labelcolor": INK,
     "ytick.labelcolor": INK,
-    "lines.linewidth": 0.9,
+    "lines.linewidth": 0.8,
     "legend.frameon": False,
     "legend.handlelength": 1.3,
     "legend.handletextpad": 0.4,
@@ -51,30 +42,19 @@ _STYLE = {
 }
 
 
-class Panel(Struct, frozen=True):
-    """One plot: how to draw it, and its height in inches if it lies on the time axis."""
-
-    draw: Callable[[Axes], None]
-    height: float = 1.25
-
-
-@cache
-def _fonts() -> list[str]:
-    installed = set(font_manager.get_font_names())
-    return ["DejaVu Sans", *[name for name in _FALLBACK_FONTS if name in installed][:1]]
-
-
 @contextmanager
 def styled() -> Iterator[None]:
     """Whatever the user's own matplotlib settings."""
-    with style.context(["default", _STYLE | {"font.family": _fonts()}]), warnings.catch_warnings():
+    installed = font_manager.get_font_names()
+    fonts = ["DejaVu Sans", *[name for name in _FALLBACK_FONTS if name in installed][:1]]
+    with style.context(["default", _STYLE | {"font.family": fonts}]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         warnings.filterwarnings("ignore", "Matplotlib currently does not support")
         yield
 
 
-def phase_colour(phase: str) -> str:
-    return {"A": BLUE, "B": ORANGE, "C": GREEN}.get(phase[:1], INK)
+def phase_colour(phase: str | None) -> str:
+    return {"B": ORANGE, "C": GREEN, "N": PURPLE, "P": INK}.get((phase or "A")[0], BLUE)
 
 
 def shortened(text: str, length: int) -> str:

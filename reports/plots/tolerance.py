@@ -1,14 +1,13 @@
 """Voltage events by magnitude and duration, on the ITIC curve."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 from math import log10
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
-from gridsig.core.document import Entry
-from gridsig.reports.page.itic import rated
+from gridsig.core.entry import EventEntry
+from gridsig.reports.figure.rating import ratings
 from gridsig.reports.plots.style import BLUE, GREY, ORANGE, label
 from gridsig.reports.wording import Wording
 from gridsig.signals.itic import LOWER, UPPER
@@ -16,19 +15,17 @@ from gridsig.signals.itic import LOWER, UPPER
 _SHORTEST_S, _LONGEST_S, _HIGHEST_PU = 1e-4, 1e3, 3.0
 
 
-@dataclass
 class Points:
     """Events too close to tell apart share a point, so an archive of any size fits."""
 
-    cells: set[tuple[float, float, bool, bool]] = field(default_factory=set)
-    """Decades of seconds, pu, within the curve, cut short by the record."""
+    def __init__(self) -> None:
+        self.cells: set[tuple[float, float, bool, bool]] = set()
+        """Decades of seconds, pu, within the curve, cut short by the record."""
 
-    def add(self, events: Iterable[Entry]) -> None:
-        for event in events:
-            if at := rated(event):
-                decades, level = log10(min(max(at[0], _SHORTEST_S), _LONGEST_S)), min(at[1], _HIGHEST_PU)
-                cut = event["open_start"] or event["open_end"]
-                self.cells.add((round(decades * 50) / 50, round(level, 2), event["itic"] in ("within", None), cut))
+    def add(self, events: Iterable[EventEntry]) -> None:
+        for rating in ratings(events):
+            decades = round(50 * log10(min(max(rating.duration_s, _SHORTEST_S), _LONGEST_S))) / 50
+            self.cells.add((decades, round(min(rating.level_pu, _HIGHEST_PU), 2), rating.within, rating.cut_short))
 
 
 def draw_tolerance(points: Points, say: Wording, axes: Axes) -> None:
@@ -37,17 +34,9 @@ def draw_tolerance(points: Points, say: Wording, axes: Axes) -> None:
         axes.plot([s for s, _ in curve] + [10 * _LONGEST_S], [pu for _, pu in curve] + [curve[-1][1]], color=GREY)
     for within, colour, name in ((True, BLUE, "within"), (False, ORANGE, "outside")):
         for cut, marker in ((False, "o"), (True, ">")):
-            if own := [(10**x, y) for x, y, *kind in cells if kind == [within, cut]]:
-                words = say(name) + f", {say('cut short')}" * cut
-                axes.plot(
-                    *zip(*own, strict=True),
-                    marker,
-                    color=colour,
-                    markersize=4.5,
-                    alpha=0.75,
-                    label=words,
-                    clip_on=False,
-                )
+            if places := [(10**x, y) for x, y, *kind in cells if kind == [within, cut]]:
+                (seconds, levels), words = zip(*places, strict=True), say(name) + f", {say('cut short')}" * cut
+                axes.plot(seconds, levels, marker, color=colour, markersize=4.5, alpha=0.75, label=words, clip_on=False)
     last = max(2, int(max((x for x, *_ in cells), default=0)) + 1)
     axes.set(xscale="log", xlim=(_SHORTEST_S, 10**last), ylim=(0, max([2.0, *(y + 0.1 for _, y, *_ in cells)])))
     label(axes, say, say("Voltage events on the ITIC curve"), "pu", f"{say('Duration')} (s)")

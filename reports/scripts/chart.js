@@ -35,7 +35,9 @@ function uprights(state, frame, top, bottom) {
   const upright = (at, kind, from = top) => seen(at) && svgLine(frame.x(at), from, frame.x(at), bottom, kind);
   const cycleFrom = Math.max(frame.x(state.at - (state.model.cycle ?? 0)), frame.left);
   return [
-    marksInView(state).map((mark) => mark.tone === "instant" && upright(mark.start, "instant")),
+    marksInView(state)
+      .filter((mark) => mark.tone === "instant")
+      .map((mark) => [...new Set([mark.start, mark.end])].map((at) => upright(at, "instant"))),
     seen(state.at) && svgBox(cycleFrom, FLAGS - 4, frame.x(state.at) - cycleFrom, 2, "measured"),
     state.cursors.map(
       (at, k) =>

@@ -5,33 +5,33 @@ import { words } from "./numbers.js";
 
 export function setUpChooser(chooser, state) {
   const [search, list] = [chooser.querySelector("[type=search]"), chooser.querySelector(".list")];
-  const items = state.offered.map((item) => {
+  const options = state.offered.map((signal) => {
     const box = html("input", { type: "checkbox" });
     box.addEventListener("change", () => {
-      state.shown[box.checked ? "add" : "delete"](item);
+      state.shown[box.checked ? "add" : "delete"](signal);
       state.changed();
     });
-    const about = item.changes ? words[item.changes.length ? "status" : "unchanged"] : item.plot;
+    const about = signal.changes ? words[signal.changes.length ? "status" : "unchanged"] : signal.plot;
     const label = html(
       "label",
       {},
       box,
-      html("span", {}, item.name),
-      html("small", {}, about === item.name ? item.unit : about),
+      html("span", {}, signal.name),
+      html("small", {}, about === signal.name ? signal.unit : about),
     );
-    return { item, box, label, text: `${item.name} ${about}`.toLowerCase() };
+    return { signal, box, label, text: `${signal.name} ${about}`.toLowerCase() };
   });
   const refresh = () => {
     const wanted = search.value.toLowerCase().split(/\s+/);
-    for (const { item, box, label, text } of items) {
+    for (const { signal, box, label, text } of options) {
       label.hidden = !wanted.every((word) => text.includes(word));
-      box.checked = state.shown.has(item);
+      box.checked = state.shown.has(signal);
     }
   };
   const choices = {
-    found: () => [...state.shown, ...items.filter(({ label }) => !label.hidden).map(({ item }) => item)],
+    found: () => [...state.shown, ...options.filter(({ label }) => !label.hidden).map(({ signal }) => signal)],
     none: () => [],
-    usual: () => state.offered.filter((item) => item.shown),
+    usual: () => state.offered.filter((signal) => signal.shown),
   };
   for (const button of chooser.querySelectorAll("button")) {
     button.addEventListener("click", () => {
@@ -41,7 +41,7 @@ export function setUpChooser(chooser, state) {
   }
   put(
     list,
-    items.map(({ label }) => label),
+    options.map(({ label }) => label),
   );
   search.addEventListener("input", refresh);
   chooser.addEventListener("toggle", () => {

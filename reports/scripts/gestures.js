@@ -51,9 +51,9 @@ function followPointers(chart, state, frame) {
     const [before, point] = [pointers.get(event.pointerId), pointOf(event, chart, frame())];
     if (!before) return;
     pointers.set(event.pointerId, point);
-    const other = [...pointers.values()].find((its) => its !== point);
+    const other = [...pointers.values()].find((pointer) => pointer !== point);
     if (other) {
-      const apart = (its) => Math.max(Math.abs(its.x - other.x), 20);
+      const apart = ({ x }) => Math.max(Math.abs(x - other.x), 20);
       state.zoom(apart(before) / apart(point), timeAt(state, other));
     } else if (current && (current.moved || Math.abs(point.x - current.from.x) > CLICK_PIXELS)) {
       current.moved = true;

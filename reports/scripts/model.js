@@ -18,6 +18,7 @@ function channelsOf(record, bytes) {
     plot: labelled(record, channel.plot),
     wave: Boolean(channel.wave && record.cycle),
     axis: axes[channel.axis],
+    shades: channel.shades.map((k) => record.marks[k]),
     values: unpack(bytes, channel.values),
     trend: channel.trend && unpack(bytes, channel.trend),
   }));
@@ -38,20 +39,20 @@ async function loadRecord(source) {
   const bytes = await inflate(record.bytes);
   const shift = Number(source.dataset.shift ?? 0);
   Object.assign(record, { shift, label: source.dataset.label, start: shift, end: shift + record.duration });
-  record.channels = channelsOf(record, bytes);
-  record.rows = rowsOf(record, bytes);
   record.marks = record.marks.map((mark) => ({
     ...mark,
     record,
     label: labelled(record, mark.label),
-    start: mark.start + shift,
-    end: mark.end + shift,
+    start: mark.start_s + shift,
+    end: mark.end_s + shift,
   }));
+  record.channels = channelsOf(record, bytes);
+  record.rows = rowsOf(record, bytes);
   record.groups = record.groups.map((group) => ({
     ...group,
     record,
-    label: labelled(record, group.label),
-    channels: record.channels.filter((its) => its.group === group.name && its.quantity === group.quantity),
+    label: labelled(record, group.name),
+    channels: record.channels.filter((channel) => channel.group === group.name && channel.quantity === group.quantity),
   }));
   if (record.locus) {
     const x = unpack(bytes, record.locus.x);
@@ -72,7 +73,7 @@ export async function loadModel(viewer) {
   // The rows of several records share the room of one's.
   for (const record of records.length > 1 ? records : []) {
     const kinds = record.rows.filter((row) => row.shown);
-    for (const row of kinds) row.shown = row.kind !== "other" && row === kinds.find((its) => its.kind === row.kind);
+    for (const row of kinds) row.shown = row.kind !== "other" && row === kinds.find(({ kind }) => kind === row.kind);
   }
   return {
     records,

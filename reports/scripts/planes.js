@@ -20,7 +20,7 @@ function choose(select, options, ...wanted) {
       options.map(([value, text]) => html("option", { value }, text)),
     );
   select.dataset.options = key;
-  select.value = wanted.find((value) => options.some(([its]) => its === value)) ?? options[0]?.[0];
+  select.value = wanted.find((value) => options.some(([offered]) => offered === value)) ?? options[0]?.[0];
   select.hidden = options.length < 2;
   return select.value;
 }
@@ -149,7 +149,7 @@ function fillCard(card, content) {
 function baysOf(state) {
   const usable = state.model.groups.filter((group) => group.channels.some((channel) => channel.wave));
   const busOf = (circuit) =>
-    usable.find((its) => its.record === circuit.record && its.quantity === "voltage" && its.name === circuit.bus);
+    usable.find((bus) => bus.record === circuit.record && bus.quantity === "voltage" && bus.name === circuit.bus);
   const drawn = usable.filter((group) => state.groups.includes(group));
   const bays = drawn.filter((group) => group.quantity === "current").map((circuit) => [busOf(circuit), circuit]);
   return [...bays, ...drawn.filter((group) => !bays.flat().includes(group)).map((bus) => [bus])];
@@ -170,8 +170,8 @@ export function drawPlanes(root, state) {
 
   const waves = state.channels.filter((channel) => channel.wave);
   const idOf = (channel) => String(state.model.channels.indexOf(channel) + 1);
-  const faulted = waves.find((its) => its.quantity === "current" && its.phase === its.record.phase);
-  const names = waves.map((its) => [idOf(its), [its.record.label, its.name].filter(Boolean).join(" · ")]);
+  const faulted = waves.find(({ quantity, phase, record }) => quantity === "current" && phase === record.phase);
+  const names = waves.map((wave) => [idOf(wave), [wave.record.label, wave.name].filter(Boolean).join(" · ")]);
   const id = choose(select("harmonics"), names, state.harmonics, idOf(faulted));
   fillCard(card("spectrum"), waves.length && spectrum(state, state.model.channels[id - 1]));
 }

@@ -8,10 +8,10 @@ import { isLongPhase, phaseClass, phaseName } from "./waves.js";
 
 // Angles count from the first channel of the same record that is shown and has a phasor; clocks of two may differ.
 export function referredPhasor(state, channel, at) {
-  const own = state.channels.filter((its) => its.record === channel.record && its.wave);
+  const own = state.channels.filter(({ record, wave }) => record === channel.record && wave);
   const phasor = phasorAt(channel, at);
-  for (const its of own) {
-    const reference = phasorAt(its, at);
+  for (const candidate of own) {
+    const reference = phasorAt(candidate, at);
     if (modulus(reference) > 0) return turned(phasor, -argument(reference));
   }
   return phasor;
@@ -74,7 +74,7 @@ export function drawReadout(root, state) {
   }
   root.querySelector(".interval").value = intervalText(cursors[1] - cursors[0], model);
   const rows = channels.map((channel, k) => {
-    const group = state.groups.find((its) => its.channels.includes(channel));
+    const group = state.groups.find((candidate) => candidate.channels.includes(channel));
     const { record } = channel;
     return [
       record.label && record !== channels[k - 1]?.record && html("tr", {}, html("th", { colspan: 5 }, record.label)),

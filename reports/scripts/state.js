@@ -20,7 +20,7 @@ export class State {
     const numbers = (name) => values.get(name)?.split(",").map(Number);
     const pair = (name) => (numbers(name)?.length === 2 && numbers(name).every(Number.isFinite) ? numbers(name) : null);
     const chosen = numbers("channels");
-    this.shown = new Set(this.offered.filter((item, k) => (chosen ? chosen.includes(k + 1) : item.shown)));
+    this.shown = new Set(this.offered.filter((signal, k) => (chosen ? chosen.includes(k + 1) : signal.shown)));
     this.view = this.#fitted(...(pair("view") ?? this.model.view));
     this.cursors = (pair("cursors") ?? this.model.cursors).map((at) => this.#snapped(at));
     this.active = values.get("cursor") === "1" ? 0 : 1;
@@ -35,7 +35,7 @@ export class State {
       view: instants(this.view),
       cursors: instants(this.cursors),
       cursor: this.active + 1,
-      channels: this.offered.flatMap((item, k) => (this.shown.has(item) ? [k + 1] : [])).join() || "0",
+      channels: this.offered.flatMap((signal, k) => (this.shown.has(signal) ? [k + 1] : [])).join() || "0",
       ...Object.fromEntries(SWITCHES.map((name) => [name, Number(this[name])])),
       ...Object.fromEntries(CHOICES.map((name) => [name, this[name]])),
     };

@@ -24,8 +24,8 @@ export function findingStrip(state, frame) {
   const content = marksInView(state).map((mark) => {
     const [left, right] = [mark.start, mark.end].map((at) => clamp(frame.x(at), frame.left, frame.right));
     const length = LETTER * mark.label.length + 8;
-    const textAt = Math.max(Math.min(left, frame.right - length), frame.left);
-    const taken = [textAt, Math.max(right, textAt + length)];
+    const textAt = Math.max(Math.min(mark.tone === "instant" ? right : left, frame.right - length), frame.left);
+    const taken = [Math.min(left, textAt), Math.max(right, textAt + length)];
     const lane = lanes.findIndex((used) => used.every(([from, to]) => to <= taken[0] + 2 || from >= taken[1] - 2));
     if (lane < 0) return null;
     lanes[lane].push(taken);
@@ -58,7 +58,7 @@ function barsOf({ changes, initial, record }, [from, to], frame) {
 // The first name, as many more as fit, and the number of the rest.
 function rowLabel({ name, names }, letters) {
   let kept = names.length;
-  const label = () => name.slice(0, name.length - names.slice(kept).reduce((sum, its) => sum + its.length + 3, 0));
+  const label = () => name.slice(0, name.length - names.slice(kept).reduce((sum, cut) => sum + cut.length + 3, 0));
   while (kept > 1 && label().length > letters) kept--;
   return label() + (kept < names.length ? ` +${names.length - kept}` : "");
 }
@@ -121,7 +121,7 @@ export function overviewStrip(state, frame) {
       .map((mark) => box(mark.start, mark.end, `shade ${mark.tone}`)),
     channels.map((channel) =>
       svgPath(
-        channel.overview.map((its) => its && [x(its[0]), y(its[1])]),
+        channel.overview.map((point) => point && [x(point[0]), y(point[1])]),
         "trace",
       ),
     ),

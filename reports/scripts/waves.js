@@ -101,26 +101,16 @@ function titleOf(channels, unit, state, frame) {
 
 // The findings that belong on this plot, the stretches that were thinned, and the thresholds of a voltage.
 function backdrop(channels, state, frame, y, height) {
-  const [{ record, group, quantity, axis }] = channels;
+  const [{ axis, shades, levels, wave }] = channels;
   const strip = ([from, to], top, tall, kind) => {
     const [left, right] = [from, to].map((at) => clamp(frame.x(at), 0, frame.right + 1));
     return svgBox(left, top, right - left, tall, kind);
   };
-  const own = (mark) =>
-    mark.group === null || (mark.group === group && (quantity === "voltage" || mark.tone === "event"));
-  const lasting = record.marks.filter((mark) => own(mark) && mark.end > mark.start);
-  const hidden = (mark) =>
-    mark.tone === "voltage" &&
-    lasting.some(
-      (its) => its.tone !== "voltage" && its.tone !== "dead" && its.start < mark.end && mark.start < its.end,
-    );
-  const levels = state.rms ? (record.groups.find((its) => its.channels.includes(channels[0]))?.levels ?? []) : [];
+  const thresholds = state.rms || !wave ? levels.map((level) => y(level * state.factor(channels[0]))) : [];
   return [
-    lasting
-      .filter((mark) => !hidden(mark))
-      .map((mark) => strip([mark.start, mark.end], TITLE_HEIGHT, height, `shade ${mark.tone}`)),
+    shades.map((mark) => strip([mark.start, mark.end], TITLE_HEIGHT, height, `shade ${mark.tone}`)),
     axis.thinned.map((span) => strip(span, TITLE_HEIGHT + height - 3, 3, "thinned")),
-    levels.map((level) => y(level * state.factor(channels[0]))).map((at) => svgLine(0, at, frame.right, at, "level")),
+    thresholds.map((at) => svgLine(0, at, frame.right, at, "level")),
   ];
 }
 
@@ -128,7 +118,9 @@ export function wavePlot(channels, state, frame, height) {
   const outlines = channels.map((channel) => {
     const values = state.rms && channel.wave ? rmsOf(channel) : channel.values;
     const factor = state.factor(channel);
-    return outline(channel.axis, values, state.view, frame.width).map((its) => its && [its[0], its[1] * factor]);
+    return outline(channel.axis, values, state.view, frame.width).map(
+      (point) => point && [point[0], point[1] * factor],
+    );
   });
   const values = outlines.flat().flatMap((point) => (point ? [point[1]] : []));
   const [low, high] = rangeOf(values, channels, state);

@@ -268,7 +268,7 @@ def test_the_index_sorts_filters_and_leads_to_each_record(opened, tmp_path):
 def test_an_incident_has_both_ends_on_one_axis_and_the_fault_along_the_line(opened, tmp_path):
     bank = tmp_path / "bank"
     run("simulate", "two-ended", "-o", bank, "--limit", 2)
-    truth = [its for its in json.loads((bank / "truth.json").read_text())["records"] if its["scene"] == "long"]
+    truth = [case for case in json.loads((bank / "truth.json").read_text())["records"] if case["scene"] == "long"]
     page = opened(bank, "--config", bank / "settings.toml", command="incidents")
     assert len(listed(page)) == 2
     page.click("#index a:has-text('long')")

@@ -7,15 +7,12 @@ import pytest
 from archives import make_archive
 from support import SAG, SAMPLES, entries, record_of, run, save, spawn, volts
 
-import gridsig
 from gridsig.analyzers.swing.relay import zone_outlines
 from gridsig.core.record import StatusChannel
 from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.fixtures.banks.synthetic import Disturbance
-from gridsig.reports.base import ReportOptions
-from gridsig.reports.html import HtmlReport
-from gridsig.reports.page import status
-from gridsig.reports.page.thinning import Interest, RmsTrend, Thinning
+from gridsig.reports.figure import status
+from gridsig.reports.page.thinning import KeptSpan, RmsTrend, Thinning
 from gridsig.reports.plots.tolerance import Points
 from gridsig.signals.envelope import min_max_band, min_max_envelope
 from gridsig.signals.itic import itic_position
@@ -47,7 +44,7 @@ def test_a_record_opens_on_its_event_with_the_plots_that_say_something(name, exp
     html = page(SAMPLES / f"{name}.cfg", *CONFIG)
     assert plots(html) == expected
     data = embedded(html)
-    assert data["view"][0] < data["marks"][0]["start"] < data["marks"][0]["end"] <= data["view"][1]
+    assert data["view"][0] < data["marks"][0]["start_s"] < data["marks"][0]["end_s"] <= data["view"][1]
     assert html.index("<h1>") < html.index('class="chart"') < html.index("<h2")
     assert "--verbose" not in html
 
@@ -56,9 +53,9 @@ def test_status_channels_that_change_together_share_a_row_and_trips_leave_room()
     record = record_of(volts())
     trips = [StatusChannel(f"TRIP{k}", False, np.array([100 + k // 2]), "trip") for k in range(30)]
     later = [StatusChannel(name, False, np.array([at])) for name, at in (("IN1", 50), ("Z2G", 300), ("51G", 310))]
-    rows = status.rows(replace(record, status=(*trips, *later, StatusChannel("idle", False, np.arange(0)))), 0)
+    rows = status.status_rows(replace(record, status=(*trips, *later, StatusChannel("idle", False, np.arange(0)))), 0)
     assert [row.names for row in rows[:2]] == [["IN1"], ["TRIP0", "TRIP1"]] and rows[-1].names == ["idle"]
-    shown = [row.names[0] for row in status.shown(rows, 0, 1)]
+    shown = [row.names[0] for row in status.shown_rows(rows, 0, 1)]
     assert len(shown) == 10 and {"TRIP0", "Z2G", "51G"} <= set(shown)
 
 
@@ -66,7 +63,7 @@ def test_thinning_keeps_every_sample_at_the_event_and_the_peaks_elsewhere():
     time_s = np.arange(100_003) / 1000
     x = np.sin(100 * time_s)
     x[[4321, 90_000]] = 9, -7
-    thinning = Thinning.planned(time_s, 5000, [Interest(50, 51)])
+    thinning = Thinning.planned(time_s, 5000, [KeptSpan(50, 51)])
     points, at_event = thinning.of(x), (thinning.kept >= 50_000) & (thinning.kept <= 51_000)
     assert len(points) <= 5100 and (points.max(), points.min()) == (9, -7)
     assert np.array_equal(points[at_event], x[50_000:51_001])
@@ -86,11 +83,6 @@ def test_the_rms_trend_holds_for_a_cycle_that_is_no_whole_number_of_samples():
 def test_a_page_needs_no_matplotlib(tmp_path):
     done = spawn("analyze", SAG, "-o", tmp_path / "a.html", env={"PYTHONPROFILEIMPORTTIME": "1"}, text=True)
     assert "jinja2" in done.stderr and "matplotlib" not in done.stderr
-
-
-def test_figures_stored_by_the_first_release_are_still_shown():
-    entry = gridsig.analyze(SAG).to_dict() | {"figures": [{"kind": "wide", "caption": "", "svg": "<svg id='old'/>"}]}
-    assert "<svg id='old'/>" in "".join(HtmlReport().render([entry], ReportOptions()))
 
 
 def test_a_ringing_is_drawn_on_the_side_of_the_curve_where_it_is_rated(tmp_path):

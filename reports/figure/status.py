@@ -10,23 +10,22 @@ from gridsig.core.arrays import FloatArray
 from gridsig.core.record import Record, StatusChannel
 from gridsig.reports.elements import is_element, is_zone
 
-Kind = Literal["trip", "breaker", "zone", "element", "other"]
-_MOST_SHOWN = 10
-_SHARES: dict[Kind, int] = {"trip": 2, "breaker": 2, "zone": 3, "element": 3, "other": 0}
+StatusKind = Literal["trip", "breaker", "zone", "element", "other"]
+_SHARES: dict[StatusKind, int] = {"trip": 2, "breaker": 2, "zone": 3, "element": 3, "other": 0}
 
 
-class Row(Struct, frozen=True, eq=False):
+class StatusRow(Struct, frozen=True, eq=False):
     names: Sequence[str]
-    kind: Kind
+    kind: StatusKind
     initial: bool
     changes_s: FloatArray
 
     def first_change_s(self, from_s: float) -> float:
-        later = self.changes_s[self.changes_s >= from_s]
-        return float(later[0]) if len(later) else np.inf
+        since_s = self.changes_s[self.changes_s >= from_s]
+        return float(since_s[0]) if len(since_s) else np.inf
 
 
-def rows(record: Record, from_s: float) -> list[Row]:
+def status_rows(record: Record, from_s: float) -> list[StatusRow]:
     """In the order in which they change from `from_s` on; channels that never change come last, a row each."""
     together: dict[tuple[bool, bytes] | int, list[StatusChannel]] = {}
     for number, channel in enumerate(record.status):
@@ -36,18 +35,18 @@ def rows(record: Record, from_s: float) -> list[Row]:
     for alike in together.values():
         alike.sort(key=lambda channel: list(_SHARES).index(_kind(channel)))
         names = [channel.name for channel in alike]
-        found.append(Row(names, _kind(alike[0]), bool(alike[0].initial), record.time_s[alike[0].changes]))
+        found.append(StatusRow(names, _kind(alike[0]), bool(alike[0].initial), record.time_s[alike[0].changes]))
     return sorted(found, key=lambda row: (row.first_change_s(from_s), not len(row.changes_s)))
 
 
-def shown(ordered: Sequence[Row], from_s: float, to_s: float) -> list[Row]:
+def shown_rows(ordered: Sequence[StatusRow], from_s: float, to_s: float, most: int = 10) -> list[StatusRow]:
     """The earliest of each kind, up to its share, and then others that change in the span, the unknown bits last."""
     changing = [row for row in ordered if len(row.changes_s)]
     chosen = [row for kind, share in _SHARES.items() for row in [r for r in changing if r.kind == kind][:share]]
     near = [row for row in changing if row.first_change_s(from_s) <= to_s] or changing
     rest = sorted((row for row in near if row not in chosen), key=lambda row: row.kind == "other")
-    return (chosen + rest)[:_MOST_SHOWN]
+    return (chosen + rest)[:most]
 
 
-def _kind(channel: StatusChannel) -> Kind:
+def _kind(channel: StatusChannel) -> StatusKind:
     return channel.role or ("zone" if is_zone(channel.name) else "element" if is_element(channel.name) else "other")
