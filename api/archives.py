@@ -7,10 +7,10 @@ from typing import Any
 
 from gridsig.archive.summary.periods import Calendar
 from gridsig.archive.summary.summary import AGGREGATION_S, Summary
-from gridsig.batch.incidents import Archive
+from gridsig.batch.incidents import GroupedRecords
 from gridsig.batch.job import Job
 from gridsig.batch.run import Resources, run_batch
-from gridsig.core.document import Entry, plain
+from gridsig.core.document import plain
 from gridsig.core.settings.layers import load_settings
 from gridsig.inputs.discovery import PathLike, discover, path_names
 from gridsig.inputs.stored import split_reports, stored_entries
@@ -23,7 +23,7 @@ def incidents(
     settings: dict[str, object] | None = None,
     config: PathLike | None = None,
     jobs: int = 1,
-) -> Entry:
+) -> dict[str, Any]:
     """The JSON document of `gridsig incidents`: `incidents` in order of time, `quiet_files` and `errors`.
 
     `paths` are records, folders, zips or patterns, or JSON reports of `analyze`. The rest is as for `analyze_batch`.
@@ -31,8 +31,8 @@ def incidents(
     job = Job.checked(load_settings(config, settings))
     reports, records = split_reports(path_names(paths))
     batch = run_batch(job, discover(records, job.settings), Resources(max(jobs, 1)))
-    found = Archive.of(chain(chain.from_iterable(batch), stored_entries(reports)))
-    return found.head | {"incidents": list(found.incidents(job.settings))}
+    grouped = GroupedRecords.of(chain(chain.from_iterable(batch), stored_entries(reports)))
+    return {**grouped.head, "incidents": list(grouped.incidents(job.settings))}
 
 
 def summary(
@@ -52,9 +52,9 @@ def summary(
     `by` is day, week, month, year or all. `start` and `end` are days, months or years, such as "2024-03", and both are
     included. Files that cannot be read are counted in the document's `notices`.
     """
-    made = Summary(Calendar.checked(by, start, end), aggregation_s, nominal_kv)
+    counted = Summary(Calendar.checked(by, start, end), aggregation_s, nominal_kv)
     reports, others = split_reports(path_names(paths))
     for entry in chain(analyze_batch(others, settings=settings, config=config, jobs=jobs), stored_entries(reports)):
-        made.add(entry)
-    document: dict[str, Any] = plain(made.head())
-    return document | {"sites": [plain(site) for site in made.sites()]}
+        counted.add(entry)
+    document: dict[str, Any] = plain(counted.head())
+    return document | {"sites": [plain(site) for site in counted.sites()]}

@@ -14,8 +14,8 @@ from importlib.resources import files
 import numpy as np
 
 import gridsig
-from gridsig.batch.incidents import Archive
-from gridsig.core.document import Entry
+from gridsig.batch.incidents import GroupedRecords
+from gridsig.core.entry import Entry
 
 LINES, YEAR_S = 400, 365 * 86400
 TYPES = ("AG", "BG", "CG") * 3 + ("AB", "BC", "CA", "ABG", "BCG", "CAG", "ABC")
@@ -51,11 +51,11 @@ def entries(count: int) -> Iterator[Entry]:
 
 def main(count: int = 100_000) -> bool:
     started_s = time.process_time()
-    archive = Archive.of(entries(count))
+    grouped = GroupedRecords.of(entries(count))
     seconds, megabytes = time.process_time() - started_s, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    events = [[member.file.partition("/")[0] for member in its.members] for its in archive.gatherings]
-    whole = sum(len(its) == 2 and its[0] == its[1] for its in events)
-    mixed = sum(len(set(its)) > 1 for its in events)
+    events = [[member.file.partition("/")[0] for member in gathering.members] for gathering in grouped.gatherings]
+    whole = sum(len(numbers) == 2 and numbers[0] == numbers[1] for numbers in events)
+    mixed = sum(len(set(numbers)) > 1 for numbers in events)
     print(f"{count} entries, made and grouped: {seconds:.1f} s of CPU, {megabytes:.0f} MB at most")
     print(f"{whole / (count // 2):.2%} of the events are an incident of their own; {mixed} incidents mix events")
     return seconds > MOST_SECONDS or megabytes > MOST_MB

@@ -1,13 +1,13 @@
 """Score the travelling-wave locator on simulated lines: python benchmarks/waves.py [CASES [SEED]]"""
 
 import sys
-from dataclasses import replace
 
 import numpy as np
 
 import gridsig
 from gridsig.archive.incidents.wave_end import WaveEnd
 from gridsig.archive.incidents.waves import WaveLine, locate_by_waves
+from gridsig.core.copying import replace
 from gridsig.core.settings.route import Route, Section
 from gridsig.fixtures.waves import wave_cases
 

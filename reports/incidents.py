@@ -2,9 +2,8 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
-from typing import Any
 
-from gridsig.core.document import Entry
+from gridsig.core.incident_entry import IncidentEntry, IncidentsHead
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.csv_report import csv_cell, csv_lines
 from gridsig.reports.json_report import dumps
@@ -14,27 +13,31 @@ from gridsig.reports.terminal import lay_out
 from gridsig.reports.wording import Wording
 
 _MOST_IN_FULL = 3
-_LOCATION_COLUMNS = ("on_line", "line", "method", "uncertainty_km", "place", "first_to_clear")
 _END_COLUMNS = ("name", "distance_km", "current_rms_a", "cleared_s", "breaker_time_s")
-COLUMNS = (
-    "start", "text", "cause", "fault_type", "stations", *_LOCATION_COLUMNS,
-    *(f"{end}_{key}" for end in ("near", "far") for key in _END_COLUMNS), "findings", "notices", "records", "files",
+_COLUMNS = (
+    "start", "text", "cause", "fault_type", "stations", "on_line", "line", "method", "uncertainty_km", "place",
+    "first_to_clear", *(f"{end}_{key}" for end in ("near", "far") for key in _END_COLUMNS),
+    "findings", "notices", "records", "files",
 )  # fmt: skip
 
 
-def row(incident: Entry) -> dict[str, Any]:
-    """The values of `COLUMNS`."""
-    location = incident["location"] or {}
-    values = {key: incident[key] for key in ("start", "text", "cause", "fault_type")}
-    values |= {key: location.get(key) for key in _LOCATION_COLUMNS}
-    for side, end in zip(("near", "far"), location.get("ends", ()), strict=False):
-        values |= {f"{side}_{key}": end[key] for key in _END_COLUMNS}
-    values |= {key: " ".join(dict.fromkeys(its["code"] for its in incident[key])) for key in ("findings", "notices")}
-    values |= {key: " | ".join(incident[key]) for key in ("stations", "files")} | {"records": len(incident["files"])}
-    return {column: values.get(column) for column in COLUMNS}
+def _row(incident: IncidentEntry) -> dict[str, object]:
+    """The values of `_COLUMNS`, among others."""
+    row: dict[str, object] = {**incident}
+    if location := incident["location"]:
+        row |= location
+        for side, end in zip(("near", "far"), location["ends"], strict=False):
+            row |= {f"{side}_{key}": value for key, value in end.items()}
+    return row | {
+        "stations": " | ".join(incident["stations"]),
+        "findings": " ".join(dict.fromkeys(finding["code"] for finding in incident["findings"])),
+        "notices": " ".join(dict.fromkeys(notice["code"] for notice in incident["notices"])),
+        "records": len(incident["files"]),
+        "files": " | ".join(incident["files"]),
+    }
 
 
-def as_text(head: Entry, incidents: Iterable[Entry], options: ReportOptions) -> Iterator[str]:
+def as_text(head: IncidentsHead, incidents: Iterable[IncidentEntry], options: ReportOptions) -> Iterator[str]:
     """A few in full, or a line for each of many."""
     say, rest, count, records = Wording(options.language), iter(incidents), 0, 0
     first = list(islice(rest, _MOST_IN_FULL + 1))
@@ -51,13 +54,13 @@ def as_text(head: Entry, incidents: Iterable[Entry], options: ReportOptions) -> 
         yield "\n" * bool(count) + lay_out(totals_blocks(head, count, records, say), options)
 
 
-def as_csv(_head: Entry, incidents: Iterable[Entry], options: ReportOptions) -> Iterator[str]:
-    yield "\ufeff" * options.excel + csv_lines([COLUMNS], options)
-    for incident in incidents:
-        yield csv_lines([[csv_cell(value, options) for value in row(incident).values()]], options)
+def as_csv(_head: IncidentsHead, incidents: Iterable[IncidentEntry], options: ReportOptions) -> Iterator[str]:
+    yield "\ufeff" * options.excel + csv_lines([_COLUMNS], options)
+    for row in map(_row, incidents):
+        yield csv_lines([[csv_cell(row.get(column), options) for column in _COLUMNS]], options)
 
 
-def as_json(head: Entry, incidents: Iterable[Entry], _options: ReportOptions) -> Iterator[str]:
+def as_json(head: IncidentsHead, incidents: Iterable[IncidentEntry], _options: ReportOptions) -> Iterator[str]:
     versions = {key: value for key, value in head.items() if key.endswith("_version")}
     yield dumps(versions)[:-1] + ', "incidents": ['
     for number, incident in enumerate(incidents):
@@ -65,13 +68,13 @@ def as_json(head: Entry, incidents: Iterable[Entry], _options: ReportOptions) ->
     yield "\n], " + dumps({key: value for key, value in head.items() if key not in versions})[1:] + "\n"
 
 
-def as_html(head: Entry, incidents: Iterable[Entry], options: ReportOptions) -> Iterator[str]:
+def as_html(head: IncidentsHead, incidents: Iterable[IncidentEntry], options: ReportOptions) -> Iterator[str]:
     from gridsig.reports.page.incident import incident_pages
 
     return incident_pages(head, incidents, options)
 
 
-FORMATS: dict[str, Callable[[Entry, Iterable[Entry], ReportOptions], Iterator[str]]] = {
+FORMATS: dict[str, Callable[[IncidentsHead, Iterable[IncidentEntry], ReportOptions], Iterator[str]]] = {
     "text": as_text,
     "csv": as_csv,
     "json": as_json,

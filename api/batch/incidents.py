@@ -1,13 +1,17 @@
 """A batch's entries grouped by event, and each group made into an incident."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
 
+from msgspec import Struct
+
+from gridsig.archive.incidents.digest import RecordDigest, digest_of
+from gridsig.archive.incidents.ends import Reread
 from gridsig.archive.incidents.grouping import Gathering, gather
 from gridsig.archive.incidents.incident import incident
-from gridsig.archive.incidents.sighting import Sighting, sighting
-from gridsig.core.document import Entry, finished, notice_entry
+from gridsig.core.document import finished, notice_entry
+from gridsig.core.entry import Entry
 from gridsig.core.errors import GridsigError
+from gridsig.core.incident_entry import FileErrorEntry, IncidentEntry, IncidentsHead
 from gridsig.core.messages import _, about
 from gridsig.core.record import Notice, Record
 from gridsig.core.settings.layers import Settings
@@ -17,40 +21,38 @@ from gridsig.inputs.discovery import read_target, single_target
 from gridsig.signals.views import Views
 
 
-@dataclass
-class Archive:
+class GroupedRecords(Struct, frozen=True):
     """Entries grouped by event. Nothing has been read again yet."""
 
-    gatherings: list[Gathering] = field(default_factory=list)
-    quiet_files: list[str] = field(default_factory=list)
-    errors: list[Entry] = field(default_factory=list)
+    gatherings: list[Gathering]
+    quiet_files: list[str]
+    errors: list[FileErrorEntry]
 
     @classmethod
-    def of(cls, entries: Iterable[Entry]) -> "Archive":
-        archive, sightings = cls(), dict[str, Sighting]()
+    def of(cls, entries: Iterable[Entry]) -> "GroupedRecords":
+        grouped, digests = cls([], [], []), dict[str, RecordDigest]()
         for entry in entries:
-            if entry["error"]:
-                archive.errors.append({"file": entry["file"], **entry["error"]})
-            elif entry["file"] not in sightings:
+            if entry["status"] != "ok":
+                grouped.errors.append({"file": entry["file"], **entry["error"]})
+            elif entry["file"] not in digests:
                 try:
-                    sightings[entry["file"]] = sighting(entry)
-                except (KeyError, TypeError, ValueError, AttributeError):
+                    digests[entry["file"]] = digest_of(entry)
+                except (ArithmeticError, LookupError, ValueError):  # Its types were checked, but not its values.
                     message = about(entry["file"], _("its stored entry is incomplete"))
-                    archive.errors.append({"file": entry["file"], "code": "damaged-report", "message": message})
-        for gathering in gather(list(sightings.values())):
+                    grouped.errors.append({"file": entry["file"], "code": "damaged-report", "message": message})
+        for gathering in gather(list(digests.values())):
             if all(member.cause == "quiet" for member in gathering.members):
-                archive.quiet_files += [member.file for member in gathering.members]
+                grouped.quiet_files.extend(member.file for member in gathering.members)
             else:
-                archive.gatherings.append(gathering)
-        return archive
+                grouped.gatherings.append(gathering)
+        return grouped
 
     @property
-    def head(self) -> Entry:
-        """The document but for its incidents."""
-        versions = {"schema_version": SCHEMA_VERSION, "gridsig_version": VERSION}
-        return versions | {"quiet_files": self.quiet_files, "errors": self.errors}
+    def head(self) -> IncidentsHead:
+        return {"schema_version": SCHEMA_VERSION, "gridsig_version": VERSION, "quiet_files": self.quiet_files,
+                "errors": self.errors}  # fmt: skip
 
-    def incidents(self, settings: Settings) -> Iterator[Entry]:
+    def incidents(self, settings: Settings) -> Iterator[IncidentEntry]:
         for gathering in self.gatherings:
             unread: dict[str, Notice] = {}
             found = incident(gathering, _rereader(settings, unread), settings)
@@ -58,7 +60,7 @@ class Archive:
             yield finished(found | {"notices": notices}) if unread else found
 
 
-def _rereader(settings: Settings, unread: dict[str, Notice]) -> Callable[[str], tuple[Record, Views] | None]:
+def _rereader(settings: Settings, unread: dict[str, Notice]) -> Reread:
     def reread(file: str) -> tuple[Record, Views] | None:
         try:
             record = read_target(single_target(file, settings), settings)[0]
@@ -69,3 +71,6 @@ def _rereader(settings: Settings, unread: dict[str, Notice]) -> Callable[[str], 
         return record, trusted_views(record)
 
     return reread
+
+
+Archive = GroupedRecords  # The name that cli/incidents.py still imports.

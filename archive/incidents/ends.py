@@ -2,16 +2,18 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
 from itertools import combinations
 
-from gridsig.archive.incidents.likeness import names, opposite_loads, same_circuit, same_level
+from msgspec import Struct
+
+from gridsig.archive.incidents.digest import RecordDigest
+from gridsig.archive.incidents.likeness import name_score, opposite_loads, same_circuit, same_level
 from gridsig.archive.incidents.line_model import in_step, load_state
-from gridsig.archive.incidents.sighting import FAULT_CAUSES, Sighting
-from gridsig.archive.incidents.terminal import Terminal, terminals
+from gridsig.archive.incidents.terminal_waveforms import TerminalWaveforms, terminals
 from gridsig.core.record import Record
 from gridsig.core.settings.layers import Settings
 from gridsig.core.settings.route import LineEnd
+from gridsig.core.story import FAULT_CAUSES
 from gridsig.signals.views import Views
 
 Reread = Callable[[str], tuple[Record, Views] | None]
@@ -20,47 +22,46 @@ Reread = Callable[[str], tuple[Record, Views] | None]
 _MOST_READ = 6
 _SAME_LEVEL, _SAME_ONSET_S = 0.15, 0.1
 _LEAST_EVIDENCE = 2.0
-_UNPLACED = ("quiet", "swing", "oscillation", "frequency_excursion")
 
 
-@dataclass
-class End:
+class End(Struct, frozen=True):
     """The records from one end of the line."""
 
-    members: list[Sighting]
+    members: list[RecordDigest]
     """The first is the one that made it an end."""
-    terminal: Terminal | None = None
+    terminal: TerminalWaveforms | None = None
     reversed: bool = False
     """Its current transformers are taken to be wired the other way round."""
-    group: str | None = field(init=False)
-
-    def __post_init__(self) -> None:
-        fault = self.members[0].fault
-        self.group = self.terminal.group.name if self.terminal else fault.group if fault else None
 
     @property
-    def waves(self) -> list[Sighting]:
-        """Its records that are fast enough for travelling waves."""
-        return [member for member in self.members if member.waves]
+    def group(self) -> str | None:
+        """The line's currents in the first record."""
+        return self.terminal.group.name if self.terminal else self.members[0].faulted_group
 
     @property
-    def fault_record(self) -> Sighting | None:
+    def fault_record(self) -> RecordDigest | None:
         return next((member for member in self.members if member.fault), None)
+
+    def holds(self, digest: RecordDigest) -> bool:
+        return any(digest is member for member in self.members)
 
     def line_end(self, settings: Settings) -> LineEnd | None:
         return next(filter(None, (_line_end(member, self.group, settings) for member in self.members)), None)
 
 
-def find_ends(members: Sequence[Sighting], onsets_s: Sequence[float], reread: Reread, settings: Settings) -> list[End]:
+def find_ends(
+    members: Sequence[RecordDigest], onsets_s: Sequence[float], reread: Reread, settings: Settings
+) -> list[End]:
     """Two ends, the near one first; one, if only one sees a fault; or none."""
-    first_s = min((s for its, s in zip(members, onsets_s, strict=True) if its.fault), default=min(onsets_s))
-    early = [its for its, s in zip(members, onsets_s, strict=True) if abs(s - first_s) <= _SAME_ONSET_S + its.doubt_s]
+    timed = list(zip(members, onsets_s, strict=True))
+    first_s = min((onset_s for member, onset_s in timed if member.fault), default=min(onsets_s))
+    early = [member for member, onset_s in timed if abs(onset_s - first_s) <= _SAME_ONSET_S + member.doubt_s]
     early.sort(key=_closeness)
     ends = _by_waveforms(early, reread, settings) or _by_entries(early, settings)
     if not ends and early[0].fault:
         ends = [End([early[0]])]
     for member in members:
-        if all(member is not end.members[0] for end in ends) and (end := _end_of(member, ends)):
+        if not any(end.holds(member) for end in ends) and (end := _end_of(member, ends)):
             end.members.append(member)
 
     def order(end: End) -> tuple[int, str, str]:
@@ -70,96 +71,93 @@ def find_ends(members: Sequence[Sighting], onsets_s: Sequence[float], reread: Re
     return sorted(ends, key=order)
 
 
-def _closeness(seen: Sighting) -> tuple[bool, bool, float, bool]:
+def _closeness(digest: RecordDigest) -> tuple[bool, bool, float, bool]:
     """Sorts first the records nearest to the fault."""
-    fault = seen.fault
+    fault = digest.fault
     residual = 1.0 if fault is None or fault.residual_pu is None else fault.residual_pu
-    return not _opened(seen), not fault or fault.direction == "reverse", residual, seen.cause not in FAULT_CAUSES
+    return not digest.opened(), not fault or fault.direction == "reverse", residual, digest.cause not in FAULT_CAUSES
 
 
-def _opened(seen: Sighting, group: str | None = None) -> bool:
-    return any(its.kind == "breaker_open" and group in (None, its.group) for its in seen.moments)
-
-
-def _line_end(seen: Sighting, group: str | None, settings: Settings) -> LineEnd | None:
-    return settings.for_record(seen.file, seen.station).line_end(group) if settings.rules else None
+def _line_end(digest: RecordDigest, group: str | None, settings: Settings) -> LineEnd | None:
+    return settings.for_record(digest.file, digest.station).line_end(group) if settings.rules else None
 
 
 def _by_network(a: LineEnd | None, b: LineEnd | None) -> float:
+    """The evidence from the network file, which outweighs any other."""
     if not (a and b):
         return 0
     return 10 if a.route.name == b.route.name and a.number != b.number else -100
 
 
-def _by_waveforms(members: Sequence[Sighting], reread: Reread, settings: Settings) -> list[End]:
-    worth = [its for its in members if its.phasors and its.cause not in _UNPLACED][:_MOST_READ]
-    if len(worth) < 2:
+def _by_waveforms(members: Sequence[RecordDigest], reread: Reread, settings: Settings) -> list[End]:
+    usable = [member for member in members if member.suits_phasor_location][:_MOST_READ]
+    if len(usable) < 2:
         return []
-    read = ((its, reread(its.file)) for its in worth)
-    found = [terminal for its, again in read if again for terminal in terminals(its, *again)]
-    scored = [each for a, b in combinations(found, 2) if a.seen is not b.seen for each in _scored(a, b, settings)]
-    return max(scored, key=lambda each: each[0])[1] if scored else []
+    records = ((member, reread(member.file)) for member in usable)
+    found = [terminal for member, record in records if record for terminal in terminals(member, *record)]
+    pairs = [(a, b) for a, b in combinations(found, 2) if a.digest is not b.digest]
+    scores = [score for a, b in pairs for score in _scored(a, b, settings)]
+    return max(scores, key=lambda score: score[0])[1] if scores else []
 
 
-def _scored(a: Terminal, b: Terminal, settings: Settings) -> Iterator[tuple[float, list[End]]]:
+def _scored(a: TerminalWaveforms, b: TerminalWaveforms, settings: Settings) -> Iterator[tuple[float, list[End]]]:
     """The pair as two ends, if there is evidence enough, with a score that prefers the faulted line."""
     volts = abs(a.positive[0]), abs(b.positive[0])
     if abs(volts[0] - volts[1]) >= _SAME_LEVEL * max(volts):
         return
-    faults = [its.seen.fault for its in (a, b) if its.seen.fault and its.seen.fault.group == its.group.name]
-    opened = sum(_opened(its.seen, its.group.name) for its in (a, b))
-    network = _by_network(*(_line_end(its.seen, its.group.name, settings) for its in (a, b)))
-    if len(faults) == 2 and same_circuit(a.seen, b.seen) and not network:
+    faults = [end.digest.fault for end in (a, b) if end.digest.fault and end.digest.fault.group == end.group.name]
+    opened = sum(end.digest.opened(end.group.name) for end in (a, b))
+    network = _by_network(*(_line_end(end.digest, end.group.name, settings) for end in (a, b)))
+    if len(faults) == 2 and same_circuit(a.digest, b.digest) and not network:
         return
     a, b = in_step(a, b)
-    ends = [End([a.seen], a), End([b.seen], b)]
+    ends = [End([a.digest], a), End([b.digest], b)]
     load, directions = load_state(a, b, None), [fault.direction for fault in faults]
     if not load.balanced and opened == 2 and set(directions) == {"forward", "reverse"}:
         k = directions.index("reverse")
         turned = (a, b)[k].reversed()
         if (load := load_state(turned, (b, a)[k], None)).turn is None:
             return
-        ends[k], directions = End([turned.seen], turned, reversed=True), ["forward"] * 2
+        ends[k], directions = End([turned.digest], turned, reversed=True), ["forward"] * 2
     evidence = network + (3 if load.turn is not None else 0.5 * load.balanced)
     if len(faults) == 2:
-        evidence += names(a.seen, b.seen) + (opened == 2) + (directions == ["forward"] * 2)
+        evidence += name_score(a.digest, b.digest) + (opened == 2) + (directions == ["forward"] * 2)
         evidence -= 2 * (a.power.real * b.power.real > 0 and not load.balanced)
     if evidence >= _LEAST_EVIDENCE:
         yield min(evidence, 5) + 2 * len(faults) + 2 * opened + directions.count("forward") - load.imbalance, ends
 
 
-def _by_entries(members: Sequence[Sighting], settings: Settings) -> list[End]:
+def _by_entries(members: Sequence[RecordDigest], settings: Settings) -> list[End]:
     """For wave records, and for those that lack a voltage or cannot be read again."""
 
-    def evidence(pair: tuple[Sighting, Sighting]) -> float:
+    def evidence(pair: tuple[RecordDigest, RecordDigest]) -> float:
         a, b = pair
-        stated = _by_network(*(_line_end(its, its.fault.group if its.fault else None, settings) for its in pair))
-        if a.waves and b.waves:
-            alone = sum(its.waves for its in members) == 2 and (
-                a.station != b.station or a.circuit_words == b.circuit_words
-            )
-            return stated + names(a, b) + 2 * alone + 0.5
+        stated = _by_network(*(_line_end(member, member.faulted_group, settings) for member in pair))
+        if a.is_wave_record and b.is_wave_record:
+            only_two = sum(member.is_wave_record for member in members) == 2
+            two_ends = a.station != b.station or a.circuit_words == b.circuit_words
+            return stated + name_score(a, b) + 2 * (only_two and two_ends) + 0.5
         if not (a.fault and b.fault) or same_level(a, b) is False or same_circuit(a, b):
             return 0
         facing = a.fault.direction == b.fault.direction == "forward"
-        return stated + names(a, b) + 3 * opposite_loads(a, b) + facing + (_opened(a) and _opened(b)) - 0.5
+        return stated + name_score(a, b) + 3 * opposite_loads(a, b) + facing + (a.opened() and b.opened()) - 0.5
 
     best = max(combinations(members[: 4 * _MOST_READ], 2), key=evidence, default=None)
-    return [End([its]) for its in best] if best and evidence(best) >= _LEAST_EVIDENCE else []
+    return [End([member]) for member in best] if best and evidence(best) >= _LEAST_EVIDENCE else []
 
 
-def _end_of(member: Sighting, ends: Sequence[End]) -> End | None:
+def _end_of(member: RecordDigest, ends: Sequence[End]) -> End | None:
     """Another device on the same bay, a later record of the same device, or its travelling-wave recorder."""
 
     def belonging(end: End) -> tuple[bool, bool, int]:
         seed = end.members[0]
         measured = same_circuit(member, seed)
-        if member.fault and seed.fault and member.recorder != seed.recorder and not member.waves:
+        if member.fault and seed.fault and member.recorder != seed.recorder and not member.is_wave_record:
             return measured, False, 0
         named = bool(member.station) and member.station == seed.station
-        either_fast = member.waves != seed.waves
-        alike = len(os.path.commonprefix([member.stem, seed.stem])) if either_fast else 0  # noqa: RUF071
-        return measured, member.recorder == seed.recorder or (named and either_fast), alike
+        one_has_waves = member.is_wave_record != seed.is_wave_record
+        alike = len(os.path.commonprefix([member.stem, seed.stem])) if one_has_waves else 0  # noqa: RUF071
+        return measured, member.recorder == seed.recorder or (named and one_has_waves), alike
 
     ranked = sorted(((belonging(end), k) for k, end in enumerate(ends)), reverse=True)
     if not ranked or (len(ranked) > 1 and ranked[0][0] == ranked[1][0]):

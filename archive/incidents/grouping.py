@@ -2,53 +2,56 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 from math import log1p
 
 import numpy as np
+from msgspec import Struct
 
 from gridsig.archive.incidents.candidates import NEAR_S, WIDEST_ZONE_S, ZONE_STEP_S, candidates
+from gridsig.archive.incidents.digest import RecordDigest
 from gridsig.archive.incidents.likeness import likeness, same_recorder
-from gridsig.archive.incidents.sighting import Sighting
 
+MOST_COMPARED = 64
+"""Where every record of an event is compared with every other, only so many are taken."""
 _SAME_INSTANT_S, _ADRIFT_S = 0.03, 300.0
 _ONSET_ERROR_S = 0.003  # Two onsets this close say nothing against the clocks.
 _FOLLOWS_WITHIN_S = 5.0
+# The likeness that two records need, by how far their clocks disagree, and what a guessed time zone adds to it.
 _NEEDS_INSTANT, _NEEDS_NEAR, _NEEDS_ADRIFT, _NEEDS_NO_CLOCK = -3.0, 2.0, 4.5, 7.0
 _NEEDS_FOR_ZONE, _NEEDS_FOR_ZONE_ADRIFT = 2.0, 0.5
 _CLEAR_LEAD = 1.5
 _DAY_S = 86400.0
 
 
-@dataclass(frozen=True, slots=True)
-class Link:
+class Link(Struct, frozen=True):
+    """Two records, by their indices, that seem to be of one event."""
+
     a: int
     b: int
     surplus: float
-    """Of likeness, over what the clocks' disagreement calls for."""
+    """How far their likeness exceeds what their clocks' disagreement calls for."""
     by_clock: bool
     lag_s: float
-    """When the onset of b comes after that of a, truly."""
+    """The true time from the onset of a to that of b."""
 
 
-@dataclass
-class Gathering:
+class Gathering(Struct, frozen=True):
     """The records of one event."""
 
-    members: list[Sighting]
+    members: list[RecordDigest]
     onsets_s: list[float]
     """When each member's onset comes, after that of the first."""
-    doubtful: list[str] = field(default_factory=list)
+    doubtful: list[str]
     """Files that look like this event, but as much like another."""
 
 
-def gather(sightings: Sequence[Sighting]) -> list[Gathering]:
+def gather(digests: Sequence[RecordDigest]) -> list[Gathering]:
     """In order of time; those with no date come last. The order in which records are given does not matter."""
-    sightings = sorted(sightings, key=lambda its: (its.clock_s is None, its.clock_s or 0, its.file))
-    rates_hz = _rates_hz(sightings)
-    found = (_link(sightings, a, b, max(rates_hz[a], rates_hz[b])) for a, b in candidates(sightings))
+    digests = sorted(digests, key=lambda digest: (digest.clock_s is None, digest.clock_s or 0, digest.file))
+    rates_hz = _rates_hz(digests)
+    found = (_link(digests, a, b, max(rates_hz[a], rates_hz[b])) for a, b in candidates(digests))
     links = sorted(filter(None, found), key=lambda link: (not link.by_clock, -link.surplus))
-    sets, loose = _Sets(sightings), defaultdict(list)
+    sets, loose = _Sets(digests), defaultdict(list)
     for link in (link for link in links if not link.by_clock):
         loose[link.a].append(link)
         loose[link.b].append(link)
@@ -63,9 +66,9 @@ def gather(sightings: Sequence[Sighting]) -> list[Gathering]:
             sets.join(link)
     return [
         Gathering(
-            [sightings[k] for k in members],
+            [digests[k] for k in members],
             [sets.onsets_s[k] - sets.onsets_s[members[0]] for k in members],
-            sorted({sightings[j].file for k in members for j in doubtful.get(k, ()) if not sets.together(j, k)}),
+            sorted({digests[j].file for k in members for j in doubtful.get(k, ()) if not sets.together(j, k)}),
         )
         for members in sorted(sorted(members) for members in sets.members.values())
     ]
@@ -74,11 +77,11 @@ def gather(sightings: Sequence[Sighting]) -> list[Gathering]:
 class _Sets:
     """Disjoint sets of records, with each onset on its set's time axis."""
 
-    def __init__(self, sightings: Sequence[Sighting]) -> None:
-        self.sightings = sightings
-        self.set_of = list(range(len(sightings)))
+    def __init__(self, digests: Sequence[RecordDigest]) -> None:
+        self.digests = digests
+        self.set_of = list(range(len(digests)))
         self.members = {k: [k] for k in self.set_of}
-        self.onsets_s = [0.0] * len(sightings)
+        self.onsets_s = [0.0] * len(digests)
 
     def together(self, a: int, b: int) -> bool:
         return self.set_of[a] == self.set_of[b]
@@ -88,10 +91,10 @@ class _Sets:
 
         So are two sets that each have stations agreeing among themselves: their clocks are not both wrong.
         """
-        ours, theirs = ([self.sightings[k] for k in self.members[self.set_of[its]][:64]] for its in (a, b))
-        if all(len({its.station for its in side}) > 1 for side in (ours, theirs)):
+        ours, theirs = ([self.digests[k] for k in self.members[self.set_of[n]][:MOST_COMPARED]] for n in (a, b))
+        if all(len({digest.station for digest in side}) > 1 for side in (ours, theirs)):
             return True
-        return any(same_recorder(one, other) for one in ours for other in theirs)
+        return any(same_recorder(own, other) for own in ours for other in theirs)
 
     def join(self, link: Link) -> None:
         stays, moves = self.set_of[link.a], self.set_of[link.b]
@@ -113,22 +116,23 @@ def _rivals(link: Link, loose: dict[int, list[Link]], sets: _Sets) -> Iterator[b
                 yield not sets.together(third, own) and sets.clash(third, partner) and not sets.clash(third, own)
 
 
-def _rates_hz(sightings: Sequence[Sighting]) -> list[float]:
+def _rates_hz(digests: Sequence[RecordDigest]) -> list[float]:
     """How many records a second the archive holds around each: in a storm, a coincidence means less."""
-    times_s = np.array([its.clock_s for its in sightings if its.clock_s is not None])
+    times_s = np.array([digest.clock_s for digest in digests if digest.clock_s is not None])
     counts = np.searchsorted(times_s, times_s + _DAY_S) - np.searchsorted(times_s, times_s - _DAY_S)
-    return [*(counts / (2 * _DAY_S)).tolist(), *[0.0] * (len(sightings) - len(times_s))]
+    return [*(counts / (2 * _DAY_S)).tolist(), *[0.0] * (len(digests) - len(times_s))]
 
 
-def _zone_s(a: Sighting, b: Sighting, apart_s: float) -> float:
+def _zone_s(a: RecordDigest, b: RecordDigest, apart_s: float) -> float:
     """The difference of time zones that leaves least to explain: the stated one, or any multiple of half an hour."""
     whole_s = max(-WIDEST_ZONE_S, min(round(apart_s / ZONE_STEP_S) * ZONE_STEP_S, WIDEST_ZONE_S))
     stated_s = (b.utc_offset_s or 0) - (a.utc_offset_s or 0)
     return stated_s if abs(apart_s - stated_s) < abs(apart_s - whole_s) else whole_s
 
 
-def _link(sightings: Sequence[Sighting], first: int, second: int, rate_hz: float) -> Link | None:
-    a, b = sightings[first], sightings[second]
+def _link(digests: Sequence[RecordDigest], first: int, second: int, rate_hz: float) -> Link | None:
+    """None unless the two are alike enough. `rate_hz` is how often the archive holds a record around that time."""
+    a, b = digests[first], digests[second]
     clock_a, clock_b, doubt_s = a.clock_s, b.clock_s, a.doubt_s + b.doubt_s
     apart_s = float("inf") if clock_a is None or clock_b is None else clock_b - clock_a
     if a.recorder == b.recorder and _follows(a, b, apart_s):
@@ -150,12 +154,10 @@ def _link(sightings: Sequence[Sighting], first: int, second: int, rate_hz: float
     elif abs(left_s) <= _ADRIFT_S:
         needs = _NEEDS_ADRIFT + _NEEDS_FOR_ZONE_ADRIFT * guessed + log1p(rate_hz * zones * _ADRIFT_S)
     else:
-        needs = _NEEDS_NO_CLOCK + log1p(len(sightings) / 100)
+        needs = _NEEDS_NO_CLOCK + log1p(len(digests) / 100)
     return Link(first, second, like.total - needs, False, 0) if like.total >= needs else None
 
 
-def _follows(a: Sighting, b: Sighting, apart_s: float) -> bool:
+def _follows(a: RecordDigest, b: RecordDigest, apart_s: float) -> bool:
     """A recorder often keeps the reclosure in a file of its own."""
-    opened = any(moment.kind == "breaker_open" for moment in a.moments)
-    closes = b.cause in ("energisation", "short_circuit", "inrush")
-    return bool(a.fault) and opened and closes and _SAME_INSTANT_S < apart_s <= _FOLLOWS_WITHIN_S
+    return bool(a.fault and a.opened() and b.cause != "quiet") and _SAME_INSTANT_S < apart_s <= _FOLLOWS_WITHIN_S

@@ -1,29 +1,29 @@
 """One incident's entry in the JSON document."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from os.path import commonprefix
 
 from gridsig.archive.incidents.account import fault_clauses, first_to_clear
-from gridsig.archive.incidents.clocks import Clocks, clocks
+from gridsig.archive.incidents.clocks import Clocks, clocks, within_zone_s
+from gridsig.archive.incidents.digest import RecordDigest
 from gridsig.archive.incidents.ends import End, Reread, find_ends
 from gridsig.archive.incidents.grouping import Gathering
-from gridsig.archive.incidents.location import Line, Location, line_of
+from gridsig.archive.incidents.location import LineDescription, Location, line_of
 from gridsig.archive.incidents.method import located
 from gridsig.archive.incidents.pair import paired
-from gridsig.archive.incidents.protection import Clearing, clearing, findings, moments_of
-from gridsig.archive.incidents.sighting import FAULT_CAUSES, Sighting
-from gridsig.core.document import Entry, finished, notice_entry
-from gridsig.core.findings import CAUSES, sentence
+from gridsig.archive.incidents.protection import Clearing, clearing, findings
+from gridsig.core.document import finished, notice_entry
+from gridsig.core.incident_entry import EndEntry, IncidentEntry, IncidentRecordEntry, LocationEntry, SequenceEventEntry
 from gridsig.core.messages import _
 from gridsig.core.record import Notice
 from gridsig.core.settings.layers import Settings
+from gridsig.core.story import FAULT_CAUSES, sentence
 
-_SAME_MOMENT_S = 0.02
+_SAME_INSTANT_S, _WRONG_CLOCK_S = 0.02, 1.0
 
 
-def incident(gathering: Gathering, reread: Reread, settings: Settings) -> Entry:
+def incident(gathering: Gathering, reread: Reread, settings: Settings) -> IncidentEntry:
     members = gathering.members
     ends = find_ends(members, gathering.onsets_s, reread, settings)
     line, terminals = line_of(ends, settings), [end.terminal for end in ends if end.terminal]
@@ -31,37 +31,42 @@ def incident(gathering: Gathering, reread: Reread, settings: Settings) -> Entry:
     location = located(ends, pair, line) if ends else Location(None)
     times, names = clocks(gathering, ends, pair), _end_names(ends)
     clearings = [clearing(end, times) for end in ends]
-    witnesses = [its for end in ends for its in end.members] + members
-    lead = min(
-        witnesses, key=lambda its: (its.cause == "quiet", CAUSES.index(its.cause) if its.cause in CAUSES else 99)
-    )
-    cause = "short_circuit" if location.share is not None and lead.cause in ("unknown", "remote_fault") else lead.cause
-    fault_type = _fault_type(ends, lead, location)
+    ends_first = [member for end in ends for member in end.members]
+    ends_first += [member for member in members if _end_number(member, ends) is None]
+    leading = min(ends_first, key=_precedence)
+    placed = location.share is not None
+    cause = "short_circuit" if placed and leading.cause in ("unknown", "remote_fault") else leading.cause
+    fault_type = _fault_type(ends, leading, location)
     found = list(findings(ends, names, clearings, location.on_line)) if cause in FAULT_CAUSES else []
-    if (len(ends) == 2 and (cause in FAULT_CAUSES or (location.on_line is not None and lead.waves))) or (
-        line.route and ends
-    ):
+    is_fault = cause in FAULT_CAUSES or (leading.is_wave_record and location.on_line is not None)
+    if (len(ends) == 2 and is_fault) or line.route:
         clauses = list(fault_clauses(fault_type, names, location, line, clearings))
     else:
-        clauses = lead.verdict[0]
-    clauses += [[each.message] for each in found]
+        clauses = leading.verdict[0]
+    clauses += [[finding.message] for finding in found]
     notices = [*line.notices, *location.notices, *_notices(gathering, ends, names, times)]
-    entry = {
-        "files": [its.file for its in members],
+    entry: IncidentEntry = {
+        "files": [member.file for member in members],
         "start": times.start,
         "text": sentence(clauses),
         "clauses": clauses,
         "cause": cause,
         "fault_type": fault_type,
-        "stations": list(dict.fromkeys(its.station for its in members if its.station)),
+        "stations": list(dict.fromkeys(member.station for member in members if member.station)),
         "location": _location(location, line, ends, names, clearings) if ends else None,
-        "findings": [notice_entry(each) for each in found],
-        "records": [_record(its, ends, times) for its in members],
-        "timeline": _timeline(members, ends, names, times),
-        "notices": [notice_entry(each) for each in notices],
-        "messages": {text: kept for its in members for text, kept in its.verdict[1].items()},
+        "findings": [notice_entry(finding) for finding in found],
+        "records": [_record(member, ends, times) for member in members],
+        "timeline": _timeline(ends_first, ends, names, times),
+        "notices": [notice_entry(notice) for notice in notices],
+        "messages": {text: message for member in members for text, message in member.verdict[1].items()},
     }
     return finished(entry)
+
+
+def _precedence(digest: RecordDigest) -> tuple[int, bool, bool, bool]:
+    """Sorts first the record that gives the incident its cause: a fault, or else what is known most surely."""
+    fault_rank = FAULT_CAUSES.index(digest.cause) if digest.cause in FAULT_CAUSES else len(FAULT_CAUSES)
+    return fault_rank, digest.cause == "quiet", digest.cause == "unknown", not digest.sure
 
 
 def _end_names(ends: Sequence[End]) -> list[str]:
@@ -78,95 +83,98 @@ def _end_names(ends: Sequence[End]) -> list[str]:
     return [re.split(r"[/\\]", file[shared:])[0] for file in files]
 
 
-def _fault_type(ends: Sequence[End], lead: Sighting, location: Location) -> str | None:
+def _fault_type(ends: Sequence[End], leading: RecordDigest, location: Location) -> str | None:
     """What the ends agree on; where they differ, what the current in the fault itself shows."""
-    seen = Counter(its.fault_type for end in ends if (its := end.fault_record) and its.fault_type)
-    agreed = next((kind for kind, count in seen.items() if count == 2), None)
-    return agreed or location.fault_type or next(iter(seen), lead.fault_type)
+    types = [digest.fault_type for end in ends if (digest := end.fault_record) and digest.fault_type]
+    if len(types) == 2 and types[0] == types[1]:
+        return types[0]
+    return location.fault_type or next(iter(types), leading.fault_type)
 
 
 def _location(
-    found: Location, line: Line, ends: Sequence[End], names: Sequence[str], times: Sequence[Clearing]
-) -> Entry:
-    length_km, route = found.length_km, line.route
-    km = found.share * length_km if found.share is not None and length_km else None
-    error_km = found.uncertainty * length_km if found.uncertainty is not None and length_km else None
-    first = first_to_clear(times) if found.on_line is not False else None
+    location: Location, line: LineDescription, ends: Sequence[End], names: Sequence[str], clearings: Sequence[Clearing]
+) -> LocationEntry:
+    route, km, error_km = line.route, location.km(location.share), location.km(location.uncertainty)
+    place = towers = search_towers = None
+    if route and km is not None:
+        place = route.place(km)
+        towers = list(route.towers_around(km, km)) if route.towers else None
+        search_towers = list(route.towers_around(km - error_km, km + error_km)) if route.towers and error_km else None
+    first = first_to_clear(clearings) if location.on_line is not False else None
     return {
-        "on_line": found.on_line,
-        "method": found.method,
+        "on_line": location.on_line,
+        "method": location.method,
         "uncertainty_km": error_km,
-        "uncertainty_pu": found.uncertainty,
-        "reason": found.reason,
+        "uncertainty_pu": location.uncertainty,
+        "reason": location.reason,
         "line": route.name if route else None,
-        "length_km": length_km,
+        "length_km": location.length_km,
         "line_source": line.source,
-        "place": route.place(km) if route and km is not None else None,
-        "towers": route.towers_around(km, km) if route and route.towers and km is not None else None,
-        "search_towers": route.towers_around(km - error_km, km + error_km)
-        if route and route.towers and km is not None and error_km
-        else None,
+        "place": place,
+        "towers": towers,
+        "search_towers": search_towers,
         "first_to_clear": None if first is None else names[first],
-        "ends": [_end(end, names[k], k, found, times[k]) for k, end in enumerate(ends)],
-        "details": found.details,
+        "ends": [_end(end, names[k], k, location, clearings[k]) for k, end in enumerate(ends)],
+        "details": location.details,
     }
 
 
-def _end(end: End, name: str, number: int, found: Location, times: Clearing) -> Entry:
-    share = None if found.share is None else 1 - found.share if number else found.share
-    fault = seen.fault if (seen := end.fault_record) else None
+def _end(end: End, name: str, number: int, location: Location, times: Clearing) -> EndEntry:
+    share = None if location.share is None else 1 - location.share if number else location.share
+    fault = end.fault_record.fault if end.fault_record else None
     return {
         "name": name,
         "station": end.members[0].station,
         "group": end.group,
-        "files": [its.file for its in end.members],
-        "distance_km": share * found.length_km if share is not None and found.length_km else None,
+        "files": [member.file for member in end.members],
+        "distance_km": location.km(share),
         "distance_pu": share,
-        "one_ended_km": fault and fault.distance_km,
-        "current_rms_a": fault and fault.current_a,
+        "one_ended_km": fault.distance_km if fault else None,
+        "current_rms_a": fault.current_a if fault else None,
         "trip_s": times.trip_s,
         "cleared_s": times.cleared_s,
         "breaker_time_s": times.breaker_time_s,
-        "poles_s": {pole.detail: pole.time_s for pole in times.poles},
+        "poles_s": times.poles_s,
         "reclosed_s": times.reclosed_s,
     }
 
 
-def _end_number(seen: Sighting, ends: Sequence[End]) -> int | None:
-    return next((k for k, end in enumerate(ends) if any(seen is its for its in end.members)), None)
+def _end_number(digest: RecordDigest, ends: Sequence[End]) -> int | None:
+    return next((k for k, end in enumerate(ends) if end.holds(digest)), None)
 
 
-def _record(seen: Sighting, ends: Sequence[End], times: Clocks) -> Entry:
-    clauses = seen.verdict[0]
+def _record(digest: RecordDigest, ends: Sequence[End], times: Clocks) -> IncidentRecordEntry:
+    clauses = digest.verdict[0]
     return {
-        "file": seen.file,
-        "station": seen.station,
-        "end": _end_number(seen, ends),
-        "start_s": times.starts_s[seen.file],
-        "clock_offset_s": times.offsets_s[seen.file],
-        "reference": seen is times.reference,
-        "cause": seen.cause,
+        "file": digest.file,
+        "station": digest.station,
+        "end": _end_number(digest, ends),
+        "start_s": times.starts_s[digest.file],
+        "clock_offset_s": times.offsets_s[digest.file],
+        "reference": digest is times.reference,
+        "cause": digest.cause,
         "text": sentence(clauses),
         "clauses": clauses,
     }
 
 
-def _timeline(members: Sequence[Sighting], ends: Sequence[End], names: Sequence[str], times: Clocks) -> list[Entry]:
-    """What several devices at one end all saw is told once."""
-    items: list[Entry] = []
-    told: dict[tuple[int | str, str, str], list[float]] = {}
-    for seen in [*(its for end in ends for its in end.members), *(m for m in members if _end_number(m, ends) is None)]:
-        number = _end_number(seen, ends)
-        for moment in moments_of(seen, times):
-            detail = "" if moment.kind == "trip" else moment.detail
-            earlier_s = told.setdefault((seen.file if number is None else number, moment.kind, detail), [])
-            if any(abs(moment.time_s - time_s) < _SAME_MOMENT_S for time_s in earlier_s):
-                continue
-            earlier_s.append(moment.time_s)
-            station = seen.name if number is None else names[number]
-            items.append({"time_s": moment.time_s, "station": station, "file": seen.file, "type": moment.kind,
-                          "group": moment.group, "detail": moment.detail})  # fmt: skip
-    return sorted(items, key=lambda item: item["time_s"])
+def _timeline(
+    members: Sequence[RecordDigest], ends: Sequence[End], names: Sequence[str], times: Clocks
+) -> list[SequenceEventEntry]:
+    """What several devices at one end all saw is listed once."""
+    timeline: list[SequenceEventEntry] = []
+    listed: dict[tuple[int | str, str, str], list[float]] = {}
+    for digest in members:
+        number = _end_number(digest, ends)
+        place, station = (digest.file, digest.name) if number is None else (number, names[number])
+        for event in digest.sequence:
+            time_s = event.time_s + times.starts_s[digest.file]
+            earlier_s = listed.setdefault((place, event.type, "" if event.type == "trip" else event.detail), [])
+            if all(abs(time_s - other_s) >= _SAME_INSTANT_S for other_s in earlier_s):
+                earlier_s.append(time_s)
+                timeline.append({"time_s": time_s, "station": station, "file": digest.file, "type": event.type,
+                                 "group": event.group, "detail": event.detail})  # fmt: skip
+    return sorted(timeline, key=lambda event: event["time_s"])
 
 
 def _notices(gathering: Gathering, ends: Sequence[End], names: Sequence[str], times: Clocks) -> Iterator[Notice]:
@@ -175,7 +183,7 @@ def _notices(gathering: Gathering, ends: Sequence[End], names: Sequence[str], ti
             message = _("The current transformers at {end} seem reversed; their currents were turned round.", end=name)
             yield Notice("reversed-currents", message)
     for file, offset_s in times.offsets_s.items() if len(gathering.members) > 1 else ():
-        if offset_s is None or abs(offset_s - round(offset_s / 900) * 900) > 1:
+        if offset_s is None or abs(within_zone_s(offset_s)) > _WRONG_CLOCK_S:
             message = _("The clock of {file} disagrees; it was matched by the event itself.", file=file)
             yield Notice("clock-wrong", message)
     for file in gathering.doubtful:

@@ -3,7 +3,7 @@
 import numpy as np
 from msgspec import Struct
 
-from gridsig.archive.incidents.terminal import Terminal
+from gridsig.archive.incidents.terminal_waveforms import TerminalWaveforms
 from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.core.copying import replace
 from gridsig.core.settings.route import CABLE_SPEED_PU, Route, Section
@@ -14,7 +14,7 @@ _ZERO_SUSCEPTANCE = {"overhead": 0.62, "cable": 1.0}  # Over the positive sequen
 _BALANCED, _LEAKING = 0.15, 0.1
 
 
-class Stretch(Struct, frozen=True):
+class ModalSection(Struct, frozen=True):
     """A uniform part of the line, with its whole impedance and susceptance in the modes α, β and earth."""
 
     share: float
@@ -23,54 +23,54 @@ class Stretch(Struct, frozen=True):
 
 
 class LineModel(Struct, frozen=True):
-    stretches: tuple[Stretch, ...]
+    sections: tuple[ModalSection, ...]
     reactor_siemens: float = 0.0
     """At each end, inside the current transformers."""
 
     @property
     def z1_ohm(self) -> complex:
-        return complex(sum(stretch.ohms[0] for stretch in self.stretches))
+        return complex(sum(section.ohms[0] for section in self.sections))
 
     def reversed(self) -> "LineModel":
-        return replace(self, stretches=self.stretches[::-1])
+        return replace(self, sections=self.sections[::-1])
 
     def along(
         self, volts: ComplexArray, amps: ComplexArray, shares: FloatArray, orders: FloatArray
     ) -> tuple[ComplexArray, ComplexArray]:
         """V(x) = V·cosh γx − I·Zc·sinh γx, and I(x) likewise, by place, mode and frequency.
 
-        `orders` are the frequencies over the nominal one. The end stretches reach beyond the line.
+        `orders` are the frequencies over the nominal one. The end sections reach beyond the line.
         """
         amps = amps + 1j * self.reactor_siemens / np.maximum(orders, 0.3) * volts
         start = 0.0
-        for k, stretch in enumerate(self.stretches):
-            limits = (0 if k else -np.inf), (1 if k < len(self.stretches) - 1 else np.inf)
-            part = np.clip((shares - start) / stretch.share, *limits)[:, None, None]
-            z = part * (stretch.ohms.real[:, None] + 1j * stretch.ohms.imag[:, None] * orders)
-            y = part * 1j * stretch.siemens[:, None] * orders
+        for k, section in enumerate(self.sections):
+            limits = (0 if k else -np.inf), (1 if k < len(self.sections) - 1 else np.inf)
+            part = np.clip((shares - start) / section.share, *limits)[:, None, None]
+            z = part * (section.ohms.real[:, None] + 1j * section.ohms.imag[:, None] * orders)
+            y = part * 1j * section.siemens[:, None] * orders
             angle = np.sqrt(z * y) + 1e-12
             cosh, sinhc = np.cosh(angle), np.sinh(angle) / angle
             volts, amps = cosh * volts - z * sinhc * amps, cosh * amps - y * sinhc * volts
-            start += stretch.share
+            start += section.share
         return volts, amps
 
 
 class LoadState(Struct, frozen=True):
-    """What the two ends' power flows give, with no common clock."""
+    """What the power flows at the two ends show before the fault. It needs no common clock."""
 
     imbalance: float
     """The active power that is not accounted for, over the apparent power."""
     susceptance_s: float
     """Net of any reactors."""
     turn: float | None
-    """The angle that brings the far end's phasors onto the near end's clock, by the current that passes through."""
+    """The angle in radians that puts the far end's phasors on the near end's clock; None if the load is too small."""
 
     @property
     def balanced(self) -> bool:
         return self.imbalance < _BALANCED
 
 
-def load_state(near: Terminal, far: Terminal, z1_ohm: complex | None) -> LoadState:
+def load_state(near: TerminalWaveforms, far: TerminalWaveforms, z1_ohm: complex | None) -> LoadState:
     """A π section: S₁ + S₂ = 3·|I|²·Z − j·3·B·(|V₁|² + |V₂|²)/2, where I is the same from both ends."""
     (v1, i1), (v2, i2) = near.positive, far.positive
     susceptance_s, z = 0.0, z1_ohm or 0j
@@ -85,11 +85,10 @@ def load_state(near: Terminal, far: Terminal, z1_ohm: complex | None) -> LoadSta
     return LoadState(imbalance, susceptance_s, float(np.angle(-through / back)))
 
 
-def in_step(near: Terminal, far: Terminal) -> tuple[Terminal, Terminal]:
-    """Both at one frequency, and without the phase in which a tree or a weak arc was drawing power already."""
+def in_step(near: TerminalWaveforms, far: TerminalWaveforms) -> tuple[TerminalWaveforms, TerminalWaveforms]:
+    """Both ends at one frequency, with the phase marked in which a tree or a weak arc already drew power."""
     far = replace(far, frequency_hz=near.frequency_hz)
-    watts = sum((its.load[:3] * its.load[3:].conj()).real / 2 for its in (near, far))
-    lost = np.asarray(watts)
+    lost = np.add(*((end.load[:3] * end.load[3:].conj()).real / 2 for end in (near, far)))
     phase, others = int(lost.argmax()), np.sort(np.abs(lost))[1]
     if lost[phase] < max(_LEAKING * abs(near.power) / 3, 4 * others):
         return near, far
@@ -110,16 +109,16 @@ def line_model(line: LineSettings, route: Route | None, load: LoadState, hertz: 
     elif load.balanced and not stated and load.susceptance_s < 30 * natural:
         siemens, source = siemens * load.susceptance_s / natural, "load"
     length_km = sum(section.length_km for section in sections)
-    stretches = []
+    modal_sections = []
     for section, b in zip(sections, siemens, strict=True):
         z1 = section.z1_ohm or 0j
         ohms, modes = np.array([z1, z1, section.z0_ohm or 3 * z1]), np.array([1, 1, _ZERO_SUSCEPTANCE[section.kind]])
-        stretches.append(Stretch(section.length_km / length_km, ohms, b * modes))
-    return LineModel(tuple(stretches), reactor), source
+        modal_sections.append(ModalSection(section.length_km / length_km, ohms, b * modes))
+    return LineModel(tuple(modal_sections), reactor), source
 
 
 def _susceptance_s(section: Section, hertz: float) -> float:
-    """X·B = (ω·length/speed)², since waves on any line travel at 1/√(LC)."""
+    """In siemens, unless stated from X·B = (ω·length/speed)², since waves on any line travel at 1/√(LC)."""
     if section.susceptance_us is not None:
         return section.susceptance_us * 1e-6
     speed = _LIGHT_KM_S * (CABLE_SPEED_PU if section.kind == "cable" else _AERIAL_SPEED_PU)

@@ -1,8 +1,7 @@
 """Where the fault is, how well that is known, and the line's data that it rests on."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import fields
-from typing import Any
+from collections import ChainMap
+from collections.abc import Sequence
 
 import numpy as np
 from msgspec import Struct, field
@@ -11,6 +10,7 @@ from gridsig.archive.incidents.ends import End
 from gridsig.archive.incidents.pair import Pair
 from gridsig.archive.incidents.phasor_location import PhasorPlace, locate
 from gridsig.core.copying import replace
+from gridsig.core.incident_entry import LocationDetailsEntry, LocationMethod
 from gridsig.core.messages import _
 from gridsig.core.record import Notice
 from gridsig.core.settings.layers import Settings
@@ -23,18 +23,18 @@ _SHORTEST_CYCLES = 0.9
 _SAME_DATA = 0.1
 
 
-class Line(Struct, frozen=True):
+class LineDescription(Struct, frozen=True):
     data: LineSettings
     route: Route | None = None
     """From the near end, where a network file has the line."""
     source: str | None = None
     """The file that supplied data which the settings did not."""
-    notices: tuple[Notice, ...] = ()
+    notices: Sequence[Notice] = ()
 
 
 class Location(Struct, frozen=True):
     on_line: bool | None
-    method: str | None = None
+    method: LocationMethod | None = None
     share: float | None = None
     """Of the line's length, from the near end."""
     uncertainty: float | None = None
@@ -43,39 +43,43 @@ class Location(Struct, frozen=True):
     reason: str | None = None
     """Why there is no distance."""
     fault_type: str | None = None
-    details: Mapping[str, Any] = field(default_factory=dict)
-    """The method's own figures, for the JSON."""
+    details: LocationDetailsEntry = field(default_factory=LocationDetailsEntry)
     notices: Sequence[Notice] = ()
 
+    def km(self, share: float | None) -> float | None:
+        return share * self.length_km if share is not None and self.length_km else None
 
-def line_of(ends: Sequence[End], settings: Settings) -> Line:
+
+def line_of(ends: Sequence[End], settings: Settings) -> LineDescription:
     """The user's settings for either end, over what either end's files state."""
-    own, stated, source = [], [], None
+    given, stated, source = [], [], None
     for end in ends:
-        its = settings.for_record(end.members[0].file, end.members[0].station)
-        own.append(its.section("line", LineSettings, end.group))
-        if end.terminal and (data := line_data(end.terminal.record, its, end.terminal.group)).stated:
+        end_settings = settings.for_record(end.members[0].file, end.members[0].station)
+        given.append(end_settings.section("line", LineSettings, end.group))
+        if end.terminal and (data := line_data(end.terminal.record, end_settings, end.terminal.group)).stated:
             stated.append(data.line)
             source = source or data.stated.source
-    values: dict[str, Any] = {
-        its.name: next((value for line in (*own, *stated) if (value := getattr(line, its.name)) is not None), None)
-        for its in fields(LineSettings)
-    }
-    notices = []
-    for first, second in (lines for lines in (own, stated) if len(lines) == 2):
-        if first.z1_ohm and second.z1_ohm and abs(first.z1_ohm / second.z1_ohm - 1) > _SAME_DATA:
-            message = _(
-                "The two ends give the line {first:.1f} and {second:.1f} ohm; the first was taken.",
-                first=abs(first.z1_ohm),
-                second=abs(second.z1_ohm),
-            )
-            notices.append(Notice("line-data-differ", message))
-    routes = (it.route.reversed() if k else it.route for k, end in enumerate(ends) if (it := end.line_end(settings)))
-    return Line(LineSettings(**values), next(routes, None), source, tuple(notices[:1]))
+    values = [{name: value for name, value in vars(line).items() if value is not None} for line in (*given, *stated)]
+    merged = LineSettings(**ChainMap(*values))
+    line_ends = enumerate(end.line_end(settings) for end in ends)
+    routes = (line_end.route.reversed() if k else line_end.route for k, line_end in line_ends if line_end)
+    return LineDescription(merged, next(routes, None), source, _disagreement(given) or _disagreement(stated))
 
 
-def from_phasors(pair: Pair, line: Line) -> Location:
-    details: dict[str, Any] = {"differential_pu": pair.differential}
+def _disagreement(lines: Sequence[LineSettings]) -> list[Notice]:
+    ohms = [line.z1_ohm for line in lines if line.z1_ohm]
+    if len(ohms) < 2 or abs(ohms[0] / ohms[1] - 1) <= _SAME_DATA:
+        return []
+    message = _(
+        "The two ends give the line {first:.1f} and {second:.1f} ohm; the first was taken.",
+        first=abs(ohms[0]),
+        second=abs(ohms[1]),
+    )
+    return [Notice("line-data-differ", message)]
+
+
+def from_phasors(pair: Pair, line: LineDescription) -> Location:
+    details: LocationDetailsEntry = {"differential_pu": pair.differential}
     # What was timed may be the opening of a line that was faulted all along, and that looks like a through current.
     on_line = None if pair.on_line is False and pair.near.terminal.leaking is not None else pair.on_line
     found = Location(on_line, length_km=line.data.length_km, details=details, notices=_load_notices(pair))
@@ -92,18 +96,18 @@ def from_phasors(pair: Pair, line: Line) -> Location:
     if not -_BEYOND_AN_END - place.uncertainty <= place.share <= 1 + _BEYOND_AN_END + place.uncertainty:
         return replace(found, reason=_("no place on the line fits both ends; check the line data and the ratios"))
     window_s = pair.window[[0, -1]] / pair.near.terminal.frequency_hz
-    details |= {
+    details = details | {
         "estimates": [{"name": e.name, "distance_pu": e.share, "error_pu": e.error} for e in place.estimates],
         "fault_resistance_ohm": place.fault_ohm,
         "window_start_s": window_s[0],
         "window_end_s": window_s[1],
-        "susceptance_us": 1e6 * sum(stretch.siemens[0] for stretch in pair.model.stretches),
+        "susceptance_us": 1e6 * sum(section.siemens[0] for section in pair.model.sections),
         "susceptance_source": pair.susceptance_source,
         "series_capacitor_at": place.capacitor_at,
     }
     return replace(
         found, method="two_ended", share=float(np.clip(place.share, 0, 1)), uncertainty=place.uncertainty,
-        notices=[*found.notices, *_capacitor_notices(pair, place, line)],
+        details=details,        notices=[*found.notices, *_capacitor_notices(pair, place, line)],
     )  # fmt: skip
 
 
@@ -122,7 +126,7 @@ def _load_notices(pair: Pair) -> list[Notice]:
     return [Notice("load-unbalanced", message)]
 
 
-def _capacitor_notices(pair: Pair, place: PhasorPlace, line: Line) -> list[Notice]:
+def _capacitor_notices(pair: Pair, place: PhasorPlace, line: LineDescription) -> list[Notice]:
     if place.capacitor_at and line.data.series_capacitor_ohm:
         message = _("The line has a series capacitor; the distance avoids the voltage across it.")
     elif place.capacitor_at:
@@ -137,23 +141,26 @@ def _capacitor_notices(pair: Pair, place: PhasorPlace, line: Line) -> list[Notic
     return [Notice("series-capacitor", message)]
 
 
-def from_entries(ends: Sequence[End], line: Line) -> Location:
-    """From what each end's analysis found alone."""
-    faults = [(k, seen.fault) for k, end in enumerate(ends) if (seen := end.fault_record) and seen.fault]
-    directions = [fault.direction for _k, fault in faults]
-    on_line = False if "reverse" in directions else True if directions == ["forward"] * 2 else None
-    placed = [(k, fault) for k, fault in faults if fault.distance_pu is not None]
-    if on_line is False or not placed:
-        reason = next((fault.distance_reason for _k, fault in faults if on_line is not False), None)
-        return Location(on_line, length_km=line.data.length_km, reason=reason)
-    k, fault = min(placed, key=lambda each: each[1].uncertainty_pu or each[1].distance_pu or 0)
-    share = fault.distance_pu or 0
-    length_km = line.data.length_km or (fault.distance_km / share if fault.distance_km and share else None)
+def from_entries(ends: Sequence[End], line: LineDescription) -> Location:
+    """From what each end's analysis found alone: the better distance of the two, if either has one."""
+    faults = {k: digest.fault for k, end in enumerate(ends) if (digest := end.fault_record) and digest.fault}
+    directions, length_km = [fault.direction for fault in faults.values()], line.data.length_km
+    if "reverse" in directions:
+        return Location(False, length_km=length_km)
+    on_line = True if directions == ["forward"] * 2 else None
+    shares = {k: fault.distance_pu for k, fault in faults.items() if fault.distance_pu is not None}
+    if not shares:
+        reason = next((fault.distance_reason for fault in faults.values()), None)
+        return Location(on_line, length_km=length_km, reason=reason)
+    best = min(shares, key=lambda k: faults[k].uncertainty_pu or shares[k])
+    fault, share = faults[best], shares[best]
+    length_km = length_km or (fault.distance_km / share if fault.distance_km and share else None)
     if length_km and fault.distance_km is not None:
         share = fault.distance_km / length_km
     uncertainty = fault.uncertainty_km / length_km if fault.uncertainty_km and length_km else fault.uncertainty_pu
-    if on_line is None and uncertainty and not 1 - uncertainty <= share <= 1 + uncertainty:
+    if on_line is None and uncertainty and abs(share - 1) > uncertainty:
         on_line = share < 1
     if on_line is False:
-        return Location(on_line, length_km=length_km)
-    return Location(on_line, "one_ended", 1 - share if k else share, uncertainty, length_km)
+        return Location(False, length_km=length_km)
+    share = max(min(share, 1) if len(ends) == 2 else share, 0)  # No end is given a negative distance.
+    return Location(on_line, "one_ended", 1 - share if best else share, uncertainty, length_km)

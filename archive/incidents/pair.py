@@ -7,33 +7,32 @@ from msgspec import Struct
 
 from gridsig.archive.incidents.line_model import LineModel, LoadState, line_model, load_state
 from gridsig.archive.incidents.profiles import REACH_CYCLES, TO_PHASES, Profile, Spectra, instants, rms, spectra
-from gridsig.archive.incidents.terminal import Terminal
+from gridsig.archive.incidents.terminal_waveforms import TerminalWaveforms
 from gridsig.core.arrays import FloatArray
 from gridsig.core.settings.route import Route
 from gridsig.core.settings.sections import LineSettings
 
-_INSIDE, _OUTSIDE = 0.2, 0.15
-"""The differential current, over the sum of the two ends' sizes."""
+_INSIDE, _OUTSIDE = 0.2, 0.15  # Limits of `Pair.differential`.
 _LEAST_CHANGE = 0.05  # Of the load.
 _LONGEST_CYCLES = 2.5
 _FAULTED_PHASE, _EARTHED = 0.3, 0.1  # Of the largest phase's differential current.
 _MIDDLE = np.array([0.5])
 
 
-class Side(Struct, frozen=True):
-    terminal: Terminal
+class TerminalSpectra(Struct, frozen=True):
+    terminal: TerminalWaveforms
     whole: Spectra
     added: Spectra
 
 
 class Pair(Struct, frozen=True, dict=True):
-    near: Side
-    far: Side
+    near: TerminalSpectra
+    far: TerminalSpectra
     model: LineModel
     load: LoadState
     susceptance_source: str
     lag_s: float
-    """When the instant that the far record calls the onset comes after the near record's."""
+    """The true time from the near record's onset to the far record's."""
     fed_cycles: float
     """For how long both ends feed the fault."""
 
@@ -55,6 +54,7 @@ class Pair(Struct, frozen=True, dict=True):
 
     @property
     def differential(self) -> float:
+        """The differential current over the restraint current: 1 for a fault on the line, 0 for one outside."""
         near, far = (amps[:2] for amps in self._currents)
         return rms(near + far) / max(rms(near) + rms(far), 1e-9)
 
@@ -93,7 +93,7 @@ class Pair(Struct, frozen=True, dict=True):
         return phases.replace("AC", "CA") + ("G" if earthed else "")
 
 
-def paired(near: Terminal, far: Terminal, line: LineSettings, route: Route | None) -> Pair:
+def paired(near: TerminalWaveforms, far: TerminalWaveforms, line: LineSettings, route: Route | None) -> Pair:
     """The onsets align the ends to within half a cycle, and the load before the fault does the rest."""
     hertz, capacitor = near.frequency_hz, line.series_capacitor_ohm or 0
     load = load_state(near, far, line.z1_ohm and line.z1_ohm - 1j * capacitor)
@@ -102,16 +102,16 @@ def paired(near: Terminal, far: Terminal, line: LineSettings, route: Route | Non
     lag = -turn / (2 * np.pi)
     whole, added = spectra(far, hertz)
     return Pair(
-        Side(near, *spectra(near, hertz)), Side(far, whole.delayed(lag), added.delayed(lag)), model, load, source,
-        lag / hertz, min(near.fed_s * hertz, far.fed_s * hertz + lag),
+        TerminalSpectra(near, *spectra(near, hertz)), TerminalSpectra(far, whole.delayed(lag), added.delayed(lag)),
+        model, load, source, lag / hertz, min(near.fed_s * hertz, far.fed_s * hertz + lag),
     )  # fmt: skip
 
 
-def _turn(near: Terminal, far: Terminal, model: LineModel, capacitor: float) -> float:
-    """The angle that makes both ends agree on the voltage at the middle of the line."""
+def _turn(near: TerminalWaveforms, far: TerminalWaveforms, model: LineModel, capacitor: float) -> float:
+    """The angle in radians that makes both ends agree on the voltage at mid-line. `capacitor` is in ohms."""
     middles = []
-    for terminal, its in ((near, model), (far, model.reversed())):
+    for terminal, line in ((near, model), (far, model.reversed())):
         volts, amps = terminal.positive
         at_end = np.full((3, 1), volts + 0.5j * capacitor * amps), np.full((3, 1), amps)
-        middles.append(its.along(*at_end, _MIDDLE, np.ones(1))[0][0, 0, 0])
+        middles.append(line.along(*at_end, _MIDDLE, np.ones(1))[0][0, 0, 0])
     return float(np.angle(middles[0] / middles[1]))

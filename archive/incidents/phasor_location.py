@@ -18,8 +18,8 @@ from gridsig.core.settings.sections import LineSettings
 
 SHARES = np.linspace(-0.25, 1.25, 151)
 _AT_NEAR, _AT_FAR = 25, 125
-NINE_IN_TEN = 1.645
-# Standard errors, relative.
+_NINE_IN_TEN = 1.645  # A normal error is within this many standard deviations nine times in ten.
+# Standard errors, relative. They are sized for real records, and are wider than the simulated bank needs.
 _VOLTAGE_ERROR, _CURRENT_ERROR, _Z1_ERROR, _EARTH_LOOP_ERROR, _ANGLE_ERROR = 0.02, 0.03, 0.03, 0.08, 0.06
 _LEAST_ERROR, _EARTH_MODE_ERROR = 0.01, 0.12
 _Z1_DOUBT, _MISFIT = 0.05, 0.01  # What a correction of Z1 costs, against the misfit that it removes.
@@ -28,7 +28,7 @@ _PHASE_GAP, _EARTH_GAP, _GAP_DESPITE_LINE_SIDE, _SHORTEST_COMPENSATED_KM = 0.08,
 _CLEARLY_BETTER, _SETTLED_CYCLES = 1.5, 0.75
 
 
-class Estimate(Struct, frozen=True):
+class PhasorEstimate(Struct, frozen=True):
     name: Literal["both_voltages", "near_voltage", "far_voltage", "healthy_phases"]
     share: float
     error: float
@@ -46,20 +46,21 @@ class Estimate(Struct, frozen=True):
 class PhasorPlace(Struct, frozen=True):
     share: float
     uncertainty: float
-    estimates: Sequence[Estimate]
+    estimates: Sequence[PhasorEstimate]
     """Those that were used."""
     fault_ohm: float
     capacitor_at: Literal["near", "far", "both", "unknown"] | None
 
 
 def locate(pair: Pair, line: LineSettings) -> PhasorPlace:
+    """The place and its uncertainty as shares of the line, and the fault's resistance in primary ohms."""
     fault_type = pair.fault_type
     last = pair.window[-1]
     # The fault's own equation holds only once the filter sees nothing from before it.
     settled = instants(max(min(_SETTLED_CYCLES, last - 0.25), 0), last)
     added, whole = pair.profiles(SHARES, pair.window, added=True), pair.profiles(SHARES, settled, added=False)
     feeds = whole if pair.load.balanced else pair.profiles(SHARES, settled, added=True)
-    loops, fault_amps = _loops(fault_type), np.add(*(its.amps for its in feeds))
+    loops, fault_amps = _loops(fault_type), np.add(*(feed.amps for feed in feeds))
     earth_loop = len(fault_type) == 2 and fault_type[1] == "G"
     if earth_loop:  # The aerial modes say as much of it, and their charging current is better known.
         fault_amps = fault_amps * np.array([1.5, 1.5, 0])[:, None]
@@ -73,12 +74,12 @@ def locate(pair: Pair, line: LineSettings) -> PhasorPlace:
     elif line.series_capacitor_ohm:
         used, capacitor_at = [replace(both, error=line.series_capacitor_ohm / abs(z1) / 2)], "unknown"
     elif earth_loop:
-        used[1:] = [_with_earth_misfit(its, *added, both.share) for its in used[1:]]
+        used[1:] = [_with_earth_misfit(estimate, *added, both.share) for estimate in used[1:]]
     share, error = _combined(used)
     k = int(np.abs(SHARES - share).argmin())
     volts, amps = loops @ whole[capacitor_at == "near"].volts[k], (loops @ fault_amps)[k]
     ohms = max(float(np.sum(volts * amps) / np.sum(amps**2)), 0) * (2 if len(loops) == 1 and not earth_loop else 1)
-    return PhasorPlace(share, NINE_IN_TEN * error, used, ohms, capacitor_at)
+    return PhasorPlace(share, _NINE_IN_TEN * error, used, ohms, capacitor_at)
 
 
 def _has_capacitor(gap: float, misfit: float, earth_loop: bool, line: LineSettings, pair: Pair) -> bool:
@@ -90,7 +91,7 @@ def _has_capacitor(gap: float, misfit: float, earth_loop: bool, line: LineSettin
         return line.series_capacitor_ohm > 0
     if (line.length_km or np.inf) < _SHORTEST_COMPENSATED_KM:
         return False
-    # One that lies behind an end says that this line's transformers are on the line's side.
+    # A capacitor behind an end shows that this line's voltage transformers are on its line side.
     if pair.capacitor_behind:
         return gap > _GAP_DESPITE_LINE_SIDE
     # Wrong data leave a gap too, but waveforms that still fit.
@@ -103,7 +104,7 @@ def _loops(fault_type: str) -> FloatArray:
     return rows if len(rows) == 1 else rows[:1] - rows[1:] if len(rows) == 2 else np.eye(3)[:2]
 
 
-def _least(left: FloatArray) -> tuple[float, int, float, float]:
+def _minimum(left: FloatArray) -> tuple[float, int, float, float]:
     """The share at which a residual, by place, is least; the nearest index; its size there and its slope."""
     k = int(np.clip(np.mean(left**2, axis=(1, 2)).argmin(), 1, len(SHARES) - 2))
     slope = (left[k + 1] - left[k - 1]) / (SHARES[2] - SHARES[0])
@@ -118,7 +119,7 @@ def _without(values: FloatArray, part: FloatArray) -> FloatArray:
     return left
 
 
-def _both_voltages(near: Profile, far: Profile, pair: Pair) -> Estimate:
+def _both_voltages(near: Profile, far: Profile, pair: Pair) -> PhasorEstimate:
     """Both ends must give the same aerial voltage at the fault. This needs neither Z0 nor the type of fault.
 
     A small delay between the ends is fitted too, which makes it the negative-sequence method of unsynchronised ends.
@@ -127,30 +128,32 @@ def _both_voltages(near: Profile, far: Profile, pair: Pair) -> Estimate:
     v1, v2, delay = near.volts[:, :2], far.volts[:, :2], (near.volts_rate + far.volts_rate)[:, :2]
     drops = v1 - v1[_AT_NEAR], v2 - v2[_AT_FAR]
     apart, by_z1 = _without(v1 - v2, delay), _without(drops[0] - drops[1], delay)
-    _share, k, _left, slope = _least(apart)
+    _share, k, _left, slope = _minimum(apart)
     by_share = np.gradient(apart, SHARES, axis=0)
     unseen = _without(by_z1, by_share)[k]
     prior = (_MISFIT * slope / _Z1_DOUBT) ** 2
     z1_error = -np.mean(unseen * apart[k]) / (np.mean(unseen**2) + prior)
-    share, k, left, slope = _least(apart + z1_error * by_z1)
+    share, k, left, slope = _minimum(apart + z1_error * by_z1)
     errors = [_VOLTAGE_ERROR * rms(v1[_AT_NEAR]), _VOLTAGE_ERROR * rms(v2[_AT_FAR]), _Z1_ERROR * rms(by_z1[k])]
     errors += [0.5 * left, *(max(_CURRENT_ERROR, min(pair.load.imbalance, 0.1)) * rms(drop[k]) for drop in drops)]
-    return Estimate("both_voltages", share, float(np.hypot(np.linalg.norm(errors) / slope, _LEAST_ERROR)), left / slope)
+    return PhasorEstimate(
+        "both_voltages", share, float(np.hypot(np.linalg.norm(errors) / slope, _LEAST_ERROR)), left / slope
+    )
 
 
-def _one_voltage(end: int, own: Profile, fault_amps: FloatArray, loops: FloatArray, earth_loop: bool) -> Estimate:
+def _one_voltage(end: int, own: Profile, fault_amps: FloatArray, loops: FloatArray, earth_loop: bool) -> PhasorEstimate:
     """The voltage at the fault is in phase with the sum of both ends' currents, whatever its resistance."""
     volts = loops @ own.volts
-    share, k, left, slope = _least(_without(volts, fault_amps))
+    share, k, left, slope = _minimum(_without(volts, fault_amps))
     reach = share - end
     errors = [_CURRENT_ERROR * reach, _VOLTAGE_ERROR * reach, _ANGLE_ERROR * rms(volts[k]) / slope, left / slope]
-    return Estimate(
+    return PhasorEstimate(
         "far_voltage" if end else "near_voltage", share, float(np.linalg.norm([*errors, _LEAST_ERROR])), left / slope,
         reach * (_EARTH_LOOP_ERROR if earth_loop else _Z1_ERROR),
     )  # fmt: skip
 
 
-def _with_earth_misfit(estimate: Estimate, near: Profile, far: Profile, share: float) -> Estimate:
+def _with_earth_misfit(estimate: PhasorEstimate, near: Profile, far: Profile, share: float) -> PhasorEstimate:
     """A parallel line or a wrong Z0 makes the ends disagree on the earth mode's voltage, and misleads an earth loop."""
     k, own = int(np.abs(SHARES - share).argmin()), near if estimate.name == "near_voltage" else far
     drop = max(map(rms, TO_PHASES @ (own.volts[_AT_FAR] - own.volts[_AT_NEAR])))
@@ -159,21 +162,21 @@ def _with_earth_misfit(estimate: Estimate, near: Profile, far: Profile, share: f
     )
 
 
-def _healthy_phases(near: Profile, far: Profile, fault_type: str, capacitor_ohm: float) -> Estimate | None:
+def _healthy_phases(near: Profile, far: Profile, fault_type: str, capacitor_ohm: float) -> PhasorEstimate | None:
     """The earth current induces a voltage in the healthy phases, whose capacitors stay linear."""
     if not fault_type.endswith("G"):
         return None
     rows = TO_PHASES[[k for k, phase in enumerate("ABC") if phase not in fault_type]]
     across = (near.charge - far.charge)[len(SHARES) // 2] * capacitor_ohm / 2
-    share, k, left, slope = _least(rows @ (near.volts - far.volts - across))
+    share, k, left, slope = _minimum(rows @ (near.volts - far.volts - across))
     induced = rows @ (near.volts[k] - near.volts[_AT_NEAR] - far.volts[k] + far.volts[_AT_FAR])
     errors = [_EARTH_MODE_ERROR * rms(induced), 0.3 * rms(rows @ across), left, 0.02 * slope]
-    return Estimate("healthy_phases", share, float(np.linalg.norm(errors)) / slope, left / slope)
+    return PhasorEstimate("healthy_phases", share, float(np.linalg.norm(errors)) / slope, left / slope)
 
 
 def _around_capacitor(
-    near: Estimate, far: Estimate, healthy: Estimate | None
-) -> tuple[list[Estimate], Literal["near", "far", "both", "unknown"]]:
+    near: PhasorEstimate, far: PhasorEstimate, healthy: PhasorEstimate | None
+) -> tuple[list[PhasorEstimate], Literal["near", "far", "both", "unknown"]]:
     """Nothing is known of the voltage across a capacitor whose varistor conducts, so go by the end that has none.
 
     An end that looks through one sees the fault too close, and the line's equation fits its waveforms worse.
@@ -182,22 +185,22 @@ def _around_capacitor(
     if gap < _PHASE_GAP:  # It was bypassed.
         return [near, far], "unknown"
     if healthy and healthy.error < gap / 2:
-        better = min(near, far, key=lambda its: abs(its.share - healthy.share))
+        better = min(near, far, key=lambda estimate: abs(estimate.share - healthy.share))
         if abs(better.share - healthy.share) > 2.5 * np.hypot(better.total_error, healthy.error):
             return [healthy], "both"
         return [better, healthy], "far" if better is near else "near"
-    better, worse = sorted((near, far), key=lambda its: (not -0.03 < its.share < 1.03, its.misfit))
+    better, worse = sorted((near, far), key=lambda estimate: (not -0.03 < estimate.share < 1.03, estimate.misfit))
     if worse.misfit > _CLEARLY_BETTER * better.misfit or not -0.03 < worse.share < 1.03:
         return [better], "far" if better is near else "near"
-    return [replace(better, error=float(np.hypot(better.error, gap / NINE_IN_TEN)))], "unknown"
+    return [replace(better, error=float(np.hypot(better.error, gap / _NINE_IN_TEN)))], "unknown"
 
 
-def _combined(estimates: Sequence[Estimate]) -> tuple[float, float]:
+def _combined(estimates: Sequence[PhasorEstimate]) -> tuple[float, float]:
     """Generalised least squares. A wrong impedance moves the two ends' own estimates apart, and so cancels."""
-    shares, errors, shared = np.array([(its.share, its.error, its.shared_error) for its in estimates]).T
+    shares, errors, shared = np.array([(e.share, e.error, e.shared_error) for e in estimates]).T
     inverse = np.linalg.inv(np.diag(errors**2) + np.outer(shared, shared))
     share = float(inverse.sum(axis=0) @ shares / inverse.sum())
     scatter = (shares - share) @ inverse @ (shares - share) / max(len(shares) - 1, 1)
     # The same transformers feed every estimate, so they gain less from each other than independent ones would.
-    error = np.sqrt(min(its.total_error for its in estimates) * inverse.sum() ** -0.5)
+    error = np.sqrt(min(estimate.total_error for estimate in estimates) * inverse.sum() ** -0.5)
     return share, float(error * np.sqrt(max(scatter, 1)))

@@ -8,7 +8,7 @@ import numpy as np
 from msgspec import Struct
 
 from gridsig.archive.incidents.line_model import LineModel
-from gridsig.archive.incidents.terminal import Terminal
+from gridsig.archive.incidents.terminal_waveforms import TerminalWaveforms
 from gridsig.core.arrays import ComplexArray, FloatArray
 
 CLARKE = np.array([[2, -1, -1], [0, np.sqrt(3), -np.sqrt(3)], [1, 1, 1]]) / 3
@@ -40,16 +40,18 @@ class Spectra(Struct, frozen=True):
     amps: ComplexArray
 
     def profile(self, model: LineModel, shares: FloatArray, cycles: FloatArray) -> Profile:
+        """At `shares` of the line's length from this end, and at `cycles` after the onset."""
         volts, amps = model.along(self.volts, self.amps, shares, ORDERS)
         turns = np.exp(2j * np.pi * ORDERS[:, None] * cycles)
-        return Profile(*((its @ turns).real for its in (volts, amps, 1j * ORDERS * volts, amps / (1j * ORDERS))))
+        quantities = volts, amps, 1j * ORDERS * volts, amps / (1j * ORDERS)
+        return Profile(*((spectrum @ turns).real for spectrum in quantities))
 
     def delayed(self, cycles: float) -> "Spectra":
         turns = np.exp(-2j * np.pi * ORDERS * cycles)
         return Spectra(self.volts * turns, self.amps * turns)
 
 
-def spectra(terminal: Terminal, hertz: float) -> tuple[Spectra, Spectra]:
+def spectra(terminal: TerminalWaveforms, hertz: float) -> tuple[Spectra, Spectra]:
     """Of all that was measured, and of what the fault added to the load. Time counts from the terminal's onset."""
     time_s, skew_s = terminal.time_s, terminal.skew_s[:, None]
     load = (terminal.load[:, None] * np.exp(2j * np.pi * terminal.frequency_hz * (time_s + skew_s))).real

@@ -1,15 +1,14 @@
-"""What one record's entry tells of its travelling waves, and what two such have in common."""
+"""The travelling waves of one record, and how those of two records compare."""
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
+from msgspec import Struct
 
-from gridsig.core.document import Entry
+from gridsig.core.entry import AnalysisEntry, events_of, is_wave
 from gridsig.core.record import CLOCK_ERRORS_S
-from gridsig.core.stated import StatedLine
 from gridsig.signals.front_timing import CLEAR_OF_NOISE, Front
 
 _NEARLY_FULL = 0.75
@@ -17,8 +16,7 @@ _ECHO_DELAYS_S, _MAIN_ECHOES, _SAME_DELAY_S = (100e-6, 4e-3), 3, 8e-6
 _ZONE_S, _LEAP_S = 900, 60
 
 
-@dataclass(frozen=True, slots=True)
-class WaveEnd:
+class WaveEnd(Struct, frozen=True):
     """The principal wave of one record."""
 
     start: datetime | None
@@ -29,12 +27,13 @@ class WaveEnd:
     current: bool
     step: Mapping[str, float]
     fronts: Sequence[Front]
-    line: StatedLine | None = None
-    """The length and wave speed in the record's own files, if they describe one line."""
+    length_km: float | None
+    wave_speed_pu: float | None
+    """These two as the record's own files state them, if they describe one line."""
 
     @classmethod
-    def of(cls, entry: Entry) -> "WaveEnd | None":
-        event = next((e for e in entry["events"] if e["type"] == "travelling_wave" and e.get("principal")), None)
+    def of(cls, entry: AnalysisEntry) -> "WaveEnd | None":
+        event = next((wave for wave in events_of(entry, is_wave) if wave["principal"]), None)
         if event is None or event["open_start"]:
             return None
         record = entry["record"]
@@ -47,8 +46,8 @@ class WaveEnd:
             event["quantity"] == "current",
             event["step"],
             [Front(**front) for front in event["fronts"]],
-            stated
-            and StatedLine(stated["source"], length_km=stated["length_km"], wave_speed_pu=stated["wave_speed_pu"]),
+            stated["length_km"] if stated else None,
+            stated["wave_speed_pu"] if stated else None,
         )
 
     @property
@@ -61,7 +60,7 @@ class WaveEnd:
         """Of the largest echoes, in order of time."""
         first_s, (soonest_s, latest_s) = self.fronts[self.main].time_s, _ECHO_DELAYS_S
         echoes = [front for front in self.fronts if soonest_s < front.time_s - first_s < latest_s]
-        return sorted(front.time_s - first_s for front in sorted(echoes, key=lambda its: -its.size)[:_MAIN_ECHOES])
+        return sorted(front.time_s - first_s for front in sorted(echoes, key=lambda echo: -echo.size)[:_MAIN_ECHOES])
 
 
 def same_echoes(a: WaveEnd, b: WaveEnd) -> bool:

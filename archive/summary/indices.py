@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import timedelta
 from math import fsum
-from typing import Any
 
-from gridsig.archive.summary.aggregation import NO_DATE, Seen, badness
+from gridsig.archive.summary.aggregation import NO_DATE, DatedEvent, seriousness
 from gridsig.signals.categories import LONG_S, LONG_TYPES, Extent, variation_categories
-from gridsig.signals.sag_tables import GRIDS, REGION_WEIGHTS, prodist_region
+from gridsig.signals.sag_tables import EN_50160_DIPS, EN_50160_SWELLS, PRODIST, REGION_WEIGHTS, prodist_region
 from gridsig.signals.sags import severity
+from gridsig.signals.summary_entry import CountedEventEntry, IndicesEntry
 
 SARFI_LEVELS_PCT = (90, 80, 70, 50, 10)
 _HALF_CYCLE_S = 0.008
@@ -18,40 +18,44 @@ _IMPACT_SPAN = timedelta(days=30)
 _SHORT_TYPES = {long: short for short, long in LONG_TYPES.items()}
 
 
-def indices(counted: Sequence[Seen], base: float | None, *, sliding: bool) -> dict[str, Any]:
-    """With `sliding`, for a period longer than a month, the impact factor is that of its worst 30 days."""
-    events = [_fields(seen) for seen in counted]
-    variations = [(seen, fields) for seen, fields in zip(counted, events, strict=True) if not seen.event.is_transient]
-    points = [(seen.event.magnitude_pu, seen.event.duration_s) for seen, _ in variations]
-    weights = [(seen, REGION_WEIGHTS.get(fields["prodist_region"], 0.0)) for seen, fields in variations]
+def indices(counted: Sequence[DatedEvent], base: float | None, *, sliding: bool) -> IndicesEntry:
+    """The impact factor is the weighted count over `base`. With `sliding` it is that of the worst 30 days."""
+    events = [_event_entry(dated) for dated in counted]
+    variations = [(dated, event) for dated, event in zip(counted, events, strict=True) if not dated.event.is_transient]
+    points = [(event["magnitude_pu"], event["duration_s"]) for _, event in variations]
+    weights = [(dated, REGION_WEIGHTS[region]) for dated, event in variations if (region := event["prodist_region"])]
     weighted = _worst_30_days(weights) if sliding else fsum(weight for _, weight in weights)
-    regions = Counter(fields["prodist_region"] for fields in events)
-    ranked = sorted(variations, key=lambda pair: (pair[1]["severity"] or 0, badness(pair[0])), reverse=True)
-    sags, swells = ([fields for seen, fields in ranked if seen.event.is_low == low] for low in (True, False))
+    regions = Counter(event["prodist_region"] for event in events)
+    ranked = sorted(variations, key=lambda pair: (pair[1]["severity"] or 0, seriousness(pair[0])), reverse=True)
+    sags, swells = ([event for dated, event in ranked if dated.event.is_low == low] for low in (True, False))
     return {
         "count": len(events),
-        "merged": sum(seen.stands_for - 1 for seen in counted),
-        "cut_short": sum(seen.event.cut_short for seen, _ in variations),
-        **{f"by_{key}": _tally(fields[key] for fields in events) for key in ("type", "class", "cause")},
+        "merged": sum(dated.stands_for - 1 for dated in counted),
+        "cut_short": sum(event["cut_short"] for _, event in variations),
+        "by_type": _tally(event["type"] for event in events),
+        "by_class": _tally(event["class"] for event in events),
+        "by_cause": _tally(event["cause"] for event in events),
         "sarfi": _sarfi(sags),
         "impact_factor": weighted / base if base else None,
         "weighted_count": weighted,
         "prodist_regions": {region: regions[region] for region in REGION_WEIGHTS},
-        **{name: grid.counts(points) for name, grid in GRIDS.items()},
+        "prodist": PRODIST.counts(points),
+        "en_50160_dips": EN_50160_DIPS.counts(points),
+        "en_50160_swells": EN_50160_SWELLS.counts(points),
         "worst": sags[:_MOST_SAGS] + swells[:_MOST_SWELLS],
         "events": events,
     }
 
 
-def _fields(seen: Seen) -> dict[str, Any]:
-    event = seen.event
+def _event_entry(dated: DatedEvent) -> CountedEventEntry:
+    event = dated.event
     level, seconds, varies = event.magnitude_pu, event.duration_s, not event.is_transient
-    extent = Extent(seconds, seconds * seen.nominal_hz, cut_short=False)
+    extent = Extent(seconds, seconds * dated.nominal_hz, cut_short=False)
     classes = variation_categories(_SHORT_TYPES.get(event.type, event.type), level, extent) if varies else None
     return {
-        "start": None if seen.record_start == NO_DATE else seen.start.isoformat(timespec="microseconds"),
+        "start": None if dated.record_start == NO_DATE else dated.start.isoformat(timespec="microseconds"),
         "type": event.type,
-        "class": classes.ieee_1159 if classes else event.type.replace("_", " "),
+        "class": (classes.ieee_1159 if classes else None) or event.type.replace("_", " "),
         "phases": event.phases.split("+"),
         "magnitude_pu": level,
         "duration_s": seconds,
@@ -64,8 +68,8 @@ def _fields(seen: Seen) -> dict[str, Any]:
         "source": event.source,
         "itic": classes.itic if classes else None,
         "prodist_region": prodist_region(level, seconds) if varies else None,
-        "stands_for": seen.stands_for,
-        "files": list(seen.files),
+        "stands_for": dated.stands_for,
+        "files": list(dated.files),
     }
 
 
@@ -73,24 +77,25 @@ def _tally(keys: Iterable[str]) -> dict[str, int]:
     return dict(Counter(keys).most_common())
 
 
-def _sarfi(sags: Sequence[dict[str, Any]]) -> dict[str, int]:
+def _sarfi(sags: Sequence[CountedEventEntry]) -> dict[str, int]:
+    """IEEE 1564: the sags of half a cycle to a minute that are under each level, or beyond each curve."""
     short = [sag for sag in sags if _HALF_CYCLE_S <= sag["duration_s"] <= LONG_S]
     return {
         **{str(pct): sum(sag["magnitude_pu"] < pct / 100 for sag in short) for pct in SARFI_LEVELS_PCT},
         "itic": sum(sag["itic"] == "below" for sag in short),
-        "semi": sum(sag["severity"] > 1 for sag in short),
+        "semi": sum((sag["severity"] or 0) > 1 for sag in short),
     }
 
 
-def _worst_30_days(weights: Sequence[tuple[Seen, float]]) -> float:
-    """Of events in time order. Those with no date cannot be placed, and are left out."""
-    dated = [(seen.start, weight) for seen, weight in weights if seen.record_start != NO_DATE]
+def _worst_30_days(weights: Sequence[tuple[DatedEvent, float]]) -> float:
+    """The largest sum of weights in 30 days. The events are in time order; those with no date are left out."""
+    placed = [(dated.start, weight) for dated, weight in weights if dated.record_start != NO_DATE]
     worst = total = 0.0
     first = 0
-    for start, weight in dated:
+    for start, weight in placed:
         total += weight
-        while start.date() - dated[first][0].date() >= _IMPACT_SPAN:
-            total -= dated[first][1]
+        while start.date() - placed[first][0].date() >= _IMPACT_SPAN:
+            total -= placed[first][1]
             first += 1
         worst = max(worst, total)
     return worst

@@ -24,10 +24,10 @@ class Calendar(Struct, frozen=True):
     def checked(cls, by: str, first: str | date | None, last: str | date | None) -> "Calendar":
         if by not in PERIODS:
             raise UsageError("bad-period", _("no period {by!r}; choose from {known}", by=by, known=", ".join(PERIODS)))
-        made = cls(by, _days(first)[0] if first else None, _days(last)[1] if last else None)
-        if made.first and made.last and made.first > made.last:
-            raise UsageError("bad-period", _("the first day, {first}, is after the last", first=str(made.first)))
-        return made
+        calendar = cls(by, _days(first)[0] if first else None, _days(last)[1] if last else None)
+        if calendar.first and calendar.last and calendar.first > calendar.last:
+            raise UsageError("bad-period", _("the first day, {first}, is after the last", first=str(calendar.first)))
+        return calendar
 
     def name(self, record_start: datetime, moment: datetime) -> str | None:
         """The period of a moment in a record; None if it is not asked for."""

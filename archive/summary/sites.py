@@ -1,27 +1,27 @@
 """One measuring point, and what its records have shown."""
 
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 from math import sqrt
 from statistics import median
-from typing import Any
 
-from gridsig.archive.summary.aggregation import Seen, aggregated, stuck_starts
+from msgspec import Struct, field
+
+from gridsig.archive.summary.aggregation import DatedEvent, aggregated, stuck_starts
 from gridsig.archive.summary.indices import indices
 from gridsig.archive.summary.periods import UNDATED, Calendar
+from gridsig.core.entry import PqGroupEntry
 from gridsig.core.messages import _
 from gridsig.signals.sag_tables import impact_base
+from gridsig.signals.summary_entry import SiteEntry
 
 _CLASS_EDGES_KV = (69, 230)
 _RUNS_LOW = 0.95  # A bus at this share of its nominal voltage is still in its normal band.
 _OTHER_LEVEL = 1.35
 
 
-@dataclass
-class Site:
+class Site(Struct, dict=True):
     station: str
     group: str
     devices: set[str] = field(default_factory=set)
@@ -31,18 +31,18 @@ class Site:
     records: Counter[str] = field(default_factory=Counter)
     disconnections: Counter[str] = field(default_factory=Counter)
     """These two by period."""
-    events: list[Seen] = field(default_factory=list)
+    events: list[DatedEvent] = field(default_factory=list)
 
-    def takes(self, device: str, group: Mapping[str, Any]) -> bool:
+    def matches(self, device: str, group: PqGroupEntry) -> bool:
         """Another device that has the same names at another voltage measures another bus."""
-        level = level_kv(group)
+        level = _level_kv(group)
         if device in self.devices or not level or not self.levels_kv:
             return True
         return 1 / _OTHER_LEVEL < level / self.levels_kv[0] < _OTHER_LEVEL
 
-    def note(self, device: str, group: Mapping[str, Any]) -> None:
+    def add_level(self, device: str, group: PqGroupEntry) -> None:
         self.devices.add(device)
-        if level := level_kv(group):
+        if level := _level_kv(group):
             self.levels_kv.append(level)
             self.declared_kv = level if group["reference_source"] == "declared" else self.declared_kv
 
@@ -57,13 +57,13 @@ class Site:
             return given_kv
         return round(self.declared_kv, 3) if self.declared_kv else _classed_kv(measured)
 
-    def fields(self, calendar: Calendar, window_s: float, nominal_kv: float | None) -> dict[str, Any]:
+    def entry(self, calendar: Calendar, window_s: float, nominal_kv: float | None) -> SiteEntry:
         nominal_kv = self._class_kv(nominal_kv)
         base = impact_base(nominal_kv) if nominal_kv else None
-        periods: dict[str, list[Seen]] = {name: [] for name in (*self.records, *self.disconnections)}
-        for seen in aggregated(self.events, window_s, self.stuck):
-            if name := calendar.name(seen.record_start, seen.start):
-                periods.setdefault(name, []).append(seen)
+        periods: dict[str, list[DatedEvent]] = {name: [] for name in (*self.records, *self.disconnections)}
+        for dated in aggregated(self.events, window_s, self.stuck):
+            if name := calendar.name(dated.record_start, dated.start):
+                periods.setdefault(name, []).append(dated)
         return {
             "station": self.station,
             "group": self.group,
@@ -71,18 +71,23 @@ class Site:
             "impact_base": base,
             "impact_reason": None if base else _why_no_base(nominal_kv),
             "periods": [
-                {"period": name, "records": self.records[name], "disconnections": self.disconnections[name]}
-                | indices(own, None if name == UNDATED else base, sliding=calendar.by in ("year", "all"))
-                for name, own in sorted(periods.items())
+                {
+                    "period": name,
+                    "records": self.records[name],
+                    "disconnections": self.disconnections[name],
+                    **indices(events, None if name == UNDATED else base, sliding=calendar.by in ("year", "all")),
+                }
+                for name, events in sorted(periods.items())
             ],
         }
 
 
-def level_kv(group: Mapping[str, Any]) -> float | None:
+def _level_kv(group: PqGroupEntry) -> float | None:
+    """Between phases; None unless the values are primary volts."""
     if group["unit"] != "V" or group["secondary"] or not group["reference_v"]:
         return None
     declared_alone = group["reference_source"] == "declared" and len(group["phases"]) == 1
-    return float(group["reference_v"]) / 1e3 * (1 if group["line_to_line"] or declared_alone else sqrt(3))
+    return group["reference_v"] / 1e3 * (1 if group["line_to_line"] or declared_alone else sqrt(3))
 
 
 def _classed_kv(measured: float | None) -> float | None:

@@ -2,22 +2,22 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from datetime import datetime
+from math import inf
 from pathlib import PureWindowsPath
-from typing import Any
 
-from gridsig.archive.summary.aggregation import NO_DATE, Seen
+from gridsig.archive.summary.aggregation import NO_DATE, DatedEvent
 from gridsig.archive.summary.periods import Calendar
 from gridsig.archive.summary.sites import Site
 from gridsig.core.copying import replace
-from gridsig.core.document import Entry
+from gridsig.core.entry import AnalysisEntry, Entry, PqGroupEntry
 from gridsig.core.errors import UsageError
 from gridsig.core.messages import N_, _, ngettext
 from gridsig.core.version import SCHEMA_VERSION, VERSION
 from gridsig.signals.case_peaks import Cases, is_simulation
-from gridsig.signals.joined_events import joined_events
+from gridsig.signals.joined_events import Joined, joined_events
 from gridsig.signals.sag_tables import GRIDS
+from gridsig.signals.summary_entry import SiteEntry, SummaryHead
 
 AGGREGATION_S = 180.0
 _MOST_NAMED = 3
@@ -37,24 +37,21 @@ _REMARKS = {
 }
 
 
-@dataclass
 class Summary:
-    calendar: Calendar = field(default_factory=Calendar)
-    aggregation_s: float = AGGREGATION_S
-    nominal_kv: float | None = None
-    records: int = 0
-    """Those that are counted."""
-    _cases: Cases = field(default_factory=Cases)
-    _sites: dict[tuple[str, str], list[Site]] = field(default_factory=dict)
-    _fingerprints: set[int] = field(default_factory=set)
-    _remarks: Counter[str] = field(default_factory=Counter)
-    _examples: dict[str, list[str]] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        if not 0 <= self.aggregation_s < float("inf"):
+    def __init__(
+        self, calendar: Calendar, aggregation_s: float = AGGREGATION_S, nominal_kv: float | None = None
+    ) -> None:
+        if not 0 <= aggregation_s < inf:
             raise UsageError("bad-setting", _("the time of aggregation must be 0 s or more"))
-        if self.nominal_kv is not None and not 0 < self.nominal_kv < float("inf"):
+        if nominal_kv is not None and not 0 < nominal_kv < inf:
             raise UsageError("bad-setting", _("the nominal voltage must be above 0 kV"))
+        self.calendar, self.aggregation_s, self.nominal_kv = calendar, aggregation_s, nominal_kv
+        self._counted = 0
+        self._cases = Cases()
+        self._sites: dict[tuple[str, str], list[Site]] = {}
+        self._fingerprints: set[int] = set()
+        self._remarks = Counter[str]()
+        self._examples: dict[str, list[str]] = {}
 
     @property
     def damaged(self) -> bool:
@@ -63,63 +60,70 @@ class Summary:
     def add(self, entry: Entry) -> bool:
         """Whether the entry is counted."""
         try:
-            why_not = "not-read" if entry["error"] else self._taken(entry)
-        except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):  # A stored report may be edited.
+            why_not = self._count(entry)
+        except (ArithmeticError, LookupError, ValueError):  # A stored entry's types were checked, but not its values.
             why_not = "damaged-entry"
         if why_not:
             self._remark(why_not, entry)
             return False
-        self.records += 1
-        if "cause" not in (entry["verdict"] or {}):
+        self._counted += 1
+        if entry.get("upgraded_from") == "0.1.0":
             self._remark("earlier-release", entry)
         return True
 
-    def _taken(self, entry: Entry) -> str | None:
+    def _count(self, entry: Entry) -> str | None:
+        """Add the entry's events to their sites, or give the code of the reason why not."""
+        if entry["status"] != "ok":
+            return "damaged-entry" if entry["error"]["code"] == "damaged-report" else "not-read"
         if is_simulation(entry):
             return "repeated-record" if self._cases.add(entry) else None
         record = entry["record"]
         start = datetime.fromisoformat(record["start"]).replace(tzinfo=None) if record["start"] else NO_DATE
-        extremes = [channel[key] for channel in record["analog_channels"] for key in ("min", "max")]
+        extremes = [(channel["min"], channel["max"]) for channel in record["analog_channels"]]
         fingerprint = hash((record["station"], record["device"], start, record["samples"], *extremes))
         if fingerprint in self._fingerprints:
             return "repeated-record"
-        if not (groups := list(joined_events(entry))):
+        groups = [(group, list(self._in_periods(events, entry, start))) for group, events in joined_events(entry)]
+        if not groups:
             return "no-voltage"
         self._fingerprints.add(fingerprint)
         if start == NO_DATE:
             self._remark("undated", entry)
-        # To the digits that are shown, so that an event stands in the cell in which its reader looks for it.
-        shown = [
-            [replace(e, magnitude_pu=round(e.magnitude_pu, 3), duration_s=round(e.duration_s, 3)) for e in events]
-            for _group, events in groups
-        ]
-        seen = [[Seen(e, start, float(record["nominal_hz"]), (entry["file"],)) for e in events] for events in shown]
-        named = [[(name, its) for its in own if (name := self.calendar.name(start, its.start))] for own in seen]
-        period = self.calendar.name(start, start) or next((name for own in named for name, _its in own), None)
+        period = self.calendar.name(start, start) or next((name for _, events in groups for name, _ in events), None)
         if period is None:
             return "outside-dates"
-        for (group, _events), own in zip(groups, named, strict=True):
+        for group, events in groups:
             site = self._site(entry, group)
             site.records[period] += 1
-            site.disconnections.update(name for name, its in own if its.event.disconnected and its.event.is_low)
-            site.events += [its for _name, its in own if not its.event.disconnected]
+            site.disconnections.update(
+                name for name, dated in events if dated.event.disconnected and dated.event.is_low
+            )
+            site.events += [dated for _name, dated in events if not dated.event.disconnected]
         if not record["station"]:
             self._remark("no-station", entry)
         if any(notice["code"].startswith("reference-") for notice in entry["notices"]):
             self._remark("reference-doubtful", entry)
         return None
 
-    def _site(self, entry: Entry, group: Any) -> Site:
-        device = str(entry["record"]["device"])
-        key = (
-            str(entry["record"]["station"] or device or PureWindowsPath(entry["file"]).parent.name),
-            str(group["group"]),
-        )
-        alike = self._sites.setdefault(key, [])
-        site = next((site for site in alike if site.takes(device, group)), None)
+    def _in_periods(
+        self, events: list[Joined], entry: AnalysisEntry, start: datetime
+    ) -> Iterator[tuple[str, DatedEvent]]:
+        """The events of the dates asked for, each with its period."""
+        for event in events:
+            # To the digits that are shown, so that an event stands in the cell in which its reader looks for it.
+            rounded = replace(event, magnitude_pu=round(event.magnitude_pu, 3), duration_s=round(event.duration_s, 3))
+            dated = DatedEvent(rounded, start, entry["record"]["nominal_hz"] or 0, (entry["file"],))
+            if period := self.calendar.name(start, dated.start):
+                yield period, dated
+
+    def _site(self, entry: AnalysisEntry, group: PqGroupEntry) -> Site:
+        device, name = entry["record"]["device"], group["group"]
+        station = entry["record"]["station"] or device or PureWindowsPath(entry["file"]).parent.name
+        alike = self._sites.setdefault((station, name), [])
+        site = next((site for site in alike if site.matches(device, group)), None)
         if site is None:
-            alike.append(site := Site(key[0], f"{key[1]} ({device})" if alike else key[1]))
-        site.note(device, group)
+            alike.append(site := Site(station, f"{name} ({device})" if alike else name))
+        site.add_level(device, group)
         return site
 
     def _remark(self, code: str, entry: Entry) -> None:
@@ -127,43 +131,40 @@ class Summary:
         if self._remarks[code] <= _MOST_NAMED:
             self._examples.setdefault(code, []).append(entry["file"])
 
-    def head(self) -> dict[str, Any]:
+    def head(self) -> SummaryHead:
         """The document but for its `sites`. Its sentences are still messages."""
         first, last = self.calendar.first, self.calendar.last
         return {
             "schema_version": SCHEMA_VERSION,
             "gridsig_version": VERSION,
             "by": self.calendar.by,
-            "from": first and first.isoformat(),
-            "to": last and last.isoformat(),
+            "from": first.isoformat() if first else None,
+            "to": last.isoformat() if last else None,
             "aggregation_s": self.aggregation_s,
-            "record_count": self.records,
+            "record_count": self._counted,
             "site_count": sum(map(len, self._sites.values())),
             "assumptions": list(self._assumptions()) if self._sites else [],
             "notices": [{"code": code, "message": message} for code, message in self._notices()],
-            "tables": {name: {"rows": grid.rows, "columns": grid.columns} for name, grid in GRIDS.items()},
+            "tables": {name: {"rows": list(grid.rows), "columns": list(grid.columns)} for name, grid in GRIDS.items()},
             "cases": self._cases.table(),
         }
 
-    def sites(self) -> Iterator[dict[str, Any]]:
+    def sites(self) -> Iterator[SiteEntry]:
         """Worked out one at a time, since their tables take far more room than their events."""
         for key in sorted(self._sites):
-            yield from (site.fields(self.calendar, self.aggregation_s, self.nominal_kv) for site in self._sites[key])
+            yield from (site.entry(self.calendar, self.aggregation_s, self.nominal_kv) for site in self._sites[key])
 
     def _notices(self) -> Iterator[tuple[str, str]]:
         for code, template in _REMARKS.items():
             if count := self._remarks[code]:
-                yield (
-                    code,
-                    _(template, count=count, files=", ".join(self._examples[code]) + ", …" * (count > _MOST_NAMED)),
-                )
+                yield code, _(template, count=count, files=_first_few(self._examples[code], count))
         if stuck := sorted({site.station for alike in self._sites.values() for site in alike if site.stuck}):
             message = ngettext(
                 "At {stations}, different records start at the same instant; the clock was probably not set. "
                 "Their events were not aggregated from file to file.",
                 "At {stations}, different records start at the same instant; the clocks were probably not set. "
                 "Their events were not aggregated from file to file.",
-                len(stuck), stations=", ".join(stuck[:_MOST_NAMED]) + ", …" * (len(stuck) > _MOST_NAMED),
+                len(stuck), stations=_first_few(stuck, len(stuck)),
             )  # fmt: skip
             yield "clock-stuck", message
 
@@ -185,3 +186,7 @@ class Summary:
             yield _("The impact factor is that of the period's worst 30 consecutive days; its reference value is 1.")
         else:
             yield _("The impact factor is that of the period's events; its reference value, 1, is for 30 days.")
+
+
+def _first_few(names: list[str], count: int) -> str:
+    return ", ".join(names[:_MOST_NAMED]) + ", …" * (count > _MOST_NAMED)

@@ -4,14 +4,15 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 
-from gridsig.core.document import Entry
+from gridsig.core.entry import Entry
 from gridsig.core.messages import _
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.excel import records as common
 from gridsig.reports.excel.book import MOST_ROWS, Book, Column, Sheet, new_book
 from gridsig.reports.excel.records import moment, term
-from gridsig.reports.summary.blocks import GRID_TITLES, period_name, row_name
+from gridsig.reports.summary.blocks import GRID_TITLES, grid_counts, period_name, row_name
 from gridsig.signals.sag_tables import GRIDS, REGION_WEIGHTS
+from gridsig.signals.summary_entry import PeriodEntry, SiteEntry, SummaryHead
 
 _MOST_RECORDS = 3000
 _FIRST_RECORDS = _(
@@ -37,7 +38,7 @@ _TITLES = (_("Indices"), _("Assumptions"), _("Counted events"), _("Plots"), _("C
 
 
 def summary_workbook(
-    counted: Iterable[Entry], head_of: Callable[[], Entry], sites: Iterable[Entry], options: ReportOptions
+    counted: Iterable[Entry], head_of: Callable[[], SummaryHead], sites: Iterable[SiteEntry], options: ReportOptions
 ) -> Iterator[bytes]:
     with new_book(options.language) as book:
         rest = iter(counted)
@@ -57,13 +58,14 @@ def summary_workbook(
         yield from book.content()
 
 
-def _add_period(book: Book, site: Entry, period: Entry) -> None:
+def _add_period(book: Book, site: SiteEntry, period: PeriodEntry) -> None:
     say = book.say
     place = site["station"], site["group"], period_name(period, say)
     book.sheet(_TITLES[0], _INDICES).add(
         *place, site["nominal_kv"], period["records"], period["count"], *period["sarfi"].values(),
         period["impact_factor"], *period["prodist_regions"].values(), period["merged"], period["disconnections"],
-        period["cut_short"], period["worst"][0]["files"][0] if period["worst"] else None, say(site["impact_reason"]),
+        period["cut_short"], period["worst"][0]["files"][0] if period["worst"] else None,
+        say(site["impact_reason"] or ""),
     )  # fmt: skip
     for e in period["events"]:
         book.sheet(_TITLES[2], _COUNTED).add(
@@ -72,12 +74,12 @@ def _add_period(book: Book, site: Entry, period: Entry) -> None:
             e["severity"], term(e["source"], say), term(e["itic"], say), e["prodist_region"], e["stands_for"],
             "; ".join(e["files"]),
         )  # fmt: skip
-    for key, title in (("by_class", _("Class")), ("by_cause", _("Cause"))):
-        for name, count in period[key].items():
+    for title, tally in ((_("Class"), period["by_class"]), (_("Cause"), period["by_cause"])):
+        for name, count in tally.items():
             book.sheet(_TITLES[4], _COUNTS).add(*place, say(title), say.term(name), count)
     for name, grid in GRIDS.items():
         columns = (*_PLACE, Column(GRID_TITLES[name], 14), *(Column(f"≤{edge}", 10) for edge in grid.columns))
-        for label, counts in zip(grid.rows, period[name], strict=True):
+        for label, counts in zip(grid.rows, grid_counts(period)[name], strict=True):
             book.sheet(_GRID_SHEETS[name], columns).add(*place, row_name(label, say), *counts)
 
 
@@ -90,7 +92,7 @@ def _add_plots(book: Book, events: Sheet) -> None:
     def cells(column: Column) -> list[object]:
         return [events.title, 1, _COUNTED.index(column), min(events.rows, MOST_ROWS), _COUNTED.index(column)]
 
-    plots: tuple[tuple[str, Column, Entry], ...] = (
+    plots: tuple[tuple[str, Column, dict[str, object]], ...] = (
         (_("Magnitude and duration"), common.DURATION, {"log_base": 10, "num_format": "General"}),
         (
             _("Events against time"),

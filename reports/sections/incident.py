@@ -4,20 +4,27 @@ import re
 from collections.abc import Iterator
 from os.path import commonprefix
 
-from gridsig.core.document import Entry
-from gridsig.core.findings import sentence
+from gridsig.core.incident_entry import (
+    EndEntry,
+    IncidentEntry,
+    IncidentRecordEntry,
+    IncidentsHead,
+    LocationEntry,
+    SequenceEventEntry,
+)
 from gridsig.core.messages import N_, _, ngettext
+from gridsig.core.story import sentence
 from gridsig.reports.blocks import Block, Facts, Heading, Headline, Paragraph, Table
 from gridsig.reports.sections.record import more
 from gridsig.reports.wording import UNKNOWN, Wording
 
-_MOST_MOMENTS = 16
+_MOST_EVENTS = 16
 METHODS = {
     "two_ended": N_("phasors from both ends"),
     "one_ended": N_("phasors from one end"),
     "travelling_wave": N_("travelling waves"),
 }
-MOMENTS = {
+SEQUENCE_EVENTS = {
     "fault": N_("fault begins"),
     "fault_end": N_("fault current ends"),
     "trip": N_("trip"),
@@ -26,15 +33,15 @@ MOMENTS = {
 }
 
 
-def incident_text(incident: Entry, say: Wording) -> str:
+def incident_text(incident: IncidentEntry, say: Wording) -> str:
     return _sentence(incident, say.of(incident))
 
 
-def when(incident: Entry, say: Wording) -> str:
+def when(incident: IncidentEntry, say: Wording) -> str:
     return incident["start"][:23].replace("T", " ") if incident["start"] else say("no date")
 
 
-def incident_blocks(incident: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
+def incident_blocks(incident: IncidentEntry, say: Wording, verbose: bool) -> Iterator[Block]:
     say = say.of(incident)
     yield Headline(_sentence(incident, say))
     yield Facts([(say("Date"), when(incident, say)), *_place(incident["location"], say)])
@@ -42,18 +49,17 @@ def incident_blocks(incident: Entry, say: Wording, verbose: bool) -> Iterator[Bl
     if incident["location"] and any(end["current_rms_a"] or end["distance_km"] for end in incident["location"]["ends"]):
         yield Heading(say("Ends"))
         yield _ends(incident["location"]["ends"], say)
-    if moments := _moments(incident["timeline"], say):
+    if rows := _timeline_rows(incident["timeline"], say):
         yield Heading(say("Time line"))
-        shown = moments[: None if verbose else _MOST_MOMENTS]
-        yield Table(
-            say.each("Time ms", "Station", "What"), shown, "><<", [(its["time_s"],) * 2 for its in incident["timeline"]]
-        )
-        yield from more(len(moments) - len(shown), say)
+        shown = rows[: None if verbose else _MOST_EVENTS]
+        spans_s = [(event["time_s"], event["time_s"]) for event in incident["timeline"]]
+        yield Table(say.each("Time ms", "Station", "What"), shown, "><<", spans_s)
+        yield from more(len(rows) - len(shown), say)
     yield Heading(say("Records"))
     yield _records(incident, say, verbose)
 
 
-def totals_blocks(head: Entry, incidents: int, records: int, say: Wording) -> list[Block]:
+def totals_blocks(head: IncidentsHead, incidents: int, records: int, say: Wording) -> list[Block]:
     parts = [
         ngettext("{count} incident", "{count} incidents", incidents),
         ngettext("from {count} record", "from {count} records", records),
@@ -66,17 +72,17 @@ def totals_blocks(head: Entry, incidents: int, records: int, say: Wording) -> li
     return [Paragraph("; ".join(others), "note")]
 
 
-def _sentence(told: Entry, say: Wording) -> str:
-    return sentence([map(say, clause) for clause in told["clauses"]])
+def _sentence(entry: IncidentEntry | IncidentRecordEntry, say: Wording) -> str:
+    return sentence([map(say, clause) for clause in entry["clauses"]])
 
 
-def _place(location: Entry | None, say: Wording) -> Iterator[tuple[str, str]]:
+def _place(location: LocationEntry | None, say: Wording) -> Iterator[tuple[str, str]]:
     if location is None:
         return
     if location["reason"]:
         yield say("Distance"), say(location["reason"])
     if location["method"]:
-        parts = [say(METHODS.get(location["method"]) or location["method"])]
+        parts = [say(METHODS[location["method"]])]
         if location["details"].get("waves_by") == "reflections":
             parts.append(say("by their reflections"))
         if (km := location["details"].get("phasor_distance_km")) is not None:
@@ -95,15 +101,15 @@ def _place(location: Entry | None, say: Wording) -> Iterator[tuple[str, str]]:
         yield say("Search"), say(_("from {first} to {last}, nine times in ten", first=first, last=last))
 
 
-def _ends(ends: list[Entry], say: Wording) -> Table:
+def _ends(ends: list[EndEntry], say: Wording) -> Table:
     rows = [
         [
             end["name"],
             end["group"] or UNKNOWN,
             say.number(end["distance_km"], ".2f", "km"),
-            say.number(end["one_ended_km"], ".1f", "km"),
+            say.number(end["one_ended_km"], ".1f", "km") if (end["one_ended_km"] or 0) >= 0 else UNKNOWN,
             say.scaled(end["current_rms_a"], "A"),
-            *(say.duration(end[key]) for key in ("trip_s", "breaker_time_s", "cleared_s")),
+            *map(say.duration, (end["trip_s"], end["breaker_time_s"], end["cleared_s"])),
         ]
         for end in ends
     ]
@@ -111,26 +117,26 @@ def _ends(ends: list[Entry], say: Wording) -> Table:
     return Table(columns, rows, "<lrrrrrr")
 
 
-def _moments(timeline: list[Entry], say: Wording) -> list[list[str]]:
+def _timeline_rows(timeline: list[SequenceEventEntry], say: Wording) -> list[list[str]]:
     rows = []
-    for item in timeline:
-        detail = say.phases(item["detail"]) if item["type"] in ("fault", "reclose") else item["detail"]
-        what = say(MOMENTS[item["type"]]) + f": {detail}" * bool(item["detail"])
-        rows.append([say.number(1e3 * item["time_s"], ".1f"), item["station"], what])
+    for event in timeline:
+        detail = say.phases(event["detail"]) if event["type"] in ("fault", "reclose") else event["detail"]
+        what = say(SEQUENCE_EVENTS[event["type"]]) + f": {detail}" * bool(event["detail"])
+        rows.append([say.number(1e3 * event["time_s"], ".1f"), event["station"], what])
     return rows
 
 
-def _records(incident: Entry, say: Wording, verbose: bool) -> Table:
+def _records(incident: IncidentEntry, say: Wording, verbose: bool) -> Table:
     shared = commonprefix(incident["files"])  # noqa: RUF071 - a stored report may be from another system.
-    folder = 0 if len(incident["files"]) == 1 else len(re.sub(r"[^/\\]*$", "", shared))
+    folder = 0 if verbose or len(incident["files"]) == 1 else len(re.sub(r"[^/\\]*$", "", shared))
     rows = [
-        [its["file"][0 if verbose else folder :], its["station"] or UNKNOWN, _clock(its, say), _sentence(its, say)]
-        for its in incident["records"]
+        [record["file"][folder:], record["station"] or UNKNOWN, _clock(record, say), _sentence(record, say)]
+        for record in incident["records"]
     ]
     return Table(say.each("File", "Station", "Clock", "Alone"), rows, "<l=<")
 
 
-def _clock(record: Entry, say: Wording) -> str:
+def _clock(record: IncidentRecordEntry, say: Wording) -> str:
     """Whole hours, and what is left over."""
     if (offset_s := record["clock_offset_s"]) is None or record["reference"]:
         return say("reference") if record["reference"] else say("no date")

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 
-from gridsig.core.document import Entry
 from gridsig.core.messages import _, ngettext
 from gridsig.reports.blocks import Block, Facts, Heading, Headline, Paragraph, Table
 from gridsig.reports.sections.peaks import case_blocks
 from gridsig.reports.wording import UNKNOWN, Wording
 from gridsig.signals.sag_tables import GRIDS
+from gridsig.signals.summary_entry import CountedEventEntry, PeriodEntry, SiteEntry, SummaryHead
 
 GRID_TITLES = {
     "prodist": "PRODIST, pu",
@@ -18,7 +18,7 @@ _PERIOD_NAMES = {"all": _("all dates"), "undated": _("no date")}
 _MOST_CASES = 20
 
 
-def period_name(period: Entry, say: Wording) -> str:
+def period_name(period: PeriodEntry, say: Wording) -> str:
     return say(_PERIOD_NAMES.get(period["period"], "")) or period["period"]
 
 
@@ -26,7 +26,7 @@ def row_name(label: str, say: Wording) -> str:
     return label.replace(".", ",") if say.language == "pt" else label
 
 
-def headline(head: Entry, say: Wording) -> Headline:
+def headline(head: SummaryHead, say: Wording) -> Headline:
     parts = [say(ngettext("Summary of {count} record", "Summary of {count} records", head["record_count"]))]
     parts += [say(ngettext("{count} site", "{count} sites", head["site_count"]))] if head["site_count"] else []
     parts += [say(_("from {day}", day=head["from"]))] if head["from"] else []
@@ -34,7 +34,7 @@ def headline(head: Entry, say: Wording) -> Headline:
     return Headline(", ".join(parts))
 
 
-def site_blocks(site: Entry, say: Wording) -> Iterator[Block]:
+def site_blocks(site: SiteEntry, say: Wording) -> Iterator[Block]:
     level = f" ({say.number(site['nominal_kv'], 'g', 'kV')})" if site["nominal_kv"] else ""
     yield Heading(f"{site['station'] or UNKNOWN}: {site['group']}{level}")
     rows = [
@@ -51,32 +51,35 @@ def site_blocks(site: Entry, say: Wording) -> Iterator[Block]:
         yield Paragraph(say(site["impact_reason"]), "note")
 
 
-def period_heading(site: Entry, period: Entry, say: Wording) -> Heading:
+def period_heading(site: SiteEntry, period: PeriodEntry, say: Wording) -> Heading:
     return Heading(f"{site['station'] or UNKNOWN}: {site['group']}, {period_name(period, say)}")
 
 
-def period_blocks(period: Entry, say: Wording, *, whole: bool) -> Iterator[Block]:
-    """Unless `whole`, the tables have only the rows that hold an event."""
+def period_blocks(period: PeriodEntry, say: Wording) -> Iterator[Block]:
     yield Facts(list(_counts(period, say)))
     if period["worst"]:
         yield _worst(period["worst"], say)
-    yield from grid_tables(period, say, whole=whole)
 
 
-def grid_tables(period: Entry, say: Wording, *, whole: bool) -> Iterator[Table]:
-    for name, grid in GRIDS.items():
+def grid_counts(period: PeriodEntry) -> dict[str, list[list[int]]]:
+    """The period's counts in each of `GRIDS`."""
+    return {name: period[name] for name in ("prodist", "en_50160_dips", "en_50160_swells")}
+
+
+def grid_tables(period: PeriodEntry, say: Wording, *, whole: bool) -> Iterator[Table]:
+    """Unless `whole`, the tables have only the rows that hold an event."""
+    for name, table in grid_counts(period).items():
         rows = [
             [row_name(label, say), *(str(count or "·") for count in counts)]
-            for label, counts in zip(grid.rows, period[name], strict=True)
+            for label, counts in zip(GRIDS[name].rows, table, strict=True)
             if whole or any(counts)
         ]
         if rows:
-            yield Table(
-                [say(GRID_TITLES[name]), *(f"≤{edge}" for edge in grid.columns)], rows, "=" + ">" * len(grid.columns)
-            )
+            edges = [f"≤{edge}" for edge in GRIDS[name].columns]
+            yield Table([say(GRID_TITLES[name]), *edges], rows, "=" + ">" * len(edges))
 
 
-def _counts(period: Entry, say: Wording) -> Iterator[tuple[str, str]]:
+def _counts(period: PeriodEntry, say: Wording) -> Iterator[tuple[str, str]]:
     def listed(counts: Mapping[str, int]) -> str:
         return "; ".join(f"{say.term(key)} {count}" for key, count in counts.items())
 
@@ -84,15 +87,15 @@ def _counts(period: Entry, say: Wording) -> Iterator[tuple[str, str]]:
     yield say("By cause"), listed(period["by_cause"])
     if regions := "; ".join(f"{region} {count}" for region, count in period["prodist_regions"].items() if count):
         yield say("PRODIST regions"), regions
-    apart = {"merged": _("aggregated into others {count}", count=period["merged"])}
-    apart["disconnections"] = _("disconnections {count}", count=period["disconnections"])
-    if words := [say(text) for key, text in apart.items() if period[key]]:
+    apart = [_("aggregated into others {count}", count=period["merged"])] * bool(period["merged"])
+    apart += [_("disconnections {count}", count=period["disconnections"])] * bool(period["disconnections"])
+    if words := say.each(*apart):
         yield say("Not counted"), "; ".join(words)
     if period["cut_short"]:
         yield say("Cut short"), say(_("{count}, counted at the duration that was recorded", count=period["cut_short"]))
 
 
-def _worst(events: list[Entry], say: Wording) -> Table:
+def _worst(events: list[CountedEventEntry], say: Wording) -> Table:
     rows = [
         [
             (event["start"] or UNKNOWN)[:19].replace("T", " "),
@@ -112,7 +115,7 @@ def _worst(events: list[Entry], say: Wording) -> Table:
     return Table(columns, rows, "==>>r=llll")
 
 
-def closing(head: Entry, say: Wording, *, brief: bool, verbose: bool) -> Iterator[Block]:
+def closing(head: SummaryHead, say: Wording, *, brief: bool, verbose: bool) -> Iterator[Block]:
     if brief:
         yield Paragraph(say("Each period's tables and worst events are given with --verbose, and in Excel."), "note")
     yield from case_blocks(head["cases"], say, None if verbose else _MOST_CASES)

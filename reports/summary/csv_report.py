@@ -3,60 +3,70 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
-from gridsig.core.document import Entry, plain
-from gridsig.core.findings import CAUSES
+from gridsig.core.document import plain
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.csv_report import csv_cell, csv_lines
+from gridsig.reports.summary.blocks import grid_counts
 from gridsig.signals.categories import LONG_TYPES
 from gridsig.signals.sag_tables import GRIDS, REGION_WEIGHTS
+from gridsig.signals.summary_entry import PeriodEntry, SiteEntry, SummaryHead
 
 _COUNTS = ("period", "records", "count", "merged", "disconnections", "cut_short", "impact_factor", "weighted_count")
-_KEYED = {
-    "sarfi": ("90", "80", "70", "50", "10", "itic", "semi"),
-    "by_type": (
-        *LONG_TYPES,
-        *LONG_TYPES.values(),
-        "oscillatory_transient",
-        "impulsive_transient",
-        "waveform_deviation",
-    ),
-    "by_cause": CAUSES,
-    "prodist_regions": tuple(REGION_WEIGHTS),
-}
+_TYPES = (*LONG_TYPES, *LONG_TYPES.values(), "oscillatory_transient", "impulsive_transient", "waveform_deviation")
+_TALLIES = (
+    *(f"sarfi_{key}" for key in (90, 80, 70, 50, 10, "itic", "semi")), *(f"type_{name}" for name in _TYPES),
+    # These columns keep the places that release 0.2.0 gave them. Any other cause gets one at the end, where it occurs.
+    "cause_short_circuit", "cause_remote_fault", "cause_earth_fault", "cause_arcing_fault", "cause_inrush",
+    "cause_motor_start", "cause_capacitor_switching", "cause_load_change", "cause_energisation",
+    "cause_de_energisation", "cause_swing", "cause_oscillation", "cause_frequency_excursion", "cause_quiet",
+    "cause_unknown", *(f"prodist_regions_{region}" for region in REGION_WEIGHTS),
+)  # fmt: skip
 _WORST = ("start", "type", "magnitude_pu", "duration_s")
-_PEAK = ("group", "phase", "time_s", "peak_v", "peak_pu", "base_v", "base_source")
-_STATISTICS = ("cases", "mean_pu", "deviation_pu", "highest_pu", "two_percent_pu")
-COLUMNS = (
-    "station", "group", "nominal_kv", *_COUNTS,
-    *(f"{name.removeprefix('by_')}_{key}" for name, keys in _KEYED.items() for key in keys),
-    *(f"worst_{key}" for key in (*_WORST, "file")),
-    *(f"{name} {row} ≤{column}" for name, grid in GRIDS.items() for row in grid.rows for column in grid.columns),
+_CELLS = [f"{name} {row} ≤{column}" for name, grid in GRIDS.items() for row in grid.rows for column in grid.columns]
+_COLUMNS = (
+    "station", "group", "nominal_kv", *_COUNTS, *_TALLIES, *(f"worst_{key}" for key in (*_WORST, "file")), *_CELLS,
     "assumptions",
 )  # fmt: skip
+_PEAK = ("group", "phase", "time_s", "peak_v", "peak_pu", "base_v", "base_source")
+_STATISTICS = ("cases", "mean_pu", "deviation_pu", "highest_pu", "two_percent_pu")
 
 
-def summary_csv(head: Entry, sites: Iterable[Entry], options: ReportOptions) -> Iterator[str]:
-    study = head["cases"]["runs"] and not head["site_count"]
-    basis = f"triggered records; PRODIST module 8 revision 12; aggregated over {head['aggregation_s']:g} s"
-    periods = (_period(site, period, basis) for site in sites for period in site["periods"])
-    yield "\ufeff" * options.excel + csv_lines([("file", *_PEAK, *_STATISTICS) if study else COLUMNS], options)
-    for row in _cases(head["cases"]) if study else periods:
+def summary_csv(head: SummaryHead, sites: Iterable[SiteEntry], options: ReportOptions) -> Iterator[str]:
+    rows = _cases(head) if head["cases"]["runs"] and not head["site_count"] else _periods(head, sites)
+    yield "\ufeff" * options.excel
+    for row in rows:
         yield csv_lines([[csv_cell(value, options) for value in plain(row)]], options)
 
 
-def _period(site: Entry, period: Entry, basis: str) -> Sequence[object]:
-    worst = period["worst"][0] if period["worst"] else {"files": [None]}
-    return [
-        site["station"], site["group"], site["nominal_kv"], *(period[key] for key in _COUNTS),
-        *(period[name].get(key, 0) for name, keys in _KEYED.items() for key in keys),
-        *map(worst.get, _WORST), worst["files"][0],
-        *chain.from_iterable(row for name in GRIDS for row in period[name]),
-        basis,
-    ]  # fmt: skip
+def _periods(head: SummaryHead, sites: Iterable[SiteEntry]) -> Iterator[Sequence[object]]:
+    """The header, and then the rows."""
+    basis = f"triggered records; PRODIST module 8 revision 12; aggregated over {head['aggregation_s']:g} s"
+    rows = [_row(site, period) | {"assumptions": basis} for site in sites for period in site["periods"]]
+    columns = list(dict.fromkeys(chain(_COLUMNS, *rows)))
+    yield columns
+    yield from ([row.get(column, 0) for column in columns] for row in rows)
 
 
-def _cases(table: Entry) -> Iterator[Sequence[object]]:
-    groups = {group["group"]: group for group in table["groups"]}
-    for run in table["runs"]:
+def _row(site: SiteEntry, period: PeriodEntry) -> dict[str, object]:
+    """By column. Counts of zero may be left out."""
+    worst = period["worst"][0] if period["worst"] else None
+    tallies = {"sarfi": period["sarfi"], "type": period["by_type"], "cause": period["by_cause"],
+               "prodist_regions": period["prodist_regions"]}  # fmt: skip
+    cells = (count for table in grid_counts(period).values() for row in table for count in row)
+    return {
+        **{key: site[key] for key in ("station", "group", "nominal_kv")},
+        **{key: period.get(key) for key in _COUNTS},
+        **{f"{name}_{key}": count for name, tally in tallies.items() for key, count in tally.items()},
+        **{f"worst_{key}": worst and worst.get(key) for key in _WORST},
+        "worst_file": worst and worst["files"][0],
+        **{column: count for column, count in zip(_CELLS, cells, strict=True) if count},
+    }
+
+
+def _cases(head: SummaryHead) -> Iterator[Sequence[object]]:
+    """The header, and then the rows."""
+    yield "file", *_PEAK, *_STATISTICS
+    groups = {group["group"]: [group.get(key) for key in _STATISTICS] for group in head["cases"]["groups"]}
+    for run in head["cases"]["runs"]:
         for peak in run["peaks"]:
-            yield [run["files"][-1], *map(peak.get, _PEAK), *map(groups.get(peak["group"], {}).get, _STATISTICS)]
+            yield run["files"][-1], *map(peak.get, _PEAK), *groups.get(peak["group"], [None] * len(_STATISTICS))

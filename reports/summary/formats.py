@@ -2,43 +2,47 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator
-from typing import Any, Protocol
+from typing import Protocol
 
-from gridsig.core.document import Entry, plain
+from gridsig.core.document import plain
+from gridsig.core.entry import Entry
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.json_report import dumps
 from gridsig.reports.summary import blocks
 from gridsig.reports.summary.csv_report import summary_csv
 from gridsig.reports.terminal import lay_out
 from gridsig.reports.wording import Wording
+from gridsig.signals.summary_entry import SiteEntry, SummaryHead
 
 FORMATS = ("text", "csv", "json", "html", "xlsx")
 _MOST_PERIODS_IN_TEXT = 12
 
 
-class Document(Protocol):
-    def head(self) -> dict[str, Any]: ...
+class SummarySource(Protocol):
+    def head(self) -> SummaryHead: ...
 
-    def sites(self) -> Iterator[dict[str, Any]]: ...
+    def sites(self) -> Iterator[SiteEntry]: ...
 
 
-def render(name: str, counted: Iterable[Entry], document: Document, options: ReportOptions) -> Iterator[str | bytes]:
-    """The document is complete once the entries that it counts have been taken."""
+def render(
+    name: str, counted: Iterable[Entry], summary: SummarySource, options: ReportOptions
+) -> Iterator[str | bytes]:
+    """The summary is complete once the entries that it counts have been taken."""
     if name == "xlsx":
         from gridsig.reports.excel.summary import summary_workbook
 
-        yield from summary_workbook(counted, document.head, document.sites(), options)
+        yield from summary_workbook(counted, summary.head, summary.sites(), options)
         return
     deque(counted, maxlen=0)
     if name == "html":
         from gridsig.reports.summary.html import summary_page
 
-        yield from summary_page(document.head(), document.sites(), options)
+        yield from summary_page(summary.head(), summary.sites(), options)
     else:
-        yield from {"text": _text, "csv": summary_csv, "json": _json}[name](document.head(), document.sites(), options)
+        yield from {"text": _text, "csv": summary_csv, "json": _json}[name](summary.head(), summary.sites(), options)
 
 
-def _json(head: Entry, sites: Iterable[Entry], options: ReportOptions) -> Iterator[str]:
+def _json(head: SummaryHead, sites: Iterable[SiteEntry], options: ReportOptions) -> Iterator[str]:
     yield dumps(plain(head))[:-1] + ', "sites": ['
     for number, site in enumerate(sites):
         yield (",\n" if number else "\n") + dumps(plain(site | {"periods": []})).removesuffix("]}")
@@ -47,7 +51,7 @@ def _json(head: Entry, sites: Iterable[Entry], options: ReportOptions) -> Iterat
     yield "\n]}\n"
 
 
-def _text(head: Entry, sites: Iterable[Entry], options: ReportOptions) -> Iterator[str]:
+def _text(head: SummaryHead, sites: Iterable[SiteEntry], options: ReportOptions) -> Iterator[str]:
     """A few periods are given in full; of many, only the indices, unless all is asked for."""
     say, brief = Wording(options.language), False
     yield lay_out([blocks.headline(head, say)], options).rstrip("\n") + "\n"
@@ -56,9 +60,7 @@ def _text(head: Entry, sites: Iterable[Entry], options: ReportOptions) -> Iterat
         in_full = options.verbose or head["site_count"] * len(site["periods"]) <= _MOST_PERIODS_IN_TEXT
         brief |= not in_full
         for period in (period for period in site["periods"] if period["count"] and in_full):
-            found = [
-                blocks.period_heading(site, period, say),
-                *blocks.period_blocks(period, say, whole=options.verbose),
-            ]
-            yield "\n" + lay_out(found, options)
+            heading = blocks.period_heading(site, period, say)
+            grids = blocks.grid_tables(period, say, whole=options.verbose)
+            yield "\n" + lay_out([heading, *blocks.period_blocks(period, say), *grids], options)
     yield "\n" + lay_out(blocks.closing(head, say, brief=brief, verbose=options.verbose), options)

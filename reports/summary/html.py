@@ -6,40 +6,37 @@ from datetime import date, datetime, timedelta
 
 from msgspec import Struct
 
-from gridsig.core.document import Entry
 from gridsig.reports.base import ReportOptions
-from gridsig.reports.blocks import Table
 from gridsig.reports.html import filled
 from gridsig.reports.page import itic
 from gridsig.reports.summary import blocks
 from gridsig.reports.wording import Wording
+from gridsig.signals.summary_entry import CountedEventEntry, SiteEntry, SummaryHead
 
 _MOST_PERIODS = 600
 _TICKS = 4
 
 
-class Timeline(Struct, frozen=True):
+class DatePlot(Struct, frozen=True):
     dots: list[itic.Dot]
     ticks: list[tuple[int, str]]
 
 
-def summary_page(head: Entry, sites: Iterable[Entry], options: ReportOptions) -> Iterator[str]:
+def summary_page(head: SummaryHead, sites: Iterable[SiteEntry], options: ReportOptions) -> Iterator[str]:
     say, brief = Wording(options.language), []
 
-    def periods(site: Entry) -> Iterator[Entry]:
+    def periods(site: SiteEntry) -> Iterator[dict[str, object]]:
         if not options.verbose and head["site_count"] * len(site["periods"]) > _MOST_PERIODS:
             brief.append(site["station"])
             return
         for period in (period for period in site["periods"] if period["count"]):
             events = [event for event in period["events"] if event["itic"]]
-            found = list(blocks.period_blocks(period, say, whole=True))
-            grids: list[Table] = list(blocks.grid_tables(period, say, whole=True))
             yield {
                 "heading": blocks.period_heading(site, period, say).text,
-                "blocks": found[: -len(grids)],
-                "grids": grids,
+                "blocks": blocks.period_blocks(period, say),
+                "grids": list(blocks.grid_tables(period, say, whole=True)),
                 "dots": _dots((itic.place(e["duration_s"], e["magnitude_pu"]), e) for e in events),
-                "timeline": _timeline(head["by"], [event for event in events if event["start"]]),
+                "timeline": _timeline(head["by"], events),
             }
 
     def closing() -> Iterator[object]:
@@ -51,16 +48,16 @@ def summary_page(head: Entry, sites: Iterable[Entry], options: ReportOptions) ->
     )  # fmt: skip
 
 
-def _dots(placed: Iterable[tuple[tuple[int, int], Entry]]) -> list[itic.Dot]:
+def _dots(placed: Iterable[tuple[tuple[int, int], CountedEventEntry]]) -> list[itic.Dot]:
     """One for each place."""
     return list({at: itic.Dot(*at, event["itic"] == "within", 0, 0) for at, event in placed}.values())
 
 
-def _timeline(by: str, events: list[Entry]) -> Timeline | None:
-    if not events:
+def _timeline(by: str, events: list[CountedEventEntry]) -> DatePlot | None:
+    dated = [(datetime.fromisoformat(event["start"]), event) for event in events if event["start"]]
+    if not dated:
         return None
-    moments = [datetime.fromisoformat(event["start"]) for event in events]
-    first, days = _extent(by, moments[0].date(), moments[-1].date())
+    first, days = _extent(by, dated[0][0].date(), dated[-1][0].date())
     origin = datetime.combine(first, datetime.min.time())
 
     def across(elapsed: timedelta) -> int:
@@ -71,8 +68,8 @@ def _timeline(by: str, events: list[Entry]) -> Timeline | None:
     else:
         steps = [timedelta(days=day) for day in range(0, days, -(-days // _TICKS))]
         ticks = [(across(step), (first + step).isoformat()) for step in steps]
-    places = [(across(at - origin), itic.place(1, e["magnitude_pu"])[1]) for at, e in zip(moments, events, strict=True)]
-    return Timeline(_dots(zip(places, events, strict=True)), ticks)
+    placed = (((across(start - origin), itic.place(1, event["magnitude_pu"])[1]), event) for start, event in dated)
+    return DatePlot(_dots(placed), ticks)
 
 
 def _extent(by: str, first: date, last: date) -> tuple[date, int]:

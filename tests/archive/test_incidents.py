@@ -5,16 +5,21 @@ import re
 import shutil
 from datetime import timedelta
 
+import numpy as np
 import pytest
 from support import ROOT, SAG, run, save
 
 import gridsig
+from gridsig.archive.incidents.account import fault_clauses
+from gridsig.archive.incidents.digest import digest_of
+from gridsig.archive.incidents.ends import End
 from gridsig.archive.incidents.grouping import gather
-from gridsig.archive.incidents.sighting import sighting
+from gridsig.archive.incidents.location import LineDescription, Location, from_entries
 from gridsig.core.copying import replace
 from gridsig.core.errors import UsageError
 from gridsig.core.settings.layers import load_settings
 from gridsig.core.settings.route import Section
+from gridsig.core.settings.sections import LineSettings
 from gridsig.fixtures.banks.line_system import System
 from gridsig.fixtures.banks.long_line import Plant
 from gridsig.fixtures.banks.two_ended import LineFault, simulated
@@ -43,7 +48,7 @@ def km(found):
 
 
 def codes(found, key="notices"):
-    return [its["code"] for its in found[key]]
+    return [notice["code"] for notice in found[key]]
 
 
 @pytest.mark.parametrize("kind", ["BG", "CA", "ABG", "ABC"])
@@ -83,40 +88,96 @@ def test_what_went_wrong_with_a_breaker(name, words):
 
 @pytest.mark.parametrize("ahead_s", [0, -10800, 19800, 0.4, 3600 + 47.3, 86400 * 400, None])
 def test_a_clock_s_offset_is_estimated(ahead_s):
-    records = {its["station"]: its for its in told(replace(SHORT, far_clock_s=ahead_s))["records"]}
+    records = {record["station"]: record for record in told(replace(SHORT, far_clock_s=ahead_s))["records"]}
     assert records["NORTH"]["clock_offset_s"] == 0
     assert records["SOUTH"]["clock_offset_s"] == (None if ahead_s is None else pytest.approx(ahead_s, abs=3e-4))
 
 
 def test_reversed_current_transformers_are_turned_round():
-    found = told(SHORT, lambda its: replace(its, other_end=replace(its.other_end, amps=-its.other_end.amps)))
+    found = told(SHORT, lambda near: replace(near, other_end=replace(near.other_end, amps=-near.other_end.amps)))
     assert (codes(found), km(found)) == (["reversed-currents"], pytest.approx(52, abs=0.4))
 
 
 def test_with_no_line_data_the_fault_is_still_on_the_line():
-    found = told(SHORT, lambda its: replace(its, settings={}, other_end=replace(its.other_end, settings={})))
+    found = told(SHORT, lambda near: replace(near, settings={}, other_end=replace(near.other_end, settings={})))
     assert (found["location"]["on_line"], km(found)) == (True, None)
     assert "line.z1_ohm" in found["location"]["reason"]
 
 
+def after_a_remote_fault(end):
+    """The record with a second more at its start, in which a remote fault lasts from 0.2 to 0.3 s."""
+    time_s = np.arange(round(end.rate_hz)) / end.rate_hz
+    level = 1 - 0.3 * ((time_s >= 0.2) & (time_s < 0.3))
+    volts, amps = (
+        np.hstack([level * np.tile(rows[:, : len(time_s) // 10], 10), rows]) for rows in (end.volts, end.amps)
+    )
+    return replace(end, volts=volts, amps=amps, status=(), start=end.start - timedelta(seconds=1))
+
+
+@pytest.mark.parametrize("at_far_end", [after_a_remote_fault, lambda end: end], ids=["both ends", "one end"])
+def test_a_short_circuit_after_a_remote_fault_is_the_incident(at_far_end):
+    found = told(SHORT, lambda near: replace(after_a_remote_fault(near), other_end=at_far_end(near.other_end)))
+    assert (found["cause"], found["fault_type"], found["findings"]) == ("short_circuit", "BG", [])
+    assert km(found) == pytest.approx(52, abs=0.4)
+    assert [end["cleared_s"] < 0.15 for end in found["location"]["ends"]] == [True, True]
+
+
+def test_the_summary_gives_each_of_those_sags_its_own_cause(tmp_path):
+    path = save(after_a_remote_fault(signals_of(replace(SHORT, ohms=1))).record(), tmp_path / "north.cfg")
+    assert gridsig.analyze(path).verdict.cause == "remote_fault"
+    (period,) = gridsig.summary(path, aggregation_s=0)["sites"][0]["periods"]
+    assert [event["cause"] for event in period["events"] if event["type"] == "sag"] == ["remote_fault", "short_circuit"]
+
+
+@pytest.mark.parametrize(("share", "uncertainty", "words"), [
+    (0.5, 0.02, ["40.0 ± 1.6 km from N"]), (0.5, 0.0003, ["40.0 ± 0.1 km from N"]), (0.5, None, ["40.0 km from N"]),
+    (0.01, 0.02, ["within 2.4 km from N"]), (0.5, 0.6, []),
+])  # fmt: skip
+def test_the_text_gives_only_a_distance_of_some_use(share, uncertainty, words):
+    location = Location(True, "two_ended", share, uncertainty, 80)
+    (clause,) = fault_clauses("AG", ["N", "S"], location, LineDescription(LineSettings()), [])
+    assert clause == ["A-G fault on the line N - S", *words]
+
+
+@pytest.mark.parametrize(("shares", "from_north"), [
+    ((None, 0.25), 0.75), ((None, 1.04), 0), ((-0.02, None), 0), ((None, None), None),
+])  # fmt: skip
+def test_an_end_without_a_distance_leaves_it_to_the_other(north_and_south, shares, from_north):
+    faults = [
+        replace(digest.fault, distance_pu=share, distance_reason=None if share else "too uncertain")
+        for digest, share in zip(north_and_south, shares, strict=True)
+    ]
+    ends = [End([replace(digest, fault=fault)]) for digest, fault in zip(north_and_south, faults, strict=True)]
+    location = from_entries(ends, LineDescription(LineSettings()))
+    assert (location.on_line, location.share) == (True, from_north)
+    assert location.reason == ("too uncertain" if from_north is None else None)
+
+
+def test_a_reclosure_in_a_file_of_its_own_joins_the_fault(north_and_south):
+    north = north_and_south[0]
+    later = {"cause": "energisation", "fault": None, "fault_type": None, "sequence": ()}
+    assert len(gather([north, moved(north, "closing", 1.5, **later)])) == 1
+    assert len(gather([north, moved(north, "closing", 8, **later)])) == 2
+
+
 @pytest.fixture(scope="module")
 def north_and_south():
-    return [sighting(entry) for entry in gridsig.analyze_batch(SAMPLE)]
+    return [digest_of(entry) for entry in gridsig.analyze_batch(SAMPLE)]
 
 
 def moved(seen, file, seconds, **changes):
     return replace(seen, file=file, start_s=seen.start_s + seconds, **changes)
 
 
-def grouped(sightings):
-    return sorted(sorted(its.file[-9:] for its in gathering.members) for gathering in gather(sightings))
+def grouped(digests):
+    return sorted(sorted(member.file[-9:] for member in gathering.members) for gathering in gather(digests))
 
 
 def test_a_record_that_fits_two_events_is_left_apart(north_and_south):
     north, south = north_and_south
     found = gather([north, moved(north, "again", 40), south])
-    assert [len(its.members) for its in found] == [1, 1, 1]
-    assert sorted(len(its.doubtful) for its in found) == [1, 1, 2]
+    assert [len(gathering.members) for gathering in found] == [1, 1, 1]
+    assert sorted(len(gathering.doubtful) for gathering in found) == [1, 1, 2]
 
 
 def test_like_faults_a_minute_apart_keep_their_own_partners(north_and_south):
@@ -191,7 +252,7 @@ def test_a_line_of_cable_and_overhead(tmp_path, from_north_km, place):
     assert km(found) == pytest.approx(48 - from_north_km, abs=0.6)
     if "towers" in place:
         (alone,) = (
-            its for its in gridsig.analyze(tmp_path / "a-north.cfg", config=config).events if its.type == "fault"
+            event for event in gridsig.analyze(tmp_path / "a-north.cfg", config=config).events if event.type == "fault"
         )
         assert alone.details["distance_km"] == pytest.approx(from_north_km, abs=1.5)
         assert alone.details["place"] == "between towers T3 and T2"
@@ -219,7 +280,7 @@ def test_a_fault_older_than_the_records_is_on_the_line():
         later = end.start + timedelta(seconds=first / end.rate_hz)
         return replace(end, volts=end.volts[:, first:], amps=end.amps[:, first:], status=(), start=later)
 
-    found = told(replace(SHORT, name="breaker-failure"), lambda its: replace(cut(its), other_end=cut(its.other_end)))
+    found = told(replace(SHORT, name="breaker-failure"), lambda near: replace(cut(near), other_end=cut(near.other_end)))
     assert (len(found["files"]), found["location"]["on_line"], found["findings"]) == (2, True, [])
 
 

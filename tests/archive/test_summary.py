@@ -3,10 +3,12 @@
 import csv
 import io
 import json
+from copy import deepcopy
 from datetime import datetime, timedelta
+from functools import cache
 
 import pytest
-from support import SAMPLES, run
+from support import SAG, SAMPLES, run
 
 import gridsig
 from gridsig.archive.summary.periods import Calendar
@@ -16,31 +18,35 @@ from gridsig.signals.sag_tables import EN_50160_DIPS, EN_50160_SWELLS, PRODIST, 
 MARCH = datetime(2024, 3, 1)
 
 
-def entry(at, pu, seconds, *, kv=13.8, lead_s=0.1, device="meter", kind=None, **joint):
-    """As release 0.1.0 stored it, which is the least that an entry holds. `at` is when the event begins."""
+@cache
+def sample():
+    return gridsig.analyze(SAG).to_dict()
+
+
+def entry(at, pu, seconds, *, kv=13.8, lead_s=0.1, device="meter", kind=None, cause="remote_fault", **flags):
+    """The sample sag's entry, with one event of these figures in place of its own. `at` is when the event begins."""
     at = MARCH + timedelta(days=at) if isinstance(at, int | float) else at
-    event = {
-        "type": kind or ("swell" if pu > 1 else "sag"), "phases": ["A"], "start_s": lead_s, "end_s": lead_s + seconds,
-        "duration_s": seconds, "open_start": False, "open_end": False, "magnitude_pu": pu,
+    stored = deepcopy(sample()) | {"file": f"{at} {pu} {device}.cfg", "timeline": []}
+    figures = {
+        "type": kind or ("swell" if pu > 1 else "sag"), "start_s": lead_s, "end_s": lead_s + seconds,
+        "duration_s": seconds, "magnitude_pu": pu, **flags,
     }  # fmt: skip
-    phase = event | {"analyzer": "pq", "group": "Bus", "phase": "A", "cause": None, "disconnected": False} | joint
-    group = {
-        "group": "Bus", "unit": "V", "secondary": False, "line_to_line": False, "reference_source": "steady",
-        "reference_v": 1e3 * kv / 3**0.5, "polyphase_events": [event | {"open_end": phase["open_end"]}],
-    }  # fmt: skip
+    (group,) = stored["results"]["pq"]["groups"]
+    group |= {"group": "Bus", "reference_v": 1e3 * kv / 3**0.5}
+    group["polyphase_events"] = [group["polyphase_events"][0] | figures]
+    stored["events"] = [stored["events"][stored["verdict"]["event"]] | figures | {"group": "Bus"}]
+    stored["verdict"]["event"] = 0
+    stored["episodes"][0] |= {"event": 0, "cause": cause}
     start = at and (at - timedelta(seconds=lead_s)).isoformat()
-    record = {"format": "comtrade", "station": "North", "device": device, "start": start, "samples": 1000}
-    return {
-        "file": f"{at} {pu} {device}.cfg", "status": "ok", "error": None, "notices": [], "verdict": {"type": "sag"},
-        "record": record | {"nominal_hz": 60, "analog_channels": [{"min": pu, "max": seconds}]},
-        "events": [phase], "results": {"pq": {"status": "ok", "groups": [group]}},
-    }  # fmt: skip
+    stored["record"] |= {"station": "North", "device": device, "start": start, "nominal_hz": 60}
+    stored["record"]["analog_channels"][0] |= {"min": pu, "max": seconds}
+    return stored
 
 
 def summed(*entries, by="month", first=None, last=None, **options):
     summary = Summary(Calendar.checked(by, first, last), **options)
-    for its in entries:
-        summary.add(its)
+    for stored in entries:
+        summary.add(stored)
     return summary
 
 
@@ -162,7 +168,7 @@ def test_records_and_their_stored_report_give_the_same_summary(stored):
 
 
 def test_each_format_gives_the_figures_and_their_assumptions(tmp_path):
-    hostile = entry(1, 0.3, 0.1)
+    hostile = entry(1, 0.3, 0.1) | {"upgraded_from": "0.1.0"}
     hostile["record"]["station"] = "=1+<b>"
     (path := tmp_path / "old.json").write_text(json.dumps({"schema_version": 1, "records": [hostile]}))
     (row,) = csv.DictReader(io.StringIO(run("summary", path, "--format", "csv").stdout))
@@ -171,6 +177,14 @@ def test_each_format_gives_the_figures_and_their_assumptions(tmp_path):
     assert all(words in text for words in ("Fator de impacto", "0,12", "revisão 12", "0.1.0"))
     page = run("summary", path, "--format", "html").stdout
     assert (page.count("<circle"), "<b>" in page, "continuous monitoring" in page) == (2, False, True)
+
+
+def test_a_cause_that_has_no_column_gets_one_at_the_end(tmp_path):
+    records = [entry(1, 0.5, 0.1), entry(40, 0.5, 0.1, cause="ferroresonance")]
+    (path := tmp_path / "events.json").write_text(json.dumps({"schema_version": 1, "records": records}))
+    rows = list(csv.DictReader(io.StringIO(run("summary", path, "--format", "csv").stdout)))
+    assert list(rows[0])[-2:] == ["assumptions", "cause_ferroresonance"]
+    assert [(row["cause_remote_fault"], row["cause_ferroresonance"]) for row in rows] == [("1", "0"), ("0", "1")]
 
 
 def test_bad_input_is_named_and_loses_nothing(stored, tmp_path):
@@ -183,3 +197,12 @@ def test_bad_input_is_named_and_loses_nothing(stored, tmp_path):
     (path := tmp_path / "edited.json").write_text(json.dumps({"records": [damaged, entry(2, 0.5, 0.1)]}))
     done = run("summary", path)
     assert (done.exit_code, "Summary of 1 record" in done.stdout, "damaged" in done.stdout) == (3, True, True)
+
+
+@pytest.mark.parametrize("command", ["summary", "incidents"])
+def test_an_entry_with_an_impossible_date_is_left_out(tmp_path, command):
+    records = [entry(1, 0.5, 0.1), entry(2, 0.5, 0.1)]
+    records[0]["record"]["start"] = "2024-02-31T00:00:00"
+    (path := tmp_path / "edited.json").write_text(json.dumps({"records": records}))
+    done = run(command, path)
+    assert (done.exit_code, "1 record" in done.stdout) == (3, True)

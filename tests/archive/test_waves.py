@@ -7,7 +7,7 @@ from click.testing import CliRunner
 
 import gridsig
 from gridsig.archive.incidents.wave_end import WaveEnd
-from gridsig.archive.incidents.waves import Estimate, WaveLine, locate_by_waves
+from gridsig.archive.incidents.waves import DistanceEstimate, WaveLine, locate_by_waves
 from gridsig.cli.main import main
 from gridsig.core.copying import replace
 from gridsig.core.settings.route import Route, Section
@@ -64,13 +64,13 @@ def test_no_clock_and_no_echo_is_a_refusal():
 def test_one_echo_needs_the_phasors():
     case = WaveCase(clock_error_s=5e-3, bus_reflections=(0.6, 0))
     assert located(case).estimate is None
-    assert located(case, Estimate(63, 4)).estimate.distance_km == pytest.approx(60, abs=0.3)
+    assert located(case, DistanceEstimate(63, 4)).estimate.distance_km == pytest.approx(60, abs=0.3)
 
 
 def test_phasors_refuse_a_place_but_never_move_it():
     case = WaveCase()
-    assert located(case, Estimate(66, 4)).estimate == located(case).estimate
-    refused = located(case, Estimate(120, 4))
+    assert located(case, DistanceEstimate(66, 4)).estimate == located(case).estimate
+    refused = located(case, DistanceEstimate(120, 4))
     assert refused.estimate is None
     assert "too far from the phasors" in refused.notes[-1]
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from msgspec import Struct
 
-from gridsig.archive.incidents.sighting import Sighting
+from gridsig.archive.incidents.digest import RecordDigest
 from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.core.copying import replace
 from gridsig.core.record import Group, Record
@@ -15,11 +15,12 @@ from gridsig.signals.views import Views
 
 _LOAD_CYCLES, _LEAST_LOAD_CYCLES, _MARGIN_CYCLES = 2.0, 0.75, 0.4
 _CYCLES_BEFORE, _CYCLES_AFTER = 4, 9
-_OLD_LEAD, _OLD_BEFORE, _OLD_AFTER = 3, 11, 4  # Cycles, for a fault that is measured by how it has grown.
+# In cycles, for a fault older than the record. It is measured by its growth just before the first pole opens.
+_OLD_LEAD, _OLD_BEFORE, _OLD_AFTER = 3, 11, 4
 
 
-class Terminal(Struct, frozen=True, eq=False, dict=True):
-    seen: Sighting
+class TerminalWaveforms(Struct, frozen=True, eq=False, dict=True):
+    digest: RecordDigest
     record: Record
     group: Group
     samples: FloatArray
@@ -32,7 +33,7 @@ class Terminal(Struct, frozen=True, eq=False, dict=True):
     leaking: int | None = None
     """A phase in which the fault already drew current before the onset, and which says nothing of the load."""
     lead_s: float = 0.0
-    """For a fault older than the record: how long before the first pole opens its time counts from."""
+    """For a fault older than the record: the time from the zero of `time_s` to the first pole's opening."""
 
     @property
     def rate_hz(self) -> float:
@@ -65,36 +66,36 @@ class Terminal(Struct, frozen=True, eq=False, dict=True):
     def fed_s(self) -> float:
         """From the onset until this end's first pole opens, the fault ends or the record does."""
         stops_s = [
-            moment.time_s - self.seen.onset_s + self.lead_s
-            for moment in self.seen.moments
-            if moment.kind == "fault_end" or (moment.kind == "breaker_open" and moment.group == self.group.name)
+            event.time_s - self.digest.onset_s + self.lead_s
+            for event in self.digest.sequence
+            if event.type == "fault_end" or (event.type == "breaker_open" and event.group == self.group.name)
         ]
         return min([float(self.time_s[-1]), *(stop_s for stop_s in stops_s if stop_s > 0)])
 
-    def reversed(self) -> "Terminal":
+    def reversed(self) -> "TerminalWaveforms":
         """As if its current transformers were wired the other way round."""
         return replace(self, samples=self.samples * np.repeat([1.0, -1.0], 3)[:, None])
 
 
-def terminals(seen: Sighting, record: Record, views: Views) -> Iterator[Terminal]:
+def terminals(digest: RecordDigest, record: Record, views: Views) -> Iterator[TerminalWaveforms]:
     """Each circuit with all six primary quantities, from before the onset."""
-    old = bool(seen.fault and seen.fault.open_start) and any(
-        moment.kind == "breaker_open" and moment.time_s == seen.onset_s for moment in seen.moments
+    old = bool(digest.fault and digest.fault.open_start) and any(
+        event.type == "breaker_open" and event.time_s == digest.onset_s for event in digest.sequence
     )
     span = (-_OLD_BEFORE, _OLD_AFTER) if old else (-_CYCLES_BEFORE, _CYCLES_AFTER)
     for group in record.live_groups("current"):
         for amps in views.waveforms(group) if group.three_phase and not group.remote else ():
             cycle_s, volts = 1 / amps.frequency_hz, views.paired(amps)
-            zero_s = seen.onset_s - old * _OLD_LEAD * cycle_s
+            zero_s = digest.onset_s - old * _OLD_LEAD * cycle_s
             covers = amps.start_s + (_LEAST_LOAD_CYCLES + _MARGIN_CYCLES) * cycle_s <= zero_s < amps.end_s
             if not (covers and volts and volts.group.three_phase) or volts.group.line_to_line:
                 continue
-            if [(its.unit, its.secondary) for its in (volts.group, group)] != [("V", False), ("A", False)]:
+            if (volts.group.unit, group.unit) != ("V", "A") or volts.group.secondary or group.secondary:
                 continue
             first, stop = (amps.sample_at(zero_s + n * cycle_s) for n in span)
-            yield Terminal(
-                seen, record, group, np.vstack([volts.rows[:, first:stop], amps.rows[:, first:stop]]),
+            yield TerminalWaveforms(
+                digest, record, group, np.vstack([volts.rows[:, first:stop], amps.rows[:, first:stop]]),
                 amps.start_s + np.arange(first, stop) / amps.rate_hz - zero_s,
                 np.concatenate([volts.skew_s, amps.skew_s]), amps.frequency_hz, volts.group.rotation,
-                lead_s=seen.onset_s - zero_s,
+                lead_s=digest.onset_s - zero_s,
             )  # fmt: skip
