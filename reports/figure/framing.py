@@ -8,7 +8,7 @@ from gridsig.reports.blocks import Span
 from gridsig.reports.figure.model import Curve
 from gridsig.reports.figure.scene import Scene
 
-_LEAD_CYCLES, _ONSET_CYCLES, _MOST_CYCLES = 3, 15, 60
+_LEAD_CYCLES, _ONSET_CYCLES = 3, 15
 _FEW_VALUES = 300
 _SLOW_ANALYZERS = ("swing", "frequency", "flicker")
 _PICKUP_LEAD_S = 0.025
@@ -43,12 +43,9 @@ def framing(scene: Scene, first_curve: Curve | None) -> Framing:
     if not cycle_s and record.samples <= _FEW_VALUES:
         return Framing((0, total_s), (start_s, end_s))
     unit_s = cycle_s or max(end_s - start_s, total_s / 50) / _LEAD_CYCLES
-    if subject["open_start"]:  # Its end is the only change to see.
-        onset = max(end_s - _ONSET_CYCLES * unit_s, start_s), end_s
-    else:
-        onset = start_s, min(start_s + _ONSET_CYCLES * unit_s, end_s)
-    if (subject["open_start"] or subject["open_end"]) and end_s - start_s > _MOST_CYCLES * unit_s:
-        start_s, end_s = onset  # It runs off the record, so there is no whole to show.
+    # Of an episode that began before the record, the end is the only change to see.
+    onset_s = max(end_s - _ONSET_CYCLES * unit_s, start_s) if subject["open_start"] else start_s
+    onset = onset_s, min(onset_s + _ONSET_CYCLES * unit_s, end_s)
     view, close_up = (_with_margin(*span, unit_s, total_s) for span in ((start_s, end_s), onset))
     last_normal_s = float(record.time_s[max(int(np.searchsorted(record.time_s, start_s)) - 1, 0)])
     measured_s = _measured_s(scene, start_s, end_s, unit_s)

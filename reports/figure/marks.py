@@ -43,28 +43,24 @@ def marks_on(panel: Panel, every_mark: Sequence[Mark]) -> list[Mark]:
         fits = panel.quantity == "voltage" or mark.tone not in ("voltage", "dead")
         return mark.tone != "trigger" and (mark.group is None or (mark.group == panel.group and fits))
 
-    own = [mark for mark in every_mark if belongs(mark)]
-    causes = [mark for mark in own if mark.tone in ("main", "event")]
-    return [
-        mark
-        for mark in own
-        if mark.tone != "voltage" or not any(c.start_s < mark.end_s and mark.start_s < c.end_s for c in causes)
-    ]
+    def is_covered(mark: Mark) -> bool:
+        middle_s = (mark.start_s + mark.end_s) / 2
+        return mark.tone == "voltage" and any(cause.start_s <= middle_s <= cause.end_s for cause in causes)
+
+    causes = [mark for mark in every_mark if mark.tone in ("main", "event") and belongs(mark)]
+    return [mark for mark in every_mark if belongs(mark) and not is_covered(mark)]
 
 
 def _story_marks(scene: Scene) -> Iterator[Mark]:
-    """Each breaker operation, and each episode that no event describes."""
-    say = scene.say
-    for episode in scene.entry["episodes"]:
-        if episode["event"] is None:
-            name = say.term(episode["cause"])
-            tone: Tone = "main" if episode is leading_episode(scene.entry) else "event"
-            lasts = episode["end_s"] > episode["start_s"]
-            yield Mark(episode["start_s"], episode["end_s"], name, name, tone if lasts else "instant", None)
-        for operation in episode["operations"]:
-            name = say("breaker closed") if operation["closes"] else say.term("breaker_open")
-            label = f"{name} {'+'.join(sorted(operation['poles_s']))}"
-            yield Mark(operation["first_pole_s"], operation["last_pole_s"], name, label, "instant", operation["group"])
+    """The leading episode if no event describes it, and each breaker operation."""
+    say, leading = scene.say, leading_episode(scene.entry)
+    if leading and scene.main is None:
+        name = say.term(leading["cause"])
+        yield Mark(leading["start_s"], leading["end_s"], name, name, "main", None)
+    for operation in (operation for episode in scene.entry["episodes"] for operation in episode["operations"]):
+        name = say("breaker closed") if operation["closes"] else say.term("breaker_open")
+        label = f"{name} {'+'.join(sorted(operation['poles_s']))}"
+        yield Mark(operation["first_pole_s"], operation["last_pole_s"], name, label, "instant", operation["group"])
 
 
 def _has_own_mark(scene: Scene, event: EventEntry) -> bool:

@@ -5,7 +5,7 @@ import { clamp, countUpTo, words } from "./numbers.js";
 import { outline } from "./waves.js";
 
 const LANE = 18;
-const MOST_LANES = 4;
+const MOST_LANES = 5;
 const LETTER = 6.6;
 const ROW = 17;
 const OVERVIEW = 30;
