@@ -8,8 +8,9 @@ from gridsig.cli.main import complain
 from gridsig.core import plugins
 from gridsig.core.entry import Entry
 from gridsig.core.errors import GridsigError, UsageError
-from gridsig.core.findings import CAUSES, FAULT_TYPES
+from gridsig.core.findings import FAULT_TYPES
 from gridsig.core.messages import _, ngettext
+from gridsig.diagnosis.causes import CAUSES
 
 # A verdict names only the cause that started the story; these events show the same thing later in it.
 _LATER_EVENTS = {

@@ -7,9 +7,10 @@ from msgspec import Struct, field
 from gridsig.cli.main import complain
 from gridsig.core.entry import Entry
 from gridsig.core.messages import _
+from gridsig.core.story import FAULT_CAUSES
 
 _MOST_KEPT = 200
-_CAUSES = ("short_circuit", "remote_fault", "earth_fault", "arcing_fault", "unknown")
+_MAY_BE_FAULTS = (*FAULT_CAUSES, "unknown")
 
 
 class IncidentHint(Struct, frozen=True):
@@ -19,25 +20,22 @@ class IncidentHint(Struct, frozen=True):
 
     def watch(self, entries: Iterable[Entry]) -> Iterator[Entry]:
         for entry in entries:
-            if len(self.kept) < _MOST_KEPT and entry["verdict"] and entry["verdict"]["cause"] in _CAUSES:
-                keys = ("file", "record", "verdict", "events", "results")
-                self.kept.append({key: entry[key] for key in keys})
+            if entry["status"] == "ok" and entry["verdict"]["cause"] in _MAY_BE_FAULTS and len(self.kept) < _MOST_KEPT:
+                self.kept.append(entry | {"figures": None, "timeline": []})  # These are large, and of no use here.
             yield entry
 
     def tell(self) -> None:
         if len(self.kept) < 2:
             return
-        from gridsig.archive.incidents.grouping import gather
-        from gridsig.archive.incidents.sighting import sighting
+        from gridsig.batch.incidents import Archive
 
-        sightings = {entry["file"]: sighting(entry) for entry in self.kept}
-        if found := next(
-            (incident.members for incident in gather(list(sightings.values())) if len(incident.members) > 1), None
-        ):
-            complain(
-                _(
+        for gathering in Archive.of(self.kept).gatherings:
+            if len(gathering.members) > 1:
+                first, second = (member.file for member in gathering.members[:2])
+                hint = _(
                     "{first} and {second} seem to be of one event; `gridsig incidents` puts them together",
-                    first=found[0].file,
-                    second=found[1].file,
+                    first=first,
+                    second=second,
                 )
-            )
+                complain(hint)
+                return

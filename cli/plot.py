@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from gridsig.batch.job import Job
-from gridsig.core.entry import Entry
+from gridsig.core.entry import AnalysisEntry, Entry
 from gridsig.core.errors import UsageError
 from gridsig.core.messages import _
 from gridsig.inputs.discovery import read_target, single_target
@@ -24,12 +24,12 @@ class Plot:
         from gridsig.reports.plots.tolerance import Points
 
         self.points, self.count = Points(), 0
-        self.entry: Entry | None = None
+        self.entry: AnalysisEntry | None = None
 
     def watch(self, entries: Iterable[Entry]) -> Iterator[Entry]:
         for entry in entries:
             self.count += 1
-            self.entry = self.entry if entry["error"] else entry
+            self.entry = entry if entry["status"] == "ok" else self.entry
             self.points.add(entry["events"])
             yield entry
 

@@ -5,15 +5,22 @@ from typing import Literal
 
 from msgspec import Struct
 
+from gridsig.core.entry import EventEntry, VoltageStageEntry
+
 Span = tuple[float, float]
 
 
+def span_of(event: EventEntry | VoltageStageEntry) -> Span:
+    return event["start_s"], event["end_s"]
+
+
 class Headline(Struct, frozen=True):
-    """The verdict, and under it the cause with its certainty and the reasons."""
+    """The verdict, and under it the cause with its certainty and the reasons, and then the other episodes."""
 
     text: str
     cause: str = ""
     reasons: Sequence[str] = ()
+    episodes: Sequence["Block"] = ()
 
 
 class Heading(Struct, frozen=True):

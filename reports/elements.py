@@ -1,7 +1,6 @@
 """Which status channels are protection elements, as opposed to a relay's inner logic, by their names."""
 
 import re
-from functools import cache, lru_cache
 
 _ZONE = r"""
     (?<![A-Z0-9])(?:21(?![0-9 ])|Z[1-5](?![0-9])|M[1-5]P|ZONE|ZONA|DIST) | Z\s*[IV1-5]+\s*СТ | ДЗ | 距离
@@ -16,20 +15,14 @@ _PICK_UP = r"""
 _NOT_PROTECTION = r"OSC|TRIG|RECORD|LED|EVNT|ОСЦ|ОМП|ВЧ|录波"
 
 
-@cache
-def _pattern(source: str) -> re.Pattern[str]:
-    return re.compile(source, re.VERBOSE)
+def _is_named(pattern: str, name: str) -> bool:
+    capitals = name.upper()
+    return bool(re.search(pattern, capitals, re.VERBOSE)) and not re.search(_NOT_PROTECTION, capitals)
 
 
-def _is_named(source: str, capitals: str) -> bool:
-    return bool(_pattern(source).search(capitals)) and not _pattern(_NOT_PROTECTION).search(capitals)
-
-
-@lru_cache(maxsize=4096)
 def is_zone(name: str) -> bool:
-    return _is_named(_ZONE, name.upper())
+    return _is_named(_ZONE, name)
 
 
-@lru_cache(maxsize=4096)
 def is_element(name: str) -> bool:
-    return is_zone(name) or _is_named(_PICK_UP, name.upper())
+    return is_zone(name) or _is_named(_PICK_UP, name)

@@ -1,4 +1,7 @@
-"""The JSON values that reports show as words, listed here so that they reach the catalogs."""
+"""The JSON values that reports show as words, listed here so that they reach the catalogs.
+
+Causes are not among them: the catalogs take those from the diagnosis, and name each by `words` and `plural`.
+"""
 
 from gridsig.core.messages import N_
 
@@ -9,25 +12,20 @@ def noun(one: str, several: str) -> tuple[str, str]:
 
 
 # The types of events and verdicts, which a batch counts.
-PLURALS = dict([
-    noun("arcing fault", "arcing faults"), noun("breaker open", "breaker openings"),
-    noun("capacitor switching", "capacitor switchings"), noun("de-energisation", "de-energisations"),
-    noun("disconnection", "disconnections"), noun("earth fault", "earth faults"),
-    noun("energisation", "energisations"), noun("error", "errors"), noun("fault", "faults"),
-    noun("frequency excursion", "frequency excursions"), noun("impulsive transient", "impulsive transients"),
-    noun("inrush", "inrushes"), noun("interruption", "interruptions"), noun("load change", "load changes"),
-    noun("motor start", "motor starts"), noun("oscillation", "oscillations"),
+_PLURALS = dict([
+    noun("breaker open", "breaker openings"), noun("error", "errors"), noun("fault", "faults"),
+    noun("impulsive transient", "impulsive transients"), noun("interruption", "interruptions"),
     noun("oscillatory transient", "oscillatory transients"), noun("overexcitation", "overexcitations"),
     noun("overfrequency", "overfrequencies"), noun("overvoltage", "overvoltages"), noun("reclose", "reclosures"),
-    noun("remote fault", "remote faults"), noun("sag", "sags"), noun("short circuit", "short circuits"),
-    noun("stable swing", "stable swings"), noun("sustained interruption", "sustained interruptions"),
-    noun("swell", "swells"), noun("swing", "swings"), noun("underfrequency", "underfrequencies"),
+    noun("sag", "sags"), noun("stable swing", "stable swings"),
+    noun("sustained interruption", "sustained interruptions"), noun("swell", "swells"),
+    noun("travelling wave", "travelling waves"), noun("underfrequency", "underfrequencies"),
     noun("undervoltage", "undervoltages"), noun("unknown", "unknown"), noun("unstable swing", "unstable swings"),
-    noun("travelling wave", "travelling waves"), noun("waveform deviation", "waveform deviations"),
+    noun("waveform deviation", "waveform deviations"),
 ])  # fmt: skip
 
-_OTHERS = (
-    N_("quiet"), N_("rocof"), N_("steady"), N_("skipped"), N_("failed"),
+_UNCOUNTED = (
+    N_("quiet"), N_("disconnection"), N_("rocof"), N_("steady"), N_("skipped"), N_("failed"),
     N_("sure"), N_("likely"), N_("unsure"), N_("this feeder"), N_("elsewhere"),
     N_("voltage"), N_("current"), N_("other"), N_("forward"), N_("reverse"),
     N_("upstream"), N_("downstream"), N_("positive"), N_("negative"),
@@ -52,4 +50,11 @@ _OTHERS = (
 
 
 def words(key: str) -> str:
-    return key.replace("de_energ", "de-energ").replace("_", " ")
+    """The key with spaces, but for the hyphen after the prefix "de"."""
+    return key.replace("_", "-", int(key.startswith("de_"))).replace("_", " ")
+
+
+def plural(name: str) -> str:
+    if name in _UNCOUNTED:
+        return name
+    return _PLURALS.get(name) or name + ("es" if name.endswith(("s", "sh", "ch", "x")) else "s")

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
-from gridsig.core.document import Entry
+from gridsig.core.entry import Entry
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.safe_text import printable
 from gridsig.reports.sections.technical import record_blocks, verdict_text

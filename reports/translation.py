@@ -10,9 +10,10 @@ from collections.abc import Callable, Mapping
 from functools import cache
 from importlib.resources import files
 from string import Formatter
-from typing import Any
 
 from msgspec import Struct
+
+from gridsig.core.messages import Value
 
 _FIELD = re.compile(r'(?m)^(msgid|msgid_plural|msgstr)(?:\[\d+\])? ((?:".*"\s*)+)')
 
@@ -35,11 +36,11 @@ class Catalog(Struct, frozen=True):
         rule = re.findall(r"plural=([^;\n]+)", found.pop("")[0])[0]
         return cls({english: forms for english, forms in found.items() if all(forms)}, gettext.c2py(rule))
 
-    def translated(self, template: str, values: Mapping[str, Any]) -> str | None:
+    def translated(self, template: str, values: Mapping[str, Value]) -> str | None:
         """None for what the catalog lacks, such as an outside plug-in's words."""
         if not (forms := self.forms.get(template)):
             return None
-        count = values.get("count", 1) if len(forms) > 1 else 1
+        count = float(values.get("count", 1)) if len(forms) > 1 else 1
         # The rules of gettext know only whole numbers; a fraction takes the plural.
         form = forms[self.plural_form(int(count) if count % 1 == 0 else 2)] if len(forms) > 1 else forms[0]
         try:
@@ -49,7 +50,7 @@ class Catalog(Struct, frozen=True):
 
 
 class _DecimalComma(Formatter):
-    def format_field(self, value: Any, format_spec: str) -> str:
+    def format_field(self, value: object, format_spec: str) -> str:
         text = format(value, format_spec)
         return text if isinstance(value, str) else text.replace(".", ",")
 

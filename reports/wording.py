@@ -1,26 +1,31 @@
 """Words and numbers in the reader's language."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
-from typing import Any
+from decimal import Decimal
+from typing import TypedDict
 
 from msgspec import Struct, field
 
-from gridsig.core.document import Entry
-from gridsig.core.messages import Message, _, ngettext
-from gridsig.reports.terms import PLURALS, words
+from gridsig.core.entry import EventEntry, InfoEntry, MessageEntry, PolyphaseEntry
+from gridsig.core.messages import Message, _, fault_phases, ngettext
+from gridsig.reports.terms import plural, words
 
 UNKNOWN = "-"
 
 
+class _WithMessages(TypedDict):
+    messages: dict[str, MessageEntry]
+
+
 class Wording(Struct, frozen=True):
     language: str = "en"
-    messages: Mapping[str, Any] = field(default_factory=dict)
+    messages: Mapping[str, MessageEntry] = field(default_factory=dict)
     """The templates and values of one entry's sentences."""
 
-    def of(self, entry: Entry) -> "Wording":
+    def of(self, entry: _WithMessages) -> "Wording":
         """The wording that can also translate this entry's sentences."""
-        return Wording(self.language, entry.get("messages", {}))
+        return Wording(self.language, entry["messages"])
 
     def __call__(self, text: str) -> str:
         """A sentence or label of ours, written in English, in the reader's language."""
@@ -31,11 +36,12 @@ class Wording(Struct, frozen=True):
         template, values = text, {}
         if isinstance(text, Message):
             template = text.template
-            values = {name: self(its) if isinstance(its, Message) else its for name, its in text.values.items()}
+            values = {name: self(value) if isinstance(value, Message) else value for name, value in text.values.items()}
         elif stored := self.messages.get(text):
             template = stored["template"]
             values = {
-                name: self(its["message"]) if isinstance(its, dict) else its for name, its in stored["values"].items()
+                name: self(value["message"]) if isinstance(value, dict) else value
+                for name, value in stored["values"].items()
             }
         return catalog(self.language).translated(template, values) or text
 
@@ -46,23 +52,32 @@ class Wording(Struct, frozen=True):
         """A JSON value such as `sustained_interruption`, as words."""
         if not key:
             return UNKNOWN
-        one = words(key)
-        return self(ngettext(one, PLURALS[one], count) if one in PLURALS else one)
+        name = words(key)
+        # A plug-in's word may hold braces, which a template would obey.
+        return self(name if count == 1 or {*"{}"} & {*name} else ngettext(name, plural(name), count))
 
-    def number(self, value: float | None, spec: str, unit: str = "") -> str:
+    def listed(self, parts: Sequence[str], most: int | None) -> str:
+        """The first few, and how many more there are."""
+        shown = parts[:most]
+        return "; ".join(
+            [*shown, self(_("{count} more", count=len(parts) - len(shown)))] if len(shown) < len(parts) else shown
+        )
+
+    def number(self, value: float | None, spec: str, unit: str = "", *, exponent: bool = False) -> str:
+        """What `spec` would give in exponent form is written out, to a millionth at most, unless `exponent`."""
         if value is None:
             return UNKNOWN
         text = format(value, spec)
+        if "e" in text and not exponent:
+            text = f"{Decimal(text):.6f}".rstrip("0").rstrip(".")
         text = text.lstrip("+-") if not text.strip("+-0.") else text
         return (text.replace(".", ",") if self.language == "pt" else text) + (f" {unit}" if unit else "")
 
     def scaled(self, value: float | None, unit: str) -> str:
-        """Four digits, with the prefix that suits the size."""
+        """Four digits, in kV or kA from a thousand on."""
         if value is None:
             return UNKNOWN
-        factor, prefix = (1e6, "M") if abs(value) >= 1e6 else (1e3, "k") if abs(value) >= 1e3 else (1, "")
-        if unit not in ("V", "A", "W", "var", "Hz") or (unit in "VA" and factor > 1e3):
-            factor, prefix = (1e3, "k") if unit in ("V", "A") else (1, "")
+        factor, prefix = (1e3, "k") if abs(value) >= 1e3 and unit in ("V", "A") else (1, "")
         return self.number(value / factor, ".4g" if abs(value / factor) < 1e4 else ".0f", prefix + unit)
 
     def duration(self, seconds: float | None, *, at_least: bool = False) -> str:
@@ -71,11 +86,10 @@ class Wording(Struct, frozen=True):
         text = self.number(seconds * 1e3, ".1f", "ms") if seconds < 1 else self.number(seconds, ".3f", "s")
         return ">" * at_least + text
 
-    def span(self, event: Entry) -> str:
-        duration = self.duration(event["duration_s"], at_least=event["open_start"] or event["open_end"])
-        return f"{self.instant(event['start_s'])} - {self.number(event['end_s'], '.4f', 's')}; {duration}"
+    def duration_of(self, event: EventEntry | PolyphaseEntry) -> str:
+        return self.duration(event["duration_s"], at_least=event["open_start"] or event["open_end"])
 
-    def clock(self, entry: Entry, seconds: float | None) -> str | None:
+    def clock(self, entry: InfoEntry, seconds: float | None) -> str | None:
         """The time of day by the recorder's clock, where the record has one."""
         if seconds is None or not entry["record"]["start"]:
             return None
@@ -85,13 +99,16 @@ class Wording(Struct, frozen=True):
             return None
         return f"{moment:%H:%M:%S.%f}"[:-2].replace(".", "," if self.language == "pt" else ".")
 
-    def timed(self, entry: Entry, event: Entry) -> str:
-        """The span, and when it began by the clock."""
+    def timed(self, entry: InfoEntry, event: EventEntry) -> str:
+        """The event's span and duration, and when it began by the clock."""
+        span = (
+            f"{self.instant(event['start_s'])} - {self.number(event['end_s'], '.4f', 's')}; {self.duration_of(event)}"
+        )
         clock = None if event["open_start"] else self.clock(entry, event["start_s"])
-        return self.span(event) + (f"; {self(_('at {clock}', clock=clock))}" if clock else "")
+        return span + (f"; {self(_('at {clock}', clock=clock))}" if clock else "")
 
     def phases(self, fault_type: str | None) -> str:
-        return "-".join(fault_type) if fault_type else UNKNOWN
+        return fault_phases(fault_type) if fault_type else UNKNOWN
 
     def instant(self, seconds: float | None) -> str:
         return self.number(seconds, ".4f")

@@ -61,6 +61,7 @@ class FaultEntry(AnyFaultEntry):
     phases: list[str]
     current_rms_a: float
     current_peak_a: float
+    load_current_a: float
     secondary: bool
     dc_offset_pct: float | None
     zero_sequence_a: float | None
@@ -144,6 +145,8 @@ class VoltageStageEntry(TypedDict):
     end_s: float
     type: str
     magnitude_pu: float | None
+    pre_class: str | None
+    with_damped_oscillatory_transient: bool
 
 
 class VoltageEventEntry(EventEntry):

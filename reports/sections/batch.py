@@ -1,139 +1,140 @@
 """Totals over a batch, gathered in memory that grows only with its simulated cases."""
 
-import heapq
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from typing import get_args
 
-from gridsig.core.document import Entry
-from gridsig.core.findings import FAULT_TYPES, Certainty
-from gridsig.core.messages import _, ngettext
+from msgspec import Struct
+
+from gridsig.core.entry import Entry, EventEntry, is_swing, is_variation
+from gridsig.core.findings import FAULT_TYPES
+from gridsig.core.messages import ngettext
+from gridsig.core.story import Certainty
 from gridsig.reports.blocks import Block, Heading, Paragraph, Table
+from gridsig.reports.sections.feeder import figure
 from gridsig.reports.sections.peaks import case_blocks
+from gridsig.reports.sections.record import left_out
 from gridsig.reports.sections.technical import verdict_text
 from gridsig.reports.wording import UNKNOWN, Wording
 from gridsig.signals.case_peaks import Cases
 
-_MOST_WORST, _MOST_STATIONS, _MOST_FAILURES, _COUNTED_STATIONS = 5, 20, 50, 10_000
-_MOST_CASES = 20
-_MEASURES = {
-    "fault": ("current_rms_a", "", "A"),
-    "earth_fault": ("neutral_shift_pu", ".2f", "pu"),
-    "arcing_fault": ("current_peak_a", "", "A"),
-    "motor_start": ("current_rms_a", "", "A"),
-    "capacitor_switching": ("deviation_pu", ".2f", "pu"),
-    "oscillation": ("depth_pct", ".1f", "%"),
-}
-_RANKINGS = (*FAULT_TYPES, "swing", "oscillation", "sag", "swell", "motor_start", "capacitor_switching")
+_MOST_WORST, _MOST_STATIONS, _MOST_FAILURES, _MOST_CASES = 5, 20, 50, 20
+_COUNTED_STATIONS = 10_000
+_FIRST_RANKINGS = (*FAULT_TYPES, "swing", "sag", "swell")
+# An event of the fault or swing analyzer is ranked by the first of these that it has.
+_CURRENTS = ("current_rms_a", "current_peak_a")
+_OTHER_SIZES = (("neutral_shift_pu", ".2f", "pu"), ("deviation_pu", ".2f", "pu"), ("depth_pct", ".1f", "%"))
 
 
-@dataclass
+class _Ranked(Struct, frozen=True):
+    ranking: str
+    severity: float
+    size: str
+    event: EventEntry
+
+
 class Totals:
-    say: Wording
-    verdicts: Counter[str] = field(default_factory=Counter)
-    causes: dict[str, Counter[str]] = field(default_factory=dict)
-    """For each cause, the records of each certainty."""
-    stations: dict[str, Counter[str]] = field(default_factory=dict)
-    worst: dict[str, list[tuple[float, int, list[str]]]] = field(default_factory=dict)
-    failures: list[list[str]] = field(default_factory=list)
-    failed: int = 0
-    cases: Cases = field(default_factory=Cases)
+    def __init__(self, say: Wording) -> None:
+        self.say, self.cases = say, Cases()
+        self.verdicts = Counter[str]()
+        self.certainties_by_cause = defaultdict[str, Counter[str]](Counter)
+        self.verdicts_by_station = defaultdict[str, Counter[str]](Counter)
+        self.worst = defaultdict[str, list[tuple[float, int, list[str]]]](list)
+        self.failures: list[str] = []
+        self.failed = 0
 
     def add(self, entry: Entry) -> None:
         if self.cases.add(entry):
             return
-        kind = entry["verdict"]["type"] if entry["verdict"] else "error"
-        self.verdicts[kind] += 1
-        if cause := (entry["verdict"] or {}).get("cause"):
-            self.causes.setdefault(cause, Counter())[entry["verdict"]["certainty"]] += 1
-        reasons = [
-            f"{name}: {self.say.of(entry)(result['reason'])}"
-            for name, result in entry["results"].items()
-            if result["status"] == "failed"
-        ]
-        if entry["error"] or reasons:
-            self.failed += 1
-            if len(self.failures) < _MOST_FAILURES:
-                self.failures.append([entry["file"], "; ".join(reasons) or verdict_text(entry, self.say)])
-        if entry["record"] and (len(self.stations) < _COUNTED_STATIONS or entry["record"]["station"] in self.stations):
-            self.stations.setdefault(entry["record"]["station"], Counter())[kind] += 1
-        for ranking, (severity, event, figure) in self._worst_of(entry).items():
-            duration = self.say.duration(event["duration_s"], at_least=event["open_start"] or event["open_end"])
-            row = [self.say.term(event["type"]), figure, duration, entry["file"]]
-            heap = self.worst.setdefault(ranking, [])
-            (heapq.heappush if len(heap) < _MOST_WORST else heapq.heappushpop)(
-                heap, (severity, -self.verdicts.total(), row)
-            )
+        if entry["status"] == "error":
+            self.verdicts["error"] += 1
+            self._add_failure(entry["file"], verdict_text(entry, self.say))
+            return
+        verdict, station = entry["verdict"], entry["record"]["station"]
+        self.verdicts[verdict["type"]] += 1
+        self.certainties_by_cause[verdict["cause"]][verdict["certainty"]] += 1
+        if len(self.verdicts_by_station) < _COUNTED_STATIONS or station in self.verdicts_by_station:
+            self.verdicts_by_station[station][verdict["type"]] += 1
+        say = self.say.of(entry)
+        failed = {name: result for name, result in entry["results"].items() if result["status"] == "failed"}
+        if failed:
+            self._add_failure(entry["file"], "; ".join(f"{name}: {say(failed[name]['reason'])}" for name in failed))
+        self._add_worst(entry)
 
-    def _worst_of(self, entry: Entry) -> dict[str, tuple[float, Entry, str]]:
-        """The record's worst event in each ranking, with its severity and the figure that shows it."""
-        found: dict[str, tuple[float, Entry, str]] = {}
-        for event in entry["events"]:
-            if ranked := _ranked(event, self.say):
-                ranking, severity, figure = ranked
-                if ranking not in found or severity > found[ranking][0]:
-                    found[ranking] = severity, event, figure
-        return found
+    def _add_failure(self, file: str, reason: str) -> None:
+        self.failed += 1
+        if len(self.failures) < _MOST_FAILURES:
+            self.failures.append(f"{file}: {reason}")
+
+    def _add_worst(self, entry: Entry) -> None:
+        """A record enters each ranking once, with its worst event. Of equals, the earlier record stays."""
+        ranked = [found for event in entry["events"] if (found := _ranked(event, self.say))]
+        for ranking in {found.ranking for found in ranked}:
+            worst = max((found for found in ranked if found.ranking == ranking), key=lambda found: found.severity)
+            row = [self.say.term(worst.event["type"]), worst.size, self.say.duration_of(worst.event), entry["file"]]
+            rows = [*self.worst[ranking], (worst.severity, -self.verdicts.total(), row)]
+            self.worst[ranking] = sorted(rows, reverse=True)[:_MOST_WORST]
 
     @property
     def heading(self) -> str:
         return self.say(ngettext("{count} record", "{count} records", self.verdicts.total()))
 
     def blocks(self) -> Iterator[Block]:
-        say = self.say
         yield Heading(self.heading)
-        yield Table(
-            [say("Verdict"), say("Records")], [[say.term(k), str(n)] for k, n in self.verdicts.most_common()], "<>"
-        )
+        rows = [[self.say.term(kind), str(count)] for kind, count in self.verdicts.most_common()]
+        yield Table(self.say.each("Verdict", "Records"), rows, "<>")
         yield from self.details()
 
     def details(self) -> Iterator[Block]:
         say = self.say
         yield from case_blocks(self.cases.table(), say, _MOST_CASES)
-        if causes := sorted(self.causes.items(), key=lambda pair: -pair[1].total()):
+        if causes := _largest_first(self.certainties_by_cause):
             yield Heading(say("By cause"))
             rows = [
-                [say.term(cause), str(own.total()), *(str(own[how]) for how in get_args(Certainty))]
-                for cause, own in causes
+                [say.term(cause), str(counts.total()), *(str(counts[certainty]) for certainty in get_args(Certainty))]
+                for cause, counts in causes
             ]
             yield Table(say.each("Cause", "Records", "Sure", "Likely", "Unsure"), rows, "<>>>>")
-        if stations := sorted(self.stations.items(), key=lambda pair: -pair[1].total()):
+        if stations := _largest_first(self.verdicts_by_station):
             yield Heading(say("By station"))
             rows = [
-                [
-                    name or UNKNOWN,
-                    str(kinds.total()),
-                    ", ".join(f"{n} {say.term(kind, n)}" for kind, n in kinds.most_common()),
-                ]
-                for name, kinds in stations[:_MOST_STATIONS]
+                [name or UNKNOWN, str(counts.total()), _counted(counts, say)]
+                for name, counts in stations[:_MOST_STATIONS]
             ]
-            yield Table([say("Station"), say("Records"), say("Verdicts")], rows, "<><")
-            if len(stations) > len(rows):
-                yield Paragraph(say(_("{count} more", count=len(stations) - len(rows))), "note")
+            yield Table(say.each("Station", "Records", "Verdicts"), rows, "<><")
+            yield from left_out(len(stations) - len(rows), say)
         if self.worst:
             yield Heading(say("Worst events"))
-            rows = [worst[-1] for ranking in _RANKINGS for worst in sorted(self.worst.get(ranking, ()), reverse=True)]
-            yield Table([say("Event"), say("Size"), say("Duration"), say("File")], rows, "=>>=")
+            rankings = dict.fromkeys([*_FIRST_RANKINGS, *sorted(self.worst)])
+            rows = [row for ranking in rankings for *_order, row in self.worst.get(ranking, ())]
+            yield Table(say.each("Event", "Size", "Duration", "File"), rows, "=>>=")
         if self.failures:
             yield Heading(say("Files that failed"))
-            yield from (Paragraph(f"{file}: {reason}", "notice") for file, reason in self.failures)
-            if self.failed > len(self.failures):
-                yield Paragraph(say(_("{count} more", count=self.failed - len(self.failures))), "note")
+            yield from (Paragraph(failure, "notice") for failure in self.failures)
+            yield from left_out(self.failed - len(self.failures), say)
 
 
-def _ranked(event: Entry, say: Wording) -> tuple[str, float, str] | None:
-    """The event's ranking, its severity there, and the figure that shows it."""
-    kind = event["type"]
-    if event["analyzer"] in ("fault", "swing") and kind in _MEASURES:
-        key, spec, unit = _MEASURES[kind]
-        if (size := event[key]) is None or (unit == "A" and event["unit"] != "A"):
-            return None
-        return kind, size, say.scaled(size, unit) if unit == "A" else say.number(size, spec, unit)
-    if event["analyzer"] == "swing":
+def _largest_first(tallies: dict[str, Counter[str]]) -> list[tuple[str, Counter[str]]]:
+    return sorted(tallies.items(), key=lambda pair: -pair[1].total())
+
+
+def _counted(verdicts: Counter[str], say: Wording) -> str:
+    return ", ".join(f"{count} {say.term(kind, count)}" for kind, count in verdicts.most_common())
+
+
+def _ranked(event: EventEntry, say: Wording) -> _Ranked | None:
+    if is_swing(event):
         lowest_pu = event["lowest_voltage_pu"]
-        return "swing", event["pole_slips"] + 1 - lowest_pu, say.number(lowest_pu, ".2f", "pu")
-    if event["analyzer"] == "pq" and "deviation_pu" not in event and not event["disconnected"]:
+        return _Ranked("swing", event["pole_slips"] + 1 - lowest_pu, say.number(lowest_pu, ".2f", "pu"), event)
+    if is_variation(event) and not event["disconnected"]:
         level_pu = event["magnitude_pu"]
-        return "sag" if level_pu < 1 else "swell", abs(level_pu - 1), say.number(level_pu, ".3f", "pu")
+        return _Ranked("sag" if level_pu < 1 else "swell", abs(level_pu - 1), say.number(level_pu, ".3f", "pu"), event)
+    if event["analyzer"] not in ("fault", "swing"):
+        return None
+    for key, spec, unit in _OTHER_SIZES:
+        if (size := figure(event, key)) is not None:
+            return _Ranked(event["type"], size, say.number(size, spec, unit), event)
+    for key in _CURRENTS if event.get("unit") == "A" else ():
+        if (amps := figure(event, key)) is not None:
+            return _Ranked(event["type"], amps, say.scaled(amps, "A"), event)
     return None

@@ -1,149 +1,143 @@
-"""Faults and inrush."""
+"""Short circuits and inrush."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from gridsig.core.document import Entry
-from gridsig.core.messages import _
-from gridsig.reports.blocks import Block, Facts, Heading, Paragraph, Table
-from gridsig.reports.focus import main_event, span_of
+from gridsig.core.entry import (
+    AnalysisEntry,
+    FaultEntry,
+    InrushEntry,
+    events_of,
+    faults,
+    is_fault,
+    is_inrush,
+    main_event,
+)
+from gridsig.core.messages import distance
+from gridsig.reports.blocks import Block, Facts, Heading, Paragraph, Table, span_of
 from gridsig.reports.sections import feeder
-from gridsig.reports.sections.record import more
+from gridsig.reports.sections.record import first_rows
 from gridsig.reports.wording import Wording
 
 _MOST_OTHERS, _MOST_BAYS = 3, 3
 
 
-def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
-    faults = [event for event in entry["events"] if event["type"] == "fault" and event["analyzer"] == "fault"]
-    principals = [event for event in faults if event["principal"]]
+def blocks(entry: AnalysisEntry, say: Wording, verbose: bool) -> Iterator[Block]:
     main = main_event(entry)
-    shown = principals if verbose else [event for event in principals if event == main] or principals[:1]
-    feeder_leads = main is not None and main["type"] in feeder.TYPES
-    yield from feeder.blocks(entry, say, verbose) if feeder_leads else ()
+    sections = [_short_circuits(entry, say, verbose), feeder.blocks(entry, say, verbose)]
+    for section in reversed(sections) if main and feeder.is_told_here(main) else sections:
+        yield from section
+    if inrushes := events_of(entry, is_inrush):
+        yield Heading(say("Inrush"))
+        yield from first_rows(_inrush_table(inrushes, say), _MOST_BAYS, say, verbose)
+
+
+def _short_circuits(entry: AnalysisEntry, say: Wording, verbose: bool) -> Iterator[Block]:
+    main = main_event(entry)
+    principals = [fault for fault in faults(entry) if fault["principal"]]
+    shown = principals if verbose else [main] if is_fault(main) else principals[:1]
     for fault in shown:
         number = f" {fault['fault_number']}" * (len(principals) > 1)
         yield Heading(f"{say('Fault')}{number}: {fault['group']}", span_of(fault))
         yield Facts(list(_facts(entry, fault, say, verbose)))
-        others = [e for e in faults if e["fault_number"] == fault["fault_number"] and e is not fault]
-        yield from _other_bays(sorted(others, key=lambda event: -event["current_rms_a"]), say, verbose)
-    yield from _other_faults([event for event in principals if event not in shown], say)
-    yield from () if feeder_leads else feeder.blocks(entry, say, verbose)
-    if inrushes := [event for event in entry["events"] if (event["analyzer"], event["type"]) == ("fault", "inrush")]:
-        yield Heading(say("Inrush"))
-        rows = [
-            [
-                event["group"],
-                "+".join(event["phases"]),
-                say.instant(event["start_s"]),
-                say.duration(event["duration_s"], at_least=event["open_end"]),
-                say.scaled(event["current_peak_a"], event["unit"]),
-                say.number(event["second_harmonic_pct"], ".0f", "%"),
-            ]
-            for event in inrushes[: None if verbose else _MOST_BAYS]
-        ]
-        yield Table(
-            say.each("Group", "Phases", "Start s", "Duration", "Peak", "2nd harmonic"),
-            rows,
-            "<<>>>>",
-            list(map(span_of, inrushes)),
-        )
-        yield from more(len(inrushes) - len(rows), say)
+        bays = [bay for bay in faults(entry) if bay["fault_number"] == fault["fault_number"] and bay is not fault]
+        if parts := [_seen_on(bay, say) for bay in sorted(bays, key=lambda bay: -bay["current_rms_a"])]:
+            yield Paragraph(f"{say('Also seen on')}: {say.listed(parts, None if verbose else _MOST_BAYS)}", "note")
+    if parts := [_in_brief(fault, say) for fault in principals if fault not in shown]:
+        yield Paragraph(f"{say('Other faults')}: {say.listed(parts, _MOST_OTHERS)}", "note")
 
 
-def _facts(entry: Entry, fault: Entry, say: Wording, verbose: bool) -> Iterator[tuple[str, str]]:
-    def amps(key: str) -> str:
-        return say.scaled(fault[key], fault["unit"])
+def _facts(entry: AnalysisEntry, fault: FaultEntry, say: Wording, verbose: bool) -> Iterator[tuple[str, str]]:
+    def amps(value: float | None) -> str:
+        return say.scaled(value, fault["unit"])
 
-    first, *later = fault["segments"]
-    kinds = [
-        say.phases(first["fault_type"]),
-        *(f"{say.phases(s['fault_type'])} ({say.number(s['start_s'], '.4f', 's')})" for s in later),
-    ]
-    yield say("Type"), "; ".join([" > ".join(kinds), *([say.term(fault["direction"])] if fault["direction"] else [])])
+    stages = feeder.stages(fault["segments"][0]["fault_type"], fault["segments"][1:], say)
+    yield say("Type"), " > ".join(stages) + (f"; {say.term(fault['direction'])}" if fault["direction"] else "")
     yield say("Time"), say.timed(entry, fault)
     current = [
-        f"{amps('current_rms_a')} RMS",
-        f"{say('peak')} {amps('current_peak_a')}",
-        f"{say('load')} {amps('load_current_a')}",
+        f"{amps(fault['current_rms_a'])} RMS",
+        f"{say('peak')} {amps(fault['current_peak_a'])}",
+        f"{say('load')} {amps(fault['load_current_a'])}",
     ]
     if fault["dc_offset_pct"] is not None:
         current.append(f"{say('DC offset')} {say.number(fault['dc_offset_pct'], '.0f', '%')}")
     yield say("Current"), "; ".join(current + [say("secondary")] * fault["secondary"])
-    phases = [
-        f"{phase} {say.scaled(its['rms'], fault['unit'])}"
-        for phase, its in fault["phasors"]["during"]["currents"].items()
-    ]
+    phases = [f"{phase} {amps(phasor['rms'])}" for phase, phasor in fault["phasors"]["during"]["currents"].items()]
     if fault["zero_sequence_a"] is not None:
-        phases.append(f"3I0 {say.scaled(3 * fault['zero_sequence_a'], fault['unit'])}")
+        phases.append(f"3I0 {amps(3 * fault['zero_sequence_a'])}")
     if len(phases) > 1:
         yield say("Phases"), "  ".join(phases)
     if verbose and fault["positive_sequence_a"] is not None:
-        yield (
-            say("Sequences"),
-            f"I1 {amps('positive_sequence_a')}  I2 {amps('negative_sequence_a')}  I0 {amps('zero_sequence_a')}",
-        )
+        i1, i2, i0 = map(amps, (fault["positive_sequence_a"], fault["negative_sequence_a"], fault["zero_sequence_a"]))
+        yield say("Sequences"), f"I1 {i1}  I2 {i2}  I0 {i0}"
     if verbose and fault["residual_voltage_pu"] is not None:
         yield say("Voltage"), say.number(fault["residual_voltage_pu"], ".2f", "pu")
     if fault["loop"]:
-        ohms = (
-            f"R {say.number(fault['loop_resistance_ohm'], '.2f')}  X "
-            f"{say.number(fault['loop_reactance_ohm'], '.2f', 'ohm')}"
-        )
-        yield say("Loop"), f"{say.phases(fault['loop'])}: {ohms}"
+        r, x = say.number(fault["loop_resistance_ohm"], ".2f"), say.number(fault["loop_reactance_ohm"], ".2f", "ohm")
+        yield say("Loop"), f"{say.phases(fault['loop'])}: R {r}  X {x}"
     yield say("Distance"), "; ".join(_distance(fault, say))
-    if fault.get("relay_source"):
-        yield say("Relay says"), "; ".join(_relay_answer(fault, say))
+    if answer := "; ".join(_relay_answer(fault, say)):
+        yield say("Relay says"), answer
     if fault["doubts"]:
         yield say("Doubts"), ", ".join(map(say.term, fault["doubts"]))
 
 
-def _distance(fault: Entry, say: Wording) -> Iterator[str]:
-    def far(figures: Entry) -> str:
-        return (
-            say.number(100 * figures["pu"], ".1f", "%")
-            if figures["km"] is None
-            else say.number(figures["km"], ".1f", "km")
-        )
-
-    methods = sorted(fault["distances"] or {}, key=lambda method: method != fault["distance_method"])
-    yield from (f"{far(fault['distances'][method])} ({say(method)})" for method in methods)
-    if (error := fault.get("distance_uncertainty_pu")) is not None:
-        yield say(_("± {error} (90 %)", error=far({"pu": error, "km": fault["distance_uncertainty_km"]})))
-    if fault.get("place"):
-        yield say(fault["place"])
-    if fault["distance_reason"]:
-        yield say(fault["distance_reason"])
+def _length(km: float | None, pu: float | None, say: Wording) -> str:
+    return say.number(pu and 100 * pu, ".1f", "%") if km is None else say.number(km, ".1f", "km")
 
 
-def _other_faults(faults: list[Entry], say: Wording) -> Iterator[Block]:
-    parts = [
-        f"{say.phases(e['fault_type'])} {say.scaled(e['current_rms_a'], e['unit'])} "
-        f"({say.number(e['start_s'], '.3f', 's')})"
-        for e in faults[:_MOST_OTHERS]
-    ]
-    if parts:
-        rest = [say(_("{count} more", count=len(faults) - len(parts)))] * (len(faults) > len(parts))
-        yield Paragraph(f"{say('Other faults')}: {'; '.join(parts + rest)}", "note")
+def _located(fault: FaultEntry, say: Wording) -> str:
+    """As the headline words it. Empty where the analyzer gives no distance."""
+    if fault["distance_pu"] is None:
+        return ""
+    in_km = fault["distance_km"], fault["distance_uncertainty_km"]
+    return say(distance(*in_km, fault["distance_pu"], fault["distance_uncertainty_pu"]))
 
 
-def _relay_answer(fault: Entry, say: Wording) -> Iterator[str]:
+def _distance(fault: FaultEntry, say: Wording) -> Iterator[str]:
+    """The chosen method's, with its 90 % range, and each other method's that is larger than the uncertainty."""
+    if located := _located(fault, say):
+        error_pu = fault["distance_uncertainty_pu"]
+        yield f"{located} ({say(fault['distance_method'] or '')}{', 90 %' if error_pu else ''})"
+        for method, other in (fault["distances"] or {}).items():
+            if method != fault["distance_method"] and other["pu"] > (error_pu or 0):
+                yield f"{_length(other['km'], other['pu'], say)} ({say(method)})"
+    yield from map(say, filter(None, (fault["place"], fault["distance_reason"])))
+
+
+def _relay_answer(fault: FaultEntry, say: Wording) -> Iterator[str]:
+    km, pu = fault["relay_distance_km"], fault["relay_distance_pu"]
     if fault["relay_fault_type"]:
         yield say.phases(fault["relay_fault_type"])
-    if fault["relay_distance_km"] is not None:
-        yield say.number(fault["relay_distance_km"], ".1f", "km")
-    elif fault["relay_distance_pu"] is not None:
-        yield say.number(100 * fault["relay_distance_pu"], ".1f", "%")
-    if fault["relay_disagrees"] is not None:
-        yield say("disagrees with ours") if fault["relay_disagrees"] else say("agrees with ours")
+    if (stated := pu if km is None else km) is not None:
+        yield _length(km, pu, say) if stated >= 0 else say("a negative distance")
+    if fault["relay_disagrees"]:
+        yield say("disagrees with ours")
+    elif fault["relay_disagrees"] is not None and fault["distance_pu"] is not None:  # Else there is none of ours.
+        yield say("agrees with ours")
 
 
-def _other_bays(others: list[Entry], say: Wording, verbose: bool) -> Iterator[Block]:
-    parts = []
-    for event in others[: None if verbose else _MOST_BAYS]:
-        words = [event["group"], say.scaled(event["current_rms_a"], event["unit"])]
-        words += [say.term(event["direction"])] * bool(event["direction"])
-        words += [say.number(event["distance_km"], ".1f", "km")] * (event["distance_km"] is not None)
-        parts.append(" ".join(words))
-    if parts:
-        rest = [say(_("{count} more", count=len(others) - len(parts)))] * (len(others) > len(parts))
-        yield Paragraph(f"{say('Also seen on')}: {'; '.join(parts + rest)}", "note")
+def _seen_on(fault: FaultEntry, say: Wording) -> str:
+    direction = fault["direction"] and say.term(fault["direction"])
+    current = say.scaled(fault["current_rms_a"], fault["unit"])
+    return " ".join(filter(None, (fault["group"], current, direction, _located(fault, say))))
+
+
+def _in_brief(fault: FaultEntry, say: Wording) -> str:
+    current = say.scaled(fault["current_rms_a"], fault["unit"])
+    return f"{say.phases(fault['fault_type'])} {current} ({say.number(fault['start_s'], '.3f', 's')})"
+
+
+def _inrush_table(inrushes: Sequence[InrushEntry], say: Wording) -> Table:
+    rows = [
+        [
+            inrush["group"] or "",
+            "+".join(inrush["phases"]),
+            say.instant(inrush["start_s"]),
+            say.duration_of(inrush),
+            say.scaled(inrush["current_peak_a"], inrush["unit"]),
+            say.number(inrush["second_harmonic_pct"], ".0f", "%"),
+        ]
+        for inrush in inrushes
+    ]
+    titles = say.each("Group", "Phases", "Start s", "Duration", "Peak", "2nd harmonic")
+    return Table(titles, rows, "<<>>>>", list(map(span_of, inrushes)))

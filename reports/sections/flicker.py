@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from gridsig.core.document import Entry
+from gridsig.core.entry import AnalysisEntry, FlickerGroupEntry, FlickerIntervalEntry, FlickerPhaseEntry, flicker_groups
 from gridsig.core.messages import _
 from gridsig.reports.blocks import Block, Heading, Paragraph, Table
 from gridsig.reports.wording import Wording
 
 
-def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
-    groups = entry["results"]["flicker"]["groups"]
+def blocks(entry: AnalysisEntry, say: Wording, verbose: bool) -> Iterator[Block]:
+    groups = flicker_groups(entry)
     yield Heading(say("Flicker"))
     rows = [
         [
@@ -36,19 +36,20 @@ def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
         yield Paragraph(say(_("* Those ten minutes hold a sag, swell or interruption, which raises Pst.")), "note")
 
 
-def _pst(value: float, interval: Entry, say: Wording) -> str:
+def _pst(value: float, interval: FlickerIntervalEntry, say: Wording) -> str:
     return say.number(value, ".2f") + ("*" if interval["flagged"] else "")
 
 
-def _highest_pst(group: Entry, phase: Entry, say: Wording) -> str:
+def _highest_pst(group: FlickerGroupEntry, phase: FlickerPhaseEntry, say: Wording) -> str:
     pairs = zip(phase["pst"], group["intervals"], strict=True)
     return _pst(*max(pairs, key=lambda pair: pair[0]), say) if phase["pst"] else ""
 
 
-def _intervals(group: Entry, say: Wording) -> Table:
+def _intervals(group: FlickerGroupEntry, say: Wording) -> Table:
+    phases = group["phases"].values()
     rows = [
-        [group["group"], f"{its['start_s']:.0f}", *(_pst(own["pst"][k], its, say) for own in group["phases"].values())]
-        for k, its in enumerate(group["intervals"])
+        [group["group"], f"{interval['start_s']:.0f}", *(_pst(phase["pst"][k], interval, say) for phase in phases)]
+        for k, interval in enumerate(group["intervals"])
     ]
     titles = [*say.each("Group", "Start s"), *(f"Pst {name}" for name in group["phases"])]
     return Table(titles, rows, "<" + ">" * (len(titles) - 1))

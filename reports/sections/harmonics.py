@@ -2,53 +2,53 @@
 
 from collections.abc import Iterator, Mapping
 from math import floor, log10
+from typing import Final, Literal
 
-from gridsig.core.document import Entry
+from gridsig.core.entry import AnalysisEntry, HarmonicsGroupEntry, harmonics_groups, main_event
 from gridsig.core.messages import _
 from gridsig.reports.blocks import Block, Facts, Heading, Spectrum, Table
-from gridsig.reports.focus import main_event
 from gridsig.reports.wording import UNKNOWN, Wording
 
 _LEAST_PCT = {"voltage": 1.0, "current": 3.0}
 _OVER_NOISE = 3.0
 _MOST_ORDERS = 4
-_INDICES = ("thd_pct", "dtt_pct", "dtt_even_pct", "dtt_odd_pct", "dtt_triplen_pct")
+_INDICES: Final = ("thd_pct", "dtt_pct", "dtt_even_pct", "dtt_odd_pct", "dtt_triplen_pct")
 
 
-def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
-    groups = entry["results"]["harmonics"]["groups"]
-    shown = groups if verbose else list(_principal(groups))
-    lines = [(group["group"], _line(group, say)) for group in shown]
-    asked_for = "pq" not in entry["results"]
-    if not (verbose or asked_for) and (main_event(entry) or {}).get("analyzer") == "fault":
+def blocks(entry: AnalysisEntry, say: Wording, verbose: bool) -> Iterator[Block]:
+    groups = harmonics_groups(entry)
+    shown = groups if verbose else _principal(groups)
+    main, asked_for = main_event(entry), "pq" not in entry["results"]
+    if not (verbose or asked_for) and main and main["analyzer"] == "fault":
         return  # The steady state's distortion does not bear on a fault.
     if verbose or asked_for or any(_notable(group) for group in shown):
         yield Heading(say("Harmonics"))
-        yield Facts(lines)
+        yield Facts([(group["group"], _line(group, say)) for group in shown])
     if verbose:
         yield _indices(groups, say)
     yield from (_spectrum(group, say) for group in shown)
 
 
-def _principal(groups: list[Entry]) -> Iterator[Entry]:
+def _principal(groups: list[HarmonicsGroupEntry]) -> list[HarmonicsGroupEntry]:
     """The most distorted voltage, and the largest current."""
-    for quantity, key in (("voltage", "thd_pct"), ("current", "fundamental_rms")):
-        sizes = {
-            k: max(phase[key] for phase in group["phases"].values())
-            for k, group in enumerate(groups)
-            if group["quantity"] == quantity
-        }
-        if sizes:
-            yield groups[max(sizes, key=sizes.__getitem__)]
+    voltages = [group for group in groups if group["quantity"] == "voltage"]
+    currents = [group for group in groups if group["quantity"] == "current"]
+    voltages.sort(key=lambda group: -_highest(group, "thd_pct"))
+    currents.sort(key=lambda group: -_highest(group, "fundamental_rms"))
+    return voltages[:1] + currents[:1]
 
 
-def _worst(group: Entry, key: str) -> dict[float, float]:
+def _highest(group: HarmonicsGroupEntry, key: Literal["thd_pct", "fundamental_rms"]) -> float:
+    return max(phase[key] for phase in group["phases"].values())
+
+
+def _worst(group: HarmonicsGroupEntry, key: Literal["harmonics_pct", "interharmonics_pct"]) -> dict[float, float]:
     """By order, the highest of the phases."""
-    phases = [phase[key] for phase in group["phases"].values()]
-    return {float(order): max(its[order] for its in phases) for order in phases[0]}
+    spectra = [phase[key] for phase in group["phases"].values()]
+    return {float(order): max(spectrum[order] for spectrum in spectra) for order in spectra[0]}
 
 
-def _notable(group: Entry) -> list[tuple[float, float]]:
+def _notable(group: HarmonicsGroupEntry) -> list[tuple[float, float]]:
     """The largest orders that stand clear of the noise, which is what the usual interharmonic holds."""
     between = _worst(group, "interharmonics_pct")
     least = max(_LEAST_PCT[group["quantity"]], _OVER_NOISE * sorted(between.values())[(len(between) - 1) // 2])
@@ -56,18 +56,18 @@ def _notable(group: Entry) -> list[tuple[float, float]]:
     return sorted(found, key=lambda pair: -pair[1])[:_MOST_ORDERS]
 
 
-def _line(group: Entry, say: Wording) -> str:
-    thd = _("THD {value:.1f} %", value=float(max(phase["thd_pct"] for phase in group["phases"].values())))
+def _line(group: HarmonicsGroupEntry, say: Wording) -> str:
+    thd = _("THD {value:.1f} %", value=_highest(group, "thd_pct"))
     orders = [
-        say(_("order {order:g}: {value:.1f} %", order=order, value=float(pct)))
+        say(_("order {order:g}: {value:.1f} %", order=order, value=pct))
         if order.is_integer()
-        else say(_("between {low} and {high}: {value:.1f} %", low=int(order), high=int(order) + 1, value=float(pct)))
+        else say(_("between {low} and {high}: {value:.1f} %", low=int(order), high=int(order) + 1, value=pct))
         for order, pct in _notable(group)
     ]
     return "; ".join([say(thd), *orders])
 
 
-def _indices(groups: list[Entry], say: Wording) -> Table:
+def _indices(groups: list[HarmonicsGroupEntry], say: Wording) -> Table:
     rows = [
         [
             group["group"],
@@ -83,7 +83,7 @@ def _indices(groups: list[Entry], say: Wording) -> Table:
     return Table([*titles, say("To order")], rows, "<<r>>>>>r")
 
 
-def _spectrum(group: Entry, say: Wording) -> Spectrum:
+def _spectrum(group: HarmonicsGroupEntry, say: Wording) -> Spectrum:
     harmonics, between = _worst(group, "harmonics_pct"), _worst(group, "interharmonics_pct")
     caption = _(
         "Harmonics of {group}, in per cent of the fundamental, on the worst phase; interharmonics are grey",

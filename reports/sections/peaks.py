@@ -1,49 +1,48 @@
 """The peak voltages of one simulation, and the table of many."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Final
 
-from gridsig.core.document import Entry
+from gridsig.core.entry import AnalysisEntry, PeakEntry
 from gridsig.core.messages import _, ngettext
 from gridsig.reports.blocks import Block, Heading, Paragraph, Table
+from gridsig.reports.sections.record import left_out
 from gridsig.reports.wording import UNKNOWN, Wording
 
-BASES = {
-    "steady": _("the steady level"),
-    "declared": _("the declared nominal"),
-    "estimated": _("an estimate"),
-}
+if TYPE_CHECKING:
+    from gridsig.signals.case_peaks import CaseTableEntry
+
+BASES = {"steady": _("the steady level"), "declared": _("the declared nominal"), "estimated": _("an estimate")}
 TWO_PER_CENT = _("The 2 % value is the mean plus 2.05 deviations, as for a normal distribution; it needs many cases.")
 _SET_NOMINAL = _("Set pq.nominal_kv to have the system's nominal peak as 1 pu.")
+_STATISTICS: Final = ("mean_pu", "deviation_pu", "highest_pu", "two_percent_pu")
 _MOST_GROUPS = 8
 
 
-def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
-    if not (peaks := entry.get("peaks")):
-        return
+def blocks(entry: AnalysisEntry, say: Wording, verbose: bool) -> Iterator[Block]:
+    peaks = entry["peaks"]
     highest = sorted(peaks, key=lambda peak: -(peak["peak_pu"] or 0))[: None if verbose else _MOST_GROUPS]
     yield Heading(say("Peak voltages"))
     rows = [
-        [peak["group"], *_cells(peak, say), say(BASES.get(peak["base_source"], ""))]
+        [peak["group"], *_cells(peak, say), say(BASES.get(peak["base_source"] or "", ""))]
         for peak in peaks
         if peak in highest
     ]
     yield Table([say("Group"), *_columns(say), ""], rows, "<>><>><")
-    if len(highest) < len(peaks):
-        yield Paragraph(say(_("{count} more", count=len(peaks) - len(highest))), "note")
+    yield from left_out(len(peaks) - len(highest), say)
     if any(peak["base_source"] != "declared" for peak in peaks):
         yield Paragraph(say(_SET_NOMINAL), "note")
 
 
-def case_blocks(table: Mapping[str, Any], say: Wording, most: int | None = None) -> Iterator[Block]:
+def case_blocks(table: "CaseTableEntry", say: Wording, most: int | None = None) -> Iterator[Block]:
     """From `Cases.table`. With `most`, only so many of the highest peaks are listed."""
     peaks = [(run["files"][-1], peak) for run in table["runs"] for peak in run["peaks"]]
     if not peaks:
         return
     yield Heading(say(ngettext("Peak voltages of {count} case", "Peak voltages of {count} cases", len(table["runs"]))))
-    figures = ("mean_pu", "deviation_pu", "highest_pu", "two_percent_pu")
     if rows := [
-        [g["group"], str(g["cases"]), *(say.number(g[key], ".3f") for key in figures)] for g in table["groups"]
+        [group["group"], str(group["cases"]), *(say.number(group[key], ".3f") for key in _STATISTICS)]
+        for group in table["groups"]
     ]:
         yield Table(say.each("Group", "Cases", "Mean pu", "Deviation pu", "Highest pu", "2 % value pu"), rows, "<>>>>>")
         yield Paragraph(say(TWO_PER_CENT), "note")
@@ -62,8 +61,8 @@ def _columns(say: Wording) -> list[str]:
     return [*say.each("Peak pu", "Peak", "Phase", "Time s"), "1 pu"]
 
 
-def _cells(peak: Mapping[str, Any], say: Wording) -> list[str]:
-    volts, base = (say.scaled(peak[key], peak["unit"]) for key in ("peak_v", "base_v"))
+def _cells(peak: PeakEntry, say: Wording) -> list[str]:
+    volts, base = say.scaled(peak["peak_v"], peak["unit"]), say.scaled(peak["base_v"], peak["unit"])
     return [
         say.number(peak["peak_pu"], ".3f"),
         volts,

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from importlib import import_module
 
-from gridsig.core.document import Entry
-from gridsig.core.findings import sentence
+from gridsig.core.entry import AnalysisEntry, Entry, EpisodeEntry, JudgementEntry
 from gridsig.core.messages import _
-from gridsig.reports.blocks import Block, Heading, Headline, Paragraph
-from gridsig.reports.sections import protection, record
+from gridsig.core.story import sentence
+from gridsig.reports.blocks import Block, Facts, Heading, Headline, Paragraph
+from gridsig.reports.sections import record
 from gridsig.reports.wording import Wording
 
 # For each analyzer, the module whose `blocks` tell its findings. It is loaded only if there are any.
@@ -20,70 +20,90 @@ _SECTIONS = {
     "harmonics": "harmonics",
     "flicker": "flicker",
 }
-_TITLES = {"fault": _("Fault"), "swing": _("Power swing"), "pq": _("Power quality"), "frequency": _("Frequency")}
+_TITLES = {
+    "fault": _("Fault"),
+    "travelling_wave": _("Travelling waves"),
+    "swing": _("Power swing"),
+    "pq": _("Power quality"),
+    "frequency": _("Frequency"),
+    "harmonics": _("Harmonics"),
+    "flicker": _("Flicker"),
+}
 # Most records are too short for these, which is no news unless they were asked for.
-_SKIPPED_QUIETLY = {"harmonics": _("Harmonics"), "flicker": _("Flicker")}
-_TITLES |= _SKIPPED_QUIETLY | {"travelling_wave": _("Travelling waves")}
+_SKIPPED_QUIETLY = ("harmonics", "flicker")
+_MOST_EPISODES = 5
 
 
 def verdict_text(entry: Entry, say: Wording) -> str:
     say = say.of(entry)
-    if entry["error"]:
-        return say(entry["error"]["message"])
-    return sentence(map(say, clause) for clause in entry["verdict"]["clauses"])
+    return _sentence(entry["verdict"], say) if entry["status"] == "ok" else say(entry["error"]["message"])
+
+
+def _sentence(judgement: JudgementEntry, say: Wording) -> str:
+    return sentence(map(say, clause) for clause in judgement["clauses"])
 
 
 def record_blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
+    """It also takes an entry of `gridsig info`, which has no verdict."""
     say = say.of(entry)
-    if entry["error"]:
+    if entry["status"] == "error":
         yield Paragraph(f"{say('Not read')}: {verdict_text(entry, say)}", "error")
         return
-    if "verdict" not in entry:
-        yield record.overview(entry, say)
-        yield from record.channels(entry, say, verbose)
-    else:
-        yield _headline(entry, say)
-        yield record.overview(entry, say)
-        yield from _blocks("peaks", entry, say, verbose) if entry.get("peaks") else ()
+    if entry.get("verdict"):
+        yield _headline(entry, say, verbose)
+        yield record.overview(entry, entry["line_data"], say)
         yield from _findings(entry, say, verbose)
+        yield from _not_analysed(entry, say)
+    else:
+        yield record.overview(entry, (), say)
+        yield from record.channels(entry["record"], say, verbose)
     yield from record.notices(entry, say)
 
 
-def _blocks(section: str, *arguments: object) -> Iterator[Block]:
-    yield from import_module(f"gridsig.reports.sections.{section}").blocks(*arguments)
-
-
-def _headline(entry: Entry, say: Wording) -> Headline:
-    verdict, text = entry["verdict"], verdict_text(entry, say)
-    if "cause" not in verdict:  # Stored by release 0.1.0.
-        return Headline(text)
+def _headline(entry: AnalysisEntry, say: Wording, verbose: bool) -> Headline:
+    verdict = entry["verdict"]
     cause = say.term(verdict["cause"]) + (f", {say.phases(verdict['fault_type'])}" if verdict["fault_type"] else "")
     line = _("Cause: {cause}; certainty: {certainty}", cause=cause, certainty=say.term(verdict["certainty"]))
+    others = [episode for place, episode in enumerate(entry["episodes"]) if place != verdict["episode"]]
     return Headline(
-        text, say(_("Cause: unknown") if verdict["cause"] == "unknown" else line), say.each(*verdict["reasons"])
+        _sentence(verdict, say),
+        say(_("Cause: unknown") if verdict["cause"] == "unknown" else line),
+        say.each(*verdict["reasons"]),
+        list(_episodes(others, say, verbose)) if others else (),
     )
 
 
-def _findings(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
-    results = entry["results"]
-    for name in dict.fromkeys([*_SECTIONS, *results]):
-        if name in results and results[name]["status"] == "ok":
-            yield from (
-                _blocks(_SECTIONS[name], entry, say, verbose)
-                if name in _SECTIONS
-                else _blocks("outside", entry, name, say, verbose)
-            )
-    yield from _blocks("timeline", entry, say) if verbose else protection.blocks(entry, say)
+def _episodes(episodes: list[EpisodeEntry], say: Wording, verbose: bool) -> Iterator[Block]:
+    shown = episodes if verbose else episodes[:_MOST_EPISODES]
+    yield Heading(say("Other episodes"))
+    yield Facts([(say.number(episode["start_s"], ".4f", "s"), _sentence(episode, say)) for episode in shown])
+    yield from record.more(len(episodes) - len(shown), say)
+
+
+def _findings(entry: AnalysisEntry, say: Wording, verbose: bool) -> Iterator[Block]:
+    def section(module: str) -> Iterator[Block]:
+        yield from import_module(f"gridsig.reports.sections.{module}").blocks(entry, say, verbose)
+
+    yield from section("peaks") if entry.get("peaks") else ()
+    ran = [name for name, result in entry["results"].items() if result["status"] == "ok"]
+    for name, module in _SECTIONS.items():
+        yield from section(module) if name in ran else ()
+    for name in (name for name in ran if name not in _SECTIONS):
+        from gridsig.reports.sections import outside
+
+        yield from outside.blocks(entry, name, say, verbose)
+    yield from section("timeline" if verbose else "protection")
+
+
+def _not_analysed(entry: AnalysisEntry, say: Wording) -> Iterator[Block]:
     left_out: dict[tuple[str, str], list[str]] = {}
-    for name, result in results.items():
-        quiet = result["status"] == "skipped" and name in _SKIPPED_QUIETLY and "pq" in results
+    for name, result in entry["results"].items():
+        quiet = result["status"] == "skipped" and name in _SKIPPED_QUIETLY and "pq" in entry["results"]
         if result["status"] != "ok" and not quiet:
-            left_out.setdefault((result["status"], result["reason"]), []).append(
-                say(_TITLES[name]) if name in _TITLES else name
-            )
+            title = say(_TITLES[name]) if name in _TITLES else name
+            left_out.setdefault((result["status"], result["reason"]), []).append(title)
     if left_out:
         yield Heading(say("Not analysed"))
-    for (status, reason), names in left_out.items():
-        yield Paragraph(
-            f"{', '.join(names)} ({say.term(status)}): {say(reason)}", "error" if status == "failed" else "plain"
-        )
+    for (status, reason), titles in left_out.items():
+        text = f"{', '.join(titles)} ({say.term(status)}): {say(reason)}"
+        yield Paragraph(text, "error" if status == "failed" else "plain")

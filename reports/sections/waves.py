@@ -2,27 +2,27 @@
 
 from collections.abc import Iterator
 
-from gridsig.core.document import Entry
+from gridsig.core.entry import AnalysisEntry, events_of, is_wave
 from gridsig.reports.blocks import Block, Facts, Heading, Table
-from gridsig.reports.wording import UNKNOWN, Wording
+from gridsig.reports.wording import Wording
 
 _MOST_FRONTS = 4
 
 
-def blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
-    waves = sorted((e for e in entry["events"] if e["type"] == "travelling_wave"), key=lambda e: not e["principal"])
+def blocks(entry: AnalysisEntry, say: Wording, verbose: bool) -> Iterator[Block]:
+    waves = sorted(events_of(entry, is_wave), key=lambda wave: not wave["principal"])
     if not waves:
         return
     yield Heading(say("Travelling waves"))
     rows = [
         [
-            wave["group"],
+            wave["group"] or "",
             say.phases(wave["phase"]),
             say.number(1e3 * wave["start_s"], ".4f", "ms"),
             say.term(wave["polarity"]),
             ">" * wave["clipped"] + say.scaled(wave["height"], wave["unit"]),
             say.number(wave["rise_time_s"] and 1e6 * wave["rise_time_s"], ".1f", "us"),
-            say.term(wave["direction"]) if wave["direction"] else UNKNOWN,
+            say.term(wave["direction"]),
         ]
         for wave in waves
     ]
