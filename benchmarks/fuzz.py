@@ -11,7 +11,6 @@ import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO
 
@@ -20,6 +19,7 @@ import atheris
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 
 with atheris.instrument_imports(include=["gridsig"], enable_loader_override=False):
+    from gridsig.core.copying import replace
     from gridsig.core.document import record_entry
     from gridsig.core.errors import ReadError
     from gridsig.core.settings.layers import Settings
@@ -32,8 +32,7 @@ with atheris.instrument_imports(include=["gridsig"], enable_loader_override=Fals
     from gridsig.readers.tables import adf, mat, pscad, text  # noqa: F401
 
 
-@dataclass(frozen=True)
-class InMemory(source.Source):
+class InMemory(source.Source, frozen=True):
     content: bytes = b""
 
     @contextmanager

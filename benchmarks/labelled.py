@@ -10,7 +10,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import gridsig
-from gridsig.core.findings import CAUSES, Verdict
+from gridsig.core.findings import Verdict
+from gridsig.diagnosis.causes import CAUSES
 from gridsig.fixtures.validation.cause import Answer, by_scene
 
 

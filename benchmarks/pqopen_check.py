@@ -28,7 +28,7 @@ def harmonics(hertz: float, rate_hz: int) -> None:
 
 
 def flicker() -> None:
-    for point in next(its for its in series() if its[0].figure == "Pst"):
+    for point in next(points for points in series() if points[0].figure == "Pst"):
         x, first = point.voltage(FLICKER_RATE_HZ, PEER_SETTLING_S + 600), PEER_SETTLING_S * FLICKER_RATE_HZ
         pinst, rate_hz = instantaneous(x, FLICKER_RATE_HZ, 50, 230)
         meter = peer.VoltageFluctuation(FLICKER_RATE_HZ)

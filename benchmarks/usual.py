@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gridsig.fixtures.banks.line_system import PEAK_V, Line, System
+from gridsig.fixtures.banks.line_system import PEAK_V, System, TappedLine
 from gridsig.fixtures.cases import Conditions, Signals
 from gridsig.reports.comtrade_export import DataType, comtrade_files
 
@@ -15,7 +15,7 @@ SYSTEM = System(60, RATE_HZ, 100, 5 + 48j, 30 + 140j, 2 + 30j, 2 + 20j, (1.2, 1.
 
 def usual_signals() -> Signals:
     """2 s of six channels at 7,680 Hz, with a fault from phase A to earth that sags the bus for 0.1 s."""
-    line, field = Line(SYSTEM, 0.3), Conditions(snr_db=55, harmonics_pct=2)
+    line, field = TappedLine(SYSTEM, 0.3), Conditions(snr_db=55, harmonics_pct=2)
     line.switch(line.fault("TAP", "AG", 2, 0.8), 0.9, close=False)
     time_s = SYSTEM.steps_s(2)
     outputs = line.run(field, 120 * np.pi * time_s, np.full(len(time_s), SYSTEM.load_angle)).outputs

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from gridsig.fixtures.banks import line
-from gridsig.fixtures.banks.line_system import PEAK_V, Line, System
+from gridsig.fixtures.banks.line_system import PEAK_V, System, TappedLine
 from gridsig.fixtures.cases import Conditions, Signals
 
 SYSTEM = System(50, 2400, 100, 5 + 48j, 30 + 140j, 1.5 + 15j, 2 + 20j, (1.2, 1.5), 1.0, 0.2)
@@ -17,7 +17,7 @@ def drawn(name, **conditions):
 
 def planned(plan, duration_s=0.6, share=0.4):
     """`plan` is given the line, to place faults and switchings on."""
-    circuit, field = Line(SYSTEM, share), Conditions(snr_db=55)
+    circuit, field = TappedLine(SYSTEM, share), Conditions(snr_db=55)
     plan(circuit)
     time_s = SYSTEM.steps_s(duration_s)
     outputs = circuit.run(field, 100 * np.pi * time_s, np.full(len(time_s), SYSTEM.load_angle)).outputs

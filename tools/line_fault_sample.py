@@ -7,7 +7,7 @@ import numpy as np
 
 from gridsig.core.settings.route import Section
 from gridsig.fixtures.banks.line_system import System
-from gridsig.fixtures.banks.two_ended import Scene, simulated
+from gridsig.fixtures.banks.two_ended import LineFault, simulated
 from gridsig.fixtures.cases import Conditions
 from gridsig.reports.comtrade_export import comtrade_files
 
@@ -15,7 +15,7 @@ FOLDER = Path(__file__).parent.parent / "fixtures" / "line_fault"
 LENGTH_KM, FAULT_KM, TOWERS = 62.0, 41.3, 168
 LINE = Section(LENGTH_KM, 3.1 + 29.8j, 18.6 + 74.4j, 150.0)
 SOURCES = System(50, 1600, LENGTH_KM, 0, 0, 3 + 24j, 0.8 + 11j, (1.6, 0.9), 0.99, 0.22)
-SCENE = Scene(
+SCENE = LineFault(
     SOURCES, (LINE,), FAULT_KM, "BG", 18.0, "reclose", start=datetime(2024, 6, 12, 14, 7, 31),
     far_clock_s=-3 * 3600 + 7.25, imperfect=True,
 )  # fmt: skip

@@ -10,7 +10,7 @@ from support import of_type, run, save
 import gridsig
 from gridsig.analyzers.swing import first_difference
 from gridsig.fixtures.banks import swing, two_machine
-from gridsig.fixtures.banks.line_system import Line
+from gridsig.fixtures.banks.line_system import TappedLine
 from gridsig.fixtures.cases import Conditions, Signals
 
 Z = two_machine.SECTION_Z
@@ -160,7 +160,7 @@ def test_first_difference_blocks_for_a_swing_alone(name):
 
 @pytest.mark.parametrize("kind", ["AG", "ABC"])
 def test_a_fault_during_a_swing_lifts_the_block_within_a_cycle(kind):
-    line, time_s = Line(SYSTEM, 0.4), SYSTEM.steps_s(1.3)
+    line, time_s = TappedLine(SYSTEM, 0.4), SYSTEM.steps_s(1.3)
     line.switch(line.fault("TAP", kind, 1, 0.95), 1.05, close=False)
     outputs = line.run(Conditions(), 100 * np.pi * time_s, 0.2 + np.pi * np.maximum(time_s - 0.2, 0)).outputs
     record = Signals(SYSTEM.rate_hz, 50, outputs[:3], outputs[3:], {}).record()
