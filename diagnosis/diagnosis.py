@@ -85,11 +85,22 @@ class Diagnosis(Struct, frozen=True, eq=False, dict=True):
 
 
 def _certainty(episode: DiagnosedEpisode, leading: DiagnosedEpisode, episodes: Sequence[DiagnosedEpisode]) -> Certainty:
-    """A sag or an arc may be only the prelude of a fault of another kind that follows it."""
+    """That of its signs, as far as the rest of the story bears it out."""
     cause, certainty = episode.cause.key, episode.judgement.certainty
     if cause == "unknown":
         return "unsure"
+    if cause == "short_circuit" and certainty == "unsure" and _was_tripped(episode):
+        return "likely"
+    # A sag or an arc may be only the prelude of a fault of another kind.
     if episode is leading and certainty == "sure" and cause in ("remote_fault", "arcing_fault"):
         kinds = {other.cause.key for other in episodes} - {cause}
         return "likely" if kinds & {"short_circuit", "earth_fault", "remote_fault"} else "sure"
     return certainty
+
+
+def _was_tripped(episode: DiagnosedEpisode) -> bool:
+    """A relay tripped in it, and a breaker opened."""
+    if not (episode.findings and episode.operations):
+        return False
+    opened_s = episode.operations[0].last_pole_s
+    return any(episode.start_s <= trip_s <= opened_s for trip_s, _name in episode.findings[0].bay.trips)
