@@ -18,13 +18,10 @@ from gridsig.core.copying import replace
 from gridsig.core.document import Entry, episode_entry, event_entry, notice_entry, record_entry, verdict_entry
 from gridsig.core.errors import NotApplicable, described
 from gridsig.core.findings import Event, Findings, Peak, Verdict
-from gridsig.core.messages import _
 from gridsig.core.record import SLOWEST_WAVE_RATE_HZ, Notice, Record
 from gridsig.core.settings.layers import Settings
 from gridsig.core.settings.sections import ReadSettings
 from gridsig.core.story import Episode
-from gridsig.diagnosis.causes import unknown
-from gridsig.diagnosis.judging import Judgement
 from gridsig.diagnosis.story import Story
 from gridsig.diagnosis.trust import trusted_views
 from gridsig.signals.views import SHORTEST_CYCLES, Views
@@ -80,7 +77,7 @@ def run_analyzers(
     base = Context(
         "", record, views or trusted_views(record), settings.for_record(record.file, record.station), {}, tuple(phases)
     )
-    run = _Run(base, _story(base), trace)
+    run = _Run(base, base.diagnosis.story_or_failure, trace)
     for name in wanted:
         run.analyze(name)
     reported = {name: run.findings[name] for name in wanted if name in run.findings}
@@ -199,14 +196,6 @@ def _is_usual(name: str, record: Record) -> bool:
         record.format.startswith(_SIMULATORS) and record.duration_s * (record.nominal_hz or 50) >= SHORTEST_CYCLES
     )
     return not simulated and any(stretch.rate_hz >= SLOWEST_WAVE_RATE_HZ for stretch in record.stretches)
-
-
-def _story(base: Context) -> Story:
-    try:
-        return base.diagnosis.story
-    except Exception as error:  # A bug in the diagnosis must not cost the analyzers' findings.
-        reasons = _("the diagnosis failed"), _("{error}", error=described(error))
-        return Story((), None, Judgement(unknown.CAUSE, 0, "unsure", reasons))
 
 
 def _file_of(analyzer: object) -> str:

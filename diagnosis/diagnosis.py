@@ -7,13 +7,17 @@ from typing import TYPE_CHECKING
 from msgspec import Struct
 
 from gridsig.core.copying import replace
+from gridsig.core.errors import described
+from gridsig.core.messages import _
 from gridsig.core.record import Record
 from gridsig.core.settings.layers import Settings
 from gridsig.core.story import Certainty
 from gridsig.diagnosis.bay import Bay
+from gridsig.diagnosis.causes import unknown
 from gridsig.diagnosis.causes.quiet import nothing_found
 from gridsig.diagnosis.episodes import DiagnosedEpisode, in_order, sudden_episodes
 from gridsig.diagnosis.findings import findings_of
+from gridsig.diagnosis.judging import Judgement
 from gridsig.diagnosis.movements import drift_episodes, is_part_of_motion, oscillation_episodes, swing_episodes
 from gridsig.diagnosis.poles import breaker_operations
 from gridsig.diagnosis.story import Story
@@ -74,6 +78,15 @@ class Diagnosis(Struct, frozen=True, eq=False, dict=True):
             for episode in episodes
         ]
         return Story(judged, place, judged[place].judgement, 1 / (self.record.nominal_hz or 50))
+
+    @cached_property
+    def story_or_failure(self) -> Story:
+        """For those who can do without it: a bug in the diagnosis must not cost their findings."""
+        try:
+            return self.story
+        except Exception as error:
+            reasons = _("the diagnosis failed"), _("{error}", error=described(error))
+            return Story((), None, Judgement(unknown.CAUSE, 0, "unsure", reasons))
 
     def _episodes(self) -> list[DiagnosedEpisode]:
         findings = [found for bay in self.bays for found in findings_of(bay, self.bays)]

@@ -5,9 +5,9 @@ from support import record_of
 
 import gridsig
 from gridsig.core.settings.layers import Settings
+from gridsig.diagnosis.diagnosis import Diagnosis
 from gridsig.diagnosis.evidence import Evidence
 from gridsig.diagnosis.states import States
-from gridsig.diagnosis.diagnosis import Diagnosis
 from gridsig.diagnosis.trust import trusted_views
 
 RATE_HZ, ONSET_S = 3200, 0.2

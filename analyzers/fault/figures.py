@@ -12,8 +12,8 @@ from gridsig.analyzers.fault.location import located, on_route
 from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.core.copying import replace
 from gridsig.diagnosis.bay import Bay, State
+from gridsig.diagnosis.direction import fault_direction
 from gridsig.diagnosis.evolution import stages
-from gridsig.diagnosis.phase_selection import direction
 from gridsig.diagnosis.transition import Transition
 from gridsig.diagnosis.trust import clipped
 from gridsig.signals.decaying import Fit
@@ -29,7 +29,7 @@ def fault_event(t: Transition, context: Context, number: int, episode: int) -> F
     during, fit = bay.measure(start, stop)
     steady_before = t.opening or t.gradual_start
     before = t.before if steady_before else bay.state_before(t.start, (start + stop) / 2 - t.start)
-    swinging = bay.is_moving(t.start)
+    swinging, inception_s = bay.is_moving(t.start), context.diagnosis.story.episodes[episode].findings[0].start_s
     samples, rms = bay.currents.samples[rows, t.start : max(end.stop, stop)], np.abs(during.amps[rows])
     zero, positive, negative = np.abs(bay.sequences(during.amps)).tolist() if bay.three_phase else [None] * 3
     start_s, end_s = grid.span_s(t.start, end.stop)
@@ -48,7 +48,7 @@ def fault_event(t: Transition, context: Context, number: int, episode: int) -> F
         positive_sequence_a=positive,
         negative_sequence_a=negative,
         residual_voltage_pu=float(bay.loop_levels(during.volts).min()) if bay.voltages else None,
-        direction=direction(bay, t.before, t.during) if swinging else direction(bay, before, during),
+        direction=fault_direction(t, inception_s, *((t.before, t.during) if swinging else (before, during))),
         during_swing=swinging,
         interrupted=end.interrupted and not t.opening,
         gradual_start=t.gradual_start,

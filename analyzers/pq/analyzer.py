@@ -55,7 +55,7 @@ class PowerQualityAnalyzer:
             traces = [_traces(conditioned(piece, settings, reference.levels), reference) for piece in pieces]
             phases = [phase for phase in group.phases if context.wants(phase)]
             circuits = {fed.name for fed in context.record.live_groups("current") if fed.voltage_group in _names(group)}
-            story = context.diagnosis.story
+            story = context.diagnosis.story_or_failure
             found = [e for e in _group_events(traces, story, circuits, settings) if e.phase in phases]
             joined = polyphase_events(found, traces, settings)
             if joined:

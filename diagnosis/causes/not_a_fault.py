@@ -48,13 +48,13 @@ BEAT = Both(
 )
 # A slight change is not the fault where a far larger one follows at once.
 PRELUDE = Both(Sign(lambda e: e.calm_cycles, below=1.6), Sign(lambda e: e.step_share, below=0.25))
-# A converter's surge, or a line that rings down. A fault behind a series capacitor rings too, but it pulls a
-# live bus down, as neither of those does.
+# A converter's surge, or a line that rings down. A fault behind a series capacitor rings too, but it may
+# unbalance a live bus, as neither of those does.
 OFF_FREQUENCY = Both(
     Sign(lambda e: e.earth_share, below=0.5),
     Either(
         NO_VOLTAGES,
-        Sign(lambda e: e.voltage_drop_pu, below=0.25),
+        Sign(lambda e: e.voltage_unbalance_pu, below=0.15),
         Sign(lambda e: e.lowest_before_pu, below=0.85, soft=0.05),
         Sign(lambda e: e.unrest_pu, above=0.1),
     ),

@@ -1,34 +1,30 @@
-"""The power-quality analyzer is given the breaker's operations, so that these hold whatever finds them."""
+"""A voltage that is gone because its line is switched off is no fault's sag."""
 
 import numpy as np
 import pytest
 from support import PEAK_V, record_of, volts, wave
 
 import gridsig
-from gridsig.analyzers.base import Context
-from gridsig.analyzers.causes import with_causes
-from gridsig.analyzers.effects import Effect, VoltageEffect
-from gridsig.analyzers.pq.analyzer import PowerQualityAnalyzer
-from gridsig.core.findings import Event, Findings
-from gridsig.core.settings.layers import load_settings
-from gridsig.diagnosis.trust import trusted_views
+from gridsig.analyzers.effects import Effect, VoltageEffect, place_in_story
+from gridsig.diagnosis.causes import CAUSES
+from gridsig.diagnosis.episodes import DiagnosedEpisode
+from gridsig.diagnosis.judging import Judgement
+from gridsig.diagnosis.story import Story
 from gridsig.fixtures.banks.synthetic import Disturbance
 
 FAULT = Disturbance("", "A", 0.2, 0.26, 0.5)
-AMPS = np.array([wave(-120 * k, 400, 3840, 5760, 60) for k in range(3)])
+TIME_S = np.arange(5760) / 3840
 
 
-def told(samples, poles="ABC", reclose_s=None):
-    record = gridsig.read(record_of(samples, AMPS))
-    line = record.live_groups("current")[0].name
-    given = [Event("fault", 0.2, 0.26, line), *(Event("breaker_open", 0.26, 0.26, line, pole) for pole in poles)]
-    given += [Event("reclose", reclose_s, reclose_s, line)] if reclose_s else []
-    settings = load_settings(None, None).for_record("", "")
-    found = PowerQualityAnalyzer().analyze(
-        Context("pq", record, trusted_views(record), settings, {"fault": Findings(given)})
-    )
-    events = with_causes(record, [*given, *found.events])[len(given) :]
-    for joint in found.results["groups"][0]["polyphase_events"]:
+def told(samples, poles="ABC", reclose_s=9):
+    """With no poles to open, the line is idle and only its fault's current ends."""
+    amps = np.array([wave(-120 * k, 400 * bool(poles), 3840, 5760, 60) for k in range(3)])
+    amps[["ABC".index(pole) for pole in poles]] *= (TIME_S < 0.26) | (reclose_s <= TIME_S)
+    faulted = ((TIME_S >= 0.2) & (TIME_S < 0.26)) | ((reclose_s <= TIME_S) & (reclose_s + 0.1 > TIME_S))
+    amps[0] += wave(-60, 4000, 3840, 5760, 60) * faulted
+    analysis = gridsig.analyze(record_of(samples, amps + np.random.default_rng(0).normal(0, 0.3, amps.shape)))
+    events = [event for event in analysis.events if event.analyzer == "pq"]
+    for joint in analysis.results["pq"]["groups"][0]["polyphase_events"]:
         assert not joint["disconnected"] or joint["duration_s"] > 0.6
     return sorted((e.phase, round(e.start_s, 2), round(e.end_s, 2), e.type, e.cause) for e in events), events
 
@@ -66,7 +62,8 @@ def test_a_bus_that_stays_fed_is_not_disconnected():
 
 
 def test_an_earth_fault_that_outlasts_the_breaker_is_no_disconnection():
-    _, events = told(volts(Disturbance("", "A", 0.2, 9, 0.03), Disturbance("", "BC", 0.2, 9, 1.7), duration_s=1.5))
+    samples = volts(Disturbance("", "A", 0.2, 9, 0.03), Disturbance("", "BC", 0.2, 9, 1.7), duration_s=1.5)
+    _, events = told(samples)
     assert [(event.cause, event.disconnected) for event in events] == [("fault", False)] * 3
 
 
@@ -74,7 +71,7 @@ def test_an_earth_fault_that_outlasts_the_breaker_is_no_disconnection():
     ("kind", "of_voltage", "of_frequency"),
     [("earth_fault", "fault", None), ("arcing_fault", "fault", None), ("inrush", "inrush", None),
      ("motor_start", "motor_start", None), ("capacitor_switching", "capacitor_switching", None),
-     ("stable_swing", "swing", "swing"), ("oscillation", "oscillation", "oscillation"), ("other", None, None)],
+     ("swing", "swing", "swing"), ("oscillation", "oscillation", "oscillation"), ("load_change", None, None)],
 )  # fmt: skip
 def test_effects_are_tied_to_what_explains_them(kind, of_voltage, of_frequency):
     effects = [
@@ -82,5 +79,7 @@ def test_effects_are_tied_to_what_explains_them(kind, of_voltage, of_frequency):
         Effect("underfrequency", 0.21, 0.3),
         VoltageEffect("sag", 0.5, 0.55, magnitude_pu=0.8),
     ]
-    tied = with_causes(gridsig.read(record_of(volts())), [Event(kind, 0.2, 0.3), *effects])
-    assert [event.details["cause"] for event in tied[1:]] == [of_voltage, of_frequency, None]
+    judgement = Judgement(CAUSES[kind], 1, "sure", ())
+    story = Story([DiagnosedEpisode(judgement, 0.2, 0.3, ["Line"])], 0, judgement)
+    placed = [place_in_story(effect, story, ()) for effect in effects]
+    assert placed == [(0, of_voltage), (0 if of_frequency else None, of_frequency), (None, None)]

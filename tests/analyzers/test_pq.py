@@ -161,7 +161,7 @@ def test_an_event_cut_short_is_on_the_itic_curve_only_where_more_time_would_not_
 def test_a_line_that_goes_live_is_no_interruption():
     analysis = analyse(volts(Disturbance("", "ABC", -1, 0.15, 0)))
     assert [(e.type, e.disconnected, e.itic) for e in analysis.events] == [("energisation", True, None)] * 3
-    assert analysis.verdict.text == "Energisation in phase A+B+C, at 0.150 s"
+    assert analysis.verdict.text == "Energisation in phase A+B+C, last pole at 0.150 s"
     assert analysis.results["pq"]["groups"][0]["polyphase_events"] == []
 
 

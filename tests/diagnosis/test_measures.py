@@ -5,8 +5,15 @@ import pytest
 from phasor_cases import AFTER, LOAD, SCENES, TIME_S, VOLTS, between, evidence, only, waves
 
 import gridsig
-from gridsig.diagnosis.signs import Both, Either, Look, Sign, judge
+from gridsig.diagnosis.cause import Cause
+from gridsig.diagnosis.judging import judge
+from gridsig.diagnosis.signs import Both, Either, Sign, Signature
 from gridsig.fixtures.cases import Signals
+
+
+def candidate(key, needs, **signs):
+    return Cause(key, key), Signature(key, needs, **signs)
+
 
 ARC = np.sign(np.cos(100 * np.pi * TIME_S)) * np.maximum(np.abs(np.cos(100 * np.pi * TIME_S)) - 0.5, 0) * AFTER
 SIZES = np.repeat(np.random.default_rng(1).uniform(0.7, 1.3, 50), 64)
@@ -104,24 +111,24 @@ def test_a_sign_holds_by_half_at_its_limit_and_not_without_its_measure():
 @pytest.mark.parametrize(("rival_weight", "certainty"), [(0.3, "sure"), (0.7, "likely"), (0.95, "unsure")])
 def test_the_lead_over_the_next_cause_gives_the_certainty(rival_weight, certainty):
     sign = Sign(lambda value: value, above=1, says="it was {value:.1f}")
-    judgement = judge([Look("rival", [sign], weight=rival_weight), Look("best", [sign])], 3)
-    assert (judgement.cause, judgement.certainty, judgement.reasons) == ("best", certainty, ("it was 3.0",))
+    judgement = judge([candidate("rival", [sign], weight=rival_weight), candidate("best", [sign])], 3)
+    assert (judgement.cause.key, judgement.certainty, judgement.reasons) == ("best", certainty, ("it was 3.0",))
 
 
 def test_a_missing_measure_fails_a_need_but_rules_nothing_out():
     known, missing = Sign(lambda value: value, above=1), Sign(lambda value: None, above=1)
-    assert judge([Look("cause", [known, missing])], 3) is None
-    assert judge([Look("cause", [known], unless=[missing])], 3).cause == "cause"
-    assert judge([Look("cause", [known], unless=[known])], 3) is None
+    assert judge([candidate("cause", [known, missing])], 3) is None
+    assert judge([candidate("cause", [known], unless=[missing])], 3).cause.key == "cause"
+    assert judge([candidate("cause", [known], unless=[known])], 3) is None
 
 
 @pytest.mark.parametrize("value", [0.5, 0.9, 1.0, 1.1, 1.5])
 def test_a_bar_counts_as_any_sign_against_but_spares_the_measures(value):
     taken = []
     slow, against = Sign(lambda e: taken.append(e) or 3, above=1), Sign(lambda e: e, above=1)
-    fit = Look("cause", [slow], barred_by=[against]).fit(value)
+    fit = Signature("cause", [slow], barred_by=[against]).fit(value)
     assert bool(taken) == (fit > 0)
-    assert fit == Look("cause", [slow], unless=[against]).fit(value)
+    assert fit == Signature("cause", [slow], unless=[against]).fit(value)
 
 
 @pytest.mark.parametrize("lasts_s", [0.1, 2.3, 2.6, 22.0])

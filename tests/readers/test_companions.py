@@ -109,6 +109,7 @@ def test_the_settings_win_key_by_key(analyse):
 def test_the_relays_answer_is_compared_and_never_used(analyse):
     ours, _ = analyse({".hdr": sel()})
     answers = [(ours.fault_type, 0, False), ("BC", 0, True), (ours.fault_type, 20, True)]
+    answers += [(ours.fault_type, share * ours.distance_uncertainty_km, share > 1) for share in (0.9, 1.1)]
     for kind, off_km, disagrees in answers:
         found, codes = analyse({".hdr": sel(summary=f"Event: {kind} T   Location: {ours.distance_km + off_km:.2f}\n")})
         assert (found.fault_type, found.distance_km) == (ours.fault_type, ours.distance_km)
