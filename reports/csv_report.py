@@ -5,6 +5,8 @@ import io
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
 
+from gridsig.core import plugins
+from gridsig.core.columns import TableColumn
 from gridsig.core.entry import AnalysisEntry, Entry, EventEntry, episode_of
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.json_report import dumps
@@ -36,6 +38,7 @@ COLUMNS = (
     "episode",
     "episode_cause",
 )
+"""Their order is released. Any other column that the class of a fault marks follows them."""
 _NOT_IN_DETAILS = frozenset((*EVENT_COLUMNS, *SAG_COLUMNS, "episode"))
 Cells = dict[str, object]
 """Values by the name of their column."""
@@ -46,12 +49,17 @@ class CsvReport:
     suffixes = (".csv",)
 
     def render(self, entries: Iterable[Entry], options: ReportOptions) -> Iterator[str]:
+        columns = list(dict.fromkeys([*COLUMNS, *fault_columns()]))
         if options.header:
-            yield "\ufeff" * options.excel + csv_lines([COLUMNS], options)
+            yield "\ufeff" * options.excel + csv_lines([columns], options)
         for entry in entries:
-            yield csv_lines(
-                ([csv_cell(row.get(column), options) for column in COLUMNS] for row in _rows(entry)), options
-            )
+            yield csv_lines(([csv_cell(row.get(name), options) for name in columns] for row in _rows(entry)), options)
+
+
+def fault_columns() -> dict[str, TableColumn]:
+    """Only a built-in analyzer is asked, so that installing a plug-in cannot change the columns."""
+    columns: dict[str, TableColumn] = plugins.load("analyzers", "fault").columns
+    return columns
 
 
 def _rows(entry: Entry) -> list[Cells]:

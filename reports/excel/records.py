@@ -6,7 +6,7 @@ from datetime import datetime
 from gridsig.core.entry import AnalysisEntry, Entry, EventEntry, is_any_fault, is_voltage_event, main_event
 from gridsig.core.messages import _
 from gridsig.reports.base import ReportOptions
-from gridsig.reports.csv_report import absolute_time
+from gridsig.reports.csv_report import absolute_time, fault_columns
 from gridsig.reports.excel.book import DATE, Book, Column, new_book
 from gridsig.reports.sections.peaks import BASES
 from gridsig.reports.sections.technical import verdict_text
@@ -23,16 +23,21 @@ CHARACTER = (
     Column(_("Sag type"), 8), Column(_("Characteristic voltage (pu)"), 12, "0.000"),
     Column(_("Energy (s)"), 10, "0.0000"), Column(_("Severity"), 10, "0.00"), Column(_("Side")),
 )  # fmt: skip
-_FAULT = (Column(_("Fault type"), 8), Column(_("Current (A)"), 10, "0"), Column(_("Distance (km)"), 10, "0.00"))
+_FAULT = {key: Column(column.title, 10, column.style) for key, column in fault_columns().items()}
+_RELEASED_FAULT = ("fault_type", "current_rms_a", "distance_km")
+_LATER_FAULT = [key for key in _FAULT if key not in _RELEASED_FAULT]
+"""These come last in their sheets."""
 _OFFSET = Column(_("In the record (s)"), 10, "0.0000")
 _RECORDS = (
-    FILE, STATION, Column(_("Device"), 14), START, Column(_("Verdict"), 70), CAUSE, Column(_("Certainty")), *_FAULT,
-    Column(_("Lowest voltage (pu)"), 10, "0.000"), DURATION, Column(_("Nominal frequency (Hz)"), 10),
-    Column(_("Reasons"), 60), Column(_("Notices"), 60),
+    FILE, STATION, Column(_("Device"), 14), START, Column(_("Verdict"), 70), CAUSE, Column(_("Certainty")),
+    *(_FAULT[key] for key in _RELEASED_FAULT), Column(_("Lowest voltage (pu)"), 10, "0.000"), DURATION,
+    Column(_("Nominal frequency (Hz)"), 10), Column(_("Reasons"), 60), Column(_("Notices"), 60),
+    *(_FAULT[key] for key in _LATER_FAULT),
 )  # fmt: skip
 _EVENTS = (
-    FILE, STATION, GROUP, START, EVENT, PHASES, MAGNITUDE, DURATION, CUT_SHORT, CAUSE, *CHARACTER, *_FAULT,
-    Column(_("Frequency (Hz)"), 10, "0.000"), _OFFSET,
+    FILE, STATION, GROUP, START, EVENT, PHASES, MAGNITUDE, DURATION, CUT_SHORT, CAUSE, *CHARACTER,
+    *(_FAULT[key] for key in _RELEASED_FAULT), Column(_("Frequency (Hz)"), 10, "0.000"), _OFFSET,
+    *(_FAULT[key] for key in _LATER_FAULT),
 )  # fmt: skip
 _PHASES = (
     FILE, STATION, GROUP, START, EVENT, Column(_("Phase"), 7), MAGNITUDE, DURATION, CUT_SHORT, CAUSE, *CHARACTER,
@@ -93,8 +98,7 @@ class RecordSheets:
                 jump_deg = event.get("phase_jump_deg")
                 self._phases.add(*_event_cells(entry, event, say), jump_deg, *classes, event["start_s"])
             else:
-                figures = *_fault_cells(event), event.get("frequency_hz"), event["start_s"]
-                rows.append((event["start_s"], (*_event_cells(entry, event, say), *figures)))
+                rows.append((event["start_s"], _event_row(entry, event, say)))
         for _start_s, row in sorted(rows, key=lambda pair: pair[0]):
             self._events.add(*row)
 
@@ -120,15 +124,16 @@ def term(key: object, say: Wording) -> str | None:
 
 def _record_row(entry: AnalysisEntry, joined: Iterable[Joined], say: Wording) -> tuple[object, ...]:
     record, verdict, main = entry["record"], entry["verdict"], main_event(entry)
+    fault: Mapping[str, object] = main if is_any_fault(main) else {"fault_type": verdict["fault_type"]}
     results = entry["results"].items()
     failures = [f"{name}: {result['reason']}" for name, result in results if result["status"] == "failed"]
     return (
         entry["file"], record["station"], record["device"], moment(record["start"]), verdict_text(entry, say),
-        term(verdict["cause"], say), term(verdict["certainty"], say),
-        *_fault_cells(main if is_any_fault(main) else {"fault_type": verdict["fault_type"]}),
+        term(verdict["cause"], say), term(verdict["certainty"], say), *_fault_cells(fault, _RELEASED_FAULT, say),
         min((event.magnitude_pu for event in joined if event.is_low and not event.disconnected), default=None),
         record["duration_s"], record["nominal_hz"], "; ".join(say.each(*verdict["reasons"])),
         " ".join([*(say(notice["message"]) for notice in entry["notices"]), *failures]),
+        *_fault_cells(fault, _LATER_FAULT, say),
     )  # fmt: skip
 
 
@@ -138,7 +143,14 @@ def _joined_row(entry: AnalysisEntry, group: str, event: Joined, say: Wording) -
         event.duration_s, event.cut_short, term(event.cause, say), event.sag_type, event.characteristic_voltage_pu,
         event.energy_s,
         severity(event.magnitude_pu, event.duration_s) if event.is_low and not event.disconnected else None,
-        term(event.source, say), *_fault_cells({}), None, event.start_s,
+        term(event.source, say), *[None] * len(_RELEASED_FAULT), None, event.start_s,
+    )  # fmt: skip
+
+
+def _event_row(entry: AnalysisEntry, event: EventEntry, say: Wording) -> tuple[object, ...]:
+    return (
+        *_event_cells(entry, event, say), *_fault_cells(event, _RELEASED_FAULT, say), event.get("frequency_hz"),
+        event["start_s"], *_fault_cells(event, _LATER_FAULT, say),
     )  # fmt: skip
 
 
@@ -158,7 +170,9 @@ def _event_cells(entry: AnalysisEntry, event: EventEntry, say: Wording) -> tuple
     )  # fmt: skip
 
 
-def _fault_cells(event: Mapping[str, object]) -> tuple[object, ...]:
+def _fault_cells(event: Mapping[str, object], keys: Iterable[str], say: Wording) -> Iterator[object]:
     """A current that is not in primary amperes would be wrong under the column's heading."""
     primary = event.get("unit") == "A" and not event.get("secondary")
-    return event.get("fault_type"), event.get("current_rms_a") if primary else None, event.get("distance_km")
+    for key in keys:
+        value = event.get(key) if primary or not key.endswith("_a") else None
+        yield say(value) if isinstance(value, str) else value

@@ -3,7 +3,7 @@ from datetime import datetime, timedelta
 
 import pytest
 from openpyxl import load_workbook
-from support import SAG, SAMPLES, record_of, run, save, volts
+from support import SAG, SAMPLES, entries, record_of, run, save, volts
 
 import gridsig
 from gridsig.fixtures.banks.synthetic import Disturbance
@@ -66,3 +66,17 @@ def test_the_workbook_of_incidents(tmp_path):
     assert incident["Distance (km)"] == pytest.approx(rows(workbook["Records"])[0]["Distance (km)"], abs=0.01)
     assert [row["Event"] for row in rows(workbook["Time line"])][:2] == ["fault begins", "trip"]
     assert workbook.sheetnames[-3:] == ["Records", "Events", "Phases"]
+
+
+def test_the_main_fault_fills_the_columns_that_its_class_marks(tmp_path):
+    arguments = SAMPLES / "fault.cfg", "--config", SAMPLES / "settings.toml"
+    fault = entries("analyze", *arguments)[0]["events"][0]
+    workbook = written(tmp_path, "analyze", *arguments)
+    for sheet, first_column in (("Records", 7), ("Events", 15)):
+        row = next(row for row in rows(workbook[sheet]) if row["Fault type"])
+        assert list(row)[first_column : first_column + 3] == ["Fault type", "Current (A)", "Distance (km)"]
+        assert list(row.items())[-2:] == [
+            ("Direction", "forward"),
+            ("Uncertainty (km)", fault["distance_uncertainty_km"]),
+        ]
+        assert (row["Current (A)"], row["Distance (km)"]) == (fault["current_rms_a"], fault["distance_km"])

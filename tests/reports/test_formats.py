@@ -5,6 +5,9 @@ import pytest
 from rich.cells import cell_len
 from support import SAG, entries, record_of, run, save, spawn, volts
 
+from gridsig.core import plugins
+from gridsig.core.columns import TableColumn
+
 
 @pytest.mark.parametrize("width", [80, 120])
 def test_text_has_the_dissertations_fields_and_fits(width, monkeypatch):
@@ -43,3 +46,12 @@ def test_json_is_valid_and_the_same_every_time(tmp_path):
     assert [entry["status"] for entry in entries("analyze", SAG, tmp_path / "absent.cfg")] == ["ok", "error"]
     assert not {"verdict", "events", "results"} & entries("info", SAG)[0].keys()
     assert len({spawn("analyze", SAG, "--format", "json", env={"PYTHONHASHSEED": seed}).stdout for seed in "12"}) == 1
+
+
+def test_a_field_that_a_fault_marks_becomes_the_last_column_of_csv(monkeypatch):
+    monkeypatch.setitem(plugins.load("analyzers", "fault").columns, "loop", TableColumn("Loop"))
+    titles, fault, *_others = csv.reader(
+        run("analyze", SAG.with_name("fault.cfg"), "--format", "csv").stdout.splitlines()
+    )
+    assert titles[-4:] == ["distance_uncertainty_km", "episode", "episode_cause", "loop"]
+    assert fault[-3:] == ["0", "short_circuit", "AG"]
