@@ -50,6 +50,8 @@ def modulation(track: Track, frames: slice) -> Modulation | None:
     if frames.stop - frames.start < 6 * waves.frames_a_cycle or track.level[frames].max() < least:
         return None
     level = track.magnitudes[int(track.magnitudes[:, frames].sum(axis=1).argmax()), frames]
+    if level.min() > (1 - _SLIGHTEST) * level.max():  # A steady level needs no quantiles.
+        return None
     low, high = np.quantile(level, [0.2, 0.8], method="nearest")
     if high < least or high - low < max(_SLIGHTEST * high, 6 * track.resolution):
         return None

@@ -4,7 +4,7 @@ from msgspec import Struct
 
 from gridsig.signals.itic import itic_position, ringing_position
 
-MOMENTARY_S, LONG_S, PRODIST_LONG_S = 3.0, 60.0, 180.0
+MOMENTARY_S, LONG_S, PRODIST_LONG_S = 3.0, 60.0, 180.0  # The first two are IEEE 1159's.
 LONG_TYPES = {"sag": "undervoltage", "swell": "overvoltage", "interruption": "sustained_interruption"}
 
 

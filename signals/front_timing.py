@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import median
+
+import numpy as np
 
 CLEAR_OF_NOISE = 8.0
 LEVELS = (0.05, 0.1, 0.2, 0.3, 0.5)
@@ -24,14 +25,14 @@ class Front:
 
 
 def lag_s(early: Front, late: Front) -> tuple[float, float]:
-    """How much later one front is than the other, and how far that can be trusted.
+    """How much later one front is than the other, and the uncertainty of that, in seconds.
 
     They are compared low down, since the line and the transformers round a front's top more than its foot.
     """
     lags = [b - a for a, b in zip(early.crossings_s, late.crossings_s, strict=True) if a and b]
     low = lags[:_LEVELS_COMPARED] or [late.time_s - early.time_s]
     if len(lags) >= _LEVELS_COMPARED:
-        return median(low), max(max(low) - min(low), (max(lags) - min(lags)) / 2)
+        return float(np.median(low)), max(max(low) - min(low), (max(lags) - min(lags)) / 2)
     # With few levels there is no spread to judge by, and the climb above the foot stands in for it.
-    climbs = (max(filter(None, its.crossings_s), default=its.time_s) - its.time_s for its in (early, late))
-    return median(low), max(*climbs, max(low) - min(low), _UNTIMED_S)
+    climbs = (max(filter(None, front.crossings_s), default=front.time_s) - front.time_s for front in (early, late))
+    return float(np.median(low)), max(*climbs, max(low) - min(low), _UNTIMED_S)

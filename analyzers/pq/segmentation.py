@@ -180,9 +180,11 @@ def _inner_boundaries(trace: Trace, start: int, stop: int, settings: PqSettings)
             if change and change.step > _INNER_STEP_PU / 2 and change.contrast > 2 and is_clear(change.sample, 0.5):
                 found.append(change.sample)
 
+    if waves.highest_harmonic or len(found) >= _MOST_INNER_BOUNDARIES:
+        return sorted(found)
     detail, newest = level1_detail(trace.x[start:stop], settings.wavelet)
     size = np.abs(detail)
-    if not waves.highest_harmonic and size.max(initial=0) > _LEAST_DETAIL_PU:
+    if size.max(initial=0) > _LEAST_DETAIL_PU:
         loud = size > max(_DETAIL_SIGMAS * np.median(size) / _MEDIAN_SIGMAS, _LEAST_DETAIL_PU)
         for first, _ in true_runs(loud, bridge=round(period / 4)):
             if len(found) < _MOST_INNER_BOUNDARIES and is_clear(start + newest + 2 * first, 1):

@@ -1,4 +1,7 @@
-"""Settings of the power-quality analyzer."""
+"""Settings of the power-quality analyzer.
+
+The limits are those of IEEE 1159, and the hysteresis is the usual one of IEC 61000-4-30 meters.
+"""
 
 from dataclasses import dataclass
 from math import sqrt

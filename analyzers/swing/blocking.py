@@ -12,7 +12,7 @@ from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.signals.filters import Number, third_difference
 from gridsig.signals.runs import first_true, true_runs, widened
 
-# The swing-centre-voltage figures that relay manuals give, in pu and cycles.
+# From the SEL-411L's blocking on the swing-centre voltage, but for FAST_SLOPE. Slopes are in pu a cycle.
 SLOWEST_SLOPE, FAST_SLOPE, FAULT_SLOPE, FAULT_BEND = 0.0026, 0.0172, 0.55, 0.23
 FAST_CYCLES, SLOW_CYCLES, RESET_PU = 1.75, 5.0, 0.85
 _SLOWEST_TURN, _FASTEST_TURN = np.radians(0.3), np.radians(40)  # Of the current's angle, in a cycle.

@@ -1,4 +1,7 @@
-"""Settings of the swing analyzer and of the relay that it replays."""
+"""Settings of the swing analyzer and of the relay that it replays.
+
+The crossing time is the one shown in the manual of the GE D30.
+"""
 
 from dataclasses import dataclass
 from typing import Literal

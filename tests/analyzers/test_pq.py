@@ -1,5 +1,8 @@
+from unittest.mock import Mock
+
 import numpy as np
 import pytest
+import pywt
 from support import PEAK_V, codes, record_of, volts
 
 import gridsig
@@ -33,6 +36,19 @@ def test_a_sag_with_ringing_is_one_event_that_keeps_its_segments():
     assert details["votes"] == {"rms": "sag", "fft": "sag", "wavelet": "sag"}
     categories = [details[key] for key in ("pre_class", "prodist", "ieee_1159", "itic")]
     assert categories == ["momentary", "AMT", "instantaneous sag", "below"]
+
+
+def test_pywavelets_transforms_on_the_default_path(monkeypatch):
+    monkeypatch.setattr(pywt, "downcoef", transform := Mock(wraps=pywt.downcoef))
+    analyse(volts(Disturbance("sag", "B", 0.2, 0.3, 0.6)))
+    assert {call.args[0] for call in transform.call_args_list} == {"a", "d"}
+
+
+def test_the_reference_is_the_median_of_its_window():
+    rising = volts(snr_db=200, harmonics_pct=0) * (1 + 0.02 * TIME_S)
+    (group,) = analyse(rising).results["pq"]["groups"]
+    middle_s = (47.5 * 8 + 31.5) / 3840  # Midway through 96 frames of 64 samples, which start every 8.
+    assert group["reference_v"] == pytest.approx(PEAK_V / np.sqrt(2) * (1 + 0.02 * middle_s), rel=1e-5)
 
 
 def test_a_sag_that_deepens_to_nothing_is_one_interruption():
