@@ -8,6 +8,7 @@ from typing import Any
 
 from gridsig.core.entry import OperationEntry, PolyphaseEntry, RecordEntry
 from gridsig.core.entry.kinds import event_kind
+from gridsig.core.messages import N_
 from gridsig.core.story import FAULT_CAUSES
 
 Stored = Any
@@ -16,6 +17,11 @@ Stored = Any
 _MAIN_FAULT_SHARE = 0.25  # Of the strongest fault's current. A weaker one did not lead the verdict.
 _POLE_SCATTER_S = 0.06
 _SAME_INSTANT_S = 0.03  # Two analyzers may place one instant this far apart.
+_BEHIND_PU, _WIDEST_SEARCH_PU = -0.1, 0.25  # Of the line, as the fault analyzer of 0.3.0 has them.
+_DISTANCE_KEYS = (
+    "distance_km", "distance_pu", "distance_method", "distance_spread_km", "distance_uncertainty_km",
+    "distance_uncertainty_pu", "place",
+)  # fmt: skip
 _SIMULATIONS = ("atp-lis", "atp-pl4")
 _BREAKER_EVENTS = ("breaker_open", "reclose")
 _CAUSE_BY_TYPE = {
@@ -39,6 +45,18 @@ def upgrade(entry: Stored) -> None:
         _add_story(entry)
 
 
+def useless_distance(fault: Stored) -> dict[str, str | None]:
+    """The changes that withhold a distance which an earlier release gave and today's would not; else none."""
+    share, error = fault.get("distance_pu"), fault.get("distance_uncertainty_pu") or -_BEHIND_PU
+    if share is not None and share < max(_BEHIND_PU, -error):
+        reason = N_("no distance, as the loop is capacitive")
+    elif share is not None and error > max(share, _WIDEST_SEARCH_PU):
+        reason = N_("no distance, as it would be too uncertain")
+    else:
+        return {}
+    return {**dict.fromkeys(_DISTANCE_KEYS), "distance_reason": reason}
+
+
 def _add_missing_keys(entry: Stored) -> None:
     entry.setdefault("line_data", [])
     if entry["record"]["format"] in _SIMULATIONS:  # Their peaks are what tells simulations from recordings.
@@ -46,6 +64,8 @@ def _add_missing_keys(entry: Stored) -> None:
     _fill(entry["record"], RecordEntry, lines=[], relay_answers=[], start_remainder_s=0.0)
     for event in entry["events"]:
         _fill(event, event_kind(event), ended_in_gap=False, repeats=1)
+        if _cause_shown(event) == "short_circuit":
+            event |= useless_distance(event)
     for group in entry["results"].get("pq", {}).get("groups", ()):
         dead = [event for event in entry["events"] if event["group"] == group["group"] and event.get("disconnected")]
         for joined in group["polyphase_events"]:

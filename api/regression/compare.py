@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from gridsig.core.settings.sections import CheckSettings
+from gridsig.inputs.upgrade import useless_distance
 from gridsig.regression.baseline import Snapshot, Survey, Values, load
 
 
@@ -73,8 +74,11 @@ def _event_differences(old: Sequence[Values], new: Sequence[Values], tolerances:
 def _still_given(old: Values, new: Values) -> Values:
     """Baselines of 0.1.0 hold duration classes for events that the record cuts short. Those are withheld now.
 
-    They also lack the distances that line data in a record's own files now give.
+    They also lack the distances that line data in a record's own files now give. Those of 0.2.0 too hold distances
+    that are of no use, which are withheld now.
     """
+    if "loop" in new and new.get("distance_pu") is None and (withheld := useless_distance(old)):
+        old = {key: value for key, value in old.items() if key not in withheld}
     if new.get("line_source") and "line_source" not in old:
         old = {key: value for key, value in old.items() if value is not None and not key.startswith("loop_")}
     if not (new.get("open_start") or new.get("open_end")):

@@ -8,7 +8,10 @@ from support import SAMPLES, SCHEMA
 
 import gridsig
 from gridsig.core.entry import cause_of, main_event
+from gridsig.core.settings.sections import CheckSettings
 from gridsig.inputs.stored import stored_entries
+from gridsig.regression.baseline import snapshot
+from gridsig.regression.compare import differences
 
 RELEASED = Path(__file__).with_name("released")
 RELEASES = ("0.1.0", "0.2.0")
@@ -90,3 +93,25 @@ def test_incidents_and_summaries_are_made_from_them(release):
     summary = gridsig.summary(report)
     assert summary["record_count"] == 3
     assert ("earlier-release" in {notice["code"] for notice in summary["notices"]}) == (release == "0.1.0")
+
+
+@pytest.mark.parametrize(
+    ("share", "error", "reason"),
+    [(-2.6, 0.86, "capacitive"), (2.3, 3.7, "too uncertain"), (-0.01, 0.03, None), (0.46, 0.09, None)],
+)
+def test_a_distance_of_no_use_is_withheld_and_is_no_difference_from_a_baseline(tmp_path, share, error, reason):
+    entry = as_written("0.2.0")[0]
+    entry["events"][0] |= {"distance_pu": share, "distance_uncertainty_pu": error}
+    fault = reread(entry, tmp_path)["events"][0]
+    assert (fault["distance_km"] is None, fault["distance_pu"] is None) == (bool(reason), bool(reason))
+    assert reason in fault["distance_reason"] if reason else fault["distance_reason"] is None
+    baseline = snapshot(entry, tmp_path)
+    entry["events"][0] |= {"distance_pu": None, "distance_km": None, "distance_method": None}
+    assert bool(list(differences(baseline, snapshot(entry, tmp_path), CheckSettings()))) == (not reason)
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_release_s_results_match_as_baselines(release):
+    today = gridsig.analyze_batch(SAMPLES, config=SAMPLES / "settings.toml")
+    for old, new in zip(as_written(release)[:3], today, strict=True):
+        assert list(differences(snapshot(old, SAMPLES), snapshot(new, SAMPLES), CheckSettings())) == []
