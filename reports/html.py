@@ -103,7 +103,7 @@ def _record(entry: Entry, options: ReportOptions) -> Mapping[str, object]:
         "title": f"{_file_name(entry['file'])}: {verdict_text(entry, say)}",
         "source": " · ".join(filter(None, source)),
         "verbose": options.verbose,
-        "headline": [block for block in blocks[:1] if isinstance(block, Headline)],
+        "headline": [block for block in (in_full or blocks)[:1] if isinstance(block, Headline)],
         "blocks": folding.main_part(blocks, say, options.verbose),
         "further": folding.further(blocks, in_full, say),
         "timeline": list(folding.capped([timeline.table(entry, say)], say)) if entry["timeline"] else [],

@@ -7,6 +7,7 @@ import pytest
 from archives import make_archive
 from support import SAG, SAMPLES, entries, record_of, run, save, spawn, volts
 
+import gridsig
 from gridsig.analyzers.swing.relay import zone_outlines
 from gridsig.core.record import StatusChannel
 from gridsig.diagnosis.swings.settings import SwingSettings
@@ -14,7 +15,7 @@ from gridsig.fixtures.banks.synthetic import Disturbance
 from gridsig.reports.figure import status
 from gridsig.reports.page.thinning import KeptSpan, RmsTrend, Thinning
 from gridsig.reports.plots.tolerance import Points
-from gridsig.signals.envelope import min_max_band, min_max_envelope
+from gridsig.signals.envelope import min_max_envelope
 from gridsig.signals.itic import itic_position
 
 CONFIG = ("--config", SAMPLES / "settings.toml")
@@ -47,6 +48,44 @@ def test_a_record_opens_on_its_event_with_the_plots_that_say_something(name, exp
     assert data["view"][0] < data["marks"][0]["start_s"] < data["marks"][0]["end_s"] <= data["view"][1]
     assert html.index("<h1>") < html.index('class="chart"') < html.index("<h2")
     assert "--verbose" not in html
+
+
+def test_a_breaker_s_marks_are_the_story_s_operations():
+    [entry], data = entries("analyze", SAMPLES / "fault.cfg"), embedded(page(SAMPLES / "fault.cfg"))
+    operations = [operation for episode in entry["episodes"] for operation in episode["operations"]]
+    marks = [mark for mark in data["marks"] if mark["tone"] == "instant"]
+    assert [mark["name"] for mark in marks] == ["breaker open", "breaker closed"]
+    assert [(m["start_s"], m["end_s"]) for m in marks] == [(o["first_pole_s"], o["last_pole_s"]) for o in operations]
+
+
+def test_a_page_opens_on_the_whole_of_a_long_episode_and_a_picture_on_its_onset():
+    analysis = gridsig.analyze(record_of(volts(Disturbance("sag", "A", 1, 2.8, 0.5), duration_s=5)))
+    first_s, last_s = embedded(analysis.report("html"))["view"]
+    assert 0.5 < first_s < 1 and 2.8 < last_s < 3.5
+    first_s, last_s = analysis.plot().axes[0].get_xlim()
+    assert 0.9 < first_s < 1 < last_s < 1.4
+
+
+def test_the_picture_and_the_page_shade_the_same_spans():
+    analysis = gridsig.analyze(SAMPLES / "fault.cfg")
+    data, axes = embedded(analysis.report("html")), analysis.plot().axes
+    for title in ("Voltage: Bus", "Current: Line"):
+        shades = next(channel["shades"] for channel in data["channels"] if channel["plot"] == title)
+        whole = [plot for plot in axes if plot.get_title("left") == title][-1]
+        bands = [path.get_extents() for c in whole.collections if c.get_zorder() < 1 for path in c.get_paths()]
+        on_page = sorted((data["marks"][k]["start_s"], data["marks"][k]["end_s"]) for k in shades)
+        assert on_page and np.allclose(sorted((band.x0, band.x1) for band in bands), on_page)
+
+
+def test_other_episodes_stand_beneath_the_headline():
+    sags = [Disturbance("sag", "A", 0.2 + 0.5 * k, 0.3 + 0.5 * k, 0.5) for k in range(9)]
+    header = gridsig.analyze(record_of(volts(*sags, duration_s=5))).report("html").partition("</header>")[0]
+    assert header.partition('class="episodes"')[2].count("<dd>Sag in phase A") == 8
+
+
+def test_a_real_page_opens_before_its_remote_fault_and_holds_the_breaker(records):
+    first_s, last_s = embedded(page(records / "comtrade/oscilografia/Case28/FC-2.cfg"))["view"]
+    assert 0.85 < first_s < 0.95 and 1.09 < last_s < 1.2
 
 
 def test_status_channels_that_change_together_share_a_row_and_trips_leave_room():
@@ -112,8 +151,14 @@ def test_envelopes_keep_a_peak_of_one_sample():
     times, kept = min_max_envelope(time_s, x, 500)
     assert (len(kept) <= 1000, times[kept.argmax()], kept.max(), kept.min()) == (True, 4321, 9, -7)
     assert np.all(np.diff(times) >= 0)
-    _, lowest, highest = min_max_band(time_s, x, 200)
-    assert (highest.max(), lowest.min()) == (9, -7)
+
+
+def test_a_picture_s_band_keeps_a_peak_of_one_sample():
+    samples = volts(duration_s=5)
+    samples[0, [4321, -1]] = 9e4, -7e4
+    axes = gridsig.analyze(record_of(samples)).plot().axes
+    whole = [plot for plot in axes if plot.get_title("left").startswith("Voltage:")][-1]
+    assert whole.get_xlim()[1] > 4.9 and tuple(whole.dataLim.intervaly) == pytest.approx((-70, 90))
 
 
 def test_a_mho_zone_is_drawn_as_its_circle():
