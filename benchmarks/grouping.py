@@ -38,11 +38,11 @@ def entries(count: int) -> Iterator[Entry]:
             entry["record"] |= {"station": station(line + far), "device": circuit}
             fault = next(event for event in entry["events"] if event["type"] == "fault")
             fault |= {"group": circuit, "duration_s": duration_s + random.uniform(0, 0.02)}
-            fault["fault_type"] = entry["verdict"]["fault_type"] = kind
+            fault["fault_type"] = entry["episodes"][0]["fault_type"] = kind
             for phasor in fault["phasors"]["before"]["currents"].values():
                 phasor["rms"] = 440 * load * random.normal(1, 0.01)
-            reclosure = next(event for event in entry["events"] if event["type"] == "reclose")
-            reclosure["start_s"] = fault["start_s"] + 0.6 + line % 7 * 0.1
+            reclosure = next(operation for operation in entry["episodes"][0]["operations"] if operation["closes"])
+            reclosure["first_pole_s"] = fault["start_s"] + 0.6 + line % 7 * 0.1
             wrong_s = far * (-10800 * (luck < 0.3) + random.uniform(-60, 60) * (0.25 < luck < 0.35))
             start = datetime(2024, 1, 2) + timedelta(seconds=when_s + wrong_s - fault["start_s"])
             entry["record"]["start"] = None if far and luck > 0.99 else start.isoformat()

@@ -21,6 +21,7 @@ from gridsig.signals.summary_entry import SiteEntry, SummaryHead
 
 AGGREGATION_S = 180.0
 _MOST_NAMED = 3
+_USUAL_HZ = 50  # For a log of RMS values that states no frequency. It only parts instantaneous from momentary.
 _REMARKS = {
     "not-read": N_("Files that could not be read: {count} ({files})."),
     "damaged-entry": N_("Stored entries that are damaged, and left out: {count} ({files})."),
@@ -112,7 +113,7 @@ class Summary:
         for event in events:
             # To the digits that are shown, so that an event stands in the cell in which its reader looks for it.
             rounded = replace(event, magnitude_pu=round(event.magnitude_pu, 3), duration_s=round(event.duration_s, 3))
-            dated = DatedEvent(rounded, start, entry["record"]["nominal_hz"] or 0, (entry["file"],))
+            dated = DatedEvent(rounded, start, entry["record"]["nominal_hz"] or _USUAL_HZ, (entry["file"],))
             if period := self.calendar.name(start, dated.start):
                 yield period, dated
 

@@ -145,6 +145,12 @@ def test_records_with_no_date_or_a_stuck_clock_are_not_taken_for_one_event():
     assert "clock-stuck" in [notice["code"] for notice in stuck.head()["notices"]]
 
 
+def test_a_record_that_states_no_frequency_is_counted():
+    logged = entry(1, 0.5, 2)
+    logged["record"]["nominal_hz"] = None
+    assert periods(logged)["2024-03"]["by_class"] == {"momentary sag": 1}
+
+
 def test_periods_and_dates():
     days = [datetime(2024, 2, 29, 23, 59), datetime(2024, 3, 31, 23, 59), datetime(2024, 12, 30, 1)]
     found = [entry(day, 0.5, 0.1) for day in days]
