@@ -73,4 +73,4 @@ def _rereader(settings: Settings, unread: dict[str, Notice]) -> Reread:
     return reread
 
 
-Archive = GroupedRecords  # The name that cli/incidents.py still imports.
+Archive = GroupedRecords  # The name that cli/ still imports.

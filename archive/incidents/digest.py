@@ -34,6 +34,7 @@ from gridsig.core.story import FAULT_CAUSES
 
 EPOCH = datetime(1970, 1, 1)
 _WAVE_RATE_HZ, _LONGEST_WAVE_RECORD_S = 4e5, 0.5
+# How far apart two recorders may put the onset of a switching, a gradual event and a remote fault.
 _TRIGGER_DOUBT_S, _SLOW_ONSET_DOUBT_S, _SAG_DOUBT_S = 0.1, 0.25, 0.01
 _SAME_TRIP_S = 0.1
 _FIRST_PLAUSIBLE_YEAR = 1990
@@ -149,12 +150,11 @@ def digest_of(entry: AnalysisEntry) -> RecordDigest:
     sequence = sorted([*_faults(entry), *_operations(entry, episode), *_trips(entry)], key=lambda step: step.time_s)
     closed_s = next((step.time_s for step in sequence if step.type == "reclose" and step.time_s > onset_s), None)
     is_whole_fault = event and story["cause"] in FAULT_CAUSES and not (event["open_start"] or event["open_end"])
+    channels = [channel["name"] for channel in record["analog_channels"]]
     return RecordDigest(
         file=entry["file"],
         station=record["station"],
-        recorder=hash(
-            (record["station"], record["device"], *(channel["name"] for channel in record["analog_channels"]))
-        ),
+        recorder=hash((record["station"], record["device"], *channels)),
         start_s=_start_s(record["start"]),
         utc_offset_s=record["utc_offset_s"],
         locked=record["clock_quality"] == "locked",

@@ -12,7 +12,7 @@ from gridsig.core.incident_entry import (
     LocationEntry,
     SequenceEventEntry,
 )
-from gridsig.core.messages import N_, _, ngettext
+from gridsig.core.messages import N_, _, fault_phases, ngettext
 from gridsig.core.story import sentence
 from gridsig.reports.blocks import Block, Facts, Heading, Headline, Paragraph, Table
 from gridsig.reports.sections.record import more
@@ -120,7 +120,7 @@ def _ends(ends: list[EndEntry], say: Wording) -> Table:
 def _timeline_rows(timeline: list[SequenceEventEntry], say: Wording) -> list[list[str]]:
     rows = []
     for event in timeline:
-        detail = say.phases(event["detail"]) if event["type"] in ("fault", "reclose") else event["detail"]
+        detail = fault_phases(event["detail"]) if event["type"] in ("fault", "reclose") else event["detail"]
         what = say(SEQUENCE_EVENTS[event["type"]]) + f": {detail}" * bool(event["detail"])
         rows.append([say.number(1e3 * event["time_s"], ".1f"), event["station"], what])
     return rows
