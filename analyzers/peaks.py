@@ -1,13 +1,13 @@
 """The highest voltage of each group of a simulation, which is what a switching study is run for."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from math import sqrt
-from typing import Any
 
 import numpy as np
 
 from gridsig.analyzers.base import Context
 from gridsig.analyzers.pq.settings import PqSettings
+from gridsig.core.entry import PqGroupEntry
 from gridsig.core.findings import Event, Peak
 from gridsig.core.messages import _, rounded
 from gridsig.core.record import Group, Record
@@ -16,9 +16,9 @@ from gridsig.diagnosis.story import Story
 _AS_HIGH = 1 - 1e-5  # The crests of a steady wave differ only by rounding; the first is named.
 
 
-def peaks(context: Context, power_quality: Mapping[str, Any]) -> Iterator[Peak]:
+def peaks(context: Context, buses: Sequence[PqGroupEntry]) -> Iterator[Peak]:
     """In pu of the reference that the power-quality analyzer found, or else of the one that is declared."""
-    references = {summary["group"]: summary for summary in power_quality.get("groups", ())}
+    references = {bus["group"]: bus for bus in buses}
     for group in context.record.groups:
         phases = [phase for phase in group.channels if context.wants(phase)] if group.quantity == "voltage" else []
         if not (crests := [crest for phase in phases if (crest := _crest(context.record, group, phase))]):

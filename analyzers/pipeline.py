@@ -15,7 +15,8 @@ from gridsig.analyzers.timeline import timeline
 from gridsig.analyzers.verdict import Coverage, verdict
 from gridsig.core import plugins
 from gridsig.core.copying import replace
-from gridsig.core.document import Entry, episode_entry, event_entry, notice_entry, record_entry, verdict_entry
+from gridsig.core.document import episode_entry, event_entry, notice_entry, record_entry, verdict_entry
+from gridsig.core.entry import AnalysisEntry
 from gridsig.core.errors import NotApplicable, described
 from gridsig.core.findings import Event, Findings, Peak, Verdict
 from gridsig.core.record import SLOWEST_WAVE_RATE_HZ, Notice, Record
@@ -48,7 +49,7 @@ class AnalysedRecord:
     episodes: tuple[Episode, ...] = ()
     """The story, in order of time. `verdict.episode` and each event's `episode` are places in it."""
 
-    def to_dict(self) -> Entry:
+    def to_dict(self) -> AnalysisEntry:
         """The record's entry in the JSON report."""
         return record_entry(
             self.record,
@@ -184,7 +185,7 @@ def _peaks(run: _Run, events: Sequence[Event]) -> tuple[tuple[Peak, ...] | None,
         return None, []
     from gridsig.analyzers.peaks import peak_phrases, peaks
 
-    found = tuple(peaks(run.base, run.results.get("pq", {})))
+    found = tuple(peaks(run.base, run.results.get("pq", {}).get("groups", ())))
     return found, peak_phrases(found, record, run.story, events)
 
 

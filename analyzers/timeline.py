@@ -1,8 +1,8 @@
 """The sequence of events: status changes, the file's own markers and the findings, on one time line."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
+from gridsig.core.entry import TimelineEntry
 from gridsig.core.findings import Event
 from gridsig.core.record import Record
 
@@ -10,12 +10,12 @@ MOST_CHANGES = 100
 """For each status channel. One that chatters or carries a clock would drown the rest."""
 
 
-def timeline(record: Record, events: Sequence[Event]) -> list[dict[str, Any]]:
+def timeline(record: Record, events: Sequence[Event]) -> list[TimelineEntry]:
     """Each item is on or off from its time. That of a finding gives the finding's place in `events`."""
     return sorted(_items(record, events), key=lambda item: item["time_s"])
 
 
-def _items(record: Record, events: Sequence[Event]) -> Iterator[dict[str, Any]]:
+def _items(record: Record, events: Sequence[Event]) -> Iterator[TimelineEntry]:
     for number, event in enumerate(events):
         yield {"time_s": event.start_s, "source": "event", "name": event.type, "on": True, "event": number}
         if event.duration_s and not event.open_end and event.type != "reclose":

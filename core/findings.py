@@ -138,7 +138,7 @@ def untyped(value: Any) -> Any:
 
 
 def _untyped_fields(value: Any, names: Iterable[str]) -> dict[str, Any]:
-    return {name: untyped(getattr(value, name)) for name in names}
+    return {name: part if type(part := getattr(value, name)) in _PLAIN else untyped(part) for name in names}
 
 
 class ClauseContext(Struct, frozen=True):

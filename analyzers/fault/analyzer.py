@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from importlib import import_module
 
 import numpy as np
-from msgspec import Struct
 
 from gridsig.analyzers.base import Context
 from gridsig.analyzers.fault.breaker import breaker_events
@@ -12,7 +11,8 @@ from gridsig.analyzers.fault.events import FaultEvent
 from gridsig.analyzers.fault.figures import fault_event
 from gridsig.core.columns import table_columns
 from gridsig.core.copying import replace
-from gridsig.core.findings import Event, Findings, untyped
+from gridsig.core.entry import CircuitEntry
+from gridsig.core.findings import Event, Findings
 from gridsig.core.messages import N_, _
 from gridsig.core.record import Notice
 from gridsig.diagnosis.bay import OVER_NOISE, Bay
@@ -40,18 +40,6 @@ _DOUBTS = {
 }
 
 
-class _Load(Struct, frozen=True):
-    """What a circuit carries, and its first sudden change of current."""
-
-    group: str
-    voltage_group: str | None
-    unit: str
-    opening_current_a: float
-    closing_current_a: float
-    unbalance_pct: float | None
-    first_step_s: float | None
-
-
 class FaultAnalyzer:
     description = "Faults of every kind with type, current and distance; breakers; inrush, motors and capacitors"
     settings_type = FaultSettings
@@ -77,7 +65,7 @@ class FaultAnalyzer:
             if doubt in _DOUBTS and event.principal
         ]
         events, stated = _with_statements(events, context)
-        loads = [untyped(_load(bays[0])) for bays in circuits.values()]
+        loads = [_load(bays[0]) for bays in circuits.values()]
         return Findings(events, {"groups": loads}, notices + in_gaps + stated)
 
 
@@ -130,15 +118,15 @@ def _ended_in_gaps(
     return events, notices
 
 
-def _load(bay: Bay) -> _Load:
+def _load(bay: Bay) -> CircuitEntry:
     group, level, frame = bay.group, bay.currents.level, next(iter(bay.current_frames), None)
     positive, negative = np.abs(bay.sequences(bay.frame(0).amps))[1:] if bay.three_phase else (0, 0)
-    return _Load(
-        group.name,
-        group.voltage_group,
-        group.unit,
-        level[0],
-        level[-1],
-        100 * negative / positive if positive > OVER_NOISE * bay.currents.noise else None,
-        None if frame is None else bay.grid.time_at(frame * bay.grid.hop + 0.75 * bay.period),
+    return CircuitEntry(
+        group=group.name,
+        voltage_group=group.voltage_group,
+        unit=group.unit,
+        opening_current_a=level[0],
+        closing_current_a=level[-1],
+        unbalance_pct=100 * negative / positive if positive > OVER_NOISE * bay.currents.noise else None,
+        first_step_s=None if frame is None else bay.grid.time_at(frame * bay.grid.hop + 0.75 * bay.period),
     )

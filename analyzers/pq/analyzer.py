@@ -5,7 +5,6 @@ from math import sqrt
 from typing import get_args
 
 import numpy as np
-from msgspec import structs
 
 from gridsig.analyzers.base import Context
 from gridsig.analyzers.effects import ENERGISATION
@@ -15,7 +14,7 @@ from gridsig.analyzers.pq.conditioning import Trace, conditioned
 from gridsig.analyzers.pq.description import transient, variation
 from gridsig.analyzers.pq.events import Variation, VoltageEvent
 from gridsig.analyzers.pq.modulation import with_trains_joined
-from gridsig.analyzers.pq.polyphase import polyphase_events
+from gridsig.analyzers.pq.polyphase import group_entry, polyphase_events
 from gridsig.analyzers.pq.reference import Reference, find_reference
 from gridsig.analyzers.pq.segmentation import variations, with_ringing
 from gridsig.analyzers.pq.settings import PqSettings
@@ -23,9 +22,9 @@ from gridsig.analyzers.pq.spans import Shape, Span, lies_in
 from gridsig.analyzers.pq.summary import group_summary
 from gridsig.analyzers.pq.transients import stand_alone
 from gridsig.core.copying import replace
+from gridsig.core.entry import PqGroupEntry
 from gridsig.core.findings import Findings
 from gridsig.core.record import Group, Notice, Record
-from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.story import Story
 from gridsig.signals.categories import LONG_TYPES
 from gridsig.signals.views import Waveforms
@@ -41,33 +40,23 @@ class PowerQualityAnalyzer:
             from gridsig.analyzers.pq.trends import trend_findings
 
             return trend_findings(context)
-        events: list[VoltageEvent] = []
-        notices: list[Notice] = []
-        summaries = []
-        for group in context.groups("voltage"):
-            settings = context.settings(PqSettings, group)
-            pieces = context.views.waveforms(group)
-            reference = find_reference(
-                pieces, settings, context.record.trigger_s, notices, _stated_v(context.record, group)
-            )
+        events, notices, summaries = list[VoltageEvent](), list[Notice](), list[PqGroupEntry]()
+        record, story = context.record, context.diagnosis.story_or_failure
+        for bus in context.groups("voltage"):
+            settings, pieces = context.settings(PqSettings, bus), context.views.waveforms(bus)
+            reference = find_reference(pieces, settings, record.trigger_s, notices, _stated_v(record, bus))
             if np.isnan(reference.levels).all():
                 continue
             traces = [_traces(conditioned(piece, settings, reference.levels), reference) for piece in pieces]
-            phases = [phase for phase in group.phases if context.wants(phase)]
-            circuits = {fed.name for fed in context.record.live_groups("current") if fed.voltage_group in _names(group)}
-            story = context.diagnosis.story_or_failure
-            found = [e for e in _group_events(traces, story, circuits, settings) if e.phase in phases]
-            joined = polyphase_events(found, traces, settings)
-            if joined:
-                found, joined = characterised(found, joined, traces, _circuits(context, group), settings)
-            limits = {"interruption": settings.interruption_pu, "sag": settings.sag_pu, "swell": settings.swell_pu}
-            summary = group_summary(pieces[reference.piece], reference, phases, found) | {
-                "polyphase_events": [structs.asdict(event) for event in joined],
-                "preset": settings.preset,
-                "wavelet": settings.wavelet,
-                "limits_pu": limits,
-            }
-            summaries.append(summary)
+            phases = [phase for phase in bus.phases if context.wants(phase)]
+            circuits = {group.name for group in record.live_groups("current") if group.voltage_group in _names(bus)}
+            found = [event for event in _group_events(traces, story, circuits, settings) if event.phase in phases]
+            if joined := polyphase_events(found, traces, settings):
+                bays = [bay for name in circuits for bay in context.diagnosis.circuits.get(name, ()) if bay.voltages]
+                found, joined = characterised(found, joined, traces, bays, settings)
+            summaries.append(
+                group_entry(group_summary(pieces[reference.piece], reference, phases, found), joined, settings)
+            )
             events += found
         return Findings(events, {"groups": summaries}, notices)
 
@@ -87,11 +76,6 @@ def _stated_v(record: Record, bus: Group) -> float:
         if group.name in _names(bus) and (peak := record.analog[index].nominal_peak):
             return peak * group.scales[phase] * sqrt(1.5 if bus.line_to_line and not group.line_to_line else 0.5)
     return 0.0
-
-
-def _circuits(context: Context, bus: Group) -> list[Bay]:
-    bays = context.diagnosis.bays if context.record.live_groups("current") else []
-    return [bay for bay in bays if bay.currents and bay.voltages and bay.voltages.group.name in _names(bus)]
 
 
 def _group_events(

@@ -25,7 +25,7 @@ _WEAKEST_SOURCE = 0.35  # Its impedance over the load's. Beyond this, the curren
 _THROUGH_DELTA = {"C": "D", "D": "C", "F": "G", "G": "F"}
 
 
-class _Shared(Struct, frozen=True):
+class _Character(Struct, frozen=True):
     """What the phases of one sag have in common."""
 
     sag_type: str | None = None
@@ -33,7 +33,7 @@ class _Shared(Struct, frozen=True):
     source: Source | None = None
 
 
-_NOTHING = _Shared()
+_NOTHING = _Character()
 
 
 def characterised(
@@ -45,21 +45,23 @@ def characterised(
 ) -> tuple[list[VoltageEvent], list[Polyphase]]:
     """`bays` are the circuits of this bus. What is only switched off has no character."""
     sags = [
-        (sag, _shared(sag, _piece(pieces, sag.end_s), bays))
+        (sag, _character(sag, _piece(pieces, sag.end_s), bays))
         for sag in joined
         if sag.magnitude_pu < 1 and not sag.disconnected
     ]
 
-    def shared(event: Variation | Polyphase) -> _Shared:
-        own = next((its for sag, its in sags if event.start_s < sag.end_s and event.end_s > sag.start_s), _NOTHING)
-        return own if event.magnitude_pu < 1 else _Shared(source=own.source)
+    def character_of(event: Variation | Polyphase) -> _Character:
+        own = next(
+            (character for sag, character in sags if event.start_s < sag.end_s and event.end_s > sag.start_s), _NOTHING
+        )
+        return own if event.magnitude_pu < 1 else _Character(source=own.source)
 
     def of_phase(event: Variation) -> Variation:
         trace = next(trace for trace in _piece(pieces, event.end_s) if trace.phase == event.phase)
         worst_s = event.segments[-1].end_s - event.segments[0].start_s if event.repeats > 1 else event.duration_s
         rating = severity(event.magnitude_pu, worst_s) if event.magnitude_pu < 1 else None
         return replace(
-            event, **structs.asdict(shared(event)), energy_s=_energy_s(event, trace, settings), severity=rating
+            event, **structs.asdict(character_of(event)), energy_s=_energy_s(event, trace, settings), severity=rating
         )
 
     def of_all(event: Polyphase) -> Polyphase:
@@ -77,7 +79,7 @@ def characterised(
             for e in members
         )
         rating = severity(event.magnitude_pu, event.duration_s) if low else None
-        return replace(event, **structs.asdict(shared(event)), energy_s=energy_s, severity=rating)
+        return replace(event, **structs.asdict(character_of(event)), energy_s=energy_s, severity=rating)
 
     found = [of_phase(e) if isinstance(e, Variation) and not e.disconnected else e for e in events]
     return found, [event if event.disconnected else of_all(event) for event in joined]
@@ -100,7 +102,7 @@ def _energy_s(event: Variation, trace: Trace, settings: PqSettings) -> float:
     return total_s
 
 
-def _shared(sag: Polyphase, traces: Sequence[Trace], bays: Sequence[Bay]) -> _Shared:
+def _character(sag: Polyphase, traces: Sequence[Trace], bays: Sequence[Bay]) -> _Character:
     """Taken from one cycle: the first settled one of those that are as deep as the deepest."""
     waves = traces[0].waves
     frames = waves.frames_within(waves.sample_at(sag.start_s), waves.sample_at(sag.end_s))
@@ -115,7 +117,7 @@ def _shared(sag: Polyphase, traces: Sequence[Trace], bays: Sequence[Bay]) -> _Sh
     during_s = float(waves.frame_times_s[frames.start + at])
     source = _source(sag.start_s, during_s, bays) if 1 - levels[at] > _LEAST_FALL_PU else None
     if not three_phase:
-        return _Shared(source=source)
+        return _Character(source=source)
     zero, positive, negative = sequences(phasors[:, at], waves.group.rotation).tolist()
     normal, standing = positive / abs(positive) if positive else 1, 0
     before = waves.frames_within(0, waves.sample_at(sag.start_s) - round(waves.period / 4)).stop - 1
@@ -126,7 +128,7 @@ def _shared(sag: Polyphase, traces: Sequence[Trace], bays: Sequence[Bay]) -> _Sh
     kind = sag_type(zero / normal, 1 - positive / normal, (negative - standing) / normal)
     if kind and waves.group.line_to_line:  # The type is that of the phase voltages, however the meter is wired.
         kind = _THROUGH_DELTA.get(kind, kind)
-    return _Shared(kind, float(levels[at]), source)
+    return _Character(kind, float(levels[at]), source)
 
 
 def _source(start_s: float, during_s: float, bays: Sequence[Bay]) -> Source | None:

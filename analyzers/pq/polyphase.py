@@ -1,15 +1,17 @@
 """The events of a group's phases, joined as in IEC 61000-4-30."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
-from msgspec import Struct
+from msgspec import Struct, structs
 
 from gridsig.analyzers.pq.conditioning import Trace
 from gridsig.analyzers.pq.events import VoltageEvent
 from gridsig.analyzers.pq.segmentation import SHORTEST_CYCLES
 from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.core.copying import replace
+from gridsig.core.entry.results import PqGroupEntry, PqSteadyStateEntry
 from gridsig.core.findings import LOW_VOLTAGE_TYPES
 from gridsig.signals.categories import LONG_S, LONG_TYPES
 from gridsig.signals.runs import latched_runs
@@ -44,6 +46,14 @@ class Polyphase(Struct, frozen=True):
             open_start=self.open_start and start_s <= self.start_s,
             open_end=self.open_end and end_s >= self.end_s,
         )
+
+
+def group_entry(steady: PqSteadyStateEntry, joined: Iterable[Polyphase], settings: PqSettings) -> PqGroupEntry:
+    events: list[Any] = [structs.asdict(event) for event in joined]
+    limits = {"interruption": settings.interruption_pu, "sag": settings.sag_pu, "swell": settings.swell_pu}
+    return PqGroupEntry(
+        **steady, polyphase_events=events, preset=settings.preset, wavelet=settings.wavelet, limits_pu=limits
+    )
 
 
 def polyphase_events(

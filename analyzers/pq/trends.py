@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from msgspec import Struct, structs
+from msgspec import Struct
 
 from gridsig.analyzers.base import Context
 from gridsig.analyzers.effects import ENERGISATION
 from gridsig.analyzers.pq.events import Variation
-from gridsig.analyzers.pq.polyphase import Polyphase, trend_polyphase_events
+from gridsig.analyzers.pq.polyphase import Polyphase, group_entry, trend_polyphase_events
 from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.core.copying import replace
+from gridsig.core.entry.results import PqSteadyStateEntry
 from gridsig.core.errors import NotApplicable
 from gridsig.core.findings import Findings
 from gridsig.core.messages import _, duration
@@ -48,7 +48,8 @@ def trend_findings(context: Context) -> Findings:
         reference, source = _reference(bus, settings)
         phases = [_Phase(trend, bus, row, reference, settings) for row in range(len(bus.levels))]
         found = [event for phase in phases if context.wants(phase.name) for event in phase.events()]
-        summaries.append(_summary(bus, reference, source, found, settings))
+        steady = _steady_state(bus, reference, source, found, settings)
+        summaries.append(group_entry(steady, _joined(found, bus.group.phases), settings))
         events += found
     return Findings(events, {"groups": summaries})
 
@@ -139,9 +140,9 @@ def _joined(events: Sequence[TrendVariation], phases: Sequence[str]) -> Iterator
         yield joined if joined.disconnected else replace(joined, energy_s=energy_s, severity=rating)
 
 
-def _summary(
+def _steady_state(
     bus: Trend, reference: float, source: str, events: Sequence[TrendVariation], settings: PqSettings
-) -> dict[str, Any]:
+) -> PqSteadyStateEntry:
     group = bus.group
     normal = [row[np.abs(row / (bus.normal or 1) - 1) < 1 - settings.sag_pu] for row in bus.levels]
     return {
@@ -152,21 +153,17 @@ def _summary(
         "reference_source": source,
         "reference_v": reference,
         "steady_start_s": 0.0,
+        "resolution_s": bus.timing.step_s,
         "unbalance_pct": None,
         "zero_sequence_pct": None,
         "phases": [
             {
                 "phase": phase,
                 "reference_v": reference,
-                "steady_v": np.median(steady) if len(steady) else None,
+                "steady_v": float(np.median(steady)) if len(steady) else None,
                 "thd_pct": None,
                 "events": sum(event.phase == phase for event in events),
             }
             for phase, steady in zip(group.phases, normal, strict=True)
         ],
-        "polyphase_events": [structs.asdict(event) for event in _joined(events, group.phases)],
-        "preset": settings.preset,
-        "wavelet": settings.wavelet,
-        "limits_pu": {"interruption": settings.interruption_pu, "sag": settings.sag_pu, "swell": settings.swell_pu},
-        "resolution_s": bus.timing.step_s,
     }

@@ -28,13 +28,22 @@ class TravellingWaveAnalyzer:
 
     def analyze(self, context: Context) -> Findings:
         record = context.record
-        stretches = [its for its in record.stretches if its.even and its.rate_hz >= SLOWEST_WAVE_RATE_HZ]
+        stretches = [
+            stretch for stretch in record.stretches if stretch.even and stretch.rate_hz >= SLOWEST_WAVE_RATE_HZ
+        ]
         if not stretches:
             raise NotApplicable("too-coarse", _("travelling waves need half a million evenly spaced samples a second"))
         if not (sets := wave_channels(record)):
             raise NotApplicable("no-channels", _("no channel is named for a phase"))
-        found = {its.name: next(filter(None, (_wave(record, its, s) for s in stretches)), None) for its in sets}
-        events = [_directed(event, found.get(its.voltage_group or "")) for its in sets if (event := found[its.name])]
+        found = {
+            channels.name: next(filter(None, (_wave(record, channels, s) for s in stretches)), None)
+            for channels in sets
+        }
+        events = [
+            _directed(event, found.get(channels.voltage_group or ""))
+            for channels in sets
+            if (event := found[channels.name])
+        ]
         waves_only = not record.groups or record.duration_s * (record.nominal_hz or 50) < SHORTEST_CYCLES
         if waves_only and not events:
             raise NotApplicable("no-wave", _("no travelling wave stands clear of the noise"))

@@ -51,6 +51,7 @@ class PqSteadyStateEntry(TypedDict):
     unbalance_pct: float | None
     zero_sequence_pct: float | None
     phases: list[PqPhaseEntry]
+    resolution_s: NotRequired[float]
 
 
 class PqGroupEntry(PqSteadyStateEntry):
@@ -58,7 +59,6 @@ class PqGroupEntry(PqSteadyStateEntry):
     preset: str
     wavelet: str
     limits_pu: dict[str, float]
-    resolution_s: NotRequired[float]
 
 
 class BlankEntry(TypedDict):
