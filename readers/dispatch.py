@@ -72,6 +72,7 @@ def read_records(source: Source, file: str, settings: Settings) -> list[Record]:
 
 
 def prepared(record: Record, settings: Settings) -> Record:
+    """The record with its channels identified, under the rules and the channel map that apply to it."""
     if not record.samples:
         raise ReadError("no-samples", about(record.file, _("the record holds no samples")))
     settings = settings.for_record(record.file, record.station)

@@ -11,7 +11,7 @@ _SCOPE_CHANNEL = r"(?i)(.*CH)([1-4])"
 
 
 def principal(source: Source) -> Source:
-    """The file by which the record is read and counted."""
+    """The record's main file, such as the .cfg of a .dat. The record is read and counted under that name."""
     suffix, found = source.suffix, None
     if suffix in (".dat", ".hdr", ".inf") or (len(suffix) == 4 and suffix[1] == "d" and suffix[2:].isdecimal()):
         found = source.companion(".cfg")

@@ -39,7 +39,7 @@ def cut_short(file: str, rows: int, declared: int) -> Notice:
 
 
 def dominant_hz(channels: Iterable[FloatArray], rate_hz: float) -> float | None:
-    """The frequency of the first channel that is mostly one sinusoid about zero, by which to check a time axis."""
+    """The frequency of the first channel that is mostly one sinusoid, if its samples are `rate_hz` a second."""
     for values in islice(channels, 24):
         hop = len(values) // 400_000 + 1
         x = values[::hop][:65536]

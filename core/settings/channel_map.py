@@ -14,8 +14,8 @@ _LARGEST_RATIO = 1e12
 
 
 @dataclass(frozen=True)
-class ChannelEntry:
-    """None leaves a matter as it was understood."""
+class ChannelOverride:
+    """A field that is None keeps what was identified."""
 
     channel: str | int = ""
     """Its name, a pattern, or its number counting from 1."""
@@ -29,21 +29,21 @@ class ChannelEntry:
     polarity: int | None = None
     ignore: bool | None = None
 
-    def over(self, earlier: "ChannelEntry") -> "ChannelEntry":
+    def over(self, earlier: "ChannelOverride") -> "ChannelOverride":
         return replace(earlier, **{key: value for key, value in vars(self).items() if value is not None})
 
 
-def channel_entry(table: Mapping[str, Any]) -> ChannelEntry:
+def channel_override(table: Mapping[str, Any]) -> ChannelOverride:
     channel = table.get("channel")
     if isinstance(channel, bool) or not isinstance(channel, str | int):
         raise UsageError("bad-setting", _('each of channels needs channel = "its name", or its number'))
-    known, values = fields_of("channels", ChannelEntry), {}
+    known, values = fields_of("channels", ChannelOverride), {}
     for key, raw in table.items():
         if (declared := known.get(f"channels.{key}")) is None:
-            hint = suggestion(key, ChannelEntry.__dataclass_fields__)
+            hint = suggestion(key, ChannelOverride.__dataclass_fields__)
             raise UsageError("unknown-setting", _("no setting {key!r}{hint}", key=f"channels.{key}", hint=hint))
         values[key] = raw if key == "channel" else declared.parse(raw)
-    entry = ChannelEntry(**values)
+    entry = ChannelOverride(**values)
     if entry.polarity not in (None, 1, -1) or not (entry.ratio is None or 0 < entry.ratio < _LARGEST_RATIO):
         message = _("channel {channel!r}: ratio must be above 0, and polarity 1 or -1", channel=channel)
         raise UsageError("bad-setting", message)

@@ -140,13 +140,13 @@ def _tables(value: object, name: str) -> list[dict[str, Any]]:
 
 
 def _rule(table: dict[str, Any], number: int) -> Rule:
-    from gridsig.core.settings.channel_map import channel_entry
+    from gridsig.core.settings.channel_map import channel_override
 
     station, file, group = (as_patterns(table.pop(key, None)) for key in SELECTORS)
     groups = tuple(_group(dict(entry)) for entry in _tables(table.pop("groups", []), "match.groups"))
     ignored = as_patterns(table.pop("ignore", None)) or ()
     station = None if station and "*" in station else station
-    channels = tuple(map(channel_entry, _tables(table.pop("channels", []), "match.channels")))
+    channels = tuple(map(channel_override, _tables(table.pop("channels", []), "match.channels")))
     return Rule(_checked(table), station, file, group, groups, ignored, number, channels)
 
 

@@ -37,7 +37,7 @@ def line_data(record: Record, settings: Settings, group: Group | None) -> LineDa
 
 
 def stated_for(statements: Sequence[T], group: Group | None) -> T | None:
-    """The statement on the circuit that a current group measures."""
+    """The line data or the relay's answer that the file gives for the circuit that a current group measures."""
     if group is None or group.quantity != "current" or group.remote:
         return None
     channels = set(group.channels.values())

@@ -66,7 +66,7 @@ class Route(Struct, frozen=True):
         return before[-1] if before else None, next((tower.name for tower in self.towers if tower.km > to_km), None)
 
     def place(self, km: float) -> str | None:
-        """In words that a crew can go by, where the file gives any."""
+        """The towers or the kind of section at `km`, in words; None if the file gives neither."""
         number = self.section_at(km)
         if self.sections[number].kind == "cable":
             return _("in the cable") if len(self.sections) > 1 else None

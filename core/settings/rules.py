@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from msgspec import Struct
 
 if TYPE_CHECKING:
-    from gridsig.core.settings.channel_map import ChannelEntry
+    from gridsig.core.settings.channel_map import ChannelOverride
     from gridsig.core.settings.route import LineEnd
 
 SELECTORS = ("station", "file", "group")
@@ -39,7 +39,7 @@ class Rule(Struct, frozen=True, dict=True):
     ignore: tuple[str, ...] = ()
     number: int = 0
     """Its place in the file, from 1."""
-    channels: "tuple[ChannelEntry, ...]" = ()
+    channels: "tuple[ChannelOverride, ...]" = ()
     line_end: "LineEnd | None" = None
     """For a rule that stands for one end of a `[[lines]]` table."""
 

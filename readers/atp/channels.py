@@ -7,8 +7,10 @@ from enum import Enum
 import numpy as np
 
 from gridsig.core.arrays import FloatArray
+from gridsig.core.errors import ReadError
 from gridsig.core.messages import _
 from gridsig.core.record import LINE_PAIRS, AnalogChannel
+from gridsig.readers.source import Source
 
 STAMP = re.compile(r"([ \d]\d)-([A-Za-z]{3})-(\d\d)  ([ \d]\d)[:.](\d\d)[:.](\d\d)")
 _MONTHS = "janfebmaraprmayjunjulaugsepoctnovdec"
@@ -32,6 +34,10 @@ def atp_channel(kind: VariableKind, first: str, second: str, values: FloatArray)
             return AnalogChannel(name, "V", values, phase_field=pair, circuit=first[:-1].strip())
         return AnalogChannel(name, "V", values, quantity="voltage", reason=_("voltage across a branch"))
     return AnalogChannel(name, kind.value, values)
+
+
+def frequency_scan(source: Source, line: int | None = None) -> ReadError:
+    return source.refusal("frequency-scan", _("this is an ATP frequency scan, not a waveform"), line=line)
 
 
 def run_date(text: str) -> datetime | None:

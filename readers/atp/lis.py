@@ -9,7 +9,7 @@ from gridsig.core.errors import ReadError
 from gridsig.core.messages import _
 from gridsig.core.record import Marker, Notice, Record
 from gridsig.core.settings.sections import ReadSettings
-from gridsig.readers.atp.channels import VariableKind, atp_channel, run_date
+from gridsig.readers.atp.channels import VariableKind, atp_channel, frequency_scan, run_date
 from gridsig.readers.atp.lis_study import with_study
 from gridsig.readers.atp.lis_table import ListingPart, fortran_number, heading_names, table_rows
 from gridsig.readers.padding import unpadded
@@ -89,7 +89,7 @@ def _case(listing: ListingPart, preamble: str, source: Source) -> Record:
     if heading is None or not count:
         raise source.refusal("no-waveform", _("the time-step table has no variables"), line=start + 1)
     if "F [Hz]" in lines[heading]:
-        raise source.refusal("frequency-scan", _("this is an ATP frequency scan, not a waveform"), line=heading + 1)
+        raise frequency_scan(source, heading + 1)
     notices: list[Notice] = []
     if any(re.match(r" *Branch (power|energy)", line) for line in lines[start:heading]):
         message = _("The listing says that some voltage or current columns hold power or energy, but not which.")

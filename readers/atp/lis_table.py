@@ -47,10 +47,8 @@ def _row_start(line: str) -> tuple[int, list[str]] | None:
     return (int(found[1]), fields) if found and fields else None
 
 
-def table_rows(
-    listing: ListingPart, count: int, source: Source, notices: list[Notice]
-) -> tuple[FloatArray, FloatArray, FloatArray, list[str]]:
-    """Step numbers, printed times, a row of values for each variable, and the messages between the rows."""
+def _printed_rows(listing: ListingPart, count: int) -> tuple[list[int], list[list[str]], list[str]]:
+    """Step numbers, the fields of each step with its continuation lines, and the messages between the rows."""
     rows: list[list[str]] = []
     steps: list[int] = []
     messages = []
@@ -66,6 +64,14 @@ def table_rows(
             rows[-1] += more
         elif '"' in line:
             messages.append(line)
+    return steps, rows, messages
+
+
+def table_rows(
+    listing: ListingPart, count: int, source: Source, notices: list[Notice]
+) -> tuple[FloatArray, FloatArray, FloatArray, list[str]]:
+    """Step numbers, printed times, a row of values for each variable, and the messages between the rows."""
+    steps, rows, messages = _printed_rows(listing, count)
     whole = [k for k, row in enumerate(rows) if len(row) == count + 1]
     if len(whole) < 2:
         raise source.refusal("no-samples", _("the time-step table has no two whole rows"), line=listing.start + 1)
@@ -100,14 +106,10 @@ def heading_names(listing: ListingPart, count: int) -> list[tuple[str, str]]:
     ends = [found.end() for found in _VALUES.finditer(lines[first_row])][1:]
     columns = _name_columns(headings, ends, time_end)
     names: list[tuple[str, str]] = []
-    k = 0
-    while k < len(headings):
-        if not headings[k]:
-            k += 1
-            continue
-        upper, lower = headings[k], headings[k + 1] if k + 1 < len(headings) else ""
+    remaining = iter(headings)
+    for upper in filter(None, remaining):
+        lower = next(remaining, "")
         names += [(upper[at : at + _NAME_WIDTH], lower[at : at + _NAME_WIDTH]) for at in columns]
-        k += 2
     names = names[:count] + [("", "")] * (count - len(names))
     return [pair if "".join(pair).strip() else (f"#{k}", "") for k, pair in enumerate(names, 1)]
 

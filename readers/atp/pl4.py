@@ -6,11 +6,10 @@ import numpy as np
 from msgspec import Struct
 
 from gridsig.core.arrays import FloatArray
-from gridsig.core.errors import ReadError
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Notice, Record
 from gridsig.core.settings.sections import ReadSettings
-from gridsig.readers.atp.channels import STAMP, VariableKind, atp_channel, run_date
+from gridsig.readers.atp.channels import STAMP, VariableKind, atp_channel, frequency_scan, run_date
 from gridsig.readers.source import Source
 from gridsig.readers.timeline import find_stretches
 
@@ -34,14 +33,11 @@ class Pl4Reader:
     def read(self, source: Source, settings: ReadSettings) -> list[Record]:
         raw = source.read_bytes()
         if not self.claims(source, raw[:64]):
-            raise source.refusal(
-                "unsupported",
-                _(
-                    "this is not a binary PL4 that gridsig reads (it may be text or Fortran unformatted); set "
-                    "NEWPL4=2, L4BYTE=1 and a blank FMTPL4 in ATP's STARTUP file and run the case again"
-                ),
-                offset=0,
+            cause = _(
+                "this is not a binary PL4 that gridsig reads (it may be text or Fortran unformatted); set "
+                "NEWPL4=2, L4BYTE=1 and a blank FMTPL4 in ATP's STARTUP file and run the case again"
             )
+            raise source.refusal("unsupported", cause, offset=0)
         try:
             header = _pisa_header(raw, source) if raw.startswith(PISA_MARK) else _c_like_header(raw, source)
         except struct.error:
@@ -71,7 +67,7 @@ def _pisa_header(raw: bytes, source: Source) -> _Header:
     (words,) = struct.unpack_from("<i", raw, 20)
     twice_channels, first, last, domain = struct.unpack_from("<4i", raw, 48)
     if domain > 1:
-        raise _scan(source)
+        raise frequency_scan(source)
     start, count = 20 + 4 * words, twice_channels // 2
     if words < 11 or count < 1 or not start + 16 * count <= first - 1 <= len(raw):
         raise source.refusal("bad-header", _("the header's counts do not fit the file"), offset=20)
@@ -89,7 +85,7 @@ def _c_like_header(raw: bytes, source: Source) -> _Header:
         raise source.refusal("bad-header", _("the header's counts do not fit the file"), offset=19)
     source.check_size(count, 0)
     if last > first and b"IHSPL4" in raw[last - 1 : last + 4096]:
-        raise _scan(source)
+        raise frequency_scan(source)
 
     def name(index: int) -> str:
         # Nodes are numbered first but stored second.
@@ -140,7 +136,3 @@ def _columns(raw: bytes, header: _Header, source: Source, notices: list[Notice])
 
 def _name(field: bytes) -> str:
     return field.decode("latin-1").replace("\0", " ")
-
-
-def _scan(source: Source) -> ReadError:
-    return source.refusal("frequency-scan", _("this is an ATP frequency scan, not a waveform"))

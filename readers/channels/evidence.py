@@ -10,7 +10,7 @@ from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.core.record import AnalogChannel, Stretch
 from gridsig.signals.phasors import fourier_kernel
 
-Kind = Literal["waveform", "noise", "constant", "unknown"]
+ContentKind = Literal["waveform", "noise", "constant", "unknown"]
 FEWEST_SAMPLES_A_CYCLE = 3.7  # Four, less what a relay that tracks a low frequency loses.
 _PURE_CYCLES, _BUMP = 3, 8
 _THIRD_TURNS, _LAG_TOLERANCE = np.radians([120, -120])[:, None, None], np.radians(25)
@@ -18,7 +18,7 @@ _NOISE_STEPS = 4  # A fundamental under this many converter steps is the convert
 
 
 class ChannelContent(Struct, frozen=True):
-    kind: Kind
+    kind: ContentKind
     cycles: ComplexArray
     """The peak phasor of each whole cycle, 0 where samples are missing."""
     peak: float = 0.0
@@ -54,8 +54,11 @@ def examine(
 
 def _kinds(
     fundamental: FloatArray, largest: FloatArray, mean: FloatArray, power: FloatArray, noise: FloatArray
-) -> list[Kind]:
-    """A row for each channel. All but `mean` are mean squares; `largest` is of the fundamental."""
+) -> list[ContentKind]:
+    """Arrays are by channel and cycle, in the channel's unit. All but `mean` are mean squares.
+
+    `largest` is each channel's largest `fundamental`, and `noise` the least that is more than its converter's own.
+    """
     direct = np.vecdot(mean, mean)
     alternating = power.sum(axis=1) - direct
     # A step in an RMS channel has a fundamental for one cycle; a waveform has it for two running.
@@ -105,7 +108,7 @@ def phase_order(members: dict[str, ChannelContent], backwards: Collection[str] =
 
 
 def is_mostly(x: FloatArray, rate_hz: float, frequency_hz: float, resolution: float) -> bool:
-    """Does that frequency hold most of the power in most cycles?"""
+    """Does `frequency_hz` hold over half the power in most cycles? `resolution` is a converter step of `x`."""
     if not FEWEST_SAMPLES_A_CYCLE <= rate_hz / frequency_hz <= len(x):
         return False
     real, imaginary, _mean, power = _cycle_figures([x], rate_hz / frequency_hz)[:, 0]

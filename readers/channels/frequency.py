@@ -74,7 +74,7 @@ def _found_hz(record: Record, channels: Sequence[AnalogChannel], declared: float
 
 
 def _first_strong_cycles(x: FloatArray, length: int, count: int) -> FloatArray:
-    """Up to `count` cycles from where the channel comes alive."""
+    """Up to `count` cycles of `length` samples, from the first with a tenth of the largest cycle's AC power."""
     cycles = x[: len(x) // max(length, 1) * length].reshape(-1, max(length, 1))
     if len(cycles) > count:
         power = np.fmax(np.vecdot(cycles, cycles) - (cycles @ np.ones(length)) ** 2 / length, 0)

@@ -66,7 +66,7 @@ class Grouper:
             self._add(candidate, self.labels[indices[0]].quantity, stem(candidate.template))
 
     def add_single_phases(self) -> None:
-        """Lone channels are the record's subject only where it has no set; beside one they are auxiliary inputs."""
+        """A lone channel makes a group only if its quantity has no live set. Otherwise it is an auxiliary input."""
         served = {group.quantity for group in self.groups if group.live}
         for k in sorted(self.free):
             if self.labels[k].quantity not in served and self._is_live(k):
@@ -95,6 +95,7 @@ class Grouper:
         return phase_order({phase: self.contents[k] for phase, k in candidate.channels}, candidate.reversed)
 
     def _is_live(self, k: int) -> bool:
+        """It holds a waveform, which for a voltage must be more than an open input picks up."""
         channel, label, content = self.channels[k], self.labels[k], self.contents[k]
         if content.kind != "waveform" or label.quantity != "voltage":
             return content.kind == "waveform"

@@ -148,7 +148,7 @@ def _unused(
     labels: list[Label],
     contents: list[ChannelContent],
 ) -> list[AnalogChannel]:
-    """Those that may hold a waveform, and are in no group for no stated reason."""
+    """The channels outside every group that may hold a waveform, and that neither name nor settings rule out."""
     return [
         channel
         for k, channel in enumerate(described)
@@ -158,7 +158,7 @@ def _unused(
 
 
 def _with_filter_known(record: Record) -> Record:
-    """COMTRADE cannot say so, but our own copies are marked, and a SEL relay's raw records are never so slow."""
+    """COMTRADE has no field for it. Our exports carry a mark, and SEL's records of few samples a cycle are filtered."""
     if record.device.endswith(FILTERED_MARK):
         return replace(record, device=record.device.removesuffix(FILTERED_MARK), filtered=True)
     if "SEL-" not in record.station + record.device or not record.declared_hz:
@@ -209,6 +209,7 @@ def _described(
     contents: Sequence[ChannelContent],
     groups: Sequence[Group],
 ) -> tuple[AnalogChannel, ...]:
+    """Each channel with its quantity, phase and group, and the reason for them."""
     members = {k: (phase, group) for group in groups for phase, k in group.channels.items()}
     described = []
     for k, (channel, label) in enumerate(zip(analog, labels, strict=True)):

@@ -1,4 +1,4 @@
-"""Notices of what a unit left in doubt, and of waveforms that no analyzer will see."""
+"""Notices of ambiguous units, and of waveforms that are in no group and so are not analysed."""
 
 from collections.abc import Sequence
 
@@ -25,7 +25,7 @@ def with_secondary_units(analog: Sequence[AnalogChannel], notices: list[Notice])
 def left_out(
     channels: Sequence[AnalogChannel], stretches: Sequence[Stretch], frequency_hz: float | None
 ) -> list[Notice]:
-    """Of `channels`, which are in no group, those that carry the power frequency."""
+    """A notice that names those of the ungrouped `channels` that carry the power frequency, if any do."""
     contents = examine(channels, stretches, frequency_hz)
     waves = [channel for channel, content in zip(channels, contents, strict=True) if content.kind == "waveform"]
     if not waves:

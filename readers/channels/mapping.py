@@ -1,4 +1,4 @@
-"""Apply a channel map. Whatever it leaves unsaid, or states as it was understood anyway, is still found as usual."""
+"""Apply a channel map. What it does not change is identified as usual."""
 
 from collections.abc import Mapping
 
@@ -7,7 +7,7 @@ from gridsig.core.errors import ReadError
 from gridsig.core.messages import _, about
 from gridsig.core.plugins import suggestion
 from gridsig.core.record import AnalogChannel, Notice, Record
-from gridsig.core.settings.channel_map import ChannelEntry
+from gridsig.core.settings.channel_map import ChannelOverride
 from gridsig.core.settings.layers import Settings
 from gridsig.core.settings.rules import GroupOverride, Rule, matches
 from gridsig.readers.channels.identify import identify
@@ -19,9 +19,9 @@ _Key = tuple[str, str]
 """A group's quantity and name."""
 
 
-def entries_for(record: Record, settings: Settings) -> tuple[dict[int, ChannelEntry], list[str | int]]:
+def entries_for(record: Record, settings: Settings) -> tuple[dict[int, ChannelOverride], list[str | int]]:
     """By channel index, later entries over earlier ones; and the channels named that the record does not have."""
-    found: dict[int, ChannelEntry] = {}
+    found: dict[int, ChannelOverride] = {}
     absent, names = [], [channel.name for channel in record.analog]
     for entry in (entry for rule in settings.rules for entry in rule.channels):
         key = entry.channel
@@ -58,7 +58,7 @@ def mapped(record: Record, settings: Settings) -> Record:
     return identify(record, replace(settings, rules=(*settings.rules, Rule({}, groups=stated))))
 
 
-def _restated(channel: AnalogChannel, usual: AnalogChannel, entry: ChannelEntry) -> AnalogChannel:
+def _restated(channel: AnalogChannel, usual: AnalogChannel, entry: ChannelOverride) -> AnalogChannel:
     """`usual` is the channel as it is understood without the map."""
     if entry.polarity == -1:
         channel = replace(channel, values=-channel.values)
@@ -79,8 +79,8 @@ def _restated(channel: AnalogChannel, usual: AnalogChannel, entry: ChannelEntry)
     return channel
 
 
-def _changed_groups(record: Record, entries: Mapping[int, ChannelEntry]) -> tuple[GroupOverride, ...]:
-    """The groups that the map makes other than they were found, in full."""
+def _changed_groups(record: Record, entries: Mapping[int, ChannelOverride]) -> tuple[GroupOverride, ...]:
+    """The groups that the map changes, each with all its channels."""
     found = {(str(group.quantity), group.name): group for group in record.groups}
     wanted = _members(record, entries)
     buses = {
@@ -101,11 +101,11 @@ def _changed_groups(record: Record, entries: Mapping[int, ChannelEntry]) -> tupl
     )
 
 
-def _members(record: Record, entries: Mapping[int, ChannelEntry]) -> dict[_Key, dict[str, int]]:
-    """The channel of each phase of each group, as the map would have them."""
+def _members(record: Record, entries: Mapping[int, ChannelOverride]) -> dict[_Key, dict[str, int]]:
+    """The channel of each phase of each group, with the map applied."""
     wanted: dict[_Key, dict[str, int]] = {}
     for k, channel in enumerate(record.analog):
-        entry = entries.get(k, ChannelEntry())
+        entry = entries.get(k, ChannelOverride())
         phase = entry.phase.upper() if entry.phase else channel.phase or ("A" if entry.group else None)
         if phase in (None, "N") or entry.ignore or entry.quantity == "other":
             continue
@@ -127,7 +127,7 @@ def _members(record: Record, entries: Mapping[int, ChannelEntry]) -> dict[_Key, 
     return wanted
 
 
-def _usual_group(record: Record, channel: AnalogChannel, entry: ChannelEntry) -> str:
+def _usual_group(record: Record, channel: AnalogChannel, entry: ChannelOverride) -> str:
     """Lone channels that are given phases form one set."""
     alone = sum(other.group == channel.group and other.quantity == channel.quantity for other in record.analog) == 1
     if channel.group and not (alone and entry.phase):

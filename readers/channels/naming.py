@@ -69,7 +69,7 @@ def paired(groups: Sequence[Group], labels: Sequence[Label]) -> list[Group]:
 
 
 def _bus_of(currents: Group, voltages: Sequence[Group], groups: Sequence[Group], labels: Sequence[Label]) -> Group:
-    """The bus whose name shares most with the circuit's; then, by the file's layout, the nearest or the first."""
+    """The three-phase bus whose name is most like the circuit's; among equals, the nearest in the file or the first."""
     if len(voltages) == 1:
         return voltages[0]
     own, words = _words(currents, labels), [_words(bus, labels) for bus in voltages]

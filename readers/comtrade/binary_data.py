@@ -90,7 +90,7 @@ def _without_stray_bytes(data: bytes, dtype: np.dtype[Any], source: Source, noti
 
 
 def _is_before_first(data: bytes, at: int, size: int) -> bool:
-    """Zeros before row 1 pass for a row 0, but for the time, which starts only after them."""
+    """Is the row at `at` only leading zeros? It looks like sample 0, but the next row's time stamp is 0 as well."""
     return (
         not any(data[at : at + size])
         and not any(data[at + size + 4 : at + size + 8])
@@ -109,7 +109,7 @@ def _next_run(data: bytes, start: int, size: int) -> int | None:
 
 
 def _rows(data: bytes, declared: str, config: Config, source: Source) -> tuple[str, NDArray[Any]]:
-    """The rows in the declared layout, or in another of the standard's if only that one makes the numbers count."""
+    """The rows in the declared layout, or in another of the standard's if only that gives rising sample numbers."""
     layouts = {}
     for data_type in dict.fromkeys([declared, "BINARY", "BINARY32"]):
         dtype = row_type(data_type, config)
@@ -123,17 +123,14 @@ def _rows(data: bytes, declared: str, config: Config, source: Source) -> tuple[s
     if fits or len(np.unique(rows["number"][:200])) == 1:
         return declared, rows
     vendor = next((_(" (the configuration says {line})", line=line) for line in config.extra_lines if "=" in line), "")
-    raise source.refusal(
-        "unknown-layout",
-        _(
-            "rows are not numbered as {declared} data of {channels} would be; the "
-            "layout is proprietary{vendor} or the files are no pair",
-            declared=declared,
-            channels=channel_counts(len(config.analog), len(config.status)),
-            vendor=vendor,
-        ),
-        offset=rows.itemsize,
+    cause = _(
+        "rows are not numbered as {declared} data of {channels} would be; the "
+        "layout is proprietary{vendor} or the files are no pair",
+        declared=declared,
+        channels=channel_counts(len(config.analog), len(config.status)),
+        vendor=vendor,
     )
+    raise source.refusal("unknown-layout", cause, offset=rows.itemsize)
 
 
 def _is_numbered(rows: NDArray[Any]) -> bool:

@@ -17,9 +17,8 @@ _ROWS_JUDGED = 2000
 
 def aligned(columns: Columns, config: Config, source: Source, layout: RowFormat, notices: list[Notice]) -> Columns:
     """Sample numbers, stamps, analog and status channels, in that order; the last status channels may be absent."""
-    analog, line = len(config.analog), layout.skipped + 1
-    declared, found = 2 + analog + len(config.status), len(columns)
-    if (surplus := found - declared) > 0:
+    declared = 2 + len(config.analog) + len(config.status)
+    if (surplus := len(columns) - declared) > 0:
         blank = np.flatnonzero(np.isnan(columns).all(axis=1))  # Trailing or doubled separators.
         columns = np.delete(columns, blank[-surplus:], axis=0)
     if len(columns) > declared:
@@ -30,8 +29,20 @@ def aligned(columns: Columns, config: Config, source: Source, layout: RowFormat,
             file=source.name,
         )
         notices.append(Notice("column-count", message))
-        for absent in [0, 1] if not ramps else [int(_counts(columns[0]))]:
+        for absent in [0, 1] if not ramps else [int(_counts_by_one(columns[0]))]:
             columns = np.insert(columns.astype(np.float64), absent, np.nan, axis=0)
+    _refuse_if_shifted(columns, len(config.analog), declared, source, layout.skipped + 1)
+    if len(columns) != declared:
+        message = _(
+            "{file} has {columns} columns where {declared} are declared; they were matched to the channels from the "
+            "left.",
+            file=source.name, columns=len(columns), declared=declared,
+        )  # fmt: skip
+        notices.append(Notice("column-count", message))
+    return columns
+
+
+def _refuse_if_shifted(columns: Columns, analog: int, declared: int, source: Source, line: int) -> None:
     if len(columns) < 2 + analog:
         fields = ngettext("{count} field", "{count} fields", len(columns))
         needed = ngettext(
@@ -48,14 +59,6 @@ def aligned(columns: Columns, config: Config, source: Source, layout: RowFormat,
             declared=declared,
         )
         raise source.refusal("shifted-columns", cause, line=line)
-    if len(columns) != declared:
-        message = _(
-            "{file} has {columns} columns where {declared} are declared; they were matched to the channels from the "
-            "left.",
-            file=source.name, columns=len(columns), declared=declared,
-        )  # fmt: skip
-        notices.append(Notice("column-count", message))
-    return columns
 
 
 def passed_over(numbers: list[int], source: Source) -> Notice:
@@ -74,7 +77,7 @@ def _without_extra(
     surplus = len(columns) - (2 + analog + status)
     counters = max((k + 1 for k in range(_leading_ramps(columns[: 2 + surplus])) if _rises(columns[k])), default=0)
     if (lead := counters - 2) > 0:
-        number = max((k for k in range(lead + 1) if _counts(columns[k])), default=lead)
+        number = max((k for k in range(lead + 1) if _counts_by_one(columns[k])), default=lead)
         stamp = min(range(number + 1, lead + 2), key=lambda k: _step_error(columns[k], config))
         extra = [k for k in range(lead + 2) if k not in (number, stamp)]
         notices.append(passed_over([k + 1 for k in extra], source))
@@ -101,7 +104,7 @@ def _steps(column: Columns) -> Columns:
 
 
 def _is_ramp(column: Columns) -> bool:
-    """It does not fall, but where a counter overflows. A blank or constant column passes."""
+    """Does it fall only rarely, as where a counter overflows? A blank or constant column passes."""
     steps = _steps(column)
     return bool(np.count_nonzero(steps < 0) <= 2 + len(steps) // 10)
 
@@ -110,7 +113,7 @@ def _rises(column: Columns) -> bool:
     return bool(np.count_nonzero((steps := _steps(column)) > 0) > 0.8 * len(steps))
 
 
-def _counts(column: Columns) -> bool:
+def _counts_by_one(column: Columns) -> bool:
     return bool(np.count_nonzero((steps := _steps(column)) == 1) > 0.8 * len(steps))
 
 
@@ -133,7 +136,7 @@ def _is_no_waveform(column: Columns) -> bool:
 
 
 def _has_fractions(columns: Columns) -> bool:
-    """Is there a column of digits cut from the one before: never negative, and as rough as noise?"""
+    """Is any column the decimals of the one before, split off by a comma: never negative, and as rough as noise?"""
     return any(
         np.fmin.reduce(column) >= 0
         and (top := np.fmax.reduce(column)) > 1

@@ -32,7 +32,7 @@ class Files(Struct, frozen=True):
 
 
 def gather(source: Source, encoding: str | None, notices: list[Notice]) -> tuple[Files, bytes]:
-    """The data come apart from the rest, so that they can be let go as soon as they are parsed."""
+    """The data are returned separately, so that the caller can free them once they are parsed."""
     raw = unpadded(source, notices)
     if source.suffix == ".cff" or _has_sections(raw):
         from gridsig.readers.comtrade.combined import split_sections

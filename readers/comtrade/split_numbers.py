@@ -43,7 +43,7 @@ def _joins(fields: list[str], count: int) -> Iterator[list[str]]:
 
 
 def _oddities(way: list[str]) -> int:
-    """What a writer would hardly print: 05 or -0 on its own, 5,0 for 5, a fractional limit, a ratio of nothing."""
+    """A penalty for what no device prints: 05 or -0 on its own, 5,0 for 5, a fractional limit, a ratio of 0."""
     stray = sum(bool(re.match(r"[-+]?0\d|-0$|\d+[eE]", field)) for field in way)
     idle = sum(field.endswith(",0") for field in way)
     limits = sum("," in field and not could_group(field) and not field.endswith("00") for field in way[3:5])

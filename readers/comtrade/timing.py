@@ -64,7 +64,7 @@ def _all_agree(ticks: FloatArray, step_ticks: float) -> bool:
 
 
 def _tick_s(ticks: FloatArray, config: Config, channels: Sequence[AnalogChannel], notices: list[Notice]) -> float:
-    """Only the digits of the start time tell microseconds from nanoseconds, so the waveform has the last word."""
+    """The stamps' unit. The file tells microseconds from nanoseconds only by its digits, so the waveform decides."""
     forward = ticks[ticks > 0]
     if not (config.line_hz and 10 <= config.line_hz <= 1000 and len(forward)):
         return config.tick_s

@@ -28,8 +28,8 @@ def analog_channels(raw: RawSamples, config: Config, notices: list[Notice]) -> t
 
 
 def _scaled(values: FloatArray, line: AnalogLine, *, integers: bool) -> AnalogChannel:
-    """`values` are scaled in place. They come from the file's `integers`, or else from its floats."""
-    step = abs(line.multiplier) if integers or _is_counted(values) else 0.0
+    """Scales `values` in place to a·x + b. `integers` says that the file stores them as whole numbers."""
+    step = abs(line.multiplier) if integers or _is_whole(values) else 0.0
     values *= line.multiplier
     if line.offset or not (integers and line.multiplier > 0):  # Adding 0 makes a negative zero plain.
         values += line.offset
@@ -54,7 +54,7 @@ def missing_samples(missing: list[tuple[str, int]]) -> Notice:
     return Notice("missing-samples", message)
 
 
-def _is_counted(values: FloatArray) -> bool:
+def _is_whole(values: FloatArray) -> bool:
     some = values[:: len(values) // 50 + 1]
     return not np.any(np.abs(some - np.round(some)) > 0)
 
@@ -83,7 +83,7 @@ def _blank_missing(
 
 
 def _is_clipping(values: FloatArray, marked: BoolArray, mark: int) -> bool:
-    """A waveform that runs into the converter's limit takes the mark's value too, but it climbs there and leaves."""
+    """A clipped waveform takes the mark's value too, but the samples beside those are near that value."""
     borders = np.flatnonzero(marked[1:] != marked[:-1])
     neighbours = np.where(marked[borders], values[borders + 1], values[borders])
     near = int(np.count_nonzero(np.abs(neighbours / mark - 1) < 0.35))

@@ -83,9 +83,8 @@ class _RowParser:
 
     def rows(self, block: bytes) -> NDArray[Any]:
         while self.line <= self.layout.skipped and block:
-            *passed, block = (block if b"\n" in block else block + b"\n").split(
-                b"\n", self.layout.skipped - self.line + 1
-            )
+            block = block if b"\n" in block else block + b"\n"
+            *passed, block = block.split(b"\n", self.layout.skipped - self.line + 1)
             self.line += len(passed)
         lines = int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
         rows: NDArray[Any] | None = np.empty((0, len(self.layout.columns)), np.int32)
@@ -118,31 +117,30 @@ class _RowParser:
                 return block, separator
             block, separator = block.replace(b",", b";"), ";"
         if self.decimal is None and (b"," in block or b"." in block):
-            self.decimal = self.decided(block, separator)
+            self.decimal = self.decimal_mark(block, separator)
         for mark in ".,":
             if self.decimal and mark not in self.decimal and mark.encode() in block:
                 block = _ungrouped(block, mark)
         return block.replace(b",", b"."), separator
 
-    def decided(self, block: bytes, separator: str) -> str | None:
+    def decimal_mark(self, block: bytes, separator: str) -> str | None:
         """The decimal mark, from the first block that holds a mark. Its first lines nearly always settle it."""
         for text in (block[: block.rfind(b"\n", 0, 16384) + 1], block):
-            rows = [_fields(line, separator) for line in text.decode().split("\n")]
-            fields = [row[k] for row in rows for k in self.layout.columns if k < len(row)]
-            if proven := proven_decimal(fields):
+            rows = enumerate(_fields(line, separator) for line in text.decode().split("\n"))
+            cells = [(line, k, row[k]) for line, row in rows for k in self.layout.columns if k < len(row)]
+            if proven := proven_decimal([cell[2] for cell in cells]):
                 return proven
-        doubtful = [
-            (line, k)
-            for line, row in enumerate(rows)
-            for k in self.layout.columns
-            if k < len(row) and could_group(row[k])
-        ]
+        return self.likely_mark(cells)
+
+    def likely_mark(self, cells: list[tuple[int, int, str]]) -> str | None:
+        """Where every mark is followed by three digits, as in 1,234. A cell is its line, its column and its text."""
+        doubtful = [cell for cell in cells if could_group(cell[2])]
         if not doubtful:
             return None
-        value = rows[doubtful[0][0]][doubtful[0][1]]
-        mark = value[-4]
-        marked = {k for _line, k in doubtful}
-        bare = {row[k].lstrip("+-") for row in rows for k in marked if k < len(row) and row[k].lstrip("+-").isdigit()}
+        line, _column, value = doubtful[0]
+        mark, marked = value[-4], {k for _line, k, _text in doubtful}
+        whole = [(k, text) for _line, k, text in cells if text.lstrip("+-").isdigit()]
+        bare = {text.lstrip("+-") for k, text in whole if k in marked}
         # Three decimals on every large value and none on the small ones: the mark groups thousands.
         if len(bare) >= _FEW and len(doubtful) > 2 * _FEW and max(map(len, bare)) <= 3:
             message = _(
@@ -152,10 +150,10 @@ class _RowParser:
             )
             self.notices.append(Notice("grouped-digits", message))
             return ",."[mark == ","]
-        ungrouped = any(field.lstrip("+-").isdigit() and abs(int(field[:12])) > 999 for field in fields)
+        ungrouped = any(abs(int(text[:12])) > 999 for _k, text in whole)
         if len(bare) < _FEW and (ungrouped or (mark == "." and self.layout.separator != ";")):
             return mark
-        raise ambiguous_mark(self.source, value, self.line + doubtful[0][0])
+        raise ambiguous_mark(self.source, value, self.line + line)
 
     def regular(self, block: bytes, separator: str) -> NDArray[Any] | None:
         """The rows, if each has the layout's width and numbers in its columns."""

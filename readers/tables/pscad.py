@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from gridsig.core.arrays import FloatArray
 from gridsig.core.copying import replace
 from gridsig.core.messages import _
 from gridsig.core.record import Notice, Record
@@ -33,39 +34,43 @@ class PscadReader:
         for k, part in enumerate(parts):
             if part:
                 time, *columns = read_table(part, notices).columns
-                numbers = range(_IN_A_PART * k + 1, min(_IN_A_PART * (k + 1), max(listed)) + 1)
-                if len(columns) != len(numbers):
-                    cause = _(
-                        "{found} channels, where {file} lists {listed} for it",
-                        found=len(columns),
-                        file=source.name,
-                        listed=len(numbers),
-                    )
-                    raise part.refusal("bad-data", cause)
                 times.append(time.values)
-                channels += [
-                    TableColumn(listed.get(n, Title(f"PGB({n})")), c.values)
-                    for n, c in zip(numbers, columns, strict=True)
-                ]
+                channels += _titled(columns, listed, _IN_A_PART * k + 1, part, source.name)
                 source.check_size(0, len(channels) * len(time.values))
-        if not times:
-            raise source.refusal("no-data", _("there is no .out file of the same name beside it"))
-        rows = min(map(len, times))
-        if not all(np.allclose(time[:rows], times[0][:rows], 1e-9, 0) for time in times if not np.isnan(time).any()):
-            raise source.refusal("bad-data", _("the .out files have different times, so they are of different runs"))
-        if None in parts:
-            message = _(
-                "Only {found} of the {parts} .out files are there; the others' channels were left out.",
-                found=len(times),
-                parts=len(parts),
-            )
-            notices.append(Notice("part-left-out", message))
-        if rows < max(map(len, times)):
-            notices.append(
-                Notice("truncated-data", _("The .out files differ in length; all were cut to the shortest."))
-            )
-        columns = [replace(c, values=c.values[:rows]) for c in (TableColumn(Title("time", "s"), times[0]), *channels)]
-        return [table_record(columns, "pscad", source, notices)]
+        time_s = _shared_times(times, len(parts), source, notices)
+        columns = [replace(column, values=column.values[: len(time_s)]) for column in channels]
+        return [table_record([TableColumn(Title("time", "s"), time_s), *columns], "pscad", source, notices)]
+
+
+def _titled(
+    columns: list[TableColumn], listed: dict[int, Title], first: int, part: Source, file: str
+) -> list[TableColumn]:
+    """The channels of one .out file under their titles in the .inf `file`. `first` is the number of the first."""
+    numbers = range(first, min(first + _IN_A_PART, max(listed) + 1))
+    if len(columns) != len(numbers):
+        cause = _(
+            "{found} channels, where {file} lists {listed} for it", found=len(columns), file=file, listed=len(numbers)
+        )
+        raise part.refusal("bad-data", cause)
+    return [TableColumn(listed.get(n, Title(f"PGB({n})")), c.values) for n, c in zip(numbers, columns, strict=True)]
+
+
+def _shared_times(times: list[FloatArray], parts: int, source: Source, notices: list[Notice]) -> FloatArray:
+    if not times:
+        raise source.refusal("no-data", _("there is no .out file of the same name beside it"))
+    rows = min(map(len, times))
+    if not all(np.allclose(time[:rows], times[0][:rows], 1e-9, 0) for time in times if not np.isnan(time).any()):
+        raise source.refusal("bad-data", _("the .out files have different times, so they are of different runs"))
+    if len(times) < parts:
+        message = _(
+            "Only {found} of the {parts} .out files are there; the others' channels were left out.",
+            found=len(times),
+            parts=parts,
+        )
+        notices.append(Notice("part-left-out", message))
+    if rows < max(map(len, times)):
+        notices.append(Notice("truncated-data", _("The .out files differ in length; all were cut to the shortest.")))
+    return times[0][:rows]
 
 
 def _listed(text: str) -> dict[int, Title]:

@@ -63,7 +63,7 @@ def unit_s(time: TableColumn, channels: Sequence[TableColumn], notices: list[Not
 
 
 def evened(times: FloatArray, unit: float) -> Timeline | None:
-    """Even steps, if the times differ from them only by their rounding."""
+    """Even steps, if the times differ from them only by their rounding. `unit` is that of `times`, in seconds."""
     count, span = len(times), float(times[-1] - times[0])
     step = span / (count - 1)
     steps = np.diff(times)
@@ -71,7 +71,7 @@ def evened(times: FloatArray, unit: float) -> Timeline | None:
     if not (step * unit > 1e-13 and shortest >= 0):
         return None
     rounding = _rounding(times)
-    # Times written just finely enough to tell rows apart cannot be excused a longer step: a row is lost there.
+    # Where the last digit is about one step, a longer step is a lost row and not rounding.
     rounding = rounding if rounding < 0.7 * step or shortest == 0 else 0.0
     allowed = max(1.01 * rounding, 0.02 * step)
     index = np.arange(count, dtype=np.float64)
