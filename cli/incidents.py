@@ -4,7 +4,7 @@ import sys
 
 import click
 
-from gridsig.batch.incidents import Archive
+from gridsig.batch.incidents import GroupedRecords
 from gridsig.cli.main import EXIT_UNREAD, complain
 from gridsig.cli.outcome import Outcome
 from gridsig.cli.request import Request, with_request
@@ -34,17 +34,17 @@ def command(request: Request) -> None:
     book = click.get_current_context().with_resource(new_book(language)) if request.format == "xlsx" else None
     with request.entries() as entries:
         watched = outcome.watch(entries)
-        archive = Archive.of(RecordSheets(book).watch(watched) if book else watched)
-    for error in archive.errors if not outcome.failed else ():
+        grouped = GroupedRecords.of(RecordSheets(book).watch(watched) if book else watched)
+    for error in grouped.errors if not outcome.failed else ():
         complain(error["message"])
-    if output and output.is_file() and not (archive.gatherings or archive.quiet_files):
+    if output and output.is_file() and not (grouped.gatherings or grouped.quiet_files):
         raise GridsigError("no-records", _("no record was read, so {output} was left as it was", output=str(output)))
-    found = archive.incidents(settings)
+    found = grouped.incidents(settings)
     if request.format == "html":
         from gridsig.outputs.incident_figures import with_ends
 
         found = (with_ends(incident, settings, language) for incident in found)
     request.write(
-        incidents_workbook(book, found) if book else FORMATS[request.format](archive.head, found, request.style)
+        incidents_workbook(book, found) if book else FORMATS[request.format](grouped.head, found, request.style)
     )
-    sys.exit(EXIT_UNREAD if archive.errors else outcome.exit_code)
+    sys.exit(EXIT_UNREAD if grouped.errors else outcome.exit_code)

@@ -20,7 +20,7 @@ from gridsig.signals.views import Views
 FIELDS = {
     "earth_fault": {
         "fault_type": "BG", "principal": True, "strikes": 7, "restriking": True, "neutral_shift_pu": 0.93,
-        "residual_current_a": 12.5, "unit": "A", "location": "this_feeder",
+        "residual_current_a": 12.5, "unit": "A", "location": "this_feeder", "dying_away": False,
         "segments": [{"start_s": 0.1, "end_s": 0.3, "fault_type": "BG"}],
     },
     "arcing_fault": {"fault_type": "CG", "principal": True, "strikes": 3, "current_peak_a": 1500.0, "unit": "A"},
