@@ -89,6 +89,8 @@ def _located(fault: FaultEntry, say: Wording) -> str:
     """As the headline words it. Empty where the analyzer gives no distance."""
     if fault["distance_pu"] is None:
         return ""
+    if fault["distance_uncertainty_pu"] is None:
+        return _length(fault["distance_km"], fault["distance_pu"], say)
     in_km = fault["distance_km"], fault["distance_uncertainty_km"]
     return say(distance(*in_km, fault["distance_pu"], fault["distance_uncertainty_pu"]))
 

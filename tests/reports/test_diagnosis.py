@@ -10,9 +10,10 @@ from support import SCHEMA, record_of, volts
 import gridsig
 from gridsig.cli.outcome import Outcome
 from gridsig.core import plugins
-from gridsig.core.findings import CAUSES, FAULT_TYPES, Event, Verdict
+from gridsig.core.findings import FAULT_TYPES, Event, Verdict
 from gridsig.core.messages import _, duration
 from gridsig.core.settings.layers import load_settings
+from gridsig.diagnosis.causes import CAUSES
 from gridsig.outputs.figures import with_figures
 from gridsig.reports.base import ReportOptions
 from gridsig.signals.views import Views
@@ -48,7 +49,7 @@ def entry_of(quiet, kind, **changes):
     details = {key: changes.get(key, value) for key, value in FIELDS[kind].items()}
     event = Event(kind, 0.1, 0.3, quiet.record.groups[0].name, details=details, analyzer=analyzer)
     reasons = [duration(1.5), _("noise only"), "<b>a plug-in's</b>"]
-    verdict = Verdict(kind, [[_("cannot tell")]], kind, details.get("fault_type"), "likely", reasons)
+    verdict = Verdict(kind, [[_("cannot tell")]], kind, details.get("fault_type"), "likely", reasons, event=0)
     entry = json.loads(json.dumps(replace(quiet, events=(event,), verdict=verdict).to_dict()))
     SCHEMA.validate({"schema_version": 1, "gridsig_version": "", "records": [entry]})
     return entry
@@ -79,8 +80,11 @@ def test_csv_has_the_diagnosis_after_the_released_columns(quiet):
     assert row[at + 1 : at + 5] == ["arcing_fault", "CG", "likely", "1.5 s; noise only; <b>a plug-in's</b>"]
 
 
-def test_the_schema_lists_every_cause():
-    assert SCHEMA.schema["$defs"]["entry"]["properties"]["verdict"]["properties"]["cause"]["enum"] == list(CAUSES)
+@pytest.mark.parametrize("cause", [*CAUSES, "a_new_cause"])
+def test_the_schema_takes_every_cause(quiet, cause):
+    entry = quiet.to_dict()
+    entry["verdict"]["cause"] = cause
+    SCHEMA.validate({"schema_version": 1, "gridsig_version": "", "records": [entry]})
 
 
 @pytest.mark.parametrize("kind", FIELDS)

@@ -8,8 +8,9 @@ from support import SAG, SAMPLES, run, spawn
 
 import gridsig
 from gridsig.core.document import finished
-from gridsig.core.findings import CAUSES
 from gridsig.core.messages import _, about, duration, ngettext
+from gridsig.diagnosis.causes import CAUSES
+from gridsig.inputs.upgrade import upgrade
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.terms import words
 from gridsig.reports.text import TextReport
@@ -128,8 +129,9 @@ def test_a_stored_report_still_gives_portuguese():
 
 def test_an_entry_of_the_first_release_still_renders():
     entry = gridsig.analyze(SAG).to_dict()
-    del entry["messages"]
+    del entry["messages"], entry["episodes"]
     entry["verdict"] = {key: entry["verdict"][key] for key in ("type", "text", "clauses")}
+    upgrade(entry)
     text = portuguese(entry)
     assert text.startswith("Sag in phase A") and "Qualidade da energia" in text
 
