@@ -10,6 +10,7 @@ from gridsig.core.entry import (
     PqGroupEntry,
     TransientEntry,
     VariationEntry,
+    VoltageEventEntry,
     cause_of,
     is_transient,
     is_variation,
@@ -73,7 +74,7 @@ def _variation(entry: Entry, polyphase: PolyphaseEntry, variations: Sequence[Var
         polyphase["open_start"] or polyphase["open_end"],
         polyphase["magnitude_pu"],
         polyphase["disconnected"],
-        "disconnection" if polyphase["disconnected"] else cause_of(entry, worst) if worst else "unknown",
+        "disconnection" if polyphase["disconnected"] else _cause(entry, worst),
         polyphase["sag_type"],
         polyphase["characteristic_voltage_pu"],
         polyphase["energy_s"],
@@ -93,7 +94,6 @@ def _clusters(transients: Sequence[TransientEntry]) -> list[list[TransientEntry]
 
 def _transient(entry: Entry, cluster: Sequence[TransientEntry]) -> Joined:
     worst, start_s = max(cluster, key=lambda event: event["deviation_pu"]), cluster[0]["start_s"]
-    disconnected = worst["cause"] == "disconnection"
     return Joined(
         worst["type"],
         "+".join(sorted({event["phase"] or "" for event in cluster})),
@@ -101,6 +101,13 @@ def _transient(entry: Entry, cluster: Sequence[TransientEntry]) -> Joined:
         max(event["end_s"] for event in cluster) - start_s,
         worst["open_start"] or worst["open_end"],
         worst["magnitude_pu"],
-        disconnected,
-        "disconnection" if disconnected else cause_of(entry, worst),
+        worst["cause"] == "disconnection",
+        _cause(entry, worst),
     )
+
+
+def _cause(entry: Entry, event: VoltageEventEntry | None) -> str:
+    """What an open line does is put down to its disconnection, not to the fault that it was opened for."""
+    if event is None:
+        return "unknown"
+    return "disconnection" if event["cause"] == "disconnection" else cause_of(entry, event)

@@ -91,11 +91,12 @@ def _add_story(entry: Stored) -> None:
         event["episode"] = _explaining(episodes, event, leading if judged else None)
     for place, episode in enumerate(episodes):
         _describe(episode, events, [k for k, event in enumerate(events) if event["episode"] == place])
+    if leading is not None and judged:  # The verdict gave the type of the first fault, at its inception.
+        episodes[leading]["fault_type"] = verdict["fault_type"]
     if main is not None and _cause_shown(events[main]) == verdict["cause"]:
         leading = events[main]["episode"]
     if leading is not None:
         episodes[leading] |= {key: verdict[key] for key in ("certainty", "reasons", "text", "clauses")}
-        episodes[leading]["fault_type"] = episodes[leading]["fault_type"] or verdict["fault_type"]
     verdict |= {"episode": leading, "event": main}
 
 
@@ -150,8 +151,10 @@ def _episodes(entry: Stored) -> list[Stored]:
     if (cause := entry["verdict"]["cause"]) not in ("quiet", "unknown", *latest):
         throughout = {"start_s": 0.0, "end_s": entry["record"]["duration_s"], "open_start": True, "open_end": True}
         effects = [event for event in entry["events"] if not _cause_shown(event) and event.get("cause") != "fault"]
-        sharpest = min(effects, key=lambda event: (event["type"] != "sag", event["open_start"]), default=throughout)
-        episodes.append(_episode(cause, sharpest))
+        sags = [event for event in effects if event["type"] == "sag" and cause == "remote_fault"]
+        episodes.append(
+            _episode(cause, min(sags or effects, key=lambda event: event["open_start"], default=throughout))
+        )
     return sorted(episodes, key=lambda episode: episode["start_s"])
 
 

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from openpyxl import load_workbook
 from phasor_cases import LOAD, RATE_HZ, VOLTS, only
-from support import record_of, run, save
+from support import SAG, record_of, run, save
 
 import gridsig
+from gridsig.signals.joined_events import joined_events
 
 
 @pytest.fixture(scope="module")
@@ -41,3 +42,18 @@ def test_each_sag_has_its_own_episode_in_csv(path):
     sags = [(row["episode"], row["episode_cause"]) for row in rows if (row["type"], row["phase"]) == ("sag", "A")]
     assert sags == [("0", "remote_fault"), ("1", "short_circuit")]
     assert not any("episode" in row["details"] for row in rows)
+
+
+@pytest.mark.parametrize(("segments", "duration_s"), [([{"start_s": 0.11, "end_s": 0.13}], 0.02), ([], 0.116)])
+def test_a_train_lasts_as_long_as_its_worst_dip_unless_a_trend_gives_no_segments(segments, duration_s):
+    entry = gridsig.analyze(SAG).to_dict()
+    entry["events"][0] |= {"repeats": 3, "segments": segments}
+    ((_group, events),) = joined_events(entry)
+    assert next(event.duration_s for event in events if event.is_low) == pytest.approx(duration_s, abs=0.001)
+
+
+def test_what_an_open_line_does_is_put_down_to_its_disconnection():
+    entry = gridsig.analyze(SAG).to_dict()
+    entry["events"][1]["cause"] = "disconnection"
+    ((_group, events),) = joined_events(entry)
+    assert {event.type: event.cause for event in events} == {"sag": "remote_fault", "swell": "disconnection"}
