@@ -15,7 +15,7 @@ from msgspec import Struct, field
 from gridsig.cli.main import PLUGIN_FILES, silence
 from gridsig.core.errors import GridsigError, UsageError
 from gridsig.core.messages import _, system_cause
-from gridsig.outputs.files import is_precious, replacing
+from gridsig.outputs.files import encoded, refuse_if_precious, replacing
 from gridsig.reports.base import ReportOptions
 
 _PAGE_NAME = re.compile(r"[A-Za-z0-9-]*-[0-9a-f]{12}\.html")
@@ -53,13 +53,8 @@ def _wants_colour(output: Path | None) -> bool:
 
 
 def refuse_to_overwrite_input(output: Path | None, inputs: Iterable[str | Path | None], *, force: bool = False) -> None:
-    """What the running command reads is never replaced. Other records, zips and settings are only with `force`."""
-    if output is None or not os.path.isfile(output):  # noqa: PTH113 - unlike Path's, it never raises.
-        return
-    if _is_read(output, inputs) or (not force and is_precious(output)):
-        raise UsageError(
-            "bad-output", _("{output} is an input or a record, and will not be overwritten", output=str(output))
-        )
+    if output is not None and os.path.isfile(output):  # noqa: PTH113 - unlike Path's, it never raises.
+        refuse_if_precious(output, is_input=_is_read(output, inputs), force=force)
 
 
 def _is_read(output: Path, inputs: Iterable[str | Path | None]) -> bool:
@@ -84,7 +79,7 @@ class PageFolder(Struct, frozen=True):
         with suppress(OSError):  # Writing the page says what is wrong.
             self.folder.mkdir(exist_ok=True)
         with replacing(self.folder / name, durable=False) as file:
-            file.write(page.encode("utf-8", "replace"))
+            file.write(encoded(page))
         self.written.add(name)
         return quote(os.fsencode(f"{self.folder.name}/{name}"))
 
@@ -110,8 +105,7 @@ def emit(pieces: Iterable[str | bytes], output: Path | None, *, for_people: bool
     """
     if output is not None:
         with suppress(BrokenPipeError), replacing(output) as file:
-            for piece in pieces:
-                file.write(piece if isinstance(piece, bytes) else piece.encode("utf-8", "replace"))
+            file.writelines(map(encoded, pieces))
         return
     for piece in pieces:
         try:

@@ -65,6 +65,17 @@ def _mode(path: Path) -> int:
         return stat.S_IFREG
 
 
+def encoded(piece: str | bytes) -> bytes:
+    return piece if isinstance(piece, bytes) else piece.encode("utf-8", "replace")
+
+
+def refuse_if_precious(path: Path, *, is_input: bool = False, force: bool = False) -> None:
+    """An input is never replaced. Other records, zips and settings are only with `force`."""
+    if is_input or (not force and path.is_file() and is_precious(path)):
+        message = _("{output} is an input or a record, and will not be overwritten", output=str(path))
+        raise UsageError("bad-output", message)
+
+
 def is_precious(path: Path) -> bool:
     """Whether a file is of a kind that no report is."""
     source = Source(path.resolve())

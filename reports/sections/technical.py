@@ -10,24 +10,15 @@ from gridsig.reports.blocks import Block, Facts, Heading, Headline, Paragraph
 from gridsig.reports.sections import record
 from gridsig.reports.wording import Wording
 
-# For each analyzer, the module whose `blocks` tell its findings. It is loaded only if there are any.
+# For each analyzer, its title and the module whose `blocks` tell its findings. That is loaded only if it ran.
 _SECTIONS = {
-    "fault": "faults",
-    "travelling_wave": "waves",
-    "swing": "swings",
-    "pq": "power_quality",
-    "frequency": "frequency",
-    "harmonics": "harmonics",
-    "flicker": "flicker",
-}
-_TITLES = {
-    "fault": _("Fault"),
-    "travelling_wave": _("Travelling waves"),
-    "swing": _("Power swing"),
-    "pq": _("Power quality"),
-    "frequency": _("Frequency"),
-    "harmonics": _("Harmonics"),
-    "flicker": _("Flicker"),
+    "fault": (_("Fault"), "faults"),
+    "travelling_wave": (_("Travelling waves"), "waves"),
+    "swing": (_("Power swing"), "swings"),
+    "pq": (_("Power quality"), "power_quality"),
+    "frequency": (_("Frequency"), "frequency"),
+    "harmonics": (_("Harmonics"), "harmonics"),
+    "flicker": (_("Flicker"), "flicker"),
 }
 # Most records are too short for these, which is no news unless they were asked for.
 _SKIPPED_QUIETLY = ("harmonics", "flicker")
@@ -86,7 +77,7 @@ def _findings(entry: AnalysisEntry, say: Wording, verbose: bool) -> Iterator[Blo
 
     yield from section("peaks") if entry.get("peaks") else ()
     ran = [name for name, result in entry["results"].items() if result["status"] == "ok"]
-    for name, module in _SECTIONS.items():
+    for name, (_title, module) in _SECTIONS.items():
         yield from section(module) if name in ran else ()
     for name in (name for name in ran if name not in _SECTIONS):
         from gridsig.reports.sections import outside
@@ -100,7 +91,7 @@ def _not_analysed(entry: AnalysisEntry, say: Wording) -> Iterator[Block]:
     for name, result in entry["results"].items():
         quiet = result["status"] == "skipped" and name in _SKIPPED_QUIETLY and "pq" in entry["results"]
         if result["status"] != "ok" and not quiet:
-            title = say(_TITLES[name]) if name in _TITLES else name
+            title = say(_SECTIONS[name][0]) if name in _SECTIONS else name
             left_out.setdefault((result["status"], result["reason"]), []).append(title)
     if left_out:
         yield Heading(say("Not analysed"))
