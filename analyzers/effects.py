@@ -1,9 +1,8 @@
 """Events that an episode may bring about, and the episode that any event belongs to."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
-from gridsig.core.findings import ClauseContext, Event, TypedEvent
+from gridsig.core.findings import ClauseContext, Event, TypedEvent, event_class
 from gridsig.core.messages import _, duration
 from gridsig.diagnosis.cause import Affected
 from gridsig.diagnosis.story import Story
@@ -11,7 +10,7 @@ from gridsig.diagnosis.story import Story
 DISCONNECTION, ENERGISATION = "disconnection", "energisation"
 
 
-@dataclass(frozen=True, kw_only=True)
+@event_class
 class Effect(TypedEvent):
     """A voltage or frequency event. The headline tells its cause, where that was measured, and leaves it out."""
 
@@ -29,8 +28,10 @@ class Effect(TypedEvent):
         return bool(self.cause) and not all(isinstance(event, Effect) for event in context.events)
 
 
-@dataclass(frozen=True, kw_only=True)
+@event_class
 class VoltageEffect(Effect):
+    """`magnitude_pu` is of the reference voltage."""
+
     magnitude_pu: float
     disconnected: bool = False
     """The voltage is low because its line is switched off."""

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum, auto
 from functools import cache, cached_property
-from typing import Any, Self
+from typing import Any, Self, TypeVar, dataclass_transform
 
 import numpy as np
 from msgspec import Struct
@@ -25,6 +25,7 @@ CAUSES = (
     "load_change", "energisation", "de_energisation", "swing", "oscillation", "frequency_excursion", "quiet", "unknown",
 )  # fmt: skip
 _LONGEST_NAME = 36
+E = TypeVar("E", bound="TypedEvent")
 
 
 class Rank(IntEnum):
@@ -94,7 +95,12 @@ class _Derived(dict[str, Any]):
     """Details made from typed fields, and so to be made again where one is replaced."""
 
 
-@dataclass(frozen=True)
+@dataclass_transform(frozen_default=True, kw_only_default=True, field_specifiers=(field,))
+def event_class(kind: type[E]) -> type[E]:
+    """A dataclass for a `TypedEvent`. `Event` already compares and prints its fields, through `details`."""
+    return dataclass(frozen=True, kw_only=True, eq=False, repr=False)(kind)
+
+
 class TypedEvent(Event):
     """An event whose details are the fields of its subclass, in their order."""
 
@@ -108,7 +114,7 @@ class TypedEvent(Event):
         """Does not make the details only to drop them."""
         return dataclasses.replace(self, **{"details": {}, **changes})
 
-    @cached_property  # type: ignore[misc]
+    @cached_property
     def details(self) -> Mapping[str, Any]:
         kind: Any = type(self)
         return _Derived(_untyped_fields(self, _own_fields(kind)))

@@ -104,7 +104,7 @@ class Bay(Struct, frozen=True, eq=False, dict=True):
     def normal_volts(self) -> float:
         """The size of a healthy voltage channel: as the piece opens, unless it opens dead or low and stays higher."""
         level = self.healthy_volts
-        usual = float(np.quantile(level, 0.9))
+        usual = float(np.quantile(level, 0.9, method="nearest"))
         ends = np.concatenate([level[: self.cycle + 1], level[-self.cycle - 1 :]])  # A swing only passes through.
         swelled = np.ptp(ends) < _SAME_LEVEL * level[0] and level[0] * _HIGHEST_SWELL > usual
         normal = float(level[0]) if swelled or level[0] * _HIGHEST_HEALTHY > usual else usual

@@ -69,7 +69,10 @@ def frequency_motion(bay: Bay) -> tuple[float, Motion] | None:
     runs = true_runs(live & (np.abs(offset_hz) > _NOTABLE_OFFSET * grid.nominal_hz), shortest=2 * _FREQUENCY_CYCLES)
     if not runs:
         return None
-    (first, stop), furthest = runs[0], max(float(np.quantile(np.abs(offset_hz[a:b]), 0.8)) for a, b in runs)
+    (first, stop), furthest = (
+        runs[0],
+        max(float(np.quantile(np.abs(offset_hz[a:b]), 0.8, method="nearest")) for a, b in runs),
+    )
     seconds = (stop - first) * step_s
     motion = Motion(seconds, frequency_offset_hz=furthest, offset_cycles=seconds * grid.nominal_hz)
     return grid.start_s + first * step_s, motion

@@ -192,7 +192,7 @@ def returning_current(bay: Bay) -> Transition | None:
     dead_runs = true_runs(level < max(0.002 * level[0], 3 * noise), shortest=10 * cycle)
     if not dead_runs or dead_runs[0][0] == 0 or (after := dead_runs[0][1]) > len(level) - 10 * cycle:
         return None
-    usual = float(np.quantile(level[after:], 0.7))
+    usual = float(np.quantile(level[after:], 0.7, method="nearest"))
     first = after + int(np.argmax(level[after:] > 0.5 * usual))
     if not OVER_NOISE * noise < usual < 0.4 * level[0] or first - after < 2 * cycle:
         return None

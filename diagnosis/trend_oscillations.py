@@ -58,7 +58,7 @@ def oscillations(trend: Trend) -> list[Oscillation]:
 
 
 def _in_piece(trend: Trend, level: FloatArray, first: int, rate_hz: float) -> Iterator[Oscillation]:
-    high = float(np.quantile(level, 0.9))
+    high = float(np.quantile(level, 0.9, method="nearest"))
     if np.ptp(level) <= 2 * _SLIGHTEST * high:
         return
     hertz = min(rate_hz / _FEWEST_VALUES_A_PERIOD, _FASTEST_HZ)

@@ -199,5 +199,7 @@ def _believed(bus: Trend, hertz: FloatArray) -> FloatArray:
     if bus.timing.step_s < _SHARP_S:
         steps = np.abs(np.diff(np.nan_to_num(levels), axis=1, prepend=levels[:, :1])).max(axis=0)
         reach = round(_SETTLING_S / bus.timing.step_s)
-        disturbed = widened(disturbed | (steps > max(_STEP_PU, 2 * np.quantile(steps, 0.8))), reach, reach)
+        disturbed = widened(
+            disturbed | (steps > max(_STEP_PU, 2 * np.quantile(steps, 0.8, method="nearest"))), reach, reach
+        )
     return np.where(disturbed | ~(hertz > 0), np.nan, hertz)

@@ -1,12 +1,11 @@
 """Arcing faults. A train of strikes is one event."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from gridsig.core.findings import Clause, ClauseContext, Rank, TypedEvent
+from gridsig.core.findings import Clause, ClauseContext, Rank, TypedEvent, event_class
 from gridsig.core.messages import _, current, duration, fault_phases, ngettext
 from gridsig.diagnosis.episodes import DiagnosedEpisode
 from gridsig.diagnosis.findings import Finding
@@ -14,8 +13,10 @@ from gridsig.diagnosis.findings import Finding
 _BURNS_ON_S = 0.1
 
 
-@dataclass(frozen=True, kw_only=True)
+@event_class
 class ArcingFaultEvent(TypedEvent):
+    """From the first strike to the end of the last."""
+
     fault_type: str | None
     principal: bool = True
     strikes: int

@@ -1,12 +1,11 @@
 """Breaker operations as events."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from math import inf
 from typing import Self
 
 from gridsig.analyzers.effects import line_disconnected
-from gridsig.core.findings import Clause, ClauseContext, Event, Rank, TypedEvent
+from gridsig.core.findings import Clause, ClauseContext, Event, Rank, TypedEvent, event_class
 from gridsig.core.messages import N_, _, duration
 from gridsig.core.story import BreakerOperation
 from gridsig.diagnosis.bay import Bay
@@ -16,8 +15,10 @@ from gridsig.diagnosis.story import Story
 _STRIKES_EARLY_S, _RESTRIKES_WITHIN_S = 0.03, 0.15
 
 
-@dataclass(frozen=True, kw_only=True)
+@event_class
 class Reclosure(TypedEvent):
+    """From the first pole's closing to the last one's."""
+
     phases: Sequence[str]
     dead_time_s: float
     onto_fault: bool
@@ -34,8 +35,10 @@ class Reclosure(TypedEvent):
         return iter(())
 
 
-@dataclass(frozen=True, kw_only=True)
+@event_class
 class PoleOpening(TypedEvent):
+    """The instant at which one pole's current stops."""
+
     trip_channel: str | None
     breaker_time_s: float | None
 

@@ -1,17 +1,18 @@
 """A capacitor bank being switched in."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import Self
 
-from gridsig.core.findings import Clause, ClauseContext, Rank, TypedEvent
+from gridsig.core.findings import Clause, ClauseContext, Rank, TypedEvent, event_class
 from gridsig.core.messages import _
 from gridsig.diagnosis.episodes import DiagnosedEpisode
 from gridsig.diagnosis.measures.voltage import ringing_delay_cycles
 
 
-@dataclass(frozen=True, kw_only=True)
+@event_class
 class CapacitorEvent(TypedEvent):
+    """The frequency and size of the ringing, and the step of voltage that stays."""
+
     frequency_hz: float | None
     deviation_pu: float | None
     voltage_step_pu: float | None

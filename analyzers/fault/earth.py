@@ -1,7 +1,6 @@
 """Earth faults on networks whose neutral floats."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import Literal, Self
 
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from gridsig.analyzers.effects import lasting
 from gridsig.analyzers.fault.events import FaultStage
 from gridsig.core.copying import replace
-from gridsig.core.findings import Clause, ClauseContext, Rank, TypedEvent
+from gridsig.core.findings import Clause, ClauseContext, Rank, TypedEvent, event_class
 from gridsig.core.messages import _, current
 from gridsig.diagnosis.bay import OVER_NOISE
 from gridsig.diagnosis.episodes import DiagnosedEpisode
@@ -23,8 +22,10 @@ _MISMATCH, _STANDING_MISMATCH = 0.02, 0.1  # Of the load: what three unequal cur
 _CLEAR_DIRECTION = 0.2
 
 
-@dataclass(frozen=True, kw_only=True)
+@event_class
 class EarthFaultEvent(TypedEvent):
+    """As one feeder sees it."""
+
     fault_type: str | None
     principal: bool = True
     strikes: int
@@ -83,7 +84,9 @@ def _earth_fault(found: Finding) -> EarthFaultEvent:
         dying_away=strikes == 1
         and not found.transition.neutral_end.abrupt
         and (found.evidence.neutral_left or 1) < _DYING,
-        neutral_shift_pu=None if bay.neutral_pu is None else float(np.quantile(np.abs(bay.neutral_pu[frames]), 0.9)),
+        neutral_shift_pu=None
+        if bay.neutral_pu is None
+        else float(np.quantile(np.abs(bay.neutral_pu[frames]), 0.9, method="nearest")),
         residual_current_a=None if bay.earth_amps is None else float(np.median(np.abs(bay.earth_amps[frames]))),
         unit=(bay.currents or bay.residual_current).group.unit or "A",
         location=_location(found),
@@ -99,7 +102,7 @@ def _strikes(found: Finding) -> int:
     bend = np.abs(x[:, :-2] - 2 * np.cos(2 * np.pi / bay.period) * x[:, 1:-1] + x[:, 2:]).max(axis=0, initial=0)
     if len(bend) < 4:
         return 1
-    loud = bend > max(_STRIKE_OVER_USUAL * np.quantile(bend, 0.7), _LEAST_STRIKE * bend.max())
+    loud = bend > max(_STRIKE_OVER_USUAL * np.quantile(bend, 0.7, method="nearest"), _LEAST_STRIKE * bend.max())
     return max(len(true_runs(loud, bridge=round(bay.period / 3))), 1)
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Self
 from gridsig.analyzers.effects import line_disconnected
 from gridsig.analyzers.fault.breaker import Reclosure
 from gridsig.core.columns import TableColumn
-from gridsig.core.findings import Clause, ClauseContext, Rank, TypedEvent
+from gridsig.core.findings import Clause, ClauseContext, Rank, TypedEvent, event_class
 from gridsig.core.messages import _, current, distance, duration, fault_name, fault_phases
 from gridsig.diagnosis.phase_selection import Direction
 
@@ -43,8 +43,10 @@ class Distance:
     km: float | None
 
 
-@dataclass(frozen=True, kw_only=True)
+@event_class
 class FaultEvent(TypedEvent):
+    """A short circuit as one bay sees it, from its inception until the last faulted phase is cleared."""
+
     fault_type: Annotated[str | None, TableColumn(_("Fault type"))]
     phases: Sequence[str]
     current_rms_a: Annotated[float, TableColumn(_("Current (A)"), "0")]

@@ -1,12 +1,11 @@
 """A transformer being magnetised."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from gridsig.core.findings import Clause, ClauseContext, Rank, TypedEvent
+from gridsig.core.findings import Clause, ClauseContext, Rank, TypedEvent, event_class
 from gridsig.core.messages import _, current
 from gridsig.diagnosis.episodes import DiagnosedEpisode
 from gridsig.diagnosis.findings import Finding
@@ -15,8 +14,10 @@ from gridsig.diagnosis.measures.shape import pulse_harmonic
 _TAKES_PART = 0.2  # Of the largest phase's pulses.
 
 
-@dataclass(frozen=True, kw_only=True)
+@event_class
 class InrushEvent(TypedEvent):
+    """On one circuit. `phases` are those that carry the pulses."""
+
     phases: Sequence[str]
     current_peak_a: float
     unit: str

@@ -1,19 +1,20 @@
 """A motor being started."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import Self
 
 from gridsig.analyzers.effects import lasting
-from gridsig.core.findings import Clause, ClauseContext, Rank, TypedEvent
+from gridsig.core.findings import Clause, ClauseContext, Rank, TypedEvent, event_class
 from gridsig.core.messages import _, current
 from gridsig.diagnosis.episodes import DiagnosedEpisode
 
 _LEAST_DROP_PU = 0.01
 
 
-@dataclass(frozen=True, kw_only=True)
+@event_class
 class MotorStartEvent(TypedEvent):
+    """Until the motor has run up."""
+
     current_rms_a: float
     load_current_a: float
     unit: str

@@ -5,11 +5,11 @@ from typing import TypedDict
 
 import numpy as np
 
-from gridsig.analyzers.frequency.events import FrequencyEvent, Overexcitation, Rocof
 from gridsig.analyzers.frequency.settings import FrequencySettings
 from gridsig.analyzers.frequency.tracking import FrequencyTrack
 from gridsig.core.arrays import FloatArray
 from gridsig.core.entry.results import FrequencyLimitEntry
+from gridsig.core.findings import Event
 from gridsig.signals.runs import latched_runs
 
 # PRODIST module 8: the frequency in hertz, and for how many seconds the system may stay beyond it.
@@ -46,9 +46,7 @@ def frequency_elements(
     ]
 
 
-def frequency_events(
-    track: FrequencyTrack, reference_v: float, settings: FrequencySettings
-) -> Iterator[FrequencyEvent]:
+def frequency_events(track: FrequencyTrack, reference_v: float, settings: FrequencySettings) -> Iterator[Event]:
     nominal_hz = track.waves.nominal_hz
     flux = track.volts / reference_v * nominal_hz / np.maximum(track.frequency_hz, 1)
     elements = [
@@ -57,6 +55,12 @@ def frequency_events(
     ]
     for kind, measure, pick_up, delay_s in elements:
         for first, last, open_start, open_end in _excursions(track.time_s, measure, pick_up, delay_s):
+            from gridsig.analyzers.frequency.events import (  # Few records need them.
+                FrequencyEvent,
+                Overexcitation,
+                Rocof,
+            )
+
             extreme = first + int(np.nanargmax(measure[first : last + 1]))
             start_s = track.waves.start_s if open_start else float(track.time_s[first])
             end_s = track.waves.end_s if open_end else float(track.time_s[last])

@@ -1,11 +1,10 @@
 """The frequency events, and what the verdict says of them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import Self
 
 from gridsig.analyzers.effects import Effect
-from gridsig.core.findings import Clause, ClauseContext, Rank
+from gridsig.core.findings import Clause, ClauseContext, Rank, event_class
 from gridsig.core.messages import N_, _
 
 _NAMES = {
@@ -16,7 +15,7 @@ _NAMES = {
 }
 
 
-@dataclass(frozen=True, kw_only=True)
+@event_class
 class FrequencyEvent(Effect):
     """An element's pick-up. The figures are those at `extreme_s`."""
 
@@ -41,7 +40,7 @@ class FrequencyEvent(Effect):
                 yield Clause(kind, [_(name), worst.extreme, worst.lasting], Rank.FREQUENCY, cause, worst)
 
 
-@dataclass(frozen=True, kw_only=True)
+@event_class
 class Rocof(FrequencyEvent):
     rocof_hz_s: float
 
@@ -54,7 +53,7 @@ class Rocof(FrequencyEvent):
         return _("{value:.2f} Hz/s", value=self.rocof_hz_s)
 
 
-@dataclass(frozen=True, kw_only=True)
+@event_class
 class Overexcitation(FrequencyEvent):
     volts_per_hertz_pu: float
 

@@ -153,7 +153,8 @@ def _coupled(
         inner = [segment.start_s for segment in event.segments[1:]]
         edges = [*[event.start_s] * (not event.open_start), *inner, *[event.end_s] * (not event.open_end)]
         near = {k for k, (a, b) in enumerate(times_s) for t in edges if a <= t + margin_s and b >= t - margin_s}
-        yield replace(event, transients_on_phases=sorted({bursts[k][0].phase for k in near} - {event.phase or ""}))
+        shaken = sorted({bursts[k][0].phase for k in near} - {event.phase or ""})
+        yield replace(event, transients_on_phases=shaken) if shaken else event
         absorbed |= near
     for k, (trace, span) in enumerate(bursts):
         if k not in absorbed and (burst := transient(trace, span, settings)):

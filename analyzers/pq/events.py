@@ -6,7 +6,7 @@ from typing import Self
 
 from gridsig.analyzers.effects import DISCONNECTION, ENERGISATION, VoltageEffect
 from gridsig.core.copying import replace
-from gridsig.core.findings import Clause, ClauseContext, Rank
+from gridsig.core.findings import Clause, ClauseContext, Rank, event_class
 from gridsig.core.messages import N_, _, duration, ngettext
 
 _NAMES = {
@@ -47,8 +47,10 @@ class Stage:
     votes: Mapping[str, Ballot]
 
 
-@dataclass(frozen=True, kw_only=True)
+@event_class
 class VoltageEvent(VoltageEffect):
+    """What variations and transients share: their classes by each standard, and the classifiers' votes."""
+
     pre_class: str | None
     with_damped_oscillatory_transient: bool = False
     prodist: str | None
@@ -69,7 +71,7 @@ class VoltageEvent(VoltageEffect):
         return context.placed(what, self, "voltage")
 
 
-@dataclass(frozen=True, kw_only=True)
+@event_class
 class Variation(VoltageEvent):
     """A sag, swell or interruption of any length, on one phase; or the dead time before an energisation."""
 
@@ -117,7 +119,7 @@ class Variation(VoltageEvent):
             yield _("with a swell to {value:.2f} pu", value=highest_pu)
 
 
-@dataclass(frozen=True, kw_only=True)
+@event_class
 class Transient(VoltageEvent):
     """A short departure from the waveform of one phase. `magnitude_pu` is the waveform's peak."""
 

@@ -1,7 +1,6 @@
 """Sags, swells and interruptions from RMS values, at the resolution of the trend."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from msgspec import Struct
@@ -14,7 +13,7 @@ from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.core.copying import replace
 from gridsig.core.entry.results import PqSteadyStateEntry
 from gridsig.core.errors import NotApplicable
-from gridsig.core.findings import Findings
+from gridsig.core.findings import Findings, event_class
 from gridsig.core.messages import _, duration
 from gridsig.diagnosis.trends import TrendDiagnosis
 from gridsig.signals import categories
@@ -26,7 +25,7 @@ _MEAN_FOLLOWS_PU = 0.05
 _FEWEST_IN_A_TRAIN = 3
 
 
-@dataclass(frozen=True, kw_only=True)
+@event_class
 class TrendVariation(Variation):
     resolution_s: float
     """Its edges are no surer than this."""

@@ -1,18 +1,13 @@
-"""Swings on each line end, joined into one event for each physical swing."""
+"""The story's swings and oscillations as events, and the replay of a distance relay."""
 
-from collections.abc import Sequence
-
-import numpy as np
+from collections.abc import Iterator, Sequence
 
 from gridsig.analyzers.base import Context
-from gridsig.analyzers.swing.events import OscillationEvent, SwingEvent
 from gridsig.analyzers.swing.replay import replay
-from gridsig.core.copying import replace
 from gridsig.core.findings import Event, Findings
 from gridsig.core.messages import _
 from gridsig.core.record import Notice
-from gridsig.diagnosis.episodes import DiagnosedEpisode
-from gridsig.diagnosis.swings.detection import Swing
+from gridsig.diagnosis.story import Story
 from gridsig.diagnosis.swings.quantities import Terminal
 from gridsig.diagnosis.swings.settings import SwingSettings
 
@@ -33,87 +28,30 @@ class SwingAnalyzer:
 
     def analyze(self, context: Context) -> Findings:
         diagnosis = context.diagnosis
-        oscillations = [_oscillation(*numbered) for numbered in diagnosis.story.caused_by("oscillation")]
+        events = list(_events(diagnosis.story))
         if context.record.is_trend and diagnosis.trend.trends:
-            return Findings(oscillations, {"groups": []})
-        if not (diagnosis.terminals or oscillations):
+            return Findings(events, {"groups": []})
+        if not (diagnosis.terminals or events):
             context.groups("voltage")  # Says why there is nothing to analyse.
-        episodes, faults = list(diagnosis.story.caused_by("swing")), context.events("fault", "fault")
-        swings = [_swing(*numbered) for numbered in episodes]
-        swinging = [episode.swings[0].terminal for _place, episode in episodes]
+        swings = [episode for episode in diagnosis.story.episodes if episode.swings]
+        swinging, faults = [episode.swings[0].terminal for episode in swings], context.events("fault", "fault")
         replays = [
             replay(end, [fault for fault in faults if fault.group == end.name], _settings(end, context))
             for end in _replayed(diagnosis.terminals, swinging, faults, context)
         ]
-        return Findings([*swings, *oscillations], {"groups": replays}, [_MID_SWING] * any(e.open_start for e in swings))
+        return Findings(events, {"groups": replays}, [_MID_SWING] * any(episode.open_start for episode in swings))
 
 
 def _settings(terminal: Terminal, context: Context) -> SwingSettings:
     return context.settings(SwingSettings, (terminal.currents or terminal.voltages).group)
 
 
-def _oscillation(place: int, episode: DiagnosedEpisode) -> OscillationEvent:
-    motion = episode.motion
-    assert motion is not None
-    return OscillationEvent(
-        "oscillation", episode.start_s, episode.end_s, episode.groups[0], None, episode.open_start, episode.open_end,
-        episode=place, frequency_hz=motion.modulation_hz or 0,
-        quantity="current" if motion.voltage_depth is None else "voltage",
-        depth_pct=100 * (motion.voltage_depth or motion.current_depth or 0),
-    )  # fmt: skip
+def _events(story: Story) -> Iterator[Event]:
+    for place, episode in enumerate(story.episodes):
+        if episode.cause.key in ("swing", "oscillation"):
+            from gridsig.analyzers.swing.figures import oscillation_event, swing_event  # Few records need them.
 
-
-def _swing(place: int, episode: DiagnosedEpisode) -> SwingEvent:
-    seen = episode.swings[0]
-    terminal, swing = seen.terminal, seen.swing
-    event = SwingEvent(
-        "unstable_swing" if swing.unstable else "stable_swing",
-        episode.start_s,
-        episode.end_s,
-        terminal.name,
-        open_start=episode.open_start,
-        open_end=episode.open_end,
-        episode=place,
-        oscillation_hz=swing.oscillation_hz,
-        damping_ratio=swing.damping_ratio,
-        slip_hz=swing.slip_hz,
-        pole_slips=len(swing.slips_s),
-        slip_times_s=swing.slips_s,
-        lowest_voltage_pu=seen.lowest_voltage_pu,
-        highest_current_a=seen.highest_current_a,
-        follows_fault=episode.follows_fault,
-        voltage_group=terminal.voltages.group.name,
-        reason=swing.reason,
-        also_seen_on=list(episode.groups[1:]),
-    )
-    if not terminal.currents:
-        return event
-    megawatts, centre_pu = terminal.power.real[seen.usable] / 1e6, _electrical_centre_pu(terminal, swing)
-    return replace(
-        event,
-        lowest_power_mw=float(megawatts.min()) if terminal.primary else None,
-        highest_power_mw=float(megawatts.max()) if terminal.primary else None,
-        largest_angle_deg=_largest_angle_deg(swing),
-        electrical_centre_pu=centre_pu,
-        electrical_centre_on_line=None if centre_pu is None else 0 <= centre_pu <= 1,
-    )
-
-
-def _largest_angle_deg(swing: Swing) -> float | None:
-    if swing.slips_s:
-        return 180.0
-    return float(np.degrees(np.abs(np.angle(np.exp(1j * swing.angles))).max())) if len(swing.angles) else None
-
-
-def _electrical_centre_pu(terminal: Terminal, swing: Swing) -> float | None:
-    z1 = terminal.line.z1_ohm
-    if not z1 or not terminal.primary:
-        return None
-    if swing.slips_s:
-        return float(
-            (terminal.impedance[np.abs(terminal.time_s - (swing.own_slips_s or swing.slips_s)[0]).argmin()] / z1).real
-        )
-    return float(((swing.sources[1] - swing.sources[0]) / 2 / z1).real) if swing.sources else None
+            yield (swing_event if episode.swings else oscillation_event)(place, episode)
 
 
 def _replayed(

@@ -1,16 +1,17 @@
 """The swing and oscillation events, and what the verdict says of them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import Self
 
-from gridsig.core.findings import Clause, ClauseContext, Rank, TypedEvent
+from gridsig.core.findings import Clause, ClauseContext, Rank, TypedEvent, event_class
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Quantity
 
 
-@dataclass(frozen=True, kw_only=True)
+@event_class
 class SwingEvent(TypedEvent):
+    """Of the circuit that shows it best."""
+
     oscillation_hz: float | None
     damping_ratio: float | None
     slip_hz: float | None
@@ -49,8 +50,10 @@ class SwingEvent(TypedEvent):
             yield _("voltage down to {value:.2f} pu", value=self.lowest_voltage_pu)
 
 
-@dataclass(frozen=True, kw_only=True)
+@event_class
 class OscillationEvent(TypedEvent):
+    """A regular rise and fall of one group's level."""
+
     frequency_hz: float
     depth_pct: float
     """Half of the swing from trough to crest, over the mean."""

@@ -1,16 +1,15 @@
 """The arrival of a travelling wave, and what the verdict says of it."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Literal, Self
 
-from gridsig.core.findings import Clause, ClauseContext, Rank, TypedEvent
+from gridsig.core.findings import Clause, ClauseContext, Rank, TypedEvent, event_class
 from gridsig.core.messages import _, current, ngettext
 from gridsig.core.record import Quantity
 from gridsig.signals.front_timing import Front
 
 
-@dataclass(frozen=True, kw_only=True)
+@event_class
 class WaveEvent(TypedEvent):
     quantity: Quantity
     polarity: Literal["positive", "negative"]

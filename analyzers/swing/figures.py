@@ -1,0 +1,73 @@
+"""Everything that is reported of one swing or oscillation."""
+
+import numpy as np
+
+from gridsig.analyzers.swing.events import OscillationEvent, SwingEvent
+from gridsig.core.copying import replace
+from gridsig.diagnosis.episodes import DiagnosedEpisode
+from gridsig.diagnosis.swings.detection import Swing
+from gridsig.diagnosis.swings.quantities import Terminal
+
+
+def oscillation_event(place: int, episode: DiagnosedEpisode) -> OscillationEvent:
+    motion = episode.motion
+    assert motion is not None
+    return OscillationEvent(
+        "oscillation", episode.start_s, episode.end_s, episode.groups[0], None, episode.open_start, episode.open_end,
+        episode=place, frequency_hz=motion.modulation_hz or 0,
+        quantity="current" if motion.voltage_depth is None else "voltage",
+        depth_pct=100 * (motion.voltage_depth or motion.current_depth or 0),
+    )  # fmt: skip
+
+
+def swing_event(place: int, episode: DiagnosedEpisode) -> SwingEvent:
+    seen = episode.swings[0]
+    terminal, swing = seen.terminal, seen.swing
+    event = SwingEvent(
+        "unstable_swing" if swing.unstable else "stable_swing",
+        episode.start_s,
+        episode.end_s,
+        terminal.name,
+        open_start=episode.open_start,
+        open_end=episode.open_end,
+        episode=place,
+        oscillation_hz=swing.oscillation_hz,
+        damping_ratio=swing.damping_ratio,
+        slip_hz=swing.slip_hz,
+        pole_slips=len(swing.slips_s),
+        slip_times_s=swing.slips_s,
+        lowest_voltage_pu=seen.lowest_voltage_pu,
+        highest_current_a=seen.highest_current_a,
+        follows_fault=episode.follows_fault,
+        voltage_group=terminal.voltages.group.name,
+        reason=swing.reason,
+        also_seen_on=list(episode.groups[1:]),
+    )
+    if not terminal.currents:
+        return event
+    megawatts, centre_pu = terminal.power.real[seen.usable] / 1e6, _electrical_centre_pu(terminal, swing)
+    return replace(
+        event,
+        lowest_power_mw=float(megawatts.min()) if terminal.primary else None,
+        highest_power_mw=float(megawatts.max()) if terminal.primary else None,
+        largest_angle_deg=_largest_angle_deg(swing),
+        electrical_centre_pu=centre_pu,
+        electrical_centre_on_line=None if centre_pu is None else 0 <= centre_pu <= 1,
+    )
+
+
+def _largest_angle_deg(swing: Swing) -> float | None:
+    if swing.slips_s:
+        return 180.0
+    return float(np.degrees(np.abs(np.angle(np.exp(1j * swing.angles))).max())) if len(swing.angles) else None
+
+
+def _electrical_centre_pu(terminal: Terminal, swing: Swing) -> float | None:
+    z1 = terminal.line.z1_ohm
+    if not z1 or not terminal.primary:
+        return None
+    if swing.slips_s:
+        return float(
+            (terminal.impedance[np.abs(terminal.time_s - (swing.own_slips_s or swing.slips_s)[0]).argmin()] / z1).real
+        )
+    return float(((swing.sources[1] - swing.sources[0]) / 2 / z1).real) if swing.sources else None
