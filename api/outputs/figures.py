@@ -61,9 +61,8 @@ def figure_file(record: Record, entry: AnalysisEntry, settings: Settings, langua
     try:
         return figure_bytes(figure(record, entry, settings, language), file_format)
     except Exception as error:
-        raise GridsigError(
-            "no-plots", about(record.file, _("the plots could not be drawn: {error}", error=repr(error)))
-        ) from error
+        message = _("the plots could not be drawn: {error}", error=repr(error))
+        raise GridsigError("no-plots", about(record.file, message)) from error
 
 
 def scene_of(
@@ -78,8 +77,8 @@ def scene_of(
     context = Context("swing", record, views, settings.for_record(record.file, record.station), {})
     main, episode = main_event(entry), leading_episode(entry)
     if is_fault(main) and circuit_name:
-        sightings = (fault for fault in events_of(entry, is_fault) if fault["fault_number"] == main["fault_number"])
-        main = next((fault for fault in sightings if fault["group"] == circuit_name), main)
+        by_bay = (fault for fault in events_of(entry, is_fault) if fault["fault_number"] == main["fault_number"])
+        main = next((fault for fault in by_bay if fault["group"] == circuit_name), main)
     names = [main["group"] if main else None, *(episode["groups"] if episode else ())]
     bus, circuit = _main_groups(record, views, list(filter(None, names)))
     voltages, currents = (views.waveforms(group) if group and group.live else [] for group in (bus, circuit))
@@ -100,9 +99,8 @@ def _main_groups(record: Record, views: Views, names: Sequence[str]) -> tuple[Gr
         place = names.index(group.name) if group.name in names else len(names)
         return place, group.remote, group.rotation is None, not group.three_phase
 
-    groups = sorted(
-        [group for group in record.groups if group.live and views.waveforms(group)] or record.groups, key=rank
-    )
+    with_waveforms = [group for group in record.groups if group.live and views.waveforms(group)]
+    groups = sorted(with_waveforms or record.groups, key=rank)
     buses, circuits = ([group for group in groups if group.quantity == kind] for kind in ("voltage", "current"))
     if circuits and circuits[0].name in names[:1]:
         buses.sort(key=lambda bus: bus.name != circuits[0].voltage_group)

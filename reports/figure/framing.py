@@ -42,6 +42,7 @@ def framing(scene: Scene, first_curve: Curve | None) -> Framing:
         return Framing(view, (start_s, (start_s + view[1]) / 2))
     if not cycle_s and record.samples <= _FEW_VALUES:
         return Framing((0, total_s), (start_s, end_s))
+    # Where there are no cycles, the margins go by the length of the episode.
     unit_s = cycle_s or max(end_s - start_s, total_s / 50) / _LEAD_CYCLES
     # Of an episode that began before the record, the end is the only change to see.
     onset_s = max(end_s - _ONSET_CYCLES * unit_s, start_s) if subject["open_start"] else start_s
@@ -58,7 +59,8 @@ def _extent(scene: Scene, start_s: float, end_s: float) -> Span:
     episode, main = leading_episode(scene.entry), scene.main
     instants_s = [op["last_pole_s"] for op in episode["operations"] if not op["closes"]] if episode else []
     if main:
-        instants_s += [main["start_s"]] * (not main["open_start"]) + [main["end_s"]] * (not main["open_end"])
+        edges = (main["start_s"], main["open_start"]), (main["end_s"], main["open_end"])
+        instants_s += [at_s for at_s, is_open in edges if not is_open]
     reach_s = _ONSET_CYCLES * scene.cycle_s if scene.cycle_s else np.inf
     near_s = [start_s, end_s, *(at_s for at_s in instants_s if start_s - reach_s <= at_s <= end_s + reach_s)]
     return min(near_s), max(near_s)
