@@ -1,11 +1,11 @@
-"""The mark that makes a field of an event's class a column of CSV and Excel: `Annotated[float, TableColumn(...)]`."""
+"""The mark that makes an event's field a column of CSV and Excel: `Annotated[float, ReportColumn(...)]`."""
 
 from dataclasses import fields
 
 from msgspec import Struct
 
 
-class TableColumn(Struct, frozen=True):
+class ReportColumn(Struct, frozen=True):
     """CSV heads the column with the field's name, and Excel with `title`."""
 
     title: str
@@ -13,7 +13,7 @@ class TableColumn(Struct, frozen=True):
     """Excel's number format."""
 
 
-def table_columns(event_class: type) -> dict[str, TableColumn]:
+def report_columns(event_class: type) -> dict[str, ReportColumn]:
     """By field, in the class's order. A new column must follow the released ones, so declare its field after theirs."""
     marks = ((field.name, mark) for field in fields(event_class) for mark in getattr(field.type, "__metadata__", ()))
-    return {name: mark for name, mark in marks if isinstance(mark, TableColumn)}
+    return {name: mark for name, mark in marks if isinstance(mark, ReportColumn)}

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
 
 from gridsig.core import plugins
-from gridsig.core.columns import TableColumn
+from gridsig.core.columns import ReportColumn
 from gridsig.core.entry import AnalysisEntry, Entry, EventEntry, episode_of
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.json_report import dumps
@@ -56,9 +56,9 @@ class CsvReport:
             yield csv_lines(([csv_cell(row.get(name), options) for name in columns] for row in _rows(entry)), options)
 
 
-def fault_columns() -> dict[str, TableColumn]:
+def fault_columns() -> dict[str, ReportColumn]:
     """Only a built-in analyzer is asked, so that installing a plug-in cannot change the columns."""
-    columns: dict[str, TableColumn] = plugins.load("analyzers", "fault").columns
+    columns: dict[str, ReportColumn] = plugins.load("analyzers", "fault").columns
     return columns
 
 

@@ -9,7 +9,7 @@ from gridsig.analyzers.base import Context
 from gridsig.analyzers.fault.breaker import breaker_events
 from gridsig.analyzers.fault.events import FaultEvent
 from gridsig.analyzers.fault.figures import fault_event
-from gridsig.core.columns import table_columns
+from gridsig.core.columns import report_columns
 from gridsig.core.copying import replace
 from gridsig.core.entry import CircuitEntry
 from gridsig.core.findings import Event, Findings
@@ -44,7 +44,7 @@ class FaultAnalyzer:
     description = "Faults of every kind with type, current and distance; breakers; inrush, motors and capacitors"
     settings_type = FaultSettings
     event_types = ("fault", "breaker_open", "reclose", *_FEEDER_EVENTS)
-    columns = table_columns(FaultEvent)
+    columns = report_columns(FaultEvent)
 
     def analyze(self, context: Context) -> Findings:
         story, circuits = context.diagnosis.story, context.diagnosis.circuits

@@ -6,7 +6,7 @@ from typing import Annotated, Self
 
 from gridsig.analyzers.effects import line_disconnected
 from gridsig.analyzers.fault.breaker import Reclosure
-from gridsig.core.columns import TableColumn
+from gridsig.core.columns import ReportColumn
 from gridsig.core.findings import Clause, ClauseContext, Rank, TypedEvent, event_class
 from gridsig.core.messages import _, current, distance, duration, fault_name, fault_phases
 from gridsig.diagnosis.phase_selection import Direction
@@ -47,9 +47,9 @@ class Distance:
 class FaultEvent(TypedEvent):
     """A short circuit as one bay sees it, from its inception until the last faulted phase is cleared."""
 
-    fault_type: Annotated[str | None, TableColumn(_("Fault type"))]
+    fault_type: Annotated[str | None, ReportColumn(_("Fault type"))]
     phases: Sequence[str]
-    current_rms_a: Annotated[float, TableColumn(_("Current (A)"), "0")]
+    current_rms_a: Annotated[float, ReportColumn(_("Current (A)"), "0")]
     current_peak_a: float
     load_current_a: float
     unit: str
@@ -59,7 +59,7 @@ class FaultEvent(TypedEvent):
     positive_sequence_a: float | None
     negative_sequence_a: float | None
     residual_voltage_pu: float | None
-    direction: Annotated[Direction | None, TableColumn(_("Direction"))]
+    direction: Annotated[Direction | None, ReportColumn(_("Direction"))]
     during_swing: bool
     interrupted: bool
     gradual_start: bool
@@ -71,12 +71,12 @@ class FaultEvent(TypedEvent):
     loop: str | None = None
     loop_resistance_ohm: float | None = None
     loop_reactance_ohm: float | None = None
-    distance_km: Annotated[float | None, TableColumn(_("Distance (km)"), "0.00")] = None
+    distance_km: Annotated[float | None, ReportColumn(_("Distance (km)"), "0.00")] = None
     distance_pu: float | None = None
     distance_method: str | None = None
     distance_spread_km: float | None = None
     distance_uncertainty_pu: float | None = None
-    distance_uncertainty_km: Annotated[float | None, TableColumn(_("Uncertainty (km)"), "0.00")] = None
+    distance_uncertainty_km: Annotated[float | None, ReportColumn(_("Uncertainty (km)"), "0.00")] = None
     place: str | None = None
     """By the towers and sections of a network file."""
     distances: Mapping[str, Distance] | None = None

@@ -6,7 +6,7 @@ from rich.cells import cell_len
 from support import SAG, entries, record_of, run, save, spawn, volts
 
 from gridsig.core import plugins
-from gridsig.core.columns import TableColumn
+from gridsig.core.columns import ReportColumn
 
 
 @pytest.mark.parametrize("width", [80, 120])
@@ -49,7 +49,7 @@ def test_json_is_valid_and_the_same_every_time(tmp_path):
 
 
 def test_a_field_that_a_fault_marks_becomes_the_last_column_of_csv(monkeypatch):
-    monkeypatch.setitem(plugins.load("analyzers", "fault").columns, "loop", TableColumn("Loop"))
+    monkeypatch.setitem(plugins.load("analyzers", "fault").columns, "loop", ReportColumn("Loop"))
     titles, fault, *_others = csv.reader(
         run("analyze", SAG.with_name("fault.cfg"), "--format", "csv").stdout.splitlines()
     )
