@@ -26,8 +26,6 @@ from gridsig.core.messages import Message, Value
 from gridsig.core.record import AnalogChannel, Group, Notice, Record
 from gridsig.core.story import Episode
 
-Entry = dict[str, Any]
-"""One element of the JSON document's `records`."""
 Document = TypeVar("Document", bound=Mapping[str, object])
 Messages = dict[str, MessageEntry]
 

@@ -12,18 +12,10 @@ from msgspec import Struct
 
 from gridsig.core.messages import Message, _
 from gridsig.core.record import Notice, Quantity, Record
-from gridsig.core.story import BreakerOperation
-from gridsig.core.story import Certainty as Certainty
-from gridsig.core.story import sentence as sentence
+from gridsig.core.story import BreakerOperation, Certainty, sentence
 
 LOW_VOLTAGE_TYPES = ("sag", "interruption", "undervoltage", "sustained_interruption")
-MAIN_FAULT_SHARE = 0.25
-"""A fault with less than this of the strongest one's current does not lead the verdict, though it came first."""
 FAULT_TYPES = ("fault", "earth_fault", "arcing_fault")
-CAUSES = (
-    "short_circuit", "remote_fault", "earth_fault", "arcing_fault", "inrush", "motor_start", "capacitor_switching",
-    "load_change", "energisation", "de_energisation", "swing", "oscillation", "frequency_excursion", "quiet", "unknown",
-)  # fmt: skip
 _LONGEST_NAME = 36
 E = TypeVar("E", bound="TypedEvent")
 

@@ -17,10 +17,3 @@ def min_max_envelope(time_s: FloatArray, x: FloatArray, columns: int) -> tuple[F
     extremes = [(runs == extreme.reduce(runs, axis=1)[:, None]).argmax(axis=1) for extreme in (np.fmin, np.fmax)]
     kept = (np.sort(np.stack(extremes, axis=1), axis=1) + length * np.arange(len(runs))[:, None]).ravel()
     return time_s[kept], x[kept]
-
-
-def min_max_band(time_s: FloatArray, x: FloatArray, length: int) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """The middle instant, lowest and highest value of each run of `length` samples; the last takes the rest."""
-    starts = np.arange(0, max(len(x) - length + 1, min(len(x), 1)), length)
-    middles = np.minimum(starts + length // 2, len(x) - 1)
-    return time_s[middles], np.fmin.reduceat(x, starts), np.fmax.reduceat(x, starts)

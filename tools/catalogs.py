@@ -14,6 +14,9 @@ from babel.messages import Catalog
 from babel.messages.extract import extract_from_file
 from babel.messages.pofile import read_po, write_po
 
+from gridsig.diagnosis.causes import CAUSES
+from gridsig.reports.terms import plural, words
+
 ROOT = Path(__file__).parent.parent
 CATALOGS = sorted((ROOT / "reports" / "locale").glob("*.po"))
 _NO_MESSAGES = {"tests", "tools", "benchmarks", "build"}
@@ -43,6 +46,8 @@ def _literals(node: ast.expr) -> list[str]:
 
 def extracted() -> Catalog:
     found = Catalog()
+    for name in (words(key) for key in CAUSES if key not in ("quiet", "unknown")):
+        found.add((name, plural(name)))
     for package in sorted(path.parent for path in ROOT.glob("*/__init__.py") if path.parent.name not in _NO_MESSAGES):
         for path in sorted(package.rglob("*.py")):
             for message in in_python(path.read_text(encoding="utf-8")):

@@ -69,7 +69,7 @@ def _with_distances(event: FaultEvent, loop: Loop, z1: complex, line: LineSettin
     method, km = wanted if wanted in known else best_method(loop, known), line.length_km
     error = uncertainty(loop, z1, known[method], max(known.values()) - min(known.values()), event, line)
     distances = {name: Distance(share, km and share * km) for name, share in known.items()}
-    if reason := _why_useless(known[method], error):
+    if reason := why_useless(known[method], error):
         return replace(event, distances=distances, distance_reason=reason)
     return replace(
         event,
@@ -86,7 +86,7 @@ def _with_distances(event: FaultEvent, loop: Loop, z1: complex, line: LineSettin
     )
 
 
-def _why_useless(share: float, error: float) -> str | None:
+def why_useless(share: float, error: float) -> str | None:
     if share < max(_ON_THE_LINE[0], -error):
         return _("no distance, as the loop is capacitive")
     if error > max(share / 2, _WIDEST_SEARCH):

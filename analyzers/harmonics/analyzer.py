@@ -73,10 +73,11 @@ def _disturbed(context: Context, group: Group) -> list[Span]:
         for event in findings.events
         if name == "fault" or event.group == bus
     ]
-    episodes = [episode for episode in context.diagnosis.story.episodes if episode.cause.key not in _STEADY_STATES]
-    return [(event.start_s, event.end_s) for event in events] + [
-        (episode.start_s, episode.end_s) for episode in episodes
-    ]
+    story = context.diagnosis.story
+    spans = [(event.start_s, event.end_s) for event in events]
+    spans += [(episode.start_s, episode.end_s) for episode in story.episodes if episode.cause.key not in _STEADY_STATES]
+    # The currents take a cycle to settle after a closing.
+    return spans + [(op.first_pole_s, op.first_pole_s + story.cycle_s) for _place, op in story.operations if op.closes]
 
 
 def _batches(windows: Sequence[Window], cycles: int) -> Iterator[list[Window]]:

@@ -8,7 +8,6 @@ from typing import Any
 
 from gridsig.core.entry import OperationEntry, PolyphaseEntry, RecordEntry
 from gridsig.core.entry.kinds import event_kind
-from gridsig.core.messages import N_
 from gridsig.core.story import FAULT_CAUSES
 
 Stored = Any
@@ -17,7 +16,7 @@ Stored = Any
 _MAIN_FAULT_SHARE = 0.25  # Of the strongest fault's current. A weaker one did not lead the verdict.
 _POLE_SCATTER_S = 0.06
 _SAME_INSTANT_S = 0.03  # Two analyzers may place one instant this far apart.
-_BEHIND_PU, _WIDEST_SEARCH_PU = -0.1, 0.25  # Of the line, as the fault analyzer of 0.3.0 has them.
+_USUAL_ERROR_PU = 0.1  # Of the line. Release 0.1.0 stated none.
 _DISTANCE_KEYS = (
     "distance_km", "distance_pu", "distance_method", "distance_spread_km", "distance_uncertainty_km",
     "distance_uncertainty_pu", "place",
@@ -47,14 +46,11 @@ def upgrade(entry: Stored) -> None:
 
 def useless_distance(fault: Stored) -> dict[str, str | None]:
     """The changes that withhold a distance which an earlier release gave and today's would not; else none."""
-    share, error = fault.get("distance_pu"), fault.get("distance_uncertainty_pu") or -_BEHIND_PU
-    if share is not None and share < max(_BEHIND_PU, -error):
-        reason = N_("no distance, as the loop is capacitive")
-    elif share is not None and error > max(share, _WIDEST_SEARCH_PU):
-        reason = N_("no distance, as it would be too uncertain")
-    else:
-        return {}
-    return {**dict.fromkeys(_DISTANCE_KEYS), "distance_reason": reason}
+    from gridsig.analyzers.fault.location import why_useless
+
+    share, error = fault.get("distance_pu"), fault.get("distance_uncertainty_pu") or _USUAL_ERROR_PU
+    reason = None if share is None else why_useless(share, error)
+    return {**dict.fromkeys(_DISTANCE_KEYS), "distance_reason": reason} if reason else {}
 
 
 def _add_missing_keys(entry: Stored) -> None:
