@@ -71,6 +71,3 @@ def _rereader(settings: Settings, unread: dict[str, Notice]) -> Reread:
         return record, trusted_views(record)
 
     return reread
-
-
-Archive = GroupedRecords  # The name that cli/ still imports.
