@@ -7,7 +7,7 @@ import numpy as np
 
 from gridsig.analyzers.base import Context
 from gridsig.analyzers.pq.settings import PqSettings
-from gridsig.core.entry import PqGroupEntry
+from gridsig.core.entry.results import PqGroupEntry
 from gridsig.core.findings import Event, Peak
 from gridsig.core.messages import _, rounded
 from gridsig.core.record import Group, Record

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from gridsig.cli.main import complain
-from gridsig.core.entry import Entry, RecordEntry
+from gridsig.core.entry import Entry
+from gridsig.core.entry.record import RecordEntry
 from gridsig.core.messages import _
 from gridsig.core.settings.layers import Settings
 from gridsig.core.settings.rules import Rule, matches

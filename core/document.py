@@ -7,19 +7,17 @@ from typing import Any, TypeVar, overload
 import numpy as np
 
 from gridsig.core.entry import (
-    AnalogChannelEntry,
     AnalysisEntry,
     EpisodeEntry,
     ErrorEntry,
-    EventEntry,
-    GroupEntry,
     InfoEntry,
     InfoErrorEntry,
     MessageEntry,
     NoticeEntry,
-    RecordEntry,
     VerdictEntry,
 )
+from gridsig.core.entry.events import EventEntry
+from gridsig.core.entry.record import AnalogChannelEntry, GroupEntry, RecordEntry
 from gridsig.core.errors import GridsigError
 from gridsig.core.findings import Event, Verdict, untyped
 from gridsig.core.messages import Message, Value

@@ -5,7 +5,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-from gridsig.core.entry import EventEntry, VoltageStageEntry
+from gridsig.core.entry.events import EventEntry, VoltageStageEntry
 
 Span = tuple[float, float]
 

@@ -7,7 +7,8 @@ from datetime import datetime, timedelta
 
 from gridsig.core import plugins
 from gridsig.core.columns import ReportColumn
-from gridsig.core.entry import AnalysisEntry, Entry, EventEntry, episode_of
+from gridsig.core.entry import AnalysisEntry, Entry, episode_of
+from gridsig.core.entry.events import EventEntry
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.json_report import dumps
 from gridsig.reports.safe_text import spreadsheet_text

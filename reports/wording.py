@@ -7,7 +7,9 @@ from typing import TypedDict
 
 from msgspec import Struct, field
 
-from gridsig.core.entry import EventEntry, InfoEntry, MessageEntry, PolyphaseEntry
+from gridsig.core.entry import InfoEntry, MessageEntry
+from gridsig.core.entry.events import EventEntry
+from gridsig.core.entry.results import PolyphaseEntry
 from gridsig.core.messages import Message, _, fault_phases, ngettext
 from gridsig.reports.terms import plural, words
 

@@ -4,18 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from msgspec import Struct
 
-from gridsig.core.entry import (
-    Entry,
-    PolyphaseEntry,
-    PqGroupEntry,
-    TransientEntry,
-    VariationEntry,
-    VoltageEventEntry,
-    cause_of,
-    is_transient,
-    is_variation,
-    pq_groups,
-)
+from gridsig.core.entry import Entry, cause_of, pq_groups
+from gridsig.core.entry.events import TransientEntry, VariationEntry, VoltageEventEntry, is_transient, is_variation
+from gridsig.core.entry.results import PolyphaseEntry, PqGroupEntry
 
 _TOGETHER_S = 0.02  # A cycle at 50 Hz.
 

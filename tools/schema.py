@@ -22,12 +22,12 @@ from gridsig.analyzers.pq.events import Transient, Variation
 from gridsig.analyzers.swing.events import OscillationEvent, SwingEvent
 from gridsig.analyzers.travelling_wave.events import WaveEvent
 from gridsig.core.entry import AnalysisEntry, ErrorEntry, InfoEntry, InfoErrorEntry
-from gridsig.core.entry.kinds import GROUP_KINDS
+from gridsig.core.entry.events import VARIATIONS
+from gridsig.core.entry.results import GROUP_KINDS
 from gridsig.core.findings import Event
 from gridsig.core.version import SCHEMA_VERSION
 
 PATH = Path(__file__).parent.parent / "reports" / "report.schema.json"
-_VARIATIONS = ("sag", "swell", "interruption", "undervoltage", "overvoltage", "sustained_interruption", "energisation")
 EVENT_CLASSES = {
     FaultEvent: ("fault", ["fault"]),
     EarthFaultEvent: ("fault", ["earth_fault"]),
@@ -37,7 +37,7 @@ EVENT_CLASSES = {
     InrushEvent: ("fault", ["inrush"]),
     MotorStartEvent: ("fault", ["motor_start"]),
     CapacitorEvent: ("fault", ["capacitor_switching"]),
-    Variation: ("pq", list(_VARIATIONS)),
+    Variation: ("pq", list(VARIATIONS)),
     Transient: ("pq", ["oscillatory_transient", "impulsive_transient", "waveform_deviation"]),
     FrequencyEvent: ("frequency", ["underfrequency", "overfrequency"]),
     Rocof: ("frequency", ["rocof"]),

@@ -11,7 +11,7 @@ from gridsig.analyzers.fault.events import FaultEvent
 from gridsig.analyzers.fault.figures import fault_event
 from gridsig.core.columns import report_columns
 from gridsig.core.copying import replace
-from gridsig.core.entry import CircuitEntry
+from gridsig.core.entry.results import CircuitEntry
 from gridsig.core.findings import Event, Findings
 from gridsig.core.messages import N_, _
 from gridsig.core.record import Notice

@@ -22,7 +22,7 @@ from gridsig.analyzers.pq.spans import Shape, Span, lies_in
 from gridsig.analyzers.pq.summary import group_summary
 from gridsig.analyzers.pq.transients import stand_alone
 from gridsig.core.copying import replace
-from gridsig.core.entry import PqGroupEntry
+from gridsig.core.entry.results import PqGroupEntry
 from gridsig.core.findings import Findings
 from gridsig.core.record import Group, Notice, Record
 from gridsig.diagnosis.story import Story

@@ -6,8 +6,10 @@ Those releases stored no episodes, so these are rebuilt from the events. Nothing
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from gridsig.core.entry import OperationEntry, PolyphaseEntry, RecordEntry
-from gridsig.core.entry.kinds import event_kind
+from gridsig.core.entry import OperationEntry
+from gridsig.core.entry.events import event_kind
+from gridsig.core.entry.record import RecordEntry
+from gridsig.core.entry.results import PolyphaseEntry
 from gridsig.core.story import FAULT_CAUSES
 
 Stored = Any

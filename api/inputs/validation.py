@@ -6,7 +6,8 @@ from typing import Any
 from msgspec import ValidationError, convert
 
 from gridsig.core.entry import AnalysisEntry, ErrorEntry
-from gridsig.core.entry.kinds import GROUP_KINDS, event_kind
+from gridsig.core.entry.events import event_kind
+from gridsig.core.entry.results import GROUP_KINDS
 
 
 def validate(entry: Any) -> None:

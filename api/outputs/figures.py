@@ -10,16 +10,8 @@ from gridsig.analyzers.frequency.settings import FrequencySettings
 from gridsig.analyzers.frequency.tracking import tracks
 from gridsig.analyzers.swing.relay import zone_outlines
 from gridsig.core.document import finished
-from gridsig.core.entry import (
-    AnalysisEntry,
-    EventEntry,
-    events_of,
-    frequency_groups,
-    is_fault,
-    is_swing,
-    leading_episode,
-    main_event,
-)
+from gridsig.core.entry import AnalysisEntry, events_of, frequency_groups, leading_episode, main_event
+from gridsig.core.entry.events import EventEntry, is_fault, is_swing
 from gridsig.core.errors import GridsigError
 from gridsig.core.messages import _, about
 from gridsig.core.record import Group, Record

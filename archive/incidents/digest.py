@@ -13,12 +13,15 @@ from gridsig.archive.incidents.wave_end import WaveEnd
 from gridsig.core.entry import (
     AnalysisEntry,
     EpisodeEntry,
-    EventEntry,
-    FaultEntry,
     MessageEntry,
-    RecordEntry,
     VerdictEntry,
     events_of,
+    leading_episode,
+    pq_groups,
+)
+from gridsig.core.entry.events import (
+    EventEntry,
+    FaultEntry,
     is_any_fault,
     is_fault,
     is_frequency_event,
@@ -26,9 +29,8 @@ from gridsig.core.entry import (
     is_reclosure,
     is_swing,
     is_wave,
-    leading_episode,
-    pq_groups,
 )
+from gridsig.core.entry.record import RecordEntry
 from gridsig.core.incident_entry import SequenceEventType
 from gridsig.core.story import FAULT_CAUSES
 

@@ -7,7 +7,8 @@ from datetime import datetime
 import numpy as np
 from msgspec import Struct
 
-from gridsig.core.entry import AnalysisEntry, events_of, is_wave
+from gridsig.core.entry import AnalysisEntry, events_of
+from gridsig.core.entry.events import is_wave
 from gridsig.core.record import CLOCK_ERRORS_S
 from gridsig.signals.front_timing import CLEAR_OF_NOISE, Front
 

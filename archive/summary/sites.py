@@ -11,7 +11,7 @@ from msgspec import Struct, field
 from gridsig.archive.summary.aggregation import DatedEvent, aggregated, stuck_starts
 from gridsig.archive.summary.indices import indices
 from gridsig.archive.summary.periods import UNDATED, Calendar
-from gridsig.core.entry import PqGroupEntry
+from gridsig.core.entry.results import PqGroupEntry
 from gridsig.core.messages import _
 from gridsig.signals.sag_tables import impact_base
 from gridsig.signals.summary_entry import SiteEntry

@@ -10,7 +10,8 @@ from gridsig.archive.summary.aggregation import NO_DATE, DatedEvent
 from gridsig.archive.summary.periods import Calendar
 from gridsig.archive.summary.sites import Site
 from gridsig.core.copying import replace
-from gridsig.core.entry import AnalysisEntry, Entry, PqGroupEntry
+from gridsig.core.entry import AnalysisEntry, Entry
+from gridsig.core.entry.results import PqGroupEntry
 from gridsig.core.errors import UsageError
 from gridsig.core.messages import N_, _, ngettext
 from gridsig.core.version import SCHEMA_VERSION, VERSION

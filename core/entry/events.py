@@ -3,7 +3,8 @@
 The dataclasses of the analyzers define an event's own fields. Only those that are read from entries are declared here.
 """
 
-from typing import Literal, NotRequired, TypedDict, TypeGuard
+from collections.abc import Callable
+from typing import Literal, NotRequired, TypedDict, TypeGuard, TypeVar
 
 
 class EventEntry(TypedDict):
@@ -232,70 +233,39 @@ class WaveEntry(EventEntry):
     fronts: list[FrontEntry]
 
 
-def _is(event: EventEntry | None, analyzer: str, *types: str) -> bool:
+Kind = TypeVar("Kind", bound=EventEntry)
+_GUARDS: dict[type, Callable[[EventEntry], bool]] = {}
+
+
+def _guard(kind: type[Kind], analyzer: str, *types: str) -> Callable[[EventEntry | None], TypeGuard[Kind]]:
     """A plug-in may use a built-in type's name with other fields, so the analyzer counts too."""
-    return event is not None and event["analyzer"] == analyzer and (not types or event["type"] in types)
+
+    def is_kind(event: EventEntry | None) -> TypeGuard[Kind]:
+        return event is not None and event["analyzer"] == analyzer and (not types or event["type"] in types)
+
+    _GUARDS[kind] = is_kind
+    return is_kind
 
 
-def is_any_fault(event: EventEntry | None) -> TypeGuard[AnyFaultEntry]:
-    return _is(event, "fault", "fault", "earth_fault", "arcing_fault")
+VARIATIONS = ("sag", "swell", "interruption", "undervoltage", "overvoltage", "sustained_interruption", "energisation")
+is_fault = _guard(FaultEntry, "fault", "fault")
+is_earth_fault = _guard(EarthFaultEntry, "fault", "earth_fault")
+is_arcing_fault = _guard(ArcingFaultEntry, "fault", "arcing_fault")
+is_any_fault = _guard(AnyFaultEntry, "fault", "fault", "earth_fault", "arcing_fault")
+is_pole_opening = _guard(PoleOpeningEntry, "fault", "breaker_open")
+is_reclosure = _guard(ReclosureEntry, "fault", "reclose")
+is_inrush = _guard(InrushEntry, "fault", "inrush")
+is_motor_start = _guard(MotorStartEntry, "fault", "motor_start")
+is_capacitor_switching = _guard(CapacitorSwitchingEntry, "fault", "capacitor_switching")
+is_variation = _guard(VariationEntry, "pq", *VARIATIONS)
+is_transient = _guard(TransientEntry, "pq", "oscillatory_transient", "impulsive_transient", "waveform_deviation")
+is_voltage_event = _guard(VoltageEventEntry, "pq")
+is_frequency_event = _guard(FrequencyEventEntry, "frequency")
+is_swing = _guard(SwingEntry, "swing", "stable_swing", "unstable_swing")
+is_oscillation = _guard(OscillationEntry, "swing", "oscillation")
+is_wave = _guard(WaveEntry, "travelling_wave")
 
 
-def is_fault(event: EventEntry | None) -> TypeGuard[FaultEntry]:
-    return _is(event, "fault", "fault")
-
-
-def is_earth_fault(event: EventEntry | None) -> TypeGuard[EarthFaultEntry]:
-    return _is(event, "fault", "earth_fault")
-
-
-def is_arcing_fault(event: EventEntry | None) -> TypeGuard[ArcingFaultEntry]:
-    return _is(event, "fault", "arcing_fault")
-
-
-def is_pole_opening(event: EventEntry | None) -> TypeGuard[PoleOpeningEntry]:
-    return _is(event, "fault", "breaker_open")
-
-
-def is_reclosure(event: EventEntry | None) -> TypeGuard[ReclosureEntry]:
-    return _is(event, "fault", "reclose")
-
-
-def is_inrush(event: EventEntry | None) -> TypeGuard[InrushEntry]:
-    return _is(event, "fault", "inrush")
-
-
-def is_motor_start(event: EventEntry | None) -> TypeGuard[MotorStartEntry]:
-    return _is(event, "fault", "motor_start")
-
-
-def is_capacitor_switching(event: EventEntry | None) -> TypeGuard[CapacitorSwitchingEntry]:
-    return _is(event, "fault", "capacitor_switching")
-
-
-def is_voltage_event(event: EventEntry | None) -> TypeGuard[VoltageEventEntry]:
-    return _is(event, "pq")
-
-
-def is_transient(event: EventEntry | None) -> TypeGuard[TransientEntry]:
-    return _is(event, "pq", "oscillatory_transient", "impulsive_transient", "waveform_deviation")
-
-
-def is_variation(event: EventEntry | None) -> TypeGuard[VariationEntry]:
-    return is_voltage_event(event) and not is_transient(event)
-
-
-def is_frequency_event(event: EventEntry | None) -> TypeGuard[FrequencyEventEntry]:
-    return _is(event, "frequency")
-
-
-def is_swing(event: EventEntry | None) -> TypeGuard[SwingEntry]:
-    return _is(event, "swing", "stable_swing", "unstable_swing")
-
-
-def is_oscillation(event: EventEntry | None) -> TypeGuard[OscillationEntry]:
-    return _is(event, "swing", "oscillation")
-
-
-def is_wave(event: EventEntry | None) -> TypeGuard[WaveEntry]:
-    return _is(event, "travelling_wave")
+def event_kind(event: EventEntry) -> type:
+    """The first of the above that fits, so a narrow kind stands before a wider one. Others have the common keys."""
+    return next((kind for kind, is_kind in _GUARDS.items() if is_kind(event)), EventEntry)

@@ -197,3 +197,13 @@ class FlickerGroupEntry(TypedDict):
     lamp_v: int
     intervals: list[FlickerIntervalEntry]
     phases: dict[str, FlickerPhaseEntry]
+
+
+GROUP_KINDS: dict[str, type] = {
+    "pq": PqGroupEntry,
+    "frequency": FrequencyGroupEntry,
+    "fault": CircuitEntry,
+    "swing": SwingGroupEntry,
+    "harmonics": HarmonicsGroupEntry,
+    "flicker": FlickerGroupEntry,
+}

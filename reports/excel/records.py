@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 
-from gridsig.core.entry import AnalysisEntry, Entry, EventEntry, is_any_fault, is_voltage_event, main_event
+from gridsig.core.entry import AnalysisEntry, Entry, main_event
+from gridsig.core.entry.events import EventEntry, is_any_fault, is_voltage_event
 from gridsig.core.messages import _
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.csv_report import absolute_time, fault_columns

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from gridsig.core.copying import replace
-from gridsig.core.entry import is_arcing_fault, is_earth_fault
+from gridsig.core.entry.events import is_arcing_fault, is_earth_fault
 from gridsig.core.record import AnalogChannel, Group, Quantity, Record
 from gridsig.reports.figure.measures import thresholds_v
 from gridsig.reports.figure.model import Curve, Panel, Prominence, Timebase

@@ -3,7 +3,8 @@
 import numpy as np
 from msgspec import Struct
 
-from gridsig.core.entry import is_fault, leading_episode
+from gridsig.core.entry import leading_episode
+from gridsig.core.entry.events import is_fault
 from gridsig.reports.blocks import Span
 from gridsig.reports.figure.model import Curve
 from gridsig.reports.figure.scene import Scene

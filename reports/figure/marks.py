@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from gridsig.core.entry import (
-    AnalysisEntry,
+from gridsig.core.entry import AnalysisEntry, episode_of, leading_episode
+from gridsig.core.entry.events import (
     EventEntry,
-    episode_of,
     is_any_fault,
     is_earth_fault,
     is_fault,
@@ -17,7 +16,6 @@ from gridsig.core.entry import (
     is_variation,
     is_voltage_event,
     is_wave,
-    leading_episode,
 )
 from gridsig.reports.figure.model import Mark, Panel, Tone
 from gridsig.reports.figure.scene import Scene

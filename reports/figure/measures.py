@@ -5,16 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from gridsig.core.arrays import FloatArray
-from gridsig.core.entry import (
-    PqGroupEntry,
-    VoltageEventEntry,
-    events_of,
-    frequency_groups,
-    is_frequency_event,
-    is_swing,
-    is_voltage_event,
-    pq_groups,
-)
+from gridsig.core.entry import events_of, frequency_groups, pq_groups
+from gridsig.core.entry.events import VoltageEventEntry, is_frequency_event, is_swing, is_voltage_event
+from gridsig.core.entry.results import PqGroupEntry
 from gridsig.core.messages import _
 from gridsig.core.record import Group
 from gridsig.reports.figure.model import Curve, Panel, Prominence, Timebase

@@ -5,7 +5,7 @@ from typing import TypeGuard
 
 from msgspec import Struct
 
-from gridsig.core.entry import EventEntry, VoltageEventEntry, is_transient, is_voltage_event
+from gridsig.core.entry.events import EventEntry, VoltageEventEntry, is_transient, is_voltage_event
 from gridsig.signals.itic import rated_duration_s
 
 _NOT_RATED = ("swing", "oscillation", "disconnection")

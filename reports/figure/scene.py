@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from msgspec import Struct
 
 from gridsig.core.arrays import ComplexArray, FloatArray
-from gridsig.core.entry import AnalysisEntry, EventEntry
+from gridsig.core.entry import AnalysisEntry
+from gridsig.core.entry.events import EventEntry
 from gridsig.core.record import Group, Record
 from gridsig.reports.wording import Wording
 from gridsig.signals.views import Waveforms

@@ -6,7 +6,8 @@ from html import escape
 
 from msgspec import Struct
 
-from gridsig.core.entry import AnalysisEntry, Entry, events_of, is_fault, is_variation, main_event
+from gridsig.core.entry import AnalysisEntry, Entry, events_of, main_event
+from gridsig.core.entry.events import is_fault, is_variation
 from gridsig.reports.page.itic import Dot, dots
 from gridsig.reports.safe_text import printable
 from gridsig.reports.sections.technical import verdict_text

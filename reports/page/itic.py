@@ -5,7 +5,7 @@ from math import log10
 
 from msgspec import Struct
 
-from gridsig.core.entry import EventEntry
+from gridsig.core.entry.events import EventEntry
 from gridsig.reports.figure.rating import ratings
 from gridsig.signals.itic import LOWER, UPPER
 

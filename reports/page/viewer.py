@@ -9,7 +9,7 @@ import numpy as np
 from msgspec.structs import asdict
 
 from gridsig.core.document import plain
-from gridsig.core.entry import is_fault
+from gridsig.core.entry.events import is_fault
 from gridsig.reports.figure.chart import Chart, chart_of
 from gridsig.reports.figure.marks import marks_on
 from gridsig.reports.figure.model import Curve, Panel, Timebase

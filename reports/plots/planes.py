@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
-from gridsig.core.entry import PolarEntry, SwingEntry, is_fault, is_swing
+from gridsig.core.entry.events import PolarEntry, SwingEntry, is_fault, is_swing
 from gridsig.core.messages import _
 from gridsig.reports.figure.scene import RelayQuantities, Scene
 from gridsig.reports.plots.style import AMBER, BLUE, GREY, INK, ORANGE, label, phase_colour, prefixed

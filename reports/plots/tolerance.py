@@ -6,7 +6,7 @@ from math import log10
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
-from gridsig.core.entry import EventEntry
+from gridsig.core.entry.events import EventEntry
 from gridsig.reports.figure.rating import ratings
 from gridsig.reports.plots.style import BLUE, GREY, ORANGE, label
 from gridsig.reports.wording import Wording

@@ -6,7 +6,8 @@ from typing import get_args
 
 from msgspec import Struct
 
-from gridsig.core.entry import Entry, EventEntry, is_swing, is_variation
+from gridsig.core.entry import Entry
+from gridsig.core.entry.events import EventEntry, is_swing, is_variation
 from gridsig.core.findings import FAULT_TYPES
 from gridsig.core.messages import ngettext
 from gridsig.core.story import Certainty

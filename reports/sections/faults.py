@@ -2,16 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from gridsig.core.entry import (
-    AnalysisEntry,
-    FaultEntry,
-    InrushEntry,
-    events_of,
-    faults,
-    is_fault,
-    is_inrush,
-    main_event,
-)
+from gridsig.core.entry import AnalysisEntry, events_of, faults, main_event
+from gridsig.core.entry.events import FaultEntry, InrushEntry, is_fault, is_inrush
 from gridsig.core.messages import distance
 from gridsig.reports.blocks import Block, Facts, Heading, Paragraph, Table, span_of
 from gridsig.reports.sections import feeder

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from gridsig.core.entry import (
-    AnalysisEntry,
+from gridsig.core.entry import AnalysisEntry, main_event
+from gridsig.core.entry.events import (
     EarthFaultEntry,
     EventEntry,
     FaultStageEntry,
@@ -14,7 +14,6 @@ from gridsig.core.entry import (
     is_inrush,
     is_pole_opening,
     is_reclosure,
-    main_event,
 )
 from gridsig.core.messages import _
 from gridsig.reports.blocks import Block, Facts, Heading, span_of

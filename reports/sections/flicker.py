@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from gridsig.core.entry import AnalysisEntry, FlickerGroupEntry, FlickerIntervalEntry, FlickerPhaseEntry, flicker_groups
+from gridsig.core.entry import AnalysisEntry, flicker_groups
+from gridsig.core.entry.results import FlickerGroupEntry, FlickerIntervalEntry, FlickerPhaseEntry
 from gridsig.core.messages import _
 from gridsig.reports.blocks import Block, Heading, Paragraph, Table
 from gridsig.reports.wording import Wording

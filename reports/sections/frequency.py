@@ -2,15 +2,9 @@
 
 from collections.abc import Iterator
 
-from gridsig.core.entry import (
-    AnalysisEntry,
-    FrequencyEventEntry,
-    FrequencyGroupEntry,
-    cause_of,
-    events_of,
-    frequency_groups,
-    is_frequency_event,
-)
+from gridsig.core.entry import AnalysisEntry, cause_of, events_of, frequency_groups
+from gridsig.core.entry.events import FrequencyEventEntry, is_frequency_event
+from gridsig.core.entry.results import FrequencyGroupEntry
 from gridsig.core.messages import _, ngettext
 from gridsig.reports.blocks import Block, Heading, Paragraph, Table, span_of
 from gridsig.reports.focus import sidelined

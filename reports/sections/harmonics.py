@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 from math import floor, log10
 from typing import Final, Literal
 
-from gridsig.core.entry import AnalysisEntry, HarmonicsGroupEntry, harmonics_groups, main_event
+from gridsig.core.entry import AnalysisEntry, harmonics_groups, main_event
+from gridsig.core.entry.results import HarmonicsGroupEntry
 from gridsig.core.messages import _
 from gridsig.reports.blocks import Block, Facts, Heading, Spectrum, Table
 from gridsig.reports.wording import UNKNOWN, Wording

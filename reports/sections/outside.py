@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import TypeGuard
 
-from gridsig.core.entry import AnalysisEntry, EventEntry
+from gridsig.core.entry import AnalysisEntry
+from gridsig.core.entry.events import EventEntry
 from gridsig.reports.blocks import Block, Facts, Heading, Paragraph, Table
 from gridsig.reports.sections.record import first_rows, more
 from gridsig.reports.wording import UNKNOWN, Wording

@@ -2,21 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from gridsig.core.entry import (
-    AnalysisEntry,
-    PolyphaseEntry,
-    PqGroupEntry,
-    VoltageEventEntry,
-    VoltageStageEntry,
-    cause_of,
-    episode_of,
-    events_of,
-    is_transient,
-    is_variation,
-    is_voltage_event,
-    main_event,
-    pq_groups,
-)
+from gridsig.core.entry import AnalysisEntry, cause_of, episode_of, events_of, main_event, pq_groups
+from gridsig.core.entry.events import VoltageEventEntry, VoltageStageEntry, is_transient, is_variation, is_voltage_event
+from gridsig.core.entry.results import PolyphaseEntry, PqGroupEntry
 from gridsig.core.messages import _, ngettext
 from gridsig.reports.blocks import Block, Facts, Heading, Paragraph, Table, span_of
 from gridsig.reports.focus import sidelined

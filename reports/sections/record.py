@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from gridsig.core.copying import replace
-from gridsig.core.entry import AnalogChannelEntry, GroupEntry, ImpedanceEntry, InfoEntry, LineDataEntry, RecordEntry
+from gridsig.core.entry import InfoEntry, LineDataEntry
+from gridsig.core.entry.record import AnalogChannelEntry, GroupEntry, ImpedanceEntry, RecordEntry
 from gridsig.core.messages import _, ngettext
 from gridsig.reports.blocks import Block, Facts, Heading, Paragraph, Table
 from gridsig.reports.wording import UNKNOWN, Wording

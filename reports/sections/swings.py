@@ -2,19 +2,9 @@
 
 from collections.abc import Iterator
 
-from gridsig.core.entry import (
-    AnalysisEntry,
-    BlockingMethodEntry,
-    OscillationEntry,
-    RelayReplayEntry,
-    SwingEntry,
-    TripEntry,
-    ZoneEntry,
-    events_of,
-    is_oscillation,
-    is_swing,
-    swing_groups,
-)
+from gridsig.core.entry import AnalysisEntry, events_of, swing_groups
+from gridsig.core.entry.events import OscillationEntry, SwingEntry, is_oscillation, is_swing
+from gridsig.core.entry.results import BlockingMethodEntry, RelayReplayEntry, TripEntry, ZoneEntry
 from gridsig.core.messages import _
 from gridsig.reports.blocks import Block, Facts, Heading, Paragraph, Table, span_of
 from gridsig.reports.focus import asked_for

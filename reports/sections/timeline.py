@@ -3,15 +3,8 @@
 from collections.abc import Iterator
 from itertools import groupby
 
-from gridsig.core.entry import (
-    EventEntry,
-    FindingsEntry,
-    TimelineEntry,
-    is_arcing_fault,
-    is_earth_fault,
-    is_pole_opening,
-    is_reclosure,
-)
+from gridsig.core.entry import FindingsEntry, TimelineEntry
+from gridsig.core.entry.events import EventEntry, is_arcing_fault, is_earth_fault, is_pole_opening, is_reclosure
 from gridsig.core.messages import _, ngettext
 from gridsig.reports.blocks import Block, Heading, Table
 from gridsig.reports.wording import Wording

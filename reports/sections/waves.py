@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from gridsig.core.entry import AnalysisEntry, events_of, is_wave
+from gridsig.core.entry import AnalysisEntry, events_of
+from gridsig.core.entry.events import is_wave
 from gridsig.reports.blocks import Block, Facts, Heading, Table
 from gridsig.reports.wording import Wording
 

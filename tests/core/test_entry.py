@@ -11,8 +11,7 @@ from support import SAMPLES, SCHEMA
 
 import gridsig
 from gridsig.core import plugins
-from gridsig.core.entry import EventEntry
-from gridsig.core.entry.kinds import event_kind
+from gridsig.core.entry.events import EventEntry, event_kind
 
 _CONTAINERS = {collections.abc.Sequence: list, collections.abc.Mapping: dict}
 

@@ -9,7 +9,8 @@ from rich.cells import cell_len
 from support import SAG, SAMPLES, run
 
 import gridsig
-from gridsig.core.entry import EventEntry, main_event
+from gridsig.core.entry import main_event
+from gridsig.core.entry.events import EventEntry
 from gridsig.core.record import StatusChannel
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.blocks import Heading, Paragraph, Table
