@@ -1,6 +1,7 @@
 """From a file to its records: choose the reader by content, read, and identify the channels."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import Protocol
 
 from gridsig.core import plugins
 from gridsig.core.copying import replace
@@ -12,9 +13,6 @@ from gridsig.core.settings.sections import ReadSettings
 from gridsig.readers.channels.identify import identify
 from gridsig.readers.parts import is_numbered_data, principal
 from gridsig.readers.source import Source
-
-if TYPE_CHECKING:
-    from gridsig.readers.base import Reader
 
 # A damaged file is no longer recognised by content; its extension then picks the reader that can say what is wrong.
 READER_BY_SUFFIX = {
@@ -29,6 +27,16 @@ READER_BY_SUFFIX = {
 }
 # Many a special format is a table too, so an outside reader gets its turn before these.
 _ASKED_LAST = ("adf", "mat", "pscad", "table")
+
+
+class Reader(Protocol):
+    description: str
+
+    def claims(self, source: Source, head: bytes) -> bool:
+        """Is this my format? Judged from the file's first bytes; must not raise."""
+
+    def read(self, source: Source, settings: ReadSettings) -> Sequence[Record]:
+        """The records in the file, usually one, or `ReadError`. Groups and the power frequency are found later."""
 
 
 def claimant(source: Source, head: bytes, fallback: str | None = None) -> str | None:

@@ -48,10 +48,14 @@ class Source(Struct, frozen=True):
 
     def head(self, count: int = HEAD_BYTES) -> bytes:
         """The first bytes, by default enough to tell the format."""
-        return self._read(count)
+        with self._opened() as (stream, size):
+            return stream.read(min(size, count))
 
     def read_bytes(self) -> bytes:
-        return self._read(None)
+        with self._opened() as (stream, size):
+            self._check_bytes(size)
+            # Reading no more than the stated size keeps a member that lies about it within the limit.
+            return stream.read(size)
 
     def chunks(self) -> Generator[bytes, None, None]:
         """The whole file, piece by piece."""
@@ -130,13 +134,6 @@ class Source(Struct, frozen=True):
         if size > limit_mib * (1 << 20):
             cause = _("{size} bytes are over the limit of {limit:g} MiB ({key})", size=size, limit=limit_mib, key=key)
             raise self.refusal("too-large", cause)
-
-    def _read(self, count: int | None) -> bytes:
-        with self._opened() as (stream, size):
-            if count is None:
-                self._check_bytes(size)
-            # Reading no more than the stated size keeps a member that lies about it within the limit.
-            return stream.read(size if count is None else min(size, count))
 
     @contextmanager
     def _opened(self) -> Iterator[tuple[IO[bytes], int]]:

@@ -71,6 +71,13 @@ def decode(raw: bytes, encoding: str | None = None) -> Decoded:
     return Decoded(raw.decode(best, "replace"), best, guessed=True)
 
 
+def utf8_or(code_page: str, raw: bytes) -> str:
+    try:
+        return raw.decode()
+    except UnicodeDecodeError:
+        return raw.decode(code_page, "replace")
+
+
 def guessed_encoding(decoded: Decoded) -> Notice:
     message = _(
         "The text is not UTF-8; it was read as {encoding}. If names look wrong, use --encoding.",

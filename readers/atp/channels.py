@@ -2,7 +2,6 @@
 
 import re
 from datetime import datetime
-from enum import Enum
 
 import numpy as np
 
@@ -17,23 +16,18 @@ _MONTHS = "janfebmaraprmayjunjulaugsepoctnovdec"
 _PLACEHOLDER = datetime(2018, 11, 11, 11)  # Some builds of ATP write this whatever the date.
 
 
-class VariableKind(Enum):
-    VOLTAGE = "V"
-    CURRENT = "A"
-    OTHER = ""
-
-
-def atp_channel(kind: VariableKind, first: str, second: str, values: FloatArray) -> AnalogChannel:
+def atp_channel(unit: str, first: str, second: str, values: FloatArray) -> AnalogChannel:
+    """A variable between two nodes. `unit` is V, A, or blank for any other kind."""
     first, second = first.strip(), "" if second.strip() == "TERRA" else second.strip()
     values[~np.isfinite(values)] = np.nan
     name = f"{first}-{second}" if first and second else first or second
-    if kind is VariableKind.OTHER:
+    if not unit:
         return AnalogChannel(name, "", values, reason=_("control, machine, power or energy variable"))
-    if kind is VariableKind.VOLTAGE and first and second:
+    if unit == "V" and first and second:
         if first[:-1] == second[:-1] and (pair := (first[-1] + second[-1]).upper()) in LINE_PAIRS:
             return AnalogChannel(name, "V", values, phase_field=pair, circuit=first[:-1].strip())
         return AnalogChannel(name, "V", values, quantity="voltage", reason=_("voltage across a branch"))
-    return AnalogChannel(name, kind.value, values)
+    return AnalogChannel(name, unit, values)
 
 
 def frequency_scan(source: Source, line: int | None = None) -> ReadError:

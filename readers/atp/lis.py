@@ -9,9 +9,9 @@ from gridsig.core.errors import ReadError
 from gridsig.core.messages import _
 from gridsig.core.record import Marker, Notice, Record
 from gridsig.core.settings.sections import ReadSettings
-from gridsig.readers.atp.channels import VariableKind, atp_channel, frequency_scan, run_date
+from gridsig.readers.atp.channels import atp_channel, frequency_scan, run_date
 from gridsig.readers.atp.lis_study import with_study
-from gridsig.readers.atp.lis_table import ListingPart, fortran_number, heading_names, table_rows
+from gridsig.readers.atp.lis_table import fortran_number, heading_names, table_rows
 from gridsig.readers.padding import unpadded
 from gridsig.readers.source import Source
 from gridsig.readers.text import lines_of, narrowed
@@ -44,7 +44,7 @@ class LisReader:
         records, refusals = [], []
         for previous, start, stop in zip([0, *openings], openings, [*openings[1:], len(lines)], strict=False):
             try:
-                records.append(_case(ListingPart(lines, start, stop), "\n".join(lines[previous:start]), source))
+                records.append(_case(lines[start:stop], start + 1, "\n".join(lines[previous:start]), source))
             except ReadError as refusal:
                 refusals.append(refusal)
         kill = next(filter(None, map(_KILL.match, lines)), None)
@@ -70,33 +70,30 @@ def _no_table(lines: list[str], kill: re.Match[str] | None, source: Source) -> R
     return source.refusal("no-waveform", cause)
 
 
-def _kinds(lines: list[str], count: int) -> list[VariableKind]:
+def _units(lines: list[str], count: int) -> list[str]:
     """From the lines above the table that say how many of its columns are voltages, and how many currents."""
-    kinds: list[VariableKind] = []
+    units: list[str] = []
     for found in filter(None, map(_CLASS.match, lines)):
-        kind = VariableKind.VOLTAGE if "voltage differences" in found[2] else VariableKind.OTHER
-        kind = VariableKind.CURRENT if "branch currents" in found[2] else kind
-        kinds += [kind] * min(int(found[1]), count - len(kinds))
-    return kinds + [VariableKind.OTHER] * (count - len(kinds))
+        unit = "V" if "voltage differences" in found[2] else ""
+        unit = "A" if "branch currents" in found[2] else unit
+        units += [unit] * min(int(found[1]), count - len(units))
+    return units + [""] * (count - len(units))
 
 
-def _case(listing: ListingPart, preamble: str, source: Source) -> Record:
-    lines, start = listing.lines, listing.start
-    opening = _OPENING.match(lines[start])
-    count = int(opening[1]) if opening else 0
+def _case(lines: list[str], first_line: int, preamble: str, source: Source) -> Record:
+    count = int(_OPENING.findall(lines[0])[0])
     source.check_size(count, 0)
-    heading = next((k for k in range(start, min(start + 60, listing.stop)) if _HEADING.match(lines[k])), None)
+    heading = next((k for k, line in enumerate(lines[:60]) if _HEADING.match(line)), None)
     if heading is None or not count:
-        raise source.refusal("no-waveform", _("the time-step table has no variables"), line=start + 1)
+        raise source.refusal("no-waveform", _("the time-step table has no variables"), line=first_line)
     if "F [Hz]" in lines[heading]:
-        raise frequency_scan(source, heading + 1)
+        raise frequency_scan(source, first_line + heading)
     notices: list[Notice] = []
-    if any(re.match(r" *Branch (power|energy)", line) for line in lines[start:heading]):
+    if any(re.match(r" *Branch (power|energy)", line) for line in lines[:heading]):
         message = _("The listing says that some voltage or current columns hold power or energy, but not which.")
         notices.append(Notice("power-columns", message))
-    body = replace(listing, start=heading)
-    steps, printed_s, values, messages = table_rows(body, count, source, notices)
-    kinds, names = _kinds(lines[start:heading], count), heading_names(body, count)
+    steps, printed_s, values, messages = table_rows(lines[heading:], count, source, first_line + heading, notices)
+    units, names = _units(lines[:heading], count), heading_names(lines[heading:], count)
     # Printed times have few digits; step numbers are exact.
     step_s = printed_s[-1] / steps[-1] if steps[-1] else 0.0
     exact = np.allclose(steps * step_s, printed_s, rtol=2e-4, atol=0)
@@ -107,14 +104,14 @@ def _case(listing: ListingPart, preamble: str, source: Source) -> Record:
         file=source.name,
         format="atp-lis",
         time_s=time_s - origin_s,
-        analog=tuple(atp_channel(kind, *pair, x) for kind, pair, x in zip(kinds, names, values, strict=True)),
+        analog=tuple(atp_channel(unit, *pair, x) for unit, pair, x in zip(units, names, values, strict=True)),
         start=run_date(dates[-1]) if dates else None,
         markers=tuple(filter(None, (_marker(line, origin_s) for line in messages))),
         stretches=find_stretches(time_s - origin_s),
         notices=tuple(notices),
         details={"IOUT": f"{np.diff(steps).max():.0f}"},
     )
-    return with_study(record, "\n".join(lines[heading : listing.stop]), origin_s)
+    return with_study(record, "\n".join(lines[heading:]), origin_s)
 
 
 def _marker(line: str, origin_s: float) -> Marker | None:

@@ -1,9 +1,8 @@
-"""The fixed-width time-step table of an ATP listing."""
+"""The fixed-width time-step table of an ATP listing, given as the lines from its heading on."""
 
 import re
 
 import numpy as np
-from msgspec import Struct
 
 from gridsig.core.arrays import FloatArray
 from gridsig.core.messages import _, ngettext
@@ -17,12 +16,6 @@ _END = re.compile(
     r" *(?:Extrema of output|Variable maxima|Alternative Transients|ERROR/ERROR|Core storage|Actual List)"
 )
 _NAME_WIDTH = 6
-
-
-class ListingPart(Struct, frozen=True):
-    lines: list[str]
-    start: int
-    stop: int
 
 
 def fortran_number(field: str) -> float | None:
@@ -47,12 +40,12 @@ def _row_start(line: str) -> tuple[int, list[str]] | None:
     return (int(found[1]), fields) if found and fields else None
 
 
-def _printed_rows(listing: ListingPart, count: int) -> tuple[list[int], list[list[str]], list[str]]:
+def _printed_rows(lines: list[str], count: int) -> tuple[list[int], list[list[str]], list[str]]:
     """Step numbers, the fields of each step with its continuation lines, and the messages between the rows."""
     rows: list[list[str]] = []
     steps: list[int] = []
     messages = []
-    for line in listing.lines[listing.start + 1 : listing.stop]:
+    for line in lines[1:]:
         if start := _row_start(line):
             if steps and start[0] <= steps[-1]:
                 break  # A statistical study prints further shots after its base case.
@@ -68,13 +61,13 @@ def _printed_rows(listing: ListingPart, count: int) -> tuple[list[int], list[lis
 
 
 def table_rows(
-    listing: ListingPart, count: int, source: Source, notices: list[Notice]
+    lines: list[str], count: int, source: Source, heading_line: int, notices: list[Notice]
 ) -> tuple[FloatArray, FloatArray, FloatArray, list[str]]:
     """Step numbers, printed times, a row of values for each variable, and the messages between the rows."""
-    steps, rows, messages = _printed_rows(listing, count)
+    steps, rows, messages = _printed_rows(lines, count)
     whole = [k for k, row in enumerate(rows) if len(row) == count + 1]
     if len(whole) < 2:
-        raise source.refusal("no-samples", _("the time-step table has no two whole rows"), line=listing.start + 1)
+        raise source.refusal("no-samples", _("the time-step table has no two whole rows"), line=heading_line)
     if len(whole) < len(rows):
         message = ngettext(
             "{file} has {count} incomplete row in its table; it was left out.",
@@ -91,13 +84,12 @@ def table_rows(
         table = np.array([[fortran_number(field) for field in row] for row in fields], dtype=np.float64)
     table[~(np.abs(table) < 1e30)] = np.nan
     if not np.all(np.diff(table[:, 0]) >= 0):
-        raise source.refusal("bad-data", _("time does not advance in the time-step table"), line=listing.start + 1)
+        raise source.refusal("bad-data", _("time does not advance in the time-step table"), line=heading_line)
     return np.array(steps, dtype=np.float64)[whole], table[:, 0], np.ascontiguousarray(table[:, 1:].T), messages
 
 
-def heading_names(listing: ListingPart, count: int) -> list[tuple[str, str]]:
+def heading_names(lines: list[str], count: int) -> list[tuple[str, str]]:
     """Upper and lower name of each variable. Names may hold blanks, so they are cut by the columns of the values."""
-    lines = listing.lines[listing.start : listing.stop]
     first_row = next(k for k, line in enumerate(lines) if _row_start(line))
     time_end = lines[0].index("Time") + 4
     headings = [" " * time_end + lines[0][time_end:]]

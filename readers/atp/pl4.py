@@ -9,17 +9,18 @@ from gridsig.core.arrays import FloatArray
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Notice, Record
 from gridsig.core.settings.sections import ReadSettings
-from gridsig.readers.atp.channels import STAMP, VariableKind, atp_channel, frequency_scan, run_date
+from gridsig.readers.atp.channels import STAMP, atp_channel, frequency_scan, run_date
 from gridsig.readers.source import Source
 from gridsig.readers.timeline import find_stretches
 
 PISA_MARK = b"\x84"
-PISA_CODES = {b"4": VariableKind.VOLTAGE, b"8": VariableKind.VOLTAGE, b"9": VariableKind.CURRENT}
+_PISA_UNITS = {b"4": "V", b"8": "V", b"9": "A"}
 
 
 class _Header(Struct, frozen=True):
     flavour: str
-    variables: list[tuple[VariableKind, str, str]]
+    variables: list[tuple[str, str, str]]
+    """The unit and the two nodes of each."""
     first: int
     last: int
 
@@ -73,7 +74,7 @@ def _pisa_header(raw: bytes, source: Source) -> _Header:
         raise source.refusal("bad-header", _("the header's counts do not fit the file"), offset=20)
     source.check_size(count, 0)
     entries = (raw[at : at + 16] for at in range(start, start + 16 * count, 16))
-    variables = [(PISA_CODES.get(e[:4].strip(), VariableKind.OTHER), _name(e[4:10]), _name(e[10:])) for e in entries]
+    variables = [(_PISA_UNITS.get(e[:4].strip(), ""), _name(e[4:10]), _name(e[10:])) for e in entries]
     return _Header("pisa", variables, first - 1, last - 1)
 
 
@@ -96,8 +97,8 @@ def _c_like_header(raw: bytes, source: Source) -> _Header:
 
     variables = []
     for k, (upper, lower) in enumerate(struct.iter_unpack("<2i", raw[pairs_at : pairs_at + 8 * count])):
-        kind = VariableKind.VOLTAGE if k < twice_voltages // 2 else VariableKind.CURRENT
-        variables.append((VariableKind.OTHER if max(upper, lower) > nodes else kind, name(upper), name(lower)))
+        unit = "V" if k < twice_voltages // 2 else "A"
+        variables.append(("" if max(upper, lower) > nodes else unit, name(upper), name(lower)))
     return _Header("c-like", variables, first - 1, last - 1)
 
 

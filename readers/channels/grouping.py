@@ -4,6 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import Literal
 
+from msgspec import Struct, field
+
 from gridsig.core.errors import ReadError
 from gridsig.core.messages import _
 from gridsig.core.record import LINE_PAIRS, PHASES, AnalogChannel, Group, Notice, Quantity
@@ -20,18 +22,14 @@ _DEAD_SHARE = 0.01  # Of the largest voltage in the record with the same scaling
 _TRAILING_PHASE = r"(?:^[UVI]_?|[\W_\d]|PHASE|(?<=^.{5}))([ABC])(?:[NG]?$|-)|^[UVI]_?(AB|BC|CA|[ABC])(?![A-Z])"
 
 
-class Grouper:
-    def __init__(
-        self,
-        channels: Sequence[AnalogChannel],
-        labels: Sequence[Label],
-        contents: Sequence[ChannelContent],
-        free: set[int],
-    ) -> None:
-        """`free` are the channels that may still join a group."""
-        self.channels, self.labels, self.contents, self.free = channels, labels, contents, free
-        self.groups: list[Group] = []
-        self.notices: list[Notice] = []
+class Grouper(Struct):
+    channels: Sequence[AnalogChannel]
+    labels: Sequence[Label]
+    contents: Sequence[ChannelContent]
+    free: set[int]
+    """The channels that may still join a group."""
+    groups: list[Group] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
 
     def add_stated(self, stated: GroupOverride, file: str) -> None:
         indices, backwards = {}, []

@@ -51,7 +51,8 @@ def identify(record: Record, settings: Settings) -> Record:
     labels = list(map(_with_stated_quantity, _labels(analog, notices), analog))
     free = _possible_phases(analog, labels)
 
-    references = _reference_channels(analog, labels, free)
+    # Frequency and rate are judged by the voltages first, as they are the steadier.
+    references = [analog[k] for k in sorted(free, key=lambda k: (labels[k].quantity != "voltage", k))] or analog
     nominal_hz, fundamental_hz = settings.section("read", ReadSettings).nominal_hz, None
     if nominal_hz is None:
         nominal_hz, fundamental_hz = frequencies(record, references, notices)
@@ -60,12 +61,13 @@ def identify(record: Record, settings: Settings) -> Record:
 
     stated = [group for rule in settings.rules for group in rule.groups]
     contents = _contents(analog, range(len(analog)) if stated else free, stretches, tuned_hz)
-    groups = _groups(record, Grouper(analog, labels, contents, free), stated, stretches, notices)
+    grouper = Grouper(analog, labels, contents, free)
+    groups = _groups(record, grouper, stated, stretches, notices)
     if any(group.trend for group in groups):
         stretches = tuple(replace(stretch, waveform=False) for stretch in stretches)
 
-    described = _described(analog, labels, contents, groups)
-    notices += left_out(_unused(described, analog, labels, contents), stretches, tuned_hz)
+    described = _described(grouper, groups)
+    notices += left_out(grouper, described, stretches, tuned_hz)
     return replace(
         record,
         analog=described,
@@ -90,13 +92,6 @@ def _with_roles(status: Sequence[StatusChannel]) -> tuple[StatusChannel, ...]:
 def _possible_phases(analog: Sequence[AnalogChannel], labels: Sequence[Label]) -> set[int]:
     electrical = (k for k, label in enumerate(labels) if label.quantity != "other")
     return {k for k in electrical if labels[k].role == "phase" and not analog[k].reason}
-
-
-def _reference_channels(
-    analog: Sequence[AnalogChannel], labels: Sequence[Label], phases: set[int]
-) -> Sequence[AnalogChannel]:
-    """The channels by which to judge frequency and rate: voltages first, as they are the steadier."""
-    return [analog[k] for k in sorted(phases, key=lambda k: (labels[k].quantity != "voltage", k))] or analog
 
 
 def _contents(
@@ -140,21 +135,6 @@ def _with_reason(channel: AnalogChannel, ignored: list[str]) -> AnalogChannel:
     if math.isnan(channel.values[0]) and np.isnan(channel.values).all():
         return replace(channel, reason=_("every sample is missing"))
     return channel
-
-
-def _unused(
-    described: Sequence[AnalogChannel],
-    analog: Sequence[AnalogChannel],
-    labels: list[Label],
-    contents: list[ChannelContent],
-) -> list[AnalogChannel]:
-    """The channels outside every group that may hold a waveform, and that neither name nor settings rule out."""
-    return [
-        channel
-        for k, channel in enumerate(described)
-        if not (channel.phase or analog[k].reason or labels[k].role in ("computed", "not_waveform"))
-        and contents[k].kind in ("waveform", "unknown")
-    ]
 
 
 def _with_filter_known(record: Record) -> Record:
@@ -203,16 +183,11 @@ def _group_notices(groups: Sequence[Group]) -> list[Notice]:
     return notices
 
 
-def _described(
-    analog: Sequence[AnalogChannel],
-    labels: Sequence[Label],
-    contents: Sequence[ChannelContent],
-    groups: Sequence[Group],
-) -> tuple[AnalogChannel, ...]:
+def _described(grouper: Grouper, groups: Sequence[Group]) -> tuple[AnalogChannel, ...]:
     """Each channel with its quantity, phase and group, and the reason for them."""
     members = {k: (phase, group) for group in groups for phase, k in group.channels.items()}
     described = []
-    for k, (channel, label) in enumerate(zip(analog, labels, strict=True)):
+    for k, (channel, label) in enumerate(zip(grouper.channels, grouper.labels, strict=True)):
         if k in members:
             phase, group = members[k]
             channel = replace(channel, quantity=group.quantity, phase=phase, group=group.name, reason=group.reason)
@@ -224,7 +199,7 @@ def _described(
             owner = next((group.name for group in before if group.quantity == label.quantity), None)
             channel = replace(channel, quantity=label.quantity, phase="N", group=owner, reason=_ROLE_REASONS["neutral"])
         elif not channel.reason:
-            reason = _ROLE_REASONS.get(label.role) or _CONTENT_REASONS[contents[k].kind]
+            reason = _ROLE_REASONS.get(label.role) or _CONTENT_REASONS[grouper.contents[k].kind]
             channel = replace(channel, quantity=label.quantity, reason=reason)
         described.append(channel)
     return tuple(described)

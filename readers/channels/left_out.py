@@ -6,6 +6,7 @@ from gridsig.core.copying import replace
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import AnalogChannel, Notice, Stretch
 from gridsig.readers.channels.evidence import examine
+from gridsig.readers.channels.grouping import Grouper
 from gridsig.readers.channels.units import parse_unit
 
 _NAMED = 6
@@ -23,9 +24,15 @@ def with_secondary_units(analog: Sequence[AnalogChannel], notices: list[Notice])
 
 
 def left_out(
-    channels: Sequence[AnalogChannel], stretches: Sequence[Stretch], frequency_hz: float | None
+    grouper: Grouper, described: Sequence[AnalogChannel], stretches: Sequence[Stretch], frequency_hz: float | None
 ) -> list[Notice]:
-    """A notice that names those of the ungrouped `channels` that carry the power frequency, if any do."""
+    """A notice of the ungrouped channels that carry the power frequency, and that no name or setting rules out."""
+    channels = [
+        channel
+        for k, channel in enumerate(grouper.channels)
+        if not (described[k].phase or channel.reason or grouper.labels[k].role in ("computed", "not_waveform"))
+        and grouper.contents[k].kind in ("waveform", "unknown")
+    ]
     contents = examine(channels, stretches, frequency_hz)
     waves = [channel for channel, content in zip(channels, contents, strict=True) if content.kind == "waveform"]
     if not waves:

@@ -35,17 +35,11 @@ def entries_for(record: Record, settings: Settings) -> tuple[dict[int, ChannelOv
 def mapped(record: Record, settings: Settings) -> Record:
     entries, absent = entries_for(record, settings)
     names = [channel.name for channel in record.analog]
-    notices = [
-        Notice(
-            "channel-not-found",
-            _(
-                "The channel map names {key!r}, which the record lacks{hint}",
-                key=key,
-                hint=suggestion(str(key), names) or ".",
-            ),
-        )
-        for key in absent
-    ]
+    notices = []
+    for key in absent:
+        hint = suggestion(str(key), names) or "."
+        message = _("The channel map names {key!r}, which the record lacks{hint}", key=key, hint=hint)
+        notices.append(Notice("channel-not-found", message))
     usual = identify(record, settings)
     analog = [
         _restated(channel, usual.analog[k], entries[k]) if k in entries else channel

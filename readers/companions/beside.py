@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from gridsig.core.stated import Statements
-from gridsig.readers.text import narrowed
+from gridsig.readers.text import narrowed, utf8_or
 
 
 def statements(files: Mapping[str, tuple[str, bytes]], channels: Sequence[str], encoding: str) -> Statements:
@@ -29,9 +29,5 @@ def statements(files: Mapping[str, tuple[str, bytes]], channels: Sequence[str], 
     return Statements()
 
 
-def _text(raw: bytes, otherwise: str) -> str:
-    try:
-        text = narrowed(raw).decode("utf-8-sig")
-    except UnicodeDecodeError:
-        text = raw.decode(otherwise, "replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+def _text(raw: bytes, code_page: str) -> str:
+    return utf8_or(code_page, narrowed(raw)).replace("\r\n", "\n").replace("\r", "\n")

@@ -5,8 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from gridsig.core.messages import _
 from gridsig.core.stated import RelayAnswer, StatedLine, Statements
-from gridsig.readers.companions import values
-from gridsig.readers.companions.values import number, polar_ohm, positive
+from gridsig.readers.companions.values import checked_answer, checked_line, fault_type, number, polar_ohm, positive
 
 _DMF_LINE = re.compile(r"<(?:\w+:)?Line\s")
 _ATTRIBUTE = re.compile(r'\b(line_name|LinLen|[rx][01]|i[abc]_idx)="([^"]*)"')
@@ -47,22 +46,22 @@ def _line(
         return
     if len(set(ohms)) > 1:
         z1, z0 = complex(*ohms[:2]) * length_km, complex(*ohms[2:]) * length_km
-        yield from values.checked_line(StatedLine(source, z1, z0, length_km, name.strip(), channels))
+        yield from checked_line(StatedLine(source, z1, z0, length_km, name.strip(), channels))
 
 
 def report_statements(text: str, source: str, lines: tuple[StatedLine, ...]) -> Statements:
     """From a fault report. A recorder's names the faulted one of its `lines`; a relay's gives its own settings."""
     fields = {name.strip(): value.strip() for name, value in reversed(_ITEM.findall(text))}
-    own = () if lines else values.checked_line(_set_line(fields, source))
+    own = () if lines else checked_line(_set_line(fields, source))
     line = next((line for line in (*lines, *own) if line in own or line.name == fields.get("故障设备名称")), None)
     if lines and not line:
         return Statements(lines)
     km = number(fields.get("故障测距结果") or fields.get("故障测距"))
     km = None if km == -1 else km
     share = km / line.length_km if km is not None and line and line.length_km else None
-    kind = values.fault_type(fields.get("故障相别") or fields.get("故障选相"))
+    kind = fault_type(fields.get("故障相别") or fields.get("故障选相"))
     answer = RelayAnswer(source, kind, km, share, line.channels if line else ())
-    return Statements(lines or own, values.checked_answer(answer))
+    return Statements(lines or own, checked_answer(answer))
 
 
 def _set_line(fields: Mapping[str, str], source: str) -> StatedLine:

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 
 from gridsig.core.messages import _
 from gridsig.core.stated import RelayAnswer, StatedLine, Statements
-from gridsig.readers.companions import values
-from gridsig.readers.companions.values import KM_PER_UNIT
+from gridsig.readers.companions.values import KM_PER_UNIT, checked_line, fault_type
 
 # A circuit's name and count of rows; kV, CT ratio, km, X0, R0, X1, R1; then rows of channel numbers.
 _CIRCUIT = re.compile(r"^([^,\n]+),\d+\n((?:\d{1,9}\.\d+,){6}\d{1,9}\.\d+)\n((?:[^,\n]+(?:,\d+)+\n(?!\d+\.))*)", re.M)
@@ -27,7 +26,7 @@ def reason_statements(information: str, header: str, information_name: str, head
         km = float(distance) * KM_PER_UNIT[unit.lower()]
         length_km = next((line.length_km for line in lines if line.name == name), None)
         channels = circuits[name][1] if name in circuits else ()
-        answers.append(RelayAnswer(header_name, values.fault_type(kind), km, length_km and km / length_km, channels))
+        answers.append(RelayAnswer(header_name, fault_type(kind), km, length_km and km / length_km, channels))
     return Statements(tuple(lines), tuple(answers))
 
 
@@ -45,4 +44,4 @@ def _line(source: str, name: str, figures: str, channels: tuple[int, ...]) -> It
     ohms = base_kv**2 / _BASE_MVA
     assumption = _("its impedances were taken as per unit on 100 MVA and {base:g} kV", base=base_kv)
     z1, z0 = complex(r1, x1) * ohms, complex(r0, x0) * ohms
-    yield from values.checked_line(StatedLine(source, z1, z0, length_km or None, name, channels, None, assumption))
+    yield from checked_line(StatedLine(source, z1, z0, length_km or None, name, channels, None, assumption))

@@ -7,8 +7,15 @@ import numpy as np
 
 from gridsig.core.messages import _
 from gridsig.core.stated import RelayAnswer, StatedLine, Statements
-from gridsig.readers.companions import values
-from gridsig.readers.companions.values import KM_PER_UNIT, number, polar_ohm, positive
+from gridsig.readers.companions.values import (
+    KM_PER_UNIT,
+    checked_answer,
+    checked_line,
+    fault_type,
+    number,
+    polar_ohm,
+    positive,
+)
 
 _KEYS = (
     "Z0(?:MAG|ANG)", "Z1(?:MAG|ANG)", "CTR[WXY]?", "PTR[WXY]?", "LL(?:R|UNIT)?", "LINEI", "LPVEL", "LOCATION",
@@ -41,9 +48,9 @@ def sel_statements(text: str, source: str, channels: Sequence[str], summary: Map
     z1, z0, ratio = _impedances(fields, winding)
     length_km, assumption = _length(fields, z1)
     line = StatedLine(source, z1, z0, length_km, "", own, _wave_speed_pu(fields, length_km), assumption, ratio)
-    kind = values.fault_type(fields.get("EVENT_TYPE") or fields.get("EVENT"))
+    kind = fault_type(fields.get("EVENT_TYPE") or fields.get("EVENT"))
     answer = RelayAnswer(source, kind, *_distance(fields, length_km), own)
-    return Statements(values.checked_line(line), values.checked_answer(answer))
+    return Statements(checked_line(line), checked_answer(answer))
 
 
 def _fields(text: str) -> dict[str, str]:

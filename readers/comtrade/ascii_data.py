@@ -12,12 +12,12 @@ from gridsig.core.messages import _
 from gridsig.core.record import Notice, StatusChannel
 from gridsig.readers.comtrade.columns import aligned, passed_over
 from gridsig.readers.comtrade.config import Config
-from gridsig.readers.comtrade.table import Counters, RawSamples, held, status_channel
-from gridsig.readers.delimited.blocks import as_ascii, in_chunks, line_blocks
+from gridsig.readers.comtrade.values import RawSamples, held, status_channel
+from gridsig.readers.delimited.blocks import as_ascii, line_blocks
 from gridsig.readers.delimited.fields import find_separator, is_number, split, unwrapped
 from gridsig.readers.delimited.rows import RowFormat, read_columns
 from gridsig.readers.padding import PADDING
-from gridsig.readers.source import Source
+from gridsig.readers.source import CHUNK_BYTES, Source
 
 _MOST_HEADING_LINES = 200
 _USUAL_ROWS = re.compile(rb"(?:(?: *+[-+\d.eE]*+ *+,)++ *+[-+\d.eE]++ *+\r?\n){3}")
@@ -28,7 +28,7 @@ _NO_STATE = (99999, 999999)
 def read_ascii(data: bytes, config: Config, source: Source, notices: list[Notice]) -> RawSamples:
     analog, status = len(config.analog), len(config.status)
     ended = data[-4096:].rstrip(b"\x1a\x00 \t")[-1:] in (b"\n", b"\r")
-    blocks = line_blocks(in_chunks(data), source)
+    blocks = line_blocks((data[at : at + CHUNK_BYTES] for at in range(0, len(data), CHUNK_BYTES)), source)
     first = next(blocks, b"")
     layout = _layout(as_ascii(first), 2 + analog + status, source, notices)
     columns = read_columns(chain([first], blocks), layout, source, notices)
@@ -37,7 +37,7 @@ def read_ascii(data: bytes, config: Config, source: Source, notices: list[Notice
         columns = columns[:, :-1]  # The file was cut, perhaps in the middle of its last number.
     columns = aligned(columns, config, source, layout, notices)
     channels = _status(columns[2 + analog : 2 + analog + status], config.status, notices)
-    return RawSamples(Counters(columns[0], columns[1].astype(np.float64)), columns[2 : 2 + analog], channels, "ASCII")
+    return RawSamples(columns[0], columns[1].astype(np.float64), columns[2 : 2 + analog], channels, "ASCII")
 
 
 def _layout(text: bytes, declared: int, source: Source, notices: list[Notice]) -> RowFormat:

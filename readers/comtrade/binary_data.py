@@ -1,5 +1,6 @@
 """BINARY, BINARY32 and FLOAT32 data."""
 
+from binascii import a2b_base64
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from gridsig.core.arrays import BoolArray
 from gridsig.core.messages import _
 from gridsig.core.record import Notice, StatusChannel
 from gridsig.readers.comtrade.config import Config, channel_counts
-from gridsig.readers.comtrade.table import Counters, RawSamples
+from gridsig.readers.comtrade.values import RawSamples
 from gridsig.readers.source import Source
 
 VALUE_TYPES = {"BINARY": "<i2", "BINARY32": "<i4", "FLOAT32": "<f4"}
@@ -21,7 +22,7 @@ _SEARCHED_BYTES = 1 << 16
 _MOST_SLIPS = 20
 
 
-def row_type(data_type: str, config: Config) -> np.dtype[Any]:
+def _row_type(data_type: str, config: Config) -> np.dtype[Any]:
     words = (len(config.status) + 15) // 16
     fields = [("analog", VALUE_TYPES[data_type], (len(config.analog),)), ("status", "<u2", (words,))]
     return np.dtype([("number", "<u4"), ("stamp", "<u4"), *fields])
@@ -29,7 +30,7 @@ def row_type(data_type: str, config: Config) -> np.dtype[Any]:
 
 def read_binary(data: bytes, config: Config, source: Source, notices: list[Notice]) -> RawSamples:
     declared = config.data_type if config.data_type in VALUE_TYPES else "BINARY"
-    data = _without_stray_bytes(data, row_type(declared, config), source, notices)
+    data = _without_stray_bytes(data, _row_type(declared, config), source, notices)
     data_type, rows = _rows(data, declared, config, source)
     rows = _without_padding(rows)
     if not len(rows):
@@ -41,8 +42,8 @@ def read_binary(data: bytes, config: Config, source: Source, notices: list[Notic
         )
         notices.append(Notice("partial-row", message))
     # Copies let the file's bytes go before the samples are widened, and are quicker to work through.
-    counters, analog = Counters(rows["number"].copy(), _stamps(rows)), rows["analog"].T.copy()
-    return RawSamples(counters, analog, _status(rows["status"], config.status), data_type)
+    numbers, analog = rows["number"].copy(), rows["analog"].T.copy()
+    return RawSamples(numbers, _stamps(rows), analog, _status(rows["status"], config.status), data_type)
 
 
 def _stamps(rows: NDArray[Any]) -> NDArray[Any]:
@@ -112,11 +113,11 @@ def _rows(data: bytes, declared: str, config: Config, source: Source) -> tuple[s
     """The rows in the declared layout, or in another of the standard's if only that gives rising sample numbers."""
     layouts = {}
     for data_type in dict.fromkeys([declared, "BINARY", "BINARY32"]):
-        dtype = row_type(data_type, config)
+        dtype = _row_type(data_type, config)
         layouts[data_type] = rows = np.frombuffer(data, dtype, len(data) // dtype.itemsize)
         if _is_numbered(_without_padding(rows)) or (data_type == declared and len(rows) < 2):
             if data_type == "BINARY32" != declared and _looks_like_floats(rows["analog"][:200]):
-                return "FLOAT32", rows.view(row_type("FLOAT32", config))
+                return "FLOAT32", rows.view(_row_type("FLOAT32", config))
             return data_type, rows
     rows = layouts[declared]
     fits = len(rows) == (config.rates[-1][1] if config.rates else 0)
@@ -172,3 +173,30 @@ def _status(words: NDArray[Any], idle: tuple[StatusChannel, ...]) -> tuple[Statu
 
 def _bits(words: NDArray[Any]) -> BoolArray:
     return np.unpackbits(words.view(np.uint8), bitorder="little").view(np.bool_)
+
+
+def from_base64(data: bytes, data_type: str, config: Config, source: Source, notices: list[Notice]) -> bytes:
+    """Either one stream, or a string for each row, which may be longer than the standard's."""
+    row, status = _row_type(data_type, config), len(config.status)
+    words = [word.strip(b'"\x1a\0,;') for word in data.split()]
+    try:
+        lines = [a2b_base64(word) for word in words] if b'"' in data or b"=" in b"".join(words[:-1]) else []
+        decoded = b"".join(line[: row.itemsize] for line in lines) or a2b_base64(b"".join(words))
+    except ValueError as error:
+        raise source.refusal("bad-data", _("the DAT section is not valid base64 ({error})", error=str(error))) from None
+    notices.append(Notice("base64-data", _("The data are in base64, which is not standard; they were decoded.")))
+    if not (status and lines and len(lines[0]) > row.itemsize):
+        return decoded
+    rows = np.frombuffer(decoded, row, len(decoded) // row.itemsize).copy()
+    bits = rows["status"]
+    lowest = 16 - 4 * -(-status // 4)
+    if status <= 12 and np.any(bits >> status) and not np.any(bits & ~np.uint16((1 << status) - 1 << lowest)):
+        # One writer puts the first channel in the highest bit of a number, and that number at the top of the word.
+        bits[:] = sum((bits >> lowest + status - 1 - k & 1) << k for k in range(status))
+        message = _("The status bits stand in reverse at the top of their word; they were read so.")
+        notices.append(Notice("status-bits", message))
+    elif status > 12 or np.any(bits >> status):
+        notices.append(
+            Notice("status-bits", _("The rows are longer than the standard's; status bits may be misplaced."))
+        )
+    return rows.tobytes()

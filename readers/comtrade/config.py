@@ -72,11 +72,7 @@ class Config(Struct, frozen=True):
     extra_lines: tuple[str, ...]
 
 
-def parse_config(text: str, source: Source, notices: list[Notice]) -> Config:
-    return _ConfigParser(text, source, notices).parse()
-
-
-class _ConfigParser:
+class ConfigParser:
     def __init__(self, text: str, source: Source, notices: list[Notice]) -> None:
         self.source, self.notices = source, notices
         cleaned = lines_of(text.replace("\x1a", "").replace("\0", "").replace("\ufeff", ""))

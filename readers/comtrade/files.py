@@ -1,6 +1,7 @@
 """A record's parts as bytes, whether they are files side by side or the sections of a .cff."""
 
 import codecs
+import re
 from collections.abc import Iterator, Mapping
 
 from msgspec import Struct
@@ -13,6 +14,10 @@ from gridsig.readers.parts import data_files
 from gridsig.readers.source import Source
 from gridsig.readers.text import narrowed, wide_encoding
 
+_SECTION = (
+    rb"(?im)(?:^|(?<=\r))[ \t\"']*-+[ \t\xc2\xa0]*file[ \t\xc2\xa0]*type[ \t\xc2\xa0:]*"
+    rb"(CFG|INF|HDR|DAT)([^\r\n]*)(?:\r\n|\n|\r|\Z)"
+)
 _CONTROL = bytes([*range(0x09), *range(0x0E, 0x1A)])
 _COMPANION_BYTES = 2 << 20
 
@@ -26,21 +31,14 @@ class Files(Struct, frozen=True):
     data_source: Source
     base64: bool = False
 
-    @property
-    def header(self) -> bytes:
-        return self.beside[".hdr"][1] if ".hdr" in self.beside else b""
-
 
 def gather(source: Source, encoding: str | None, notices: list[Notice]) -> tuple[Files, bytes]:
     """The data are returned separately, so that the caller can free them once they are parsed."""
     raw = unpadded(source, notices)
-    if source.suffix == ".cff" or _has_sections(raw):
-        from gridsig.readers.comtrade.combined import split_sections
-
-        sections = split_sections(raw, source)
-        encoding = "utf-8" if wide_encoding(raw) or raw.startswith(codecs.BOM_UTF8) else encoding
-        beside = {".hdr": (source.name, sections.header), ".inf": (source.name, sections.information)}
-        return Files(sections.config, encoding, beside, source, sections.base64), sections.data
+    head = narrowed(raw[:400])
+    if source.suffix == ".cff" or (b"type" in head.lower() and re.search(_SECTION, head)):
+        is_unicode = wide_encoding(raw) or raw.startswith(codecs.BOM_UTF8)
+        return _sections(narrowed(raw), "utf-8" if is_unicode else encoding, source)
     parts = data_files(source)
     if not parts:
         raise source.refusal("no-data", _("there is no .dat file of the same name beside it"))
@@ -52,13 +50,16 @@ def is_text(data: bytes) -> bool:
     return len(head.translate(None, _CONTROL)) == len(head)
 
 
-def _has_sections(raw: bytes) -> bool:
-    head = narrowed(raw[:400])
-    if b"type" not in head.lower():
-        return False
-    from gridsig.readers.comtrade.combined import SEPARATOR
-
-    return SEPARATOR.search(head) is not None
+def _sections(raw: bytes, encoding: str | None, source: Source) -> tuple[Files, bytes]:
+    texts = {b"HDR": b"", b"INF": b""}
+    kind, start = b"CFG", 0
+    for found in re.finditer(_SECTION, raw):
+        texts[kind] = raw[start : found.start()]
+        kind, start = found[1].upper(), found.end()
+        if kind == b"DAT":  # Binary data may hold anything, so the search stops here.
+            beside = {".hdr": (source.name, texts[b"HDR"]), ".inf": (source.name, texts[b"INF"])}
+            return Files(texts[b"CFG"], encoding, beside, source, b"base64" in found[2].lower()), raw[start:]
+    raise source.refusal("no-data", _("the file ends before its DAT section"), offset=len(raw))
 
 
 def _companions(source: Source, notices: list[Notice]) -> Iterator[tuple[str, tuple[str, bytes]]]:

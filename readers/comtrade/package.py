@@ -10,7 +10,7 @@ from gridsig.core.errors import ReadError
 from gridsig.core.messages import _, about
 from gridsig.core.record import AnalogChannel, Record
 from gridsig.core.settings.sections import ReadSettings
-from gridsig.readers.comtrade.table import status_channel
+from gridsig.readers.comtrade.values import status_channel
 from gridsig.readers.source import Source
 from gridsig.readers.timeline import cut_short, find_stretches
 

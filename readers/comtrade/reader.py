@@ -1,16 +1,17 @@
 """The default COMTRADE reader: a .cfg with its .dat, or a .cff."""
 
+import numpy as np
+
 from gridsig.core.copying import replace
 from gridsig.core.messages import _
 from gridsig.core.record import Notice, Record, StatusChannel
 from gridsig.core.settings.sections import ReadSettings
 from gridsig.readers.companions.beside import statements
-from gridsig.readers.comtrade.binary_data import VALUE_TYPES, read_binary, row_type
-from gridsig.readers.comtrade.config import COUNTS_LINE, COUNTS_WITHIN, Config, parse_config
+from gridsig.readers.comtrade.binary_data import VALUE_TYPES, from_base64, read_binary
+from gridsig.readers.comtrade.config import COUNTS_LINE, COUNTS_WITHIN, Config, ConfigParser
 from gridsig.readers.comtrade.files import Files, gather, is_text
-from gridsig.readers.comtrade.table import RawSamples
 from gridsig.readers.comtrade.timing import timeline
-from gridsig.readers.comtrade.values import analog_channels
+from gridsig.readers.comtrade.values import RawSamples, analog_channels
 from gridsig.readers.dates import Timestamp, parse_moment, utc_offset_s
 from gridsig.readers.source import Source
 from gridsig.readers.text import Decoded, decode, guessed_encoding, lines_of, narrowed
@@ -31,23 +32,22 @@ class ComtradeReader:
         decoded = decode(files.config, files.encoding)
         if decoded.guessed:
             notices.append(guessed_encoding(decoded))
-        config = parse_config(decoded.text, source, notices)
+        config = ConfigParser(decoded.text, source, notices).parse()
         # Each form of the samples is let go once the next is made, as a long record has no room for three.
         raw = _raw_samples(data, files, config, notices)
         del data
         analog = analog_channels(raw, config, notices)
-        counters, status, data_type = raw.counters, _with_polarity(raw.status, config), raw.data_type
-        del raw
-        time_s, stretches = timeline(counters, config, analog, files.data_source, notices)
+        raw = replace(raw, analog=np.empty(0))
+        time_s, stretches = timeline(raw, config, analog, files.data_source, notices)
         start = parse_moment(config.start, month_first=config.revision == 1991, notices=notices)
         trigger_s = _trigger_s(config, start, time_s[-1], notices)
         stated = statements(files.beside, [channel.name for channel in analog], decoded.encoding)
         record = Record(
-            source.name, "comtrade", time_s, analog, status, config.station, config.device,
+            source.name, "comtrade", time_s, analog, _with_polarity(raw.status, config), config.station, config.device,
             start=start.time if start else None, start_remainder_s=start.remainder_s if start else 0.0,
             trigger_s=trigger_s, utc_offset_s=_utc_offset_s(config, start), clock_quality=config.clock_quality,
             declared_hz=config.line_hz, header=_header_text(files, decoded), stretches=stretches,
-            notices=tuple(notices), details=_details(config, data_type, decoded),
+            notices=tuple(notices), details=_details(config, raw.data_type, decoded),
             lines=stated.lines, relay_answers=stated.answers,
         )  # fmt: skip
         return [record]
@@ -61,9 +61,10 @@ def _with_polarity(status: tuple[StatusChannel, ...], config: Config) -> tuple[S
 
 
 def _header_text(files: Files, config_text: Decoded) -> str:
-    if not files.header:
+    if ".hdr" not in files.beside:
         return ""
-    text = decode(files.header[:_HEADER_BYTES], config_text.encoding if config_text.guessed else files.encoding).text
+    _name, header = files.beside[".hdr"]
+    text = decode(header[:_HEADER_BYTES], config_text.encoding if config_text.guessed else files.encoding).text
     return "\n".join(map(str.rstrip, lines_of(text))).strip("\x1a\x00\n ")
 
 
@@ -88,9 +89,7 @@ def _utc_offset_s(config: Config, start: Timestamp | None) -> float | None:
 def _raw_samples(data: bytes, files: Files, config: Config, notices: list[Notice]) -> RawSamples:
     source = files.data_source
     if files.base64 and config.data_type in VALUE_TYPES:
-        from gridsig.readers.comtrade.combined import from_base64
-
-        data = from_base64(data, row_type(config.data_type, config), len(config.status), source, notices)
+        data = from_base64(data, config.data_type, config, source, notices)
     if not data:
         raise source.refusal("no-samples", _("the data are empty"))
     if is_text(data):

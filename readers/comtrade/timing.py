@@ -11,7 +11,7 @@ from gridsig.core.arrays import FloatArray
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import AnalogChannel, Notice
 from gridsig.readers.comtrade.config import Config
-from gridsig.readers.comtrade.table import Counters
+from gridsig.readers.comtrade.values import RawSamples
 from gridsig.readers.source import Source
 from gridsig.readers.timeline import Timeline, cut_short, dominant_hz, even_timeline, find_stretches, stated_rate
 from gridsig.signals.filters import running_sums
@@ -21,14 +21,14 @@ _SAME_STEP = 0.002
 
 
 def timeline(
-    counters: Counters, config: Config, channels: Sequence[AnalogChannel], source: Source, notices: list[Notice]
+    raw: RawSamples, config: Config, channels: Sequence[AnalogChannel], source: Source, notices: list[Notice]
 ) -> Timeline:
-    rows = len(counters.stamps)
+    rows = len(raw.stamps)
     segments = _segments(config, rows, source, notices)
     if rate_hz := source.options.rate_hz:
         notices.append(stated_rate(rate_hz))
         return even_timeline(rows, rate_hz)
-    ticks = _stamp_steps(counters.stamps)
+    ticks = _stamp_steps(raw.stamps)
     if not segments:
         return _from_stamps(ticks, _tick_s(ticks, config, channels, notices), source, notices)
     if len(segments) == 1 and _all_agree(ticks, 1 / segments[0][0] / config.tick_s):
@@ -50,7 +50,7 @@ def timeline(
             notices.append(Notice("stamps-disagree", message))
         breaks = _insert_gaps(steps, ticks, config.tick_s / (1 if agree else scale), segments, notices)
     elif rows > 2:
-        breaks = _insert_skipped_numbers(steps, counters.numbers, notices)
+        breaks = _insert_skipped_numbers(steps, raw.numbers, notices)
     if len(segments) == 1 and not breaks:
         return even_timeline(rows, segments[0][0])
     time_s = np.concatenate([[0], np.cumsum(steps)])

@@ -1,15 +1,28 @@
 """Raw values to channels: scaling, and the marks that stand for a missing sample."""
 
+from typing import Any
+
 import numpy as np
+from msgspec import Struct
+from numpy.typing import NDArray
 
 from gridsig.core.arrays import BoolArray, FloatArray
 from gridsig.core.messages import ngettext
-from gridsig.core.record import AnalogChannel, Notice
+from gridsig.core.record import AnalogChannel, Notice, StatusChannel
 from gridsig.readers.comtrade.config import AnalogLine, Config
-from gridsig.readers.comtrade.table import RawSamples
 
 _MARKS = {"BINARY": (-32768,), "BINARY32": (-(2**31),), "ASCII": (99999, 999999, -32768, -99999), "FLOAT32": ()}
 NO_MEASUREMENT = 1e30  # FLOAT32 marks a missing sample with the most negative float, and instruments write 9.9e37.
+
+
+class RawSamples(Struct, frozen=True):
+    numbers: NDArray[Any]
+    stamps: NDArray[Any]
+    """As floats with NaN, if any are absent."""
+    analog: NDArray[Any]
+    """One row for each channel, in the file's own type."""
+    status: tuple[StatusChannel, ...]
+    data_type: str
 
 
 def analog_channels(raw: RawSamples, config: Config, notices: list[Notice]) -> tuple[AnalogChannel, ...]:
@@ -88,3 +101,14 @@ def _is_clipping(values: FloatArray, marked: BoolArray, mark: int) -> bool:
     neighbours = np.where(marked[borders], values[borders + 1], values[borders])
     near = int(np.count_nonzero(np.abs(neighbours / mark - 1) < 0.35))
     return near > len(borders) / 2 or (near > 0 and bool(np.nanmax(values) > -0.99 * mark > 0))
+
+
+def held(states: NDArray[Any], missing: BoolArray) -> NDArray[Any]:
+    """Each missing state takes the one before it in its row, or at the start the first that is known."""
+    known = np.where(missing, missing.argmin(axis=-1, keepdims=True), np.arange(states.shape[-1]))
+    return np.take_along_axis(np.where(missing, 0, states), np.maximum.accumulate(known, axis=-1), axis=-1)
+
+
+def status_channel(name: str, states: NDArray[Any]) -> StatusChannel:
+    on = np.abs(states) > 0
+    return StatusChannel(name, bool(on[0]), np.flatnonzero(on[1:] != on[:-1]) + 1)

@@ -7,14 +7,10 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from gridsig.core.messages import _
-from gridsig.readers.source import CHUNK_BYTES, Source
-from gridsig.readers.text import plain_minus, wide_encoding
+from gridsig.readers.source import Source
+from gridsig.readers.text import plain_minus, utf8_or, wide_encoding
 
 _LONGEST_LINE = 16 << 20
-
-
-def in_chunks(data: bytes) -> Iterator[bytes]:
-    return (data[at : at + CHUNK_BYTES] for at in range(0, len(data), CHUNK_BYTES))
 
 
 def line_blocks(chunks: Iterable[bytes], source: Source) -> Iterator[bytes]:
@@ -53,10 +49,6 @@ def as_ascii(block: bytes) -> bytes:
     """Dashes become minus signs, and the blanks that only group digits become apostrophes."""
     if block.isascii():
         return block
-    try:
-        text = block.decode()
-    except UnicodeDecodeError:
-        text = block.decode("cp1252", "replace")
-    text = re.sub(r"(?<=\d)[’\xa0\u2009\u202f](?=\d{3}(?!\d))", "'", plain_minus(text))
+    text = re.sub(r"(?<=\d)[’\xa0\u2009\u202f](?=\d{3}(?!\d))", "'", plain_minus(utf8_or("cp1252", block)))
     text = re.sub("[\ufeff\u200b-\u200f]", "", unicodedata.normalize("NFKC", text))
     return re.sub("[“”„]", '"', text).encode("ascii", "replace")

@@ -87,16 +87,13 @@ def number(field: str, decimal: str = ".,") -> float | None:
     try:
         value = float(field if "." in decimal and "_" not in field else "")
     except ValueError:
-        local = _local_number(field.strip(), decimal) if field else None
-        if local is None:
-            return None
-        value = local
+        value = _local_number(field.strip(), decimal) if field else math.nan
     return value if math.isfinite(value) else None
 
 
-def _local_number(field: str, decimal: str) -> float | None:
+def _local_number(field: str, decimal: str) -> float:
     if not re.search(r"\d", field):
-        return _WORDS.get(field.lower())
+        return _WORDS.get(field.lower(), math.nan)
     text = re.sub(_SPACED, "", plain_minus(field).translate(_FULL_WIDTH)).removeprefix("'").upper().replace("D", "E")
     if (text[:1], text[-1:]) == ("(", ")") or text.endswith("-"):  # As accountants write a negative.
         text = "-" + text.strip("()").removesuffix("-")
@@ -104,12 +101,12 @@ def _local_number(field: str, decimal: str) -> float | None:
         if mark not in decimal and mark in text:
             grouped = re.match(_GROUPED % (re.escape(mark), re.escape(mark)), text)
             if not grouped or mark in text[grouped.end() :]:
-                return None
+                return math.nan
             text = text.replace(mark, "")
     try:
         return float(text.replace(",", ".").replace("_", "?"))
     except ValueError:
-        return None
+        return math.nan
 
 
 def is_number(field: str) -> bool:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from gridsig.core.arrays import FloatArray
 from gridsig.core.messages import _
 from gridsig.readers.pqdif.tags import SIGNATURE, Tag
+from gridsig.readers.source import Source
 
 MAX_RECORD_BYTES, MAX_INFLATED_BYTES = 256 << 20, 2 << 30
 _HEADER, _ENTRY, _COUNT = struct.Struct("<16s16s3I"), struct.Struct("<16s4B2I"), struct.Struct("<I")
@@ -29,10 +30,6 @@ _BY_RECORD, _ZLIB = 2, 1
 
 class Malformed(Exception):
     """Carries the cause, as a message."""
-
-
-class TooLarge(Malformed):
-    pass
 
 
 class _Body(Struct):
@@ -128,61 +125,47 @@ def _count(data: bytes, offset: int) -> int:
     return int(_COUNT.unpack_from(data, offset)[0])
 
 
-class StoredRecord(Struct, frozen=True):
-    """One record of the chain."""
-
-    kind: bytes
-    offset: int
-    body: memoryview
-
-
-def chain(data: bytes) -> list[StoredRecord]:
-    """The records in the order of their links. The checksums are not tested: writers disagree on what they cover."""
-    found: dict[int, StoredRecord] = {}
-    offset = 0
-    while True:
-        if offset + _HEADER_BYTES > len(data):
-            raise Malformed(_at(offset, _("a link leads out of the file, which may have been cut short")))
+def _chain(source: Source) -> Iterator[tuple[bytes, int, memoryview]]:
+    """Kind, offset and body of each record. The checksums are not tested: writers disagree on what they cover."""
+    data, offset, seen = memoryview(source.read_bytes()), 0, set[int]()
+    while offset + _HEADER_BYTES <= len(data):
         signature, kind, header, size, following = _HEADER.unpack_from(data, offset)
         if signature != SIGNATURE or header < _HEADER.size:
-            raise Malformed(_at(offset, _("no PQDIF record begins there")))
+            raise source.refusal("bad-pqdif", _("no PQDIF record begins there"), offset=offset)
         if offset + header + size > len(data):
-            raise Malformed(_at(offset, _("a link leads out of the file, which may have been cut short")))
-        found[offset] = StoredRecord(kind, offset, memoryview(data)[offset + header : offset + header + size])
+            break
+        yield kind, offset, data[offset + header : offset + header + size]
         if not following:
-            return list(found.values())
-        if following in found:
-            raise Malformed(_at(offset, _("the links form a loop")))
+            return
+        seen.add(offset)
+        if following in seen:
+            raise source.refusal("bad-pqdif", _("the links form a loop"), offset=offset)
         offset = following
+    raise source.refusal("bad-pqdif", _("a link leads out of the file, which may have been cut short"), offset=offset)
 
 
-def _at(offset: int, cause: str) -> str:
-    return _("offset {offset}: {cause}", offset=offset, cause=cause)
-
-
-def bodies(data: bytes) -> Iterator[tuple[StoredRecord, bytes | None]]:
-    """Each record after the container with its inflated body, or with None where that is damaged."""
-    container, *records = chain(data)
-    settings = Collection.of(bytes(container.body))
+def bodies(source: Source) -> Iterator[tuple[bytes, int, bytes | None]]:
+    """Kind, offset and inflated body of each record after the container. A damaged body is None."""
+    (_kind, _offset, container), *records = _chain(source)
+    settings = Collection.of(bytes(container))
     style = settings.number(Tag.COMPRESSION_STYLE)
     if style and (style, settings.number(Tag.COMPRESSION_ALGORITHM)) != (_BY_RECORD, _ZLIB):
         raise Malformed(_("only compression by record, with zlib, is supported"))
     left = MAX_INFLATED_BYTES
-    for record in records:
+    for kind, offset, stored in records:
         limit, inflater = min(MAX_RECORD_BYTES, left), zlib.decompressobj()
         try:
-            body = inflater.decompress(record.body, limit + 1) if style else bytes(record.body[: limit + 1])
+            body = inflater.decompress(stored, limit + 1) if style else bytes(stored[: limit + 1])
         except zlib.error:
-            left -= min(1032 * len(record.body), limit)  # The most that zlib can have made of it before it failed.
-            yield record, None
+            left -= min(1032 * len(stored), limit)  # The most that zlib can have made of it before it failed.
+            yield kind, offset, None
             continue
         if len(body) > limit:
-            raise TooLarge(
-                _(
-                    "it inflates to over {record} MiB in one record or {whole} GiB in all",
-                    record=MAX_RECORD_BYTES >> 20,
-                    whole=MAX_INFLATED_BYTES >> 30,
-                )
+            cause = _(
+                "it inflates to over {record} MiB in one record or {whole} GiB in all",
+                record=MAX_RECORD_BYTES >> 20,
+                whole=MAX_INFLATED_BYTES >> 30,
             )
+            raise source.refusal("too-large", cause)
         left -= len(body)
-        yield record, body if inflater.eof or not style else None
+        yield kind, offset, body if inflater.eof or not style else None

@@ -11,7 +11,7 @@ from gridsig.core.copying import replace
 from gridsig.core.messages import _, ngettext
 from gridsig.core.record import Notice, Record
 from gridsig.core.settings.sections import ReadSettings
-from gridsig.readers.pqdif.elements import Collection, Malformed, StoredRecord, TooLarge, bodies
+from gridsig.readers.pqdif.elements import Collection, Malformed, bodies
 from gridsig.readers.pqdif.series import Definition, Observation, Series
 from gridsig.readers.pqdif.tags import SIGNATURE, Tag
 from gridsig.readers.source import Source
@@ -32,10 +32,10 @@ class PqdifReader:
         gathered = _Gathered(source, settings.encoding)
         try:
             with np.errstate(all="ignore"):
-                for stored, body in bodies(source.read_bytes()):
-                    gathered.add(stored, body)
+                for kind, offset, body in bodies(source):
+                    gathered.add(kind, offset, body)
         except Malformed as error:
-            raise source.refusal("too-large" if isinstance(error, TooLarge) else "bad-pqdif", error.args[0]) from None
+            raise source.refusal("bad-pqdif", error.args[0]) from None
         return gathered.records()
 
 
@@ -66,22 +66,22 @@ class _Gathered(Struct):
     unread: int = 0
     samples: int = 0
 
-    def add(self, stored: StoredRecord, body: bytes | None) -> None:
+    def add(self, kind: bytes, offset: int, body: bytes | None) -> None:
         try:
             if body is None:
                 raise Malformed(_("a record cannot be inflated"))
             content = Collection.of(body)
-            if stored.kind == Tag.DATA_SOURCE:
+            if kind == Tag.DATA_SOURCE:
                 self.station = self._text(content.text(Tag.SOURCE_NAME))
                 channels = content.members(Tag.CHANNEL_DEFINITIONS)
                 self.definitions = [Definition.of(channel, self._text) for channel in channels]
-            elif stored.kind == Tag.MONITOR_SETTINGS:
+            elif kind == Tag.MONITOR_SETTINGS:
                 self.nominal_hz = content.number(Tag.NOMINAL_FREQUENCY)
-            elif stored.kind == Tag.OBSERVATION:
+            elif kind == Tag.OBSERVATION:
                 self._observe(content)
         except Malformed as error:
-            cause = _("offset {offset}: {cause}", offset=stored.offset, cause=error.args[0])
-            if stored.kind == Tag.DATA_SOURCE:
+            cause = _("offset {offset}: {cause}", offset=offset, cause=error.args[0])
+            if kind == Tag.DATA_SOURCE:
                 raise Malformed(cause) from None
             self.damaged.append(cause)
 

@@ -8,7 +8,7 @@ import numpy as np
 from gridsig.core.arrays import FloatArray
 from gridsig.core.messages import _
 from gridsig.core.record import AnalogChannel, StatusChannel
-from gridsig.readers.comtrade.table import status_channel
+from gridsig.readers.comtrade.values import status_channel
 from gridsig.readers.sel.report import EventReport
 
 _MISSING, _LARGEST = -99999, 1e30
@@ -27,13 +27,9 @@ def number(text: str | None) -> float:
     return value if abs(value) < _LARGEST and value != _MISSING else np.nan
 
 
-def is_whole(row: Sequence[str], report: EventReport) -> bool:
-    return len(report.labels) < len(row) <= len(report.labels) + 4 and row[len(report.labels)].strip() in ">*>"
-
-
-def analog_channels(report: EventReport, rows: Sequence[Sequence[str]]) -> tuple[AnalogChannel, ...]:
+def analog_channels(report: EventReport) -> tuple[AnalogChannel, ...]:
     blank = [""] * len(report.labels)
-    columns = zip(*(row[: len(blank)] if is_whole(row, report) else blank for row in rows), strict=True)
+    columns = zip(*(row[: len(blank)] or blank for row in report.rows), strict=True)
     named = [found.groups() if (found := _UNIT.fullmatch(label)) else (label, "") for label in report.labels]
     # The 300 series gives its currents no unit. Beside currents that have one, a bare column is per unit.
     bare_amps = all(_WAVEFORM_UNITS.get(unit.upper()) != "CTR" for _name, unit in named)
@@ -64,11 +60,11 @@ def _channel(report: EventReport, name: str, unit: str, column: Sequence[str]) -
     )
 
 
-def status_channels(report: EventReport, rows: Sequence[Sequence[str]]) -> tuple[StatusChannel, ...]:
+def status_channels(report: EventReport) -> tuple[StatusChannel, ...]:
     """The first name is the top bit of the first digit. A row without bits keeps those of the row before."""
     place, digits = len(report.labels) + 1, -(-len(report.bit_names) // 8) * 2
     valid = re.compile(f"[0-9A-Fa-f]{{{max(digits - 1, 1)},{digits + 8}}}")
-    words = [row[place].strip() if is_whole(row, report) and len(row) > place + 1 else "" for row in rows]
+    words = [row[place].strip() if len(row) > place + 1 else "" for row in report.rows]
     known = np.array([valid.fullmatch(word) is not None for word in words])
     if not known.any():
         return ()

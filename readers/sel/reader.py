@@ -10,7 +10,7 @@ from gridsig.core.messages import _, ngettext
 from gridsig.core.record import AnalogChannel, Notice, Record
 from gridsig.core.settings.sections import ReadSettings
 from gridsig.readers.companions.sel import sel_statements
-from gridsig.readers.sel.columns import analog_channels, is_whole, number, status_channels
+from gridsig.readers.sel.columns import analog_channels, number, status_channels
 from gridsig.readers.sel.report import OPENING, EventReport, reports
 from gridsig.readers.source import Source
 from gridsig.readers.text import narrowed
@@ -34,9 +34,7 @@ class SelReader:
 
 
 def _record(source: Source, report: EventReport) -> Record:
-    facts, rows = report.facts, list(report.rows)
-    while rows and not is_whole(rows[-1], report):
-        rows.pop()
+    facts, rows = report.facts, report.rows
     if not rows or not report.labels:
         raise source.refusal("no-samples", _("the record holds no samples"))
     source.check_size(len(report.labels) + len(report.bit_names), len(report.labels) * len(rows))
@@ -46,9 +44,9 @@ def _record(source: Source, report: EventReport) -> Record:
     if tracked_hz is None or not 1 <= a_cycle <= 1e4:
         raise source.refusal("bad-header", _("the report gives no FREQ and SAM/CYC_A, and so no sampling rate"))
     time_s = np.arange(len(rows)) / (a_cycle * tracked_hz)
-    analog, trigger = analog_channels(report, rows), _trigger_row(report, rows)
+    analog, trigger = analog_channels(report), _trigger_row(report)
     trigger_s = None if trigger is None else float(time_s[trigger])
-    notices = [*_damage(report, rows, a_cycle), *_sampling(analog, a_cycle, tracked_hz)]
+    notices = [*_damage(report, a_cycle), *_sampling(analog, a_cycle, tracked_hz)]
     start = _start(report, trigger_s, notices)
     stated = sel_statements(report.settings, source.name, [channel.name for channel in analog], facts)
     identity = facts.get("FID", "").removeprefix("FID=")
@@ -57,7 +55,7 @@ def _record(source: Source, report: EventReport) -> Record:
         "sel-cev",
         time_s,
         analog,
-        status_channels(report, rows),
+        status_channels(report),
         station=facts.get("SID") or settings.get("SID") or settings.get("TID", ""),
         device=facts.get("RID") or settings.get("RID") or identity,
         start=start,
@@ -82,9 +80,9 @@ def _frequency(*texts: str | None) -> float | None:
     return next((hertz for hertz in map(number, texts) if 10 <= hertz <= 100), None)
 
 
-def _trigger_row(report: EventReport, rows: Sequence[Sequence[str]]) -> int | None:
+def _trigger_row(report: EventReport) -> int | None:
     """`*` marks the row of the summary's values, and takes the place of `>` where that is the same row."""
-    marks = [row[len(report.labels)] if is_whole(row, report) else "" for row in rows]
+    marks = [row[len(report.labels)] if row else "" for row in report.rows]
     return next((k for wanted in ">*" for k, mark in enumerate(marks) if wanted in mark), None)
 
 
@@ -104,7 +102,7 @@ def _start(report: EventReport, trigger_s: float | None, notices: list[Notice]) 
     return None
 
 
-def _damage(report: EventReport, rows: Sequence[Sequence[str]], a_cycle: float) -> Iterator[Notice]:
+def _damage(report: EventReport, a_cycle: float) -> Iterator[Notice]:
     if report.bad_lines:
         message = ngettext(
             "Line {line} fails its checksum; the report was damaged or edited. It was read as it stands.",
@@ -114,7 +112,7 @@ def _damage(report: EventReport, rows: Sequence[Sequence[str]], a_cycle: float) 
             line=report.bad_lines[0],
         )
         yield Notice("bad-checksum", message)
-    if broken := sum(not is_whole(row, report) for row in rows):
+    if broken := sum(not row for row in report.rows):
         message = ngettext(
             "{count} row has the wrong number of values; its samples are missing.",
             "{count} rows have the wrong number of values; their samples are missing.",
@@ -122,10 +120,10 @@ def _damage(report: EventReport, rows: Sequence[Sequence[str]], a_cycle: float) 
         )
         yield Notice("damaged-rows", message)
     declared = number(report.facts.get("NUM_OF_CYC")) * a_cycle
-    if declared - len(rows) >= 1:
+    if declared - len(report.rows) >= 1:
         message = _(
             "The report holds {rows} of the {declared} rows that it declares; it was probably cut short.",
-            rows=len(rows),
+            rows=len(report.rows),
             declared=round(declared),
         )
         yield Notice("truncated-data", message)

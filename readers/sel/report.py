@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from gridsig.core.messages import _
 from gridsig.readers.source import Source
-from gridsig.readers.text import decode, narrowed
+from gridsig.readers.text import decode, narrowed, utf8_or
 
 OPENING = re.compile(rb'(?:^|(?<=[\r\n\x02]))"FID",')
 _CHECKSUM = re.compile(rb'"([0-9A-Fa-f]{4})"[ \t,]*$')
@@ -22,7 +22,7 @@ class EventReport(Struct, frozen=True):
     labels: Sequence[str]
     bit_names: Sequence[str]
     rows: Sequence[Sequence[str]]
-    """The analog values, the mark and the bits, and perhaps the checksum."""
+    """The analog values, the mark and the bits, and perhaps the checksum. A damaged row is empty."""
     settings: str
     bad_lines: Sequence[int]
     """Those whose checksum fails, counted from the report's first."""
@@ -61,8 +61,15 @@ def _report(source: Source, text: bytes, encoding: str | None) -> EventReport:
         if not any(_adds_up(settings.replace(b"\r\n", line_end)) for line_end in (b"\r\n", b"\r", b"\n")):
             bad_lines.append(len(body.splitlines()) + 2)
         settings = settings[: end.start()]
-    rows = [line.replace(b'"', b"").decode("latin-1").split(",") for line in lines[heading + 1 :]]
+    rows = [_row(line, len(labels)) for line in lines[heading + 1 :]]
+    while rows and not rows[-1]:
+        rows.pop()
     return EventReport(facts, labels, " ".join(bits).split(), rows, _text(settings, encoding).lstrip('"'), bad_lines)
+
+
+def _row(line: bytes, analog: int) -> list[str]:
+    fields = line.replace(b'"', b"").decode("latin-1").split(",")
+    return fields if analog < len(fields) <= analog + 4 and fields[analog].strip() in ">*>" else []
 
 
 def _adds_up(line: bytes) -> bool:
@@ -77,7 +84,4 @@ def _fields(line: bytes, encoding: str | None) -> list[str]:
 
 def _text(raw: bytes, encoding: str | None) -> str:
     """Relays write Latin-1, but an editor may have saved the report again."""
-    try:
-        return decode(raw, encoding).text if encoding else raw.decode()
-    except UnicodeDecodeError:
-        return raw.decode("latin-1")
+    return decode(raw, encoding).text if encoding else utf8_or("latin-1", raw)

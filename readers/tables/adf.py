@@ -12,7 +12,7 @@ from gridsig.readers.delimited.fields import number
 from gridsig.readers.source import Source
 from gridsig.readers.tables.assembly import table_record
 from gridsig.readers.tables.text import read_table
-from gridsig.readers.tables.titles import Title, is_time_title
+from gridsig.readers.tables.titles import is_time_title
 from gridsig.readers.text import narrowed
 
 
@@ -37,7 +37,7 @@ class AdfReader:
         chunks = (chunk.replace(b",", b" ") if "/ac" in options else chunk for chunk in chain([first], blocks))
         notices: list[Notice] = []
         columns = read_table(source, notices, chunks).columns
-        if step_s is None and not is_time_title(columns[0].title):
-            columns[0] = replace(columns[0], title=Title("time", columns[0].title.unit))
+        if step_s is None and not is_time_title(columns[0]):
+            columns[0] = replace(columns[0], name="time", circuit="")
         record = table_record(columns, "adf", source, notices, step_s and 1 / step_s)
         return [replace(record, header=comment.strip())]

@@ -9,31 +9,26 @@ from gridsig.core.copying import replace
 from gridsig.core.messages import _
 from gridsig.core.record import AnalogChannel, Notice, Record
 from gridsig.readers.channels.labels import status_role
-from gridsig.readers.comtrade.table import held, status_channel
-from gridsig.readers.comtrade.values import NO_MEASUREMENT, missing_samples
+from gridsig.readers.comtrade.values import NO_MEASUREMENT, held, missing_samples, status_channel
 from gridsig.readers.source import Source
 from gridsig.readers.tables.time_axis import evened, is_counter, time_column, uneven, unit_s
-from gridsig.readers.tables.titles import TableColumn, Title, is_electrical, is_time_title
+from gridsig.readers.tables.titles import is_electrical, is_time_title
 from gridsig.readers.timeline import Timeline, dominant_hz, even_timeline, stated_rate
 
 _UNIX_TIMES_S = (9e8, 4e9)
 
 
 def table_record(
-    columns: list[TableColumn], format_name: str, source: Source, notices: list[Notice], rate_hz: float | None = None
+    columns: list[AnalogChannel], format_name: str, source: Source, notices: list[Notice], rate_hz: float | None = None
 ) -> Record:
     """`rate_hz` is one that the file states; a column named as the time wins over it, and the settings over both."""
     for column in columns:
         if not -NO_MEASUREMENT < column.values.min() <= column.values.max() < NO_MEASUREMENT:
             column.values[~(np.abs(column.values) < NO_MEASUREMENT)] = np.nan
     (time_s, stretches), channels, origin_s = _time_and_channels(columns, rate_hz, source, notices)
-    has_units = any(column.title.unit for column in channels)
+    has_units = any(column.unit for column in channels)
     states = [column for column in channels if _is_status(column, has_units)]
-    analog = tuple(
-        AnalogChannel(c.title.name, c.title.unit, c.values, circuit=c.title.circuit)
-        for c in channels
-        if c not in states
-    )
+    analog = tuple(column for column in channels if column not in states)
     if lost := [(c.name, count) for c in analog if (count := int(np.count_nonzero(np.isnan(c.values))))]:
         notices.append(missing_samples(lost))
     is_unix = _UNIX_TIMES_S[0] < origin_s < _UNIX_TIMES_S[1]
@@ -42,7 +37,7 @@ def table_record(
         format_name,
         time_s,
         analog,
-        tuple(status_channel(c.title.name, held(c.values, np.isnan(c.values))) for c in states),
+        tuple(status_channel(c.name, held(c.values, np.isnan(c.values))) for c in states),
         start=datetime(1970, 1, 1) + timedelta(seconds=origin_s) if is_unix else None,
         trigger_s=-origin_s if 0 < -origin_s <= time_s[-1] else None,
         stretches=stretches,
@@ -52,16 +47,16 @@ def table_record(
 
 
 def _time_and_channels(
-    columns: Sequence[TableColumn], rate_hz: float | None, source: Source, notices: list[Notice]
-) -> tuple[Timeline, list[TableColumn], float]:
+    columns: Sequence[AnalogChannel], rate_hz: float | None, source: Source, notices: list[Notice]
+) -> tuple[Timeline, list[AnalogChannel], float]:
     """The time axis, the other columns at its rows, and the time that the file gives the first row."""
     time = time_column(columns)
-    if time and rate_hz and not is_time_title(time.title):
+    if time and rate_hz and not is_time_title(time):
         time = None
     channels = [c for k, c in enumerate(columns) if c is not time and not _is_axis(c, k, time)]
     if not channels or len(channels[0].values) < 2:
         raise source.refusal("no-samples", _("the table holds no two samples of any channel"))
-    if (first := columns[0].title).unit.lower() == "hz" and not time:
+    if (first := columns[0]).unit.lower() == "hz" and not time:
         cause = _("the first column, {name}, is a frequency: this is a scan, not a waveform", name=first.name)
         raise source.refusal("frequency-scan", cause)
     if stated_hz := source.options.rate_hz:
@@ -78,7 +73,7 @@ def is_plainly_waveform(record: Record) -> bool:
     rate_hz = (record.samples - 1) / record.duration_s
     if rate_hz < 200:
         return False
-    electrical = [channel for channel in record.analog if is_electrical(Title(channel.name, channel.unit))]
+    electrical = [channel for channel in record.analog if is_electrical(channel)]
     found_hz = dominant_hz((c.values for c in record.analog if not c.unit or c in electrical), rate_hz)
     if found_hz and 14 < found_hz < 450:
         return True
@@ -87,7 +82,7 @@ def is_plainly_waveform(record: Record) -> bool:
     return any(record.duration_s < 0.02 or np.fmin.reduce(c.values) < 0 < np.fmax.reduce(c.values) for c in electrical)
 
 
-def _is_axis(column: TableColumn, position: int, time: TableColumn | None) -> bool:
+def _is_axis(column: AnalogChannel, position: int, time: AnalogChannel | None) -> bool:
     """Row numbers, or the times once more."""
     if position < 2 and is_counter(column.values):
         return True
@@ -97,8 +92,8 @@ def _is_axis(column: TableColumn, position: int, time: TableColumn | None) -> bo
 
 
 def _from_time_column(
-    time: TableColumn, channels: list[TableColumn], source: Source, notices: list[Notice]
-) -> tuple[Timeline, list[TableColumn], float]:
+    time: AnalogChannel, channels: list[AnalogChannel], source: Source, notices: list[Notice]
+) -> tuple[Timeline, list[AnalogChannel], float]:
     rows = None if np.isfinite(time.values).all() else np.flatnonzero(np.isfinite(time.values))
     times = time.values if rows is None else time.values[rows]
     if rows is not None:
@@ -130,9 +125,9 @@ def _from_time_column(
     return timeline, channels, float(times[0]) * unit
 
 
-def _is_status(column: TableColumn, others_have_units: bool) -> bool:
-    x, title = column.values, column.title
-    if title.unit or np.fmin.reduce(x) not in (0, 1) or np.fmax.reduce(x) not in (0, 1) or np.any((x > 0) & (x < 1)):
+def _is_status(column: AnalogChannel, others_have_units: bool) -> bool:
+    x = column.values
+    if column.unit or np.fmin.reduce(x) not in (0, 1) or np.fmax.reduce(x) not in (0, 1) or np.any((x > 0) & (x < 1)):
         return False
-    named_as_status = not is_electrical(title) or status_role(title.name) is not None
+    named_as_status = not is_electrical(column) or status_role(column.name) is not None
     return others_have_units or named_as_status or np.fmax.reduce(x) == 1

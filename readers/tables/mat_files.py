@@ -11,7 +11,6 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
-from msgspec import Struct
 from numpy.typing import NDArray
 
 from gridsig.core.messages import _
@@ -23,12 +22,8 @@ _MATRIX, _COMPRESSED = 14, 15
 _NUMERIC_CLASSES = range(6, 16)
 _COMPLEX_FLAG = 0x800
 _HEADER_BYTES = 128
-
-
-class MatVariable(Struct, frozen=True, eq=False):
-    name: str
-    values: NDArray[Any] | None
-    """Rows by columns. None for text, structures, cells, and sparse, complex or many-dimensional arrays."""
+Matrix = NDArray[Any] | None
+"""Rows by columns. None for text, structures, cells, and sparse, complex or many-dimensional arrays."""
 
 
 def level(head: bytes) -> int | None:
@@ -38,14 +33,16 @@ def level(head: bytes) -> int | None:
     return 4 if _level4_header(head, 0) else None
 
 
-def variables(data: bytes, source: Source) -> list[MatVariable]:
+def variables(source: Source) -> dict[str, Matrix]:
+    data = source.read_bytes()
     found = level(data[:512])
     if found == 7:
         raise source.refusal("unsupported", _("MAT version 7.3 is not read; save the file with -v7"))
     if found is None:
         raise source.refusal("not-a-record", _("not a MAT file of level 4 or 5"))
     try:
-        return list(_level4(data) if found == 4 else _level5(memoryview(data), source))
+        stored = _level4(data) if found == 4 else _level5(memoryview(data), source)
+        return {name: values for name, values in stored if name}
     except (ValueError, KeyError, IndexError, OverflowError, struct.error, zlib.error):
         raise source.refusal("bad-data", _("the MAT file is damaged or cut short")) from None
 
@@ -61,7 +58,7 @@ def _level4_header(data: bytes, at: int) -> tuple[str, int, int, int, int, int] 
     return None
 
 
-def _level4(data: bytes) -> Iterator[MatVariable]:
+def _level4(data: bytes) -> Iterator[tuple[str, Matrix]]:
     at = 0
     while at < len(data):
         header = _level4_header(data, at)
@@ -75,10 +72,10 @@ def _level4(data: bytes) -> Iterator[MatVariable]:
         flat = np.frombuffer(data, dtype, rows * columns * (1 + imaginary), at + 20 + length)
         at += 20 + length + flat.nbytes
         is_real = is_numeric and not imaginary
-        yield MatVariable(name, flat.reshape(rows, columns, order="C" if by_rows else "F") if is_real else None)
+        yield name, flat.reshape(rows, columns, order="C" if by_rows else "F") if is_real else None
 
 
-def _level5(data: memoryview, source: Source) -> Iterator[MatVariable]:
+def _level5(data: memoryview, source: Source) -> Iterator[tuple[str, Matrix]]:
     order = "<" if bytes(data[126:128]) == b"IM" else ">"
     inflated = 0
     for kind, body in _elements(data[_HEADER_BYTES:], order):
@@ -109,13 +106,13 @@ def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
         at += 8 + size + (0 if kind == _COMPRESSED else -size % 8)
 
 
-def _matrix(body: memoryview, order: str) -> MatVariable:
+def _matrix(body: memoryview, order: str) -> tuple[str, Matrix]:
     parts = list(islice(_elements(body, order), 4))
     (flags,) = struct.unpack_from(f"{order}I", parts[0][1])
     if flags & 0xFF > _NUMERIC_CLASSES[-1]:  # An object, such as a table, has no dimensions before its name.
-        return MatVariable(bytes(parts[1 if flags & 0xFF == 17 else 2][1]).decode("latin-1"), None)
+        return bytes(parts[1 if flags & 0xFF == 17 else 2][1]).decode("latin-1"), None
     name = bytes(parts[2][1]).decode("latin-1")
     shape = np.frombuffer(parts[1][1], f"{order}i4").tolist()
     if flags & 0xFF not in _NUMERIC_CLASSES or flags & _COMPLEX_FLAG or len(shape) != 2 or not math.prod(shape):
-        return MatVariable(name, None)
-    return MatVariable(name, np.frombuffer(parts[3][1], order + _LEVEL5_TYPES[parts[3][0]]).reshape(shape, order="F"))
+        return name, None
+    return name, np.frombuffer(parts[3][1], order + _LEVEL5_TYPES[parts[3][0]]).reshape(shape, order="F")

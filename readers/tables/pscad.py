@@ -7,13 +7,13 @@ import numpy as np
 from gridsig.core.arrays import FloatArray
 from gridsig.core.copying import replace
 from gridsig.core.messages import _
-from gridsig.core.record import Notice, Record
+from gridsig.core.record import AnalogChannel, Notice, Record
 from gridsig.core.settings.sections import ReadSettings
 from gridsig.readers.parts import is_pscad_list, pscad_files
 from gridsig.readers.source import Source
 from gridsig.readers.tables.assembly import table_record
 from gridsig.readers.tables.text import read_table
-from gridsig.readers.tables.titles import TableColumn, Title
+from gridsig.readers.tables.titles import Title
 from gridsig.readers.text import decode, lines_of
 
 _IN_A_PART = 10
@@ -39,12 +39,12 @@ class PscadReader:
                 source.check_size(0, len(channels) * len(time.values))
         time_s = _shared_times(times, len(parts), source, notices)
         columns = [replace(column, values=column.values[: len(time_s)]) for column in channels]
-        return [table_record([TableColumn(Title("time", "s"), time_s), *columns], "pscad", source, notices)]
+        return [table_record([AnalogChannel("time", "s", time_s), *columns], "pscad", source, notices)]
 
 
 def _titled(
-    columns: list[TableColumn], listed: dict[int, Title], first: int, part: Source, file: str
-) -> list[TableColumn]:
+    columns: list[AnalogChannel], listed: dict[int, Title], first: int, part: Source, file: str
+) -> list[AnalogChannel]:
     """The channels of one .out file under their titles in the .inf `file`. `first` is the number of the first."""
     numbers = range(first, min(first + _IN_A_PART, max(listed) + 1))
     if len(columns) != len(numbers):
@@ -52,7 +52,7 @@ def _titled(
             "{found} channels, where {file} lists {listed} for it", found=len(columns), file=file, listed=len(numbers)
         )
         raise part.refusal("bad-data", cause)
-    return [TableColumn(listed.get(n, Title(f"PGB({n})")), c.values) for n, c in zip(numbers, columns, strict=True)]
+    return [listed.get(n, Title(f"PGB({n})")).column(c.values) for n, c in zip(numbers, columns, strict=True)]
 
 
 def _shared_times(times: list[FloatArray], parts: int, source: Source, notices: list[Notice]) -> FloatArray:

@@ -10,7 +10,7 @@ from msgspec import Struct
 from gridsig.core.copying import replace
 from gridsig.core.errors import ReadError
 from gridsig.core.messages import _
-from gridsig.core.record import Notice, Record
+from gridsig.core.record import AnalogChannel, Notice, Record
 from gridsig.core.settings.sections import ReadSettings
 from gridsig.readers.dates import Timestamp, parse_moment
 from gridsig.readers.delimited.blocks import line_blocks
@@ -20,7 +20,7 @@ from gridsig.readers.source import Source
 from gridsig.readers.tables.assembly import is_plainly_waveform, table_record
 from gridsig.readers.tables.heading import TableHeading, read_heading
 from gridsig.readers.tables.shape import CLOCK, Shape, find_shape
-from gridsig.readers.tables.titles import TableColumn, Title, is_time_title
+from gridsig.readers.tables.titles import Title, is_time_title
 from gridsig.readers.text import decode, guessed_encoding, narrowed
 
 _SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".prn", ".asc", ".out", ".dat")
@@ -30,7 +30,7 @@ _DAY_S = 86400
 
 
 class TextTable(Struct, frozen=True):
-    columns: list[TableColumn]
+    columns: list[AnalogChannel]
     heading: TableHeading
     start: Timestamp | None
 
@@ -89,7 +89,7 @@ def _text_encoding(source: Source) -> str | None:
 
 def _columns(
     blocks: Iterable[bytes], shape: Shape, titles: dict[int, Title], source: Source, notices: list[Notice]
-) -> list[TableColumn]:
+) -> list[AnalogChannel]:
     kinds = dict(enumerate(shape.kinds))
     clocks = [k for k, kind in kinds.items() if kind == "clock"]
     worded = {k: title for k, title in titles.items() if kinds.get(k) == "text" and not clocks}
@@ -110,7 +110,7 @@ def _columns(
         if k in clocks:
             x[1:] += _DAY_S * np.cumsum(np.diff(x) < -_DAY_S / 2)
             title = Title("time", "s")
-        columns.append(TableColumn(replace(title, name=title.name or f"column {k + 1}"), x))
+        columns.append(replace(title, name=title.name or f"column {k + 1}").column(x))
     if worded:
         names = ", ".join(title.name for title in worded.values())
         message = _("These columns hold no numbers and were passed over: {names}.", names=names)
@@ -145,7 +145,7 @@ def _has_time_heading(head: bytes) -> bool:
     return bool(re.search(rb"(?im)^\W*(?:t|time|tempo|zeit)(?![a-z]).*[,;\t]\W*[uvi][ _]?l?[a1r]\b", narrowed(head)))
 
 
-def _other_channels(table: TextTable, source: Source, notices: list[Notice]) -> Iterator[TableColumn]:
+def _other_channels(table: TextTable, source: Source, notices: list[Notice]) -> Iterator[AnalogChannel]:
     """Those that the oscilloscope saved in other files."""
     for other in scope_files(source):
         if other != source:

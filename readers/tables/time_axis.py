@@ -7,8 +7,8 @@ import numpy as np
 
 from gridsig.core.arrays import FloatArray
 from gridsig.core.messages import _
-from gridsig.core.record import Notice, Stretch
-from gridsig.readers.tables.titles import TableColumn, is_electrical, is_time_title, seconds_in
+from gridsig.core.record import AnalogChannel, Notice, Stretch
+from gridsig.readers.tables.titles import is_electrical, is_time_title, seconds_in
 from gridsig.readers.timeline import Timeline, dominant_hz, even_timeline, find_stretches
 
 _ROWS_JUDGED = 5000
@@ -30,26 +30,26 @@ def runs_one_way(values: FloatArray) -> bool:
     return max(up, down) > max(0.1 * len(steps), 20 * min(up, down))
 
 
-def time_column(columns: Sequence[TableColumn]) -> TableColumn | None:
+def time_column(columns: Sequence[AnalogChannel]) -> AnalogChannel | None:
     """The first that is named so, or else a rising one at the front that is no counter and no measurement."""
-    if named := next((c for c in columns if is_time_title(c.title) and runs_one_way(c.values)), None):
+    if named := next((c for c in columns if is_time_title(c) and runs_one_way(c.values)), None):
         return named
     for column in columns[:2]:
         if not is_counter(column.values):
             rises = runs_one_way(column.values) and column.values[-1] > column.values[0]
-            return column if rises and not column.title.unit and not is_electrical(column.title) else None
+            return column if rises and not column.unit and not is_electrical(column) else None
     return None
 
 
-def unit_s(time: TableColumn, channels: Sequence[TableColumn], notices: list[Notice]) -> float:
+def unit_s(time: AnalogChannel, channels: Sequence[AnalogChannel], notices: list[Notice]) -> float:
     """The stated unit; else the one that puts the waveform at a power frequency; else the second."""
-    stated = seconds_in(time.title.unit) or seconds_in(time.title.name)
+    stated = seconds_in(time.unit) or seconds_in(time.name)
     span = abs(float(time.values[-1] - time.values[0]))
     rate = (len(time.values) - 1) / span / (stated or 1) if span > 1e-15 else 0.0
     found = dominant_hz((column.values for column in channels), rate) or 0.0
     unit = stated or next((unit for unit in (1e-3, 1e-6, 1e-9) if 45 < found / unit < 66), 1.0)
-    if not stated and (unit != 1 or not is_time_title(time.title)):
-        message = _("Column {name} was taken as the time, in units of {unit:g} s.", name=time.title.name, unit=unit)
+    if not stated and (unit != 1 or not is_time_title(time)):
+        message = _("Column {name} was taken as the time, in units of {unit:g} s.", name=time.name, unit=unit)
         notices.append(Notice("time-guessed", message))
     at_power_frequency = any(abs(found / hertz - 1) <= 0.15 for hertz in _POWER_HZ)
     if found and not at_power_frequency and unit == (stated or 1) and rate > _SLOWEST_WAVEFORM_HZ:

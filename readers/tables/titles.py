@@ -7,6 +7,7 @@ from msgspec import Struct
 
 from gridsig.core.arrays import FloatArray
 from gridsig.core.copying import replace
+from gridsig.core.record import AnalogChannel
 from gridsig.readers.channels.labels import parse_label
 from gridsig.readers.channels.units import parse_unit
 
@@ -38,17 +39,15 @@ class Title(Struct, frozen=True):
     unit: str = ""
     circuit: str = ""
 
-
-class TableColumn(Struct, frozen=True, eq=False):
-    title: Title
-    values: FloatArray
+    def column(self, values: FloatArray) -> AnalogChannel:
+        return AnalogChannel(self.name, self.unit, values, circuit=self.circuit)
 
 
 def seconds_in(unit: str) -> float | None:
     return next((factor for factor, words in _TIME_UNITS.items() if re.fullmatch(words, unit.lower())), None)
 
 
-def is_time_title(title: Title) -> bool:
+def is_time_title(title: Title | AnalogChannel) -> bool:
     """A bare T may as well be a phase or a temperature, so the values must rise too."""
     return bool(re.fullmatch(_TIME_NAME, title.name.lower()) or seconds_in(title.unit) or seconds_in(title.name))
 
@@ -58,7 +57,7 @@ def is_unit(text: str) -> bool:
     return parse_unit(text, "voltage").quantity != "other" or bool(seconds_in(text) or re.fullmatch(_OTHER_UNITS, text))
 
 
-def is_electrical(title: Title) -> bool:
+def is_electrical(title: Title | AnalogChannel) -> bool:
     return parse_label(title.name, title.unit).quantity != "other"
 
 
