@@ -9,11 +9,12 @@ import click
 
 from gridsig.batch.job import Job
 from gridsig.cli import options
-from gridsig.cli.batches import batch_entries, with_standard_input
+from gridsig.cli.batches import Request, batch_entries, with_request, with_standard_input
+from gridsig.cli.gate import Gate
 from gridsig.cli.incident_hint import IncidentHint
+from gridsig.cli.main import EXIT_DIFFERS
 from gridsig.cli.outcome import Outcome
 from gridsig.cli.output import PageFolder, refuse_to_overwrite_input
-from gridsig.cli.request import Request, with_request
 from gridsig.core import plugins
 from gridsig.core.copying import replace
 from gridsig.core.errors import UsageError
@@ -57,7 +58,12 @@ def command(
     """
     output, style = request.output, replace(request.style, header=not no_header)
     job = replace(Job.checked(request.settings, analyzers, phases), trace=style.verbose)
-    _check_outputs(request, plot, resume)
+    if resume and output is None:
+        raise UsageError("bad-output", _("--resume needs -o FILE, beside which it keeps its results"))
+    refuse_to_overwrite_input(output, request.paths)
+    refuse_to_overwrite_input(plot, request.paths)
+    if plot and output and os.path.realpath(plot) == os.path.realpath(output):
+        raise UsageError("bad-output", _("--plot and -o name the same file"))
     report = plugins.load("reports", request.format)
     job = replace(job, figures=style.language) if getattr(report, "with_figures", False) else job
     figure = None
@@ -65,24 +71,17 @@ def command(
         from gridsig.cli.plot import Plot
 
         figure = Plot(plot, job, style.language)
-    outcome, hint = Outcome.failing_on(fail_on, job.analyzers), IncidentHint()
-    with batch_entries(job, with_standard_input(request.paths), request.resources, output, resume) as entries:
-        watched = hint.watch(outcome.watch(figure.watch(entries) if figure else entries))
-        request.write(report.render(watched, style))
-        if fail_on or figure:  # These are of every record, even if the report's reader has left.
-            deque(watched, maxlen=0)
+    gate = Gate.checked(fail_on, job.analyzers) if fail_on else None
+    outcome, hint = Outcome(), IncidentHint()
+    with batch_entries(job, with_standard_input(request.paths), request.resources, outcome, output, resume) as entries:
+        for watcher in (figure, gate, hint):
+            entries = watcher.watch(entries) if watcher else entries
+        request.write(report.render(entries, style))
+        if gate or figure:  # These are of every record, even if the report's reader has left.
+            deque(entries, maxlen=0)
     if isinstance(style.keep_page, PageFolder) and request.format == "html":
         style.keep_page.drop_old()
     if figure:
         figure.write()
     hint.tell()
-    sys.exit(outcome.exit_code)
-
-
-def _check_outputs(request: Request, plot: Path | None, resume: bool) -> None:
-    if resume and request.output is None:
-        raise UsageError("bad-output", _("--resume needs -o FILE, beside which it keeps its results"))
-    refuse_to_overwrite_input(request.output, request.paths)
-    refuse_to_overwrite_input(plot, request.paths)
-    if plot and request.output and os.path.realpath(plot) == os.path.realpath(request.output):
-        raise UsageError("bad-output", _("--plot and -o name the same file"))
+    sys.exit(outcome.exit_code or (EXIT_DIFFERS if gate and gate.matched else 0))

@@ -14,7 +14,7 @@ from gridsig.cli.batches import batch_entries, with_standard_input
 from gridsig.cli.main import EXIT_DIFFERS, EXIT_UNREAD
 from gridsig.cli.outcome import Outcome
 from gridsig.cli.output import emit, refuse_to_overwrite_input
-from gridsig.core.entry import Entry
+from gridsig.core.entry import Entry, failed_analyzers
 from gridsig.core.errors import GridsigError, UsageError
 from gridsig.core.messages import _
 from gridsig.core.settings.layers import Settings
@@ -99,8 +99,8 @@ def _run(
     if not named:
         raise UsageError("no-records", _("standard input names no records"))
     errors: dict[str, str] = {}
-    with batch_entries(job, named, resources) as entries:
-        survey = baseline.Survey.of(folder, named, _present(Outcome().watch(entries), errors))
+    with batch_entries(job, named, resources, Outcome()) as entries:
+        survey = baseline.Survey.of(folder, named, _present(entries, errors))
     errors = {Path(os.path.relpath(file, survey.root)).as_posix(): why for file, why in errors.items()}
     tolerances = job.settings.section("check", CheckSettings)
     return [] if update else list(compare_all(survey, tolerances, job.analyzers)), errors, survey
@@ -112,9 +112,8 @@ def _present(entries: Iterable[Entry], errors: dict[str, str]) -> Iterator[Entry
         error = entry["error"]
         if error and error["code"] in (*_ABSENT, *_MISHAPS):
             errors[entry["file"]] = error["message"]
-        for name, result in entry["results"].items():
-            if result["status"] == "failed":
-                errors[entry["file"]] = _("the {name} analyzer failed: {reason}", name=name, reason=result["reason"])
+        for name, reason in failed_analyzers(entry).items():
+            errors[entry["file"]] = _("the {name} analyzer failed: {reason}", name=name, reason=reason)
         if not error or error["code"] not in _ABSENT:
             yield entry
 

@@ -3,11 +3,12 @@
 import re
 import sys
 from codecs import BOM_UTF8
+from contextlib import ExitStack
 from itertools import chain, count, islice
 from pathlib import Path, PurePath
 
 import click
-from msgspec import Struct, field
+from msgspec import Struct
 
 from gridsig.batch.job import Job
 from gridsig.cli import options
@@ -15,16 +16,16 @@ from gridsig.cli.main import complain
 from gridsig.cli.outcome import Outcome, located
 from gridsig.cli.output import emit, refuse_to_overwrite_input
 from gridsig.core.errors import GridsigError, NotApplicable, UsageError
-from gridsig.core.messages import _, about, ngettext, system_cause
+from gridsig.core.messages import _, about, ngettext
 from gridsig.core.record import Record
 from gridsig.core.settings.layers import Settings
 from gridsig.inputs.discovery import discover, read_target, single_target
-from gridsig.outputs.files import is_precious, replacing
+from gridsig.outputs.files import is_precious, replacing, unwritable
 from gridsig.outputs.series import SERIES, series
 from gridsig.readers.source import Source
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.comtrade_export import DATA_TYPES, DataType, comtrade_files
-from gridsig.reports.series_csv import series_csv
+from gridsig.reports.csv_report import series_csv
 
 _UNSAFE = re.compile(r'^\.+$|[<>:"/\\|?*\x00-\x1f]')
 
@@ -127,10 +128,10 @@ def _export_all(file: str, folder: Path, export: _Export) -> int:
     # What an earlier run wrote into a folder within the input is no input.
     targets = [target for target in targets if not target.source.path.resolve().is_relative_to(inside)] or targets
     inputs = {target.source.path.resolve() for target in targets}
-    outcome, names, written = Outcome(), _OutputPaths(file, ".cfg" if export.data_type else ".csv"), 0
+    outcome, taken, written = Outcome(), set[str](), 0
     records = ((target, record) for target in targets for record in outcome.records(target, export.settings))
     for target, record in records:
-        path = folder / names.for_record(record.file, target.file)
+        path = folder / _mirrored(record.file, target.file, file, ".cfg" if export.data_type else ".csv", taken)
         try:
             if path.resolve() in inputs:
                 raise UsageError("bad-output", _("{path} exists, and will not be overwritten", path=str(path)))
@@ -140,10 +141,7 @@ def _export_all(file: str, folder: Path, export: _Export) -> int:
         except GridsigError as error:
             outcome.fail(located(record.file, error.message))
         except OSError as error:
-            cause = system_cause(error)
-            raise UsageError(
-                "bad-output", _("{path} cannot be written: {cause}", path=str(path), cause=cause)
-            ) from None
+            raise unwritable(path, error) from None
     message = ngettext(
         "{count} record written to {path}", "{count} records written to {path}", written, path=str(folder)
     )
@@ -151,25 +149,21 @@ def _export_all(file: str, folder: Path, export: _Export) -> int:
     return outcome.exit_code
 
 
-class _OutputPaths(Struct, frozen=True):
-    """Output paths that mirror the input's folders, and differ even where letter case is ignored."""
+def _mirrored(name: str, file: str, given: str, suffix: str, taken: set[str]) -> Path:
+    """A path that mirrors `file` within the `given` input, and joins those `taken`, whatever the case of its letters.
 
-    given: str
-    suffix: str
-    taken: set[str] = field(default_factory=set)
-
-    def for_record(self, name: str, file: str) -> Path:
-        """`name` is `file`, or `file#2` for a later record in it."""
-        parts, root = PurePath(file).parts, PurePath(self.given).parts
-        shared = next((k for k, pair in enumerate(zip(parts, root, strict=False)) if pair[0] != pair[1]), len(root))
-        # A zip's member may be named anything.
-        *folders, last = (_UNSAFE.sub("_", part) for part in parts[min(shared, len(parts) - 1) :])
-        stem, origin = PurePath(last).stem + name[len(file) :].replace("#", "_"), PurePath(last).suffix[1:].lower()
-        spellings = chain([stem, f"{stem}_{origin}"], (f"{stem}_{origin}_{number}" for number in count(2)))
-        paths = (Path(*folders, spelling + self.suffix) for spelling in spellings)
-        path = next(path for path in paths if str(path).casefold() not in self.taken)
-        self.taken.add(str(path).casefold())
-        return path
+    `name` is `file`, or `file#2` for a later record in it.
+    """
+    parts, root = PurePath(file).parts, PurePath(given).parts
+    shared = next((k for k, pair in enumerate(zip(parts, root, strict=False)) if pair[0] != pair[1]), len(root))
+    # A zip's member may be named anything.
+    *folders, last = (_UNSAFE.sub("_", part) for part in parts[min(shared, len(parts) - 1) :])
+    stem, origin = PurePath(last).stem + name[len(file) :].replace("#", "_"), PurePath(last).suffix[1:].lower()
+    spellings = chain([stem, f"{stem}_{origin}"], (f"{stem}_{origin}_{number}" for number in count(2)))
+    paths = (Path(*folders, spelling + suffix) for spelling in spellings)
+    path = next(path for path in paths if str(path).casefold() not in taken)
+    taken.add(str(path).casefold())
+    return path
 
 
 def _is_series(path: Path) -> bool:
@@ -188,18 +182,15 @@ def _write_comtrade(record: Record, data_type: DataType, config: Path, source: S
     # Data in another case of letters would be left beside the new file, and might be read in its place.
     beside = Source(config).companion(".dat")
     data = beside.path if beside else config.with_suffix(".DAT" if config.suffix.isupper() else ".dat")
-    config_bytes, data_bytes = comtrade_files(record, data_type)
+    files = dict(zip((config, data), comtrade_files(record, data_type), strict=True))
     # A relay's settings give the line data, which only a header can carry over.
-    header = (
-        {config.with_suffix(".hdr"): record.header.encode()} if record.format == "sel-cev" and record.header else {}
-    )
-    for path, content in ((config, config_bytes), (data, data_bytes), *header.items()):
+    if record.format == "sel-cev" and record.header:
+        files[config.with_suffix(".hdr")] = record.header.encode()
+    for path, content in files.items():
         unchanged = path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content
         _guard(path, source, force or unchanged, any_file=True)
-    with replacing(config) as config_file, replacing(data) as data_file:
-        config_file.write(config_bytes)
-        config_file.flush()
-        data_file.write(data_bytes)
-    for path, content in header.items():
-        with replacing(path) as header_file:
-            header_file.write(content)
+    with ExitStack() as drafts:  # None is moved into place until all are written.
+        for path, content in files.items():
+            draft = drafts.enter_context(replacing(path))
+            draft.write(content)
+            draft.flush()

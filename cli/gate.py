@@ -1,6 +1,6 @@
 """`--fail-on`: a condition that must be able to match, and that says when it could not be judged."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from msgspec import Struct
 
@@ -27,11 +27,9 @@ class Gate(Struct):
     analyzers: frozenset[str]
     """Those that can give those types."""
     matched: bool = False
-    seen: int = 0
-    unjudged: int = 0
 
     @classmethod
-    def checked(cls, words: Sequence[str], analyzers: Sequence[str] = ()) -> "Gate":
+    def checked(cls, words: Sequence[str], analyzers: Sequence[str]) -> "Gate":
         """A word that could never match is refused."""
         declared = {name: _event_types(name) for name in plugins.names("analyzers")}
         chosen = {name: types for name, types in declared.items() if not analyzers or name in analyzers}
@@ -41,27 +39,26 @@ class Gate(Struct):
         able = (name for name, types in chosen.items() if types is None or {"any", *types} & wanted)
         return cls(wanted, frozenset(able))
 
-    def judge(self, entry: Entry) -> None:
-        self.seen += 1
-        if not (verdict := entry["verdict"]):
-            return
-        found = {verdict["cause"], *(event["type"] for event in entry["events"])}
-        found |= {"any"} if entry["events"] else {verdict["type"]} & {"unknown"}
-        self.matched |= bool(found & self.words)
-        statuses = {result["status"] for name, result in entry["results"].items() if name in self.analyzers}
-        self.unjudged += statuses == {"skipped"}
-
-    def close(self) -> None:
-        if not self.seen:
+    def watch(self, entries: Iterable[Entry]) -> Iterator[Entry]:
+        seen = unjudged = 0
+        for entry in entries:
+            seen += 1
+            if verdict := entry["verdict"]:
+                found = {verdict["cause"], *(event["type"] for event in entry["events"])}
+                found |= {"any"} if entry["events"] else {verdict["type"]} & {"unknown"}
+                self.matched |= bool(found & self.words)
+                statuses = {result["status"] for name, result in entry["results"].items() if name in self.analyzers}
+                unjudged += statuses == {"skipped"}
+            yield entry
+        if not seen:
             raise GridsigError("no-records", _("standard input names no records"))
-        if self.unjudged and not self.matched:
-            complain(
-                ngettext(
-                    "--fail-on could not be judged for {count} record, which lacks what the analyzer needs",
-                    "--fail-on could not be judged for {count} records, which lack what the analyzer needs",
-                    self.unjudged,
-                )
+        if unjudged and not self.matched:
+            warning = ngettext(
+                "--fail-on could not be judged for {count} record, which lacks what the analyzer needs",
+                "--fail-on could not be judged for {count} records, which lack what the analyzer needs",
+                unjudged,
             )
+            complain(warning)
 
 
 def _event_types(analyzer: str) -> Sequence[str] | None:

@@ -6,7 +6,7 @@ from msgspec import Struct, field
 
 from gridsig.cli.main import complain
 from gridsig.core.entry import AnalysisEntry, Entry
-from gridsig.core.messages import _
+from gridsig.core.messages import N_, _
 from gridsig.core.story import FAULT_CAUSES
 
 _MOST_KEPT = 200
@@ -31,13 +31,8 @@ class IncidentHint(Struct, frozen=True):
         from gridsig.archive.incidents.grouping import gather
 
         digests = {entry["file"]: digest_of(entry) for entry in self.kept}
-        for gathering in gather(list(digests.values())):
-            if len(gathering.members) > 1:
-                first, second = (member.file for member in gathering.members[:2])
-                hint = _(
-                    "{first} and {second} seem to be of one event; `gridsig incidents` puts them together",
-                    first=first,
-                    second=second,
-                )
-                complain(hint)
-                return
+        together = [gathering.members for gathering in gather(list(digests.values())) if len(gathering.members) > 1]
+        if together:
+            first, second, *_others = together[0]
+            hint = N_("{first} and {second} seem to be of one event; `gridsig incidents` puts them together")
+            complain(_(hint, first=first.file, second=second.file))

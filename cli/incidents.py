@@ -5,11 +5,9 @@ import sys
 import click
 
 from gridsig.batch.incidents import GroupedRecords
+from gridsig.cli.batches import Request, nothing_read, with_request
 from gridsig.cli.main import EXIT_UNREAD, complain
 from gridsig.cli.outcome import Outcome
-from gridsig.cli.request import Request, with_request
-from gridsig.core.errors import GridsigError
-from gridsig.core.messages import _
 from gridsig.reports.excel.book import new_book
 from gridsig.reports.excel.incidents import incidents_workbook
 from gridsig.reports.excel.records import RecordSheets
@@ -32,13 +30,12 @@ def command(request: Request) -> None:
     output, settings, language = request.output, request.settings, request.style.language
     outcome = Outcome()
     book = click.get_current_context().with_resource(new_book(language)) if request.format == "xlsx" else None
-    with request.entries() as entries:
-        watched = outcome.watch(entries)
-        grouped = GroupedRecords.of(RecordSheets(book).watch(watched) if book else watched)
+    with request.entries(outcome) as entries:
+        grouped = GroupedRecords.of(RecordSheets(book).watch(entries) if book else entries)
     for error in grouped.errors if not outcome.failed else ():
         complain(error["message"])
     if output and output.is_file() and not (grouped.gatherings or grouped.quiet_files):
-        raise GridsigError("no-records", _("no record was read, so {output} was left as it was", output=str(output)))
+        raise nothing_read(output)
     found = grouped.incidents(settings)
     if request.format == "html":
         from gridsig.outputs.incident_figures import with_ends

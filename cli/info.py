@@ -49,15 +49,15 @@ def command(
       gridsig info event.cfg --encoding cp866 --verbose
       gridsig info scope.csv --channel-map -o map.toml
     """
-    if channel_map:
-        _print_map(paths, format_name, output, Job.checked(settings).settings)
     job = replace(Job.checked(settings), analyse=False)
+    if channel_map:
+        _print_map(paths, format_name, output, job.settings)
     format_name = choose_format(format_name, output, _FORMATS, otherwise="text")
     refuse_to_overwrite_input(output, paths)
     style = report_style(output, language, verbose=verbose)
     outcome = Outcome()
-    with batch_entries(job, with_standard_input(paths), Resources(), output) as entries:
-        pieces = plugins.load("reports", format_name).render(outcome.watch(entries), style)
+    with batch_entries(job, with_standard_input(paths), Resources(), outcome, output) as entries:
+        pieces = plugins.load("reports", format_name).render(entries, style)
         emit(pieces, output, for_people=format_name == "text")
     sys.exit(outcome.exit_code)
 

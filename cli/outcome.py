@@ -1,47 +1,34 @@
 """Watch a batch's entries go by, to report failures as they come and to choose the exit code."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Iterator
 
 from msgspec import Struct
 
-from gridsig.cli.main import EXIT_DIFFERS, EXIT_UNREAD, complain, wording
-from gridsig.core.entry import Entry
+from gridsig.cli.main import EXIT_UNREAD, complain, wording
+from gridsig.core.entry import Entry, failed_analyzers
 from gridsig.core.errors import GridsigError
 from gridsig.core.messages import _, about
 from gridsig.core.record import Record
 from gridsig.core.settings.layers import Settings
 from gridsig.inputs.discovery import Target, read_target
 
-if TYPE_CHECKING:
-    from gridsig.cli.gate import Gate
-
 
 class Outcome(Struct):
-    gate: "Gate | None" = None
+    """Whether any record of a batch was read, whether any failed, and whether the batch came to its end."""
+
+    read: bool = False
     failed: bool = False
-
-    @classmethod
-    def failing_on(cls, words: Sequence[str], analyzers: Sequence[str] = ()) -> "Outcome":
-        if not words:
-            return cls()
-        from gridsig.cli.gate import Gate
-
-        return cls(Gate.checked(words, analyzers))
+    ended: bool = False
 
     def watch(self, entries: Iterable[Entry]) -> Iterator[Entry]:
         for entry in entries:
+            self.read |= entry["status"] == "ok"
             if entry["error"]:
                 self.fail(located(entry["file"], wording().of(entry)(entry["error"]["message"])))
-            for name, result in entry.get("results", {}).items():
-                if result["status"] == "failed":
-                    cause = _("the {name} analyzer failed: {reason}", name=name, reason=result["reason"])
-                    self.fail(about(entry["file"], cause))
-            if self.gate:
-                self.gate.judge(entry)
+            for name, reason in failed_analyzers(entry).items():
+                self.fail(about(entry["file"], _("the {name} analyzer failed: {reason}", name=name, reason=reason)))
             yield entry
-        if self.gate:
-            self.gate.close()
+        self.ended = True
 
     def records(self, target: Target, settings: Settings) -> list[Record]:
         """For a command that works on the records themselves. A file that cannot be read is only reported."""
@@ -53,7 +40,7 @@ class Outcome(Struct):
 
     @property
     def exit_code(self) -> int:
-        return EXIT_UNREAD if self.failed else EXIT_DIFFERS if self.gate and self.gate.matched else 0
+        return EXIT_UNREAD if self.failed else 0
 
     def fail(self, message: str) -> None:
         self.failed = True

@@ -26,10 +26,11 @@ def report_style(
     output: Path | None, language: str = "en", *, verbose: bool = False, excel: bool = False
 ) -> ReportOptions:
     """How to write a report to `output`, which is None for standard output."""
-    return ReportOptions(
-        language, verbose, excel=excel, width=_text_width(output), colour=_wants_colour(output),
-        keep_page=_page_folder(output),
-    )  # fmt: skip
+    pages = None
+    if output and (output.is_file() or not output.exists()):
+        pages = PageFolder(output.with_name(f"{output.stem}_records"))
+    width, colour = _text_width(output), _wants_colour(output)
+    return ReportOptions(language, verbose, excel=excel, width=width, colour=colour, keep_page=pages)
 
 
 def _text_width(output: Path | None) -> int:
@@ -53,19 +54,15 @@ def _wants_colour(output: Path | None) -> bool:
 
 
 def refuse_to_overwrite_input(output: Path | None, inputs: Iterable[str | Path | None], *, force: bool = False) -> None:
-    if output is not None and os.path.isfile(output):  # noqa: PTH113 - unlike Path's, it never raises.
-        refuse_if_precious(output, is_input=_is_read(output, inputs), force=force)
-
-
-def _is_read(output: Path, inputs: Iterable[str | Path | None]) -> bool:
+    if output is None or not os.path.isfile(output):  # noqa: PTH113 - unlike Path's, it never raises.
+        return
     context = click.get_current_context(silent=True)
     by_options = (context.params.get("config"), *context.meta.get(PLUGIN_FILES, ())) if context else ()
-    status = output.stat()
+    status, is_input = output.stat(), False
     for path in filter(None, (*inputs, *by_options)):
         with suppress(OSError, ValueError):
-            if os.path.samestat(status, os.fstat(sys.stdin.fileno()) if path == "-" else Path(path).stat()):
-                return True
-    return False
+            is_input |= os.path.samestat(status, os.fstat(sys.stdin.fileno()) if path == "-" else Path(path).stat())
+    refuse_if_precious(output, is_input=is_input, force=force)
 
 
 class PageFolder(Struct, frozen=True):
@@ -90,12 +87,6 @@ class PageFolder(Struct, frozen=True):
                 if path.name not in self.written and _PAGE_NAME.fullmatch(path.name):
                     path.unlink()
             self.folder.rmdir()  # Only if it is empty.
-
-
-def _page_folder(output: Path | None) -> PageFolder | None:
-    if output is None or (output.exists() and not output.is_file()):
-        return None
-    return PageFolder(output.with_name(f"{output.stem}_records"))
 
 
 def emit(pieces: Iterable[str | bytes], output: Path | None, *, for_people: bool = False) -> None:

@@ -8,8 +8,11 @@ from gridsig.core.entry import AnalysisEntry, Entry
 from gridsig.core.errors import UsageError
 from gridsig.core.messages import _
 from gridsig.inputs.discovery import read_target, single_target
+from gridsig.outputs.figures import figure_file
 from gridsig.outputs.files import replacing
 from gridsig.outputs.formats import picture_format
+from gridsig.reports.plots.figures import archive_figure
+from gridsig.reports.plots.tolerance import Points
 from gridsig.reports.wording import Wording
 
 
@@ -21,8 +24,6 @@ class Plot:
                 "bad-output",
                 _("{path} cannot be written: there is no folder {folder}", path=str(path), folder=str(path.parent)),
             )
-        from gridsig.reports.plots.tolerance import Points
-
         self.points, self.count = Points(), 0
         self.entry: AnalysisEntry | None = None
 
@@ -34,9 +35,6 @@ class Plot:
             yield entry
 
     def write(self) -> None:
-        from gridsig.outputs.figures import figure_file
-        from gridsig.reports.plots.figures import archive_figure
-
         if self.entry is None:
             return
         if self.count == 1:

@@ -7,9 +7,9 @@ import click
 
 from gridsig.archive.summary.periods import PERIODS, Calendar
 from gridsig.archive.summary.summary import AGGREGATION_S, Summary
+from gridsig.cli.batches import Request, with_request
 from gridsig.cli.main import EXIT_UNREAD
 from gridsig.cli.outcome import Outcome
-from gridsig.cli.request import Request, with_request
 from gridsig.core.entry import Entry
 from gridsig.core.errors import GridsigError
 from gridsig.core.messages import _
@@ -40,16 +40,12 @@ def command(
       gridsig summary cases/ --set pq.nominal_kv=525
     """
     summary, outcome = Summary(Calendar.checked(by, first, last), aggregation_s, nominal_kv), Outcome()
-    with request.entries() as entries:
-        request.write(render(request.format, _counted(outcome.watch(entries), summary), summary, request.style))
+    with request.entries(outcome) as entries:
+        request.write(render(request.format, _counted(entries, summary, outcome), summary, request.style))
     sys.exit(EXIT_UNREAD if summary.damaged else outcome.exit_code)
 
 
-def _counted(entries: Iterable[Entry], summary: Summary) -> Iterator[Entry]:
-    read = False
-    for entry in entries:
-        read |= not entry["error"]
-        if summary.add(entry):
-            yield entry
-    if not read:
+def _counted(entries: Iterable[Entry], summary: Summary, outcome: Outcome) -> Iterator[Entry]:
+    yield from filter(summary.add, entries)
+    if not outcome.read:
         raise GridsigError("no-records", _("no record was read, so there is no summary"))

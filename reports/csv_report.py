@@ -1,13 +1,16 @@
-"""The CSV report: a row for each event, or one for a record with none. The columns never vary."""
+"""CSV: time series, and the report, whose columns never vary, with a row for each event or record with none."""
 
 import csv
 import io
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
 
+import numpy as np
+
 from gridsig.core import plugins
+from gridsig.core.arrays import FloatArray
 from gridsig.core.columns import ReportColumn
-from gridsig.core.entry import AnalysisEntry, Entry, episode_of
+from gridsig.core.entry import AnalysisEntry, Entry, episode_of, failed_analyzers
 from gridsig.core.entry.events import EventEntry
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.json_report import dumps
@@ -41,6 +44,7 @@ COLUMNS = (
 )
 """Their order is released. Any other column that the class of a fault marks follows them."""
 _NOT_IN_DETAILS = frozenset((*EVENT_COLUMNS, *SAG_COLUMNS, "episode"))
+_ROWS_A_PIECE = 20_000
 Cells = dict[str, object]
 """Values by the name of their column."""
 
@@ -77,14 +81,13 @@ def _rows(entry: Entry) -> list[Cells]:
 
 
 def _record_cells(entry: AnalysisEntry) -> Cells:
-    verdict, results = entry["verdict"], entry["results"].items()
-    failures = [f"{name} failed: {result['reason']}" for name, result in results if result["status"] == "failed"]
+    verdict = entry["verdict"]
     return {
         "station": entry["record"]["station"],
         "record_start": entry["record"]["start"],
         "verdict_type": verdict["type"],
         "verdict": verdict["text"],
-        "error": "; ".join(failures),
+        "error": "; ".join(f"{name} failed: {reason}" for name, reason in failed_analyzers(entry).items()),
         "verdict_cause": verdict["cause"],
         "verdict_fault_type": verdict["fault_type"],
         "certainty": verdict["certainty"],
@@ -112,6 +115,17 @@ def _peak_cells(entry: AnalysisEntry, group: str | None) -> Cells:
         return {}
     peak = max(peaks, key=lambda peak: (peak["group"] == group, peak["peak_pu"] or 0))
     return dict(zip(PEAK_COLUMNS, (peak["group"], peak["peak_pu"], peak["phase"], peak["time_s"]), strict=True))
+
+
+def series_csv(columns: Sequence[tuple[str, FloatArray]], options: ReportOptions) -> Iterator[str]:
+    """A time series, with an empty field where there is no value."""
+    yield "\ufeff" * options.excel + csv_lines([[spreadsheet_text(title) for title, _ in columns]], options)
+    for start in range(0, len(columns[0][1]), _ROWS_A_PIECE):
+        table = np.column_stack([values[start : start + _ROWS_A_PIECE] for _, values in columns])
+        text = io.StringIO()
+        np.savetxt(text, np.where(np.isfinite(table), table, np.nan), ["%.12g"] + ["%.9g"] * (len(columns) - 1), ",")
+        piece = text.getvalue().replace("nan", "")
+        yield piece.replace(",", ";").replace(".", ",") if options.excel else piece
 
 
 def absolute_time(start: str | None, offset_s: float) -> str | None:

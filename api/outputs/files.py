@@ -32,9 +32,7 @@ def replacing(path: Path, *, durable: bool = True) -> Iterator[BinaryIO]:
         draft = final if direct else final.with_name(f".{final.name}.part")
         file = draft.open("wb")
     except OSError as error:
-        raise UsageError(
-            "bad-output", _("{path} cannot be written: {cause}", path=str(path), cause=system_cause(error))
-        ) from None
+        raise unwritable(path, error) from None
     try:
         with file:
             yield file
@@ -55,6 +53,10 @@ def replacing(path: Path, *, durable: bool = True) -> Iterator[BinaryIO]:
         if not direct:
             with suppress(OSError):
                 draft.unlink(missing_ok=True)
+
+
+def unwritable(path: Path, error: OSError) -> UsageError:
+    return UsageError("bad-output", _("{path} cannot be written: {cause}", path=str(path), cause=system_cause(error)))
 
 
 def _mode(path: Path) -> int:

@@ -194,6 +194,11 @@ def cause_of(entry: FindingsEntry, event: EventEntry) -> str:
     return episode["cause"] if episode else "unknown"
 
 
+def failed_analyzers(entry: FindingsEntry) -> dict[str, str]:
+    """The reason for each. An entry of `gridsig info` has none."""
+    return {name: result["reason"] for name, result in entry.get("results", {}).items() if result["status"] == "failed"}
+
+
 def _groups(entry: FindingsEntry, analyzer: str) -> list[Any]:
     """An analyzer that did not run has none."""
     result: Mapping[str, Any] = entry["results"].get(analyzer) or {}

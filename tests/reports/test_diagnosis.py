@@ -8,7 +8,7 @@ import pytest
 from support import SCHEMA, record_of, volts
 
 import gridsig
-from gridsig.cli.outcome import Outcome
+from gridsig.cli.gate import Gate
 from gridsig.core import plugins
 from gridsig.core.findings import FAULT_TYPES, Event, Verdict
 from gridsig.core.messages import _, duration
@@ -123,6 +123,6 @@ def test_plots_shade_them(quiet, kind):
 
 @pytest.mark.parametrize("kind", FIELDS)
 def test_fail_on_fault_matches_every_kind_of_fault(quiet, kind):
-    outcome = Outcome.failing_on(["fault"])
-    list(outcome.watch([entry_of(quiet, kind)]))
-    assert outcome.exit_code == (kind in FAULT_TYPES)
+    gate = Gate.checked(["fault"], ())
+    list(gate.watch([entry_of(quiet, kind)]))
+    assert gate.matched == (kind in FAULT_TYPES)
