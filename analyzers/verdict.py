@@ -78,23 +78,28 @@ def verdict(narration: Narration, coverage: Coverage, own_clauses: Mapping[str, 
 
 
 def _sequel(narration: Narration, leading: int) -> Iterator[str]:
-    """The gravest fault or swing that follows, so that a list of headlines hides none."""
-    lead = narration.episodes[leading]
+    """So that a list of headlines hides none: the gravest fault or swing that follows, and a count if more matter."""
+    episodes, lead = narration.story.episodes, narration.story.episodes[leading]
     closings_s = [done.first_pole_s for done in lead.operations if done.closes and done.group == lead.groups[0]]
-    following = [
-        (clauses[0].rank, episode)
-        for episode, clauses in list(zip(narration.episodes, narration.clauses, strict=True))[leading + 1 :]
-        if clauses
-        and clauses[0].rank <= Rank.SWING
-        and not any(
-            episode.cause == lead.cause and abs(episode.start_s - time_s) < _RECLOSED_ONTO_S for time_s in closings_s
-        )
+    others = [
+        place
+        for place, episode in enumerate(episodes)
+        if place != leading
+        and episode.precedence <= lead.precedence
+        and not (episode.cause is lead.cause and any(abs(episode.start_s - s) < _RECLOSED_ONTO_S for s in closings_s))
     ]
-    if following:
-        gravest = min(following, key=lambda ranked: ranked[0])[1]
-        yield _("then {what} at {time:.3f} s", what=gravest.clauses[0][0], time=gravest.start_s)
-    if len(following) > 1:
-        yield ngettext("{count} more episode", "{count} more episodes", len(following) - 1)
+    ranks = {place: clauses[0].rank for place in others if place > leading and (clauses := narration.clauses[place])}
+    unnamed = len(episodes) - 1
+    if ranks and ranks[gravest := min(ranks, key=ranks.__getitem__)] <= Rank.SWING:
+        others.remove(gravest)
+        unnamed -= 1
+        yield _(
+            "then {what} at {time:.3f} s",
+            what=narration.episodes[gravest].clauses[0][0],
+            time=episodes[gravest].start_s,
+        )
+    if others:
+        yield ngettext("{count} more episode", "{count} more episodes", unnamed)
 
 
 def _nothing_to_tell(judgement: Judgement, coverage: Coverage) -> list[Phrases]:

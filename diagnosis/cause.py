@@ -14,6 +14,7 @@ from gridsig.diagnosis.signs import Signature
 from gridsig.diagnosis.transition import Transition
 
 Affected = Literal["voltage", "frequency"]
+AFTERMATH_CYCLES = 3
 
 
 class Precedence(IntEnum):
@@ -67,7 +68,7 @@ class Cause(Struct, frozen=True, eq=False):
     affects: Sequence[Affected] = ("voltage",)
     effect: str | None = None
     """The `cause` of the voltage and frequency events that it brings about."""
-    aftermath_cycles: float = 3
+    aftermath_cycles: float = AFTERMATH_CYCLES
     """They may begin this long after it has ended."""
 
     def explains(self, other: "Cause") -> bool:

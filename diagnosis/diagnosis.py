@@ -18,7 +18,13 @@ from gridsig.diagnosis.causes.quiet import nothing_found
 from gridsig.diagnosis.episodes import DiagnosedEpisode, in_order, sudden_episodes
 from gridsig.diagnosis.findings import findings_of
 from gridsig.diagnosis.judging import Judgement
-from gridsig.diagnosis.movements import drift_episodes, is_part_of_motion, oscillation_episodes, swing_episodes
+from gridsig.diagnosis.movements import (
+    drift_episodes,
+    is_part_of_motion,
+    modulations,
+    oscillation_episodes,
+    swing_episodes,
+)
 from gridsig.diagnosis.poles import breaker_operations
 from gridsig.diagnosis.story import Story
 from gridsig.diagnosis.swings.quantities import Terminal
@@ -91,7 +97,7 @@ class Diagnosis(Struct, frozen=True, eq=False, dict=True):
     def _episodes(self) -> list[DiagnosedEpisode]:
         findings = [found for bay in self.bays for found in findings_of(bay, self.bays)]
         swings = list(swing_episodes(self.terminals, findings, self.settings))
-        moving = swings + oscillation_episodes(self.bays, findings, swings)
+        moving = swings + oscillation_episodes(modulations(self.bays, findings, swings))
         sudden = [episode for episode in sudden_episodes(findings) if not is_part_of_motion(episode, moving)]
         operations = [operation for pieces in self.circuits.values() for operation in breaker_operations(pieces)]
         return with_operations(in_order([*sudden, *moving, *drift_episodes(self.bays, sudden + swings)]), operations)

@@ -9,7 +9,7 @@ from gridsig.core.story import BreakerOperation
 from gridsig.diagnosis.cause import Cause, Precedence
 from gridsig.diagnosis.findings import Finding
 from gridsig.diagnosis.judging import Judgement
-from gridsig.diagnosis.motion import Motion
+from gridsig.diagnosis.modulation import Modulation
 from gridsig.diagnosis.swings.search import TerminalSwing
 
 _TOGETHER_CYCLES = 1.25
@@ -36,7 +36,7 @@ class DiagnosedEpisode(Struct, frozen=True, eq=False):
     swings: Sequence[TerminalSwing] = ()
     follows_fault: bool = False
     """A swing that a fault's clearing set off."""
-    motion: Motion | None = None
+    modulation: Modulation | None = None
     operations: Sequence[BreakerOperation] = ()
     precedence: Precedence = Precedence.USUAL
 
@@ -47,9 +47,6 @@ class DiagnosedEpisode(Struct, frozen=True, eq=False):
     @property
     def fault_type(self) -> str | None:
         return self.findings[0].fault_type if self.findings else None
-
-    def overlaps(self, start_s: float, end_s: float) -> bool:
-        return self.start_s < end_s and start_s < self.end_s
 
 
 def sudden_episodes(findings: Sequence[Finding]) -> list[DiagnosedEpisode]:

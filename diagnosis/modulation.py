@@ -4,6 +4,7 @@ import numpy as np
 from msgspec import Struct
 
 from gridsig.core.arrays import FloatArray
+from gridsig.core.record import Group
 from gridsig.diagnosis.track import Track
 from gridsig.signals.filters import running_sums
 from gridsig.signals.phasors import spectral_peak_hz
@@ -12,35 +13,21 @@ from gridsig.signals.turns import turning
 
 _FEWEST_PERIODS = 2.5
 _FASTEST = 0.6  # Of the power frequency: a one-cycle phasor passes little of what is faster.
-_REGULAR = 0.6  # The share of the movement that one sinusoid must explain.
+_REGULAR = 0.6
 _SLIGHTEST = 0.005
 
 
 class Modulation(Struct, frozen=True, eq=False):
-    track: Track
-    frames: slice
+    group: Group
+    start_s: float
+    end_s: float
+    open_start: bool
+    open_end: bool
     frequency_hz: float
     depth: float
     """Half of the swing from trough to crest, over the mean."""
     regularity: float
-
-    @property
-    def open_start(self) -> bool:
-        return bool(self.frames.start == 0)
-
-    @property
-    def open_end(self) -> bool:
-        return bool(self.frames.stop == len(self.track.level))
-
-    @property
-    def start_s(self) -> float:
-        waves = self.track.waves
-        return waves.start_s if self.open_start else float(waves.frame_times_s[self.frames.start])
-
-    @property
-    def end_s(self) -> float:
-        waves = self.track.waves
-        return waves.end_s if self.open_end else float(waves.frame_times_s[self.frames.stop - 1])
+    """The share of the movement that one sinusoid explains."""
 
 
 def modulation(track: Track, frames: slice) -> Modulation | None:
@@ -67,10 +54,15 @@ def modulation(track: Track, frames: slice) -> Modulation | None:
     first, last = max(runs, key=lambda run: run[1] - run[0], default=(0, 0))
     if (last - first + window) * hertz / rate_hz < _FEWEST_PERIODS:
         return None
-    span = slice(frames.start + first, frames.start + last + window - 1)
+    start, stop = frames.start + first, frames.start + last + window - 1
+    open_start, open_end = start == 0, stop == len(track.level)
+    start_s = waves.start_s if open_start else float(waves.frame_times_s[start])
+    end_s = waves.end_s if open_end else float(waves.frame_times_s[stop - 1])
     # A one-cycle window flattens a fast modulation.
     true_depth = float(np.median(depth[first:last])) / float(np.sinc(hertz / waves.frequency_hz))
-    return Modulation(track, span, hertz, true_depth, float(np.median(regularity[first:last])))
+    return Modulation(
+        track.group, start_s, end_s, open_start, open_end, hertz, true_depth, float(np.median(regularity[first:last]))
+    )
 
 
 def sliding_fit(level: FloatArray, window: int, turns_a_frame: float) -> tuple[FloatArray, FloatArray]:

@@ -45,7 +45,7 @@ def swing_motion(seen: TerminalSwing) -> Motion:
 
 
 def modulation_motion(found: Modulation) -> Motion:
-    seconds, of_voltage = found.end_s - found.start_s, found.track.group.quantity == "voltage"
+    seconds, of_voltage = found.end_s - found.start_s, found.group.quantity == "voltage"
     return Motion(
         seconds,
         voltage_depth=found.depth if of_voltage else None,
@@ -69,10 +69,8 @@ def frequency_motion(bay: Bay) -> tuple[float, Motion] | None:
     runs = true_runs(live & (np.abs(offset_hz) > _NOTABLE_OFFSET * grid.nominal_hz), shortest=2 * _FREQUENCY_CYCLES)
     if not runs:
         return None
-    (first, stop), furthest = (
-        runs[0],
-        max(float(np.quantile(np.abs(offset_hz[a:b]), 0.8, method="nearest")) for a, b in runs),
-    )
+    first, stop = runs[0]
+    furthest = max(float(np.quantile(np.abs(offset_hz[a:b]), 0.8, method="nearest")) for a, b in runs)
     seconds = (stop - first) * step_s
     motion = Motion(seconds, frequency_offset_hz=furthest, offset_cycles=seconds * grid.nominal_hz)
     return grid.start_s + first * step_s, motion

@@ -1,6 +1,6 @@
 """The episodes that have no one transition: swings, oscillations and drifts of frequency."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from gridsig.diagnosis.modulation import Modulation, modulation
 from gridsig.diagnosis.motion import frequency_motion, modulation_motion, swing_motion
 from gridsig.diagnosis.swings.quantities import Terminal
 from gridsig.diagnosis.swings.search import TerminalSwing, swings_at
+from gridsig.diagnosis.track import Track
 from gridsig.signals.runs import true_runs
 
 _RINGS_WITHIN_S = 0.5  # Of an opening.
@@ -71,43 +72,57 @@ def _disturbed_s(findings: Sequence[Finding]) -> list[tuple[float, float]]:
     return [(found.start_s, found.end_s) for found in findings if found.cause.interrupts_motion]
 
 
-def oscillation_episodes(
-    bays: Sequence[Bay], findings: Sequence[Finding], swings: Sequence[DiagnosedEpisode]
-) -> list[DiagnosedEpisode]:
-    """One for each stretch of time, from the group that shows it best. A swing is no oscillation."""
-    candidates = [
-        (found, judgement)
-        for found in _modulations(bays, _disturbed_s(findings))
-        if not any(
-            found.start_s < seen.end_s and found.end_s > seen.start_s for swing in swings for seen in swing.swings
-        )
-        and not any(_rings_down(found, opening) for opening in findings)
-        and (judgement := judge(MOTION_SIGNATURES, modulation_motion(found)))
-    ]
+def oscillation_episodes(modulations: Iterable[Modulation]) -> list[DiagnosedEpisode]:
+    """One for each stretch of time, from the first of the modulations there that passes for an oscillation."""
     kept: list[DiagnosedEpisode] = []
-    for found, judgement in sorted(candidates, key=lambda judged: (-round(judged[1].support, 1), -judged[0].depth)):
-        if not any(other.overlaps(found.start_s, found.end_s) for other in kept):
-            span = found.start_s, found.end_s, [found.track.group.name], found.open_start, found.open_end
-            kept.append(DiagnosedEpisode(judgement, *span, motion=modulation_motion(found)))
+    for found in modulations:
+        new = not any(other.start_s < found.end_s and found.start_s < other.end_s for other in kept)
+        if new and (judgement := judge(MOTION_SIGNATURES, modulation_motion(found))):
+            span = found.start_s, found.end_s, [found.group.name], found.open_start, found.open_end
+            kept.append(DiagnosedEpisode(judgement, *span, modulation=found))
     return kept
 
 
-def _modulations(bays: Sequence[Bay], disturbed_s: Sequence[tuple[float, float]]) -> Iterator[Modulation]:
-    for track in dict.fromkeys(track for bay in bays for track in (bay.voltages, bay.currents) if track):
-        if track.group.three_phase and not track.group.rotation:
-            continue  # What an idle input picks up wanders too.
-        times_s, calm = track.waves.frame_times_s, np.ones(len(track.level), dtype=np.bool_)
-        for start_s, end_s in disturbed_s:
-            calm[times_s.searchsorted(start_s - 0.02) : times_s.searchsorted(end_s + 0.02)] = False
-        yield from filter(None, (modulation(track, slice(*run)) for run in true_runs(calm)))
+def modulations(
+    bays: Sequence[Bay], findings: Sequence[Finding], swings: Sequence[DiagnosedEpisode]
+) -> list[Modulation]:
+    """The best supported first, and of those the deepest. A swing is no oscillation."""
+    swinging = [seen for episode in swings for seen in episode.swings]
+    found = [
+        candidate
+        for track in dict.fromkeys(track for bay in bays for track in (bay.voltages, bay.currents) if track)
+        for candidate in _modulations_of(track, findings)
+        if not any(candidate.start_s < seen.end_s and seen.start_s < candidate.end_s for seen in swinging)
+    ]
+
+    def clarity(candidate: Modulation) -> tuple[float, float]:
+        judgement = judge(MOTION_SIGNATURES, modulation_motion(candidate))
+        return round(judgement.support, 1) if judgement else 0, candidate.depth
+
+    return sorted(found, key=clarity, reverse=True)
 
 
-def _rings_down(found: Modulation, opening: Finding) -> bool:
-    """A line that has been switched off beats at its own frequencies, which is no oscillation of the network."""
-    if opening.bay.voltages is not found.track or not -0.1 < found.start_s - opening.end_s < _RINGS_WITHIN_S:
-        return False
-    cause = opening.cause.key
-    return cause == "de_energisation" or (cause == "short_circuit" and bool(opening.evidence.interrupted))
+def _modulations_of(track: Track, findings: Sequence[Finding]) -> Iterator[Modulation]:
+    """Between the faults. A line that has been switched off beats at its own frequencies, which are left out."""
+    if track.group.three_phase and not track.group.rotation:
+        return  # What an idle input picks up wanders too.
+    times_s, calm = track.waves.frame_times_s, np.ones(len(track.level), dtype=np.bool_)
+    for start_s, end_s in _disturbed_s(findings):
+        calm[times_s.searchsorted(start_s - 0.02) : times_s.searchsorted(end_s + 0.02)] = False
+    for found in filter(None, (modulation(track, slice(*run)) for run in true_runs(calm))):
+        before = (
+            other
+            for other in findings
+            if other.bay.voltages is track and -0.1 < found.start_s - other.end_s < _RINGS_WITHIN_S
+        )
+        if not any(map(_switches_off, before)):
+            yield found
+
+
+def _switches_off(found: Finding) -> bool:
+    return found.cause.key == "de_energisation" or (
+        found.cause.key == "short_circuit" and bool(found.evidence.interrupted)
+    )
 
 
 def drift_episodes(bays: Sequence[Bay], others: Sequence[DiagnosedEpisode]) -> Iterator[DiagnosedEpisode]:

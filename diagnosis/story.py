@@ -1,12 +1,15 @@
 """The story of a record: its episodes in order of time, and what the analyzers may ask of it."""
 
 from collections.abc import Collection, Iterator, Sequence
+from functools import cached_property
 from math import inf
 
+import numpy as np
 from msgspec import Struct
 
+from gridsig.core.arrays import FloatArray
 from gridsig.core.story import BreakerOperation
-from gridsig.diagnosis.cause import Affected
+from gridsig.diagnosis.cause import AFTERMATH_CYCLES, Affected
 from gridsig.diagnosis.episodes import DiagnosedEpisode
 from gridsig.diagnosis.findings import Finding
 from gridsig.diagnosis.judging import Judgement
@@ -15,7 +18,7 @@ from gridsig.diagnosis.switching import DeadTime
 _LEAD_CYCLES = 1.5  # Two analyzers may place one instant this far apart.
 
 
-class Story(Struct, frozen=True):
+class Story(Struct, frozen=True, dict=True):
     episodes: Sequence[DiagnosedEpisode]
     leading: int | None
     """The place of the episode that started it."""
@@ -27,7 +30,7 @@ class Story(Struct, frozen=True):
         """The episodes of one cause, each with its place."""
         return ((place, episode) for place, episode in enumerate(self.episodes) if episode.cause.key == key)
 
-    @property
+    @cached_property
     def operations(self) -> list[tuple[int, BreakerOperation]]:
         """In order of time, each with the place of its episode."""
         found = [(place, operation) for place, episode in enumerate(self.episodes) for operation in episode.operations]
@@ -53,25 +56,30 @@ class Story(Struct, frozen=True):
         for fault in (fault for fault in faults if not fault.open_end):
             yield DeadTime(fault.end_s, live_again_s(fault.bay.group.name, fault.end_s))
 
-    def begins_in(self, time_s: float, start_s: float, end_s: float, aftermath_cycles: float = 3) -> bool:
-        return start_s - _LEAD_CYCLES * self.cycle_s <= time_s <= end_s + aftermath_cycles * self.cycle_s
+    def begins_in(self, time_s: float, start_s: float, end_s: float) -> bool:
+        return start_s - _LEAD_CYCLES * self.cycle_s <= time_s <= end_s + AFTERMATH_CYCLES * self.cycle_s
 
     def episode_at(self, start_s: float, end_s: float, affected: Affected | None = None) -> int | None:
         """The episode in which something begins, or spends most of its time. A sudden cause goes before a slow one."""
 
-        def holds(episode: DiagnosedEpisode) -> bool:
-            return (affected is None or affected in episode.cause.affects) and (
-                self.begins_in(start_s, episode.start_s, episode.end_s, episode.cause.aftermath_cycles)
-                or min(end_s, episode.end_s) - max(start_s, episode.start_s) > (end_s - start_s) / 2
-            )
+        starts_s, ends_s, reaches_s = self._spans_s
+        begins = (starts_s - _LEAD_CYCLES * self.cycle_s <= start_s) & (start_s <= reaches_s)
+        mostly = np.minimum(end_s, ends_s) - np.maximum(start_s, starts_s) > (end_s - start_s) / 2
 
         def remoteness(place: int) -> tuple[bool, bool, bool, bool, int]:
             episode, cause = self.episodes[place], self.episodes[place].cause
             return cause.is_switching, not episode.findings, start_s > episode.end_s, cause.effect is None, -place
 
+        places: list[int] = np.flatnonzero(begins | mostly).tolist()
         return min(
-            (place for place, episode in enumerate(self.episodes) if holds(episode)), key=remoteness, default=None
+            (k for k in places if affected in (None, *self.episodes[k].cause.affects)), key=remoteness, default=None
         )
+
+    @cached_property
+    def _spans_s(self) -> FloatArray:
+        """Rows of the episodes' starts, their ends, and the ends of their aftermaths."""
+        spans_s = [(e.start_s, e.end_s, e.end_s + e.cause.aftermath_cycles * self.cycle_s) for e in self.episodes]
+        return np.array(spans_s).reshape(-1, 3).T
 
     def switched_at(self, time_s: float) -> int | None:
         """The episode whose breaker operates at that time."""
@@ -83,7 +91,7 @@ class Story(Struct, frozen=True):
         return next(near, None)
 
     def switched_off_in(self, time_s: float) -> int | None:
-        """The episode that left a line dead from that time: the last to open a breaker or to end a short circuit."""
+        """The episode that left a line dead from that time: the nearest to open a breaker or to end a short circuit."""
         openings = [(operation.first_pole_s, place) for place, operation in self.operations if not operation.closes]
         openings += [(fault.end_s, place) for place, fault in self.caused_by("short_circuit")]
         return min(openings, key=lambda opening: abs(opening[0] - time_s), default=(0, None))[1]

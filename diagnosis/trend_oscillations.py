@@ -3,14 +3,12 @@
 from collections.abc import Iterator
 
 import numpy as np
-from msgspec import Struct
 
 from gridsig.core.arrays import FloatArray
-from gridsig.diagnosis.modulation import sliding_fit
-from gridsig.diagnosis.motion import Motion
+from gridsig.diagnosis.modulation import Modulation, sliding_fit
 from gridsig.signals.phasors import spectral_peak_hz
 from gridsig.signals.runs import true_runs
-from gridsig.signals.trends import Run, Trend
+from gridsig.signals.trends import Trend
 
 _SLOWEST_HZ, _FASTEST_HZ = 0.05, 35.0
 _FEWEST_VALUES_A_PERIOD, _WINDOW_PERIODS, _SHORTEST_WINDOW = 3, 2, 16
@@ -20,44 +18,20 @@ _REGULAR, _SLIGHTEST = 0.65, 0.01
 _LIVE = 0.05
 
 
-class Oscillation(Struct, frozen=True, eq=False):
-    trend: Trend
-    run: Run
-    frequency_hz: float
-    depth: float
-    regularity: float
-
-    @property
-    def motion(self) -> Motion:
-        of_voltage = self.trend.group.quantity == "voltage"
-        return Motion(
-            self.run.duration_s,
-            voltage_depth=self.depth if of_voltage else None,
-            current_depth=None if of_voltage else self.depth,
-            modulation_hz=self.frequency_hz,
-            periods=self.run.duration_s * self.frequency_hz,
-            regularity=self.regularity,
-        )
-
-    def covers(self, run: Run) -> bool:
-        margin_s = 1 / self.frequency_hz
-        return self.run.start_s - margin_s <= run.start_s and run.end_s <= self.run.end_s + margin_s
-
-
-def oscillations(trend: Trend) -> list[Oscillation]:
+def oscillations(trend: Trend) -> list[Modulation]:
     """The best first. They overlap where neighbouring frequencies fit the same one."""
     level = trend.levels[int(np.nan_to_num(trend.levels).std(axis=1).argmax())]
-    known, found = np.isfinite(level), list[Oscillation]()
+    known, found = np.isfinite(level), list[Modulation]()
     for stretch in trend.record.stretches:
         own = slice(stretch.start, stretch.stop)
         if stretch.rate_hz > _FEWEST_VALUES_A_PERIOD * _SLOWEST_HZ and known[own].any():
             for start, stop in true_runs(known[own], shortest=2 * _SHORTEST_WINDOW):
                 first = stretch.start + start
                 found += _in_piece(trend, level[first : stretch.start + stop], first, stretch.rate_hz)
-    return sorted(found, key=lambda oscillation: -oscillation.run.duration_s * oscillation.regularity)
+    return sorted(found, key=lambda seen: (seen.start_s - seen.end_s) * seen.regularity)
 
 
-def _in_piece(trend: Trend, level: FloatArray, first: int, rate_hz: float) -> Iterator[Oscillation]:
+def _in_piece(trend: Trend, level: FloatArray, first: int, rate_hz: float) -> Iterator[Modulation]:
     high = float(np.quantile(level, 0.9, method="nearest"))
     if np.ptp(level) <= 2 * _SLIGHTEST * high:
         return
@@ -72,5 +46,6 @@ def _in_piece(trend: Trend, level: FloatArray, first: int, rate_hz: float) -> It
                 run = trend.timing.run(first + start, first + stop, not start, stop == len(level))
                 exact = spectral_peak_hz(level[start:stop], rate_hz, hertz / 1.4, hertz * 1.4) or hertz
                 depths, shares = sliding_fit(level[start:stop], window, exact / rate_hz)
-                yield Oscillation(trend, run, exact, float(np.median(depths)), float(np.median(shares)))
+                span = run.start_s, run.end_s, run.open_start, run.open_end
+                yield Modulation(trend.group, *span, exact, float(np.median(depths)), float(np.median(shares)))
         hertz /= _SPACING

@@ -15,8 +15,10 @@ from gridsig.diagnosis.causes import MOTION_SIGNATURES, TREND_SIGNATURES, quiet,
 from gridsig.diagnosis.episodes import DiagnosedEpisode
 from gridsig.diagnosis.evidence import TrendEvidence
 from gridsig.diagnosis.judging import Judgement, judge
+from gridsig.diagnosis.modulation import Modulation
 from gridsig.diagnosis.motion import Motion
-from gridsig.diagnosis.trend_oscillations import Oscillation, oscillations
+from gridsig.diagnosis.movements import oscillation_episodes
+from gridsig.diagnosis.trend_oscillations import oscillations
 from gridsig.signals.runs import widened
 from gridsig.signals.trends import Run, Timing, Trend, frequency_channels
 
@@ -69,19 +71,18 @@ class TrendDiagnosis(Struct, frozen=True, eq=False, dict=True):
         return [trend for trend in self.trends if trend.group.quantity == "current"]
 
     @cached_property
-    def oscillations(self) -> list[tuple[Oscillation, Judgement]]:
-        """One for each stretch of time; a voltage's is told before a current's."""
-        kept: list[tuple[Oscillation, Judgement]] = []
-        for found in chain.from_iterable(map(oscillations, (*self.buses, *self.circuits))):
-            new = not any(
-                found.run.start < other.run.stop and other.run.start < found.run.stop for other, _judged in kept
-            )
-            if new and (judgement := judge(MOTION_SIGNATURES, found.motion)):
-                kept.append((found, judgement))
-        return kept
+    def oscillations(self) -> list[DiagnosedEpisode]:
+        """A voltage's is told before a current's."""
+        return oscillation_episodes(chain.from_iterable(map(oscillations, (*self.buses, *self.circuits))))
 
-    def oscillation_around(self, run: Run) -> Oscillation | None:
-        return next((found for found, _judged in self.oscillations if found.covers(run)), None)
+    def oscillation_around(self, run: Run) -> Modulation | None:
+        for found in filter(None, (episode.modulation for episode in self.oscillations)):
+            if (
+                found.start_s - 1 / found.frequency_hz <= run.start_s
+                and run.end_s <= found.end_s + 1 / found.frequency_hz
+            ):
+                return found
+        return None
 
     @cached_property
     def excursions(self) -> list[VoltageExcursion]:
@@ -110,11 +111,7 @@ class TrendDiagnosis(Struct, frozen=True, eq=False, dict=True):
 
     def episodes(self) -> tuple[list[DiagnosedEpisode], DiagnosedEpisode | None]:
         """In order of time, and the leading one: the gravest excursion, as a day's log may hold many."""
-        oscillating = [
-            _episode(judgement, found.run, [found.trend.group.name], found.motion)
-            for found, judgement in self.oscillations
-        ]
-        found = [*self._voltage_episodes(), *oscillating, *self._drift_episodes()]
+        found = [*self._voltage_episodes(), *self.oscillations, *self._drift_episodes()]
         return sorted(found, key=lambda episode: episode.start_s), next(iter(found), None)
 
     def _voltage_episodes(self) -> Iterator[DiagnosedEpisode]:
@@ -149,9 +146,9 @@ class TrendDiagnosis(Struct, frozen=True, eq=False, dict=True):
         return Judgement(quiet.CAUSE, 1, "sure" if self.timing.step_s < _SHARP_S else "likely", reasons)
 
 
-def _episode(judgement: Judgement, run: Run, groups: Sequence[str], motion: Motion | None = None) -> DiagnosedEpisode:
+def _episode(judgement: Judgement, run: Run, groups: Sequence[str]) -> DiagnosedEpisode:
     span = run.start_s, run.end_s, tuple(dict.fromkeys(groups)), run.open_start, run.open_end
-    return DiagnosedEpisode(judgement, *span, motion=motion, precedence=judgement.cause.precedence)
+    return DiagnosedEpisode(judgement, *span, precedence=judgement.cause.precedence)
 
 
 def _excursion(bus: Trend, run: Run, circuits: Sequence[Trend]) -> VoltageExcursion:

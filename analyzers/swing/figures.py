@@ -10,13 +10,11 @@ from gridsig.diagnosis.swings.quantities import Terminal
 
 
 def oscillation_event(place: int, episode: DiagnosedEpisode) -> OscillationEvent:
-    motion = episode.motion
-    assert motion is not None
+    found = episode.modulation
+    assert found is not None
     return OscillationEvent(
-        "oscillation", episode.start_s, episode.end_s, episode.groups[0], None, episode.open_start, episode.open_end,
-        episode=place, frequency_hz=motion.modulation_hz or 0,
-        quantity="current" if motion.voltage_depth is None else "voltage",
-        depth_pct=100 * (motion.voltage_depth or motion.current_depth or 0),
+        "oscillation", found.start_s, found.end_s, found.group.name, None, found.open_start, found.open_end,
+        episode=place, frequency_hz=found.frequency_hz, depth_pct=100 * found.depth, quantity=found.group.quantity,
     )  # fmt: skip
 
 
