@@ -10,7 +10,7 @@ from gridsig.cli.main import EXIT_UNREAD, complain
 from gridsig.cli.outcome import Outcome
 from gridsig.reports.excel.book import new_book
 from gridsig.reports.excel.incidents import incidents_workbook
-from gridsig.reports.excel.records import RecordSheets
+from gridsig.reports.excel.records import add_records
 from gridsig.reports.incidents import FORMATS
 
 
@@ -31,7 +31,7 @@ def command(request: Request) -> None:
     outcome = Outcome()
     book = click.get_current_context().with_resource(new_book(language)) if request.format == "xlsx" else None
     with request.entries(outcome) as entries:
-        grouped = GroupedRecords.of(RecordSheets(book).watch(entries) if book else entries)
+        grouped = GroupedRecords.of(add_records(book, entries) if book else entries)
     for error in grouped.errors if not outcome.failed else ():
         complain(error["message"])
     if output and output.is_file() and not (grouped.gatherings or grouped.quiet_files):

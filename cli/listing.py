@@ -33,7 +33,7 @@ def _blocks() -> Iterator[Block]:
         yield Heading(title)
         yield Facts([(name, _description(kind, name)) for name in plugins.names(kind)])
     yield Heading("Settings")
-    rows = [[key, _default(field), field.unit, _meaning(field)] for key, field in known_fields().items()]
+    rows = [_setting_row(key, field) for key, field in known_fields().items()]
     yield Table(["Key", "Default", "Unit", "Meaning"], rows, "=<<<")
 
 
@@ -44,9 +44,6 @@ def _description(kind: plugins.Kind, name: str) -> str:
         return error.message
 
 
-def _default(field: Field) -> str:
-    return "auto" if field.default is None else str(field.default).lower()
-
-
-def _meaning(field: Field) -> str:
-    return f"{field.help}: {', '.join(field.choices)}" if field.choices else field.help
+def _setting_row(key: str, field: Field) -> list[str]:
+    default = "auto" if field.default is None else str(field.default).lower()
+    return [key, default, field.unit, f"{field.help}: {', '.join(field.choices)}" if field.choices else field.help]

@@ -3,7 +3,6 @@
 import csv
 import io
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import datetime, timedelta
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from gridsig.reports.base import ReportOptions
 from gridsig.reports.json_report import dumps
 from gridsig.reports.safe_text import spreadsheet_text
 from gridsig.reports.sections.record import line_text
-from gridsig.reports.wording import Wording
+from gridsig.reports.wording import Wording, moment
 
 RECORD_COLUMNS = ("file", "station", "record_start", "status", "verdict_type", "verdict")
 EVENT_COLUMNS = (
@@ -98,12 +97,12 @@ def _record_cells(entry: AnalysisEntry) -> Cells:
 
 def _event_cells(entry: AnalysisEntry, event: EventEntry) -> Cells:
     """Those that are not simply a field of the event."""
-    episode = episode_of(entry, event)
+    episode, start = episode_of(entry, event), moment(entry["record"]["start"], event["start_s"])
     details = {
         key: value for key, value in event.items() if key not in _NOT_IN_DETAILS and not isinstance(value, list | dict)
     }
     return _peak_cells(entry, event["group"]) | {
-        "start_time": absolute_time(entry["record"]["start"], event["start_s"]),
+        "start_time": start.isoformat(timespec="microseconds") if start else None,
         "details": dumps(details) if details else None,
         "episode_cause": episode["cause"] if episode else None,
     }
@@ -126,15 +125,6 @@ def series_csv(columns: Sequence[tuple[str, FloatArray]], options: ReportOptions
         np.savetxt(text, np.where(np.isfinite(table), table, np.nan), ["%.12g"] + ["%.9g"] * (len(columns) - 1), ",")
         piece = text.getvalue().replace("nan", "")
         yield piece.replace(",", ";").replace(".", ",") if options.excel else piece
-
-
-def absolute_time(start: str | None, offset_s: float) -> str | None:
-    try:
-        return start and (datetime.fromisoformat(start) + timedelta(seconds=offset_s)).isoformat(
-            timespec="microseconds"
-        )
-    except OverflowError:
-        return None
 
 
 def csv_cell(value: object, options: ReportOptions) -> str:

@@ -33,7 +33,8 @@ def lay_out(blocks: Iterable[Block], options: ReportOptions) -> str:
             lines += [*([""] if lines else []), *_styled(_wrap(block.text, options.width), "heading", options)]
             indent = _INDENT
         elif isinstance(block, Paragraph):
-            lines += [indent + line for line in _paragraph(block, width, options)]
+            wrapped = _bullet(block.text, width) if block.tone == "notice" else _wrap(block.text, width)
+            lines += [indent + line for line in _styled(wrapped, block.tone, options)]
         elif isinstance(block, Facts):
             lines += [indent + line for line in _facts(block, width, options)]
         elif isinstance(block, Table):
@@ -91,16 +92,12 @@ def _headline(block: Headline, width: int, options: ReportOptions) -> list[str]:
     return [*_styled(_wrap(block.text, width), "verdict", options), *cause, *reasons, *episodes, ""]
 
 
-def _paragraph(block: Paragraph, width: int, options: ReportOptions) -> list[str]:
-    return _styled((_bullet if block.tone == "notice" else _wrap)(block.text, width), block.tone, options)
-
-
 def _facts(block: Facts, width: int, options: ReportOptions) -> Iterator[str]:
-    margin = max(_cell_len(label) for label, _ in block.pairs) + 2
+    margin = max(_cell_len(printable(label)) for label, _ in block.pairs) + 2
     for label, value in block.pairs:
         # A path stays whole, so that it can be copied.
         first, *rest = [printable(value)] if " " not in value else _wrap(value, width - margin)
-        yield _styled([_padded(label, margin, "<")], "label", options)[0] + first
+        yield _styled([_padded(printable(label), margin, "<")], "label", options)[0] + first
         yield from (" " * margin + line for line in rest)
 
 

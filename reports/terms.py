@@ -5,6 +5,9 @@ Causes are not among them: the catalogs take those from the diagnosis, and name 
 
 from gridsig.core.messages import N_
 
+BASES = {"steady": N_("the steady level"), "declared": N_("the declared nominal"), "estimated": N_("an estimate")}
+"""What 1 pu is taken from."""
+
 
 def noun(one: str, several: str) -> tuple[str, str]:
     """Marks both forms for extraction."""

@@ -13,11 +13,6 @@ from gridsig.reports.wording import Wording
 MOST_IN_DETAIL = 3
 
 
-def _is_study(entries: list[Entry]) -> bool:
-    """Simulated cases are compared in a table, however few they are."""
-    return sum(bool(entry.get("peaks")) for entry in entries) > 1
-
-
 class TextReport:
     description = "The technical report, for reading; a line for each record of a batch"
     suffixes = (".txt",)
@@ -26,7 +21,8 @@ class TextReport:
         say, rest = Wording(options.language), iter(entries)
         first = list(islice(rest, MOST_IN_DETAIL + 1))
         totals = None
-        is_batch = len(first) > MOST_IN_DETAIL or (len(first) > 1 and options.verbose) or _is_study(first)
+        is_study = sum(bool(entry.get("peaks")) for entry in first) > 1  # Simulated cases are compared, however few.
+        is_batch = len(first) > MOST_IN_DETAIL or (len(first) > 1 and options.verbose) or is_study
         if is_batch and "verdict" in first[0]:
             from gridsig.reports.sections.batch import Totals
 

@@ -16,6 +16,14 @@ from gridsig.reports.terms import plural, words
 UNKNOWN = "-"
 
 
+def moment(start: str | None, offset_s: float = 0) -> datetime | None:
+    """None where there is no date, or the calendar ends first."""
+    try:
+        return datetime.fromisoformat(start) + timedelta(seconds=offset_s) if start else None
+    except OverflowError:
+        return None
+
+
 class _WithMessages(TypedDict):
     messages: dict[str, MessageEntry]
 
@@ -93,13 +101,8 @@ class Wording(Struct, frozen=True):
 
     def clock(self, entry: InfoEntry, seconds: float | None) -> str | None:
         """The time of day by the recorder's clock, where the record has one."""
-        if seconds is None or not entry["record"]["start"]:
-            return None
-        try:
-            moment = datetime.fromisoformat(entry["record"]["start"]) + timedelta(seconds=round(seconds, 6) + 5e-5)
-        except OverflowError:
-            return None
-        return f"{moment:%H:%M:%S.%f}"[:-2].replace(".", "," if self.language == "pt" else ".")
+        time = None if seconds is None else moment(entry["record"]["start"], round(seconds, 6) + 5e-5)
+        return f"{time:%H:%M:%S.%f}"[:-2].replace(".", "," if self.language == "pt" else ".") if time else None
 
     def timed(self, entry: InfoEntry, event: EventEntry) -> str:
         """The event's span and duration, and when it began by the clock."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from datetime import datetime
 from math import isfinite
 from pathlib import Path
@@ -37,19 +36,14 @@ class Column(Struct, frozen=True):
         return "center" if self.width <= _NARROW or self.style else "left"
 
 
-@dataclass
 class Sheet:
     """Rows beyond Excel's limit go on to further sheets."""
 
-    book: "Book"
-    title: str
-    columns: Sequence[Column]
-    rows: int = 0
-
-    def __post_init__(self) -> None:
-        self._styles = [self.book.style(column) for column in self.columns]
-        self._longest = [0] * len(self.columns)
-        self.pages = [self._page(self.title)]
+    def __init__(self, book: "Book", title: str, columns: Sequence[Column]) -> None:
+        self.book, self.title, self.columns, self.rows = book, title, columns, 0
+        self._styles = [book.style(column) for column in columns]
+        self._longest = [0] * len(columns)
+        self.pages = [self._page(title)]
 
     def _page(self, name: str) -> Any:
         page = self.book.workbook.add_worksheet(name)
@@ -61,7 +55,6 @@ class Sheet:
         for k, column in enumerate(self.columns):
             title = self.book.say(column.title)
             page.write_string(0, k, title, self.book.workbook.add_format(_HEADING | {"align": column.align}))
-        page.autofilter(0, 0, 0, len(self.columns) - 1)
         return page
 
     def add(self, *values: object) -> None:
@@ -70,11 +63,12 @@ class Sheet:
         if number == len(self.pages):
             self.pages.append(self._page(f"{self.title} {number + 1}"))
         self.rows += 1
-        for k, (value, style) in enumerate(zip(values, self._styles[: len(values)], strict=True)):
+        for column, value in enumerate(values):
             if value is not None and value != "":
-                self._write(self.pages[-1], row + 1, k, value, style)
+                self._write(row + 1, column, value)
 
-    def _write(self, page: Any, row: int, column: int, value: object, style: Any) -> None:
+    def _write(self, row: int, column: int, value: object) -> None:
+        page, style = self.pages[-1], self._styles[column]
         if isinstance(value, bool):
             page.write_string(row, column, self.book.say("yes" if value else "no"), style)
         elif isinstance(value, int | float):

@@ -4,12 +4,11 @@ from collections.abc import Iterable, Iterator
 
 from gridsig.core.incident_entry import IncidentEntry, LocationEntry
 from gridsig.core.messages import _
-from gridsig.reports.csv_report import absolute_time
 from gridsig.reports.excel import records as common
 from gridsig.reports.excel.book import Book, Column
-from gridsig.reports.excel.records import moment, term
+from gridsig.reports.excel.records import term
 from gridsig.reports.sections.incident import METHODS, SEQUENCE_EVENTS, incident_text
-from gridsig.reports.wording import Wording
+from gridsig.reports.wording import Wording, moment
 
 _NUMBER = Column(_("Incident"), 9)
 _DISTANCE = Column(_("Distance (km)"), 10, "0.00")
@@ -53,7 +52,7 @@ def incidents_workbook(book: Book, incidents: Iterable[IncidentEntry]) -> Iterat
             book.sheet(_TITLES[1], [_NUMBER, *_ENDS.values()]).add(number, *map(end.get, _ENDS))
         for event in incident["timeline"]:
             book.sheet(_TITLES[2], _TIMELINE).add(
-                number, moment(absolute_time(incident["start"], event["time_s"])), event["time_s"], event["station"],
+                number, moment(incident["start"], event["time_s"]), event["time_s"], event["station"],
                 say(SEQUENCE_EVENTS[event["type"]]), event["detail"],
             )  # fmt: skip
         for record in incident["records"]:

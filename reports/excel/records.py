@@ -1,17 +1,16 @@
 """The Excel report of `analyze`: sheets for records, events joined across phases, and phases."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from datetime import datetime
 
-from gridsig.core.entry import AnalysisEntry, Entry, main_event
+from gridsig.core.entry import AnalysisEntry, Entry, failed_analyzers, main_event
 from gridsig.core.entry.events import EventEntry, is_any_fault, is_voltage_event
 from gridsig.core.messages import _
 from gridsig.reports.base import ReportOptions
-from gridsig.reports.csv_report import absolute_time, fault_columns
+from gridsig.reports.csv_report import fault_columns
 from gridsig.reports.excel.book import DATE, Book, Column, new_book
-from gridsig.reports.sections.peaks import BASES
 from gridsig.reports.sections.technical import verdict_text
-from gridsig.reports.wording import Wording
+from gridsig.reports.terms import BASES
+from gridsig.reports.wording import Wording, moment
 from gridsig.signals.case_peaks import Cases, CaseTableEntry
 from gridsig.signals.joined_events import Joined, joined_events
 from gridsig.signals.sags import severity
@@ -64,44 +63,35 @@ class ExcelReport:
     def render(self, entries: Iterable[Entry], options: ReportOptions) -> Iterator[bytes]:
         cases = Cases()
         with new_book(options.language) as book:
-            sheets = RecordSheets(book)
-            for entry in entries:
-                sheets.add(entry)
+            for entry in add_records(book, entries):
                 cases.add(entry)
             add_cases(book, cases.table())
             yield from book.content()
 
 
-class RecordSheets:
-    def __init__(self, book: Book) -> None:
-        self._say = book.say
-        self._records = book.sheet(_("Records"), _RECORDS)
-        self._events = book.sheet(_("Events"), _EVENTS)
-        self._phases = book.sheet(_("Phases"), _PHASES)
-
-    def watch(self, entries: Iterable[Entry]) -> Iterator[Entry]:
-        """For a command that has its own use for the entries."""
-        for entry in entries:
-            self.add(entry)
-            yield entry
-
-    def add(self, entry: Entry) -> None:
-        say = self._say.of(entry)
+def add_records(book: Book, entries: Iterable[Entry]) -> Iterator[Entry]:
+    """Each entry is passed on once it is in the sheets."""
+    records = book.sheet(_("Records"), _RECORDS)
+    events = book.sheet(_("Events"), _EVENTS)
+    phases = book.sheet(_("Phases"), _PHASES)
+    for entry in entries:
+        say = book.say.of(entry)
         if entry["status"] == "error":
-            self._records.add(entry["file"], None, None, None, f"{say('Not read')}: {say(entry['error']['message'])}")
-            return
-        joined = [(group["group"], event) for group, events in joined_events(entry) for event in events]
-        self._records.add(*_record_row(entry, [event for _group, event in joined], say))
-        rows = [(event.start_s, _joined_row(entry, group, event, say)) for group, event in joined]
-        for event in entry["events"]:
-            if is_voltage_event(event):
-                classes = event["prodist"], term(event["ieee_1159"], say), term(event["itic"], say)
-                jump_deg = event.get("phase_jump_deg")
-                self._phases.add(*_event_cells(entry, event, say), jump_deg, *classes, event["start_s"])
-            else:
-                rows.append((event["start_s"], _event_row(entry, event, say)))
-        for _start_s, row in sorted(rows, key=lambda pair: pair[0]):
-            self._events.add(*row)
+            records.add(entry["file"], None, None, None, f"{say('Not read')}: {say(entry['error']['message'])}")
+        else:
+            joined = [(group["group"], event) for group, found in joined_events(entry) for event in found]
+            records.add(*_record_row(entry, [event for _group, event in joined], say))
+            rows = [(event.start_s, _joined_row(entry, group, event, say)) for group, event in joined]
+            for event in entry["events"]:
+                if is_voltage_event(event):
+                    classes = event["prodist"], term(event["ieee_1159"], say), term(event["itic"], say)
+                    jump_deg = event.get("phase_jump_deg")
+                    phases.add(*_event_cells(entry, event, say), jump_deg, *classes, event["start_s"])
+                else:
+                    rows.append((event["start_s"], _event_row(entry, event, say)))
+            for _start_s, row in sorted(rows, key=lambda pair: pair[0]):
+                events.add(*row)
+        yield entry
 
 
 def add_cases(book: Book, table: CaseTableEntry) -> None:
@@ -115,10 +105,6 @@ def add_cases(book: Book, table: CaseTableEntry) -> None:
             )  # fmt: skip
 
 
-def moment(text: str | None) -> datetime | None:
-    return datetime.fromisoformat(text) if text else None
-
-
 def term(key: object, say: Wording) -> str | None:
     return say.term(str(key)) if key else None
 
@@ -126,8 +112,7 @@ def term(key: object, say: Wording) -> str | None:
 def _record_row(entry: AnalysisEntry, joined: Iterable[Joined], say: Wording) -> tuple[object, ...]:
     record, verdict, main = entry["record"], entry["verdict"], main_event(entry)
     fault: Mapping[str, object] = main if is_any_fault(main) else {"fault_type": verdict["fault_type"]}
-    results = entry["results"].items()
-    failures = [f"{name}: {result['reason']}" for name, result in results if result["status"] == "failed"]
+    failures = [f"{name}: {reason}" for name, reason in failed_analyzers(entry).items()]
     return (
         entry["file"], record["station"], record["device"], moment(record["start"]), verdict_text(entry, say),
         term(verdict["cause"], say), term(verdict["certainty"], say), *_fault_cells(fault, _RELEASED_FAULT, say),
@@ -156,7 +141,7 @@ def _event_row(entry: AnalysisEntry, event: EventEntry, say: Wording) -> tuple[o
 
 
 def _place(entry: AnalysisEntry, group: str | None, start_s: float) -> tuple[object, ...]:
-    return entry["file"], entry["record"]["station"], group, moment(absolute_time(entry["record"]["start"], start_s))
+    return entry["file"], entry["record"]["station"], group, moment(entry["record"]["start"], start_s)
 
 
 def _event_cells(entry: AnalysisEntry, event: EventEntry, say: Wording) -> tuple[object, ...]:

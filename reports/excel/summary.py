@@ -9,8 +9,9 @@ from gridsig.core.messages import _
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.excel import records as common
 from gridsig.reports.excel.book import MOST_ROWS, Book, Column, Sheet, new_book
-from gridsig.reports.excel.records import moment, term
+from gridsig.reports.excel.records import term
 from gridsig.reports.summary.blocks import GRID_TITLES, grid_counts, period_name, row_name
+from gridsig.reports.wording import moment
 from gridsig.signals.sag_tables import GRIDS, REGION_WEIGHTS
 from gridsig.signals.summary_entry import PeriodEntry, SiteEntry, SummaryHead
 
@@ -42,7 +43,7 @@ def summary_workbook(
 ) -> Iterator[bytes]:
     with new_book(options.language) as book:
         rest = iter(counted)
-        deque(chain(common.RecordSheets(book).watch(islice(rest, _MOST_RECORDS)), rest), maxlen=0)
+        deque(chain(common.add_records(book, islice(rest, _MOST_RECORDS)), rest), maxlen=0)
         head = head_of()
         notes = [*head["assumptions"], *(notice["message"] for notice in head["notices"])]
         notes += [_FIRST_RECORDS] * (head["record_count"] > _MOST_RECORDS)

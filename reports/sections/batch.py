@@ -6,7 +6,7 @@ from typing import get_args
 
 from msgspec import Struct
 
-from gridsig.core.entry import Entry
+from gridsig.core.entry import Entry, failed_analyzers
 from gridsig.core.entry.events import EventEntry, is_swing, is_variation
 from gridsig.core.findings import FAULT_TYPES
 from gridsig.core.messages import ngettext
@@ -57,9 +57,8 @@ class Totals:
         if len(self.verdicts_by_station) < _COUNTED_STATIONS or station in self.verdicts_by_station:
             self.verdicts_by_station[station][verdict["type"]] += 1
         say = self.say.of(entry)
-        failed = {name: result for name, result in entry["results"].items() if result["status"] == "failed"}
-        if failed:
-            self._add_failure(entry["file"], "; ".join(f"{name}: {say(failed[name]['reason'])}" for name in failed))
+        if failures := [f"{name}: {say(reason)}" for name, reason in failed_analyzers(entry).items()]:
+            self._add_failure(entry["file"], "; ".join(failures))
         self._add_worst(entry)
 
     def _add_failure(self, file: str, reason: str) -> None:

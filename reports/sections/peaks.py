@@ -1,19 +1,17 @@
 """The peak voltages of one simulation, and the table of many."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from gridsig.core.entry import AnalysisEntry, PeakEntry
 from gridsig.core.messages import _, ngettext
 from gridsig.reports.blocks import Block, Heading, Paragraph, Table
 from gridsig.reports.sections.record import left_out
+from gridsig.reports.terms import BASES
 from gridsig.reports.wording import UNKNOWN, Wording
+from gridsig.signals.case_peaks import CaseTableEntry
 
-if TYPE_CHECKING:
-    from gridsig.signals.case_peaks import CaseTableEntry
-
-BASES = {"steady": _("the steady level"), "declared": _("the declared nominal"), "estimated": _("an estimate")}
-TWO_PER_CENT = _("The 2 % value is the mean plus 2.05 deviations, as for a normal distribution; it needs many cases.")
+_TWO_PER_CENT = _("The 2 % value is the mean plus 2.05 deviations, as for a normal distribution; it needs many cases.")
 _SET_NOMINAL = _("Set pq.nominal_kv to have the system's nominal peak as 1 pu.")
 _STATISTICS: Final = ("mean_pu", "deviation_pu", "highest_pu", "two_percent_pu")
 _MOST_GROUPS = 8
@@ -34,7 +32,7 @@ def blocks(entry: AnalysisEntry, say: Wording, verbose: bool) -> Iterator[Block]
         yield Paragraph(say(_SET_NOMINAL), "note")
 
 
-def case_blocks(table: "CaseTableEntry", say: Wording, most: int | None = None) -> Iterator[Block]:
+def case_blocks(table: CaseTableEntry, say: Wording, most: int | None = None) -> Iterator[Block]:
     """From `Cases.table`. With `most`, only so many of the highest peaks are listed."""
     peaks = [(run["files"][-1], peak) for run in table["runs"] for peak in run["peaks"]]
     if not peaks:
@@ -45,7 +43,7 @@ def case_blocks(table: "CaseTableEntry", say: Wording, most: int | None = None) 
         for group in table["groups"]
     ]:
         yield Table(say.each("Group", "Cases", "Mean pu", "Deviation pu", "Highest pu", "2 % value pu"), rows, "<>>>>>")
-        yield Paragraph(say(TWO_PER_CENT), "note")
+        yield Paragraph(say(_TWO_PER_CENT), "note")
     shown = sorted(peaks, key=lambda pair: -(pair[1]["peak_pu"] or 0))[:most]
     rows = [[peak["group"], *_cells(peak, say), file] for file, peak in shown]
     yield Table([say("Group"), *_columns(say), say("File")], rows, "=>><>>=")

@@ -8,8 +8,8 @@ from gridsig.core.entry.results import PolyphaseEntry, PqGroupEntry
 from gridsig.core.messages import _, ngettext
 from gridsig.reports.blocks import Block, Facts, Heading, Paragraph, Table, span_of
 from gridsig.reports.focus import sidelined
-from gridsig.reports.sections.peaks import BASES
 from gridsig.reports.sections.record import first_rows, more
+from gridsig.reports.terms import BASES
 from gridsig.reports.wording import UNKNOWN, Wording
 
 _MOST_ROWS, _MOST_ROWS_ASIDE, _MOST_GROUPS, _MOST_POLYPHASE = 9, 3, 4, 2

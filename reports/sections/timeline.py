@@ -50,7 +50,7 @@ def _state(change: TimelineEntry) -> str:
 
 
 def _finding(event: EventEntry, say: Wording) -> str:
-    listed = "+".join(phases) if isinstance(phases := event.get("phases"), list) else ""
+    listed = "+".join(map(str, phases)) if isinstance(phases := event.get("phases"), list) else ""
     which = event["phase"] or event.get("fault_type") or listed
     text = f"{say.term(event['type'])} {which}".strip() + (f", {event['group']}" if event["group"] else "")
     remarks = list(breaker_times(event, say))

@@ -13,7 +13,7 @@ from gridsig.core.entry import main_event
 from gridsig.core.entry.events import EventEntry
 from gridsig.core.record import StatusChannel
 from gridsig.reports.base import ReportOptions
-from gridsig.reports.blocks import Heading, Paragraph, Table
+from gridsig.reports.blocks import Facts, Heading, Paragraph, Table
 from gridsig.reports.elements import is_element
 from gridsig.reports.terminal import lay_out
 from gridsig.reports.text import TextReport
@@ -197,6 +197,15 @@ def test_a_table_keeps_a_record_s_text_as_text_and_never_cuts_a_figure(width):
     assert text.count("高频通道") == 6
     [end] = {cell_len(line) for line in text.splitlines() if line.endswith("-280834.123456789")}
     assert text.count("-280834.123456789") == 2 and end <= width
+
+
+def test_a_group_s_name_stays_text_as_a_label():
+    assert lay_out([Facts([("Bus\x1b[2J 1", "THD 3 %")])], ReportOptions()) == "Bus?[2J 1  THD 3 %\n"
+
+
+def test_a_plug_in_may_number_its_phases(entry):
+    main_event(entry).update(analyzer="mine", type="spike", phase=None, fault_type=None, phases=[1, 2])
+    assert "spike 1+2" in report(entry, verbose=True)
 
 
 def test_a_table_that_cannot_fit_runs_over():
