@@ -10,7 +10,6 @@ import click
 from gridsig.batch.job import Job
 from gridsig.cli import options
 from gridsig.cli.batches import Request, batch_entries, with_request, with_standard_input
-from gridsig.cli.gate import Gate
 from gridsig.cli.incident_hint import IncidentHint
 from gridsig.cli.main import EXIT_DIFFERS
 from gridsig.cli.outcome import Outcome
@@ -66,12 +65,15 @@ def command(
         raise UsageError("bad-output", _("--plot and -o name the same file"))
     report = plugins.load("reports", request.format)
     job = replace(job, figures=style.language) if getattr(report, "with_figures", False) else job
-    figure = None
+    figure, gate = None, None
     if plot:
         from gridsig.cli.plot import Plot
 
         figure = Plot(plot, job, style.language)
-    gate = Gate.checked(fail_on, job.analyzers) if fail_on else None
+    if fail_on:
+        from gridsig.cli.gate import Gate
+
+        gate = Gate.checked(fail_on, job.analyzers)
     outcome, hint = Outcome(), IncidentHint()
     with batch_entries(job, with_standard_input(request.paths), request.resources, outcome, output, resume) as entries:
         for watcher in (figure, gate, hint):
