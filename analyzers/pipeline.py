@@ -15,7 +15,7 @@ from gridsig.analyzers.timeline import timeline
 from gridsig.analyzers.verdict import Coverage, verdict
 from gridsig.core import plugins
 from gridsig.core.copying import replace
-from gridsig.core.document import episode_entry, event_entry, notice_entry, record_entry, verdict_entry
+from gridsig.core.document import analysis_entry, event_entry, notice_entry
 from gridsig.core.entry import AnalysisEntry
 from gridsig.core.errors import NotApplicable, described
 from gridsig.core.findings import Event, Findings, Peak, Verdict
@@ -51,11 +51,11 @@ class AnalysedRecord:
 
     def to_dict(self) -> AnalysisEntry:
         """The record's entry in the JSON report."""
-        return record_entry(
+        return analysis_entry(
             self.record,
+            self.verdict,
+            self.episodes,
             notices=[notice_entry(notice) for notice in self.notices],
-            verdict=verdict_entry(self.verdict),
-            episodes=[episode_entry(episode) for episode in self.episodes],
             events=[event_entry(event) for event in self.events],
             timeline=timeline(self.record, self.events),
             results=self.results,

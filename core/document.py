@@ -1,21 +1,12 @@
 """The JSON form of records and events. Every report format works from it."""
 
 import math
-from collections.abc import Mapping
-from typing import Any, TypeVar, overload
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeVar
 
 import numpy as np
 
-from gridsig.core.entry import (
-    AnalysisEntry,
-    EpisodeEntry,
-    ErrorEntry,
-    InfoEntry,
-    InfoErrorEntry,
-    MessageEntry,
-    NoticeEntry,
-    VerdictEntry,
-)
+from gridsig.core.entry import AnalysisEntry, Entry, ErrorEntry, InfoEntry, InfoErrorEntry, MessageEntry, NoticeEntry
 from gridsig.core.entry.events import EventEntry
 from gridsig.core.entry.record import AnalogChannelEntry, GroupEntry, RecordEntry
 from gridsig.core.errors import GridsigError
@@ -32,7 +23,7 @@ _DIGITS = ".9g"
 _AS_THEY_ARE = frozenset((type(None), str, int, bool))
 
 
-class Figures(dict[str, Any]):
+class Figures(dict[str, float]):
     """Finite, rounded numbers that are in JSON's own types already. A spectrum has too many to convert one by one."""
 
 
@@ -51,7 +42,7 @@ def plain(value: Any, messages: Messages | None = None) -> Any:
     if isinstance(value, (float, np.floating)):
         return float(format(value, _DIGITS)) + 0.0 if math.isfinite(value) else None
     if type(value) is Figures:
-        return {key: dict(part) if type(part) is dict else part for key, part in value.items()}
+        return dict(value)
     if isinstance(value, (dict, Mapping)):  # The first is much the quicker to check.
         return {str(key): part if type(part) in _AS_THEY_ARE else plain(part, messages) for key, part in value.items()}
     if isinstance(value, (list, tuple, np.ndarray)):
@@ -95,25 +86,30 @@ def error_entry(file: str, error: GridsigError) -> ErrorEntry:
     return finished(ErrorEntry(**unread, verdict=None, episodes=[], events=[], timeline=[], results={}))
 
 
-def succeeded(entry: AnalysisEntry | ErrorEntry) -> bool:
+def succeeded(entry: Entry) -> bool:
     """The record was read, and no analyzer failed on it."""
     results = entry.get("results", {})  # `info` has none.
     return entry["status"] == "ok" and all(result["status"] != "failed" for result in results.values())
 
 
-@overload
-def record_entry(record: Record) -> InfoEntry: ...
-@overload
-def record_entry(
-    record: Record, *, verdict: VerdictEntry, episodes: list[EpisodeEntry], events: list[EventEntry], **others: object
-) -> AnalysisEntry: ...
-def record_entry(record: Record, **analysis: Any) -> Any:
-    """`analysis` gives the keys that `gridsig info` leaves out, and may replace the notices."""
-    notices = [notice_entry(notice) for notice in record.notices]
-    entry = InfoEntry(
-        file=record.file, status="ok", error=None, notices=notices, record=_description(record), messages={}
-    )
-    return finished({**entry, **analysis})
+def record_entry(record: Record) -> InfoEntry:
+    return finished(_info(record))
+
+
+def analysis_entry(record: Record, verdict: Verdict, episodes: Iterable[Episode], **others: object) -> AnalysisEntry:
+    """`others` gives the remaining keys that `gridsig info` leaves out, and may replace the notices."""
+    entry: Any = {
+        **_info(record),
+        "verdict": {"type": verdict.type, "text": verdict.text} | untyped(verdict),
+        "episodes": [untyped(episode) | {"text": episode.text} for episode in episodes],
+    }
+    analysis: AnalysisEntry = finished(entry | others)
+    return analysis
+
+
+def _info(record: Record) -> InfoEntry:
+    notices, facts = [notice_entry(notice) for notice in record.notices], _description(record)
+    return InfoEntry(file=record.file, status="ok", error=None, notices=notices, record=facts, messages={})
 
 
 def _description(record: Record) -> RecordEntry:
@@ -145,9 +141,7 @@ def _description(record: Record) -> RecordEntry:
             for channel in record.status
         ],
         "groups": [_group(group, record) for group in record.groups],
-        "markers": [
-            {"time_s": marker.time_s, "name": marker.name, "closed": marker.closed} for marker in record.markers
-        ],
+        "markers": untyped(record.markers),
         "lines": untyped(record.lines),
         "relay_answers": untyped(record.relay_answers),
         "utc_offset_s": record.utc_offset_s,
@@ -158,25 +152,6 @@ def _description(record: Record) -> RecordEntry:
 
 def notice_entry(notice: Notice) -> NoticeEntry:
     return {"code": notice.code, "message": notice.message}
-
-
-def verdict_entry(verdict: Verdict) -> VerdictEntry:
-    return {
-        "type": verdict.type,
-        "text": verdict.text,
-        "clauses": [list(clause) for clause in verdict.clauses],
-        "cause": verdict.cause,
-        "fault_type": verdict.fault_type,
-        "certainty": verdict.certainty,
-        "reasons": list(verdict.reasons),
-        "episode": verdict.episode,
-        "event": verdict.event,
-    }
-
-
-def episode_entry(episode: Episode) -> EpisodeEntry:
-    fields: EpisodeEntry = untyped(episode)
-    return fields | {"text": episode.text}
 
 
 def event_entry(event: Event) -> EventEntry:

@@ -61,7 +61,7 @@ def _add_missing_keys(entry: Stored) -> None:
         entry.setdefault("peaks", [])
     _fill(entry["record"], RecordEntry, lines=[], relay_answers=[], start_remainder_s=0.0)
     for event in entry["events"]:
-        _fill(event, event_kind(event), ended_in_gap=False, repeats=1)
+        _fill(event, event_kind(event), repeats=1)
         if _cause_shown(event) == "short_circuit":
             event |= useless_distance(event)
     for group in entry["results"].get("pq", {}).get("groups", ()):

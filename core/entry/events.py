@@ -70,7 +70,6 @@ class FaultEntry(AnyFaultEntry):
     negative_sequence_a: float | None
     residual_voltage_pu: float | None
     direction: Literal["forward", "reverse"] | None
-    window_start_s: float
     window_end_s: float
     doubts: list[str]
     phasors: PhasorStatesEntry
@@ -87,9 +86,7 @@ class FaultEntry(AnyFaultEntry):
     distances: dict[str, DistanceEntry] | None
     distance_reason: str | None
     fault_number: int
-    ended_in_gap: bool
     line_source: str | None
-    relay_source: str | None
     relay_fault_type: str | None
     relay_distance_km: float | None
     relay_distance_pu: float | None
@@ -111,7 +108,6 @@ class ArcingFaultEntry(AnyFaultEntry):
 
 
 class PoleOpeningEntry(EventEntry):
-    trip_channel: str | None
     breaker_time_s: float | None
 
 
