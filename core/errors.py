@@ -25,6 +25,10 @@ class NotApplicable(GridsigError):
     """Raised by an analyzer for a record that lacks what it needs. The report shows the analyzer as skipped."""
 
 
+def bad_setting(message: str) -> UsageError:
+    return UsageError("bad-setting", message)
+
+
 def described(error: BaseException, within: str | None = None) -> str:
     """An unexpected exception in one line. With `within`, also its last place in that file, or else in any."""
     text = " ".join(f"{type(error).__name__}: {error}".split())

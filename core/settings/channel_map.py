@@ -1,14 +1,12 @@
 """What the user states about one channel, where the file says nothing or was misunderstood."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 from gridsig.core.copying import replace
-from gridsig.core.errors import UsageError
+from gridsig.core.errors import bad_setting
 from gridsig.core.messages import _
-from gridsig.core.plugins import suggestion
-from gridsig.core.settings.fields import fields_of
+from gridsig.core.settings.fields import parsed
 
 _LARGEST_RATIO = 1e12
 
@@ -33,18 +31,11 @@ class ChannelOverride:
         return replace(earlier, **{key: value for key, value in vars(self).items() if value is not None})
 
 
-def channel_override(table: Mapping[str, Any]) -> ChannelOverride:
-    channel = table.get("channel")
+def channel_override(table: dict[str, object]) -> ChannelOverride:
+    channel = table.pop("channel", None)
     if isinstance(channel, bool) or not isinstance(channel, str | int):
-        raise UsageError("bad-setting", _('each of channels needs channel = "its name", or its number'))
-    known, values = fields_of("channels", ChannelOverride), {}
-    for key, raw in table.items():
-        if (declared := known.get(f"channels.{key}")) is None:
-            hint = suggestion(key, ChannelOverride.__dataclass_fields__)
-            raise UsageError("unknown-setting", _("no setting {key!r}{hint}", key=f"channels.{key}", hint=hint))
-        values[key] = raw if key == "channel" else declared.parse(raw)
-    entry = ChannelOverride(**values)
+        raise bad_setting(_('each of channels needs channel = "its name", or its number'))
+    entry = ChannelOverride(channel, **parsed(table, "channels", ChannelOverride))
     if entry.polarity not in (None, 1, -1) or not (entry.ratio is None or 0 < entry.ratio < _LARGEST_RATIO):
-        message = _("channel {channel!r}: ratio must be above 0, and polarity 1 or -1", channel=channel)
-        raise UsageError("bad-setting", message)
+        raise bad_setting(_("channel {channel!r}: ratio must be above 0, and polarity 1 or -1", channel=channel))
     return entry

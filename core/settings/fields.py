@@ -3,13 +3,15 @@
 import cmath
 import dataclasses
 import types
+from collections.abc import Mapping
 from functools import cache
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from msgspec import Struct
 
-from gridsig.core.errors import UsageError
+from gridsig.core.errors import UsageError, bad_setting
 from gridsig.core.messages import _
+from gridsig.core.plugins import suggestion
 
 T = TypeVar("T")
 
@@ -64,9 +66,7 @@ class Field(Struct, frozen=True):
         return value
 
     def _refusal(self, raw: object, expected: str) -> UsageError:
-        return UsageError(
-            "bad-setting", _("{key} must be {expected}, not {raw}", key=self.key, expected=expected, raw=repr(raw))
-        )
+        return bad_setting(_("{key} must be {expected}, not {raw}", key=self.key, expected=expected, raw=repr(raw)))
 
 
 def _convert(kind: Any, raw: object, unit: str) -> Any:
@@ -99,3 +99,12 @@ def fields_of(section: str, settings_type: type) -> dict[str, Field]:
         key = f"{section}.{field.name}"
         found[key] = Field(key, kind, choices, optional, field.default, **field.metadata)
     return found
+
+
+def parsed(table: Mapping[str, object], section: str, settings_type: type) -> dict[str, Any]:
+    """The values of a TOML table whose keys are the fields of that dataclass."""
+    known = {key.partition(".")[2]: declared for key, declared in fields_of(section, settings_type).items()}
+    for key in table:
+        if key not in known:
+            raise bad_setting(_("no setting {key!r}{hint}", key=key, hint=suggestion(key, known)))
+    return {key: known[key].parse(raw) for key, raw in table.items()}

@@ -10,7 +10,7 @@ from msgspec import Struct, field
 
 from gridsig.core import plugins
 from gridsig.core.copying import replace
-from gridsig.core.errors import UsageError
+from gridsig.core.errors import UsageError, bad_setting
 from gridsig.core.messages import _, about
 from gridsig.core.record import LINE_PAIRS, PHASES
 from gridsig.core.settings.fields import Field, fields_of
@@ -107,11 +107,9 @@ def _check_ratios(settings: Settings) -> None:
     keys = {*settings.values, *settings.forced, *(key for rule in settings.rules for key in rule.values)}
     secondary = sorted(keys & _PRIMARY_OF.keys())
     if secondary and not keys >= _RATIOS:
-        raise UsageError("bad-setting", _("{key} needs line.ct_ratio and line.vt_ratio", key=secondary[0]))
+        raise bad_setting(_("{key} needs line.ct_ratio and line.vt_ratio", key=secondary[0]))
     if keys & _RATIOS and not secondary:
-        raise UsageError(
-            "bad-setting", _("the line's ratios apply only to line.z1_secondary_ohm and line.z0_secondary_ohm")
-        )
+        raise bad_setting(_("the line's ratios apply only to line.z1_secondary_ohm and line.z0_secondary_ohm"))
 
 
 def _from_file(path: Path) -> Settings:
@@ -121,9 +119,9 @@ def _from_file(path: Path) -> Settings:
         table = table_in(path)
         version = table.pop("format_version", FORMAT_VERSION)
         if str(version) != str(FORMAT_VERSION):
-            raise UsageError("bad-setting", _("format_version {version} needs a newer gridsig", version=repr(version)))
+            raise bad_setting(_("format_version {version} needs a newer gridsig", version=repr(version)))
         entries = _tables(table.pop("match", []), "match")
-        rules = tuple(_rule(dict(entry), number) for number, entry in enumerate(entries, 1))
+        rules = tuple(_rule(entry, number) for number, entry in enumerate(entries, 1))
         if lines := _tables(table.pop("lines", []), "lines"):
             from gridsig.core.settings.network_file import line_rules
 
@@ -135,7 +133,7 @@ def _from_file(path: Path) -> Settings:
 
 def _tables(value: object, name: str) -> list[dict[str, Any]]:
     if not isinstance(value, list) or not all(isinstance(entry, dict) for entry in value):
-        raise UsageError("bad-setting", _("write each {name} table as [[{name}]], with double brackets", name=name))
+        raise bad_setting(_("write each {name} table as [[{name}]], with double brackets", name=name))
     return value
 
 
@@ -143,7 +141,7 @@ def _rule(table: dict[str, Any], number: int) -> Rule:
     from gridsig.core.settings.channel_map import channel_override
 
     station, file, group = (as_patterns(table.pop(key, None)) for key in SELECTORS)
-    groups = tuple(_group(dict(entry)) for entry in _tables(table.pop("groups", []), "match.groups"))
+    groups = tuple(map(_group, _tables(table.pop("groups", []), "match.groups")))
     ignored = as_patterns(table.pop("ignore", None)) or ()
     station = None if station and "*" in station else station
     channels = tuple(map(channel_override, _tables(table.pop("channels", []), "match.channels")))
@@ -153,11 +151,9 @@ def _rule(table: dict[str, Any], number: int) -> Rule:
 def _group(table: dict[str, Any]) -> GroupOverride:
     name, quantity, voltage = table.pop("name", None), table.pop("quantity", None), table.pop("voltage_group", None)
     if not name or quantity not in ("voltage", "current"):
-        raise UsageError("bad-setting", _('each [[match.groups]] needs a name and quantity = "voltage" or "current"'))
+        raise bad_setting(_('each [[match.groups]] needs a name and quantity = "voltage" or "current"'))
     if not (table.keys() <= set(PHASES) or table.keys() <= set(LINE_PAIRS)):
-        raise UsageError(
-            "bad-setting", _("group {name!r}: name its channels under A, B, C or under AB, BC, CA", name=name)
-        )
+        raise bad_setting(_("group {name!r}: name its channels under A, B, C or under AB, BC, CA", name=name))
     return GroupOverride(str(name), quantity, table, voltage)
 
 

@@ -20,8 +20,6 @@ class LineData(Struct, frozen=True):
     line: LineSettings
     stated: StatedLine | None = None
     """The file's statement, if any figure was taken from it."""
-    taken: tuple[str, ...] = ()
-    """The settings that it supplied."""
 
 
 def line_data(record: Record, settings: Settings, group: Group | None) -> LineData:
@@ -33,7 +31,7 @@ def line_data(record: Record, settings: Settings, group: Group | None) -> LineDa
     offered = _in_recorded_ohms(stated, record, group)
     keys = ("z1_ohm", "z0_ohm", "length_km", "wave_speed_pu")
     taken = {key: value for key in keys if (value := getattr(offered, key)) and getattr(own, key) is None}
-    return LineData(replace(own, **taken), stated if taken else None, tuple(taken))
+    return LineData(replace(own, **taken), stated if taken else None)
 
 
 def stated_for(statements: Sequence[T], group: Group | None) -> T | None:

@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import Literal
 
@@ -13,15 +14,16 @@ from gridsig.core.messages import _
 CABLE_SPEED_PU = 0.55  # 1/√εr is 0.66 for XLPE and 0.53 for paper; the screens slow a wave further.
 
 
-class Section(Struct, frozen=True):
-    """Ohms and microsiemens are for the whole section."""
+@dataclass(frozen=True)
+class Section:
+    """Ohms and microsiemens are for the whole section. The fields are the keys of a `[[lines.sections]]` table."""
 
-    length_km: float
+    length_km: float = field(metadata={"low": 1e-3})
     z1_ohm: complex | None = None
     z0_ohm: complex | None = None
-    susceptance_us: float | None = None
+    susceptance_us: float | None = field(default=None, metadata={"low": 0})
     kind: Literal["overhead", "cable"] = "overhead"
-    wave_speed_pu: float | None = None
+    wave_speed_pu: float | None = field(default=None, metadata={"low": 0.3, "high": 1})
 
 
 class Tower(Struct, frozen=True):
@@ -56,10 +58,6 @@ class Route(Struct, frozen=True):
         usual = {"overhead": overhead_speed_pu, "cable": CABLE_SPEED_PU}
         return [section.length_km / (section.wave_speed_pu or usual[section.kind]) for section in self.sections]
 
-    def section_at(self, km: float) -> int:
-        """Its index. The first and the last reach beyond the ends."""
-        return bisect_right(list(accumulate(section.length_km for section in self.sections[:-1])), km)
-
     def towers_around(self, from_km: float, to_km: float) -> tuple[str | None, str | None]:
         """The last tower before a stretch and the first after it; None where there is none."""
         before = [tower.name for tower in self.towers if tower.km <= from_km]
@@ -67,7 +65,7 @@ class Route(Struct, frozen=True):
 
     def place(self, km: float) -> str | None:
         """The towers or the kind of section at `km`, in words; None if the file gives neither."""
-        number = self.section_at(km)
+        number = bisect_right(list(accumulate(section.length_km for section in self.sections[:-1])), km)
         if self.sections[number].kind == "cable":
             return _("in the cable") if len(self.sections) > 1 else None
         before, after = self.towers_around(km, km)

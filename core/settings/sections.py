@@ -4,7 +4,7 @@ import codecs
 from dataclasses import dataclass
 from typing import Literal
 
-from gridsig.core.errors import UsageError
+from gridsig.core.errors import bad_setting
 from gridsig.core.messages import _
 from gridsig.core.settings.fields import RATIO, setting
 
@@ -32,9 +32,7 @@ class ReadSettings:
             if self.encoding:
                 b"a".decode(codecs.lookup(self.encoding).name, "ignore")
         except (LookupError, ValueError):
-            raise UsageError(
-                "bad-setting", _("{encoding!r} is not a known text encoding", encoding=str(self.encoding))
-            ) from None
+            raise bad_setting(_("{encoding!r} is not a known text encoding", encoding=str(self.encoding))) from None
 
 
 @dataclass(frozen=True)
@@ -66,7 +64,7 @@ class LineSettings:
                 object.__setattr__(self, key, secondary * self.vt_ratio / self.ct_ratio)
         for key, value in (("z1_ohm", self.z1_ohm), ("z0_ohm", self.z0_ohm)):
             if value is not None and (value.imag <= 0 or value.real < 0):
-                raise UsageError("bad-setting", _("line.{key} must be R+Xj with X above 0, such as 3.2+17.6j", key=key))
+                raise bad_setting(_("line.{key} must be R+Xj with X above 0, such as 3.2+17.6j", key=key))
 
 
 @dataclass(frozen=True)
