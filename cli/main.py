@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 
 import click
 
-from gridsig.core import process, threads
+from gridsig.core import process
 from gridsig.core.errors import GridsigError, UsageError
 from gridsig.core.messages import Message, _, about, system_cause
 from gridsig.core.version import VERSION
@@ -105,7 +105,7 @@ def main() -> None:
 def start() -> None:
     """The command as a process of its own, which a shell loop pays for at every file."""
     # The arrays are too small to gain from threads, which take longer to start than a record takes to analyse.
-    for variable in threads.VARIABLES:
+    for variable in process.THREAD_VARIABLES:
         os.environ.setdefault(variable, "1")
     process.tune()
     _stand_in_for_closed_streams()

@@ -1,7 +1,9 @@
-"""Settings of the interpreter and the allocator for a process of our own: the command, or one of its workers."""
+"""Threads, the collector and the allocator of a process of our own: the command, or one of its workers."""
 
 import gc
 
+THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+"""Set to 1, they keep the numerical libraries to one thread. Those read them when they are first imported."""
 _OBJECTS_OF_START_UP, _OBJECTS_OF_A_FEW_RECORDS = 200_000, 20_000
 _USUAL_ARRAY_BYTES = 4 << 20
 

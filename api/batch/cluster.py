@@ -10,7 +10,7 @@ from typing import Any
 from gridsig.batch.job import Job, Task
 from gridsig.core.copying import replace
 from gridsig.core.entry import Entry
-from gridsig.core.errors import GridsigError, UsageError
+from gridsig.core.errors import GridsigError, UsageError, described
 from gridsig.core.messages import _
 from gridsig.core.version import VERSION
 from gridsig.inputs.discovery import Target
@@ -23,15 +23,13 @@ def on_cluster(job: Job, tasks: Iterable[Task], address: str, timeout_s: float) 
     """The tasks in their own order, each with its entries. Dask runs the tasks of a lost worker again elsewhere."""
     with _connected(address) as client:
         pending: deque[tuple[Task, Any]] = deque()
-        limit = 0
         for number, task in enumerate(tasks):
             if number % 256 == 0:  # Workers may join or leave.
                 limit = _IN_FLIGHT_A_THREAD * max(sum(client.nthreads().values()), 1)
             future = None
             if task.entries is None:
-                target = replace(
-                    task.target, source=replace(task.target.source, path=task.target.source.path.absolute())
-                )
+                source = task.target.source
+                target = replace(task.target, source=replace(source, path=source.path.absolute()))
                 future = client.submit(_run, job, target, VERSION, timeout_s, pure=False, priority=-number)
             pending.append((task, future))
             while len(pending) >= limit:
@@ -75,8 +73,7 @@ def _run(job: Job, target: Target, version: str, timeout_s: float) -> list[Entry
     try:
         return answer.result(min(timeout_s, threading.TIMEOUT_MAX))
     except TimeoutError:
-        cause = _("it was not finished after {seconds:g} s; --timeout allows more", seconds=timeout_s)
-        return [job.failure(target, target.source.refusal("timeout", cause))]
+        return [job.timed_out(target, timeout_s)]
 
 
 def _result(client: Any, future: Any) -> Any:
@@ -101,10 +98,8 @@ def _finished(client: Any, job: Job, task: Task, future: Any) -> Task:
         if client.status != "running" or not client.nthreads():
             raise GridsigError("no-workers", _("the cluster has gone; finish the run with --resume")) from None
         future.cancel()
-        cause: str
         if type(error).__name__ == "KilledWorker":
-            code, cause = "worker-died", _("the process that was analysing it died")
+            task.entries = [job.worker_died(task.target)]
         else:
-            code, cause = "cluster-error", " ".join(f"{type(error).__name__}: {error}".split())
-        task.entries = [job.failure(task.target, task.target.source.refusal(code, cause))]
+            task.entries = [job.failure(task.target, task.target.source.refusal("cluster-error", described(error)))]
     return task

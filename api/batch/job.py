@@ -1,7 +1,6 @@
 """What is to be done with each record of a batch, and doing it for one file."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, cast
 
 from msgspec import Struct, field
@@ -21,8 +20,7 @@ if TYPE_CHECKING:
     from gridsig.core.plugins.files import PluginFile
 
 
-@dataclass(eq=False, repr=False)
-class Task:
+class Task(Struct, eq=False):
     """A target on its way through a batch."""
 
     target: Target
@@ -64,15 +62,18 @@ class Job(Struct, frozen=True):
             return [self.failure(target, error)]
         except Exception as error:
             cause = described(error, "" if self.trace else None)
-            return [
-                self.failure(
-                    target,
-                    GridsigError("internal-error", about(target.source.name, _("unexpected {cause}", cause=cause))),
-                )
-            ]
+            message = about(target.source.name, _("unexpected {cause}", cause=cause))
+            return [self.failure(target, GridsigError("internal-error", message))]
 
     def failure(self, target: Target, error: GridsigError) -> Entry:
         return error_entry(target.file, error) if self.analyse else cast(Entry, info_error_entry(target.file, error))
+
+    def timed_out(self, target: Target, timeout_s: float) -> Entry:
+        cause = _("it was not finished after {seconds:g} s; --timeout allows more", seconds=timeout_s)
+        return self.failure(target, target.source.refusal("timeout", cause))
+
+    def worker_died(self, target: Target) -> Entry:
+        return self.failure(target, target.source.refusal("worker-died", _("the process that was analysing it died")))
 
     def _entry(self, record: Record) -> Entry:
         if not self.analyse:

@@ -21,7 +21,6 @@ from gridsig.core.messages import _
 from gridsig.core.version import VERSION
 from gridsig.inputs.discovery import Target
 from gridsig.readers.parts import files_of
-from gridsig.readers.source import Source
 
 FORMAT_VERSION = 1
 _APPLICATION_ID = 0x67736967  # "gsig"
@@ -34,47 +33,41 @@ class Journal:
         self._job = repr((VERSION, plugins.versions(), job))
         with self._translated():
             self._database = sqlite3.connect(path, isolation_level=None, timeout=1)
-        try:
-            self._prepare()
-            self.is_passing = self._marked_passing(for_good)
-        except BaseException:
-            self._database.close()
-            raise
+            try:
+                self._prepare()
+                self.is_passing = self._marked_passing(for_good)
+            except BaseException:
+                self._database.close()
+                raise
 
     def _prepare(self) -> None:
-        with self._translated():
-            run = self._database.execute
-            # An exclusive lock keeps out a second run, and lets the log work on a network drive.
-            run("PRAGMA locking_mode = EXCLUSIVE")
-            (owner,), (version,), (tables,) = (
-                run(query).fetchone()
-                for query in ("PRAGMA application_id", "PRAGMA user_version", "SELECT count(*) FROM sqlite_master")
-            )
-            if tables and (owner != _APPLICATION_ID or version > FORMAT_VERSION):
-                raise UsageError(
-                    "bad-resume-file", _("{path} is not a resume file that this gridsig can use", path=str(self.path))
-                )
-            run("PRAGMA journal_mode = WAL")
-            run("PRAGMA synchronous = NORMAL")
-            run(f"PRAGMA application_id = {_APPLICATION_ID}")
-            run(f"PRAGMA user_version = {FORMAT_VERSION}")
-            run("CREATE TABLE IF NOT EXISTS results (name BLOB PRIMARY KEY, fingerprint TEXT, entries BLOB)")
+        run = self._database.execute
+        # An exclusive lock keeps out a second run, and lets the log work on a network drive.
+        run("PRAGMA locking_mode = EXCLUSIVE")
+        (owner,), (version,) = run("PRAGMA application_id").fetchone(), run("PRAGMA user_version").fetchone()
+        if run("SELECT 1 FROM sqlite_master").fetchall() and (owner != _APPLICATION_ID or version > FORMAT_VERSION):
+            message = _("{path} is not a resume file that this gridsig can use", path=str(self.path))
+            raise UsageError("bad-resume-file", message)
+        run("PRAGMA journal_mode = WAL")
+        run("PRAGMA synchronous = NORMAL")
+        run(f"PRAGMA application_id = {_APPLICATION_ID}")
+        run(f"PRAGMA user_version = {FORMAT_VERSION}")
+        run("CREATE TABLE IF NOT EXISTS results (name BLOB PRIMARY KEY, fingerprint TEXT, entries BLOB)")
 
     def _marked_passing(self, for_good: bool) -> bool:
         """Whether the file was only ever kept to finish a run. An empty table says so."""
-        with self._translated():
-            if for_good or self.is_new:
-                self._database.execute("DROP TABLE IF EXISTS passing" if for_good else "CREATE TABLE passing (unused)")
-            return bool(self._database.execute("SELECT 1 FROM sqlite_master WHERE name = 'passing'").fetchone())
+        if for_good or self.is_new:
+            self._database.execute("DROP TABLE IF EXISTS passing" if for_good else "CREATE TABLE passing (unused)")
+        return bool(self._database.execute("SELECT 1 FROM sqlite_master WHERE name = 'passing'").fetchone())
 
     def fingerprint(self, target: Target) -> str:
         """Sizes and times of change, as build tools use: reading every file would cost much of what is saved."""
         source = target.source
-        companions: list[Source] = []
+        files = [source]
         with suppress(GridsigError):
-            companions = files_of(source) if source.member is None else []
+            files += files_of(source) if source.member is None else []
         states = []
-        for file in filter(None, (source, *companions)):
+        for file in files:
             with suppress(OSError):
                 status = file.path.stat()
                 states.append((file.path.name, status.st_size, status.st_mtime_ns, status.st_ctime_ns))

@@ -1,5 +1,6 @@
 """Choose where a batch runs, and stream its entries in a fixed order."""
 
+import os
 import sys
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import redirect_stdout, suppress
@@ -10,7 +11,6 @@ from msgspec import Struct
 
 from gridsig.batch.job import Job, Task
 from gridsig.core.entry import Entry
-from gridsig.core.threads import cores
 from gridsig.inputs.discovery import Target
 
 if TYPE_CHECKING:
@@ -56,7 +56,8 @@ def _completed(job: Job, tasks: Iterator[Task], resources: Resources) -> Iterato
         yield from on_cluster(job, tasks, resources.scheduler, timeout_s)
         return
     first = list(islice(tasks, _WORTH_RECORDS))
-    count = resources.jobs or (cores() if _worth_workers(first) else 1)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    count = resources.jobs or (cores if _worth_workers(first) else 1)
     # Only another process can be stopped when it hangs, so a time limit needs one.
     if (count > 1 and len(first) > 1) or resources.timeout_s:
         from gridsig.batch.workers import in_workers

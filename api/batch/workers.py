@@ -13,7 +13,7 @@ from multiprocessing.connection import Connection, wait
 from typing import Any
 
 from gridsig.batch.job import Job, Task
-from gridsig.core import process, threads
+from gridsig.core import process
 from gridsig.core.entry import Entry
 from gridsig.core.errors import GridsigError
 from gridsig.core.messages import _
@@ -28,17 +28,15 @@ _TURN_S = 0.01
 def _worker_environment() -> Iterator[None]:
     """For the processes that are started inside it."""
     # A spawned Python would import from the current folder, and run somebody's signal.py in place of its own.
-    wanted = dict.fromkeys((*threads.VARIABLES, "PYTHONSAFEPATH"), "1")
-    before = {name: os.environ.get(name) for name in wanted}
+    wanted = dict.fromkeys((*process.THREAD_VARIABLES, "PYTHONSAFEPATH"), "1")
+    before = {name: os.environ[name] for name in wanted if name in os.environ}
     os.environ.update(wanted)
     try:
         yield
     finally:
-        for name, value in before.items():
-            if value is None:
-                del os.environ[name]
-            else:
-                os.environ[name] = value
+        for name in wanted:
+            del os.environ[name]
+        os.environ.update(before)
 
 
 class _Worker:
@@ -121,19 +119,13 @@ def _collect(job: Job, workers: list[_Worker], timeout_s: float) -> None:
             try:
                 entries: list[Entry] | None = worker.connection.recv()
             except (EOFError, OSError):
-                _replace(job, workers, worker, "worker-died", _("the process that was analysing it died"))
+                _replace(job, workers, worker)
                 continue
             worker.ready, worker.since = True, time.monotonic()
             if entries is not None:
                 worker.tasks.popleft().entries = entries
         elif worker.ready and time.monotonic() > worker.since + timeout_s:
-            _replace(
-                job,
-                workers,
-                worker,
-                "timeout",
-                _("it was not finished after {seconds:g} s; --timeout allows more", seconds=timeout_s),
-            )
+            _replace(job, workers, worker, overran_s=timeout_s)
 
 
 def _answered(connections: Sequence[Any], timeout_s: float) -> list[Any]:
@@ -147,18 +139,19 @@ def _answered(connections: Sequence[Any], timeout_s: float) -> list[Any]:
     return ready
 
 
-def _replace(job: Job, workers: list[_Worker], worker: _Worker, code: str, cause: str) -> None:
+def _replace(job: Job, workers: list[_Worker], worker: _Worker, overran_s: float | None = None) -> None:
+    """Hand on the tasks of a worker that has overrun that limit, or else died."""
     worker.stop()
     workers.remove(worker)
     if not worker.ready and (worker.process.exitcode or 0) > 0:
         raise GridsigError(
             "no-workers", _("a worker process cannot start; use --jobs 1, or guard the script with __main__")
         )
-    if worker.ready and code == "worker-died" and not worker.tasks[0].retried:
+    if worker.ready and overran_s is None and not worker.tasks[0].retried:
         worker.tasks[0].retried = True  # The system may have killed it for memory that its neighbours took.
     elif worker.ready:
         lost = worker.tasks.popleft()
-        lost.entries = [job.failure(lost.target, lost.target.source.refusal(code, cause))]
+        lost.entries = [job.worker_died(lost.target) if overran_s is None else job.timed_out(lost.target, overran_s)]
     if worker.tasks:
         workers.append(successor := _Worker(job))
         for task in worker.tasks:

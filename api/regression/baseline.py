@@ -51,7 +51,8 @@ class Survey(Struct, frozen=True):
 
     @classmethod
     def of(cls, folder: Path, paths: Sequence[str], entries: Iterable[Entry]) -> "Survey":
-        stored = stored_files(folder)
+        files = sorted(folder.rglob("*" + SUFFIX))
+        stored = {file.relative_to(folder).as_posix().removesuffix(SUFFIX): file for file in files}
         root = scope.root_of(paths, stored)
         current = {stored_name(taken["file"]): taken for taken in (snapshot(entry, root) for entry in entries)}
         pairs = scope.paired(root, current, stored)
@@ -101,12 +102,6 @@ def _single_values(fields: Mapping[str, object]) -> Values:
         key: float(f"{value:.6g}") if isinstance(value, float) and not key.endswith("_s") else value
         for key, value in fields.items()
         if not isinstance(value, list | dict) and key not in _LEFT_OUT and not key.endswith("reason")
-    }
-
-
-def stored_files(folder: Path) -> dict[str, Path]:
-    return {
-        path.relative_to(folder).as_posix().removesuffix(SUFFIX): path for path in sorted(folder.rglob("*" + SUFFIX))
     }
 
 
