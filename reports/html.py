@@ -17,7 +17,7 @@ from gridsig.reports.base import ReportOptions
 from gridsig.reports.blocks import Block, Headline
 from gridsig.reports.page import folding, itic
 from gridsig.reports.page.index import IndexRow, record_row
-from gridsig.reports.page.scripts import script
+from gridsig.reports.page.scripts import digest, script
 from gridsig.reports.safe_text import printable
 from gridsig.reports.sections import timeline
 from gridsig.reports.sections.batch import Totals
@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from jinja2 import Environment
 
 MOST_IN_ONE_FILE = 40
+Closing = Callable[[], tuple[str, Iterable[Block]]]
+"""Gives an index's title and its totals, once the last article is made."""
 
 
 class Article(Struct, frozen=True):
@@ -36,13 +38,6 @@ class Article(Struct, frozen=True):
     template: str
     values: Mapping[str, object]
     row: IndexRow
-
-
-class IndexLayout(Struct, frozen=True):
-    columns: list[str]
-    """The index's headings after the file, station, date and cause."""
-    totals: Callable[[], tuple[str, Iterable[Block]]]
-    """Gives its title and its totals, once the last article is made."""
 
 
 class HtmlReport:
@@ -60,16 +55,37 @@ class HtmlReport:
                 yield Article("record.html", _record(entry, options), record_row(entry, say))
 
         columns = say.each("Certainty", "Verdict", "Distance", "Lowest pu", "Current", "Duration")
-        return document(articles(), IndexLayout(columns, lambda: (totals.heading, totals.details())), options)
+        return document(articles(), columns, lambda: (totals.heading, totals.details()), options)
 
 
-def document(articles: Iterator[Article], layout: IndexLayout, options: ReportOptions) -> Iterator[str]:
-    """One article as a page, or any other number under an index."""
+def document(articles: Iterator[Article], columns: list[str], totals: Closing, options: ReportOptions) -> Iterator[str]:
+    """One article as a page, or any other number under an index, with `columns` after file, station, date and cause."""
     first = list(islice(articles, MOST_IN_ONE_FILE + 1))
     if len(first) == 1:
         yield _page(first[0], options)
-    else:
-        yield from _indexed(chain(first, articles), layout, options, apart=len(first) > MOST_IN_ONE_FILE)
+        return
+    say, keep_page = Wording(options.language), options.keep_page if len(first) > MOST_IN_ONE_FILE else None
+    causes, plotted, graded = Counter[str](), False, False
+    # The totals come first but are known last, so rows and pages wait in temporary files.
+    with (
+        TemporaryFile("w+", encoding="utf-8", errors="replace") as rows,
+        TemporaryFile("w+", encoding="utf-8", errors="replace") as pages,
+    ):
+        for number, article in enumerate(chain(first, articles), 1):
+            causes[article.row.cause] += 1
+            plotted, graded = plotted or bool(article.row.dots), graded or bool(article.row.certainty)
+            if keep_page:
+                link = keep_page(_page_name(article.row.file), _page(article, options))
+            else:
+                link = f"#{article.template.removesuffix('.html')}-{number}"
+                pages.writelines(filled(article.template, options, anchor=link[1:], **article.values))
+            rows.write(article.row.markup(link, say))
+        heading, closing = totals()
+        yield from filled(
+            "index.html", options, script=script("index.js") if keep_page else script("index.js", "page.js"),
+            heading=heading, closing=closing, columns=columns, causes=causes, plotted=plotted, graded=graded,
+            rows=_reread(rows), pages=_reread(pages),
+        )  # fmt: skip
 
 
 @cache
@@ -80,7 +96,7 @@ def _environment() -> "Environment":
         loader=PackageLoader("gridsig.reports"), autoescape=True, undefined=StrictUndefined, trim_blocks=True,
         lstrip_blocks=True,
     )  # fmt: skip
-    environment.filters |= {"text": printable, "kind": lambda block: type(block).__name__}
+    environment.filters |= {"text": printable, "digest": digest, "kind": lambda block: type(block).__name__}
     environment.globals["itic"] = itic
     return environment
 
@@ -113,31 +129,6 @@ def _record(entry: Entry, options: ReportOptions) -> Mapping[str, object]:
 
 def _page(article: Article, options: ReportOptions) -> str:
     return "".join(filled("page.html", options, script=script("page.js"), body=article.template, **article.values))
-
-
-def _indexed(articles: Iterable[Article], layout: IndexLayout, options: ReportOptions, *, apart: bool) -> Iterator[str]:
-    """The totals come first but are known last, so rows and pages wait in temporary files."""
-    say, keep_page = Wording(options.language), options.keep_page if apart else None
-    causes, plotted, graded = Counter[str](), False, False
-    with (
-        TemporaryFile("w+", encoding="utf-8", errors="replace") as rows,
-        TemporaryFile("w+", encoding="utf-8", errors="replace") as pages,
-    ):
-        for number, article in enumerate(articles, 1):
-            causes[article.row.cause] += 1
-            plotted, graded = plotted or bool(article.row.dots), graded or bool(article.row.certainty)
-            if keep_page:
-                link = keep_page(_page_name(article.row.file), _page(article, options))
-            else:
-                link = f"#{article.template.removesuffix('.html')}-{number}"
-                pages.writelines(filled(article.template, options, anchor=link[1:], **article.values))
-            rows.write(article.row.markup(link, say))
-        heading, closing = layout.totals()
-        yield from filled(
-            "index.html", options, script=script("index.js") if keep_page else script("index.js", "page.js"),
-            heading=heading, closing=closing, columns=layout.columns, causes=causes, plotted=plotted, graded=graded,
-            rows=_reread(rows), pages=_reread(pages),
-        )  # fmt: skip
 
 
 def _file_name(file: str) -> str:

@@ -68,9 +68,8 @@ def _phases(scene: Scene, timebase: Timebase, group: Group, prominence: Prominen
     curves = [replace(by_phase[phase], group=group.name) for phase in group.phases]
     if group.trend and group is scene.bus:
         curves += _meter_extremes(scene, group, curves[0])
-    title = (
-        f"{scene.say('Voltage' if group.quantity == 'voltage' else 'Current')}: {group.name}" + ", RMS" * group.trend
-    )
+    quantity = scene.say("Voltage" if group.quantity == "voltage" else "Current")
+    title = f"{quantity}: {group.name}" + ", RMS" * group.trend
     return Panel(title, curves, prominence, group.name, group.quantity, thresholds=thresholds_v(scene, group))
 
 

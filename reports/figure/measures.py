@@ -60,10 +60,8 @@ def frequency_and_power(scene: Scene) -> Iterator[Panel]:
     for measured in frequency_groups(scene.entry):
         name, lowest, highest = measured["group"], measured["lowest_hz"], measured["highest_hz"]
         if scene.frequency and scene.bus and name == scene.bus.name and lowest is not None and highest is not None:
-            curve, prominence = (
-                _thinned("f", "Hz", "P", scene.frequency),
-                _frequency_prominence(scene, highest - lowest),
-            )
+            curve = _thinned("f", "Hz", "P", scene.frequency)
+            prominence = _frequency_prominence(scene, highest - lowest)
             yield Panel(f"{say('Frequency')}: {name}", [curve], prominence, name, computed=True)
     if main and (relay := scene.relay):
         power = relay.power / (1e6 if relay.primary else np.abs(relay.power).max() or 1)
@@ -72,10 +70,9 @@ def frequency_and_power(scene: Scene) -> Iterator[Panel]:
             _thinned("P", active, "P", [(relay.time_s, power.real)]),
             _thinned("Q", reactive, "N", [(relay.time_s, power.imag)]),
         ]
-        title, slips_s = say("Positive-sequence power"), main["slip_times_s"] if is_swing(main) else ()
-        yield Panel(
-            title, curves, "leading" if is_swing(main) else "supporting", main["group"], computed=True, slips_s=slips_s
-        )
+        prominence = "leading" if is_swing(main) else "supporting"
+        slips_s = main["slip_times_s"] if is_swing(main) else ()
+        yield Panel(say("Positive-sequence power"), curves, prominence, main["group"], computed=True, slips_s=slips_s)
 
 
 def _frequency_prominence(scene: Scene, range_hz: float) -> Prominence:

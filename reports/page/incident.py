@@ -9,7 +9,7 @@ from gridsig.core.incident_entry import IncidentEntry, IncidentsHead, LocationEn
 from gridsig.core.messages import ngettext
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.blocks import Block, Headline
-from gridsig.reports.html import Article, IndexLayout, document
+from gridsig.reports.html import Article, document
 from gridsig.reports.page import folding
 from gridsig.reports.page.index import IndexRow
 from gridsig.reports.page.viewer import seconds_of_day
@@ -43,7 +43,7 @@ def incident_pages(head: IncidentsHead, incidents: Iterable[IncidentEntry], opti
         return heading, totals_blocks(head, len(sizes), sum(sizes), say)
 
     columns = say.each("Records", "Verdict", "Distance", "Uncertainty", "Current", "Cleared")
-    return document(articles(), IndexLayout(columns, totals), options)
+    return document(articles(), columns, totals, options)
 
 
 def _article(incident: IncidentEntry, say: Wording, verbose: bool) -> Article:

@@ -6,7 +6,7 @@ from math import log10
 from msgspec import Struct
 
 from gridsig.core.entry.events import EventEntry
-from gridsig.reports.figure.rating import ratings
+from gridsig.reports.figure.rating import is_disturbance, rated
 from gridsig.signals.itic import LOWER, UPPER
 
 WIDTH, HEIGHT = 480, 200
@@ -30,8 +30,12 @@ def place(seconds: float, level_pu: float) -> tuple[int, int]:
 
 def dots(events: Iterable[EventEntry]) -> list[Dot]:
     """One for each place."""
-    placed = {place(rating.duration_s, rating.level_pu): rating for rating in ratings(events)}
-    return [Dot(*at, rating.within, rating.event["start_s"], rating.event["end_s"]) for at, rating in placed.items()]
+    by_place = {}
+    for event in filter(is_disturbance, events):
+        duration_s, level_pu, within = rated(event)
+        x, y = place(duration_s, level_pu)
+        by_place[x, y] = Dot(x, y, within, event["start_s"], event["end_s"])
+    return list(by_place.values())
 
 
 def curves() -> list[str]:

@@ -6,23 +6,12 @@ import re
 from functools import cache
 from importlib.resources import files
 
-from msgspec import Struct
-
 _IMPORT = re.compile(r'(?m)^import [^;]*?"\./(\w+\.js)";\n')
 _EXPORT_OR_INDENT = re.compile(r"(?m)^(export | +)")
 
 
-class Script(Struct, frozen=True):
-    text: str
-
-    @property
-    def digest(self) -> str:
-        """By which the page's security policy lets this script run, and no other."""
-        return "sha256-" + base64.b64encode(hashlib.sha256(self.text.encode()).digest()).decode()
-
-
 @cache
-def script(*mains: str) -> Script:
+def script(*mains: str) -> str:
     """Each module follows those that it imports. They share one scope, so their top-level names must differ."""
     joined: dict[str, str] = {}
 
@@ -35,4 +24,9 @@ def script(*mains: str) -> Script:
 
     for main in mains:
         add(main)
-    return Script("".join(joined.values()))
+    return "".join(joined.values())
+
+
+def digest(text: str) -> str:
+    """By which the page's security policy lets this script run, and no other."""
+    return "sha256-" + base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()

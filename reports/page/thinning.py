@@ -3,47 +3,35 @@
 from collections.abc import Sequence
 
 import numpy as np
-from msgspec import Struct
 
-from gridsig.core.arrays import FloatArray, IntArray
+from gridsig.core.arrays import FloatArray
 
 _THINNED_SHARE = 0.4
 """Of the points, for the outline of the whole record; the rest go to the events."""
 _MOST_TREND_POINTS = 1200
 
 
-class KeptSpan(Struct, frozen=True):
-    """A span whose samples are wanted. Of two at the same distance, that with more `weight` is kept."""
+class Thinning:
+    """`wanted` has instants, each with a weight: of two runs equally far from theirs, the weightier is kept whole."""
 
-    start_s: float
-    end_s: float
-    weight: float = 1.0
-
-
-class Thinning(Struct, frozen=True, eq=False):
-    kept: IntArray
-    """The sample at whose time each point stands."""
-    run: int
-    """Samples in a run, which if thinned becomes two points, at its first and its last sample."""
-    thinned: IntArray
-    """The numbers of the runs that are thinned."""
-
-    @classmethod
-    def planned(cls, time_s: FloatArray, points: int, wanted: Sequence[KeptSpan]) -> "Thinning":
+    def __init__(self, time_s: FloatArray, points: int, wanted: Sequence[tuple[float, float]]) -> None:
         samples = len(time_s)
-        if samples <= points:
-            return cls(np.arange(samples), 1, np.arange(0))
-        run = int(np.ceil(2 * samples / (_THINNED_SHARE * points)))
-        firsts = np.arange(0, samples - run + 1, run)
-        distance = np.full(len(firsts), np.inf)
-        for span in wanted:
-            away_s = np.maximum(span.start_s - time_s[firsts + run - 1], time_s[firsts] - span.end_s)
-            distance = np.minimum(distance, np.maximum(away_s, 0) / span.weight)
-        whole = (points - 2 * len(firsts)) // (run - 2)
-        thinned = np.sort(np.argsort(distance, kind="stable")[whole:])
+        self.run = run = 1 if samples <= points else int(np.ceil(2 * samples / (_THINNED_SHARE * points)))
+        """Samples in a run, which if thinned becomes two points, at its first and its last sample."""
+        self.thinned = np.arange(0)
+        """The numbers of the runs that are thinned."""
         keep = np.ones(samples, np.bool_)
-        keep[: len(firsts) * run].reshape(-1, run)[thinned, 1:-1] = False
-        return cls(np.flatnonzero(keep), run, thinned)
+        if run > 1:
+            firsts = np.arange(0, samples - run + 1, run)
+            distance = np.full(len(firsts), np.inf)
+            for at_s, weight in wanted:
+                away_s = np.maximum(at_s - time_s[firsts + run - 1], time_s[firsts] - at_s)
+                distance = np.minimum(distance, np.maximum(away_s, 0) / weight)
+            whole = (points - 2 * len(firsts)) // (run - 2)
+            self.thinned = np.sort(np.argsort(distance, kind="stable")[whole:])
+            keep[: len(firsts) * run].reshape(-1, run)[self.thinned, 1:-1] = False
+        self.kept = np.flatnonzero(keep)
+        """The sample at whose time each point stands."""
 
     def of(self, x: FloatArray) -> FloatArray:
         """A run's extremes are put in the order of its slope, which for a steady slope leaves its ends as they are."""

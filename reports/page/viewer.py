@@ -16,7 +16,7 @@ from gridsig.reports.figure.model import Curve, Panel, Timebase
 from gridsig.reports.figure.scene import Scene
 from gridsig.reports.figure.status import shown_rows
 from gridsig.reports.page.packing import Packer
-from gridsig.reports.page.thinning import KeptSpan, RmsTrend, Thinning
+from gridsig.reports.page.thinning import RmsTrend, Thinning
 from gridsig.reports.safe_text import printable
 
 _MOST_BYTES, _MOST_VALUES, _FEWEST_POINTS = 380_000, 260_000, 1000
@@ -52,15 +52,15 @@ def seconds_of_day(moment: datetime) -> float:
 
 def _packed(chart: Chart, most_values: int) -> ViewerData:
     scene, framing, packer = chart.scene, chart.framing, Packer()
-    kept, fault = list(_kept_spans(chart)), scene.main if is_fault(scene.main) else None
+    weights, fault = list(_instant_weights(chart)), scene.main if is_fault(scene.main) else None
     shown = shown_rows(chart.status, framing.status_from_s, framing.view[1])
     axes: list[Json] = []
-    samples: dict[Curve, Json] = {}
-    for curves, points in _budgets(chart, most_values):
-        timebase = curves[0].timebase
-        thinning = Thinning.planned(timebase.time_s, points, kept)
+    curves: dict[Curve, Json] = {}
+    for sharing, points in _budgets(chart, most_values):
+        timebase = sharing[0].timebase
+        thinning = Thinning(timebase.time_s, points, weights)
         trend = _rms_trend(scene, thinning)
-        samples |= {curve: _samples(curve, thinning, trend, packer) | {"axis": len(axes)} for curve in curves}
+        curves |= {curve: _curve(curve, len(axes), thinning, trend, packer) for curve in sharing}
         axes.append(_axis(timebase, thinning, trend, packer))
     description = {
         "duration": scene.record.duration_s,
@@ -70,7 +70,7 @@ def _packed(chart: Chart, most_values: int) -> ViewerData:
         "view": framing.view,
         "cursors": framing.cursors,
         "marks": [asdict(mark) for mark in chart.marks],
-        "channels": [channel for panel in chart.panels for channel in _channels(chart, panel, samples)],
+        "panels": [_panel(chart, panel, curves) for panel in chart.panels],
         "axes": axes,
         "rows": [
             (row.names, row.kind, int(row.initial), len(row.changes_s), int(row in shown)) for row in chart.status
@@ -101,13 +101,13 @@ def _budgets(chart: Chart, most_values: int) -> list[tuple[Sequence[Curve], int]
     return [(curves, points) for curves, points in budgets + computed if curves]
 
 
-def _kept_spans(chart: Chart) -> Iterator[KeptSpan]:
+def _instant_weights(chart: Chart) -> Iterator[tuple[float, float]]:
     """The cursors' cycles come first, then the rest of the opening view, then the edges of the other findings."""
     from_s, to_s = chart.framing.view
-    yield from (KeptSpan(at_s, at_s, 30) for at_s in chart.framing.cursors)
+    yield from ((at_s, 30) for at_s in chart.framing.cursors)
     for mark in chart.marks[:40]:
         weight = 30 if mark.tone == "main" else 3 if from_s <= mark.start_s <= to_s else 1
-        yield from (KeptSpan(at_s, at_s, weight) for at_s in (mark.start_s, mark.end_s))
+        yield from ((at_s, weight) for at_s in (mark.start_s, mark.end_s))
 
 
 def _rms_trend(scene: Scene, thinning: Thinning) -> RmsTrend | None:
@@ -127,31 +127,15 @@ def _axis(timebase: Timebase, thinning: Thinning, trend: RmsTrend | None, packer
     }
 
 
-def _samples(curve: Curve, thinning: Thinning, trend: RmsTrend | None, packer: Packer) -> Json:
-    step = curve.resolution * abs(curve.scale)
-    rms = packer.values(trend.of(curve.values) * abs(curve.scale), step) if trend and curve.alternates else None
-    return {"values": packer.values(thinning.of(curve.values) * curve.scale, step), "trend": rms}
+def _curve(curve: Curve, axis: int, thinning: Thinning, trend: RmsTrend | None, packer: Packer) -> Json:
+    rms = packer.values(trend.of(curve.values), curve.resolution) if trend and curve.alternates else None
+    values = packer.values(thinning.of(curve.values), curve.resolution)
+    return asdict(curve) | {"timebase": axis, "values": values, "trend": rms, "wave": curve.alternates}
 
 
-def _channels(chart: Chart, panel: Panel, samples: dict[Curve, Json]) -> Iterator[Json]:
+def _panel(chart: Chart, panel: Panel, curves: dict[Curve, Json]) -> Json:
     shades = [chart.marks.index(mark) for mark in marks_on(panel, chart.marks) if mark.lasts]
-    for curve in panel.curves:
-        yield samples[curve] | {
-            "name": curve.name,
-            "unit": curve.unit,
-            "quantity": curve.quantity,
-            "phase": curve.phase,
-            "group": curve.group,
-            "ratio": curve.ratio,
-            "secondary": curve.secondary,
-            "skew": curve.skew_s,
-            "wave": curve.alternates,
-            "plot": panel.title,
-            "shown": panel.prominence == "leading",
-            "computed": panel.computed,
-            "shades": shades,
-            "levels": panel.thresholds,
-        }
+    return asdict(panel) | {"curves": [curves[curve] for curve in panel.curves], "shades": shades}
 
 
 def _groups(scene: Scene) -> Iterator[Json]:

@@ -86,9 +86,8 @@ def _draw_marks(axes: Axes, marks: Sequence[Mark], *, named: bool) -> None:
     """Instants are lines. What lasts is a band, which is grey for a line that is merely switched off."""
     instants = [mark for mark in marks if not mark.lasts]
     for name, dashes in zip(dict.fromkeys(mark.name for mark in instants), cycle(_DASHES), strict=False):
-        _uprights(
-            axes, [at_s for m in instants if m.name == name for at_s in {m.start_s, m.end_s}], dashes, name * named
-        )
+        instants_s = [at_s for mark in instants if mark.name == name for at_s in {mark.start_s, mark.end_s}]
+        _uprights(axes, instants_s, dashes, name * named)
     for colour, dead in ((AMBER, False), (GREY, True)):
         if bands := [mark for mark in marks if mark.lasts and (mark.tone == "dead") == dead]:
             spans = [(mark.start_s, mark.end_s - mark.start_s) for mark in bands]

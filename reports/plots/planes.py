@@ -85,14 +85,8 @@ def _impedance(scene: Scene, relay: RelayQuantities, axes: Axes) -> None:
     axes.plot(drawn.real, drawn.imag, ".-" if relay.loop else "-", color=BLUE, markersize=3, linewidth=0.7, label=name)
     if is_fault(scene.main):
         resistance, reactance = scene.main["loop_resistance_ohm"], scene.main["loop_reactance_ohm"]
-        axes.plot(
-            np.array([resistance], float),
-            np.array([reactance], float),
-            "X",
-            color=ORANGE,
-            markersize=7,
-            label=say("fault"),
-        )
+        if resistance is not None and reactance is not None:
+            axes.plot(resistance, reactance, "X", color=ORANGE, markersize=7, label=say("fault"))
     _square(axes, centre, half)
     unit = "Ω" if relay.primary else say("as recorded")
     label(axes, say, say("Apparent impedance"), f"X ({unit})", f"R ({unit})")

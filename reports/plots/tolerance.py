@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
 from gridsig.core.entry.events import EventEntry
-from gridsig.reports.figure.rating import ratings
+from gridsig.reports.figure.rating import is_disturbance, rated
 from gridsig.reports.plots.style import BLUE, GREY, ORANGE, label
 from gridsig.reports.wording import Wording
 from gridsig.signals.itic import LOWER, UPPER
@@ -23,9 +23,11 @@ class Points:
         """Decades of seconds, pu, within the curve, cut short by the record."""
 
     def add(self, events: Iterable[EventEntry]) -> None:
-        for rating in ratings(events):
-            decades = round(50 * log10(min(max(rating.duration_s, _SHORTEST_S), _LONGEST_S))) / 50
-            self.cells.add((decades, round(min(rating.level_pu, _HIGHEST_PU), 2), rating.within, rating.cut_short))
+        for event in filter(is_disturbance, events):
+            duration_s, level_pu, within = rated(event)
+            decades = round(50 * log10(min(max(duration_s, _SHORTEST_S), _LONGEST_S))) / 50
+            cut_short = event["open_start"] or event["open_end"]
+            self.cells.add((decades, round(min(level_pu, _HIGHEST_PU), 2), within, cut_short))
 
 
 def draw_tolerance(points: Points, say: Wording, axes: Axes) -> None:

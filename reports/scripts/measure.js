@@ -42,7 +42,7 @@ export function rmsOf(channel) {
 
 // The samples of the cycle as [angle of the fundamental, value], or null if some are missing.
 function cycleAt(channel, at) {
-  const { axis, values, record, skew } = channel;
+  const { axis, values, record, skew_s } = channel;
   const [{ time }, { cycle }] = [axis, record];
   if (!channel.wave || (channel.trend && isThinned(axis, at - cycle, at))) return null;
   const stop = countUpTo(time, at + 2e-9);
@@ -53,7 +53,7 @@ function cycleAt(channel, at) {
   const samples = [];
   for (let k = start; k < stop; k++) {
     if (Number.isNaN(values[k]) || (k > start && time[k] - time[k - 1] > cycle / 3)) return null;
-    samples.push([(2 * Math.PI * (time[k] + skew - at)) / cycle, values[k]]);
+    samples.push([(2 * Math.PI * (time[k] + skew_s - at)) / cycle, values[k]]);
   }
   return samples;
 }

@@ -12,16 +12,21 @@ function channelsOf(record, bytes) {
     thinned: axis.thinned.map((span) => span.map((time) => time + shift)),
     trend: axis.trend && unpack(bytes, axis.trend, shift),
   }));
-  return record.channels.map((channel) => ({
-    ...channel,
-    record,
-    plot: labelled(record, channel.plot),
-    wave: Boolean(channel.wave && record.cycle),
-    axis: axes[channel.axis],
-    shades: channel.shades.map((k) => record.marks[k]),
-    values: unpack(bytes, channel.values),
-    trend: channel.trend && unpack(bytes, channel.trend),
-  }));
+  return record.panels.flatMap((panel) =>
+    panel.curves.map((curve) => ({
+      ...curve,
+      record,
+      plot: labelled(record, panel.title),
+      shown: panel.prominence === "leading",
+      computed: panel.computed,
+      thresholds: panel.thresholds,
+      shades: panel.shades.map((k) => record.marks[k]),
+      wave: Boolean(curve.wave && record.cycle),
+      axis: axes[curve.timebase],
+      values: unpack(bytes, curve.values).map((value) => value * curve.scale),
+      trend: curve.trend && unpack(bytes, curve.trend).map((rms) => rms * Math.abs(curve.scale)),
+    })),
+  );
 }
 
 function rowsOf(record, bytes) {

@@ -101,16 +101,16 @@ function titleOf(channels, unit, state, frame) {
 
 // The findings that belong on this plot, the stretches that were thinned, and the thresholds of a voltage.
 function backdrop(channels, state, frame, y, height) {
-  const [{ axis, shades, levels, wave }] = channels;
+  const [{ axis, shades, thresholds, wave }] = channels;
   const strip = ([from, to], top, tall, kind) => {
     const [left, right] = [from, to].map((at) => clamp(frame.x(at), 0, frame.right + 1));
     return svgBox(left, top, right - left, tall, kind);
   };
-  const thresholds = state.rms || !wave ? levels.map((level) => y(level * state.factor(channels[0]))) : [];
+  const levels = state.rms || !wave ? thresholds.map((level) => y(level * state.factor(channels[0]))) : [];
   return [
     shades.map((mark) => strip([mark.start, mark.end], TITLE_HEIGHT, height, `shade ${mark.tone}`)),
     axis.thinned.map((span) => strip(span, TITLE_HEIGHT + height - 3, 3, "thinned")),
-    thresholds.map((at) => svgLine(0, at, frame.right, at, "level")),
+    levels.map((at) => svgLine(0, at, frame.right, at, "level")),
   ];
 }
 

@@ -117,8 +117,8 @@ def test_plots_shade_them(quiet, kind):
     data = json.loads(drawn["figures"]["data"])
     [mark] = data["marks"]
     assert mark["label"].startswith(kind.replace("_", " ")) and mark["group"] is None, "on every plot"
-    residuals = [its for its in data["channels"] if its["shown"] and its["plot"].startswith("Residual voltage")]
-    assert bool(residuals) == (kind == "earth_fault")
+    leading = [panel["title"] for panel in data["panels"] if panel["prominence"] == "leading"]
+    assert any(title.startswith("Residual voltage") for title in leading) == (kind == "earth_fault")
 
 
 @pytest.mark.parametrize("kind", FIELDS)

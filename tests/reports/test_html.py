@@ -10,10 +10,12 @@ from support import SAG, SAMPLES, entries, record_of, run, save, spawn, volts
 import gridsig
 from gridsig.analyzers.swing.relay import zone_outlines
 from gridsig.core.record import StatusChannel
+from gridsig.core.settings.layers import load_settings
 from gridsig.diagnosis.swings.settings import SwingSettings
 from gridsig.fixtures.banks.synthetic import Disturbance
+from gridsig.outputs.figures import figure
 from gridsig.reports.figure import status
-from gridsig.reports.page.thinning import KeptSpan, RmsTrend, Thinning
+from gridsig.reports.page.thinning import RmsTrend, Thinning
 from gridsig.reports.plots.tolerance import Points
 from gridsig.signals.envelope import min_max_envelope
 from gridsig.signals.itic import itic_position
@@ -30,7 +32,7 @@ def embedded(html):
 
 
 def plots(html):
-    return list(dict.fromkeys(channel["plot"] for channel in embedded(html)["channels"] if channel["shown"]))
+    return [panel["title"] for panel in embedded(html)["panels"] if panel["prominence"] == "leading"]
 
 
 @pytest.mark.parametrize(
@@ -70,11 +72,26 @@ def test_the_picture_and_the_page_shade_the_same_spans():
     analysis = gridsig.analyze(SAMPLES / "fault.cfg")
     data, axes = embedded(analysis.report("html")), analysis.plot().axes
     for title in ("Voltage: Bus", "Current: Line"):
-        shades = next(channel["shades"] for channel in data["channels"] if channel["plot"] == title)
+        shades = next(panel["shades"] for panel in data["panels"] if panel["title"] == title)
         whole = [plot for plot in axes if plot.get_title("left") == title][-1]
         bands = [path.get_extents() for c in whole.collections if c.get_zorder() < 1 for path in c.get_paths()]
         on_page = sorted((data["marks"][k]["start_s"], data["marks"][k]["end_s"]) for k in shades)
         assert on_page and np.allclose(sorted((band.x0, band.x1) for band in bands), on_page)
+
+
+@pytest.mark.parametrize(("reactance_ohm", "keys"), [(25.0, ["A-G", "fault"]), (None, ["A-G"])])
+def test_the_impedance_plane_has_a_key_for_the_fault_only_if_it_shows_it(reactance_ohm, keys):
+    analysis = gridsig.analyze(SAMPLES / "fault.cfg")
+    entry = analysis.to_dict()
+    entry["events"][entry["verdict"]["event"]]["loop_reactance_ohm"] = reactance_ohm
+    axes = figure(analysis.record, entry, load_settings(None, None), "en").axes
+    [plane] = [plot for plot in axes if plot.get_title("left") == "Apparent impedance"]
+    assert plane.get_legend_handles_labels()[1] == keys
+
+
+def test_a_swing_s_picture_has_its_planes():
+    titles = [plot.get_title("left") for plot in gridsig.analyze(SAMPLES / "swing.cfg").plot().axes]
+    assert titles[-2:] == ["Apparent impedance", "First-difference plane: A"]
 
 
 def test_other_episodes_stand_beneath_the_headline():
@@ -102,7 +119,7 @@ def test_thinning_keeps_every_sample_at_the_event_and_the_peaks_elsewhere():
     time_s = np.arange(100_003) / 1000
     x = np.sin(100 * time_s)
     x[[4321, 90_000]] = 9, -7
-    thinning = Thinning.planned(time_s, 5000, [KeptSpan(50, 51)])
+    thinning = Thinning(time_s, 5000, [(50, 1), (51, 1)])
     points, at_event = thinning.of(x), (thinning.kept >= 50_000) & (thinning.kept <= 51_000)
     assert len(points) <= 5100 and (points.max(), points.min()) == (9, -7)
     assert np.array_equal(points[at_event], x[50_000:51_001])
