@@ -114,9 +114,11 @@ def test_no_figure_is_written_with_an_exponent_or_below_zero():
     assert distance(None, None, 0.42, 0.05) == "42 ± 5 % of the line"
 
 
-@pytest.mark.parametrize(("left_v", "why"), [(300 - 3000j, "too uncertain"), (-3000, "capacitive")])
+@pytest.mark.parametrize(
+    ("left_v", "why"), [(300 - 3000j, "too uncertain"), (-3000, "capacitive"), (3000, "far beyond")]
+)
 def test_a_distance_of_no_use_is_withheld_with_its_reason(left_v, why):
-    """The fault's voltage is nearly all across its resistance, or lags its current."""
+    """The fault's voltage is nearly all across its resistance, lags its current, or is a much longer line's."""
     volts, amps = waves(VOLTS, (only("A", left_v - VOLTS[0]), FAULT)), waves(LOAD, (only("A", -1000j), FAULT))
     analysis = analysed(
         volts, amps, settings={"line.z1_ohm": 0.03 + 0.3j, "line.z0_ohm": 0.1 + 1j, "line.length_km": 1}
