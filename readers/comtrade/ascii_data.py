@@ -36,7 +36,7 @@ def read_ascii(data: bytes, config: Config, source: Source, notices: list[Notice
     if cut_short and not ended and not status and all(notice.code != "partial-row" for notice in notices):
         columns = columns[:, :-1]  # The file was cut, perhaps in the middle of its last number.
     columns = aligned(columns, config, source, layout, notices)
-    channels = _status(columns[2 + analog : 2 + analog + status], config.status, notices)
+    channels = _status(columns[2 + analog : 2 + analog + status], config, notices)
     return RawSamples(columns[0], columns[1].astype(np.float64), columns[2 : 2 + analog], channels, "ASCII")
 
 
@@ -72,7 +72,7 @@ def _is_row(line: bytes, declared: int) -> bool:
     return numbers == len(words) > 1 or numbers >= max(declared - 2, 3, len(words) - 3)
 
 
-def _status(states: NDArray[Any], idle: tuple[StatusChannel, ...], notices: list[Notice]) -> tuple[StatusChannel, ...]:
+def _status(states: NDArray[Any], config: Config, notices: list[Notice]) -> tuple[StatusChannel, ...]:
     if states.size and not (states.min() >= 0 and states.max() <= 1):
         missing = np.isnan(states) | np.isin(states, _NO_STATE)
         if missing.any():
@@ -82,4 +82,4 @@ def _status(states: NDArray[Any], idle: tuple[StatusChannel, ...], notices: list
         if states.max() > 1 or states.min() < 0:
             message = _("Some status values are neither 0 nor 1; any but 0 was taken as 1.")
             notices.append(Notice("status-values", message))
-    return tuple(status_channel(channel.name, row) for channel, row in zip(idle, states, strict=False))
+    return tuple(map(status_channel, (channel.name for channel in config.status), states, config.normally_on))

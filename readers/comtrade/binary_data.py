@@ -43,7 +43,7 @@ def read_binary(data: bytes, config: Config, source: Source, notices: list[Notic
         notices.append(Notice("partial-row", message))
     # Copies let the file's bytes go before the samples are widened, and are quicker to work through.
     numbers, analog = rows["number"].copy(), rows["analog"].T.copy()
-    return RawSamples(numbers, _stamps(rows), analog, _status(rows["status"], config.status), data_type)
+    return RawSamples(numbers, _stamps(rows), analog, _status(rows["status"], config), data_type)
 
 
 def _stamps(rows: NDArray[Any]) -> NDArray[Any]:
@@ -153,8 +153,8 @@ def _without_padding(rows: NDArray[Any]) -> NDArray[Any]:
     return rows[: real[-1] + 1 if len(real) else 0]
 
 
-def _status(words: NDArray[Any], idle: tuple[StatusChannel, ...]) -> tuple[StatusChannel, ...]:
-    if not idle:
+def _status(words: NDArray[Any], config: Config) -> tuple[StatusChannel, ...]:
+    if not (idle := config.status):
         return ()
     words = words.view(f"V{words[0].nbytes}").copy().view(words.dtype)  # Copied by rows, and not word by word.
     flips = (words[1:] ^ words[:-1]).ravel()
@@ -167,7 +167,8 @@ def _status(words: NDArray[Any], idle: tuple[StatusChannel, ...]) -> tuple[Statu
     counts, initial = np.bincount(channel, minlength=len(idle))[: len(idle)], _bits(words[0])[: len(idle)]
     channels, start, active = list(idle), 0, np.flatnonzero(np.logical_or(counts, initial))
     for k, on, stop in zip(active.tolist(), initial[active].tolist(), counts[active].cumsum().tolist(), strict=True):
-        channels[k], start = StatusChannel(idle[k].name, on, samples[start:stop]), stop
+        channels[k] = StatusChannel(idle[k].name, on, samples[start:stop], active_low=on and config.normally_on[k])
+        start = stop
     return tuple(channels)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from gridsig.core.copying import replace
 from gridsig.core.messages import _
-from gridsig.core.record import Notice, Record, StatusChannel
+from gridsig.core.record import Notice, Record
 from gridsig.core.settings.sections import ReadSettings
 from gridsig.readers.companions.beside import statements
 from gridsig.readers.comtrade.binary_data import VALUE_TYPES, from_base64, read_binary
@@ -41,23 +41,17 @@ class ComtradeReader:
         time_s, stretches = timeline(raw, config, analog, files.data_source, notices)
         start = parse_moment(config.start, month_first=config.revision == 1991, notices=notices)
         trigger_s = _trigger_s(config, start, time_s[-1], notices)
+        offset_s = start.utc_offset_s if start and start.utc_offset_s is not None else utc_offset_s(config.time_code)
         stated = statements(files.beside, [channel.name for channel in analog], decoded.encoding)
         record = Record(
-            source.name, "comtrade", time_s, analog, _with_polarity(raw.status, config), config.station, config.device,
+            source.name, "comtrade", time_s, analog, raw.status, config.station, config.device,
             start=start.time if start else None, start_remainder_s=start.remainder_s if start else 0.0,
-            trigger_s=trigger_s, utc_offset_s=_utc_offset_s(config, start), clock_quality=config.clock_quality,
+            trigger_s=trigger_s, utc_offset_s=offset_s, clock_quality=config.clock_quality,
             declared_hz=config.line_hz, header=_header_text(files, decoded), stretches=stretches,
             notices=tuple(notices), details=_details(config, raw.data_type, decoded),
             lines=stated.lines, relay_answers=stated.answers,
         )  # fmt: skip
         return [record]
-
-
-def _with_polarity(status: tuple[StatusChannel, ...], config: Config) -> tuple[StatusChannel, ...]:
-    if not any(config.normally_on):
-        return status
-    pairs = zip(status, config.normally_on, strict=False)
-    return tuple(replace(channel, active_low=True) if on and channel.initial else channel for channel, on in pairs)
 
 
 def _header_text(files: Files, config_text: Decoded) -> str:
@@ -80,10 +74,6 @@ def _trigger_s(config: Config, start: Timestamp | None, duration_s: float, notic
         return trigger_s
     notices.append(Notice("trigger-outside", _("The trigger time lies outside the record and was not used.")))
     return None
-
-
-def _utc_offset_s(config: Config, start: Timestamp | None) -> float | None:
-    return start.utc_offset_s if start and start.utc_offset_s is not None else utc_offset_s(config.time_code)
 
 
 def _raw_samples(data: bytes, files: Files, config: Config, notices: list[Notice]) -> RawSamples:

@@ -109,6 +109,7 @@ def held(states: NDArray[Any], missing: BoolArray) -> NDArray[Any]:
     return np.take_along_axis(np.where(missing, 0, states), np.maximum.accumulate(known, axis=-1), axis=-1)
 
 
-def status_channel(name: str, states: NDArray[Any]) -> StatusChannel:
+def status_channel(name: str, states: NDArray[Any], normally_on: bool = False) -> StatusChannel:
     on = np.abs(states) > 0
-    return StatusChannel(name, bool(on[0]), np.flatnonzero(on[1:] != on[:-1]) + 1)
+    initial, changes = bool(on[0]), np.flatnonzero(on[1:] != on[:-1]) + 1
+    return StatusChannel(name, initial, changes, active_low=initial and normally_on)

@@ -20,7 +20,6 @@ _SPACED = r"(?<=\d)[ '’\xa0\u2009\u202f](?=\d{3}(?!\d))"
 _GROUPED = r"[-+]?[1-9]\d{0,2}(?:%s\d{2,3})*%s\d{3}(?![\deE])"
 _STATED_MARKS = {"point": ".", "comma": ",", None: None}
 _FULL_WIDTH = str.maketrans("．，＋－Ｅｅ", ".,+-Ee")
-_NOT_BARE = '";\t\n\v\f\r\x1c\x1d\x1e\x1f'  # With all else in ASCII that `strip` takes for a blank.
 _WORDS = {"true": 1.0, "false": 0.0, "on": 1.0, "off": 0.0}
 
 
@@ -75,11 +74,7 @@ def split(line: str, separator: str) -> list[str]:
 
 
 def split_lines(lines: Sequence[str], separator: str) -> list[list[str]]:
-    """As `split` for each line, but quicker where all are bare fields between commas."""
-    text = "".join(lines)
-    if separator != "," or any(map(text.__contains__, _NOT_BARE)) or not (text.isascii() or text.isprintable()):
-        return [split(line, separator) for line in lines]
-    return [list(map(str.strip, line.split(","))) if " " in line else line.split(",") for line in lines]
+    return [split(line, separator) for line in lines]
 
 
 def number(field: str, decimal: str = ".,") -> float | None:

@@ -26,33 +26,29 @@ class PscadReader:
         return is_pscad_list(head)
 
     def read(self, source: Source, settings: ReadSettings) -> list[Record]:
-        listed = _listed(decode(source.read_bytes(), settings.encoding).text)
-        source.check_size(max(listed, default=0), 0)
+        titles = _titles(source, settings.encoding)
         notices: list[Notice] = []
-        parts = pscad_files(source, max(listed, default=0))
+        parts = pscad_files(source, len(titles))
         times, channels = [], []
         for k, part in enumerate(parts):
-            if part:
-                time, *columns = read_table(part, notices).columns
-                times.append(time.values)
-                channels += _titled(columns, listed, _IN_A_PART * k + 1, part, source.name)
-                source.check_size(0, len(channels) * len(time.values))
+            if not part:
+                continue
+            time, *columns = read_table(part, notices).columns
+            own = titles[_IN_A_PART * k : _IN_A_PART * (k + 1)]
+            if len(columns) != len(own):
+                cause = _(
+                    "{found} channels, where {file} lists {listed} for it",
+                    found=len(columns),
+                    file=source.name,
+                    listed=len(own),
+                )
+                raise part.refusal("bad-data", cause)
+            times.append(time.values)
+            channels += [title.column(column.values) for title, column in zip(own, columns, strict=True)]
+            source.check_size(0, len(channels) * len(time.values))
         time_s = _shared_times(times, len(parts), source, notices)
         columns = [replace(column, values=column.values[: len(time_s)]) for column in channels]
         return [table_record([AnalogChannel("time", "s", time_s), *columns], "pscad", source, notices)]
-
-
-def _titled(
-    columns: list[AnalogChannel], listed: dict[int, Title], first: int, part: Source, file: str
-) -> list[AnalogChannel]:
-    """The channels of one .out file under their titles in the .inf `file`. `first` is the number of the first."""
-    numbers = range(first, min(first + _IN_A_PART, max(listed) + 1))
-    if len(columns) != len(numbers):
-        cause = _(
-            "{found} channels, where {file} lists {listed} for it", found=len(columns), file=file, listed=len(numbers)
-        )
-        raise part.refusal("bad-data", cause)
-    return [listed.get(n, Title(f"PGB({n})")).column(c.values) for n, c in zip(numbers, columns, strict=True)]
 
 
 def _shared_times(times: list[FloatArray], parts: int, source: Source, notices: list[Notice]) -> FloatArray:
@@ -73,12 +69,13 @@ def _shared_times(times: list[FloatArray], parts: int, source: Source, notices: 
     return times[0][:rows]
 
 
-def _listed(text: str) -> dict[int, Title]:
+def _titles(source: Source, encoding: str | None) -> list[Title]:
     found = {}
-    for line in lines_of(text):
+    for line in lines_of(decode(source.read_bytes(), encoding).text):
         if numbered := re.match(r"\s*PGB\((\d{1,9})\)", line):
             stated = {key.lower(): value.strip() for key, value in re.findall(r'(\w+)\s*=\s*"([^"]*)"', line)}
             found[int(numbered[1])] = Title(
                 stated.get("desc") or numbered[0].strip(), stated.get("units", ""), stated.get("group", "")
             )
-    return found
+    source.check_size(count := max(found, default=0), 0)
+    return [found.get(number, Title(f"PGB({number})")) for number in range(1, count + 1)]

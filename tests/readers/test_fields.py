@@ -1,10 +1,19 @@
 import pytest
 
-from gridsig.readers.delimited.fields import split, split_lines
+from gridsig.readers.delimited.fields import split
 
 
-@pytest.mark.parametrize("separator", [",", ";", " "])
-@pytest.mark.parametrize("odd", ["", " a , b ,", '"a,b",c', "a,b;;", "a,\tb\r", "a,\xa0b"])
-def test_lines_are_split_together_as_they_are_alone(odd, separator):
-    lines = ["1,IA,,0", odd]
-    assert split_lines(lines, separator) == [split(line, separator) for line in lines]
+@pytest.mark.parametrize(
+    ("line", "fields"),
+    [
+        ("1,IA,,0", ["1", "IA", "", "0"]),
+        ("", [""]),
+        (" a , b ,", ["a", "b", ""]),
+        ('"a,b",c', ["a,b", "c"]),
+        ("a,b;;", ["a", "b"]),
+        ("a,\tb\r", ["a", "b"]),
+        ("a,\xa0b", ["a", "b"]),
+    ],
+)
+def test_fields_lose_their_blanks_quotes_and_foreign_line_ends(line, fields):
+    assert split(line, ",") == fields
