@@ -180,3 +180,19 @@ def test_another_code_page_is_refused_only_where_it_matters(tmp_path):
     path.write_text('[[match]]\nstation = "#2 São Paulo"\n', encoding="cp1252")
     with pytest.raises(UsageError, match="line 2 is not UTF-8"):
         load_settings(path)
+
+
+@pytest.mark.parametrize(
+    ("table", "told"),
+    [
+        ("[[lines]]\nsections = [{ lenght_km = 3 }]", "no setting 'lenght_km'; did you mean 'length_km'"),
+        ("[[lines]]\nsections = [{ length_km = 3, wave_speed_pu = 2 }]", "sections.wave_speed_pu must be at most 1"),
+        ("[[lines]]\nsections = [{ kind = 'cable' }]", "each section needs a length_km"),
+        ("[[lines]]\nsections = [3]", "double brackets"),
+        ("[[match]]\nchannels = [{ channel = 1, ratoi = 2 }]", "no setting 'ratoi'; did you mean 'ratio'"),
+    ],
+)
+def test_a_mistake_in_a_nested_table_is_named(tmp_path, table, told):
+    (tmp_path / "settings.toml").write_text(table)
+    with pytest.raises(UsageError, match=told):
+        load_settings(tmp_path / "settings.toml")
