@@ -24,7 +24,8 @@ def held_rise(t: Transition) -> float:
     cycles = min(t.cycles_to(t.current_end.stop) - 1, 6)
     if cycles < 1 or t.gradual_start or (t.opening and not t.recovers):
         return current_rise(t)
-    return float(np.median(t.bay.currents.level[t.frames(cycles / 2, cycles)])) / t.load_a
+    # One frame's own level, not a mean of two: this figure is in the keys of released reports' `messages`.
+    return float(np.quantile(t.bay.currents.level[t.frames(cycles / 2, cycles)], 0.5, method="nearest")) / t.load_a
 
 
 def current_change(t: Transition) -> float:
