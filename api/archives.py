@@ -56,5 +56,5 @@ def summary(
     reports, others = split_reports(path_names(paths))
     for entry in chain(analyze_batch(others, settings=settings, config=config, jobs=jobs), stored_entries(reports)):
         counted.add(entry)
-    document: dict[str, Any] = plain(counted.head())
-    return document | {"sites": [plain(site) for site in counted.sites()]}
+    document: dict[str, Any] = plain({**counted.document(), "sites": list(counted.sites())})
+    return document

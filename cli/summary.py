@@ -41,7 +41,7 @@ def command(
     """
     summary, outcome = Summary(Calendar.checked(by, first, last), aggregation_s, nominal_kv), Outcome()
     with request.entries(outcome) as entries:
-        request.write(render(request.format, _counted(entries, summary, outcome), summary, request.style))
+        request.write(render(request.format, _counted(entries, summary, outcome), summary.document, request.style))
     sys.exit(EXIT_UNREAD if summary.damaged else outcome.exit_code)
 
 

@@ -1,5 +1,6 @@
 """The types of the JSON document of `gridsig summary`."""
 
+from collections.abc import Iterator
 from typing import TypedDict
 
 from gridsig.core.entry import NoticeEntry
@@ -31,9 +32,10 @@ class CountedEventEntry(_Classed):
     files: list[str]
 
 
-class IndicesEntry(TypedDict):
-    """What is worked out from the counted events of one site in one period."""
-
+class PeriodEntry(TypedDict):
+    period: str
+    records: int
+    disconnections: int
     count: int
     merged: int
     cut_short: int
@@ -51,12 +53,6 @@ class IndicesEntry(TypedDict):
     events: list[CountedEventEntry]
 
 
-class PeriodEntry(IndicesEntry):
-    period: str
-    records: int
-    disconnections: int
-
-
 class SiteEntry(TypedDict):
     station: str
     group: str
@@ -66,9 +62,7 @@ class SiteEntry(TypedDict):
     periods: list[PeriodEntry]
 
 
-class SummaryHead(_Dated):
-    """The document but for its `sites`, which are worked out and written one at a time."""
-
+class SummaryDocument(_Dated):
     schema_version: int
     gridsig_version: str
     by: str
@@ -79,3 +73,5 @@ class SummaryHead(_Dated):
     notices: list[NoticeEntry]
     tables: dict[str, dict[str, list[str]]]
     cases: CaseTableEntry
+    sites: Iterator[SiteEntry]
+    """Worked out one at a time, since their tables take far more room than their events."""

@@ -1,24 +1,28 @@
 """The counts and indices of one site in one period."""
 
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from datetime import timedelta
+from itertools import accumulate
 from math import fsum
 
 from gridsig.archive.summary.aggregation import NO_DATE, DatedEvent, seriousness
+from gridsig.archive.summary.periods import UNDATED
 from gridsig.signals.categories import LONG_S, LONG_TYPES, Extent, variation_categories
 from gridsig.signals.sag_tables import EN_50160_DIPS, EN_50160_SWELLS, PRODIST, REGION_WEIGHTS, prodist_region
 from gridsig.signals.sags import severity
-from gridsig.signals.summary_entry import CountedEventEntry, IndicesEntry
+from gridsig.signals.summary_entry import CountedEventEntry, PeriodEntry
 
 SARFI_LEVELS_PCT = (90, 80, 70, 50, 10)
 _HALF_CYCLE_S = 0.008
 _MOST_SAGS, _MOST_SWELLS = 5, 2
-_IMPACT_SPAN = timedelta(days=30)
+_IMPACT_DAYS = 30
 _SHORT_TYPES = {long: short for short, long in LONG_TYPES.items()}
 
 
-def indices(counted: Sequence[DatedEvent], base: float | None, *, sliding: bool) -> IndicesEntry:
+def period_entry(
+    name: str, counted: Sequence[DatedEvent], records: int, disconnections: int, base: float | None, *, sliding: bool
+) -> PeriodEntry:
     """The impact factor is the weighted count over `base`. With `sliding` it is that of the worst 30 days."""
     events = [_event_entry(dated) for dated in counted]
     variations = [(dated, event) for dated, event in zip(counted, events, strict=True) if not dated.event.is_transient]
@@ -29,6 +33,9 @@ def indices(counted: Sequence[DatedEvent], base: float | None, *, sliding: bool)
     ranked = sorted(variations, key=lambda pair: (pair[1]["severity"] or 0, seriousness(pair[0])), reverse=True)
     sags, swells = ([event for dated, event in ranked if dated.event.is_low == low] for low in (True, False))
     return {
+        "period": name,
+        "records": records,
+        "disconnections": disconnections,
         "count": len(events),
         "merged": sum(dated.stands_for - 1 for dated in counted),
         "cut_short": sum(event["cut_short"] for _, event in variations),
@@ -36,7 +43,7 @@ def indices(counted: Sequence[DatedEvent], base: float | None, *, sliding: bool)
         "by_class": _tally(event["class"] for event in events),
         "by_cause": _tally(event["cause"] for event in events),
         "sarfi": _sarfi(sags),
-        "impact_factor": weighted / base if base else None,
+        "impact_factor": weighted / base if base and name != UNDATED else None,
         "weighted_count": weighted,
         "prodist_regions": {region: regions[region] for region in REGION_WEIGHTS},
         "prodist": PRODIST.counts(points),
@@ -89,13 +96,7 @@ def _sarfi(sags: Sequence[CountedEventEntry]) -> dict[str, int]:
 
 def _worst_30_days(weights: Sequence[tuple[DatedEvent, float]]) -> float:
     """The largest sum of weights in 30 days. The events are in time order; those with no date are left out."""
-    placed = [(dated.start, weight) for dated, weight in weights if dated.record_start != NO_DATE]
-    worst = total = 0.0
-    first = 0
-    for start, weight in placed:
-        total += weight
-        while start.date() - placed[first][0].date() >= _IMPACT_SPAN:
-            total -= placed[first][1]
-            first += 1
-        worst = max(worst, total)
-    return worst
+    placed = [(dated.start.toordinal(), weight) for dated, weight in weights if dated.record_start != NO_DATE]
+    days, totals = [day for day, _ in placed], [0.0, *accumulate(weight for _, weight in placed)]
+    sums = (totals[k] - totals[bisect_right(days, day - _IMPACT_DAYS)] for k, day in enumerate(days, 1))
+    return max(sums, default=0.0)

@@ -9,8 +9,8 @@ from statistics import median
 from msgspec import Struct, field
 
 from gridsig.archive.summary.aggregation import DatedEvent, aggregated, stuck_starts
-from gridsig.archive.summary.indices import indices
-from gridsig.archive.summary.periods import UNDATED, Calendar
+from gridsig.archive.summary.indices import period_entry
+from gridsig.archive.summary.periods import Calendar
 from gridsig.core.entry.results import PqGroupEntry
 from gridsig.core.messages import _
 from gridsig.signals.sag_tables import impact_base
@@ -55,7 +55,12 @@ class Site(Struct, dict=True):
         measured = median(self.levels_kv) if self.levels_kv else None
         if given_kv and (not measured or measured <= 1 or 1 / _OTHER_LEVEL < given_kv / measured < _OTHER_LEVEL):
             return given_kv
-        return round(self.declared_kv, 3) if self.declared_kv else _classed_kv(measured)
+        if self.declared_kv:
+            return round(self.declared_kv, 3)
+        if measured is None:
+            return None
+        # A 69 kV bus that runs at 68 kV is not of the class under 69 kV.
+        return next((edge for edge in _CLASS_EDGES_KV if _RUNS_LOW * edge <= measured < edge), float(f"{measured:.3g}"))
 
     def entry(self, calendar: Calendar, window_s: float, nominal_kv: float | None) -> SiteEntry:
         nominal_kv = self._class_kv(nominal_kv)
@@ -64,6 +69,7 @@ class Site(Struct, dict=True):
         for dated in aggregated(self.events, window_s, self.stuck):
             if name := calendar.name(dated.record_start, dated.start):
                 periods.setdefault(name, []).append(dated)
+        sliding = calendar.by in ("year", "all")
         return {
             "station": self.station,
             "group": self.group,
@@ -71,12 +77,7 @@ class Site(Struct, dict=True):
             "impact_base": base,
             "impact_reason": None if base else _why_no_base(nominal_kv),
             "periods": [
-                {
-                    "period": name,
-                    "records": self.records[name],
-                    "disconnections": self.disconnections[name],
-                    **indices(events, None if name == UNDATED else base, sliding=calendar.by in ("year", "all")),
-                }
+                period_entry(name, events, self.records[name], self.disconnections[name], base, sliding=sliding)
                 for name, events in sorted(periods.items())
             ],
         }
@@ -88,13 +89,6 @@ def _level_kv(group: PqGroupEntry) -> float | None:
         return None
     declared_alone = group["reference_source"] == "declared" and len(group["phases"]) == 1
     return group["reference_v"] / 1e3 * (1 if group["line_to_line"] or declared_alone else sqrt(3))
-
-
-def _classed_kv(measured: float | None) -> float | None:
-    """A 69 kV bus that runs at 68 kV is not of the class under 69 kV."""
-    if measured is None:
-        return None
-    return next((edge for edge in _CLASS_EDGES_KV if _RUNS_LOW * edge <= measured < edge), float(f"{measured:.3g}"))
 
 
 def _why_no_base(nominal_kv: float | None) -> str:

@@ -1,6 +1,6 @@
 """Take entries one at a time, keep only their events, and give the summary's document."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
 from math import inf
@@ -10,7 +10,7 @@ from gridsig.archive.summary.aggregation import NO_DATE, DatedEvent
 from gridsig.archive.summary.periods import Calendar
 from gridsig.archive.summary.sites import Site
 from gridsig.core.copying import replace
-from gridsig.core.entry import AnalysisEntry, Entry
+from gridsig.core.entry import AnalysisEntry, Entry, NoticeEntry
 from gridsig.core.entry.results import PqGroupEntry
 from gridsig.core.errors import UsageError
 from gridsig.core.messages import N_, _, ngettext
@@ -18,7 +18,7 @@ from gridsig.core.version import SCHEMA_VERSION, VERSION
 from gridsig.signals.case_peaks import Cases, is_simulation
 from gridsig.signals.joined_events import Joined, joined_events
 from gridsig.signals.sag_tables import GRIDS
-from gridsig.signals.summary_entry import SiteEntry, SummaryHead
+from gridsig.signals.summary_entry import SiteEntry, SummaryDocument
 
 AGGREGATION_S = 180.0
 _MOST_NAMED = 3
@@ -52,12 +52,11 @@ class Summary:
         self._cases = Cases()
         self._sites: dict[tuple[str, str], list[Site]] = {}
         self._fingerprints: set[int] = set()
-        self._remarks = Counter[str]()
-        self._examples: dict[str, list[str]] = {}
+        self._remarked: dict[str, list[str]] = defaultdict(list)  # Files, by the code of the remark.
 
     @property
     def damaged(self) -> bool:
-        return "damaged-entry" in self._remarks
+        return "damaged-entry" in self._remarked
 
     def add(self, entry: Entry) -> bool:
         """Whether the entry is counted."""
@@ -66,11 +65,11 @@ class Summary:
         except (ArithmeticError, LookupError, ValueError):  # A stored entry's types were checked, but not its values.
             why_not = "damaged-entry"
         if why_not:
-            self._remark(why_not, entry)
+            self._remarked[why_not].append(entry["file"])
             return False
         self._counted += 1
         if entry.get("upgraded_from") == "0.1.0":
-            self._remark("earlier-release", entry)
+            self._remarked["earlier-release"].append(entry["file"])
         return True
 
     def _count(self, entry: Entry) -> str | None:
@@ -90,7 +89,7 @@ class Summary:
             return "no-voltage"
         self._fingerprints.add(fingerprint)
         if start == NO_DATE:
-            self._remark("undated", entry)
+            self._remarked["undated"].append(entry["file"])
         period = self.calendar.name(start, start) or next((name for _, events in groups for name, _ in events), None)
         if period is None:
             return "outside-dates"
@@ -102,9 +101,9 @@ class Summary:
             )
             site.events += [dated for _name, dated in events if not dated.event.disconnected]
         if not record["station"]:
-            self._remark("no-station", entry)
+            self._remarked["no-station"].append(entry["file"])
         if any(notice["code"].startswith("reference-") for notice in entry["notices"]):
-            self._remark("reference-doubtful", entry)
+            self._remarked["reference-doubtful"].append(entry["file"])
         return None
 
     def _in_periods(
@@ -128,13 +127,8 @@ class Summary:
         site.add_level(device, group)
         return site
 
-    def _remark(self, code: str, entry: Entry) -> None:
-        self._remarks[code] += 1
-        if self._remarks[code] <= _MOST_NAMED:
-            self._examples.setdefault(code, []).append(entry["file"])
-
-    def head(self) -> SummaryHead:
-        """The document but for its `sites`. Its sentences are still messages."""
+    def document(self) -> SummaryDocument:
+        """Its sentences are still messages."""
         first, last = self.calendar.first, self.calendar.last
         return {
             "schema_version": SCHEMA_VERSION,
@@ -146,29 +140,29 @@ class Summary:
             "record_count": self._counted,
             "site_count": sum(map(len, self._sites.values())),
             "assumptions": list(self._assumptions()) if self._sites else [],
-            "notices": [{"code": code, "message": message} for code, message in self._notices()],
+            "notices": list(self._notices()),
             "tables": {name: {"rows": list(grid.rows), "columns": list(grid.columns)} for name, grid in GRIDS.items()},
             "cases": self._cases.table(),
+            "sites": self.sites(),
         }
 
     def sites(self) -> Iterator[SiteEntry]:
-        """Worked out one at a time, since their tables take far more room than their events."""
         for key in sorted(self._sites):
             yield from (site.entry(self.calendar, self.aggregation_s, self.nominal_kv) for site in self._sites[key])
 
-    def _notices(self) -> Iterator[tuple[str, str]]:
+    def _notices(self) -> Iterator[NoticeEntry]:
         for code, template in _REMARKS.items():
-            if count := self._remarks[code]:
-                yield code, _(template, count=count, files=_first_few(self._examples[code], count))
+            if files := self._remarked.get(code):
+                yield {"code": code, "message": _(template, count=len(files), files=_first_few(files))}
         if stuck := sorted({site.station for alike in self._sites.values() for site in alike if site.stuck}):
             message = ngettext(
                 "At {stations}, different records start at the same instant; the clock was probably not set. "
                 "Their events were not aggregated from file to file.",
                 "At {stations}, different records start at the same instant; the clocks were probably not set. "
                 "Their events were not aggregated from file to file.",
-                len(stuck), stations=_first_few(stuck, len(stuck)),
+                len(stuck), stations=_first_few(stuck),
             )  # fmt: skip
-            yield "clock-stuck", message
+            yield {"code": "clock-stuck", "message": message}
 
     def _assumptions(self) -> Iterator[str]:
         yield _(
@@ -190,5 +184,5 @@ class Summary:
             yield _("The impact factor is that of the period's events; its reference value, 1, is for 30 days.")
 
 
-def _first_few(names: list[str], count: int) -> str:
-    return ", ".join(names[:_MOST_NAMED]) + ", …" * (count > _MOST_NAMED)
+def _first_few(names: list[str]) -> str:
+    return ", ".join(names[:_MOST_NAMED]) + ", …" * (len(names) > _MOST_NAMED)

@@ -10,10 +10,10 @@ from gridsig.reports.base import ReportOptions
 from gridsig.reports.excel import records as common
 from gridsig.reports.excel.book import MOST_ROWS, Book, Column, Sheet, new_book
 from gridsig.reports.excel.records import term
-from gridsig.reports.summary.blocks import GRID_TITLES, grid_counts, period_name, row_name
+from gridsig.reports.summary.blocks import GRID_TITLES, period_name, row_name
 from gridsig.reports.wording import moment
 from gridsig.signals.sag_tables import GRIDS, REGION_WEIGHTS
-from gridsig.signals.summary_entry import PeriodEntry, SiteEntry, SummaryHead
+from gridsig.signals.summary_entry import PeriodEntry, SiteEntry, SummaryDocument
 
 _MOST_RECORDS = 3000
 _FIRST_RECORDS = _(
@@ -39,22 +39,22 @@ _TITLES = (_("Indices"), _("Assumptions"), _("Counted events"), _("Plots"), _("C
 
 
 def summary_workbook(
-    counted: Iterable[Entry], head_of: Callable[[], SummaryHead], sites: Iterable[SiteEntry], options: ReportOptions
+    counted: Iterable[Entry], document: Callable[[], SummaryDocument], options: ReportOptions
 ) -> Iterator[bytes]:
     with new_book(options.language) as book:
         rest = iter(counted)
         deque(chain(common.add_records(book, islice(rest, _MOST_RECORDS)), rest), maxlen=0)
-        head = head_of()
-        notes = [*head["assumptions"], *(notice["message"] for notice in head["notices"])]
-        notes += [_FIRST_RECORDS] * (head["record_count"] > _MOST_RECORDS)
-        for site in sites:
+        summary = document()
+        notes = [*summary["assumptions"], *(notice["message"] for notice in summary["notices"])]
+        notes += [_FIRST_RECORDS] * (summary["record_count"] > _MOST_RECORDS)
+        for site in summary["sites"]:
             for period in site["periods"]:
                 _add_period(book, site, period)
         for text in notes:
             book.sheet(_TITLES[1], [Column(_("Assumptions and notices"), 180)]).add(book.say(text))
-        if head["site_count"] and (events := book.sheet(_TITLES[2], _COUNTED)).rows:
+        if summary["site_count"] and (events := book.sheet(_TITLES[2], _COUNTED)).rows:
             _add_plots(book, events)
-        common.add_cases(book, head["cases"])
+        common.add_cases(book, summary["cases"])
         book.put_first(_TITLES[0], *common.CASE_SHEETS, *_TITLES[1:], *_GRID_SHEETS.values())
         yield from book.content()
 
@@ -78,9 +78,9 @@ def _add_period(book: Book, site: SiteEntry, period: PeriodEntry) -> None:
     for title, tally in ((_("Class"), period["by_class"]), (_("Cause"), period["by_cause"])):
         for name, count in tally.items():
             book.sheet(_TITLES[4], _COUNTS).add(*place, say(title), say.term(name), count)
-    for name, grid in GRIDS.items():
-        columns = (*_PLACE, Column(GRID_TITLES[name], 14), *(Column(f"≤{edge}", 10) for edge in grid.columns))
-        for label, counts in zip(grid.rows, grid_counts(period)[name], strict=True):
+    for name, corner in GRID_TITLES.items():
+        columns = (*_PLACE, Column(corner, 14), *(Column(f"≤{edge}", 10) for edge in GRIDS[name].columns))
+        for label, counts in zip(GRIDS[name].rows, period[name], strict=True):
             book.sheet(_GRID_SHEETS[name], columns).add(*place, row_name(label, say), *counts)
 
 
@@ -93,13 +93,10 @@ def _add_plots(book: Book, events: Sheet) -> None:
     def cells(column: Column) -> list[object]:
         return [events.title, 1, _COUNTED.index(column), min(events.rows, MOST_ROWS), _COUNTED.index(column)]
 
+    day = "dd/mm/yyyy" if say.language == "pt" else "yyyy-mm-dd"
     plots: tuple[tuple[str, Column, dict[str, object]], ...] = (
         (_("Magnitude and duration"), common.DURATION, {"log_base": 10, "num_format": "General"}),
-        (
-            _("Events against time"),
-            common.START,
-            {"num_format": "dd/mm/yyyy" if say.language == "pt" else "yyyy-mm-dd"},
-        ),
+        (_("Events against time"), common.START, {"num_format": day}),
     )
     for number, (title, across, axis) in enumerate(plots):
         chart = book.workbook.add_chart({"type": "scatter"})

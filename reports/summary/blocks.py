@@ -1,15 +1,16 @@
 """The summary for reading, as blocks that text and HTML share."""
 
 from collections.abc import Iterator, Mapping
+from typing import Literal
 
 from gridsig.core.messages import _, ngettext
 from gridsig.reports.blocks import Block, Facts, Heading, Headline, Paragraph, Table
 from gridsig.reports.sections.peaks import case_blocks
 from gridsig.reports.wording import UNKNOWN, Wording
 from gridsig.signals.sag_tables import GRIDS
-from gridsig.signals.summary_entry import CountedEventEntry, PeriodEntry, SiteEntry, SummaryHead
+from gridsig.signals.summary_entry import CountedEventEntry, PeriodEntry, SiteEntry, SummaryDocument
 
-GRID_TITLES = {
+GRID_TITLES: dict[Literal["prodist", "en_50160_dips", "en_50160_swells"], str] = {
     "prodist": "PRODIST, pu",
     "en_50160_dips": _("EN 50160 dips, %"),
     "en_50160_swells": _("EN 50160 swells, %"),
@@ -26,11 +27,11 @@ def row_name(label: str, say: Wording) -> str:
     return label.replace(".", ",") if say.language == "pt" else label
 
 
-def headline(head: SummaryHead, say: Wording) -> Headline:
-    parts = [say(ngettext("Summary of {count} record", "Summary of {count} records", head["record_count"]))]
-    parts += [say(ngettext("{count} site", "{count} sites", head["site_count"]))] if head["site_count"] else []
-    parts += [say(_("from {day}", day=head["from"]))] if head["from"] else []
-    parts += [say(_("to {day}", day=head["to"]))] if head["to"] else []
+def headline(summary: SummaryDocument, say: Wording) -> Headline:
+    parts = [say(ngettext("Summary of {count} record", "Summary of {count} records", summary["record_count"]))]
+    parts += [say(ngettext("{count} site", "{count} sites", summary["site_count"]))] if summary["site_count"] else []
+    parts += [say(_("from {day}", day=summary["from"]))] if summary["from"] else []
+    parts += [say(_("to {day}", day=summary["to"]))] if summary["to"] else []
     return Headline(", ".join(parts))
 
 
@@ -61,22 +62,17 @@ def period_blocks(period: PeriodEntry, say: Wording) -> Iterator[Block]:
         yield _worst(period["worst"], say)
 
 
-def grid_counts(period: PeriodEntry) -> dict[str, list[list[int]]]:
-    """The period's counts in each of `GRIDS`."""
-    return {name: period[name] for name in ("prodist", "en_50160_dips", "en_50160_swells")}
-
-
 def grid_tables(period: PeriodEntry, say: Wording, *, whole: bool) -> Iterator[Table]:
     """Unless `whole`, the tables have only the rows that hold an event."""
-    for name, table in grid_counts(period).items():
+    for name, title in GRID_TITLES.items():
         rows = [
             [row_name(label, say), *(str(count or "·") for count in counts)]
-            for label, counts in zip(GRIDS[name].rows, table, strict=True)
+            for label, counts in zip(GRIDS[name].rows, period[name], strict=True)
             if whole or any(counts)
         ]
         if rows:
             edges = [f"≤{edge}" for edge in GRIDS[name].columns]
-            yield Table([say(GRID_TITLES[name]), *edges], rows, "=" + ">" * len(edges))
+            yield Table([say(title), *edges], rows, "=" + ">" * len(edges))
 
 
 def _counts(period: PeriodEntry, say: Wording) -> Iterator[tuple[str, str]]:
@@ -115,13 +111,13 @@ def _worst(events: list[CountedEventEntry], say: Wording) -> Table:
     return Table(columns, rows, "==>>r=llll")
 
 
-def closing(head: SummaryHead, say: Wording, *, brief: bool, verbose: bool) -> Iterator[Block]:
+def closing(summary: SummaryDocument, say: Wording, *, brief: bool, verbose: bool) -> Iterator[Block]:
     if brief:
         yield Paragraph(say("Each period's tables and worst events are given with --verbose, and in Excel."), "note")
-    yield from case_blocks(head["cases"], say, None if verbose else _MOST_CASES)
-    if head["assumptions"]:
+    yield from case_blocks(summary["cases"], say, None if verbose else _MOST_CASES)
+    if summary["assumptions"]:
         yield Heading(say("Assumptions"))
-        yield from (Paragraph(say(text), "notice") for text in head["assumptions"])
-    if head["notices"]:
+        yield from (Paragraph(say(text), "notice") for text in summary["assumptions"])
+    if summary["notices"]:
         yield Heading(say("Notices"))
-        yield from (Paragraph(say(notice["message"]), "notice") for notice in head["notices"])
+        yield from (Paragraph(say(notice["message"]), "notice") for notice in summary["notices"])

@@ -1,15 +1,15 @@
 """The summary as CSV: a row for each site and period, or where there are only simulations, for each case and group."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain
 
 from gridsig.core.document import plain
 from gridsig.reports.base import ReportOptions
 from gridsig.reports.csv_report import csv_cell, csv_lines
-from gridsig.reports.summary.blocks import grid_counts
+from gridsig.reports.summary.blocks import GRID_TITLES
 from gridsig.signals.categories import LONG_TYPES
 from gridsig.signals.sag_tables import GRIDS, REGION_WEIGHTS
-from gridsig.signals.summary_entry import PeriodEntry, SiteEntry, SummaryHead
+from gridsig.signals.summary_entry import PeriodEntry, SiteEntry, SummaryDocument
 
 _COUNTS = ("period", "records", "count", "merged", "disconnections", "cut_short", "impact_factor", "weighted_count")
 _TYPES = (*LONG_TYPES, *LONG_TYPES.values(), "oscillatory_transient", "impulsive_transient", "waveform_deviation")
@@ -31,17 +31,17 @@ _PEAK = ("group", "phase", "time_s", "peak_v", "peak_pu", "base_v", "base_source
 _STATISTICS = ("cases", "mean_pu", "deviation_pu", "highest_pu", "two_percent_pu")
 
 
-def summary_csv(head: SummaryHead, sites: Iterable[SiteEntry], options: ReportOptions) -> Iterator[str]:
-    rows = _cases(head) if head["cases"]["runs"] and not head["site_count"] else _periods(head, sites)
+def summary_csv(summary: SummaryDocument, options: ReportOptions) -> Iterator[str]:
+    rows = _cases(summary) if summary["cases"]["runs"] and not summary["site_count"] else _periods(summary)
     yield "\ufeff" * options.excel
     for row in rows:
         yield csv_lines([[csv_cell(value, options) for value in plain(row)]], options)
 
 
-def _periods(head: SummaryHead, sites: Iterable[SiteEntry]) -> Iterator[Sequence[object]]:
+def _periods(summary: SummaryDocument) -> Iterator[Sequence[object]]:
     """The header, and then the rows."""
-    basis = f"triggered records; PRODIST module 8 revision 12; aggregated over {head['aggregation_s']:g} s"
-    rows = [_row(site, period) | {"assumptions": basis} for site in sites for period in site["periods"]]
+    basis = f"triggered records; PRODIST module 8 revision 12; aggregated over {summary['aggregation_s']:g} s"
+    rows = [_row(site, period) | {"assumptions": basis} for site in summary["sites"] for period in site["periods"]]
     columns = list(dict.fromkeys(chain(_COLUMNS, *rows)))
     yield columns
     yield from ([row.get(column, 0) for column in columns] for row in rows)
@@ -52,7 +52,7 @@ def _row(site: SiteEntry, period: PeriodEntry) -> dict[str, object]:
     worst = period["worst"][0] if period["worst"] else None
     tallies = {"sarfi": period["sarfi"], "type": period["by_type"], "cause": period["by_cause"],
                "prodist_regions": period["prodist_regions"]}  # fmt: skip
-    cells = (count for table in grid_counts(period).values() for row in table for count in row)
+    cells = (count for name in GRID_TITLES for row in period[name] for count in row)
     return {
         **{key: site[key] for key in ("station", "group", "nominal_kv")},
         **{key: period.get(key) for key in _COUNTS},
@@ -63,10 +63,10 @@ def _row(site: SiteEntry, period: PeriodEntry) -> dict[str, object]:
     }
 
 
-def _cases(head: SummaryHead) -> Iterator[Sequence[object]]:
+def _cases(summary: SummaryDocument) -> Iterator[Sequence[object]]:
     """The header, and then the rows."""
     yield "file", *_PEAK, *_STATISTICS
-    groups = {group["group"]: [group.get(key) for key in _STATISTICS] for group in head["cases"]["groups"]}
-    for run in head["cases"]["runs"]:
+    groups = {group["group"]: [group.get(key) for key in _STATISTICS] for group in summary["cases"]["groups"]}
+    for run in summary["cases"]["runs"]:
         for peak in run["peaks"]:
             yield run["files"][-1], *map(peak.get, _PEAK), *groups.get(peak["group"], [None] * len(_STATISTICS))

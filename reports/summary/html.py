@@ -11,7 +11,7 @@ from gridsig.reports.html import filled
 from gridsig.reports.page import itic
 from gridsig.reports.summary import blocks
 from gridsig.reports.wording import Wording
-from gridsig.signals.summary_entry import CountedEventEntry, SiteEntry, SummaryHead
+from gridsig.signals.summary_entry import CountedEventEntry, SiteEntry, SummaryDocument
 
 _MOST_PERIODS = 600
 _TICKS = 4
@@ -22,11 +22,11 @@ class DatePlot(Struct, frozen=True):
     ticks: list[tuple[int, str]]
 
 
-def summary_page(head: SummaryHead, sites: Iterable[SiteEntry], options: ReportOptions) -> Iterator[str]:
+def summary_page(summary: SummaryDocument, options: ReportOptions) -> Iterator[str]:
     say, brief = Wording(options.language), []
 
     def periods(site: SiteEntry) -> Iterator[dict[str, object]]:
-        if not options.verbose and head["site_count"] * len(site["periods"]) > _MOST_PERIODS:
+        if not options.verbose and summary["site_count"] * len(site["periods"]) > _MOST_PERIODS:
             brief.append(site["station"])
             return
         for period in (period for period in site["periods"] if period["count"]):
@@ -36,16 +36,15 @@ def summary_page(head: SummaryHead, sites: Iterable[SiteEntry], options: ReportO
                 "blocks": blocks.period_blocks(period, say),
                 "grids": list(blocks.grid_tables(period, say, whole=True)),
                 "dots": _dots((itic.place(e["duration_s"], e["magnitude_pu"]), e) for e in events),
-                "timeline": _timeline(head["by"], events),
+                "timeline": _timeline(summary["by"], events),
             }
 
     def closing() -> Iterator[object]:
-        yield from blocks.closing(head | {"assumptions": []}, say, brief=bool(brief), verbose=True)
+        yield from blocks.closing(summary | {"assumptions": []}, say, brief=bool(brief), verbose=True)
 
-    return filled(
-        "summary.html", options, title=blocks.headline(head, say).text, assumptions=say.each(*head["assumptions"]),
-        sites=((blocks.site_blocks(site, say), periods(site)) for site in sites), closing=closing(),
-    )  # fmt: skip
+    title, assumptions = blocks.headline(summary, say).text, say.each(*summary["assumptions"])
+    sites = ((blocks.site_blocks(site, say), periods(site)) for site in summary["sites"])
+    return filled("summary.html", options, title=title, assumptions=assumptions, sites=sites, closing=closing())
 
 
 def _dots(placed: Iterable[tuple[tuple[int, int], CountedEventEntry]]) -> list[itic.Dot]:

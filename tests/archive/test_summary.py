@@ -142,7 +142,7 @@ def test_records_with_no_date_or_a_stuck_clock_are_not_taken_for_one_event():
     assert periods(entry(None, 0.5, 0.1), entry(None, 0.6, 0.1))["undated"]["count"] == 2
     stuck = summed(*(entry(1, pu, 0.1) for pu in (0.2, 0.5, 0.8)))
     assert next(stuck.sites())["periods"][0]["count"] == 3
-    assert "clock-stuck" in [notice["code"] for notice in stuck.head()["notices"]]
+    assert "clock-stuck" in [notice["code"] for notice in stuck.document()["notices"]]
 
 
 def test_a_record_that_states_no_frequency_is_counted():
