@@ -1,19 +1,19 @@
 """A batch's entries grouped by event, and each group made into an incident."""
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 
 from msgspec import Struct
 
 from gridsig.archive.incidents.digest import RecordDigest, digest_of
-from gridsig.archive.incidents.ends import Reread
 from gridsig.archive.incidents.grouping import Gathering, gather
 from gridsig.archive.incidents.incident import incident
-from gridsig.core.document import finished, notice_entry
-from gridsig.core.entry import Entry
+from gridsig.core.document import finished
+from gridsig.core.entry import Entry, NoticeEntry
 from gridsig.core.errors import GridsigError
 from gridsig.core.incident_entry import FileErrorEntry, IncidentEntry, IncidentsHead
 from gridsig.core.messages import _, about
-from gridsig.core.record import Notice, Record
+from gridsig.core.record import Record
 from gridsig.core.settings.layers import Settings
 from gridsig.core.version import SCHEMA_VERSION, VERSION
 from gridsig.diagnosis.trust import trusted_views
@@ -54,20 +54,16 @@ class GroupedRecords(Struct, frozen=True):
 
     def incidents(self, settings: Settings) -> Iterator[IncidentEntry]:
         for gathering in self.gatherings:
-            unread: dict[str, Notice] = {}
-            found = incident(gathering, _rereader(settings, unread), settings)
-            notices = [*found["notices"], *map(notice_entry, unread.values())]
-            yield finished(found | {"notices": notices}) if unread else found
+            unread: list[NoticeEntry] = []
+            found = incident(gathering, partial(_reread, settings=settings, unread=unread), settings)
+            yield finished(found | {"notices": found["notices"] + unread}) if unread else found
 
 
-def _rereader(settings: Settings, unread: dict[str, Notice]) -> Reread:
-    def reread(file: str) -> tuple[Record, Views] | None:
-        try:
-            record = read_target(single_target(file, settings), settings)[0]
-        except GridsigError as error:
-            message = _("A record could not be read again, so only its entry was used: {cause}", cause=error.message)
-            unread[file] = Notice("not-read-again", message)
-            return None
-        return record, trusted_views(record)
-
-    return reread
+def _reread(file: str, settings: Settings, unread: list[NoticeEntry]) -> tuple[Record, Views] | None:
+    try:
+        record = read_target(single_target(file, settings), settings)[0]
+    except GridsigError as error:
+        message = _("A record could not be read again, so only its entry was used: {cause}", cause=error.message)
+        unread.append({"code": "not-read-again", "message": message})
+        return None
+    return record, trusted_views(record)

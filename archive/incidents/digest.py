@@ -81,7 +81,7 @@ class SequenceEvent(Struct, frozen=True):
     """These two are for the breaker's operations."""
 
 
-class RecordDigest(Struct, frozen=True):
+class RecordDigest(Struct, frozen=True, eq=False):
     file: str
     station: str
     recorder: int

@@ -1,18 +1,25 @@
-"""Which of an incident's records are the two ends of one line."""
+"""Which of an incident's records are the two ends of one line, and what is known of that line."""
 
-import os
+import re
+from collections import ChainMap
 from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations
+from os.path import commonprefix
 
 from msgspec import Struct
 
 from gridsig.archive.incidents.digest import RecordDigest
+from gridsig.archive.incidents.grouping import Gathering
 from gridsig.archive.incidents.likeness import name_score, opposite_loads, same_circuit, same_level
 from gridsig.archive.incidents.line_model import in_step, load_state
 from gridsig.archive.incidents.terminal_waveforms import TerminalWaveforms, terminals
-from gridsig.core.record import Record
+from gridsig.core.copying import replace
+from gridsig.core.messages import _
+from gridsig.core.record import Notice, Record
 from gridsig.core.settings.layers import Settings
-from gridsig.core.settings.route import LineEnd
+from gridsig.core.settings.line_data import line_data
+from gridsig.core.settings.route import LineEnd, Route
+from gridsig.core.settings.sections import LineSettings
 from gridsig.core.story import FAULT_CAUSES
 from gridsig.signals.views import Views
 
@@ -22,6 +29,7 @@ Reread = Callable[[str], tuple[Record, Views] | None]
 _MOST_READ = 6
 _SAME_LEVEL, _SAME_ONSET_S = 0.15, 0.1
 _LEAST_EVIDENCE = 2.0
+_SAME_DATA = 0.1
 
 
 class End(Struct, frozen=True):
@@ -32,6 +40,7 @@ class End(Struct, frozen=True):
     terminal: TerminalWaveforms | None = None
     reversed: bool = False
     """Its current transformers are taken to be wired the other way round."""
+    name: str = ""
 
     @property
     def group(self) -> str | None:
@@ -42,33 +51,80 @@ class End(Struct, frozen=True):
     def fault_record(self) -> RecordDigest | None:
         return next((member for member in self.members if member.fault), None)
 
-    def holds(self, digest: RecordDigest) -> bool:
-        return any(digest is member for member in self.members)
-
     def line_end(self, settings: Settings) -> LineEnd | None:
         return next(filter(None, (_line_end(member, self.group, settings) for member in self.members)), None)
 
 
-def find_ends(
-    members: Sequence[RecordDigest], onsets_s: Sequence[float], reread: Reread, settings: Settings
-) -> list[End]:
+class LineDescription(Struct, frozen=True):
+    data: LineSettings
+    route: Route | None = None
+    """From the near end, where a network file has the line."""
+    source: str | None = None
+    """The file that supplied data which the settings did not."""
+    notices: Sequence[Notice] = ()
+
+
+def find_ends(gathering: Gathering, reread: Reread, settings: Settings) -> list[End]:
     """Two ends, the near one first; one, if only one sees a fault; or none."""
-    timed = list(zip(members, onsets_s, strict=True))
-    first_s = min((onset_s for member, onset_s in timed if member.fault), default=min(onsets_s))
-    early = [member for member, onset_s in timed if abs(onset_s - first_s) <= _SAME_ONSET_S + member.doubt_s]
+    members, onsets_s = gathering.members, gathering.onsets_s
+    first_s = min((onsets_s[member] for member in members if member.fault), default=min(onsets_s.values()))
+    early = [member for member in members if abs(onsets_s[member] - first_s) <= _SAME_ONSET_S + member.doubt_s]
     early.sort(key=_closeness)
     ends = _by_waveforms(early, reread, settings) or _by_entries(early, settings)
     if not ends and early[0].fault:
         ends = [End([early[0]])]
     for member in members:
-        if not any(end.holds(member) for end in ends) and (end := _end_of(member, ends)):
+        if not any(member in end.members for end in ends) and (end := _end_of(member, ends)):
             end.members.append(member)
 
     def order(end: End) -> tuple[int, str, str]:
         stated = end.line_end(settings)
         return stated.number if stated else 0, end.members[0].station, end.members[0].file
 
-    return sorted(ends, key=order)
+    ends.sort(key=order)
+    return [replace(end, name=name) for end, name in zip(ends, _names(ends), strict=True)]
+
+
+def line_of(ends: Sequence[End], settings: Settings) -> LineDescription:
+    """The user's settings for either end, over what either end's files state."""
+    given, stated, source = [], [], None
+    for end in ends:
+        end_settings = settings.for_record(end.members[0].file, end.members[0].station)
+        given.append(end_settings.section("line", LineSettings, end.group))
+        if end.terminal and (data := line_data(end.terminal.record, end_settings, end.terminal.group)).stated:
+            stated.append(data.line)
+            source = source or data.stated.source
+    values = [{name: value for name, value in vars(line).items() if value is not None} for line in (*given, *stated)]
+    merged = LineSettings(**ChainMap(*values))
+    line_ends = enumerate(end.line_end(settings) for end in ends)
+    routes = (line_end.route.reversed() if k else line_end.route for k, line_end in line_ends if line_end)
+    return LineDescription(merged, next(routes, None), source, _disagreement(given) or _disagreement(stated))
+
+
+def _disagreement(lines: Sequence[LineSettings]) -> list[Notice]:
+    ohms = [line.z1_ohm for line in lines if line.z1_ohm]
+    if len(ohms) < 2 or abs(ohms[0] / ohms[1] - 1) <= _SAME_DATA:
+        return []
+    message = _(
+        "The two ends give the line {first:.1f} and {second:.1f} ohm; the first was taken.",
+        first=abs(ohms[0]),
+        second=abs(ohms[1]),
+    )
+    return [Notice("line-data-differ", message)]
+
+
+def _names(ends: Sequence[End]) -> list[str]:
+    """Their stations; where those are alike, the first word in which their files' names differ."""
+    names = [end.members[0].name for end in ends]
+    if len(set(names)) == len(names):
+        return names
+    files = [end.members[0].file for end in ends]
+    parts = [re.findall(r"\b[^\W\d_]\w*", re.split(r"[/\\]", file)[-1]) for file in files]
+    own = [next((word for word in parts[k] if word not in parts[1 - k]), None) for k in (0, 1)]
+    if own[0] and own[1]:
+        return [own[0], own[1]]
+    shared = len(re.sub(r"[^/\\]*$", "", commonprefix(files)))  # noqa: RUF071
+    return [re.split(r"[/\\]", file[shared:])[0] for file in files]
 
 
 def _closeness(digest: RecordDigest) -> tuple[bool, bool, float, bool]:
@@ -156,7 +212,7 @@ def _end_of(member: RecordDigest, ends: Sequence[End]) -> End | None:
             return measured, False, 0
         named = bool(member.station) and member.station == seed.station
         one_has_waves = member.is_wave_record != seed.is_wave_record
-        alike = len(os.path.commonprefix([member.stem, seed.stem])) if one_has_waves else 0  # noqa: RUF071
+        alike = len(commonprefix([member.stem, seed.stem])) if one_has_waves else 0  # noqa: RUF071
         return measured, member.recorder == seed.recorder or (named and one_has_waves), alike
 
     ranked = sorted(((belonging(end), k) for k, end in enumerate(ends)), reverse=True)

@@ -9,7 +9,7 @@ from msgspec import Struct
 
 from gridsig.archive.incidents.candidates import NEAR_S, WIDEST_ZONE_S, ZONE_STEP_S, candidates
 from gridsig.archive.incidents.digest import RecordDigest
-from gridsig.archive.incidents.likeness import likeness, same_recorder
+from gridsig.archive.incidents.likeness import identity_score, same_recorder, story_score
 
 MOST_COMPARED = 64
 """Where every record of an event is compared with every other, only so many are taken."""
@@ -39,7 +39,7 @@ class Gathering(Struct, frozen=True):
     """The records of one event."""
 
     members: list[RecordDigest]
-    onsets_s: list[float]
+    onsets_s: dict[RecordDigest, float]
     """When each member's onset comes, after that of the first."""
     doubtful: list[str]
     """Files that look like this event, but as much like another."""
@@ -67,7 +67,7 @@ def gather(digests: Sequence[RecordDigest]) -> list[Gathering]:
     return [
         Gathering(
             [digests[k] for k in members],
-            [sets.onsets_s[k] - sets.onsets_s[members[0]] for k in members],
+            {digests[k]: sets.onsets_s[k] - sets.onsets_s[members[0]] for k in members},
             sorted({digests[j].file for k in members for j in doubtful.get(k, ()) if not sets.together(j, k)}),
         )
         for members in sorted(sorted(members) for members in sets.members.values())
@@ -138,24 +138,25 @@ def _link(digests: Sequence[RecordDigest], first: int, second: int, rate_hz: flo
     if a.recorder == b.recorder and _follows(a, b, apart_s):
         return Link(first, second, 0, True, apart_s)
     zone_s = _zone_s(a, b, apart_s) if apart_s < _DAY_S else 0
-    left_s, like = apart_s - zone_s, likeness(a, b)
+    left_s, identity = apart_s - zone_s, identity_score(a, b)
+    likeness = story_score(a, b) + identity
     guessed = zone_s not in (0, (b.utc_offset_s or 0) - (a.utc_offset_s or 0))
     zones = 2 * WIDEST_ZONE_S / ZONE_STEP_S if guessed else 1
     if abs(left_s) <= _SAME_INSTANT_S + doubt_s:
         chance = rate_hz * zones * 2 * (abs(left_s) + doubt_s + _ONSET_ERROR_S)
-        surplus = like.total - _NEEDS_INSTANT - _NEEDS_FOR_ZONE * guessed - log1p(1000 * chance)
+        surplus = likeness - _NEEDS_INSTANT - _NEEDS_FOR_ZONE * guessed - log1p(1000 * chance)
         lag_s = left_s if abs(left_s) <= _ONSET_ERROR_S + doubt_s else 0
         by_clock = not (guessed and same_recorder(a, b) and a.fault)
         return Link(first, second, surplus, by_clock, lag_s) if surplus >= 0 else None
     if abs(left_s) <= NEAR_S:
         needs = _NEEDS_NEAR + _NEEDS_FOR_ZONE_ADRIFT * guessed + log1p(100 * rate_hz * zones * NEAR_S)
-    elif not like.identity:
+    elif not identity:
         return None
     elif abs(left_s) <= _ADRIFT_S:
         needs = _NEEDS_ADRIFT + _NEEDS_FOR_ZONE_ADRIFT * guessed + log1p(rate_hz * zones * _ADRIFT_S)
     else:
         needs = _NEEDS_NO_CLOCK + log1p(len(digests) / 100)
-    return Link(first, second, like.total - needs, False, 0) if like.total >= needs else None
+    return Link(first, second, likeness - needs, False, 0) if likeness >= needs else None
 
 
 def _follows(a: RecordDigest, b: RecordDigest, apart_s: float) -> bool:

@@ -1,50 +1,48 @@
 """One incident's entry in the JSON document."""
 
-import re
 from collections.abc import Iterator, Sequence
-from os.path import commonprefix
 
-from gridsig.archive.incidents.account import fault_clauses, first_to_clear
+from gridsig.archive.incidents import protection
 from gridsig.archive.incidents.clocks import Clocks, clocks, within_zone_s
 from gridsig.archive.incidents.digest import RecordDigest
-from gridsig.archive.incidents.ends import End, Reread, find_ends
+from gridsig.archive.incidents.ends import End, LineDescription, Reread, find_ends, line_of
 from gridsig.archive.incidents.grouping import Gathering
-from gridsig.archive.incidents.location import LineDescription, Location, line_of
-from gridsig.archive.incidents.method import located
+from gridsig.archive.incidents.location import Location, located
 from gridsig.archive.incidents.pair import paired
-from gridsig.archive.incidents.protection import Clearing, clearing, findings
+from gridsig.archive.incidents.protection import Clearing
 from gridsig.core.document import finished, notice_entry
 from gridsig.core.incident_entry import EndEntry, IncidentEntry, IncidentRecordEntry, LocationEntry, SequenceEventEntry
-from gridsig.core.messages import _
+from gridsig.core.messages import _, distance, fault_name
 from gridsig.core.record import Notice
 from gridsig.core.settings.layers import Settings
 from gridsig.core.story import FAULT_CAUSES, sentence
 
 _SAME_INSTANT_S, _WRONG_CLOCK_S = 0.02, 1.0
+_LAST_DIGIT_KM = 0.1  # A smaller uncertainty would be written as zero.
 
 
 def incident(gathering: Gathering, reread: Reread, settings: Settings) -> IncidentEntry:
     members = gathering.members
-    ends = find_ends(members, gathering.onsets_s, reread, settings)
+    ends = find_ends(gathering, reread, settings)
     line, terminals = line_of(ends, settings), [end.terminal for end in ends if end.terminal]
     pair = paired(terminals[0], terminals[1], line.data, line.route) if terminals else None
     location = located(ends, pair, line) if ends else Location(None)
-    times, names = clocks(gathering, ends, pair), _end_names(ends)
-    clearings = [clearing(end, times) for end in ends]
-    ends_first = [member for end in ends for member in end.members]
-    ends_first += [member for member in members if _end_number(member, ends) is None]
+    times = clocks(gathering, ends, pair)
+    clearings = [protection.clearing(end, times) for end in ends]
+    end_numbers = {member: number for number, end in enumerate(ends) for member in end.members}
+    ends_first = [*end_numbers, *(member for member in members if member not in end_numbers)]
     leading = min(ends_first, key=_precedence)
     placed = location.share is not None
     cause = "short_circuit" if placed and leading.cause in ("unknown", "remote_fault") else leading.cause
     fault_type = _fault_type(ends, leading, location)
-    found = list(findings(ends, names, clearings, location.on_line)) if cause in FAULT_CAUSES else []
+    found = list(protection.findings(clearings, location.on_line)) if cause in FAULT_CAUSES else []
     is_fault = cause in FAULT_CAUSES or (leading.is_wave_record and location.on_line is not None)
     if (len(ends) == 2 and is_fault) or line.route:
-        clauses = list(fault_clauses(fault_type, names, location, line, clearings))
+        clauses = fault_clauses(fault_type, [end.name for end in ends], location, line, clearings)
     else:
         clauses = leading.verdict[0]
     clauses += [[finding.message] for finding in found]
-    notices = [*line.notices, *location.notices, *_notices(gathering, ends, names, times)]
+    notices = [*line.notices, *location.notices, *_notices(gathering, ends, times)]
     entry: IncidentEntry = {
         "files": [member.file for member in members],
         "start": times.start,
@@ -53,10 +51,10 @@ def incident(gathering: Gathering, reread: Reread, settings: Settings) -> Incide
         "cause": cause,
         "fault_type": fault_type,
         "stations": list(dict.fromkeys(member.station for member in members if member.station)),
-        "location": _location(location, line, ends, names, clearings) if ends else None,
+        "location": _location(location, line, clearings) if ends else None,
         "findings": [notice_entry(finding) for finding in found],
-        "records": [_record(member, ends, times) for member in members],
-        "timeline": _timeline(ends_first, ends, names, times),
+        "records": [_record(member, end_numbers.get(member), times) for member in members],
+        "timeline": _timeline(ends_first, ends, times),
         "notices": [notice_entry(notice) for notice in notices],
         "messages": {text: message for member in members for text, message in member.verdict[1].items()},
     }
@@ -69,20 +67,6 @@ def _precedence(digest: RecordDigest) -> tuple[int, bool, bool, bool]:
     return fault_rank, digest.cause == "quiet", digest.cause == "unknown", not digest.sure
 
 
-def _end_names(ends: Sequence[End]) -> list[str]:
-    """Their stations; where those are alike, the first word in which their files' names differ."""
-    names = [end.members[0].name for end in ends]
-    if len(set(names)) == len(names):
-        return names
-    files = [end.members[0].file for end in ends]
-    parts = [re.findall(r"\b[^\W\d_]\w*", re.split(r"[/\\]", file)[-1]) for file in files]
-    own = [next((word for word in parts[k] if word not in parts[1 - k]), None) for k in (0, 1)]
-    if own[0] and own[1]:
-        return [own[0], own[1]]
-    shared = len(re.sub(r"[^/\\]*$", "", commonprefix(files)))  # noqa: RUF071
-    return [re.split(r"[/\\]", file[shared:])[0] for file in files]
-
-
 def _fault_type(ends: Sequence[End], leading: RecordDigest, location: Location) -> str | None:
     """What the ends agree on; where they differ, what the current in the fault itself shows."""
     types = [digest.fault_type for end in ends if (digest := end.fault_record) and digest.fault_type]
@@ -91,16 +75,48 @@ def _fault_type(ends: Sequence[End], leading: RecordDigest, location: Location) 
     return location.fault_type or next(iter(types), leading.fault_type)
 
 
-def _location(
-    location: Location, line: LineDescription, ends: Sequence[End], names: Sequence[str], clearings: Sequence[Clearing]
-) -> LocationEntry:
+def fault_clauses(
+    fault_type: str | None, names: list[str], location: Location, line: LineDescription, clearings: Sequence[Clearing]
+) -> list[list[str]]:
+    """The fault and its place, how it was cleared, and the reclosure. `names` and `clearings` are by end."""
+    placed = [_placed(fault_name(fault_type), names, location.on_line, line), *_distance(names[0], location, line)]
+    cleared = [] if location.on_line is False else list(protection.cleared_phrases(clearings))
+    return [clause for clause in (placed, cleared, list(protection.reclosed_phrases(clearings))) if clause]
+
+
+def _placed(what: str, names: Sequence[str], on_line: bool | None, line: LineDescription) -> str:
+    if len(names) == 1 and not line.route:
+        return _("{what} seen from {end}", what=what, end=names[0])
+    name = line.route.name if line.route else " - ".join(names)
+    if on_line is None:
+        return _("{what} on or near the line {line}", what=what, line=name)
+    if on_line:
+        return _("{what} on the line {line}", what=what, line=name)
+    return _("{what} outside the line {line}", what=what, line=name)
+
+
+def _distance(name: str, location: Location, line: LineDescription) -> Iterator[str]:
+    share, error = location.share, location.uncertainty or 0
+    if share is None or error >= max(share, 1 - share):  # A range that spans the line tells nothing.
+        return
+    km, error_km = location.km(share), location.km(error)
+    if km is None or error_km:
+        far = distance(km, error_km and max(error_km, _LAST_DIGIT_KM), share, error)
+    else:
+        far = _("{value:.1f} km", value=km)
+    yield _("{distance} from {end}", distance=far, end=name)
+    if line.route and km is not None and (place := line.route.place(km)):
+        yield place
+
+
+def _location(location: Location, line: LineDescription, clearings: Sequence[Clearing]) -> LocationEntry:
     route, km, error_km = line.route, location.km(location.share), location.km(location.uncertainty)
     place = towers = search_towers = None
     if route and km is not None:
         place = route.place(km)
         towers = list(route.towers_around(km, km)) if route.towers else None
         search_towers = list(route.towers_around(km - error_km, km + error_km)) if route.towers and error_km else None
-    first = first_to_clear(clearings) if location.on_line is not False else None
+    first = protection.first_to_clear(clearings) if location.on_line is not False else None
     return {
         "on_line": location.on_line,
         "method": location.method,
@@ -113,17 +129,18 @@ def _location(
         "place": place,
         "towers": towers,
         "search_towers": search_towers,
-        "first_to_clear": None if first is None else names[first],
-        "ends": [_end(end, names[k], k, location, clearings[k]) for k, end in enumerate(ends)],
+        "first_to_clear": first.end.name if first else None,
+        "ends": [_end(number, location, clearing) for number, clearing in enumerate(clearings)],
         "details": location.details,
     }
 
 
-def _end(end: End, name: str, number: int, location: Location, times: Clearing) -> EndEntry:
+def _end(number: int, location: Location, times: Clearing) -> EndEntry:
+    end = times.end
     share = None if location.share is None else 1 - location.share if number else location.share
     fault = end.fault_record.fault if end.fault_record else None
     return {
-        "name": name,
+        "name": end.name,
         "station": end.members[0].station,
         "group": end.group,
         "files": [member.file for member in end.members],
@@ -139,18 +156,14 @@ def _end(end: End, name: str, number: int, location: Location, times: Clearing) 
     }
 
 
-def _end_number(digest: RecordDigest, ends: Sequence[End]) -> int | None:
-    return next((k for k, end in enumerate(ends) if end.holds(digest)), None)
-
-
-def _record(digest: RecordDigest, ends: Sequence[End], times: Clocks) -> IncidentRecordEntry:
+def _record(digest: RecordDigest, end_number: int | None, times: Clocks) -> IncidentRecordEntry:
     clauses = digest.verdict[0]
     return {
         "file": digest.file,
         "station": digest.station,
-        "end": _end_number(digest, ends),
-        "start_s": times.starts_s[digest.file],
-        "clock_offset_s": times.offsets_s[digest.file],
+        "end": end_number,
+        "start_s": times.starts_s[digest],
+        "clock_offset_s": times.offsets_s[digest],
         "reference": digest is times.reference,
         "cause": digest.cause,
         "text": sentence(clauses),
@@ -158,17 +171,15 @@ def _record(digest: RecordDigest, ends: Sequence[End], times: Clocks) -> Inciden
     }
 
 
-def _timeline(
-    members: Sequence[RecordDigest], ends: Sequence[End], names: Sequence[str], times: Clocks
-) -> list[SequenceEventEntry]:
+def _timeline(members: Sequence[RecordDigest], ends: Sequence[End], times: Clocks) -> list[SequenceEventEntry]:
     """What several devices at one end all saw is listed once."""
     timeline: list[SequenceEventEntry] = []
-    listed: dict[tuple[int | str, str, str], list[float]] = {}
+    listed: dict[tuple[RecordDigest, str, str], list[float]] = {}
     for digest in members:
-        number = _end_number(digest, ends)
-        place, station = (digest.file, digest.name) if number is None else (number, names[number])
+        end = next((end for end in ends if digest in end.members), None)
+        place, station = (end.members[0], end.name) if end else (digest, digest.name)
         for event in digest.sequence:
-            time_s = event.time_s + times.starts_s[digest.file]
+            time_s = event.time_s + times.starts_s[digest]
             earlier_s = listed.setdefault((place, event.type, "" if event.type == "trip" else event.detail), [])
             if all(abs(time_s - other_s) >= _SAME_INSTANT_S for other_s in earlier_s):
                 earlier_s.append(time_s)
@@ -177,14 +188,13 @@ def _timeline(
     return sorted(timeline, key=lambda event: event["time_s"])
 
 
-def _notices(gathering: Gathering, ends: Sequence[End], names: Sequence[str], times: Clocks) -> Iterator[Notice]:
-    for end, name in zip(ends, names, strict=True):
-        if end.reversed:
-            message = _("The current transformers at {end} seem reversed; their currents were turned round.", end=name)
-            yield Notice("reversed-currents", message)
-    for file, offset_s in times.offsets_s.items() if len(gathering.members) > 1 else ():
+def _notices(gathering: Gathering, ends: Sequence[End], times: Clocks) -> Iterator[Notice]:
+    for name in (end.name for end in ends if end.reversed):
+        message = _("The current transformers at {end} seem reversed; their currents were turned round.", end=name)
+        yield Notice("reversed-currents", message)
+    for member, offset_s in times.offsets_s.items() if len(gathering.members) > 1 else ():
         if offset_s is None or abs(within_zone_s(offset_s)) > _WRONG_CLOCK_S:
-            message = _("The clock of {file} disagrees; it was matched by the event itself.", file=file)
+            message = _("The clock of {file} disagrees; it was matched by the event itself.", file=member.file)
             yield Notice("clock-wrong", message)
     for file in gathering.doubtful:
         message = _("{file} may be of this event, but fits another as well; it was left apart.", file=file)

@@ -2,8 +2,6 @@
 
 from math import inf
 
-from msgspec import Struct
-
 from gridsig.archive.incidents.digest import RecordDigest
 from gridsig.archive.incidents.wave_end import same_echoes
 from gridsig.core.story import FAULT_CAUSES
@@ -16,20 +14,10 @@ _SAME_DEAD_TIME_S = 0.04
 _SAME_ECHOES = 8.0
 
 
-class Likeness(Struct, frozen=True):
-    story: float
+def story_score(a: RecordDigest, b: RecordDigest) -> float:
     """From type, duration and reclosure, which many faults share."""
-    identity: float
-    """From names, load and echoes, which tie the records to one line."""
-
-    @property
-    def total(self) -> float:
-        return self.story + self.identity
-
-
-def likeness(a: RecordDigest, b: RecordDigest) -> Likeness:
     if a.nominal_hz and b.nominal_hz and a.nominal_hz != b.nominal_hz:
-        return Likeness(-inf, 0)
+        return -inf
     level = same_level(a, b)
     story = _type_score(a, b, level) + 0.5 * bool(level)
     if a.duration_s is not None and b.duration_s is not None:
@@ -37,8 +25,17 @@ def likeness(a: RecordDigest, b: RecordDigest) -> Likeness:
         story += next(score for within_s, score in _DURATION_SCORES if apart_s <= within_s)
     if a.reclosed_s and b.reclosed_s and abs(a.reclosed_s - b.reclosed_s) < _SAME_DEAD_TIME_S:
         story += 2
-    echoes = _SAME_ECHOES * bool(a.wave and b.wave and a.recorder != b.recorder and same_echoes(a.wave, b.wave))
-    return Likeness(story, name_score(a, b) + echoes + (0 if level is False else _load_score(a, b)))
+    return story
+
+
+def identity_score(a: RecordDigest, b: RecordDigest) -> float:
+    """From names, load and echoes, which tie the records to one line."""
+    score = name_score(a, b)
+    if a.wave and b.wave and a.recorder != b.recorder and same_echoes(a.wave, b.wave):
+        score += _SAME_ECHOES
+    if same_level(a, b) is not False:
+        score += 3.0 if opposite_loads(a, b) else 4.0 if same_circuit(a, b) else 0.0
+    return score
 
 
 def same_level(a: RecordDigest, b: RecordDigest) -> bool | None:
@@ -77,10 +74,6 @@ def _same_load(a: RecordDigest, b: RecordDigest, sign: int) -> bool:
     if abs(a.fault.load_w) < _LEAST_LOAD_SHARE * a.fault.current_a * (a.volts or 0):
         return False
     return abs(sign * b.fault.load_w / a.fault.load_w - 1) < _SAME_LOAD
-
-
-def _load_score(a: RecordDigest, b: RecordDigest) -> float:
-    return 3.0 if opposite_loads(a, b) else 4.0 if same_circuit(a, b) else 0.0
 
 
 def _type_score(a: RecordDigest, b: RecordDigest, level: bool | None) -> float:

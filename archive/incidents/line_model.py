@@ -14,25 +14,21 @@ _ZERO_SUSCEPTANCE = {"overhead": 0.62, "cable": 1.0}  # Over the positive sequen
 _BALANCED, _LEAKING = 0.15, 0.1
 
 
-class ModalSection(Struct, frozen=True):
-    """A uniform part of the line, with its whole impedance and susceptance in the modes α, β and earth."""
-
-    share: float
+class LineModel(Struct, frozen=True):
+    shares: FloatArray
+    """Of the length, for each uniform section."""
     ohms: ComplexArray
     siemens: FloatArray
-
-
-class LineModel(Struct, frozen=True):
-    sections: tuple[ModalSection, ...]
-    reactor_siemens: float = 0.0
+    """Each section's whole impedance and susceptance, in the modes α, β and earth."""
+    reactor_siemens: float
     """At each end, inside the current transformers."""
 
     @property
     def z1_ohm(self) -> complex:
-        return complex(sum(section.ohms[0] for section in self.sections))
+        return complex(self.ohms[:, 0].sum())
 
     def reversed(self) -> "LineModel":
-        return replace(self, sections=self.sections[::-1])
+        return LineModel(self.shares[::-1], self.ohms[::-1], self.siemens[::-1], self.reactor_siemens)
 
     def along(
         self, volts: ComplexArray, amps: ComplexArray, shares: FloatArray, orders: FloatArray
@@ -42,16 +38,14 @@ class LineModel(Struct, frozen=True):
         `orders` are the frequencies over the nominal one. The end sections reach beyond the line.
         """
         amps = amps + 1j * self.reactor_siemens / np.maximum(orders, 0.3) * volts
-        start = 0.0
-        for k, section in enumerate(self.sections):
-            limits = (0 if k else -np.inf), (1 if k < len(self.sections) - 1 else np.inf)
-            part = np.clip((shares - start) / section.share, *limits)[:, None, None]
-            z = part * (section.ohms.real[:, None] + 1j * section.ohms.imag[:, None] * orders)
-            y = part * 1j * section.siemens[:, None] * orders
+        for k, (ohms, siemens) in enumerate(zip(self.ohms, self.siemens, strict=True)):
+            limits = (0 if k else -np.inf), (1 if k < len(self.shares) - 1 else np.inf)
+            part = np.clip((shares - self.shares[:k].sum()) / self.shares[k], *limits)[:, None, None]
+            z = part * (ohms.real[:, None] + 1j * ohms.imag[:, None] * orders)
+            y = part * 1j * siemens[:, None] * orders
             angle = np.sqrt(z * y) + 1e-12
             cosh, sinhc = np.cosh(angle), np.sinh(angle) / angle
             volts, amps = cosh * volts - z * sinhc * amps, cosh * amps - y * sinhc * volts
-            start += section.share
         return volts, amps
 
 
@@ -108,13 +102,12 @@ def line_model(line: LineSettings, route: Route | None, load: LoadState, hertz: 
         reactor = min(natural - load.susceptance_s, 1.2 * natural) / 2
     elif load.balanced and not stated and load.susceptance_s < 30 * natural:
         siemens, source = siemens * load.susceptance_s / natural, "load"
-    length_km = sum(section.length_km for section in sections)
-    modal_sections = []
-    for section, b in zip(sections, siemens, strict=True):
-        z1 = section.z1_ohm or 0j
-        ohms, modes = np.array([z1, z1, section.z0_ohm or 3 * z1]), np.array([1, 1, _ZERO_SUSCEPTANCE[section.kind]])
-        modal_sections.append(ModalSection(section.length_km / length_km, ohms, b * modes))
-    return LineModel(tuple(modal_sections), reactor), source
+    lengths_km = np.array([section.length_km for section in sections])
+    z1_ohm = np.array([section.z1_ohm or 0j for section in sections])
+    z0_ohm = [section.z0_ohm or 3 * (section.z1_ohm or 0j) for section in sections]
+    modes = np.array([[1, 1, _ZERO_SUSCEPTANCE[section.kind]] for section in sections])
+    ohms = np.column_stack([z1_ohm, z1_ohm, z0_ohm])
+    return LineModel(lengths_km / lengths_km.sum(), ohms, siemens[:, None] * modes, reactor), source
 
 
 def _susceptance_s(section: Section, hertz: float) -> float:

@@ -1,35 +1,25 @@
-"""Where the fault is, how well that is known, and the line's data that it rests on."""
+"""Where the fault is, and how well that is known, by the best method that the ends' records allow."""
 
-from collections import ChainMap
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import product
 
-import numpy as np
 from msgspec import Struct, field
 
-from gridsig.archive.incidents.ends import End
+from gridsig.archive.incidents.ends import End, LineDescription
 from gridsig.archive.incidents.pair import Pair
 from gridsig.archive.incidents.phasor_location import PhasorPlace, locate
+from gridsig.archive.incidents.wave_end import WaveEnd
+from gridsig.archive.incidents.waves import OVERHEAD_SPEED_PU, DistanceEstimate, WaveLine, WavePlace, locate_by_waves
 from gridsig.core.copying import replace
 from gridsig.core.incident_entry import LocationDetailsEntry, LocationMethod
 from gridsig.core.messages import _
 from gridsig.core.record import Notice
-from gridsig.core.settings.layers import Settings
-from gridsig.core.settings.line_data import line_data
-from gridsig.core.settings.route import Route
+from gridsig.core.settings.route import Route, Section
 from gridsig.core.settings.sections import LineSettings
 
 _BEYOND_AN_END = 0.05
 _SHORTEST_CYCLES = 0.9
-_SAME_DATA = 0.1
-
-
-class LineDescription(Struct, frozen=True):
-    data: LineSettings
-    route: Route | None = None
-    """From the near end, where a network file has the line."""
-    source: str | None = None
-    """The file that supplied data which the settings did not."""
-    notices: Sequence[Notice] = ()
+_MOST_WAVE_RECORDS = 4  # For each end.
 
 
 class Location(Struct, frozen=True):
@@ -50,39 +40,72 @@ class Location(Struct, frozen=True):
         return share * self.length_km if share is not None and self.length_km else None
 
 
-def line_of(ends: Sequence[End], settings: Settings) -> LineDescription:
-    """The user's settings for either end, over what either end's files state."""
-    given, stated, source = [], [], None
-    for end in ends:
-        end_settings = settings.for_record(end.members[0].file, end.members[0].station)
-        given.append(end_settings.section("line", LineSettings, end.group))
-        if end.terminal and (data := line_data(end.terminal.record, end_settings, end.terminal.group)).stated:
-            stated.append(data.line)
-            source = source or data.stated.source
-    values = [{name: value for name, value in vars(line).items() if value is not None} for line in (*given, *stated)]
-    merged = LineSettings(**ChainMap(*values))
-    line_ends = enumerate(end.line_end(settings) for end in ends)
-    routes = (line_end.route.reversed() if k else line_end.route for k, line_end in line_ends if line_end)
-    return LineDescription(merged, next(routes, None), source, _disagreement(given) or _disagreement(stated))
+def located(ends: Sequence[End], pair: Pair | None, line: LineDescription) -> Location:
+    """`pair` holds both ends' waveforms where they have any."""
+    found = _from_phasors(pair, line) if pair else from_entries(ends, line)
+    waves = [[member.wave for member in end.members if member.wave][:_MOST_WAVE_RECORDS] for end in ends]
+    if len(waves) != 2 or not all(waves):
+        return found
+    path = _wave_line(line, [*waves[0], *waves[1]])
+    if path is None:
+        settled = found.method or found.reason or found.on_line is False
+        return found if settled else replace(found, reason=_("set line.length_km for a distance"))
+    length_km = path.route.length_km
+    phasors = None
+    if found.share is not None and found.uncertainty:
+        phasors = DistanceEstimate(found.share * length_km, found.uncertainty * length_km)
+    places = [locate_by_waves(near, far, path, phasors) for near, far in product(*waves)]
+    place = min(places, key=lambda place: ("arrivals", "reflections", None).index(place.by))
+    return _with_waves(replace(found, length_km=length_km), place, path, phasors)
 
 
-def _disagreement(lines: Sequence[LineSettings]) -> list[Notice]:
-    ohms = [line.z1_ohm for line in lines if line.z1_ohm]
-    if len(ohms) < 2 or abs(ohms[0] / ohms[1] - 1) <= _SAME_DATA:
-        return []
-    message = _(
-        "The two ends give the line {first:.1f} and {second:.1f} ohm; the first was taken.",
-        first=abs(ohms[0]),
-        second=abs(ohms[1]),
+def _wave_line(line: LineDescription, waves: Sequence[WaveEnd]) -> WaveLine | None:
+    sources: list[LineSettings | WaveEnd] = [line.data, *waves]
+    length_km = next((source.length_km for source in sources if source.length_km), None)
+    speed_pu = next((source.wave_speed_pu for source in sources if source.wave_speed_pu), OVERHEAD_SPEED_PU)
+    route = line.route or (Route("", (Section(length_km),)) if length_km else None)
+    return WaveLine(route, speed_pu) if route else None
+
+
+def _with_waves(found: Location, place: WavePlace, path: WaveLine, phasors: DistanceEstimate | None) -> Location:
+    if found.on_line is False:  # The currents decide, since a parallel line's fault sends waves to both ends too.
+        km = place.estimate.distance_km if place.estimate and place.on_line else None
+        note = _("they point to {value:.1f} km, but the currents put the fault outside the line", value=km or 0)
+        place = WavePlace(on_line=False, notes=() if km is None else (note,))
+    notices = [
+        *found.notices,
+        *(Notice("travelling-wave", _("Travelling waves: {note}.", note=n)) for n in place.notes),
+    ]
+    if place.on_line is False and not found.on_line:
+        return Location(False, length_km=found.length_km, details=found.details, notices=notices)
+    if place.estimate is None:
+        return replace(found, reason=None if found.method else found.reason or place.notes[-1], notices=notices)
+    length_km = path.route.length_km
+    details: LocationDetailsEntry = {
+        "waves_by": place.by,
+        "wave_speed_pu": path.speed_pu,
+        "phasor_distance_km": phasors.distance_km if phasors else None,
+        "phasor_uncertainty_km": phasors.uncertainty_km if phasors else None,
+    }
+    return replace(
+        found,
+        on_line=found.on_line or place.on_line,
+        method="travelling_wave",
+        share=place.estimate.distance_km / length_km,
+        uncertainty=place.estimate.uncertainty_km / length_km,
+        reason=None,
+        details=found.details | details,
+        notices=notices,
     )
-    return [Notice("line-data-differ", message)]
 
 
-def from_phasors(pair: Pair, line: LineDescription) -> Location:
+def _from_phasors(pair: Pair, line: LineDescription) -> Location:
     details: LocationDetailsEntry = {"differential_pu": pair.differential}
-    # What was timed may be the opening of a line that was faulted all along, and that looks like a through current.
-    on_line = None if pair.on_line is False and pair.near.terminal.leaking is not None else pair.on_line
-    found = Location(on_line, length_km=line.data.length_km, details=details, notices=_load_notices(pair))
+    on_line = pair.change_on_line
+    if pair.near.leaking is not None:
+        # What was timed may be the opening of a line that was faulted all along, and that looks like a through current.
+        on_line = True if pair.load.balanced or on_line else None
+    found = Location(on_line, length_km=line.data.length_km, details=details, notices=list(_load_notices(pair)))
     if not found.on_line:
         return replace(found, reason=None if found.on_line is False else _("the two ends' currents are inconclusive"))
     found = replace(found, fault_type=pair.fault_type)
@@ -95,35 +118,34 @@ def from_phasors(pair: Pair, line: LineDescription) -> Location:
     place = locate(pair, line.data)
     if not -_BEYOND_AN_END - place.uncertainty <= place.share <= 1 + _BEYOND_AN_END + place.uncertainty:
         return replace(found, reason=_("no place on the line fits both ends; check the line data and the ratios"))
-    window_s = pair.window[[0, -1]] / pair.near.terminal.frequency_hz
+    window_s = pair.window[[0, -1]] / pair.near.frequency_hz
     details = details | {
         "estimates": [{"name": e.name, "distance_pu": e.share, "error_pu": e.error} for e in place.estimates],
         "fault_resistance_ohm": place.fault_ohm,
         "window_start_s": window_s[0],
         "window_end_s": window_s[1],
-        "susceptance_us": 1e6 * sum(section.siemens[0] for section in pair.model.sections),
+        "susceptance_us": 1e6 * pair.model.siemens[:, 0].sum(),
         "susceptance_source": pair.susceptance_source,
         "series_capacitor_at": place.capacitor_at,
     }
+    share, notices = max(min(place.share, 1.0), 0.0), [*found.notices, *_capacitor_notices(pair, place, line)]
     return replace(
-        found, method="two_ended", share=float(np.clip(place.share, 0, 1)), uncertainty=place.uncertainty,
-        details=details,        notices=[*found.notices, *_capacitor_notices(pair, place, line)],
-    )  # fmt: skip
-
-
-def _load_notices(pair: Pair) -> list[Notice]:
-    if pair.load.balanced and (phase := pair.near.terminal.leaking) is not None:
-        message = _("Phase {phase} was already losing power on the line before the fault's onset.", phase="ABC"[phase])
-        return [Notice("early-leakage", message)]
-    if pair.load.balanced:
-        return []
-    message = _(
-        "Before the fault {near:.1f} MW entered the line at one end and {far:.1f} MW left at the other. "
-        "A tap, a wrong ratio or a missing current would do that, and would move the distance.",
-        near=pair.near.terminal.power.real / 1e6,
-        far=-pair.far.terminal.power.real / 1e6,
+        found, method="two_ended", share=share, uncertainty=place.uncertainty, details=details, notices=notices
     )
-    return [Notice("load-unbalanced", message)]
+
+
+def _load_notices(pair: Pair) -> Iterator[Notice]:
+    if not pair.load.balanced:
+        message = _(
+            "Before the fault {near:.1f} MW entered the line at one end and {far:.1f} MW left at the other. "
+            "A tap, a wrong ratio or a missing current would do that, and would move the distance.",
+            near=pair.near.power.real / 1e6,
+            far=-pair.far.power.real / 1e6,
+        )
+        yield Notice("load-unbalanced", message)
+    elif (phase := pair.near.leaking) is not None:
+        message = _("Phase {phase} was already losing power on the line before the fault's onset.", phase="ABC"[phase])
+        yield Notice("early-leakage", message)
 
 
 def _capacitor_notices(pair: Pair, place: PhasorPlace, line: LineDescription) -> list[Notice]:

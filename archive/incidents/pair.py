@@ -6,9 +6,9 @@ import numpy as np
 from msgspec import Struct
 
 from gridsig.archive.incidents.line_model import LineModel, LoadState, line_model, load_state
-from gridsig.archive.incidents.profiles import REACH_CYCLES, TO_PHASES, Profile, Spectra, instants, rms, spectra
+from gridsig.archive.incidents.profiles import REACH_CYCLES, TO_PHASES, Profile, instants, profile, rms, spectra
 from gridsig.archive.incidents.terminal_waveforms import TerminalWaveforms
-from gridsig.core.arrays import FloatArray
+from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.core.settings.route import Route
 from gridsig.core.settings.sections import LineSettings
 
@@ -19,15 +19,12 @@ _FAULTED_PHASE, _EARTHED = 0.3, 0.1  # Of the largest phase's differential curre
 _MIDDLE = np.array([0.5])
 
 
-class TerminalSpectra(Struct, frozen=True):
-    terminal: TerminalWaveforms
-    whole: Spectra
-    added: Spectra
-
-
 class Pair(Struct, frozen=True, dict=True):
-    near: TerminalSpectra
-    far: TerminalSpectra
+    near: TerminalWaveforms
+    far: TerminalWaveforms
+    whole: tuple[ComplexArray, ComplexArray]
+    added: tuple[ComplexArray, ComplexArray]
+    """The near and the far end's `spectra`."""
     model: LineModel
     load: LoadState
     susceptance_source: str
@@ -38,8 +35,8 @@ class Pair(Struct, frozen=True, dict=True):
 
     def profiles(self, shares: FloatArray, cycles: FloatArray, *, added: bool) -> tuple[Profile, Profile]:
         """At shares of the line from the near end, by the near end's measurements and by the far end's."""
-        near, far = (side.added if added else side.whole for side in (self.near, self.far))
-        return near.profile(self.model, shares, cycles), far.profile(self.model.reversed(), 1 - shares, cycles)
+        near, far = self.added if added else self.whole
+        return profile(near, self.model, shares, cycles), profile(far, self.model.reversed(), 1 - shares, cycles)
 
     @property
     def window(self) -> FloatArray:
@@ -59,32 +56,24 @@ class Pair(Struct, frozen=True, dict=True):
         return rms(near + far) / max(rms(near) + rms(far), 1e-9)
 
     @property
-    def on_line(self) -> bool | None:
-        return True if self.near.terminal.leaking is not None and self.load.balanced else self.change_on_line
-
-    @property
     def change_on_line(self) -> bool | None:
         """Whether what changed in the window did so between the ends."""
         near, far = (amps[:2] for amps in self._currents)
-        if max(rms(near), rms(far)) < _LEAST_CHANGE * abs(self.near.terminal.positive[1]):
+        if max(rms(near), rms(far)) < _LEAST_CHANGE * abs(self.near.positive[1]):
             return False if self.load.balanced else None
         return True if self.differential > _INSIDE else False if self.differential < _OUTSIDE else None
 
     @property
     def capacitor_behind(self) -> bool:
         """Whether the source behind an end, −ΔV/ΔI, is capacitive."""
-        for side in (self.near, self.far):
-            own = side.added.profile(self.model, np.zeros(1), self.window)
-            if -np.sum(own.volts[0, :2] * own.charge[0, :2]) > 0.5 * np.sqrt(
-                np.sum(own.volts[0, :2] ** 2) * np.sum(own.charge[0, :2] ** 2)
-            ):
-                return True
-        return False
+        ends = (profile(added, self.model, np.zeros(1), self.window) for added in self.added)
+        aerial = ((end.volts[0, :2], end.charge[0, :2]) for end in ends)
+        return any(-np.mean(volts * charge) > 0.5 * rms(volts) * rms(charge) for volts, charge in aerial)
 
     @property
     def fault_type(self) -> str:
         """From the current in the fault itself, which neither load nor a weak infeed disguises."""
-        if not self.change_on_line and (phase := self.near.terminal.leaking) is not None:
+        if not self.change_on_line and (phase := self.near.leaking) is not None:
             return "ABC"[phase] + "G"
         modes = np.add(*self._currents)
         sizes = np.sqrt(np.mean((TO_PHASES @ modes) ** 2, axis=1))
@@ -99,12 +88,9 @@ def paired(near: TerminalWaveforms, far: TerminalWaveforms, line: LineSettings, 
     load = load_state(near, far, line.z1_ohm and line.z1_ohm - 1j * capacitor)
     model, source = line_model(line, route, load, hertz)
     turn = load.turn if load.turn is not None and not line.z1_ohm else _turn(near, far, model, capacitor)
-    lag = -turn / (2 * np.pi)
-    whole, added = spectra(far, hertz)
-    return Pair(
-        TerminalSpectra(near, *spectra(near, hertz)), TerminalSpectra(far, whole.delayed(lag), added.delayed(lag)),
-        model, load, source, lag / hertz, min(near.fed_s * hertz, far.fed_s * hertz + lag),
-    )  # fmt: skip
+    lag_s = -turn / (2 * np.pi * hertz)
+    whole, added = zip(spectra(near, hertz), spectra(far, hertz, lag_s), strict=True)
+    return Pair(near, far, whole, added, model, load, source, lag_s, hertz * min(near.fed_s, far.fed_s + lag_s))
 
 
 def _turn(near: TerminalWaveforms, far: TerminalWaveforms, model: LineModel, capacitor: float) -> float:

@@ -5,6 +5,7 @@ uncertainty grows where they disagree by more than that.
 """
 
 from collections.abc import Sequence
+from math import hypot
 from typing import Literal
 
 import numpy as np
@@ -40,7 +41,7 @@ class PhasorEstimate(Struct, frozen=True):
 
     @property
     def total_error(self) -> float:
-        return float(np.hypot(self.error, self.shared_error))
+        return hypot(self.error, self.shared_error)
 
 
 class PhasorPlace(Struct, frozen=True):
@@ -136,9 +137,7 @@ def _both_voltages(near: Profile, far: Profile, pair: Pair) -> PhasorEstimate:
     share, k, left, slope = _minimum(apart + z1_error * by_z1)
     errors = [_VOLTAGE_ERROR * rms(v1[_AT_NEAR]), _VOLTAGE_ERROR * rms(v2[_AT_FAR]), _Z1_ERROR * rms(by_z1[k])]
     errors += [0.5 * left, *(max(_CURRENT_ERROR, min(pair.load.imbalance, 0.1)) * rms(drop[k]) for drop in drops)]
-    return PhasorEstimate(
-        "both_voltages", share, float(np.hypot(np.linalg.norm(errors) / slope, _LEAST_ERROR)), left / slope
-    )
+    return PhasorEstimate("both_voltages", share, hypot(hypot(*errors) / slope, _LEAST_ERROR), left / slope)
 
 
 def _one_voltage(end: int, own: Profile, fault_amps: FloatArray, loops: FloatArray, earth_loop: bool) -> PhasorEstimate:
@@ -147,19 +146,15 @@ def _one_voltage(end: int, own: Profile, fault_amps: FloatArray, loops: FloatArr
     share, k, left, slope = _minimum(_without(volts, fault_amps))
     reach = share - end
     errors = [_CURRENT_ERROR * reach, _VOLTAGE_ERROR * reach, _ANGLE_ERROR * rms(volts[k]) / slope, left / slope]
-    return PhasorEstimate(
-        "far_voltage" if end else "near_voltage", share, float(np.linalg.norm([*errors, _LEAST_ERROR])), left / slope,
-        reach * (_EARTH_LOOP_ERROR if earth_loop else _Z1_ERROR),
-    )  # fmt: skip
+    error, shared_error = hypot(*errors, _LEAST_ERROR), reach * (_EARTH_LOOP_ERROR if earth_loop else _Z1_ERROR)
+    return PhasorEstimate("far_voltage" if end else "near_voltage", share, error, left / slope, shared_error)
 
 
 def _with_earth_misfit(estimate: PhasorEstimate, near: Profile, far: Profile, share: float) -> PhasorEstimate:
     """A parallel line or a wrong Z0 makes the ends disagree on the earth mode's voltage, and misleads an earth loop."""
     k, own = int(np.abs(SHARES - share).argmin()), near if estimate.name == "near_voltage" else far
     drop = max(map(rms, TO_PHASES @ (own.volts[_AT_FAR] - own.volts[_AT_NEAR])))
-    return replace(
-        estimate, error=float(np.hypot(estimate.error, 0.5 * rms(near.volts[k, 2] - far.volts[k, 2]) / drop))
-    )
+    return replace(estimate, error=hypot(estimate.error, 0.5 * rms(near.volts[k, 2] - far.volts[k, 2]) / drop))
 
 
 def _healthy_phases(near: Profile, far: Profile, fault_type: str, capacitor_ohm: float) -> PhasorEstimate | None:
@@ -171,7 +166,7 @@ def _healthy_phases(near: Profile, far: Profile, fault_type: str, capacitor_ohm:
     share, k, left, slope = _minimum(rows @ (near.volts - far.volts - across))
     induced = rows @ (near.volts[k] - near.volts[_AT_NEAR] - far.volts[k] + far.volts[_AT_FAR])
     errors = [_EARTH_MODE_ERROR * rms(induced), 0.3 * rms(rows @ across), left, 0.02 * slope]
-    return PhasorEstimate("healthy_phases", share, float(np.linalg.norm(errors)) / slope, left / slope)
+    return PhasorEstimate("healthy_phases", share, hypot(*errors) / slope, left / slope)
 
 
 def _around_capacitor(
@@ -186,13 +181,13 @@ def _around_capacitor(
         return [near, far], "unknown"
     if healthy and healthy.error < gap / 2:
         better = min(near, far, key=lambda estimate: abs(estimate.share - healthy.share))
-        if abs(better.share - healthy.share) > 2.5 * np.hypot(better.total_error, healthy.error):
+        if abs(better.share - healthy.share) > 2.5 * hypot(better.total_error, healthy.error):
             return [healthy], "both"
         return [better, healthy], "far" if better is near else "near"
     better, worse = sorted((near, far), key=lambda estimate: (not -0.03 < estimate.share < 1.03, estimate.misfit))
     if worse.misfit > _CLEARLY_BETTER * better.misfit or not -0.03 < worse.share < 1.03:
         return [better], "far" if better is near else "near"
-    return [replace(better, error=float(np.hypot(better.error, gap / _NINE_IN_TEN)))], "unknown"
+    return [replace(better, error=hypot(better.error, gap / _NINE_IN_TEN))], "unknown"
 
 
 def _combined(estimates: Sequence[PhasorEstimate]) -> tuple[float, float]:

@@ -33,26 +33,19 @@ class Profile(Struct, frozen=True):
     """The voltage that `amps` would put across a capacitor of one ohm."""
 
 
-class Spectra(Struct, frozen=True):
-    """Of one end, by mode and frequency."""
-
-    volts: ComplexArray
-    amps: ComplexArray
-
-    def profile(self, model: LineModel, shares: FloatArray, cycles: FloatArray) -> Profile:
-        """At `shares` of the line's length from this end, and at `cycles` after the onset."""
-        volts, amps = model.along(self.volts, self.amps, shares, ORDERS)
-        turns = np.exp(2j * np.pi * ORDERS[:, None] * cycles)
-        quantities = volts, amps, 1j * ORDERS * volts, amps / (1j * ORDERS)
-        return Profile(*((spectrum @ turns).real for spectrum in quantities))
-
-    def delayed(self, cycles: float) -> "Spectra":
-        turns = np.exp(-2j * np.pi * ORDERS * cycles)
-        return Spectra(self.volts * turns, self.amps * turns)
+def profile(spectra: ComplexArray, model: LineModel, shares: FloatArray, cycles: FloatArray) -> Profile:
+    """From one end's spectra, at `shares` of the line's length from that end, and at `cycles` after the onset."""
+    volts, amps = model.along(CLARKE @ spectra[:3], CLARKE @ spectra[3:], shares, ORDERS)
+    turns = np.exp(2j * np.pi * ORDERS[:, None] * cycles)
+    quantities = volts, amps, 1j * ORDERS * volts, amps / (1j * ORDERS)
+    return Profile(*((spectrum @ turns).real for spectrum in quantities))
 
 
-def spectra(terminal: TerminalWaveforms, hertz: float) -> tuple[Spectra, Spectra]:
-    """Of all that was measured, and of what the fault added to the load. Time counts from the terminal's onset."""
+def spectra(terminal: TerminalWaveforms, hertz: float, delay_s: float = 0) -> tuple[ComplexArray, ComplexArray]:
+    """Of all that was measured, and of what the fault added to the load, by row of samples and frequency.
+
+    The terminal's onset comes at `delay_s`.
+    """
     time_s, skew_s = terminal.time_s, terminal.skew_s[:, None]
     load = (terminal.load[:, None] * np.exp(2j * np.pi * terminal.frequency_hz * (time_s + skew_s))).real
     rows = np.stack([terminal.samples, terminal.samples - load])
@@ -60,8 +53,8 @@ def spectra(terminal: TerminalWaveforms, hertz: float) -> tuple[Spectra, Spectra
     lines = sum(
         rows[..., k : k + 4096] @ np.exp(-1j * time_s[k : k + 4096, None] * omega) for k in range(0, len(time_s), 4096)
     )
-    whole, added = lines * np.exp(-1j * omega * skew_s) * _GAIN * 2 * hertz * ORDERS[0] / terminal.rate_hz
-    return Spectra(CLARKE @ whole[:3], CLARKE @ whole[3:]), Spectra(CLARKE @ added[:3], CLARKE @ added[3:])
+    whole, added = lines * np.exp(-1j * omega * (skew_s + delay_s)) * _GAIN * 2 * hertz * ORDERS[0] / terminal.rate_hz
+    return whole, added
 
 
 def instants(first_cycle: float, last_cycle: float) -> FloatArray:

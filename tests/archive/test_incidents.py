@@ -10,11 +10,11 @@ import pytest
 from support import ROOT, SAG, run, save
 
 import gridsig
-from gridsig.archive.incidents.account import fault_clauses
 from gridsig.archive.incidents.digest import digest_of
-from gridsig.archive.incidents.ends import End
+from gridsig.archive.incidents.ends import End, LineDescription
 from gridsig.archive.incidents.grouping import gather
-from gridsig.archive.incidents.location import LineDescription, Location, from_entries
+from gridsig.archive.incidents.incident import fault_clauses
+from gridsig.archive.incidents.location import Location, from_entries
 from gridsig.core.copying import replace
 from gridsig.core.errors import UsageError
 from gridsig.core.settings.layers import load_settings
