@@ -49,7 +49,8 @@ def identify(record: Record, settings: Settings) -> Record:
     ignored = [pattern for rule in settings.rules for pattern in rule.ignore]
     analog = [_with_reason(channel, ignored) for channel in with_secondary_units(record.analog, notices)]
     labels = list(map(_with_stated_quantity, _labels(analog, notices), analog))
-    free = _possible_phases(analog, labels)
+    electrical = (k for k, label in enumerate(labels) if label.quantity != "other")
+    free = {k for k in electrical if labels[k].role == "phase" and not analog[k].reason}
 
     # Frequency and rate are judged by the voltages first, as they are the steadier.
     references = [analog[k] for k in sorted(free, key=lambda k: (labels[k].quantity != "voltage", k))] or analog
@@ -87,11 +88,6 @@ def _with_roles(status: Sequence[StatusChannel]) -> tuple[StatusChannel, ...]:
         channel = channels[k]
         channels[k] = StatusChannel(channel.name, channel.initial, channel.changes, role, channel.active_low)
     return tuple(channels)
-
-
-def _possible_phases(analog: Sequence[AnalogChannel], labels: Sequence[Label]) -> set[int]:
-    electrical = (k for k, label in enumerate(labels) if label.quantity != "other")
-    return {k for k in electrical if labels[k].role == "phase" and not analog[k].reason}
 
 
 def _contents(

@@ -15,8 +15,8 @@ def statements(files: Mapping[str, tuple[str, bytes]], channels: Sequence[str], 
     if model or b" Line_#" in information or b"<FaultReport" in header:
         from gridsig.readers.companions import chinese
 
-        lines = chinese.model_lines(_text(model, "gb18030"), model_name)
-        lines = lines or chinese.information_lines(_text(information, "gb18030"), information_name)
+        lines = tuple(chinese.model_lines(_text(model, "gb18030"), model_name))
+        lines = lines or tuple(chinese.information_lines(_text(information, "gb18030"), information_name))
         return chinese.report_statements(_text(header, "gb18030"), header_name, lines)
     if any(key in header for key in (b"Z1MAG", b"Location:", b"LOCATION", b"Event_Type")):
         from gridsig.readers.companions.sel import sel_statements

@@ -15,25 +15,21 @@ _FACTORY_OHM_PER_KM = [0.1, 0.4, 0.3, 1.2]
 _SECONDARY_KV = 0.1
 
 
-def model_lines(text: str, source: str) -> tuple[StatedLine, ...]:
+def model_lines(text: str, source: str) -> Iterator[StatedLine]:
     """From a .dmf."""
-    lines: list[StatedLine] = []
     for element in _DMF_LINE.split(text)[1:]:
         pairs = _ATTRIBUTE.findall(element.partition("Line>")[0])
         fields, currents = dict(pairs), [value for key, value in pairs if key.endswith("_idx")]
         per_km = [fields.get(key, "") for key in ("r1", "x1", "r0", "x0")]
-        lines += _line(source, fields.get("line_name", ""), fields.get("LinLen"), per_km, currents)
-    return tuple(lines)
+        yield from _line(source, fields.get("line_name", ""), fields.get("LinLen"), per_km, currents)
 
 
-def information_lines(text: str, source: str) -> tuple[StatedLine, ...]:
+def information_lines(text: str, source: str) -> Iterator[StatedLine]:
     """From an .inf."""
-    lines: list[StatedLine] = []
     for section in _INF_LINE.findall(text):
         fields = {key.strip(): value for key, _is, value in (row.partition("=") for row in section.split("\n"))}
         name, per_km = fields.get("DEV_ID", "").partition(",")[2], fields.get("RX", "").split(",")
-        lines += _line(source, name, fields.get("LENGTH"), per_km, fields.get("TA_CHNS", "").split(",")[:3])
-    return tuple(lines)
+        yield from _line(source, name, fields.get("LENGTH"), per_km, fields.get("TA_CHNS", "").split(",")[:3])
 
 
 def _line(
