@@ -5,7 +5,7 @@
 
 from cmath import rect
 from functools import lru_cache
-from math import ceil
+from math import ceil, nan, sqrt
 
 import numpy as np
 
@@ -18,6 +18,7 @@ _TO_SEQUENCES = np.array([[1, 1, 1], [1, ROTATOR, ROTATOR**2], [1, ROTATOR**2, R
 _TO_SEQUENCES_OF_ACB = _TO_SEQUENCES[[0, 2, 1]]
 _REJECTED_HARMONICS = 7
 _TABLED_CYCLES = 13
+THD_ORDERS = 40
 
 
 def harmonic_basis(length: int, period: float, orders: int) -> FloatArray:
@@ -98,23 +99,17 @@ def fit_phasor(x: FloatArray, period: float) -> tuple[complex, FloatArray]:
     return phasor, x - (phasor.conjugate() * turns).real
 
 
-def harmonic_distortions(rows: FloatArray, period: float, highest: int = 40) -> list[float]:
-    """Total harmonic distortion over the whole cycles of each row, as a share of its fundamental.
+def harmonic_distortion(x: FloatArray, period: float) -> float:
+    """Total harmonic distortion over the whole cycles of `x`, as a share of its fundamental.
 
-    THD = √(Σ Vh²) / V1, for h from 2 to `highest`; IEC 61000-4-7 stops at 40. From three cycles on, each harmonic
-    takes in the two lines beside it, as the subgroups of IEC 61000-4-7 do.
+    THD = √(Σ Vh²) / V1, for h from 2 to 40 as in IEC 61000-4-7. From three cycles on, each harmonic takes in the two
+    lines beside it, as that standard's subgroups do.
     """
-    cycles = max(int((rows.shape[1] + 0.5) / period), 1)
-    fundamentals, residuals = zip(*[fit_phasor(x, period) for x in rows[:, : round(cycles * period)]], strict=True)
-    lines = np.fft.rfft(residuals)
-    subgroups = [
-        lines[:, 2 * cycles + k : highest * cycles + k + 1 : cycles] for k in ((-1, 0, 1) if cycles > 2 else (0,))
-    ]
-    counted = np.concatenate(subgroups, axis=1)
-    return [
-        size * 2 / len(residuals[0]) / abs(fundamental) if fundamental else float("nan")
-        for size, fundamental in zip(np.linalg.norm(counted, axis=1).tolist(), fundamentals, strict=True)
-    ]
+    cycles = max(int((len(x) + 0.5) / period), 1)
+    fundamental, residual = fit_phasor(x[: round(cycles * period)], period)
+    lines, sides = np.fft.rfft(residual), (-1, 0, 1) if cycles > 2 else (0,)
+    counted = np.concatenate([lines[2 * cycles + k : THD_ORDERS * cycles + k + 1 : cycles] for k in sides])
+    return sqrt(np.vdot(counted, counted).real) * 2 / len(residual) / abs(fundamental) if fundamental else nan
 
 
 def _to_sequences(rotation: str | None) -> ComplexArray:

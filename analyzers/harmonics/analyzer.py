@@ -14,13 +14,13 @@ from gridsig.core.errors import NotApplicable
 from gridsig.core.findings import Findings
 from gridsig.core.messages import _
 from gridsig.core.record import Group
+from gridsig.signals.phasors import THD_ORDERS
 from gridsig.signals.views import resolutions
 
 _WINDOW_S = 0.2  # IEC 61000-4-7: 10 cycles at 50 Hz, 12 at 60 Hz.
 _FEWEST_CYCLES = 4  # Fewer leave no line between two subgroups.
 _SAME_PERIOD = 2e-4  # Windows whose frequencies are this close are transformed together.
 _MOST_SAMPLES_AT_ONCE = 1 << 17
-_THD_ORDERS = 40
 _FEWEST_STEPS = 20  # Of the converter, in the fundamental's RMS. Its rounding alone is then 1.5 % of distortion.
 _WEAKEST_PHASE = 0.02  # Of the strongest.
 _STEADY_STATES = ("oscillation", "frequency_excursion")  # An interharmonic shows as the first.
@@ -30,7 +30,7 @@ _ORDER_KEYS = [str(order) for order in range(2, HIGHEST_ORDER + 1)]
 _BETWEEN_KEYS = [f"{order}.5" for order in range(HIGHEST_ORDER)]
 _ORDERS_OF_INDICES = (_ORDERS > 1)[:, None] * np.column_stack(
     [
-        _ORDERS <= _THD_ORDERS,
+        _ORDERS <= THD_ORDERS,
         _ORDERS > 0,
         (_ORDERS % 2 == 0) & (_ORDERS % 3 > 0),
         (_ORDERS % 2 == 1) & (_ORDERS % 3 > 0),

@@ -14,12 +14,12 @@ from gridsig.analyzers.pq.conditioning import Trace, conditioned
 from gridsig.analyzers.pq.description import transient, variation
 from gridsig.analyzers.pq.events import Variation, VoltageEvent
 from gridsig.analyzers.pq.modulation import with_trains_joined
-from gridsig.analyzers.pq.polyphase import group_entry, polyphase_events
-from gridsig.analyzers.pq.reference import Reference, find_reference
+from gridsig.analyzers.pq.polyphase import polyphase_events
+from gridsig.analyzers.pq.reference import find_reference
 from gridsig.analyzers.pq.segmentation import variations, with_ringing
 from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.analyzers.pq.spans import Shape, Span, lies_in
-from gridsig.analyzers.pq.summary import group_summary
+from gridsig.analyzers.pq.summary import add_steady_state, group_entry
 from gridsig.analyzers.pq.transients import stand_alone
 from gridsig.core.copying import replace
 from gridsig.core.entry.results import PqGroupEntry
@@ -27,7 +27,6 @@ from gridsig.core.findings import Findings
 from gridsig.core.record import Group, Notice, Record
 from gridsig.diagnosis.story import Story
 from gridsig.signals.categories import LONG_TYPES
-from gridsig.signals.views import Waveforms
 
 
 class PowerQualityAnalyzer:
@@ -47,22 +46,22 @@ class PowerQualityAnalyzer:
             reference = find_reference(pieces, settings, record.trigger_s, notices, _stated_v(record, bus))
             if np.isnan(reference.levels).all():
                 continue
-            traces = [_traces(conditioned(piece, settings, reference.levels), reference) for piece in pieces]
-            phases = [phase for phase in bus.phases if context.wants(phase)]
+            live = [(row, level) for row, level in enumerate(reference.levels.tolist()) if level > 0]
+            ready = [conditioned(piece, settings, reference.levels) for piece in pieces]
+            traces = [[Trace(piece, row, level) for row, level in live] for piece in ready]
             circuits = {group.name for group in record.live_groups("current") if group.voltage_group in _names(bus)}
-            found = [event for event in _group_events(traces, story, circuits, settings) if event.phase in phases]
-            if joined := polyphase_events(found, traces, settings):
+            found = [e for e in _group_events(traces, story, circuits, settings) if context.wants(e.phase or "")]
+            varied = [event for event in found if isinstance(event, Variation)]
+            if joined := polyphase_events(varied, traces, settings):
                 bays = [bay for name in circuits for bay in context.diagnosis.circuits.get(name, ()) if bay.voltages]
-                found, joined = characterised(found, joined, traces, bays, settings)
-            summaries.append(
-                group_entry(group_summary(pieces[reference.piece], reference, phases, found), joined, settings)
-            )
-            events += found
+                varied, joined = characterised(varied, joined, traces, bays)
+            levels = zip(bus.phases, reference.levels, reference.steady, strict=True)
+            volts = {phase: (level, steady) for phase, level, steady in levels if context.wants(phase)}
+            mean_v = reference.levels[np.isfinite(reference.levels)].mean()
+            summaries.append(group_entry(bus, mean_v, reference.source, volts, found, joined, settings))
+            add_steady_state(summaries[-1], pieces[reference.piece], reference)
+            events += [*varied, *(event for event in found if not isinstance(event, Variation))]
         return Findings(events, {"groups": summaries}, notices)
-
-
-def _traces(waves: Waveforms, reference: Reference) -> list[Trace]:
-    return [Trace(waves, row, level) for row, level in enumerate(reference.levels.tolist()) if level > 0]
 
 
 def _names(bus: Group) -> tuple[str, str]:
@@ -120,9 +119,11 @@ def _published_events(
     events = []
     for span in spans:
         if span.direction and (event := variation(trace, span, settings)):
-            off = [dead for dead in lost if span.direction < 0 and span.start < dead.stop and span.stop > dead.start]
-            begins_off = any(span.start >= dead.start for dead in off)
-            events.append(replace(event, disconnected=bool(off), cause="disconnection" if begins_off else None))
+            off = [dead for dead in lost if span.start < dead.stop and span.stop > dead.start]
+            if off and span.direction < 0:
+                cause = "disconnection" if any(span.start >= dead.start for dead in off) else None
+                event = replace(event, disconnected=True, cause=cause, energy_s=None, severity=None)
+            events.append(event)
     return events, [span for span in spans if not span.direction and transient(trace, span, settings)]
 
 
@@ -139,7 +140,7 @@ def _phase_events(
     spans = [span if lies_in(span, dead) else with_ringing(trace, span, dead, settings) for span in spans]
     live = outages.outside(spans, dead, trace.period)
     confirmed = [(span, event) for span in live if (event := variation(trace, span, settings))]
-    events += with_trains_joined(trace, [event for _, event in confirmed])
+    events += with_trains_joined(trace, [event for _, event in confirmed], settings)
     return events, stand_alone(trace, [*dead, *(span for span, _ in confirmed)], settings)
 
 

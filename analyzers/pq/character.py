@@ -1,20 +1,18 @@
-"""Each variation's type, characteristic voltage, energy and severity, and the side from which it came."""
+"""Each sag's type and characteristic voltage, and the side from which it came."""
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import Literal, TypedDict, TypeVar
 
 import numpy as np
-from msgspec import Struct, structs
 
 from gridsig.analyzers.pq.conditioning import Trace
-from gridsig.analyzers.pq.events import Variation, VoltageEvent
+from gridsig.analyzers.pq.events import Variation
 from gridsig.analyzers.pq.polyphase import Polyphase
-from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.core.copying import replace
 from gridsig.diagnosis.bay import Bay
 from gridsig.diagnosis.phase_selection import direction, source_impedance
 from gridsig.signals.phasors import sequences
-from gridsig.signals.sags import characteristic_voltage_pu, sag_type, severity
+from gridsig.signals.sags import characteristic_voltage_pu, sag_type
 
 Source = Literal["upstream", "downstream"]
 _AS_DEEP_PU = 0.02
@@ -23,91 +21,41 @@ _ANGLE_HOLDS_S = 0.5  # After this, the angle from before the sag has drifted wi
 _LEAST_FALL_PU = 0.03  # With less, as when only the neutral moves, the phase currents say nothing of the side.
 _WEAKEST_SOURCE = 0.35  # Its impedance over the load's. Beyond this, the current follows the voltage.
 _THROUGH_DELTA = {"C": "D", "D": "C", "F": "G", "G": "F"}
+_Varied = TypeVar("_Varied", Variation, Polyphase)
 
 
-class _Character(Struct, frozen=True):
+class _Character(TypedDict, total=False):
     """What the phases of one sag have in common."""
 
-    sag_type: str | None = None
-    characteristic_voltage_pu: float | None = None
-    source: Source | None = None
-
-
-_NOTHING = _Character()
+    sag_type: str | None
+    characteristic_voltage_pu: float
+    source: Source | None
 
 
 def characterised(
-    events: Sequence[VoltageEvent],
-    joined: Sequence[Polyphase],
-    pieces: Sequence[Sequence[Trace]],
-    bays: Sequence[Bay],
-    settings: PqSettings,
-) -> tuple[list[VoltageEvent], list[Polyphase]]:
+    events: Sequence[Variation], joined: Sequence[Polyphase], pieces: Sequence[Sequence[Trace]], bays: Sequence[Bay]
+) -> tuple[list[Variation], list[Polyphase]]:
     """`bays` are the circuits of this bus. What is only switched off has no character."""
-    sags = [
-        (sag, _character(sag, _piece(pieces, sag.end_s), bays))
-        for sag in joined
-        if sag.magnitude_pu < 1 and not sag.disconnected
-    ]
+    sags = [(sag, _character(sag, pieces, bays)) for sag in joined if sag.magnitude_pu < 1 and not sag.disconnected]
 
-    def character_of(event: Variation | Polyphase) -> _Character:
-        own = next(
-            (character for sag, character in sags if event.start_s < sag.end_s and event.end_s > sag.start_s), _NOTHING
-        )
-        return own if event.magnitude_pu < 1 else _Character(source=own.source)
+    def described(event: _Varied) -> _Varied:
+        for sag, character in sags:
+            if event.start_s < sag.end_s and event.end_s > sag.start_s and not event.disconnected:
+                if event.magnitude_pu < 1:
+                    return replace(event, **character)
+                return replace(event, source=character.get("source"))
+        return event
 
-    def of_phase(event: Variation) -> Variation:
-        trace = next(trace for trace in _piece(pieces, event.end_s) if trace.phase == event.phase)
-        worst_s = event.segments[-1].end_s - event.segments[0].start_s if event.repeats > 1 else event.duration_s
-        rating = severity(event.magnitude_pu, worst_s) if event.magnitude_pu < 1 else None
-        return replace(
-            event, **structs.asdict(character_of(event)), energy_s=_energy_s(event, trace, settings), severity=rating
-        )
-
-    def of_all(event: Polyphase) -> Polyphase:
-        low = event.magnitude_pu < 1
-        members = [
-            e
-            for e in found
-            if isinstance(e, Variation)
-            and (e.magnitude_pu < 1) == low
-            and e.start_s < event.end_s
-            and e.end_s > event.start_s
-        ]
-        energy_s = sum(
-            (e.energy_s or 0) * (min(e.end_s, event.end_s) - max(e.start_s, event.start_s)) / e.duration_s
-            for e in members
-        )
-        rating = severity(event.magnitude_pu, event.duration_s) if low else None
-        return replace(event, **structs.asdict(character_of(event)), energy_s=energy_s, severity=rating)
-
-    found = [of_phase(e) if isinstance(e, Variation) and not e.disconnected else e for e in events]
-    return found, [event if event.disconnected else of_all(event) for event in joined]
+    return [described(event) for event in events], [described(event) for event in joined]
 
 
-def _piece(pieces: Sequence[Sequence[Trace]], end_s: float) -> Sequence[Trace]:
-    return next((traces for traces in reversed(pieces) if traces[0].waves.start_s < end_s), pieces[0])
-
-
-def _energy_s(event: Variation, trace: Trace, settings: PqSettings) -> float:
-    """∫|1 - V²| dt while V is beyond its limit, a segment at a time so that no window lies across a step."""
-    parts = [(s.start_s, s.end_s, s.magnitude_pu) for s in event.segments]
-    total_s = 0.0
-    for start_s, end_s, magnitude_pu in [(event.start_s, event.end_s, None)] if event.repeats > 1 else parts:
-        levels = trace.level_between(start_s, end_s)
-        if not len(levels):
-            levels = np.array([event.magnitude_pu if magnitude_pu is None else magnitude_pu])
-        beyond = levels[levels < settings.sag_pu if event.magnitude_pu < 1 else levels > settings.swell_pu]
-        total_s += abs(len(beyond) - float(beyond.dot(beyond))) / len(levels) * (end_s - start_s)
-    return total_s
-
-
-def _character(sag: Polyphase, traces: Sequence[Trace], bays: Sequence[Bay]) -> _Character:
+def _character(sag: Polyphase, pieces: Sequence[Sequence[Trace]], bays: Sequence[Bay]) -> _Character:
     """Taken from one cycle: the first settled one of those that are as deep as the deepest."""
+    traces = next((traces for traces in reversed(pieces) if traces[0].waves.start_s < sag.end_s), pieces[0])
     waves = traces[0].waves
     frames = waves.frames_within(waves.sample_at(sag.start_s), waves.sample_at(sag.end_s))
     if frames.stop <= frames.start:
-        return _NOTHING
+        return _Character()
     references = np.array([trace.reference for trace in traces])
     phasors = waves.phasors[[trace.row for trace in traces], frames] / references[:, None]
     three_phase = len(traces) == 3 and waves.group.rotation is not None
@@ -128,7 +76,7 @@ def _character(sag: Polyphase, traces: Sequence[Trace], bays: Sequence[Bay]) -> 
     kind = sag_type(zero / normal, 1 - positive / normal, (negative - standing) / normal)
     if kind and waves.group.line_to_line:  # The type is that of the phase voltages, however the meter is wired.
         kind = _THROUGH_DELTA.get(kind, kind)
-    return _Character(kind, float(levels[at]), source)
+    return _Character(sag_type=kind, characteristic_voltage_pu=float(levels[at]), source=source)
 
 
 def _source(start_s: float, during_s: float, bays: Sequence[Bay]) -> Source | None:

@@ -7,7 +7,7 @@ import numpy as np
 from msgspec import Struct
 
 from gridsig.analyzers.pq.settings import PqSettings
-from gridsig.core.arrays import ComplexArray, FloatArray
+from gridsig.core.arrays import FloatArray
 from gridsig.core.copying import replace
 from gridsig.signals.changes import largest_departures
 from gridsig.signals.filters import butterworth, quantise
@@ -60,11 +60,6 @@ class Trace(Struct, frozen=True, eq=False, dict=True):
     def level_between(self, start_s: float, end_s: float) -> FloatArray:
         waves = self.waves
         return self.level[waves.frames_within(waves.sample_at(start_s), waves.sample_at(end_s))]
-
-    @property
-    def phasors(self) -> ComplexArray:
-        row: ComplexArray = self.waves.phasors[self.row]
-        return row
 
     @cached_property
     def departures(self) -> FloatArray:

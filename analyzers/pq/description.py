@@ -12,6 +12,7 @@ from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.analyzers.pq.spans import Segment, Span
 from gridsig.signals import categories
 from gridsig.signals.phasors import nearest_phasor
+from gridsig.signals.sags import severity
 
 _LEAST_LEVEL_FOR_ANGLE_PU = 0.1
 
@@ -27,6 +28,9 @@ def variation(trace: Trace, span: Span, settings: PqSettings, outage: str | None
     magnitude = worst.amplitude_pu or 0.0
     start_s, end_s, extent = _timing(trace, span, settings)
     classes = categories.variation_categories(worst.type, magnitude, extent)
+    stages = [_stage(trace, segment, decision, settings) for decision, segment in decided]
+    # A segment at a time, so that no window lies across a step.
+    energies_s = (energy_s(trace, s.start_s, s.end_s, s.magnitude_pu, magnitude, settings) for s in stages)
     return Variation(
         categories.LONG_TYPES[worst.type] if extent.duration_s > categories.LONG_S else worst.type,
         start_s,
@@ -41,11 +45,24 @@ def variation(trace: Trace, span: Span, settings: PqSettings, outage: str | None
         ieee_1159=classes.ieee_1159,
         itic=classes.itic,
         votes={name: vote.type for name, vote in worst.votes.items()},
-        segments=[_stage(trace, segment, decision, settings) for decision, segment in decided],
+        segments=stages,
         phase_jump_deg=None if outage else _phase_jump_deg(trace, span, settled[0][1]),
         gradual_start=span.gradual_start,
         gradual_end=span.gradual_end,
+        energy_s=None if outage else sum(energies_s),
+        severity=None if outage or magnitude >= 1 else severity(magnitude, extent.duration_s),
     )
+
+
+def energy_s(
+    trace: Trace, start_s: float, end_s: float, level_pu: float | None, magnitude_pu: float, settings: PqSettings
+) -> float:
+    """∫|1 - V²| dt while V is beyond the limit on the side of `magnitude_pu`. `level_pu` serves if no frame fits."""
+    levels = trace.level_between(start_s, end_s)
+    if not len(levels):
+        levels = np.array([magnitude_pu if level_pu is None else level_pu])
+    beyond = levels[levels < settings.sag_pu if magnitude_pu < 1 else levels > settings.swell_pu]
+    return abs(len(beyond) - float(beyond.dot(beyond))) / len(levels) * (end_s - start_s)
 
 
 def _settled(trace: Trace, segment: Segment) -> Segment:

@@ -92,6 +92,20 @@ class Variation(VoltageEvent):
         return replace(self, pre_class=None, prodist=None, ieee_1159=None, itic=None)
 
     @classmethod
+    def train(cls, events: Sequence[Self], energy_s: float) -> Self:
+        """The worst of some events in time order, made to span them all."""
+        first, last = events[0], events[-1]
+        return replace(
+            max(events, key=lambda event: abs(event.magnitude_pu - 1)),
+            start_s=first.start_s,
+            end_s=last.end_s,
+            open_start=first.open_start,
+            open_end=last.open_end,
+            repeats=len(events),
+            energy_s=energy_s,
+        )
+
+    @classmethod
     def clauses(cls, events: Sequence[Self], context: ClauseContext) -> Iterator[Clause]:
         if dead := [event for event in events if event.type == ENERGISATION]:
             last = max(dead, key=lambda event: event.end_s)

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from gridsig.analyzers.pq.conditioning import Trace
+from gridsig.analyzers.pq.description import energy_s
 from gridsig.analyzers.pq.events import Variation
+from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.core.arrays import FloatArray
-from gridsig.core.copying import replace
 
 _IN_THE_MIDDLE = 0.1  # A sinusoid spends 0.22 of its time in the middle third of its range; steps spend next to none.
 _FEWEST_REPEATS = 6
@@ -33,23 +34,16 @@ def _moves_smoothly(level: FloatArray) -> bool:
     return bool(np.mean(np.abs(level - (level.max() + level.min()) / 2) < np.ptp(level) / 6) > _IN_THE_MIDDLE)
 
 
-def with_trains_joined(trace: Trace, events: Sequence[Variation]) -> Iterator[Variation]:
+def with_trains_joined(trace: Trace, events: Sequence[Variation], settings: PqSettings) -> Iterator[Variation]:
     """One phase's variations, with each regular train of smooth dips or rises as one event."""
     for low in (True, False):
         for train in _trains([event for event in events if (event.magnitude_pu < 1) == low]):
-            first, last = train[0], train[-1]
-            if len(train) < _FEWEST_REPEATS or not _moves_smoothly(trace.level_between(first.start_s, last.end_s)):
+            start_s, end_s = train[0].start_s, train[-1].end_s
+            if len(train) >= _FEWEST_REPEATS and _moves_smoothly(trace.level_between(start_s, end_s)):
+                energy = energy_s(trace, start_s, end_s, None, train[0].magnitude_pu, settings)
+                yield Variation.train(train, energy).unclassed()
+            else:
                 yield from train
-                continue
-            worst = max(train, key=lambda event: abs(event.magnitude_pu - 1))
-            yield replace(
-                worst.unclassed(),
-                start_s=first.start_s,
-                end_s=last.end_s,
-                open_start=first.open_start,
-                open_end=last.open_end,
-                repeats=len(train),
-            )
 
 
 def _trains(events: Sequence[Variation]) -> Iterator[list[Variation]]:

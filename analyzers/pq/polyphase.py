@@ -1,20 +1,18 @@
 """The events of a group's phases, joined as in IEC 61000-4-30."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
 
 import numpy as np
-from msgspec import Struct, structs
+from msgspec import Struct
 
 from gridsig.analyzers.pq.conditioning import Trace
-from gridsig.analyzers.pq.events import VoltageEvent
+from gridsig.analyzers.pq.events import Variation
 from gridsig.analyzers.pq.segmentation import SHORTEST_CYCLES
 from gridsig.analyzers.pq.settings import PqSettings
-from gridsig.core.copying import replace
-from gridsig.core.entry.results import PqGroupEntry, PqSteadyStateEntry
 from gridsig.core.findings import LOW_VOLTAGE_TYPES
 from gridsig.signals.categories import LONG_S, LONG_TYPES
 from gridsig.signals.runs import latched_runs
+from gridsig.signals.sags import severity
 
 _HIGH_TYPES = ("swell", "overvoltage")
 _TOO_SHORT_FOR_FRAMES_CYCLES = 1.5
@@ -36,57 +34,38 @@ class Polyphase(Struct, frozen=True):
     severity: float | None = None
     source: str | None = None
 
-    def between(self, kind: str, start_s: float, end_s: float) -> "Polyphase":
-        return replace(
-            self,
-            type=LONG_TYPES[kind] if end_s - start_s > LONG_S else kind,
-            start_s=start_s,
-            end_s=end_s,
-            duration_s=end_s - start_s,
-            open_start=self.open_start and start_s <= self.start_s,
-            open_end=self.open_end and end_s >= self.end_s,
-        )
-
-
-def group_entry(steady: PqSteadyStateEntry, joined: Iterable[Polyphase], settings: PqSettings) -> PqGroupEntry:
-    events: list[Any] = [structs.asdict(event) for event in joined]
-    limits = {"interruption": settings.interruption_pu, "sag": settings.sag_pu, "swell": settings.swell_pu}
-    return PqGroupEntry(
-        **steady, polyphase_events=events, preset=settings.preset, wavelet=settings.wavelet, limits_pu=limits
-    )
-
 
 def polyphase_events(
-    events: Sequence[VoltageEvent], pieces: Sequence[Sequence[Trace]], settings: PqSettings
+    events: Sequence[Variation], pieces: Sequence[Sequence[Trace]], settings: PqSettings
 ) -> list[Polyphase]:
     """A sag or swell lasts from the first phase out to the last one back; an interruption, only while all are out.
 
     The sag around an interruption is given too, unless they are as good as the same.
     """
-    found = [_joined("swell", cluster) for cluster in _clusters([e for e in events if e.type in _HIGH_TYPES])]
+    found = [_joined("swell", cluster) for cluster in _clusters(e for e in events if e.type in _HIGH_TYPES)]
     cycle_s = 1 / pieces[0][0].waves.frequency_hz
     for off in (False, True):
         lows = [e for e in events if e.type in LOW_VOLTAGE_TYPES and (e.cause == "disconnection") == off]
         for cluster in _clusters(lows):
             sag = _joined("sag", cluster)
-            outs = [sag.between("interruption", *times_s) for times_s in _all_out_s(cluster, pieces, settings)]
+            outs = [_joined("interruption", cluster, times_s) for times_s in _all_out_s(cluster, pieces, settings)]
             same = any(sag.duration_s - out.duration_s < cycle_s for out in outs)
             found += outs if same or (off and outs) else [sag, *outs]
     return sorted(found, key=lambda event: event.start_s)
 
 
-def trend_polyphase_events(events: Sequence[VoltageEvent], phases: Sequence[str]) -> list[Polyphase]:
+def trend_polyphase_events(events: Sequence[Variation], phases: Sequence[str]) -> list[Polyphase]:
     """The same from RMS values, whose own edges are all that there is."""
-    found = [_joined("swell", cluster) for cluster in _clusters([e for e in events if e.type in _HIGH_TYPES])]
+    found = [_joined("swell", cluster) for cluster in _clusters(e for e in events if e.type in _HIGH_TYPES)]
     for off in (False, True):
-        for cluster in _clusters([e for e in events if e.type in LOW_VOLTAGE_TYPES and e.disconnected == off]):
+        for cluster in _clusters(e for e in events if e.type in LOW_VOLTAGE_TYPES and e.disconnected == off):
             dead = {event.phase for event in cluster if event.type.endswith("interruption")}
             found.append(_joined("interruption" if dead >= set(phases) else "sag", cluster))
     return sorted(found, key=lambda event: event.start_s)
 
 
-def _clusters(events: Sequence[VoltageEvent]) -> list[list[VoltageEvent]]:
-    clusters: list[list[VoltageEvent]] = []
+def _clusters(events: Iterable[Variation]) -> list[list[Variation]]:
+    clusters: list[list[Variation]] = []
     for event in sorted(events, key=lambda event: event.start_s):
         if clusters and event.start_s <= max(member.end_s for member in clusters[-1]):
             clusters[-1].append(event)
@@ -95,23 +74,34 @@ def _clusters(events: Sequence[VoltageEvent]) -> list[list[VoltageEvent]]:
     return clusters
 
 
-def _joined(kind: str, cluster: Sequence[VoltageEvent]) -> Polyphase:
-    start_s, end_s = cluster[0].start_s, max(event.end_s for event in cluster)
+def _joined(kind: str, cluster: Sequence[Variation], part_s: tuple[float, float] | None = None) -> Polyphase:
+    """Over the whole cluster, or over a part of it. What is only switched off has no energy and no severity."""
+    first_s, last_s = cluster[0].start_s, max(event.end_s for event in cluster)
+    start_s, end_s = part_s or (first_s, last_s)
+    magnitude_pu = (max if kind == "swell" else min)(event.magnitude_pu for event in cluster)
+    disconnected = any(event.disconnected for event in cluster)
+    energies_s = [
+        event.energy_s * max(min(event.end_s, end_s) - max(event.start_s, start_s), 0) / event.duration_s
+        for event in cluster
+        if event.energy_s
+    ]
     return Polyphase(
         LONG_TYPES[kind] if end_s - start_s > LONG_S else kind,
         sorted({event.phase or "" for event in cluster}),
         start_s,
         end_s,
         end_s - start_s,
-        any(event.open_start for event in cluster),
-        any(event.open_end for event in cluster),
-        (max if kind == "swell" else min)(event.magnitude_pu for event in cluster),
-        any(event.disconnected for event in cluster),
+        start_s <= first_s and any(event.open_start for event in cluster),
+        end_s >= last_s and any(event.open_end for event in cluster),
+        magnitude_pu,
+        disconnected,
+        energy_s=None if disconnected else sum(energies_s, 0.0),
+        severity=None if disconnected or magnitude_pu >= 1 else severity(magnitude_pu, end_s - start_s),
     )
 
 
 def _all_out_s(
-    cluster: Sequence[VoltageEvent], pieces: Sequence[Sequence[Trace]], settings: PqSettings
+    cluster: Sequence[Variation], pieces: Sequence[Sequence[Trace]], settings: PqSettings
 ) -> Iterator[tuple[float, float]]:
     """The phases' own edges are the sharpest, but an event that ends in an interruption may begin as a sag."""
     traces = next(traces for traces in reversed(pieces) if traces[0].waves.start_s <= cluster[0].end_s)

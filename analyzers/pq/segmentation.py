@@ -168,7 +168,7 @@ def _inner_boundaries(trace: Trace, start: int, stop: int, settings: PqSettings)
         return start + room <= sample <= stop - room and all(abs(sample - other) >= room for other in found)
 
     frames, lag = waves.frames_within(start, stop), waves.frames_a_cycle
-    phasors = trace.phasors[frames]
+    phasors = waves.phasors[trace.row, frames]
     steps, least = np.abs(phasors[lag:] - phasors[:-lag]), _INNER_STEP_PU * trace.reference
     if len(steps) and steps.max() > least:
         threshold = max(3 * float(np.median(steps)), least) if len(steps) > 4 * lag else least
@@ -184,7 +184,9 @@ def _inner_boundaries(trace: Trace, start: int, stop: int, settings: PqSettings)
         return sorted(found)
     detail, newest = level1_detail(trace.x[start:stop], settings.wavelet)
     size = np.abs(detail)
-    if size.max(initial=0) > _LEAST_DETAIL_PU:
+    # The variation's own edges are loud too, but a burst within a cycle of either is no boundary.
+    inner = size[max(int(period - newest) // 2, 0) : max(int(stop - start - period - newest) // 2 + 1, 0)]
+    if inner.max(initial=0) > _LEAST_DETAIL_PU:
         loud = size > max(_DETAIL_SIGMAS * np.median(size) / _MEDIAN_SIGMAS, _LEAST_DETAIL_PU)
         for first, _ in true_runs(loud, bridge=round(period / 4)):
             if len(found) < _MOST_INNER_BOUNDARIES and is_clear(start + newest + 2 * first, 1):

@@ -1,6 +1,6 @@
 """Sags, swells and interruptions from RMS values, at the resolution of the trend."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 from msgspec import Struct
@@ -8,10 +8,10 @@ from msgspec import Struct
 from gridsig.analyzers.base import Context
 from gridsig.analyzers.effects import ENERGISATION
 from gridsig.analyzers.pq.events import Variation
-from gridsig.analyzers.pq.polyphase import Polyphase, group_entry, trend_polyphase_events
+from gridsig.analyzers.pq.polyphase import trend_polyphase_events
 from gridsig.analyzers.pq.settings import PqSettings
+from gridsig.analyzers.pq.summary import group_entry
 from gridsig.core.copying import replace
-from gridsig.core.entry.results import PqSteadyStateEntry
 from gridsig.core.errors import NotApplicable
 from gridsig.core.findings import Findings, event_class
 from gridsig.core.messages import _, duration
@@ -44,21 +44,18 @@ def trend_findings(context: Context) -> Findings:
     events, summaries = [], []
     for bus in trend.buses:
         settings = context.settings(PqSettings, bus.group)
-        reference, source = _reference(bus, settings)
+        declared_v = settings.nominal_v(bus.group) if bus.group.unit == "V" and not bus.group.secondary else 0
+        reference, source = (declared_v, "declared") if declared_v else (bus.normal or 1.0, "steady")
         phases = [_Phase(trend, bus, row, reference, settings) for row in range(len(bus.levels))]
         found = [event for phase in phases if context.wants(phase.name) for event in phase.events()]
-        steady = _steady_state(bus, reference, source, found, settings)
-        summaries.append(group_entry(steady, _joined(found, bus.group.phases), settings))
+        # Statistics are made from the polyphase events, so one of unknown duration is not among them.
+        joined = trend_polyphase_events([event for event in found if event.resolved], bus.group.phases)
+        volts = {phase.name: (reference, phase.steady_v()) for phase in phases}
+        entry = group_entry(bus.group, reference, source, volts, found, joined, settings)
+        entry["resolution_s"] = bus.timing.step_s
+        summaries.append(entry)
         events += found
     return Findings(events, {"groups": summaries})
-
-
-def _reference(bus: Trend, settings: PqSettings) -> tuple[float, str]:
-    group, normal = bus.group, bus.normal or 1.0
-    if settings.nominal_kv and group.unit == "V" and not group.secondary:
-        to_earth = len(group.phases) > 1 and not group.line_to_line
-        return settings.nominal_kv * 1e3 / (3**0.5 if to_earth else 1), "declared"
-    return normal, "steady"
 
 
 class _Phase(Struct, frozen=True):
@@ -71,6 +68,11 @@ class _Phase(Struct, frozen=True):
     @property
     def name(self) -> str:
         return self.bus.group.phases[self.row]
+
+    def steady_v(self) -> float | None:
+        levels = self.bus.levels[self.row]
+        normal = levels[np.abs(levels / (self.bus.normal or 1) - 1) < 1 - self.settings.sag_pu]
+        return float(np.median(normal)) if len(normal) else None
 
     def events(self) -> Iterator[TrendVariation]:
         timing, settings = self.bus.timing, self.settings
@@ -89,7 +91,9 @@ class _Phase(Struct, frozen=True):
                 trains.setdefault(self.trend.oscillation_around(run) or run, []).append(run)
             for runs in trains.values():
                 found = [self._event(run, direction) for run in runs]
-                yield from [_train(found)] if len(found) >= _FEWEST_IN_A_TRAIN else found
+                if len(found) >= _FEWEST_IN_A_TRAIN:
+                    found = [TrendVariation.train(found, sum(event.energy_s or 0 for event in found))]
+                yield from found
 
     def _event(self, run: Run, direction: int) -> TrendVariation:
         bus, step_s = self.bus, self.bus.timing.step_s
@@ -120,49 +124,3 @@ class _Phase(Struct, frozen=True):
         squares = (bus.levels[self.row, run.values] / self.reference) ** 2
         energy_s = float(np.abs(1 - squares).mean()) * run.duration_s
         return replace(event, energy_s=energy_s, severity=severity(extreme, run.duration_s) if direction < 0 else None)
-
-
-def _train(events: Sequence[TrendVariation]) -> TrendVariation:
-    worst, first, last = max(events, key=lambda event: abs(event.magnitude_pu - 1)), events[0], events[-1]
-    edges = replace(worst, start_s=first.start_s, end_s=last.end_s, open_start=first.open_start, open_end=last.open_end)
-    return replace(edges, repeats=len(events), energy_s=sum(event.energy_s or 0 for event in events))
-
-
-def _joined(events: Sequence[TrendVariation], phases: Sequence[str]) -> Iterator[Polyphase]:
-    """Statistics are made from these, so an event of unknown duration is not among them."""
-    resolved = [event for event in events if event.resolved]
-    for joined in trend_polyphase_events(resolved, phases):
-        low = joined.magnitude_pu < 1
-        members = [e for e in resolved if (e.magnitude_pu < 1) == low and joined.start_s <= e.start_s < joined.end_s]
-        rating = severity(joined.magnitude_pu, joined.duration_s) if low else None
-        energy_s = sum(event.energy_s or 0 for event in members)
-        yield joined if joined.disconnected else replace(joined, energy_s=energy_s, severity=rating)
-
-
-def _steady_state(
-    bus: Trend, reference: float, source: str, events: Sequence[TrendVariation], settings: PqSettings
-) -> PqSteadyStateEntry:
-    group = bus.group
-    normal = [row[np.abs(row / (bus.normal or 1) - 1) < 1 - settings.sag_pu] for row in bus.levels]
-    return {
-        "group": group.name,
-        "unit": group.unit,
-        "secondary": group.secondary,
-        "line_to_line": group.line_to_line,
-        "reference_source": source,
-        "reference_v": reference,
-        "steady_start_s": 0.0,
-        "resolution_s": bus.timing.step_s,
-        "unbalance_pct": None,
-        "zero_sequence_pct": None,
-        "phases": [
-            {
-                "phase": phase,
-                "reference_v": reference,
-                "steady_v": float(np.median(steady)) if len(steady) else None,
-                "thd_pct": None,
-                "events": sum(event.phase == phase for event in events),
-            }
-            for phase, steady in zip(group.phases, normal, strict=True)
-        ],
-    }

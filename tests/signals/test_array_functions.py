@@ -38,7 +38,7 @@ def test_phasors_reject_dc_and_harmonics_at_any_rate(period):
     centres = 3 * np.arange(len(found)) + (round(period) - 1) / 2
     np.testing.assert_allclose(found, 3 * np.exp(1j * (2 * np.pi * centres / period + 0.5)), atol=1e-9)
     np.testing.assert_allclose(phasors.sliding_rms(np.cos(angle), period, 3), 0.5**0.5)
-    assert phasors.harmonic_distortions(np.array([x, 2 * x]), period) == pytest.approx([0.4 / 3] * 2, rel=0.02)
+    assert [phasors.harmonic_distortion(y, period) for y in (x, 2 * x)] == pytest.approx([0.4 / 3] * 2, rel=0.02)
 
 
 def test_sequences_follow_the_phase_order():
