@@ -7,9 +7,8 @@ from gridsig.core.arrays import FloatArray
 from gridsig.core.record import Group
 from gridsig.diagnosis.track import Track
 from gridsig.signals.filters import running_sums
-from gridsig.signals.phasors import spectral_peak_hz
+from gridsig.signals.phasors import spectral_peak_hz, turning
 from gridsig.signals.runs import true_runs
-from gridsig.signals.turns import turning
 
 _FEWEST_PERIODS = 2.5
 _FASTEST = 0.6  # Of the power frequency: a one-cycle phasor passes little of what is faster.

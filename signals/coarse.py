@@ -37,11 +37,6 @@ def raised(samples: FloatArray, period: float) -> tuple[FloatArray, int]:
     return np.einsum("rij,ij->ri", samples[:, first[:, None] + np.arange(taps)], weights), factor
 
 
-def undelayed(samples: FloatArray, period: float) -> FloatArray:
-    """Remove the half cycle by which a one-cycle filter delays the envelope. The change of sign keeps the phase."""
-    return -samples[:, round(period / 2) :]
-
-
 def coarse_notices(period: float, filtered: bool) -> list[Notice]:
     notices = []
     if period < COARSE_PERIOD:

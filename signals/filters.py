@@ -68,6 +68,13 @@ def running_sums(values: NDArray[Number]) -> NDArray[Number]:
     return sums
 
 
+def central_slope(values: FloatArray, time_s: FloatArray, lag: int, shortest_s: float = 0.0) -> FloatArray:
+    """The change a second from `lag` places before each value to `lag` after it; NaN at the ends."""
+    slope, span_s = np.full(len(values), np.nan), np.maximum(time_s[2 * lag :] - time_s[: -2 * lag], shortest_s)
+    slope[lag:-lag] = (values[2 * lag :] - values[: -2 * lag]) / span_s
+    return slope
+
+
 def third_difference(x: NDArray[Number], lag: int) -> FloatArray:
     """|x(n) - 3x(n - lag) + 3x(n - 2 lag) - x(n - 3 lag)| from n = 3 lag on: a step shows, a smooth movement hardly."""
     size: FloatArray = np.abs(x[3 * lag :] - x[: -3 * lag] - 3 * (x[2 * lag : -lag] - x[lag : -2 * lag]))

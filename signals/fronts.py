@@ -1,12 +1,19 @@
-"""Wave fronts in samples taken at megahertz: where they are, and when each began."""
+"""Wave fronts in samples taken at megahertz: where they are, when each began, and the time between two."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from msgspec import Struct
 from numpy.lib.stride_tricks import sliding_window_view
 
 from gridsig.core.arrays import FloatArray, IntArray
-from gridsig.signals.front_timing import LEVELS, Front
 
+CLEAR_OF_NOISE = 8.0
+LEVELS = (0.05, 0.1, 0.2, 0.3, 0.5)
+"""Shares of a front's height at which it is timed."""
+_LEVELS_COMPARED = 3
+_UNTIMED_S = 3e-6
 _WIDTHS_US = (1, 4, 16)  # The wider ones are for fronts that a cable or a noisy input has blunted.
 _CLEAR, _VISIBLE, _FRONT_OVER_NOISE = 10.0, 4.0, 2.0
 _MAIN, _SMALLEST, _SMALLEST_FIRST = 0.3, 0.015, 0.08  # Of the steepest.
@@ -18,6 +25,18 @@ _SWING = (0.33, 0.6)  # Of the height; the upper end on a rippling background.
 _MOST_FRONTS = 16
 
 
+@dataclass(frozen=True, slots=True)
+class Front:
+    time_s: float
+    """When it first stood clear of what went before."""
+    size: float
+    """Its steepness, over that of the steepest in the record."""
+    likeness: float
+    """1 if it has the first wave's phases and polarity, -1 if the opposite polarity."""
+    crossings_s: Sequence[float | None]
+    """When it reached each of `LEVELS`; None for one that is lost in the noise."""
+
+
 class Waves(Struct, frozen=True):
     fronts: list[Front]
     """In time order, from the first wave."""
@@ -26,11 +45,6 @@ class Waves(Struct, frozen=True):
     rise_s: float | None
     signal_to_noise: float
     open_start: bool
-
-
-def aerial(phases: FloatArray) -> FloatArray:
-    """Three phases without the earth mode, which is slower and has no fixed speed."""
-    return phases - phases.mean(axis=0) if len(phases) == 3 else phases
 
 
 def trailing_mean(x: FloatArray, width: int) -> FloatArray:
@@ -46,17 +60,18 @@ def steepness(x: FloatArray, width: int) -> FloatArray:
     return np.pad(change[width:], (2 * width, 0))
 
 
-def find_waves(phases: FloatArray, rate_hz: float, start_s: float = 0.0, resolution: float = 0.0) -> Waves | None:
+def find_waves(phases: FloatArray, rate_hz: float, start_s: float, resolution: float) -> Waves | None:
     """None if no front stands clear of the noise. `phases` has a row for each phase and no missing sample."""
     us = max(round(rate_hz * 1e-6), 1)
     if phases.shape[1] < 4 * _BLOCK_US * us:
         return None
-    x = _without_trend(aerial(phases), _TREND_US * us)
+    aerial = phases - phases.mean(axis=0) if len(phases) == 3 else phases  # The earth mode has no fixed speed.
+    x = _without_trend(aerial, _TREND_US * us)
     steep, noise, width = _clearest(x, us, max(resolution, _TREND_LEFT * np.abs(phases).max()))
     if not steep.max() > _VISIBLE * noise:
         return None
-    pace = us * max(width // 2, 1)
-    found = _front_samples(steep, noise, us, max(width // 2, 1))
+    slowness = max(width // 2, 1)
+    found, pace = _front_samples(steep, noise, us, slowness), us * slowness
     smooth = trailing_mean(x, us)
     climbs = [_Climb.at(smooth, int(k), pace) for k in found]
     first, offset_s = climbs[0], start_s - (us - 1) / 2 / rate_hz
@@ -149,3 +164,17 @@ class _Climb(Struct, frozen=True):
 def _crossing(size: FloatArray, level: float) -> float:
     k = int(np.argmax(size >= level))
     return float(k - (size[k] - level) / (size[k] - size[k - 1])) if k else 0.0
+
+
+def lag_s(early: Front, late: Front) -> tuple[float, float]:
+    """How much later one front is than the other, and the uncertainty of that, in seconds.
+
+    They are compared low down, since the line and the transformers round a front's top more than its foot.
+    """
+    lags = [b - a for a, b in zip(early.crossings_s, late.crossings_s, strict=True) if a and b]
+    low = lags[:_LEVELS_COMPARED] or [late.time_s - early.time_s]
+    if len(lags) >= _LEVELS_COMPARED:
+        return float(np.median(low)), max(max(low) - min(low), (max(lags) - min(lags)) / 2)
+    # With few levels there is no spread to judge by, and the climb above the foot stands in for it.
+    climbs = (max(filter(None, front.crossings_s), default=front.time_s) - front.time_s for front in (early, late))
+    return float(np.median(low)), max(*climbs, max(low) - min(low), _UNTIMED_S)

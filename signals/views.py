@@ -13,11 +13,10 @@ from gridsig.core.copying import replace
 from gridsig.core.messages import _, duration, ngettext
 from gridsig.core.record import COARSE_PERIOD, Group, Notice, Record, Stretch
 from gridsig.signals import phasors as ph
-from gridsig.signals.coarse import coarse_notices, highest_harmonic, raised, undelayed
+from gridsig.signals.coarse import coarse_notices, highest_harmonic, raised
 from gridsig.signals.joining import Chain, bridge, chains
 from gridsig.signals.lazy import LONG, LazyRows, Rows, scaled
 from gridsig.signals.runs import true_runs
-from gridsig.signals.turns import turning
 
 FRAMES_A_CYCLE = 8
 SHORTEST_CYCLES = 1.5
@@ -120,7 +119,8 @@ class Waveforms(Struct, frozen=True, eq=False, dict=True):
         """RMS phasors by phase and frame, free of skew, against a cosine at `frequency_hz` that peaks at time 0."""
         local = ph.sliding_phasors(self.rows, self.period, self.hop)
         omega = 2 * np.pi * self.frequency_hz
-        local *= turning(-omega * self.time_at(self.frame_centre(0)), -omega * self.hop / self.rate_hz, local.shape[1])
+        first_s = self.time_at(self.frame_centre(0))
+        local *= ph.turning(-omega * first_s, -omega * self.hop / self.rate_hz, local.shape[1])
         local *= (np.exp(-1j * omega * self.skew_s) / sqrt(2))[:, None]
         return local
 
@@ -144,9 +144,7 @@ class Waveforms(Struct, frozen=True, eq=False, dict=True):
     @cached_property
     def ac_rms(self) -> FloatArray:
         """The RMS without each frame's DC offset, which is the recorder's or a trapped charge."""
-        squares = ph.sliding_mean_square(self.rows, self.period, self.hop)
-        squares -= ph.sliding_mean(self.rows, self.period, self.hop) ** 2
-        return np.sqrt(np.maximum(squares, 0, out=squares), out=squares)
+        return ph.sliding_rms(self.rows, self.period, self.hop, offset=False)
 
 
 class Omission(Struct, frozen=True):
@@ -235,12 +233,12 @@ class Views:
         """Rows, start and rate after undoing a relay's filter delay and raising a rate that is too low."""
         if not self._coarse_period:
             return rows, start_s, rate_hz
-        samples = np.asarray(rows)
+        samples, period = np.asarray(rows), rate_hz * self._cycle_s
         if self._record.filtered:
-            samples = undelayed(samples, rate_hz * self._cycle_s)
-        if rate_hz * self._cycle_s >= COARSE_PERIOD:
+            samples = -samples[:, round(period / 2) :]  # The delay is half a cycle; the sign keeps the phase.
+        if period >= COARSE_PERIOD:
             return samples, start_s, rate_hz
-        samples, factor = raised(samples, rate_hz * self._cycle_s)
+        samples, factor = raised(samples, period)
         return samples, start_s, rate_hz * factor
 
     def _build(self, group: Group) -> list[Waveforms]:

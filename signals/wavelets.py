@@ -1,5 +1,7 @@
 """Wavelet details and energies. PyWavelets is imported on first use, since a quiet record needs no transform."""
 
+from typing import Literal
+
 import numpy as np
 
 from gridsig.core.arrays import FloatArray
@@ -23,20 +25,12 @@ def level1_detail(x: FloatArray, wavelet: str) -> tuple[FloatArray, int]:
     return detail[newest // 2 : len(x) // 2], newest
 
 
-def approximation_energy(x: FloatArray, wavelet: str, level: int) -> float:
-    """Σ a² over the approximation coefficients at `level`, with `x` taken as one period."""
+def band_energy(x: FloatArray, wavelet: str, band: Literal["a", "d"], level: int) -> float:
+    """Σ c² over the approximation (a) or detail (d) coefficients at `level`, with `x` taken as one period."""
     import pywt
 
-    approximation = pywt.downcoef("a", x, wavelet, "periodization", level)
-    return float(approximation.dot(approximation))
-
-
-def detail_energy(x: FloatArray, wavelet: str, level: int) -> float:
-    """Σ d² over the detail coefficients at `level`, with `x` taken as one period."""
-    import pywt
-
-    detail = pywt.downcoef("d", x, wavelet, "periodization", level)
-    return float(detail.dot(detail))
+    coefficients = pywt.downcoef(band, x, wavelet, "periodization", level)
+    return float(coefficients.dot(coefficients))
 
 
 def is_discrete_wavelet(name: str) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gridsig.analyzers.base import Context
-from gridsig.analyzers.frequency.elements import frequency_events, prodist_times
+from gridsig.analyzers.frequency.elements import frequency_events, group_entry, prodist_times
 from gridsig.analyzers.frequency.settings import FrequencySettings
 from gridsig.analyzers.frequency.tracking import FrequencyTrack, tracks
 from gridsig.core.entry.results import FrequencyGroupEntry, PqGroupEntry
@@ -45,23 +45,9 @@ class FrequencyAnalyzer:
 
 def _summary(found: Sequence[FrequencyTrack], settings: FrequencySettings) -> FrequencyGroupEntry:
     waves, row = found[0].waves, found[0].row
-    time_s = np.concatenate([track.time_s for track in found])
-    hertz = np.concatenate([track.frequency_hz for track in found])
-    rocof = np.concatenate([track.rocof_hz_s for track in found])
-    known = np.isfinite(hertz)
-    known_s, hertz, steepness = time_s[known], hertz[known], np.fmax(np.abs(rocof), -1)
-    steepest = steepness.argmax()
-    return {
-        "group": waves.group.name,
-        "method": settings.method,
-        "signal": "positive_sequence" if row is None else waves.group.phases[row],
-        "pre_event_hz": found[0].opening_hz,
-        "lowest_hz": hertz.min() if len(hertz) else None,
-        "highest_hz": hertz.max() if len(hertz) else None,
-        "mean_hz": hertz.mean() if len(hertz) else None,
-        "nadir_s": known_s[hertz.argmin()] if len(hertz) else None,
-        "largest_rocof_hz_s": rocof[steepest] if steepness[steepest] >= 0 else None,
-        "reason": None if len(hertz) else _("there are not seven undisturbed cycles in a row"),
-        "blanks": [blank for track in found for blank in track.blanks],
-        "prodist": prodist_times(found) if waves.nominal_hz == 60 else None,
-    }
+    series = np.hstack([(track.time_s, track.frequency_hz, track.rocof_hz_s) for track in found])
+    signal = "positive_sequence" if row is None else waves.group.phases[row]
+    entry = group_entry(waves.group.name, settings.method, signal, found[0].opening_hz, list(series))
+    entry["blanks"] = [blank for track in found for blank in track.blanks]
+    entry["prodist"] = prodist_times(found) if waves.nominal_hz == 60 else None
+    return entry

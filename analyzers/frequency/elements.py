@@ -1,4 +1,4 @@
-"""Definite-time elements in the manner of ANSI 81 and 24, and PRODIST's time limits."""
+"""Definite-time elements in the manner of ANSI 81 and 24, PRODIST's time limits, and a group's extremes."""
 
 from collections.abc import Iterator, Sequence
 from typing import TypedDict
@@ -8,8 +8,9 @@ import numpy as np
 from gridsig.analyzers.frequency.settings import FrequencySettings
 from gridsig.analyzers.frequency.tracking import FrequencyTrack
 from gridsig.core.arrays import FloatArray
-from gridsig.core.entry.results import FrequencyLimitEntry
+from gridsig.core.entry.results import FrequencyGroupEntry, FrequencyLimitEntry
 from gridsig.core.findings import Event
+from gridsig.core.messages import _
 from gridsig.signals.runs import latched_runs
 
 # PRODIST module 8: the frequency in hertz, and for how many seconds the system may stay beyond it.
@@ -105,3 +106,27 @@ def prodist_times(tracks: Sequence[FrequencyTrack]) -> list[FrequencyLimitEntry]
         {"limit_hz": limit_hz, "allowed_s": allowed_s, "beyond_s": time_s, "exceeded": time_s > allowed_s}
         for (limit_hz, allowed_s), time_s in zip(PRODIST_LIMITS, beyond_s.tolist(), strict=True)
     ]
+
+
+def group_entry(
+    name: str, method: str, signal: str, opening_hz: float | None, series: Sequence[FloatArray]
+) -> FrequencyGroupEntry:
+    """`series` are the instants, the frequency and its rate of change."""
+    time_s, hertz, rocof = series
+    known = np.isfinite(hertz)
+    known_s, hertz, steepness = time_s[known], hertz[known], np.fmax(np.abs(rocof), -1)
+    steepest = steepness.argmax()
+    return {
+        "group": name,
+        "method": method,
+        "signal": signal,
+        "pre_event_hz": opening_hz,
+        "lowest_hz": hertz.min() if len(hertz) else None,
+        "highest_hz": hertz.max() if len(hertz) else None,
+        "mean_hz": hertz.mean() if len(hertz) else None,
+        "nadir_s": known_s[hertz.argmin()] if len(hertz) else None,
+        "largest_rocof_hz_s": rocof[steepest] if steepness[steepest] >= 0 else None,
+        "reason": None if len(hertz) else _("there are not seven undisturbed cycles in a row"),
+        "blanks": [],
+        "prodist": None,
+    }

@@ -16,7 +16,7 @@ from gridsig.core.entry.results import BlankEntry
 from gridsig.core.errors import NotApplicable
 from gridsig.core.messages import _
 from gridsig.core.record import Group, Record
-from gridsig.signals.filters import running_sums
+from gridsig.signals.filters import central_slope, running_sums
 from gridsig.signals.runs import first_true, true_runs, widened
 from gridsig.signals.views import Views, Waveforms
 
@@ -84,9 +84,7 @@ def _track(
         time_s, frequency_hz = _raw_estimate(waves, settings)
     frequency_hz[np.interp(time_s, frame_s, blank) > 0] = np.nan
     lag = max(round(_ROCOF_CYCLES / 2 / waves.frequency_hz / (time_s[1] - time_s[0])), 1)
-    rocof_hz_s = np.full(len(time_s), np.nan)
-    if len(time_s) > 2 * lag:
-        rocof_hz_s[lag:-lag] = (frequency_hz[2 * lag :] - frequency_hz[: -2 * lag]) / (time_s[2 * lag] - time_s[0])
+    rocof_hz_s = central_slope(frequency_hz, time_s, lag)
     volts = np.interp(time_s, frame_s, fundamental.level)
     blanks, opening_hz = _blanks(waves, blank, causes), _opening_hz(fundamental, disturbed)
     return FrequencyTrack(waves, time_s, frequency_hz, rocof_hz_s, volts, blanks, opening_hz, fundamental.row)
@@ -101,12 +99,9 @@ def _filtered_estimate(
     stop = round(waves.frame_centre(last) + ((FILTER_CYCLES + SLOPE_CYCLES) / 2 + 1) * waves.period)
     time_s, phasors = filtered_fundamental(fundamental, hop, stop)
     step_s, frequency_hz = hop / waves.rate_hz, np.full(len(time_s), np.nan)
-    if settings.method == "phasor":
-        lag = round(SLOPE_CYCLES / 2 * waves.period / hop)
-        if len(time_s) > 2 * lag:
-            angle = running_sums(np.angle(phasors[1:] * phasors[:-1].conj()))
-            turned = angle[2 * lag :] - angle[: -2 * lag]
-            frequency_hz[lag:-lag] = waves.frequency_hz + turned / (4 * np.pi * lag * step_s)
+    if len(time_s) and settings.method == "phasor":
+        turns = running_sums(np.angle(phasors[1:] * phasors[:-1].conj())) / (2 * np.pi)
+        frequency_hz = waves.frequency_hz + central_slope(turns, time_s, round(SLOPE_CYCLES / 2 * waves.period / hop))
     elif len(time_s):
         estimate, described = _PUBLISHED[settings.method]
         # The polynomials are nearly exact on a slowly turning phasor; linear prediction needs it to oscillate.

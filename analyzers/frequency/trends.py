@@ -5,41 +5,38 @@ from collections.abc import Iterator
 import numpy as np
 
 from gridsig.analyzers.base import Context
-from gridsig.analyzers.frequency.elements import frequency_elements
+from gridsig.analyzers.frequency.elements import frequency_elements, group_entry
 from gridsig.analyzers.frequency.events import FrequencyEvent, Rocof
 from gridsig.analyzers.frequency.settings import FrequencySettings
 from gridsig.core.arrays import FloatArray
-from gridsig.core.entry.results import FrequencyGroupEntry
 from gridsig.core.errors import NotApplicable
 from gridsig.core.findings import Findings
 from gridsig.core.messages import _
 from gridsig.diagnosis.trends import FrequencyTrend
+from gridsig.signals.filters import central_slope
 from gridsig.signals.trends import Timing
 
 _RESET = 0.05  # Of the pick-up.
-_SLOPE_S, _LONGEST_SLOPE_STEP_S = 0.1, 0.25
+_SLOPE_S, _LONGEST_SLOPE_STEP_S = 0.1, 0.25  # ROCOF is taken over the first to either side.
 
 
 def trend_findings(context: Context) -> Findings:
     story = context.diagnosis.trend
     if not story.frequencies:
         raise NotApplicable("trend", _("the trend holds no frequency and no phasor angle"))
-    events, summaries = [], []
+    events, summaries, timing = [], [], story.timing
     for trend in story.frequencies:
         settings = context.all_settings.section(context.name, FrequencySettings, trend.name)
-        rocof = _rocof_hz_s(trend.hertz, story.timing)
-        events += list(_events(trend, rocof, story.timing, settings))
-        summaries.append(_summary(trend, rocof, story.timing))
+        rocof = central_slope(trend.hertz, timing.time_s, max(round(_SLOPE_S / timing.step_s), 1), timing.step_s)
+        if timing.step_s > _LONGEST_SLOPE_STEP_S:
+            rocof[:] = np.nan
+        events += list(_events(trend, rocof, timing, settings))
+        entry = group_entry(trend.name, "recorded", "trend", trend.hertz[0], (timing.time_s, trend.hertz, rocof))
+        blanks = timing.excursions(np.isnan(trend.hertz) - 0.5, 0)
+        entry["blanks"] = [{"start_s": run.start_s, "end_s": run.end_s, "reason": "voltage_step"} for run in blanks]
+        entry["resolution_s"] = timing.step_s
+        summaries.append(entry)
     return Findings(events, {"groups": summaries})
-
-
-def _rocof_hz_s(hertz: FloatArray, timing: Timing) -> FloatArray:
-    """The central difference over about 0.2 s; NaN throughout where values are too far apart for that."""
-    lag, rocof = max(round(_SLOPE_S / timing.step_s), 1), np.full(len(hertz), np.nan)
-    if timing.step_s <= _LONGEST_SLOPE_STEP_S and len(hertz) > 2 * lag:
-        span_s = np.maximum(timing.time_s[2 * lag :] - timing.time_s[: -2 * lag], timing.step_s)
-        rocof[lag:-lag] = (hertz[2 * lag :] - hertz[: -2 * lag]) / span_s
-    return rocof
 
 
 def _events(
@@ -56,23 +53,3 @@ def _events(
                 )
             else:
                 yield FrequencyEvent(*place, frequency_hz=hertz, extreme_s=extreme_s, operate_s=operate_s)
-
-
-def _summary(trend: FrequencyTrend, rocof: FloatArray, timing: Timing) -> FrequencyGroupEntry:
-    known = trend.hertz[np.isfinite(trend.hertz)]
-    blanks = timing.excursions(np.isnan(trend.hertz) - 0.5, 0)
-    return {
-        "group": trend.name,
-        "method": "recorded",
-        "signal": "trend",
-        "pre_event_hz": trend.hertz[0],
-        "lowest_hz": known.min(),
-        "highest_hz": known.max(),
-        "mean_hz": known.mean(),
-        "nadir_s": timing.time_s[np.nanargmin(trend.hertz)],
-        "largest_rocof_hz_s": rocof[np.nanargmax(np.abs(rocof))] if np.isfinite(rocof).any() else None,
-        "reason": None,
-        "blanks": [{"start_s": run.start_s, "end_s": run.end_s, "reason": "voltage_step"} for run in blanks],
-        "prodist": None,
-        "resolution_s": timing.step_s,
-    }

@@ -6,7 +6,7 @@ import numpy as np
 
 from gridsig.core.arrays import ComplexArray, FloatArray
 from gridsig.signals.lazy import Rows
-from gridsig.signals.turns import turning
+from gridsig.signals.phasors import turning
 
 HIGHEST_ORDER = 50
 _LOCK = 3e-4  # How far a window may be from its whole cycles, as the standard allows.

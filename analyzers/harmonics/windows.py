@@ -23,7 +23,7 @@ class Window(Struct, frozen=True):
     """Samples a cycle, as measured over this window."""
     level: float
     recorded_hz: float
-    """The recorder's rates_hz rate here, which is under that of `waves` where a slower part was interpolated."""
+    """The recorder's own rate here, which is under that of `waves` where a slower part was interpolated."""
 
 
 def steady_windows(record: Record, pieces: Sequence[Waveforms], disturbed: Sequence[Span], cycles: int) -> list[Window]:

@@ -14,7 +14,7 @@ from gridsig.analyzers.pq.spans import Segment
 from gridsig.core.arrays import FloatArray
 from gridsig.signals.phasors import fit_phasor
 from gridsig.signals.resample import evenly_from
-from gridsig.signals.wavelets import approximation_energy, detail_energy
+from gridsig.signals.wavelets import band_energy
 
 DIRECTIONS = {"interruption": -1, "sag": -1, "swell": 1}
 
@@ -99,7 +99,7 @@ def _whole_cycle_votes(trace: Trace, segment: Segment, settings: PqSettings) -> 
     cycle -= cycle.sum() / CYCLE  # Charge trapped on an open line is no supply voltage.
     rms = _rms(cycle) if settled is None else settled
     fft = abs(complex(_FUNDAMENTAL.dot(cycle)))
-    wavelet = sqrt(approximation_energy(cycle, settings.wavelet, 5) / UNIT_APPROXIMATION_ENERGY)
+    wavelet = sqrt(band_energy(cycle, settings.wavelet, "a", 5) / UNIT_APPROXIMATION_ENERGY)
     limits = _limits(settings)
     return {
         "rms": Ballot(level_type(rms, limits), rms),
@@ -117,7 +117,7 @@ def _published_votes(trace: Trace, segment: Segment, cycles: float, settings: Pq
     start, limits = segment.start, _limits(settings)
     cycle = _cycle(trace, start)
     fundamental, distortion = _spectrum(cycle)
-    approximation = approximation_energy(cycle, settings.wavelet, 5)
+    approximation = band_energy(cycle, settings.wavelet, "a", 5)
     rms, wavelet = _rms(cycle), sqrt(approximation / UNIT_APPROXIMATION_ENERGY)
     fft_ringing = distortion >= ONE_CYCLE_THD
     if cycles >= 2:
@@ -139,7 +139,7 @@ def _spectrum(cycle: FloatArray) -> tuple[float, float]:
 def _rings(x: FloatArray, cycles: float, settings: PqSettings) -> bool:
     """Whether the detail energies ED1 and ED2 both reach the dissertation's limits for a window of that length."""
     limits = enumerate(DETAIL_LIMITS[cycles], start=1)
-    return all(detail_energy(x, settings.wavelet, level) >= limit for level, limit in limits)
+    return all(band_energy(x, settings.wavelet, "d", level) >= limit for level, limit in limits)
 
 
 def _representative_cycle(trace: Trace, segment: Segment, settings: PqSettings) -> tuple[float, float | None]:

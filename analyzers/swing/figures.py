@@ -3,7 +3,6 @@
 import numpy as np
 
 from gridsig.analyzers.swing.events import OscillationEvent, SwingEvent
-from gridsig.core.copying import replace
 from gridsig.diagnosis.episodes import DiagnosedEpisode
 from gridsig.diagnosis.swings.detection import Swing
 from gridsig.diagnosis.swings.quantities import Terminal
@@ -21,7 +20,9 @@ def oscillation_event(place: int, episode: DiagnosedEpisode) -> OscillationEvent
 def swing_event(place: int, episode: DiagnosedEpisode) -> SwingEvent:
     seen = episode.swings[0]
     terminal, swing = seen.terminal, seen.swing
-    event = SwingEvent(
+    megawatts = terminal.power.real[seen.usable] / 1e6 if terminal.currents and terminal.primary else None
+    centre_pu = _electrical_centre_pu(terminal, swing)
+    return SwingEvent(
         "unstable_swing" if swing.unstable else "stable_swing",
         episode.start_s,
         episode.end_s,
@@ -40,15 +41,9 @@ def swing_event(place: int, episode: DiagnosedEpisode) -> SwingEvent:
         voltage_group=terminal.voltages.group.name,
         reason=swing.reason,
         also_seen_on=list(episode.groups[1:]),
-    )
-    if not terminal.currents:
-        return event
-    megawatts, centre_pu = terminal.power.real[seen.usable] / 1e6, _electrical_centre_pu(terminal, swing)
-    return replace(
-        event,
-        lowest_power_mw=float(megawatts.min()) if terminal.primary else None,
-        highest_power_mw=float(megawatts.max()) if terminal.primary else None,
-        largest_angle_deg=_largest_angle_deg(swing),
+        lowest_power_mw=None if megawatts is None else float(megawatts.min()),
+        highest_power_mw=None if megawatts is None else float(megawatts.max()),
+        largest_angle_deg=_largest_angle_deg(swing) if terminal.currents else None,
         electrical_centre_pu=centre_pu,
         electrical_centre_on_line=None if centre_pu is None else 0 <= centre_pu <= 1,
     )
@@ -62,10 +57,9 @@ def _largest_angle_deg(swing: Swing) -> float | None:
 
 def _electrical_centre_pu(terminal: Terminal, swing: Swing) -> float | None:
     z1 = terminal.line.z1_ohm
-    if not z1 or not terminal.primary:
+    if not (z1 and terminal.currents and terminal.primary):
         return None
     if swing.slips_s:
-        return float(
-            (terminal.impedance[np.abs(terminal.time_s - (swing.own_slips_s or swing.slips_s)[0]).argmin()] / z1).real
-        )
+        first_slip = np.abs(terminal.time_s - (swing.own_slips_s or swing.slips_s)[0]).argmin()
+        return float((terminal.impedance[first_slip] / z1).real)
     return float(((swing.sources[1] - swing.sources[0]) / 2 / z1).real) if swing.sources else None

@@ -1,7 +1,5 @@
 """Replay of a distance relay (ANSI 21) on the six loops."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from gridsig.analyzers.swing.blocking import relay_time_s
@@ -21,22 +19,15 @@ def _mho(z: ComplexArray, reach: complex) -> BoolArray:
     return np.abs(z - reach / 2) <= abs(reach) / 2 * 1.000001
 
 
-def _quadrilateral(z: ComplexArray, reach: complex, settings: SwingSettings) -> BoolArray:
-    sideways = np.abs(z.real - z.imag * reach.real / reach.imag)
-    return (
-        (z.imag <= reach.imag)
-        & (z.imag >= -0.25 * np.abs(z.real))
-        & (sideways <= settings.resistive_reach * reach.imag)
-    )
-
-
-SHAPES: dict[Characteristic, Callable[[ComplexArray, complex, complex, SwingSettings], BoolArray]] = {
-    "mho": lambda z, reach, _z1, _: _mho(z, reach),
-    "impedance": lambda z, reach, _z1, _: np.abs(z) <= abs(reach),
-    # A reactance line alone would take in the load, so a mho circle starts it.
-    "reactance": lambda z, reach, z1, s: (z.imag <= reach.imag) & _mho(z, max(s.zone3_reach, s.zone2_reach) * z1),
-    "quadrilateral": lambda z, reach, _z1, s: _quadrilateral(z, reach, s),
-}
+def _inside(shape: Characteristic, z: ComplexArray, reach: complex, z1: complex, settings: SwingSettings) -> BoolArray:
+    if shape == "mho":
+        return _mho(z, reach)
+    if shape == "impedance":
+        return np.abs(z) <= abs(reach)
+    if shape == "reactance":  # The line alone would take in the load, so a mho circle starts it.
+        return (z.imag <= reach.imag) & _mho(z, max(settings.zone3_reach, settings.zone2_reach) * z1)
+    between_blinders = np.abs(z.real - z.imag * reach.real / reach.imag) <= settings.resistive_reach * reach.imag
+    return (z.imag <= reach.imag) & (z.imag >= -0.25 * np.abs(z.real)) & between_blinders
 
 
 def zone_outlines(z1: complex, settings: SwingSettings) -> list[ComplexArray]:
@@ -45,7 +36,7 @@ def zone_outlines(z1: complex, settings: SwingSettings) -> list[ComplexArray]:
     for share, _ in settings.zones:
         reach, radii = share * z1, np.zeros(len(rays))
         for step in 16 * abs(reach) * 0.5 ** np.arange(18):
-            radii += step * SHAPES[settings.characteristic](reach / 2 + (radii + step) * rays, reach, z1, settings)
+            radii += step * _inside(settings.characteristic, reach / 2 + (radii + step) * rays, reach, z1, settings)
         outlines.append(reach / 2 + radii * rays)
     return outlines
 
@@ -66,10 +57,8 @@ class Relay:
     def inside(self, shape: Characteristic) -> list[BoolArray]:
         """For each zone, by loop and frame."""
         if shape not in self._inside:
-            test = SHAPES[shape]
-            self._inside[shape] = [
-                test(self.impedances, r * self.z1, self.z1, self.settings) for r, _ in self.settings.zones
-            ]
+            reaches = [share * self.z1 for share, _ in self.settings.zones]
+            self._inside[shape] = [_inside(shape, self.impedances, reach, self.z1, self.settings) for reach in reaches]
         return self._inside[shape]
 
     def trip(self, shape: Characteristic, blocked: BoolArray | None = None) -> TripEntry:

@@ -1,16 +1,16 @@
 """What each method, and a distance relay behind it, would have done at one line end."""
 
 from collections.abc import Sequence
-from typing import cast
+from typing import cast, get_args
 
 from gridsig.analyzers.swing import blocking
-from gridsig.analyzers.swing.relay import SHAPES, Relay
+from gridsig.analyzers.swing.relay import Relay
 from gridsig.core.entry.record import ImpedanceEntry
 from gridsig.core.entry.results import BlockingMethodEntry, RelayReplayEntry, SwingGroupEntry
 from gridsig.core.findings import Event
 from gridsig.core.messages import _
 from gridsig.diagnosis.swings.quantities import Terminal
-from gridsig.diagnosis.swings.settings import SwingSettings
+from gridsig.diagnosis.swings.settings import Characteristic, SwingSettings
 from gridsig.signals.runs import first_true
 
 METHODS = ("first-difference-printed", "first-difference", "concentric", "sequence-angle", "swing-centre-voltage")
@@ -53,7 +53,7 @@ def replay(terminal: Terminal, faults: Sequence[Event], settings: SwingSettings)
         **relay.trip(shape),
         "zones": relay.zones(shape),
         "out_of_step_trip_s": blocking.out_of_step_s(terminal, z1, settings, ran["concentric"].blocked),
-        "by_characteristic": {other: relay.trip(other) for other in SHAPES},
+        "by_characteristic": {other: relay.trip(other) for other in get_args(Characteristic)},
     }
     return {"group": terminal.name, "methods": methods, "relay": replayed, "relay_reason": None}
 

@@ -5,17 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from gridsig.analyzers.base import Context
-from gridsig.analyzers.travelling_wave.channels import WaveChannels, wave_channels
+from gridsig.analyzers.travelling_wave.channels import held, wave_groups
 from gridsig.analyzers.travelling_wave.events import WaveEvent
 from gridsig.core.arrays import FloatArray
 from gridsig.core.copying import replace
 from gridsig.core.errors import NotApplicable
 from gridsig.core.findings import Findings
 from gridsig.core.messages import _
-from gridsig.core.record import LINE_PAIRS, SLOWEST_WAVE_RATE_HZ, Record, Stretch
-from gridsig.signals.front_timing import CLEAR_OF_NOISE
-from gridsig.signals.fronts import find_waves
-from gridsig.signals.views import SHORTEST_CYCLES
+from gridsig.core.record import LINE_PAIRS, SLOWEST_WAVE_RATE_HZ, Group, Record, Stretch
+from gridsig.signals.fronts import CLEAR_OF_NOISE, find_waves
+from gridsig.signals.views import SHORTEST_CYCLES, resolutions
 
 _TWO_PHASES = 0.8  # The second phase over the first: 0.5 for a wave on one phase, 1 for a wave between two.
 _SAME_WAVE_S, _IN_LINE = 10e-6, 0.7
@@ -33,16 +32,11 @@ class TravellingWaveAnalyzer:
         ]
         if not stretches:
             raise NotApplicable("too-coarse", _("travelling waves need half a million evenly spaced samples a second"))
-        if not (sets := wave_channels(record)):
+        if not (groups := wave_groups(record)):
             raise NotApplicable("no-channels", _("no channel is named for a phase"))
-        found = {
-            channels.name: next(filter(None, (_wave(record, channels, s) for s in stretches)), None)
-            for channels in sets
-        }
+        found = {group.name: next(filter(None, (_wave(record, group, s) for s in stretches)), None) for group in groups}
         events = [
-            _directed(event, found.get(channels.voltage_group or ""))
-            for channels in sets
-            if (event := found[channels.name])
+            _directed(event, found.get(group.voltage_group or "")) for group in groups if (event := found[group.name])
         ]
         waves_only = not record.groups or record.duration_s * (record.nominal_hz or 50) < SHORTEST_CYCLES
         if waves_only and not events:
@@ -51,23 +45,22 @@ class TravellingWaveAnalyzer:
         return Findings([replace(event, principal=event is principal) for event in events])
 
 
-def _wave(record: Record, channels: WaveChannels, stretch: Stretch) -> WaveEvent | None:
-    samples = channels.samples(record, stretch)
-    skew_s = np.mean([record.analog[k].skew_s for k in channels.channels.values()])
-    waves = find_waves(
-        samples, stretch.rate_hz, float(record.time_s[stretch.start] + skew_s), channels.resolution(record)
-    )
+def _wave(record: Record, group: Group, stretch: Stretch) -> WaveEvent | None:
+    channels = {phase: record.analog[k] for phase, k in sorted(group.channels.items())}
+    samples = np.array([held(c.values[stretch.start : stretch.stop]) * group.scales[p] for p, c in channels.items()])
+    first_s = float(record.time_s[stretch.start] + np.mean([channel.skew_s for channel in channels.values()]))
+    waves = find_waves(samples, stretch.rate_hz, first_s, max(resolutions(record, group).values()))
     if waves is None:
         return None
-    step = dict(zip(channels.channels, waves.step.tolist(), strict=True))
+    step = dict(zip(channels, waves.step.tolist(), strict=True))
     phase, start_s = _phase(step), waves.fronts[0].time_s
     lead = step[phase if phase in step else phase[0]]
     return WaveEvent(
-        "travelling_wave", start_s, start_s, channels.name, phase, waves.open_start,
-        quantity=channels.quantity,
+        "travelling_wave", start_s, start_s, group.name, phase, waves.open_start,
+        quantity=group.quantity,
         polarity="positive" if lead > 0 else "negative",
         height=abs(lead),
-        unit=channels.unit,
+        unit=group.unit,
         step=step,
         rise_time_s=waves.rise_s,
         signal_to_noise=waves.signal_to_noise,

@@ -6,7 +6,7 @@ from typing import Literal, Self
 from gridsig.core.findings import Clause, ClauseContext, Rank, TypedEvent, event_class
 from gridsig.core.messages import _, current, ngettext
 from gridsig.core.record import Quantity
-from gridsig.signals.front_timing import Front
+from gridsig.signals.fronts import Front
 
 
 @event_class

@@ -10,7 +10,7 @@ from msgspec import Struct
 from gridsig.core.entry import AnalysisEntry, events_of
 from gridsig.core.entry.events import is_wave
 from gridsig.core.record import CLOCK_ERRORS_S
-from gridsig.signals.front_timing import CLEAR_OF_NOISE, Front
+from gridsig.signals.fronts import CLEAR_OF_NOISE, Front
 
 _NEARLY_FULL = 0.75
 _ECHO_DELAYS_S, _MAIN_ECHOES, _SAME_DELAY_S = (100e-6, 4e-3), 3, 8e-6

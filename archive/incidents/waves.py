@@ -15,7 +15,7 @@ from gridsig.archive.incidents.wave_end import WaveEnd, polarity, start_offset_s
 from gridsig.core.copying import replace
 from gridsig.core.messages import _
 from gridsig.core.settings.route import Route
-from gridsig.signals.front_timing import lag_s
+from gridsig.signals.fronts import lag_s
 
 _LIGHT_KM_S = 299_792.458
 OVERHEAD_SPEED_PU = 0.985

@@ -8,10 +8,10 @@ from gridsig.signals import phasors
 from gridsig.signals.changes import cycle_difference, largest_departures, split_sinusoids
 from gridsig.signals.filters import running_sums, sliding_dot, third_difference
 from gridsig.signals.itic import itic_position
+from gridsig.signals.phasors import turning
 from gridsig.signals.resample import delayed, evenly_from, interpolate
 from gridsig.signals.runs import first_true, true_runs, widened
-from gridsig.signals.turns import turning
-from gridsig.signals.wavelets import approximation_energy, detail_energy, level1_detail
+from gridsig.signals.wavelets import band_energy, level1_detail
 
 
 @given(st.integers(1, 400), st.integers(1, 70), st.integers(1, 40))
@@ -93,8 +93,8 @@ def test_wavelet_energies_and_the_unpadded_detail(wavelet, length):
     for _ in range(5):
         approximation, detail = pywt.dwt(approximation, wavelet, mode="periodization")
         details.append(detail @ detail)
-    assert approximation_energy(x, wavelet, 5) == pytest.approx(approximation @ approximation)
-    assert [detail_energy(x, wavelet, level) for level in range(1, 6)] == pytest.approx(details)
+    assert band_energy(x, wavelet, "a", 5) == pytest.approx(approximation @ approximation)
+    assert [band_energy(x, wavelet, "d", level) for level in range(1, 6)] == pytest.approx(details)
     high_pass = pywt.Wavelet(wavelet).dec_hi
     for part in (x, x[:-1], x[:5], x[:0]):
         unpadded = np.convolve(part, high_pass, "valid")[::2] if len(part) >= len(high_pass) else []
@@ -127,7 +127,7 @@ def test_a_ringing_that_dies_at_once_has_its_frequency():
 
 
 def test_the_dissertations_approximation_energy():
-    energy = approximation_energy(np.sin(2 * np.pi * np.arange(128) / 128), "db4", 5)
+    energy = band_energy(np.sin(2 * np.pi * np.arange(128) / 128), "db4", "a", 5)
     assert energy == pytest.approx(63.3, abs=0.1)
 
 
