@@ -118,7 +118,8 @@ def harmonic_distortion(x: FloatArray, period: float) -> float:
 
 def sequences(abc: ComplexArray, rotation: str | None = "ABC") -> ComplexArray:
     """Zero, positive and negative sequence from three phasors along the first axis."""
-    return (_TO_SEQUENCES_OF_ACB if rotation == "ACB" else _TO_SEQUENCES) @ abc
+    components: ComplexArray = (_TO_SEQUENCES_OF_ACB if rotation == "ACB" else _TO_SEQUENCES).dot(abc)
+    return components
 
 
 def sequence(order: int, abc: ComplexArray, rotation: str | None = "ABC") -> ComplexArray:

@@ -34,9 +34,7 @@ def _weights(offsets: FloatArray, taps: int) -> FloatArray:
 
 @lru_cache(maxsize=256)
 def _weights_at(offset: float) -> FloatArray:
-    centred = offset - (_TAPS - 1) / 2
-    weights: FloatArray = np.dot([centred**k for k in range(_TAPS)], _lagrange_matrix(_TAPS))
-    return weights
+    return _weights(np.array([offset]), _TAPS).ravel()
 
 
 @lru_cache(maxsize=16)

@@ -100,12 +100,8 @@ def _whole_cycle_votes(trace: Trace, segment: Segment, settings: PqSettings) -> 
     rms = _rms(cycle) if settled is None else settled
     fft = abs(complex(_FUNDAMENTAL.dot(cycle)))
     wavelet = sqrt(band_energy(cycle, settings.wavelet, "a", 5) / UNIT_APPROXIMATION_ENERGY)
-    limits = _limits(settings)
-    return {
-        "rms": Ballot(level_type(rms, limits), rms),
-        "fft": Ballot(level_type(fft, limits), fft),
-        "wavelet": Ballot(level_type(wavelet, limits), wavelet),
-    }
+    levels, limits = {"rms": rms, "fft": fft, "wavelet": wavelet}, _limits(settings)
+    return {name: Ballot(level_type(level, limits), level) for name, level in levels.items()}
 
 
 def _rms(x: FloatArray) -> float:

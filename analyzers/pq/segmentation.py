@@ -32,21 +32,17 @@ class _Edge(Struct, frozen=True):
 
 def variations(trace: Trace, settings: PqSettings) -> list[Span]:
     """The sags, swells and interruptions of one phase, each cut into segments of one level."""
-    crossings = _crossings(trace, settings)
-    starts: list[tuple[int, int, _Edge]] = []
+    starts: dict[tuple[int, int], _Edge] = {}
     ends: dict[tuple[int, int], _Edge] = {}
     previous: _Edge | None = None
-    for anchor, crossing, direction, number, opens in sorted(crossings):
+    for anchor, crossing, direction, number, opens in sorted(_crossings(trace, settings)):
         edge = _edge(trace, anchor, crossing, opens, previous, settings)
-        if opens:
-            starts.append((direction, number, edge))
-        else:
-            ends[direction, number] = edge
+        (starts if opens else ends)[direction, number] = edge
         if 0 < edge.sample < len(trace.x):
             previous = edge
 
     runs: list[tuple[int, _Edge, _Edge]] = []
-    for direction, number, start in sorted(starts, key=lambda opening: opening[2].sample):
+    for (direction, number), start in sorted(starts.items(), key=lambda opening: opening[1].sample):
         end = ends[direction, number]
         if trace.waves.filtered:
             start, end = _sharpened(trace, start, end)
