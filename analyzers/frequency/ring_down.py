@@ -66,8 +66,8 @@ def _offset_hz(waves: Waveforms, phasors: ComplexArray) -> float:
 
 def _is_healthy(fundamental: Fundamental, normal: float, first: int, stop: int) -> bool:
     waves, level, third = fundamental.waves, fundamental.level[first:stop], max((stop - first) // 3, 1)
-    usual = float(np.median(level))
-    if not (usual > _HEALTHY_PU * normal and level[-third:].max() > _DECAY * level[:third].max()):
+    holds_up = level[-third:].max() > _DECAY * level[:third].max()
+    if not (holds_up and (usual := float(np.median(level))) > _HEALTHY_PU * normal):
         return False
     if fundamental.row is not None:
         return True

@@ -6,6 +6,8 @@ from phasor_cases import FAULT, LOAD, SHIFT, VOLTS, between, only, recorded, wav
 from support import record_of
 
 import gridsig
+from gridsig.analyzers.pq.polyphase import trend_polyphase_events
+from gridsig.core.copying import replace
 from gridsig.core.record import AnalogChannel, Record
 from gridsig.signals.sags import severity
 
@@ -82,3 +84,11 @@ def test_no_side_is_named_for_reversed_transformers_or_a_shift_of_the_neutral():
     assert worst(recorded(sagged("A", 0.6), -waves(LOAD, (-2000j * VOLTS / 6000, FAULT))))[0]["source"] is None
     sag = worst(recorded(waves(VOLTS, (SHIFT, FAULT)), waves(LOAD)))[0]
     assert (sag["sag_type"], sag["source"]) == ("B", None)
+
+
+def test_a_swell_of_harmonics_takes_no_energy_from_the_sags_beside_it():
+    """The published classifiers vote for a swell by its RMS, and report a fundamental that may be under 1 pu."""
+    first, *sags = worst(record_of(sagged("A", 0.5), None, 3200, 50))[1].events
+    swell = replace(first, type="swell", magnitude_pu=0.97, energy_s=0.01)
+    energies = {event.type: event.energy_s for event in trend_polyphase_events([swell, *sags], "ABC")}
+    assert energies == pytest.approx({"swell": 0.01, "sag": sum(sag.energy_s for sag in sags)})
