@@ -238,8 +238,9 @@ def _normal_frame(
     if levels.max() < 1.1 * levels.min():
         return int(frames[0])
     span = _WINDOW_CYCLES * pieces[0].frames_a_cycle
-    opening = float(np.median(levels[: pieces[0].frames_a_cycle]))
-    closing = float(np.median(levels[-min(span, len(levels) // 4 + 1) :]))
+    # Levels that frames really have: a median could fall between the two sides of a step.
+    ends = levels[: pieces[0].frames_a_cycle], levels[-min(span, len(levels) // 4 + 1) :]
+    opening, closing = (float(np.quantile(end, 0.5, method="higher")) for end in ends)
     if 0.9 < opening / closing < 1.1:
         return int(frames[0])
     times_s = np.concatenate([piece.frame_times_s for piece in pieces])

@@ -269,3 +269,11 @@ def test_the_published_threshold_cannot_see_a_shallow_sag_begin_at_a_zero_crossi
     assert np.abs(level1_detail(samples[0, :4200] / samples[0, :128].max(), "db4")[0]).max() < L1
     assert [e.type for e in analyse(samples, 7680, preset="published").events if e.phase == "A"] != ["sag"]
     assert [e.type for e in analyse(samples, 7680).events if e.phase == "A"] == ["sag"]
+
+
+@pytest.mark.parametrize("step", range(5894, 5934, 8))
+def test_a_step_in_the_middle_of_the_closing_cycles_leaves_a_reference(step):
+    n = np.arange(6400)
+    level = np.select([n < 960, n < step], [1, 0.85], 0.7)
+    analysis = analyse(100 * level * np.cos(2 * np.pi * (n / 64 - np.arange(3)[:, None] / 3)), 3200, 50)
+    assert [event.magnitude_pu for event in analysis.events] == pytest.approx([0.7] * 3, abs=0.01)
