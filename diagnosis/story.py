@@ -16,6 +16,7 @@ from gridsig.diagnosis.judging import Judgement
 from gridsig.diagnosis.switching import DeadTime
 
 _LEAD_CYCLES = 1.5  # Two analyzers may place one instant this far apart.
+_LATEST_LOSS_S = 0.75  # The far end, or a machine, may hold the voltage up after the first pole opens.
 
 
 class Story(Struct, frozen=True, dict=True):
@@ -94,4 +95,6 @@ class Story(Struct, frozen=True, dict=True):
         """The episode that left a line dead from that time: the nearest to open a breaker or to end a short circuit."""
         openings = [(operation.first_pole_s, place) for place, operation in self.operations if not operation.closes]
         openings += [(fault.end_s, place) for place, fault in self.caused_by("short_circuit")]
-        return min(openings, key=lambda opening: abs(opening[0] - time_s), default=(0, None))[1]
+        opened_s, place = min(openings, key=lambda opening: abs(opening[0] - time_s), default=(inf, None))
+        # A trend shows no breaker, so there the loss of voltage is all that marks the episode.
+        return place if abs(opened_s - time_s) <= _LATEST_LOSS_S else self.episode_at(time_s, time_s)

@@ -44,6 +44,13 @@ def test_a_sag_and_a_swell_without_current_are_a_fault_elsewhere():
     assert (analysis.verdict.cause, analysis.verdict.certainty) == ("remote_fault", "likely")
 
 
+def test_an_outage_long_after_a_fault_is_not_put_down_to_it():
+    off = between(60, 80, 0)
+    analysis = analysed(between(30, 30.1, 0.5) * off, off, off, between(30, 30.1, 9) * off)
+    assert [episode.cause for episode in analysis.episodes] == ["short_circuit", "de_energisation"]
+    assert [(event.type, event.episode) for event in analysis.events] == [("sag", 0), *[("interruption", 1)] * 3]
+
+
 def test_a_fault_is_parted_from_the_dead_time():
     off = between(10.1, 15, 0)
     analysis = analysed(between(10, 10.1, 0.5) * off, off, off, between(10, 10.1, 9) * off)
