@@ -10,6 +10,7 @@ from gridsig.signals.filters import running_sums
 from gridsig.signals.phasors import spectral_peak_hz, turning
 from gridsig.signals.runs import true_runs
 
+LIVE_SHARE = 0.2  # Of the highest level. What is lower is not looked into.
 _FEWEST_PERIODS = 2.5
 _FASTEST = 0.6  # Of the power frequency: a one-cycle phasor passes little of what is faster.
 _REGULAR = 0.6
@@ -32,7 +33,7 @@ class Modulation(Struct, frozen=True, eq=False):
 def modulation(track: Track, frames: slice) -> Modulation | None:
     """The longest stretch of some frames over which the level follows one sinusoid."""
     waves, rate_hz = track.waves, track.waves.rate_hz / track.waves.hop
-    least = 0.2 * track.level.max()
+    least = LIVE_SHARE * track.level.max()
     if frames.stop - frames.start < 6 * waves.frames_a_cycle or track.level[frames].max() < least:
         return None
     level = track.magnitudes[int(track.magnitudes[:, frames].sum(axis=1).argmax()), frames]

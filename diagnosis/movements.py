@@ -11,7 +11,7 @@ from gridsig.diagnosis.causes import MOTION_SIGNATURES
 from gridsig.diagnosis.episodes import DiagnosedEpisode
 from gridsig.diagnosis.findings import Finding
 from gridsig.diagnosis.judging import Judgement, judge
-from gridsig.diagnosis.modulation import Modulation, modulation
+from gridsig.diagnosis.modulation import LIVE_SHARE, Modulation, modulation
 from gridsig.diagnosis.motion import frequency_motion, modulation_motion, swing_motion
 from gridsig.diagnosis.swings.quantities import Terminal
 from gridsig.diagnosis.swings.search import TerminalSwing, swings_at
@@ -109,13 +109,16 @@ def _modulations_of(track: Track, findings: Sequence[Finding]) -> Iterator[Modul
     times_s, calm = track.waves.frame_times_s, np.ones(len(track.level), dtype=np.bool_)
     for start_s, end_s in _disturbed_s(findings):
         calm[times_s.searchsorted(start_s - 0.02) : times_s.searchsorted(end_s + 0.02)] = False
-    for found in filter(None, (modulation(track, slice(*run)) for run in true_runs(calm))):
-        before = (
-            other
-            for other in findings
-            if other.bay.voltages is track and -0.1 < found.start_s - other.end_s < _RINGS_WITHIN_S
-        )
-        if not any(map(_switches_off, before)):
+    own = [found for found in findings if found.bay.voltages is track]
+
+    def rings(time_s: float) -> bool:
+        return any(-0.1 < time_s - other.end_s < _RINGS_WITHIN_S and _switches_off(other) for other in own)
+
+    for first, stop in true_runs(calm):
+        last_live = first + np.flatnonzero(track.level[first:stop] >= LIVE_SHARE * track.level.max()).max(initial=0)
+        if rings(times_s[first]) and rings(times_s[last_live]):
+            continue
+        if (found := modulation(track, slice(first, stop))) and not rings(found.start_s):
             yield found
 
 

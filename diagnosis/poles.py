@@ -52,8 +52,8 @@ def breaker_operations(bays: Sequence[Bay]) -> Iterator[BreakerOperation]:
 
 def _pole_changes(bays: Sequence[Bay]) -> Iterator[_PoleChange]:
     """A current that stops at once and stays stopped has been interrupted."""
-    for row, phase in enumerate(bays[0].group.phases):
-        opening = float(np.median(bays[0].currents.magnitudes[row, : bays[0].cycle]))
+    openings = np.median(bays[0].currents.magnitudes[:, : bays[0].cycle], axis=1).tolist()
+    for row, (phase, opening) in enumerate(zip(bays[0].group.phases, openings, strict=True)):
         peak = max(float(bay.currents.magnitudes[row].max()) for bay in bays)
         loaded = bool(opening > max(15 * bays[0].currents.noise, 0.002 * peak))
         pole, is_open = _Pole(row, phase, loaded, _DEAD * opening if loaded else 0.01 * peak), False

@@ -79,3 +79,9 @@ def third_difference(x: NDArray[Number], lag: int) -> FloatArray:
     """|x(n) - 3x(n - lag) + 3x(n - 2 lag) - x(n - 3 lag)| from n = 3 lag on: a step shows, a smooth movement hardly."""
     size: FloatArray = np.abs(x[3 * lag :] - x[: -3 * lag] - 3 * (x[2 * lag : -lag] - x[lag : -2 * lag]))
     return size
+
+
+def standing_out(sizes: FloatArray, times_median: float, least: float) -> float:
+    """The limit above which a size stands out: a multiple of their median, or `least` if that is more."""
+    mostly_small = 2 * np.count_nonzero(sizes > least / times_median) < len(sizes)  # Then the median cannot matter.
+    return least if mostly_small else max(times_median * float(np.median(sizes)), least)

@@ -1,6 +1,7 @@
 """Wavelet details and energies. PyWavelets is imported on first use, since a quiet record needs no transform."""
 
-from typing import Literal
+from functools import cache
+from typing import Any, Literal
 
 import numpy as np
 
@@ -10,6 +11,13 @@ USUAL_WAVELET = "db4"
 """The one that Rodrigues's dissertation chose from eleven."""
 
 
+@cache
+def _filter_bank(wavelet: str) -> Any:
+    import pywt
+
+    return pywt.Wavelet(wavelet)
+
+
 def level1_detail(x: FloatArray, wavelet: str) -> tuple[FloatArray, int]:
     """Level-1 detail coefficients that use no padding, and the sample number of the first one's newest sample.
 
@@ -17,7 +25,7 @@ def level1_detail(x: FloatArray, wavelet: str) -> tuple[FloatArray, int]:
     """
     import pywt
 
-    bank = pywt.Wavelet(wavelet)
+    bank = _filter_bank(wavelet)
     newest = bank.dec_len - 1
     if len(x) <= newest:
         return np.empty(0), newest
@@ -29,7 +37,7 @@ def band_energy(x: FloatArray, wavelet: str, band: Literal["a", "d"], level: int
     """Σ c² over the approximation (a) or detail (d) coefficients at `level`, with `x` taken as one period."""
     import pywt
 
-    coefficients = pywt.downcoef(band, x, wavelet, "periodization", level)
+    coefficients = pywt.downcoef(band, x, _filter_bank(wavelet), "periodization", level)
     return float(coefficients.dot(coefficients))
 
 

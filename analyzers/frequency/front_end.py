@@ -7,7 +7,7 @@ import numpy as np
 from msgspec import Struct
 
 from gridsig.core.arrays import BoolArray, ComplexArray, FloatArray
-from gridsig.signals.filters import sliding_dot
+from gridsig.signals.filters import sliding_dot, standing_out
 from gridsig.signals.lazy import LONG
 from gridsig.signals.phasors import sequence
 from gridsig.signals.views import Waveforms
@@ -79,7 +79,7 @@ def jumps(fundamental: Fundamental, live: BoolArray) -> BoolArray:
     bend = advance[lag:] / advance[:-lag]
     size = np.abs(bend[lag:] / bend[:-lag] - 1)
     inner = slice(2 * lag - 1, 2 * lag - 1 + len(size))
-    noise = float(np.median(usual)) if len(usual := size[live[inner]]) else 0
     least = _LEAST_JUMP * (1 if fundamental.row is None else 3)  # One phase alone ripples more off nominal.
-    found[inner] = size > min(max(_JUMP_OVER_NOISE * noise, least), _CERTAIN_JUMP)
+    limit = standing_out(usual, _JUMP_OVER_NOISE, least) if len(usual := size[live[inner]]) else least
+    found[inner] = size > min(limit, _CERTAIN_JUMP)
     return found

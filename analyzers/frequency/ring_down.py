@@ -4,6 +4,7 @@ A tripped line with shunt reactors, or a bus with motors, goes on oscillating at
 """
 
 from collections.abc import Sequence
+from functools import cache
 from math import inf
 
 import numpy as np
@@ -33,24 +34,27 @@ def ring_down_frames(
     waves, disturbed = fundamental.waves, low | stepped
     if not disturbed.any():
         return found
-    cycle, trusted_hz, rang_until = waves.frames_a_cycle, None, -inf
+    cycle, trusted, rang_until = waves.frames_a_cycle, None, -inf
     circuits = [_Circuit.of(piece) for piece in currents if piece.group.rotation]
     frame_s = waves.frame_times_s
 
-    def is_off_frequency(first: int, stop: int, trusted_hz: float) -> bool:
-        opening = fundamental.phasors[first : min(stop, first + 26 * cycle)]
-        return abs(_offset_hz(waves, opening) - trusted_hz) > _OWN_FREQUENCY_HZ
+    @cache
+    def offset_hz(first: int, stop: int) -> float:
+        return _offset_hz(waves, fundamental.phasors[first:stop])
+
+    def is_off_frequency(first: int, stop: int, trusted: tuple[int, int]) -> bool:
+        return abs(offset_hz(first, min(stop, first + 26 * cycle)) - offset_hz(*trusted)) > _OWN_FREQUENCY_HZ
 
     for first, stop in true_runs(~disturbed, shortest=2):
         ringing = first - rang_until < 10 * cycle
-        if trusted_hz is None or (
+        if trusted is None or (
             stop - first > 4 * cycle
             and _is_healthy(fundamental, normal, first, stop)
-            and not (ringing and is_off_frequency(first, stop, trusted_hz))
+            and not (ringing and is_off_frequency(first, stop, trusted))
         ):
-            trusted_hz = _offset_hz(waves, fundamental.phasors[max(first, stop - 4 * cycle) : stop])
+            trusted = max(first, stop - 4 * cycle), stop
             continue
-        if not (ringing or is_off_frequency(first, stop, trusted_hz)):
+        if not (ringing or is_off_frequency(first, stop, trusted)):
             continue
         if not any(circuit.carries_load(frame_s[first], frame_s[stop - 1]) for circuit in circuits):
             found[first:stop], rang_until = True, stop

@@ -10,6 +10,7 @@ from gridsig.analyzers.pq.settings import PqSettings
 from gridsig.analyzers.pq.spans import Segment, Span, lies_in
 from gridsig.analyzers.pq.transients import ringing_after
 from gridsig.signals.changes import locate_change
+from gridsig.signals.filters import standing_out
 from gridsig.signals.lazy import cut
 from gridsig.signals.phasors import nearest_phasor
 from gridsig.signals.runs import first_true, true_runs
@@ -167,7 +168,7 @@ def _inner_boundaries(trace: Trace, start: int, stop: int, settings: PqSettings)
     phasors = waves.phasors[trace.row, frames]
     steps, least = np.abs(phasors[lag:] - phasors[:-lag]), _INNER_STEP_PU * trace.reference
     if len(steps) and steps.max() > least:
-        threshold = max(3 * float(np.median(steps)), least) if len(steps) > 4 * lag else least
+        threshold = standing_out(steps, 3, least) if len(steps) > 4 * lag else least
         peaks = [a + int(steps[a:b].argmax()) for a, b in true_runs(steps > threshold)]
         for peak in sorted(sorted(peaks, key=steps.item, reverse=True)[:_MOST_INNER_BOUNDARIES]):
             centre, before = waves.frame_centre(frames.start + peak + lag / 2), max([start, *found])
@@ -183,7 +184,7 @@ def _inner_boundaries(trace: Trace, start: int, stop: int, settings: PqSettings)
     # The variation's own edges are loud too, but a burst within a cycle of either is no boundary.
     inner = size[max(int(period - newest) // 2, 0) : max(int(stop - start - period - newest) // 2 + 1, 0)]
     if inner.max(initial=0) > _LEAST_DETAIL_PU:
-        loud = size > max(_DETAIL_SIGMAS * np.median(size) / _MEDIAN_SIGMAS, _LEAST_DETAIL_PU)
+        loud = size > standing_out(size, _DETAIL_SIGMAS / _MEDIAN_SIGMAS, _LEAST_DETAIL_PU)
         for first, _ in true_runs(loud, bridge=round(period / 4)):
             if len(found) < _MOST_INNER_BOUNDARIES and is_clear(start + newest + 2 * first, 1):
                 found.append(start + newest + 2 * first)

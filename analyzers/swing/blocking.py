@@ -85,7 +85,7 @@ def by_first_difference(terminal: Terminal) -> Blocking:
 def _unbalanced_volts(terminal: Terminal) -> BoolArray:
     """Frames with more negative sequence than at the start, beyond what a moving phasor leaks into it."""
     cycle, volts, unbalance = terminal.cycle, terminal.volts, terminal.voltage_unbalance
-    allowed = np.full(len(volts), min(float(np.median(unbalance[:cycle])), _USUAL_UNBALANCE_PU) + _NEW_UNBALANCE_PU)
+    allowed = np.full(len(volts), min(terminal.opening_unbalance, _USUAL_UNBALANCE_PU) + _NEW_UNBALANCE_PU)
     allowed[cycle:] += _LEAKAGE / max(np.abs(volts).max(), 1e-30) * np.abs(volts[cycle:] - volts[:-cycle])
     return unbalance > allowed
 

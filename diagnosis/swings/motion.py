@@ -15,7 +15,7 @@ _LONGEST_PAUSE_S = 2.0
 
 
 def _faulted(terminal: Terminal, disturbed_s: Sequence[tuple[float, float]]) -> BoolArray:
-    usual = min(float(np.median(terminal.voltage_unbalance[: terminal.cycle])), 0.03)
+    usual = min(terminal.opening_unbalance, 0.03)
     faulted = terminal.voltage_unbalance > _UNBALANCED_VOLTS + usual
     for span_s in disturbed_s:
         faulted[slice(*map(terminal.time_s.searchsorted, span_s))] = True

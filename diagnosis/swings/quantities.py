@@ -50,6 +50,10 @@ class Terminal(Struct, frozen=True, eq=False, dict=True):
             time_s = time_s - 1 / (2 * np.pi * _CUTOFF_HZ * np.sin(np.pi / (2 * _ORDER)))  # The filter's delay.
         return cls(voltages, currents, line, time_s, volts, amps, unbalance, negative_amps)
 
+    @cached_property
+    def opening_unbalance(self) -> float:
+        return float(np.median(self.voltage_unbalance[: self.cycle]))
+
     @property
     def step_s(self) -> float:
         return self.voltages.hop / self.voltages.rate_hz
