@@ -1,6 +1,5 @@
 """The `gridsig` command."""
 
-import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -112,4 +111,4 @@ def start() -> None:
     try:
         main(prog_name="gridsig")
     finally:
-        gc.freeze()  # Else the collector searches everything once more at exit.
+        process.spare_the_clearing_up()
