@@ -14,9 +14,11 @@ from gridsig.core.entry import (
     AnalysisEntry,
     EpisodeEntry,
     MessageEntry,
-    VerdictEntry,
+    episode_of,
     events_of,
     leading_episode,
+    main_event,
+    main_short_circuit,
     pq_groups,
 )
 from gridsig.core.entry.events import (
@@ -143,14 +145,15 @@ class RecordDigest(Struct, frozen=True, eq=False):
 
 
 def digest_of(entry: AnalysisEntry) -> RecordDigest:
-    record, episode = entry["record"], _main_episode(entry)
-    story: EpisodeEntry | VerdictEntry = episode or entry["verdict"]
-    event = None if story["event"] is None else entry["events"][story["event"]]
+    # The breakers answer a short circuit whatever went before it, and the line's other end may record nothing else.
+    record, event = entry["record"], main_short_circuit(entry) or main_event(entry)
+    episode = episode_of(entry, event) if is_fault(event) else leading_episode(entry)
     fault = _main_fault(event) if is_fault(event) else None
     is_wave_record = any(stretch["rate_hz"] >= _WAVE_RATE_HZ for stretch in record["stretches"])
     onset_s, doubt_s = _onset(entry, episode, event, is_wave_record)
     sequence = sorted([*_faults(entry), *_operations(entry, episode), *_trips(entry)], key=lambda step: step.time_s)
     closed_s = next((step.time_s for step in sequence if step.type == "reclose" and step.time_s > onset_s), None)
+    story = episode or entry["verdict"]
     is_whole_fault = event and story["cause"] in FAULT_CAUSES and not (event["open_start"] or event["open_end"])
     channels = [channel["name"] for channel in record["analog_channels"]]
     return RecordDigest(
@@ -178,17 +181,6 @@ def digest_of(entry: AnalysisEntry) -> RecordDigest:
         circuit_words=_words(" ".join([record["device"], *_circuits(record, fault)])),
         packed_verdict=_packed_verdict(entry),
     )
-
-
-def _main_episode(entry: AnalysisEntry) -> EpisodeEntry | None:
-    """The leading episode, unless that is a remote fault and a short circuit follows.
-
-    The breakers then answer the short circuit, and the line's other end may have recorded nothing else.
-    """
-    leading = leading_episode(entry)
-    if leading and leading["cause"] == "remote_fault":
-        return next((episode for episode in entry["episodes"] if episode["cause"] == "short_circuit"), leading)
-    return leading
 
 
 def _main_fault(event: FaultEntry) -> MainFault:

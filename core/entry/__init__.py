@@ -185,6 +185,13 @@ def leading_episode(entry: AnalysisEntry) -> EpisodeEntry | None:
     return None if place is None else entry["episodes"][place]
 
 
+def main_short_circuit(entry: AnalysisEntry) -> EventEntry | None:
+    """The one that the headline describes; or where another cause leads, the first that follows it."""
+    episodes = filter(None, (leading_episode(entry), *entry["episodes"]))
+    place = next((episode["event"] for episode in episodes if episode["cause"] == "short_circuit"), None)
+    return None if place is None else entry["events"][place]
+
+
 def episode_of(entry: FindingsEntry, event: EventEntry) -> EpisodeEntry | None:
     return None if event["episode"] is None else entry["episodes"][event["episode"]]
 

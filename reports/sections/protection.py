@@ -3,7 +3,15 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from gridsig.core.entry import AnalysisEntry, OperationEntry, TimelineEntry, main_event
+from gridsig.core.entry import (
+    AnalysisEntry,
+    OperationEntry,
+    TimelineEntry,
+    leading_episode,
+    main_event,
+    main_short_circuit,
+)
+from gridsig.core.entry.events import EventEntry
 from gridsig.core.messages import _
 from gridsig.reports.blocks import Block, Facts, Heading
 from gridsig.reports.elements import is_element, is_zone
@@ -19,7 +27,7 @@ Line = tuple[float, str, str]
 
 
 def blocks(entry: AnalysisEntry, say: Wording, _verbose: bool) -> Iterator[Block]:
-    main = main_event(entry)
+    main = _event_tripped_for(entry)
     inception_s = main["start_s"] if main and not main["open_start"] else None
     since_s = -math.inf if inception_s is None else inception_s - _EARLY_S
     changes = [change for change in entry["timeline"] if change["time_s"] >= since_s]
@@ -34,6 +42,14 @@ def blocks(entry: AnalysisEntry, say: Wording, _verbose: bool) -> Iterator[Block
         lines.sort(key=lambda line: line[0])
         yield Heading(say("Sequence of events"))
         yield Facts([(say(label), f"{_when(time_s, inception_s, say)}: {text}") for time_s, label, text in lines])
+
+
+def _event_tripped_for(entry: AnalysisEntry) -> EventEntry | None:
+    """Times count from the main event, unless a breaker answered only a later short circuit."""
+    faults = [episode for episode in entry["episodes"] if episode["cause"] == "short_circuit"]
+    tripped = (episode for episode in (leading_episode(entry), *faults) if episode and episode["operations"])
+    place = next((episode["event"] for episode in tripped), None)
+    return main_short_circuit(entry) or main_event(entry) if place is None else entry["events"][place]
 
 
 def _status_changes(changes: Sequence[TimelineEntry], opening_known: bool) -> dict[str, list[TimelineEntry]]:
