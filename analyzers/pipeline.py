@@ -4,6 +4,7 @@ import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from math import inf
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 from msgspec import Struct
@@ -48,13 +49,15 @@ class AnalysedRecord:
     _settings: Settings = field(default_factory=Settings)
     episodes: tuple[Episode, ...] = ()
     """The story, in order of time. `verdict.episode` and each event's `episode` are places in it."""
+    _narrated: tuple[Event, ...] = field(default=(), repr=False)
+    """The events that the verdict and the episodes point to. A program may since have replaced `events`."""
 
     def to_dict(self) -> AnalysisEntry:
         """The record's entry in the JSON report."""
         return analysis_entry(
             self.record,
-            self.verdict,
-            self.episodes,
+            replace(self.verdict, event=self._place_now(self.verdict.event)),
+            [replace(episode, event=self._place_now(episode.event)) for episode in self.episodes],
             notices=[notice_entry(notice) for notice in self.notices],
             events=[event_entry(event) for event in self.events],
             timeline=timeline(self.record, self.events),
@@ -62,6 +65,13 @@ class AnalysedRecord:
             line_data=[vars(line) for line in self.line_data],
             **({} if self.peaks is None else {"peaks": [vars(peak) for peak in self.peaks]}),
         )
+
+    def _place_now(self, place: int | None) -> int | None:
+        if place is None or self.events is self._narrated or place >= len(self._narrated):
+            return place
+        identity = attrgetter("type", "group", "phase", "start_s")
+        told = identity(self._narrated[place])
+        return next((k for k, event in enumerate(self.events) if identity(event) == told), None)
 
 
 def run_analyzers(
@@ -82,10 +92,8 @@ def run_analyzers(
     for name in wanted:
         run.analyze(name)
     reported = {name: run.findings[name] for name in wanted if name in run.findings}
-    events = sorted(
-        (e for found in reported.values() for e in found.events if e.phase is None or base.wants(e.phase)),
-        key=lambda event: event.start_s,
-    )
+    kept = (e for found in reported.values() for e in found.events if e.phase is None or base.wants(e.phase))
+    events = tuple(sorted(kept, key=lambda event: event.start_s))
     for event in events:
         _details = event.details  # Made now, so that a program finds them in `vars(event)` too.
     results = {name: run.results[name] for name in wanted}
@@ -104,13 +112,14 @@ def run_analyzers(
     return AnalysedRecord(
         record,
         told,
-        tuple(events),
+        events,
         results,
         tuple(dict.fromkeys(notices)),
         peaks,
         tuple(lines),
         settings,
         narration.episodes,
+        events,
     )
 
 
@@ -190,7 +199,7 @@ def _peaks(run: _Run, events: Sequence[Event]) -> tuple[tuple[Peak, ...] | None,
 
 
 def _is_usual(name: str, record: Record) -> bool:
-    """Waves are sought unasked only in a wave recorder's samples, so other records do not even load the analyzer."""
+    """Unless it is asked for, the wave analyzer is loaded only for a wave recorder's samples."""
     if name != "travelling_wave":
         return True
     simulated = (
