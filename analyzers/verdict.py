@@ -9,6 +9,7 @@ from msgspec import Struct
 from gridsig.analyzers.narration import Narration, Phrases, hedged, shortened
 from gridsig.core.findings import Rank, Verdict
 from gridsig.core.messages import N_, _, ngettext
+from gridsig.diagnosis.episodes import DiagnosedEpisode
 from gridsig.diagnosis.judging import Judgement
 
 _SUBJECTS = {
@@ -47,9 +48,10 @@ def verdict(narration: Narration, coverage: Coverage, own_clauses: Mapping[str, 
     """`own_clauses` are those that analyzers worded themselves; `outcome` is a simulation's peak."""
     story, judgement, strays = narration.story, narration.story.judgement, narration.strays
     gravest = min(chain(*narration.clauses, strays), key=lambda clause: clause.rank, default=None)
-    closing: list[Phrases] = [*([text] for text in own_clauses.values()), *coverage.failures]
+    closing = coverage.failures
     if coverage.limits and coverage.analysed and not (gravest or own_clauses):
         closing.insert(0, coverage.limits)
+    own = tuple((text,) for text in own_clauses.values())  # Never cut, and never at the cost of ours.
     own_types = (event.type for event in narration.events if event.analyzer in own_clauses)
     kind = gravest.type if gravest else next(own_types, "quiet" if coverage.analysed else "unknown")
     if story.leading is None:
@@ -57,49 +59,53 @@ def verdict(narration: Narration, coverage: Coverage, own_clauses: Mapping[str, 
         unexplained = gravest is not None and gravest.rank < Rank.TRANSIENT
         return Verdict(
             kind,
-            shortened(told[:1], [*told[1:], *filter(None, [outcome])], closing),
+            shortened(told[:1], [*told[1:], *filter(None, [outcome])], closing) + own,
             "unknown" if unexplained else judgement.cause.key,
             certainty="unsure" if unexplained else judgement.certainty,
             reasons=judgement.reasons,
             event=narration.place_of(strays[0].event) if strays else None,
         )
     lead = narration.episodes[story.leading]
-    if (
-        lead.event is not None and gravest and gravest.rank >= Rank.PLANT
-    ):  # Short of a fault or a swing, none is graver.
+    if lead.event is not None and gravest and gravest.rank >= Rank.VOLTAGE:  # Among mere effects, the headline's goes.
         kind = narration.events[lead.event].type
-    told = [*lead.clauses, *filter(None, [outcome, list(_sequel(narration, story.leading))])]
+    told = [*lead.clauses, *filter(None, [outcome])]
     # What belongs to no episode is listed nowhere beneath, so it is told here unless its like has been.
     ranks = {Rank.TRANSIENT, *(clause.rank for clause in narration.clauses[story.leading])}
-    clauses = shortened(
-        told, [clause.phrases for clause in strays if clause.rank not in ranks or clause is gravest], closing
-    )
+    untold = [clause.phrases for clause in strays if clause.rank not in ranks or clause is gravest]
+    clauses = shortened(told, untold, [*filter(None, [list(_sequel(narration, story.leading))]), *closing]) + own
     return Verdict(kind, clauses, lead.cause, lead.fault_type, lead.certainty, lead.reasons, story.leading, lead.event)
 
 
 def _sequel(narration: Narration, leading: int) -> Iterator[str]:
-    """So that a list of headlines hides none: the gravest fault or swing that follows, and a count if more matter."""
+    """So that a list of headlines hides none: the gravest fault, swing or outage that follows, and a count."""
     episodes, lead = narration.story.episodes, narration.story.episodes[leading]
-    closings_s = [done.first_pole_s for done in lead.operations if done.closes and done.group == lead.groups[0]]
+    switched_off = (place for place, _episode in narration.story.caused_by("de_energisation"))
+    outages = [place for place in switched_off if place > leading and narration.clauses[place]]
     others = [
         place
         for place, episode in enumerate(episodes)
         if place != leading
-        and episode.precedence <= lead.precedence
-        and not (episode.cause is lead.cause and any(abs(episode.start_s - s) < _RECLOSED_ONTO_S for s in closings_s))
+        and (episode.precedence <= lead.precedence or place in outages)
+        and not _is_reclosed_onto(lead, episode)
     ]
     ranks = {place: clauses[0].rank for place in others if place > leading and (clauses := narration.clauses[place])}
     unnamed = len(episodes) - 1
-    if ranks and ranks[gravest := min(ranks, key=ranks.__getitem__)] <= Rank.SWING:
+    if grave := [place for place, rank in ranks.items() if rank <= Rank.SWING or place in outages]:
+        gravest = min(grave, key=ranks.__getitem__)
         others.remove(gravest)
         unnamed -= 1
-        yield _(
-            "then {what} at {time:.3f} s",
-            what=narration.episodes[gravest].clauses[0][0],
-            time=episodes[gravest].start_s,
-        )
+        what = narration.episodes[gravest].clauses[0][0]
+        yield _("then {what} at {time:.3f} s", what=what, time=episodes[gravest].start_s)
     if others:
         yield ngettext("{count} more episode", "{count} more episodes", unnamed)
+
+
+def _is_reclosed_onto(fault: DiagnosedEpisode, later: DiagnosedEpisode) -> bool:
+    """The same fault again, which "reclosed onto the fault" has told."""
+    bay = fault.groups[0]
+    same = (later.cause, later.fault_type, later.groups[0]) == (fault.cause, fault.fault_type, bay)
+    closings_s = (done.first_pole_s for done in fault.operations if done.closes and done.group == bay)
+    return same and any(abs(later.start_s - closed_s) < _RECLOSED_ONTO_S for closed_s in closings_s)
 
 
 def _nothing_to_tell(judgement: Judgement, coverage: Coverage) -> list[Phrases]:

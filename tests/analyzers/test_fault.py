@@ -148,7 +148,7 @@ def test_a_passing_load_is_told_from_a_lasting_one(until_s, outcome):
     samples = volts(harmonics_pct=0)
     time_s = np.arange(samples.shape[1]) / 3840
     amps = samples / PEAK_V * np.sqrt(2) * np.where((time_s > 0.2) & (time_s < until_s), 140, 100)
-    assert gridsig.analyze(record_of(samples, amps)).verdict.text.endswith(outcome)
+    assert gridsig.analyze(record_of(samples, amps)).episodes[0].text.endswith(outcome)
 
 
 def test_the_report_leads_with_the_verdict_and_has_the_sequence_of_events():

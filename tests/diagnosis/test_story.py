@@ -151,3 +151,38 @@ def test_a_fault_on_a_line_with_a_series_capacitor_is_ahead_of_both_ends(seed):
 def test_a_cause_is_listed_under_its_own_key():
     assert all(cause.key == key for key, cause in CAUSES.items())
     assert all(set(cause.may_follow) | set(cause.gives_way_to) <= CAUSES.keys() for cause in CAUSES.values())
+
+
+def test_the_headline_names_an_outage_that_follows():
+    off = between(0.7, 9)
+    volts = waves(VOLTS, (only("A", -2400), FAULT), (-VOLTS, off))
+    analysis = analysed(volts, waves(LOAD, (only("A", -1000j), FAULT), (-LOAD, off)))
+    assert analysis.verdict.text.startswith("A-G fault")
+    assert analysis.verdict.text.endswith("; then breaker opened at 0.700 s")
+
+
+@pytest.mark.parametrize(("phases", "named"), [("A", False), ("ABC", True)])
+def test_only_the_same_fault_is_told_by_its_reclosure_alone(phases, named):
+    dead, struck = between(0.3, 0.7), np.array([phase in phases for phase in "ABC"])
+    volts = waves(VOLTS, (only("A", -2400), FAULT), (-VOLTS, dead), (-0.4 * VOLTS * struck, LATER))
+    amps = waves(LOAD, (only("A", -1000j), FAULT), (-LOAD, dead), (-1j * VOLTS / 6 * struck, LATER))
+    text = analysed(volts, amps).verdict.text
+    assert "reclosed onto the fault" in text
+    assert ("then A-B-C fault at 0.700 s" in text) == ("then" in text) == named
+
+
+def test_the_breaker_is_timed_from_the_fault_that_it_answered():
+    off = between(0.8, 9)
+    volts = waves(VOLTS, (-0.3 * VOLTS, FAULT), (only("B", -0.4 * VOLTS[1]), LATER), (-VOLTS, off))
+    amps = waves(LOAD, (-0.3 * LOAD, FAULT), (only("B", -1j * VOLTS[1] / 6), LATER), (-LOAD, off))
+    (line,) = (line for line in analysed(volts, amps).report().splitlines() if "Breaker open " in line)
+    assert float(line.split("(+")[1].split(" ms")[0]) == pytest.approx(100, abs=5)
+
+
+def test_a_program_may_choose_among_the_events():
+    analysis = remote_then_short()
+    faults = replace(analysis, events=tuple(of_type(analysis, "fault")))
+    entry = faults.to_dict()
+    assert (entry["verdict"]["event"], [episode["event"] for episode in entry["episodes"]]) == (None, [None, 0])
+    assert "B-G" in faults.report()
+    assert "B-G" in replace(analysis, events=()).report("html")

@@ -32,5 +32,7 @@ def test_each_record_has_its_own_states(tmp_path):
     busy = status_of(tmp_path / "busy.cfg", np.repeat([0b1100, 0b0101], 50))  # The fourth bit is no channel.
     idle = status_of(tmp_path / "idle.cfg", 0)
     assert [(c.initial, c.changes.tolist()) for c in busy] == [(False, [50]), (False, []), (True, [])]
-    assert [(c.initial, c.changes.tolist(), c.role) for c in idle] == [(False, [], role) for role in ("trip", None, None)]
+    assert [(c.initial, c.changes.tolist(), c.role) for c in idle] == [
+        (False, [], role) for role in ("trip", None, None)
+    ]
     assert len(set(idle)) == 3
