@@ -11,12 +11,12 @@ from gridsig.core.entry.events import event_kind
 from gridsig.core.entry.record import RecordEntry
 from gridsig.core.entry.results import PolyphaseEntry
 from gridsig.core.story import FAULT_CAUSES
+from gridsig.diagnosis.poles import POLE_SCATTER_S
 
 Stored = Any
 """A part of an entry, as it was decoded and before it is checked."""
 
 _MAIN_FAULT_SHARE = 0.25  # Of the strongest fault's current. A weaker one did not lead the verdict.
-_POLE_SCATTER_S = 0.06
 _SAME_INSTANT_S = 0.03  # Two analyzers may place one instant this far apart.
 _USUAL_ERROR_PU = 0.1  # Of the line. Release 0.1.0 stated none.
 _DISTANCE_KEYS = (
@@ -196,7 +196,7 @@ def _operations(events: Sequence[Stored]) -> list[OperationEntry]:
     for event in events:
         group, closes, time_s = event["group"], event["type"] == "reclose", event["start_s"]
         operation = latest.get((group, closes))
-        if operation is None or time_s > operation["first_pole_s"] + _POLE_SCATTER_S:
+        if operation is None or time_s > operation["first_pole_s"] + POLE_SCATTER_S:
             operation = OperationEntry(
                 group=group, closes=closes, poles_s={}, first_pole_s=time_s, last_pole_s=time_s, in_gap=False
             )
