@@ -61,7 +61,7 @@ class Cause(Struct, frozen=True, eq=False):
     is_switching: bool = False
     """A breaker that operates in an earlier episode may be all there is to it."""
     interrupts_motion: bool = False
-    """Swings and oscillations are not sought while it lasts."""
+    """Swings and oscillations are not looked for while it lasts."""
     stands_out_in_motion: Callable[[Evidence], bool] | None = None
     """Failing that, whether it is more than a swing or a beat can look like for a moment."""
 
