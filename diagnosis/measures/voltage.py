@@ -6,9 +6,11 @@ import numpy as np
 
 from gridsig.diagnosis.transition import Transition
 from gridsig.signals.phasors import ringing_frequency_hz
+from gridsig.signals.runs import true_runs
 
 _DEAD_PU = 0.5
 _RUN_DOWN_CYCLES = 25
+_SAME_LEVEL_PU, _HOLDS_CYCLES = 0.03, 3  # A line that rings down passes through its old level faster.
 
 
 def voltage_before_pu(t: Transition) -> float:
@@ -30,8 +32,14 @@ def voltage_soon_pu(t: Transition) -> float:
 
 
 def voltage_left_pu(t: Transition) -> float:
-    """The lowest level of the highest phase within 25 cycles: motors and reactors keep a dead line up a while."""
-    return float(t.bay.line_levels(t.bay.voltages.phasors[:, t.frames(0, _RUN_DOWN_CYCLES)]).max(axis=0).min())
+    """The lowest level of the highest phase within 25 cycles: motors and reactors keep a dead line up a while.
+
+    A voltage that returns to its level and holds it is still fed, so a loss after that is another event's.
+    """
+    levels = t.bay.line_levels(t.bay.voltages.phasors[:, t.frames(0, _RUN_DOWN_CYCLES)])
+    as_before = np.abs(levels - t.line_levels[0][:, None]).max(axis=0) < _SAME_LEVEL_PU
+    returns = (first for first, _stop in true_runs(as_before, shortest=_HOLDS_CYCLES * t.bay.cycle) if first)
+    return float(levels[:, : next(returns, None)].max(axis=0).min())
 
 
 def voltage_drop_pu(t: Transition) -> float:

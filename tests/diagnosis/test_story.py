@@ -186,3 +186,11 @@ def test_a_program_may_choose_among_the_events():
     assert (entry["verdict"]["event"], [episode["event"] for episode in entry["episodes"]]) == (None, [None, 0])
     assert "B-G" in faults.report()
     assert "B-G" in replace(analysis, events=()).report("html")
+
+
+def test_a_sag_that_has_recovered_is_no_part_of_a_later_outage():
+    off = between(0.5, 9)
+    volts, amps = (waves(normal, (-0.3 * normal, FAULT), (-normal, off)) for normal in (VOLTS, LOAD))
+    analysis = analysed(volts, amps)
+    assert analysis.verdict.cause == "remote_fault"
+    assert "load_change" not in [episode.cause for episode in analysis.episodes]
