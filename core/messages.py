@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 
 Value = str | int | float
+_WIDEST_SEARCH = 0.25  # Of the line. An error over this, and over the distance, sends nobody anywhere.
+_WHOLE_LINE = 0.5  # With a larger error, the range is longer than the line.
 
 
 class Message(str):
@@ -78,6 +80,12 @@ def fault_phases(fault_type: str) -> str:
 
 def fault_name(fault_type: str | None) -> Message:
     return _("{phases} fault", phases=fault_phases(fault_type)) if fault_type else _("fault")
+
+
+def too_uncertain(share: float | None, error_share: float | None) -> Message | None:
+    """What is said in place of a distance that would send nobody anywhere. Both are shares of the line."""
+    vague = (error_share or 0) > min(max(share or 0, _WIDEST_SEARCH), _WHOLE_LINE)
+    return _("no distance, as it would be too uncertain") if vague else None
 
 
 def distance(km: float | None, error_km: float | None, share: float = 0, error_share: float | None = None) -> Message:

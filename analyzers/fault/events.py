@@ -8,7 +8,7 @@ from gridsig.analyzers.effects import line_disconnected
 from gridsig.analyzers.fault.breaker import Reclosure
 from gridsig.core.columns import ReportColumn
 from gridsig.core.findings import Clause, ClauseContext, Rank, TypedEvent, event_class
-from gridsig.core.messages import _, current, distance, duration, fault_name, fault_phases
+from gridsig.core.messages import _, current, distance, duration, fault_name, fault_phases, too_uncertain
 from gridsig.diagnosis.phase_selection import Direction
 
 
@@ -110,6 +110,8 @@ class FaultEvent(TypedEvent):
         yield self._clearing()
         if self.direction == "reverse":
             yield _("reverse")
+        elif reason := too_uncertain(self.distance_pu, self.distance_uncertainty_pu):
+            yield reason
         elif self.distance_pu is not None:
             far = distance(
                 self.distance_km, self.distance_uncertainty_km, self.distance_pu, self.distance_uncertainty_pu

@@ -20,8 +20,6 @@ if TYPE_CHECKING:
 _UNLIKE_ANGLES = np.radians(8)
 _LINE_DATA_ERROR = 0.03  # Of the line.
 _ON_THE_LINE = (-0.1, 1.2)
-_WIDEST_SEARCH = 0.25  # Of the line. An error over this, and over the distance, sends nobody anywhere.
-_WHOLE_LINE = 0.5  # With a larger error, the range is longer than the line.
 _FURTHEST = 3.0  # Lengths of the line. Beyond, the figure is of other lines and their infeeds.
 # Standard errors: of the line, of the reach, and in radians.
 _LEAST_ERROR, _EARTH_LOOP_ERROR, _PHASE_LOOP_ERROR, _INFEED_ANGLE = 0.01, 0.08, 0.04, 0.06
@@ -93,8 +91,6 @@ def why_useless(share: float, error: float) -> str | None:
         return _("no distance, as the loop is capacitive")
     if share - error > _FURTHEST:
         return _("no distance, as it lies far beyond the line")
-    if error > min(max(share, _WIDEST_SEARCH), _WHOLE_LINE):
-        return _("no distance, as it would be too uncertain")
     return None
 
 

@@ -12,7 +12,7 @@ from gridsig.archive.incidents.wave_end import WaveEnd
 from gridsig.archive.incidents.waves import OVERHEAD_SPEED_PU, DistanceEstimate, WaveLine, WavePlace, locate_by_waves
 from gridsig.core.copying import replace
 from gridsig.core.incident_entry import LocationDetailsEntry, LocationMethod
-from gridsig.core.messages import _
+from gridsig.core.messages import _, too_uncertain
 from gridsig.core.record import Notice
 from gridsig.core.settings.route import Route, Section
 from gridsig.core.settings.sections import LineSettings
@@ -170,9 +170,10 @@ def from_entries(ends: Sequence[End], line: LineDescription) -> Location:
     if "reverse" in directions:
         return Location(False, length_km=length_km)
     on_line = True if directions == ["forward"] * 2 else None
-    shares = {k: fault.distance_pu for k, fault in faults.items() if fault.distance_pu is not None}
+    vague = {k: too_uncertain(fault.distance_pu, fault.uncertainty_pu) for k, fault in faults.items()}
+    shares = {k: fault.distance_pu for k, fault in faults.items() if fault.distance_pu is not None and not vague[k]}
     if not shares:
-        reason = next((fault.distance_reason for fault in faults.values()), None)
+        reason = next((vague[k] or fault.distance_reason for k, fault in faults.items()), None)
         return Location(on_line, length_km=length_km, reason=reason)
     best = min(shares, key=lambda k: faults[k].uncertainty_pu or shares[k])
     fault, share = faults[best], shares[best]

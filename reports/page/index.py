@@ -8,6 +8,7 @@ from msgspec import Struct
 
 from gridsig.core.entry import AnalysisEntry, Entry, events_of, main_event
 from gridsig.core.entry.events import is_fault, is_variation
+from gridsig.core.messages import too_uncertain
 from gridsig.reports.page.itic import Dot, dots
 from gridsig.reports.safe_text import printable
 from gridsig.reports.sections.technical import verdict_text
@@ -70,7 +71,9 @@ def _short(name: str) -> str:
 def _figures(entry: AnalysisEntry, say: Wording) -> list[tuple[float | None, str]]:
     """The main event's distance, the lowest voltage, and the main event's primary current and duration."""
     main = main_event(entry)
-    km = main["distance_km"] if is_fault(main) else None
+    km = None
+    if is_fault(main) and not too_uncertain(main["distance_pu"], main["distance_uncertainty_pu"]):
+        km = main["distance_km"]
     amps = main["current_rms_a"] if is_fault(main) and main["unit"] == "A" and not main["secondary"] else None
     levels_pu = [event["magnitude_pu"] for event in events_of(entry, is_variation) if not event["disconnected"]]
     lowest_pu = min((level for level in levels_pu if level < 1), default=None)

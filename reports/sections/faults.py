@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from gridsig.core.entry import AnalysisEntry, events_of, faults, main_event
 from gridsig.core.entry.events import FaultEntry, InrushEntry, is_fault, is_inrush
-from gridsig.core.messages import distance
+from gridsig.core.messages import distance, too_uncertain
 from gridsig.reports.blocks import Block, Facts, Heading, Paragraph, Table, span_of
 from gridsig.reports.sections import feeder
 from gridsig.reports.sections.record import first_rows
@@ -77,9 +77,13 @@ def _length(km: float | None, pu: float | None, say: Wording) -> str:
     return say.number(pu and 100 * pu, ".1f", "%") if km is None else say.number(km, ".1f", "km")
 
 
+def _why_not(fault: FaultEntry) -> str | None:
+    return too_uncertain(fault["distance_pu"], fault["distance_uncertainty_pu"])
+
+
 def _located(fault: FaultEntry, say: Wording) -> str:
-    """As the headline words it. Empty where the analyzer gives no distance."""
-    if fault["distance_pu"] is None:
+    """As the headline words it. Empty where there is no distance of any use."""
+    if fault["distance_pu"] is None or _why_not(fault):
         return ""
     if fault["distance_uncertainty_pu"] is None:
         return _length(fault["distance_km"], fault["distance_pu"], say)
@@ -95,7 +99,8 @@ def _distance(fault: FaultEntry, say: Wording) -> Iterator[str]:
         for method, other in (fault["distances"] or {}).items():
             if method != fault["distance_method"] and other["pu"] > (error_pu or 0):
                 yield f"{_length(other['km'], other['pu'], say)} ({say(method)})"
-    yield from map(say, filter(None, (fault["place"], fault["distance_reason"])))
+    notes = [why_not] if (why_not := _why_not(fault)) else [fault["place"], fault["distance_reason"]]
+    yield from map(say, filter(None, notes))
 
 
 def _relay_answer(fault: FaultEntry, say: Wording) -> Iterator[str]:
@@ -106,7 +111,7 @@ def _relay_answer(fault: FaultEntry, say: Wording) -> Iterator[str]:
         yield _length(km, pu, say) if stated >= 0 else say("a negative distance")
     if fault["relay_disagrees"]:
         yield say("disagrees with ours")
-    elif fault["relay_disagrees"] is not None and fault["distance_pu"] is not None:  # Else there is none of ours.
+    elif fault["relay_disagrees"] is not None and _located(fault, say):  # Else there is none of ours.
         yield say("agrees with ours")
 
 

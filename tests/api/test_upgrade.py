@@ -97,7 +97,7 @@ def test_incidents_and_summaries_are_made_from_them(release):
 
 @pytest.mark.parametrize(
     ("share", "error", "reason"),
-    [(-2.6, 0.86, "capacitive"), (2.3, 3.7, "too uncertain"), (-0.01, 0.03, None), (0.46, 0.09, None)],
+    [(-2.6, 0.86, "capacitive"), (22, 4, "far beyond"), (-0.01, 0.03, None), (0.46, 0.09, None)],
 )
 def test_a_distance_of_no_use_is_withheld_and_is_no_difference_from_a_baseline(tmp_path, share, error, reason):
     entry = as_written("0.2.0")[0]

@@ -114,15 +114,24 @@ def test_no_figure_is_written_with_an_exponent_or_below_zero():
     assert distance(None, None, 0.42, 0.05) == "42 ± 5 % of the line"
 
 
-@pytest.mark.parametrize(
-    ("left_v", "why"), [(300 - 3000j, "too uncertain"), (-3000, "capacitive"), (3000, "far beyond")]
-)
-def test_a_distance_of_no_use_is_withheld_with_its_reason(left_v, why):
-    """The fault's voltage is nearly all across its resistance, lags its current, or is a much longer line's."""
+def located_with(left_v):
     volts, amps = waves(VOLTS, (only("A", left_v - VOLTS[0]), FAULT)), waves(LOAD, (only("A", -1000j), FAULT))
-    analysis = analysed(
-        volts, amps, settings={"line.z1_ohm": 0.03 + 0.3j, "line.z0_ohm": 0.1 + 1j, "line.length_km": 1}
-    )
+    return analysed(volts, amps, settings={"line.z1_ohm": 0.03 + 0.3j, "line.z0_ohm": 0.1 + 1j, "line.length_km": 1})
+
+
+def test_a_vague_distance_is_kept_as_data_and_left_out_of_sentences():
+    """The fault's voltage is nearly all across its resistance."""
+    analysis = located_with(300 - 3000j)
+    (fault,) = of_type(analysis, "fault")
+    assert fault.distance_uncertainty_km > fault.distance_km > 0
+    assert "no distance, as it would be too uncertain" in analysis.verdict.text
+    assert " km" not in analysis.report(verbose=True).split("Distance")[1].splitlines()[0]
+
+
+@pytest.mark.parametrize(("left_v", "why"), [(-3000, "capacitive"), (3000, "far beyond")])
+def test_a_distance_of_no_use_is_withheld_with_its_reason(left_v, why):
+    """The fault's voltage lags its current, or is a much longer line's."""
+    analysis = located_with(left_v)
     (fault,) = of_type(analysis, "fault")
     assert (fault.distance_km, fault.distance_pu, fault.direction) == (None, None, "forward")
     assert why in fault.distance_reason
