@@ -33,7 +33,7 @@ class Modulation(Struct, frozen=True, eq=False):
 def modulation(track: Track, frames: slice) -> Modulation | None:
     """The longest stretch of some frames over which the level follows one sinusoid."""
     waves, rate_hz = track.waves, track.waves.rate_hz / track.waves.hop
-    least = LIVE_SHARE * track.level.max()
+    least = LIVE_SHARE * track.peak
     if frames.stop - frames.start < 6 * waves.frames_a_cycle or track.level[frames].max() < least:
         return None
     level = track.magnitudes[int(track.magnitudes[:, frames].sum(axis=1).argmax()), frames]

@@ -109,14 +109,14 @@ def _modulations_of(track: Track, findings: Sequence[Finding]) -> Iterator[Modul
     times_s, calm = track.waves.frame_times_s, np.ones(len(track.level), dtype=np.bool_)
     for start_s, end_s in _disturbed_s(findings):
         calm[times_s.searchsorted(start_s - 0.02) : times_s.searchsorted(end_s + 0.02)] = False
-    own = [found for found in findings if found.bay.voltages is track]
+    switched_off_s = [found.end_s for found in findings if found.bay.voltages is track and _switches_off(found)]
 
     def rings(time_s: float) -> bool:
-        return any(-0.1 < time_s - other.end_s < _RINGS_WITHIN_S and _switches_off(other) for other in own)
+        return any(-0.1 < time_s - off_s < _RINGS_WITHIN_S for off_s in switched_off_s)
 
     for first, stop in true_runs(calm):
-        last_live = first + np.flatnonzero(track.level[first:stop] >= LIVE_SHARE * track.level.max()).max(initial=0)
-        if rings(times_s[first]) and rings(times_s[last_live]):
+        last_live = first + np.flatnonzero(track.level[first:stop] >= LIVE_SHARE * track.peak).max(initial=0)
+        if rings(times_s.item(first)) and rings(times_s.item(last_live)):
             continue
         if (found := modulation(track, slice(first, stop))) and not rings(found.start_s):
             yield found

@@ -61,6 +61,11 @@ class Track(Struct, frozen=True, eq=False, dict=True):
         return level
 
     @cached_property
+    def peak(self) -> float:
+        """The highest level."""
+        return float(self.level.max())
+
+    @cached_property
     def steps(self) -> FloatArray:
         """For each frame, the largest change of a phasor since the frame a cycle before."""
         cycle, steps = self.waves.frames_a_cycle, np.zeros(len(self.level))
@@ -71,7 +76,7 @@ class Track(Struct, frozen=True, eq=False, dict=True):
     @cached_property
     def noise(self) -> float:
         """How far an RMS phasor moves in a cycle when nothing happens."""
-        cycle, peak = self.waves.frames_a_cycle, float(self.level.max())
+        cycle, peak = self.waves.frames_a_cycle, self.peak
         moving = self.steps[cycle:]
         usual = (
             min(float(np.quantile(moving, 0.1, method="nearest")), float(np.median(moving[:cycle])))
