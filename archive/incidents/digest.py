@@ -34,6 +34,7 @@ from gridsig.core.entry.events import (
 )
 from gridsig.core.entry.record import RecordEntry
 from gridsig.core.incident_entry import SequenceEventType
+from gridsig.core.messages import too_uncertain
 from gridsig.core.story import FAULT_CAUSES
 
 EPOCH = datetime(1970, 1, 1)
@@ -68,6 +69,11 @@ class MainFault(Struct, frozen=True):
     uncertainty_pu: float | None
     uncertainty_km: float | None
     distance_reason: str | None
+
+    @property
+    def too_uncertain(self) -> str | None:
+        """What is said in place of its distance, if that is of no use."""
+        return too_uncertain(self.distance_pu, self.uncertainty_pu)
 
 
 class SequenceEvent(Struct, frozen=True):

@@ -12,7 +12,7 @@ from gridsig.archive.incidents.pair import paired
 from gridsig.archive.incidents.protection import Clearing
 from gridsig.core.document import finished, notice_entry
 from gridsig.core.incident_entry import EndEntry, IncidentEntry, IncidentRecordEntry, LocationEntry, SequenceEventEntry
-from gridsig.core.messages import _, distance, fault_name, too_uncertain
+from gridsig.core.messages import _, distance, fault_name
 from gridsig.core.record import Notice
 from gridsig.core.settings.layers import Settings
 from gridsig.core.story import FAULT_CAUSES, sentence
@@ -146,9 +146,7 @@ def _end(number: int, location: Location, times: Clearing) -> EndEntry:
         "files": [member.file for member in end.members],
         "distance_km": location.km(share),
         "distance_pu": share,
-        "one_ended_km": fault.distance_km
-        if fault and not too_uncertain(fault.distance_pu, fault.uncertainty_pu)
-        else None,
+        "one_ended_km": fault.distance_km if fault and not fault.too_uncertain else None,
         "current_rms_a": fault.current_a if fault else None,
         "trip_s": times.trip_s,
         "cleared_s": times.cleared_s,

@@ -5,6 +5,7 @@ from itertools import product
 
 from msgspec import Struct, field
 
+from gridsig.archive.incidents.digest import MainFault
 from gridsig.archive.incidents.ends import End, LineDescription
 from gridsig.archive.incidents.pair import Pair
 from gridsig.archive.incidents.phasor_location import PhasorPlace, locate
@@ -12,7 +13,7 @@ from gridsig.archive.incidents.wave_end import WaveEnd
 from gridsig.archive.incidents.waves import OVERHEAD_SPEED_PU, DistanceEstimate, WaveLine, WavePlace, locate_by_waves
 from gridsig.core.copying import replace
 from gridsig.core.incident_entry import LocationDetailsEntry, LocationMethod
-from gridsig.core.messages import _, too_uncertain
+from gridsig.core.messages import _
 from gridsig.core.record import Notice
 from gridsig.core.settings.route import Route, Section
 from gridsig.core.settings.sections import LineSettings
@@ -170,20 +171,24 @@ def from_entries(ends: Sequence[End], line: LineDescription) -> Location:
     if "reverse" in directions:
         return Location(False, length_km=length_km)
     on_line = True if directions == ["forward"] * 2 else None
-    vague = {k: too_uncertain(fault.distance_pu, fault.uncertainty_pu) for k, fault in faults.items()}
-    shares = {k: fault.distance_pu for k, fault in faults.items() if fault.distance_pu is not None and not vague[k]}
+    shares = {k: own.distance_pu for k, own in faults.items() if own.distance_pu is not None and not own.too_uncertain}
     if not shares:
-        reason = next((vague[k] or fault.distance_reason for k, fault in faults.items()), None)
+        reason = next((fault.too_uncertain or fault.distance_reason for fault in faults.values()), None)
         return Location(on_line, length_km=length_km, reason=reason)
     best = min(shares, key=lambda k: faults[k].uncertainty_pu or shares[k])
-    fault, share = faults[best], shares[best]
-    length_km = length_km or (fault.distance_km / share if fault.distance_km and share else None)
-    if length_km and fault.distance_km is not None:
-        share = fault.distance_km / length_km
-    uncertainty = fault.uncertainty_km / length_km if fault.uncertainty_km and length_km else fault.uncertainty_pu
+    share, uncertainty, length_km = _on_length(faults[best], shares[best], length_km)
     if on_line is None and uncertainty and abs(share - 1) > uncertainty:
         on_line = share < 1
     if on_line is False:
         return Location(False, length_km=length_km)
     share = max(min(share, 1) if len(ends) == 2 else share, 0)  # No end is given a negative distance.
     return Location(on_line, "one_ended", 1 - share if best else share, uncertainty, length_km)
+
+
+def _on_length(fault: MainFault, share: float, length_km: float | None) -> tuple[float, float | None, float | None]:
+    """One end's distance and uncertainty as shares of the line, and its length, which by default is that end's."""
+    length_km = length_km or (fault.distance_km / share if fault.distance_km and share else None)
+    if length_km and fault.distance_km is not None:
+        share = fault.distance_km / length_km
+    uncertainty = fault.uncertainty_km / length_km if fault.uncertainty_km and length_km else fault.uncertainty_pu
+    return share, uncertainty, length_km
