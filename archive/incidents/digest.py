@@ -17,9 +17,8 @@ from gridsig.core.entry import (
     episode_of,
     events_of,
     leading_episode,
-    main_event,
-    main_short_circuit,
     pq_groups,
+    short_circuit_or_main_event,
 )
 from gridsig.core.entry.events import (
     EventEntry,
@@ -152,7 +151,7 @@ class RecordDigest(Struct, frozen=True, eq=False):
 
 def digest_of(entry: AnalysisEntry) -> RecordDigest:
     # The breakers answer a short circuit whatever went before it, and the line's other end may record nothing else.
-    record, event = entry["record"], main_short_circuit(entry) or main_event(entry)
+    record, event = entry["record"], short_circuit_or_main_event(entry)
     episode = episode_of(entry, event) if is_fault(event) else leading_episode(entry)
     fault = _main_fault(event) if is_fault(event) else None
     is_wave_record = any(stretch["rate_hz"] >= _WAVE_RATE_HZ for stretch in record["stretches"])

@@ -185,11 +185,11 @@ def leading_episode(entry: AnalysisEntry) -> EpisodeEntry | None:
     return None if place is None else entry["episodes"][place]
 
 
-def main_short_circuit(entry: AnalysisEntry) -> EventEntry | None:
-    """The one that the headline describes; or where another cause leads, the first that follows it."""
+def short_circuit_or_main_event(entry: AnalysisEntry) -> EventEntry | None:
+    """The main event; but where another cause leads, the first short circuit that follows it."""
     episodes = filter(None, (leading_episode(entry), *entry["episodes"]))
     place = next((episode["event"] for episode in episodes if episode["cause"] == "short_circuit"), None)
-    return None if place is None else entry["events"][place]
+    return main_event(entry) if place is None else entry["events"][place]
 
 
 def episode_of(entry: FindingsEntry, event: EventEntry) -> EpisodeEntry | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
-from gridsig.core.entry import AnalysisEntry, Entry, failed_analyzers, main_event, main_short_circuit
+from gridsig.core.entry import AnalysisEntry, Entry, failed_analyzers, short_circuit_or_main_event
 from gridsig.core.entry.events import EventEntry, is_any_fault, is_voltage_event
 from gridsig.core.messages import _
 from gridsig.reports.base import ReportOptions
@@ -110,7 +110,7 @@ def term(key: object, say: Wording) -> str | None:
 
 
 def _record_row(entry: AnalysisEntry, joined: Iterable[Joined], say: Wording) -> tuple[object, ...]:
-    record, verdict, main = entry["record"], entry["verdict"], main_short_circuit(entry) or main_event(entry)
+    record, verdict, main = entry["record"], entry["verdict"], short_circuit_or_main_event(entry)
     fault: Mapping[str, object] = main if is_any_fault(main) else {"fault_type": verdict["fault_type"]}
     failures = [f"{name}: {reason}" for name, reason in failed_analyzers(entry).items()]
     return (

@@ -8,8 +8,7 @@ from gridsig.core.entry import (
     OperationEntry,
     TimelineEntry,
     leading_episode,
-    main_event,
-    main_short_circuit,
+    short_circuit_or_main_event,
 )
 from gridsig.core.entry.events import EventEntry
 from gridsig.core.messages import _
@@ -49,7 +48,7 @@ def _event_tripped_for(entry: AnalysisEntry) -> EventEntry | None:
     faults = [episode for episode in entry["episodes"] if episode["cause"] == "short_circuit"]
     tripped = (episode for episode in (leading_episode(entry), *faults) if episode and episode["operations"])
     place = next((episode["event"] for episode in tripped), None)
-    return main_short_circuit(entry) or main_event(entry) if place is None else entry["events"][place]
+    return short_circuit_or_main_event(entry) if place is None else entry["events"][place]
 
 
 def _status_changes(changes: Sequence[TimelineEntry], opening_known: bool) -> dict[str, list[TimelineEntry]]:
