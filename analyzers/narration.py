@@ -1,6 +1,7 @@
 """Put each episode of the story into words, from the clauses of its events."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import chain
 
 from msgspec import Struct
 
@@ -24,6 +25,10 @@ class Narration(Struct, frozen=True):
     """Those of each episode's events, the gravest first."""
     strays: Sequence[Clause]
     """Those of the events that belong to no episode."""
+
+    @property
+    def gravest(self) -> Clause | None:
+        return min(chain(*self.clauses, self.strays), key=lambda clause: clause.rank, default=None)
 
     def place_of(self, event: Event | None) -> int | None:
         return next((place for place, other in enumerate(self.events) if other is event), None)

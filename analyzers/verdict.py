@@ -1,16 +1,17 @@
 """The headline of a record: its leading episode and the outcome, in one line."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import chain
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 from msgspec import Struct
 
 from gridsig.analyzers.narration import Narration, Phrases, hedged, shortened
+from gridsig.core.copying import replace
 from gridsig.core.findings import Rank, Verdict
 from gridsig.core.messages import N_, _, ngettext
 from gridsig.diagnosis.episodes import DiagnosedEpisode
 from gridsig.diagnosis.judging import Judgement
+from gridsig.diagnosis.poles import RESTRIKES_WITHIN_S
 
 _SUBJECTS = {
     "pq": N_("voltage events"),
@@ -18,7 +19,6 @@ _SUBJECTS = {
     "fault": N_("faults"),
     "swing": N_("power swings"),
 }
-_RECLOSED_ONTO_S = 0.15
 
 
 class Coverage(Struct, frozen=True):
@@ -46,34 +46,53 @@ class Coverage(Struct, frozen=True):
 
 def verdict(narration: Narration, coverage: Coverage, own_clauses: Mapping[str, str], outcome: Phrases) -> Verdict:
     """`own_clauses` are those that analyzers worded themselves; `outcome` is a simulation's peak."""
-    story, judgement, strays = narration.story, narration.story.judgement, narration.strays
-    gravest = min(chain(*narration.clauses, strays), key=lambda clause: clause.rank, default=None)
+    gravest, leading = narration.gravest, narration.story.leading
     closing = coverage.failures
     if coverage.limits and coverage.analysed and not (gravest or own_clauses):
         closing.insert(0, coverage.limits)
-    own = tuple((text,) for text in own_clauses.values())  # Never cut, and never at the cost of ours.
-    own_types = (event.type for event in narration.events if event.analyzer in own_clauses)
-    kind = gravest.type if gravest else next(own_types, "quiet" if coverage.analysed else "unknown")
-    if story.leading is None:
-        told = [clause.phrases for clause in strays] or ([] if own_clauses else _nothing_to_tell(judgement, coverage))
-        unexplained = gravest is not None and gravest.rank < Rank.TRANSIENT
-        return Verdict(
-            kind,
-            shortened(told[:1], [*told[1:], *filter(None, [outcome])], closing) + own,
-            "unknown" if unexplained else judgement.cause.key,
-            certainty="unsure" if unexplained else judgement.certainty,
-            reasons=judgement.reasons,
-            event=narration.place_of(strays[0].event) if strays else None,
-        )
-    lead = narration.episodes[story.leading]
-    if lead.event is not None and gravest and gravest.rank >= Rank.VOLTAGE:  # Among mere effects, the headline's goes.
-        kind = narration.events[lead.event].type
-    told = [*lead.clauses, *filter(None, [outcome])]
+    kind, outcomes = _type(narration, coverage, own_clauses), [outcome] if outcome else []
+    if leading is None:
+        otherwise = [] if own_clauses else _nothing_to_tell(narration.story.judgement, coverage)
+        told = [clause.phrases for clause in narration.strays] or otherwise
+        found = _without_episode(kind, shortened(told[:1], [*told[1:], *outcomes], closing), narration)
+    else:
+        found = _of_episode(kind, narration, leading, outcomes, closing)
+    # An analyzer's own clause is never cut, and never at the cost of ours.
+    return replace(found, clauses=(*found.clauses, *((text,) for text in own_clauses.values())))
+
+
+def _type(narration: Narration, coverage: Coverage, self_worded: Collection[str]) -> str:
+    """That of the gravest event. Among mere effects, it is the one that the headline describes."""
+    gravest, leading = narration.gravest, narration.story.leading
+    if gravest is None:
+        own_types = (event.type for event in narration.events if event.analyzer in self_worded)
+        return next(own_types, "quiet" if coverage.analysed else "unknown")
+    main = None if leading is None else narration.episodes[leading].event
+    return narration.events[main].type if main is not None and gravest.rank >= Rank.VOLTAGE else gravest.type
+
+
+def _without_episode(kind: str, clauses: Sequence[Phrases], narration: Narration) -> Verdict:
+    judgement, gravest, strays = narration.story.judgement, narration.gravest, narration.strays
+    unexplained = gravest is not None and gravest.rank < Rank.TRANSIENT
+    return Verdict(
+        kind,
+        clauses,
+        "unknown" if unexplained else judgement.cause.key,
+        certainty="unsure" if unexplained else judgement.certainty,
+        reasons=judgement.reasons,
+        event=narration.place_of(strays[0].event) if strays else None,
+    )
+
+
+def _of_episode(
+    kind: str, narration: Narration, leading: int, outcomes: Sequence[Phrases], closing: Sequence[Phrases]
+) -> Verdict:
+    lead, sequel = narration.episodes[leading], list(_sequel(narration, leading))
     # What belongs to no episode is listed nowhere beneath, so it is told here unless its like has been.
-    ranks = {Rank.TRANSIENT, *(clause.rank for clause in narration.clauses[story.leading])}
-    untold = [clause.phrases for clause in strays if clause.rank not in ranks or clause is gravest]
-    clauses = shortened(told, untold, [*filter(None, [list(_sequel(narration, story.leading))]), *closing]) + own
-    return Verdict(kind, clauses, lead.cause, lead.fault_type, lead.certainty, lead.reasons, story.leading, lead.event)
+    ranks = {Rank.TRANSIENT, *(clause.rank for clause in narration.clauses[leading])}
+    untold = [clause.phrases for clause in narration.strays if clause.rank not in ranks or clause is narration.gravest]
+    clauses = shortened([*lead.clauses, *outcomes], untold, [sequel, *closing] if sequel else closing)
+    return Verdict(kind, clauses, lead.cause, lead.fault_type, lead.certainty, lead.reasons, leading, lead.event)
 
 
 def _sequel(narration: Narration, leading: int) -> Iterator[str]:
@@ -105,7 +124,7 @@ def _is_reclosed_onto(fault: DiagnosedEpisode, later: DiagnosedEpisode) -> bool:
     bay = fault.groups[0]
     same = (later.cause, later.fault_type, later.groups[0]) == (fault.cause, fault.fault_type, bay)
     closings_s = (done.first_pole_s for done in fault.operations if done.closes and done.group == bay)
-    return same and any(abs(later.start_s - closed_s) < _RECLOSED_ONTO_S for closed_s in closings_s)
+    return same and any(abs(later.start_s - closed_s) < RESTRIKES_WITHIN_S for closed_s in closings_s)
 
 
 def _nothing_to_tell(judgement: Judgement, coverage: Coverage) -> list[Phrases]:

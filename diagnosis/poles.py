@@ -13,6 +13,8 @@ from gridsig.diagnosis.onsets import onset_sample, stop_sample
 from gridsig.signals.runs import true_runs
 
 LONGEST_BREAKER_S = 0.3
+RESTRIKES_WITHIN_S = 0.15
+"""A fault that begins within this of a closing was closed onto."""
 POLE_SCATTER_S = 0.1
 """The poles of one operation lie within this of the first."""
 _CONTACT_LAG_S = 0.06

@@ -9,10 +9,10 @@ from gridsig.core.findings import Clause, ClauseContext, Event, Rank, TypedEvent
 from gridsig.core.messages import N_, _, duration
 from gridsig.core.story import BreakerOperation
 from gridsig.diagnosis.bay import Bay
-from gridsig.diagnosis.poles import LONGEST_BREAKER_S
+from gridsig.diagnosis.poles import LONGEST_BREAKER_S, RESTRIKES_WITHIN_S
 from gridsig.diagnosis.story import Story
 
-_STRIKES_EARLY_S, _RESTRIKES_WITHIN_S = 0.03, 0.15
+_STRIKES_EARLY_S = 0.03
 
 
 @event_class
@@ -96,7 +96,7 @@ def _reclosure(closing: BreakerOperation, opened_s: float, faults: Sequence[Even
         fault.start_s
         for fault in faults
         if fault.group == closing.group
-        and -_STRIKES_EARLY_S <= fault.start_s - closing.first_pole_s <= _RESTRIKES_WITHIN_S
+        and -_STRIKES_EARLY_S <= fault.start_s - closing.first_pole_s <= RESTRIKES_WITHIN_S
     ]
     start_s = min([closing.first_pole_s, *onsets_s])  # The poles may strike before they touch.
     return Reclosure(
