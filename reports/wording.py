@@ -1,6 +1,6 @@
 """Words and numbers in the reader's language."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import TypedDict
@@ -11,6 +11,7 @@ from gridsig.core.entry import InfoEntry, MessageEntry
 from gridsig.core.entry.events import EventEntry
 from gridsig.core.entry.results import PolyphaseEntry
 from gridsig.core.messages import Message, _, fault_phases, ngettext
+from gridsig.core.story import sentence
 from gridsig.reports.terms import plural, words
 
 UNKNOWN = "-"
@@ -65,6 +66,9 @@ class Wording(Struct, frozen=True):
         name = words(key)
         # A plug-in's word may hold braces, which a template would obey.
         return self(name if count == 1 or {*"{}"} & {*name} else ngettext(name, plural(name), count))
+
+    def sentence(self, clauses: Iterable[Iterable[str]]) -> str:
+        return sentence(map(self, clause) for clause in clauses)
 
     def listed(self, parts: Sequence[str], most: int | None) -> str:
         """The first few, and how many more there are."""

@@ -13,7 +13,6 @@ from gridsig.core.incident_entry import (
     SequenceEventEntry,
 )
 from gridsig.core.messages import N_, _, fault_phases, ngettext
-from gridsig.core.story import sentence
 from gridsig.reports.blocks import Block, Facts, Heading, Headline, Paragraph, Table
 from gridsig.reports.sections.record import more
 from gridsig.reports.wording import UNKNOWN, Wording
@@ -34,7 +33,7 @@ SEQUENCE_EVENTS = {
 
 
 def incident_text(incident: IncidentEntry, say: Wording) -> str:
-    return _sentence(incident, say.of(incident))
+    return say.of(incident).sentence(incident["clauses"])
 
 
 def when(incident: IncidentEntry, say: Wording) -> str:
@@ -43,7 +42,7 @@ def when(incident: IncidentEntry, say: Wording) -> str:
 
 def incident_blocks(incident: IncidentEntry, say: Wording, verbose: bool) -> Iterator[Block]:
     say = say.of(incident)
-    yield Headline(_sentence(incident, say))
+    yield Headline(say.sentence(incident["clauses"]))
     yield Facts([(say("Date"), when(incident, say)), *_place(incident["location"], say)])
     yield from (Paragraph(say(notice["message"]), "notice") for notice in incident["notices"])
     if incident["location"] and any(end["current_rms_a"] or end["distance_km"] for end in incident["location"]["ends"]):
@@ -70,10 +69,6 @@ def totals_blocks(head: IncidentsHead, incidents: int, records: int, say: Wordin
     if unread := len(head["errors"]):
         others.append(say(ngettext("{count} file not read", "{count} files not read", unread)))
     return [Paragraph("; ".join(others), "note")]
-
-
-def _sentence(entry: IncidentEntry | IncidentRecordEntry, say: Wording) -> str:
-    return sentence([map(say, clause) for clause in entry["clauses"]])
 
 
 def _place(location: LocationEntry | None, say: Wording) -> Iterator[tuple[str, str]]:
@@ -130,7 +125,7 @@ def _records(incident: IncidentEntry, say: Wording, verbose: bool) -> Table:
     shared = commonprefix(incident["files"])  # noqa: RUF071 - a stored report may be from another system.
     folder = 0 if verbose or len(incident["files"]) == 1 else len(re.sub(r"[^/\\]*$", "", shared))
     rows = [
-        [record["file"][folder:], record["station"] or UNKNOWN, _clock(record, say), _sentence(record, say)]
+        [record["file"][folder:], record["station"] or UNKNOWN, _clock(record, say), say.sentence(record["clauses"])]
         for record in incident["records"]
     ]
     return Table(say.each("File", "Station", "Clock", "Alone"), rows, "<l=<")

@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 from importlib import import_module
 
-from gridsig.core.entry import AnalysisEntry, Entry, EpisodeEntry, JudgementEntry
+from gridsig.core.entry import AnalysisEntry, Entry, EpisodeEntry
 from gridsig.core.messages import _
-from gridsig.core.story import sentence
 from gridsig.reports.blocks import Block, Facts, Heading, Headline, Paragraph
 from gridsig.reports.sections import record
 from gridsig.reports.wording import Wording
@@ -27,11 +26,7 @@ _MOST_EPISODES = 5
 
 def verdict_text(entry: Entry, say: Wording) -> str:
     say = say.of(entry)
-    return _sentence(entry["verdict"], say) if entry["status"] == "ok" else say(entry["error"]["message"])
-
-
-def _sentence(judgement: JudgementEntry, say: Wording) -> str:
-    return sentence(map(say, clause) for clause in judgement["clauses"])
+    return say.sentence(entry["verdict"]["clauses"]) if entry["status"] == "ok" else say(entry["error"]["message"])
 
 
 def record_blocks(entry: Entry, say: Wording, verbose: bool) -> Iterator[Block]:
@@ -57,7 +52,7 @@ def _headline(entry: AnalysisEntry, say: Wording, verbose: bool) -> Headline:
     line = _("Cause: {cause}; certainty: {certainty}", cause=cause, certainty=say.term(verdict["certainty"]))
     others = [episode for place, episode in enumerate(entry["episodes"]) if place != verdict["episode"]]
     return Headline(
-        _sentence(verdict, say),
+        say.sentence(verdict["clauses"]),
         say(_("Cause: unknown") if verdict["cause"] == "unknown" else line),
         say.each(*verdict["reasons"]),
         list(_episodes(others, say, verbose)) if others else (),
@@ -67,7 +62,7 @@ def _headline(entry: AnalysisEntry, say: Wording, verbose: bool) -> Headline:
 def _episodes(episodes: list[EpisodeEntry], say: Wording, verbose: bool) -> Iterator[Block]:
     shown = episodes if verbose else episodes[:_MOST_EPISODES]
     yield Heading(say("Other episodes"))
-    yield Facts([(say.number(episode["start_s"], ".4f", "s"), _sentence(episode, say)) for episode in shown])
+    yield Facts([(say.number(episode["start_s"], ".4f", "s"), say.sentence(episode["clauses"])) for episode in shown])
     yield from record.more(len(episodes) - len(shown), say)
 
 
