@@ -1,11 +1,11 @@
 """Filters over sliding windows."""
 
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gridsig.core.arrays import FloatArray
+from gridsig.core.arrays import BoolArray, FloatArray
 from gridsig.signals.lazy import Rows
 
 Number = TypeVar("Number", np.float64, np.complex128)
@@ -85,3 +85,11 @@ def standing_out(sizes: FloatArray, times_median: float, least: float) -> float:
     """The limit above which a size stands out: a multiple of their median, or `least` if that is more."""
     mostly_small = 2 * np.count_nonzero(sizes > least / times_median) < len(sizes)  # Then the median cannot matter.
     return least if mostly_small else max(times_median * float(np.median(sizes)), least)
+
+
+def held(values: NDArray[Any], missing: BoolArray) -> NDArray[Any]:
+    """Each missing value takes the one before it in its row, or at the start the first that is known; else zero."""
+    if not missing.any():
+        return values
+    known = np.where(missing, missing.argmin(axis=-1, keepdims=True), np.arange(values.shape[-1]))
+    return np.take_along_axis(np.where(missing, 0, values), np.maximum.accumulate(known, axis=-1), axis=-1)

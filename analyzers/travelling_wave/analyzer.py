@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gridsig.analyzers.base import Context
-from gridsig.analyzers.travelling_wave.channels import held, wave_groups
+from gridsig.analyzers.travelling_wave.channels import wave_groups
 from gridsig.analyzers.travelling_wave.events import WaveEvent
 from gridsig.core.arrays import FloatArray
 from gridsig.core.copying import replace
@@ -13,6 +13,7 @@ from gridsig.core.errors import NotApplicable
 from gridsig.core.findings import Findings
 from gridsig.core.messages import _
 from gridsig.core.record import LINE_PAIRS, SLOWEST_WAVE_RATE_HZ, Group, Record, Stretch
+from gridsig.signals.filters import held
 from gridsig.signals.fronts import CLEAR_OF_NOISE, find_waves
 from gridsig.signals.views import SHORTEST_CYCLES, resolutions
 
@@ -47,7 +48,9 @@ class TravellingWaveAnalyzer:
 
 def _wave(record: Record, group: Group, stretch: Stretch) -> WaveEvent | None:
     channels = {phase: record.analog[k] for phase, k in sorted(group.channels.items())}
-    samples = np.array([held(c.values[stretch.start : stretch.stop]) * group.scales[p] for p, c in channels.items()])
+    rows = {phase: channel.values[stretch.start : stretch.stop] for phase, channel in channels.items()}
+    # A missing sample is so that it makes no front.
+    samples = np.array([held(x, ~np.isfinite(x)) * group.scales[phase] for phase, x in rows.items()])
     first_s = float(record.time_s[stretch.start] + np.mean([channel.skew_s for channel in channels.values()]))
     waves = find_waves(samples, stretch.rate_hz, first_s, max(resolutions(record, group).values()))
     if waves is None:

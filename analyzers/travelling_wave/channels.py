@@ -2,9 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
-from gridsig.core.arrays import FloatArray
 from gridsig.core.copying import replace
 from gridsig.core.record import PHASES, Group, Record
 
@@ -27,11 +24,3 @@ def _by_letter(record: Record) -> Iterator[Group]:
             sets.setdefault((name.strip(" _-") or channel.circuit or "TW", channel.unit), {}).setdefault(phase, k)
     for (name, unit), channels in sets.items():
         yield Group(name, "other", channels, dict.fromkeys(channels, 1.0), unit)
-
-
-def held(values: FloatArray) -> FloatArray:
-    """A missing sample holds the one before it, so that it makes no front."""
-    known = np.isfinite(values)
-    if known.all() or not known.any():
-        return np.where(known, values, 0.0)
-    return values[np.maximum.accumulate(np.where(known, np.arange(len(values)), known.argmax()))]

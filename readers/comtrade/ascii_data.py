@@ -12,12 +12,13 @@ from gridsig.core.messages import _
 from gridsig.core.record import Notice, StatusChannel
 from gridsig.readers.comtrade.columns import aligned, passed_over
 from gridsig.readers.comtrade.config import Config
-from gridsig.readers.comtrade.values import RawSamples, held, status_channel
+from gridsig.readers.comtrade.values import RawSamples, status_channel
 from gridsig.readers.delimited.blocks import as_ascii, line_blocks
 from gridsig.readers.delimited.fields import find_separator, is_number, split, unwrapped
 from gridsig.readers.delimited.rows import RowFormat, read_columns
 from gridsig.readers.padding import PADDING
 from gridsig.readers.source import CHUNK_BYTES, Source
+from gridsig.signals.filters import held
 
 _MOST_HEADING_LINES = 200
 _USUAL_ROWS = re.compile(rb"(?:(?: *+[-+\d.eE]*+ *+,)++ *+[-+\d.eE]++ *+\r?\n){3}")

@@ -103,12 +103,6 @@ def _is_clipping(values: FloatArray, marked: BoolArray, mark: int) -> bool:
     return near > len(borders) / 2 or (near > 0 and bool(np.nanmax(values) > -0.99 * mark > 0))
 
 
-def held(states: NDArray[Any], missing: BoolArray) -> NDArray[Any]:
-    """Each missing state takes the one before it in its row, or at the start the first that is known."""
-    known = np.where(missing, missing.argmin(axis=-1, keepdims=True), np.arange(states.shape[-1]))
-    return np.take_along_axis(np.where(missing, 0, states), np.maximum.accumulate(known, axis=-1), axis=-1)
-
-
 def status_channel(name: str, states: NDArray[Any], normally_on: bool = False) -> StatusChannel:
     on = np.abs(states) > 0
     initial, changes = bool(on[0]), np.flatnonzero(on[1:] != on[:-1]) + 1

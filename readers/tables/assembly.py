@@ -9,11 +9,12 @@ from gridsig.core.copying import replace
 from gridsig.core.messages import _
 from gridsig.core.record import AnalogChannel, Notice, Record
 from gridsig.readers.channels.labels import status_role
-from gridsig.readers.comtrade.values import NO_MEASUREMENT, held, missing_samples, status_channel
+from gridsig.readers.comtrade.values import NO_MEASUREMENT, missing_samples, status_channel
 from gridsig.readers.source import Source
 from gridsig.readers.tables.time_axis import evened, is_counter, time_column, uneven, unit_s
 from gridsig.readers.tables.titles import is_electrical, is_time_title
 from gridsig.readers.timeline import Timeline, dominant_hz, even_timeline, stated_rate
+from gridsig.signals.filters import held
 
 _UNIX_TIMES_S = (9e8, 4e9)
 
