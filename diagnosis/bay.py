@@ -119,7 +119,7 @@ class Bay(Struct, frozen=True, eq=False, dict=True):
             return None
         # A full shift gives a line voltage from an open delta, and √3 times that where the channel is 3V0.
         line_volts = self.normal_volts * (1 if self.line_to_line else sqrt(3))
-        full = line_volts * (sqrt(3) if self.residual_voltage.level.max() > 1.3 * line_volts else 1)
+        full = line_volts * (sqrt(3) if self.residual_voltage.peak > 1.3 * line_volts else 1)
         return np.asarray(self.residual_voltage.phasors[0] / full)
 
     @cached_property

@@ -45,7 +45,7 @@ def bays(record: Record, views: Views, settings: Settings) -> list[Bay]:
     return [
         bay
         for bay in alone
-        if bay.currents.level.max() > _OVER_WANDER * np.quantile(bay.currents.steps, 0.3, method="nearest")
+        if bay.currents.peak > _OVER_WANDER * np.quantile(bay.currents.steps, 0.3, method="nearest")
     ]
 
 

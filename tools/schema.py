@@ -22,7 +22,7 @@ from gridsig.analyzers.pq.events import Transient, Variation
 from gridsig.analyzers.swing.events import OscillationEvent, SwingEvent
 from gridsig.analyzers.travelling_wave.events import WaveEvent
 from gridsig.core.entry import AnalysisEntry, ErrorEntry, InfoEntry, InfoErrorEntry
-from gridsig.core.entry.events import VARIATIONS
+from gridsig.core.entry.events import TRANSIENTS, VARIATIONS
 from gridsig.core.entry.results import GROUP_KINDS
 from gridsig.core.findings import Event
 from gridsig.core.version import SCHEMA_VERSION
@@ -38,7 +38,7 @@ EVENT_CLASSES = {
     MotorStartEvent: ("fault", ["motor_start"]),
     CapacitorEvent: ("fault", ["capacitor_switching"]),
     Variation: ("pq", list(VARIATIONS)),
-    Transient: ("pq", ["oscillatory_transient", "impulsive_transient", "waveform_deviation"]),
+    Transient: ("pq", list(TRANSIENTS)),
     FrequencyEvent: ("frequency", ["underfrequency", "overfrequency"]),
     Rocof: ("frequency", ["rocof"]),
     Overexcitation: ("frequency", ["overexcitation"]),

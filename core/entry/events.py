@@ -243,6 +243,7 @@ def _guard(kind: type[Kind], analyzer: str, *types: str) -> Callable[[EventEntry
     return is_kind
 
 
+TRANSIENTS = ("oscillatory_transient", "impulsive_transient", "waveform_deviation")
 VARIATIONS = ("sag", "swell", "interruption", "undervoltage", "overvoltage", "sustained_interruption", "energisation")
 is_fault = _guard(FaultEntry, "fault", "fault")
 is_earth_fault = _guard(EarthFaultEntry, "fault", "earth_fault")
@@ -254,7 +255,7 @@ is_inrush = _guard(InrushEntry, "fault", "inrush")
 is_motor_start = _guard(MotorStartEntry, "fault", "motor_start")
 is_capacitor_switching = _guard(CapacitorSwitchingEntry, "fault", "capacitor_switching")
 is_variation = _guard(VariationEntry, "pq", *VARIATIONS)
-is_transient = _guard(TransientEntry, "pq", "oscillatory_transient", "impulsive_transient", "waveform_deviation")
+is_transient = _guard(TransientEntry, "pq", *TRANSIENTS)
 is_voltage_event = _guard(VoltageEventEntry, "pq")
 is_frequency_event = _guard(FrequencyEventEntry, "frequency")
 is_swing = _guard(SwingEntry, "swing", "stable_swing", "unstable_swing")

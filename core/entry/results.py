@@ -40,7 +40,7 @@ class PolyphaseEntry(TypedDict):
     source: str | None
 
 
-class PqSteadyStateEntry(TypedDict):
+class PqGroupEntry(TypedDict):
     group: str
     unit: str
     secondary: bool
@@ -52,9 +52,6 @@ class PqSteadyStateEntry(TypedDict):
     zero_sequence_pct: float | None
     phases: list[PqPhaseEntry]
     resolution_s: NotRequired[float]
-
-
-class PqGroupEntry(PqSteadyStateEntry):
     polyphase_events: list[PolyphaseEntry]
     preset: str
     wavelet: str

@@ -53,9 +53,7 @@ class TerminalSwing(Struct, frozen=True, eq=False):
     @property
     def lowest_voltage_pu(self) -> float:
         level = np.abs(self.terminal.volts)
-        normal = (
-            np.quantile(level, 0.98, method="nearest") if self.open_start else np.median(level[: self.terminal.cycle])
-        )
+        normal = self.terminal.normal_volts if self.open_start else np.median(level[: self.terminal.cycle])
         return float(level[self.usable].min() / max(normal, 0.5 * level.max()))
 
     @property
